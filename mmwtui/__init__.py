@@ -1,0 +1,35 @@
+"""Link scheduling in multi-hop millimetre-wave picocells.
+
+The names in `__all__` are the whole public API; the submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mmwtui.capacity.solve import solve_capacity
+    from mmwtui.engine.simulation import Simulation
+    from mmwtui.errors import InputError, SolverError
+    from mmwtui.scenario.load import load_scenario
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Simulation", "SolverError", "load_scenario", "solve_capacity"]
+
+# Imported on first use, so that `mmwtui --help` does not wait for Numba.
+_HOMES = {
+    "InputError": "errors",
+    "Simulation": "engine.simulation",
+    "SolverError": "errors",
+    "load_scenario": "scenario.load",
+    "solve_capacity": "capacity.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mmwtui' has no attribute {name!r}")
+    return getattr(import_module(f"mmwtui.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The optimum of the utility problem, its prices and its timetable."""

@@ -1,0 +1,1 @@
+"""The frame loop, its traffic and metrics, and Simulation."""

@@ -1,0 +1,23 @@
+"""The errors that reach a user as a message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from mmwtui.text import name_list
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message names the cause and the mend."""
+
+
+class SolverError(RuntimeError):
+    """A solver could not give the answer that it promises."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid choice, or else lists the choices."""
+    by_fold = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), by_fold, n=1)
+    if nearest:
+        return f"Did you mean {by_fold[nearest[0]]!r}?"
+    return f"Choose from {name_list(by_fold.values(), most=20)}."

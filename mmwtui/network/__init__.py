@@ -1,0 +1,1 @@
+"""A scenario and a seed made into nodes, channels, links and flows."""

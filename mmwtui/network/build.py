@@ -1,0 +1,108 @@
+"""Drawing the network of a scenario and a seed."""
+
+import math
+from functools import lru_cache
+from numbers import Integral
+
+import numpy as np
+
+from mmwtui.errors import InputError
+from mmwtui.network.layout import list_flows, place_nodes
+from mmwtui.network.model import Bools, Flow, Links, Network, Nodes, Pair
+from mmwtui.network.pairs import Paths, add_beams, draw_paths, linkable_pairs
+from mmwtui.network.routing import Router
+from mmwtui.network.streams import stable_stream
+from mmwtui.scenario import limits
+from mmwtui.scenario.schema import Scenario
+
+_MOST_DRAWS = 500
+_MOST_DRAWN_NODES = 50_000  # over all attempts, so that a hopeless large cell fails soon
+
+
+def build_network(scenario: Scenario, seed: int | None = None) -> Network:
+    """The drop of this seed, or of the scenario's own. Equal arguments give the same object."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{scenario!r} is not a scenario. Pass what load_scenario() returns.")
+    if seed is not None and not (isinstance(seed, Integral) and 0 <= int(seed) < 2**63):
+        raise InputError(f"the seed should be a whole number from 0 to 2^63 - 1; found {seed!r}.")
+    return _build(scenario, scenario.seed if seed is None else int(seed))
+
+
+@lru_cache(maxsize=8)
+def _build(scenario: Scenario, seed: int) -> Network:
+    may_redraw = not scenario.node and not scenario.link
+    draws = min(_MOST_DRAWS, _MOST_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
+    for attempt in range(draws):
+        nodes = place_nodes(scenario, stable_stream(seed, "layout", attempt))
+        flows = list_flows(scenario, nodes)
+        paths = draw_paths(scenario, nodes, stable_stream(seed, "path loss", attempt))
+        _check_size(scenario, len(paths.a), len(flows))
+        reachable = _reachable(scenario, nodes, paths, flows)
+        if reachable.all() or (reachable.any() and not may_redraw):
+            pairs = add_beams(scenario, nodes, paths)
+            links = _direct(scenario, nodes, pairs)
+            return Network(scenario, seed, nodes, pairs, links, flows)
+    if may_redraw:
+        raise InputError(
+            f"{scenario.name}, [cell]: each of {draws} random drops left a flow without a path. "
+            "Lower cell.radius_m or cell.relay_distance_m, or add relays."
+        )
+    raise InputError(f"{scenario.name}: no flow has a path. {_why_no_path(scenario, nodes)}")
+
+
+def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
+    most, condition = limits.MAX_PAIRS, ""
+    if pairs * flows > limits.MAX_PAIRS_TIMES_FLOWS:
+        most, condition = min(most, limits.MAX_PAIRS_TIMES_FLOWS // flows), f" for {flows:,} flows"
+    if scenario.radio.interference:
+        most, condition = limits.MAX_PAIRS_WITH_INTERFERENCE, " with interference"
+    if pairs > most:
+        raise InputError(
+            f"{scenario.name}: {pairs:,} linked pairs are past the limit of {most:,}{condition}. "
+            "Use fewer nodes, or lower the path-loss model's max_loss_db."
+        )
+
+
+def _reachable(scenario: Scenario, nodes: Nodes, paths: Paths, flows: tuple[Flow, ...]) -> Bools:
+    tx, rx = np.concatenate([paths.a, paths.b]), np.concatenate([paths.b, paths.a])
+    router = Router(nodes, tx, rx, flows, scenario.traffic.ue_relaying)
+    return np.isfinite(router.price(np.ones(len(tx))))
+
+
+def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
+    if scenario.link:
+        return "The listed links join no source to its destination. Add a [[link]] that does."
+    a, b = linkable_pairs(nodes)
+    is_bs = nodes.of_kind("bs")
+    nearest_m = nodes.distance_m(a, b)[is_bs[a] | is_bs[b]].min()
+    mend = (
+        "The three-state model is mostly in outage beyond 200 m. Add relays, check the units "
+        'of the positions, or set radio.path_loss = "umi".'
+        if scenario.radio.path_loss == "three-state"
+        else "Add relays, check the units of the positions, or raise umi.max_loss_db."
+    )
+    return (
+        "The sites are farther apart than the model reaches; the nearest to a base station is "
+        f"{nearest_m:,.0f} m away. {mend}"
+    )
+
+
+def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...]) -> Links:
+    radio, count = scenario.radio, len(pairs)
+    a, b = np.array([(pair.a, pair.b) for pair in pairs]).T
+    tx, rx = np.concatenate([a, b]), np.concatenate([b, a])
+    order = np.lexsort((rx, tx))
+    tx, rx, pair = tx[order], rx[order], order % count
+    thermal_dbm = radio.noise_dbm_per_hz + 10 * math.log10(radio.bandwidth_hz)
+    noise_dbm = thermal_dbm + nodes.noise_figure_db[rx]
+    snr_db = nodes.power_dbm[tx] + np.array([p.gain_db for p in pairs])[pair] - noise_dbm
+    return Links(
+        tx=tx,
+        rx=rx,
+        pair=pair,
+        reverse=np.argsort(order)[(order + count) % (2 * count)],
+        noise_dbm=noise_dbm,
+        snr_db=snr_db,
+        snr=radio.snr_factor * 10 ** (snr_db / 10),
+        bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
+    )

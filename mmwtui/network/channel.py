@@ -1,0 +1,51 @@
+"""The clustered channel between two planar arrays, and its SVD beams.
+
+Rays are horizontal, so all rows of an array see the same phases, and the full channel is the
+Kronecker product of an all-ones matrix with the channel between one row at each end. That row
+channel, scaled by the square root of both row counts, has the same singular values and the
+same leakage between beams, at a fraction of the size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwtui.network.model import Floats, Ints
+from mmwtui.network.streams import stable_stream
+from mmwtui.scenario.schema import Radio
+
+Complexes = NDArray[np.complex128]
+
+
+class Channel(NamedTuple):
+    """`beam_b @ matrix @ beam_a` is the amplitude gain, in either direction."""
+
+    matrix: Complexes  # [column of b, column of a]
+    beam_a: Complexes
+    beam_b: Complexes
+    gain: float
+
+
+def draw_channel(radio: Radio, array_a: Ints, array_b: Ints, seed: int) -> Channel:
+    """H = Σ g · a_b(θ_b) a_a(θ_a)ᵀ over the rays, scaled so that E‖H‖² = Na · Nb."""
+    stream = stable_stream(seed, "channel")
+    shape = (max(1, stream.poisson(radio.mean_clusters)), radio.rays_per_cluster)
+    at_a = _steering(_ray_angles(radio, shape, stream), array_a[1])
+    at_b = _steering(_ray_angles(radio, shape, stream), array_b[1])
+    rays = shape[0] * shape[1]
+    gains = (stream.standard_normal(rays) + 1j * stream.standard_normal(rays)) / np.sqrt(2)
+    matrix = (at_b * gains) @ at_a.T * np.sqrt(array_a[0] * array_b[0] / rays)
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    return Channel(matrix, right[0].conj(), left[:, 0].conj(), float(values[0] ** 2))
+
+
+def _ray_angles(radio: Radio, shape: tuple[int, int], stream: np.random.RandomState) -> Floats:
+    centres = stream.uniform(0, 2 * np.pi, (shape[0], 1))
+    spreads = stream.exponential(np.radians(radio.angle_spread_deg), (shape[0], 1))
+    return (centres + spreads * stream.standard_normal(shape)).ravel()
+
+
+def _steering(angles: Floats, columns: int) -> Complexes:
+    """[column, ray], at half-wavelength spacing."""
+    return np.exp(-1j * np.pi * np.outer(np.arange(columns), np.sin(angles)))

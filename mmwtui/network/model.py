@@ -1,0 +1,163 @@
+"""The frozen description of one network. Indices follow the scenario's order."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwtui.errors import InputError
+from mmwtui.scenario.schema import Scenario
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class FrozenArrays:
+    """A record whose arrays cannot be written to."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                value.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(FrozenArrays):
+    names: tuple[str, ...]
+    kinds: tuple[str, ...]
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats
+    power_dbm: Floats
+    noise_figure_db: Floats
+    array: Ints  # [node, (rows, columns)]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def of_kind(self, kind: str) -> Bools:
+        return np.array(self.kinds) == kind
+
+    def distance_m(self, a: Ints, b: Ints) -> Floats:
+        """Distances on the ground."""
+        return np.hypot(self.x_m[a] - self.x_m[b], self.y_m[a] - self.y_m[b])
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two linked nodes, a < b, and the channel that both directions share."""
+
+    a: int
+    b: int
+    distance_m: float
+    gain_db: float  # beam gain less path loss
+    state: str = "listed"  # or "los" or "nlos", which also have the rest
+    path_loss_db: float | None = None
+    beam_gain_db: float | None = None
+    channel_seed: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Links(FrozenArrays):
+    """Directed links, two per pair, sorted by sender and then by receiver."""
+
+    tx: Ints
+    rx: Ints
+    pair: Ints
+    reverse: Ints
+    noise_dbm: Floats  # at the receiver
+    snr_db: Floats  # at full power
+    snr: Floats  # at full power, linear, after the SNR penalty α2
+    bits_per_nat: float  # α1 T W / ln 2
+
+    def __len__(self) -> int:
+        return len(self.tx)
+
+    def capacity_bits(self, power: Floats | float = 1.0) -> Floats:
+        """Bits per frame at these power shares, without interference."""
+        return self.bits_per_nat * np.log1p(power * self.snr)
+
+
+@dataclass(frozen=True)
+class Flow:
+    sources: tuple[int, ...]
+    destinations: tuple[int, ...]
+    rate_bps: float | None = None  # None if elastic
+    weight: float = 1.0
+    packet_bits: float | None = None  # None if arrivals equal their mean
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    scenario: Scenario
+    seed: int
+    nodes: Nodes
+    pairs: tuple[Pair, ...]
+    links: Links
+    flows: tuple[Flow, ...]
+
+    @property
+    def frame_s(self) -> float:
+        return self.scenario.radio.frame_s
+
+    @cached_property
+    def max_capacity_bits(self) -> float:
+        """Cmax: the best link's bits per frame at full power."""
+        return self.links.bits_per_nat * math.log1p(self.links.snr.max(initial=0.0))
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([flow.weight for flow in self.flows])
+
+    @cached_property
+    def may_hold(self) -> Bools:
+        """[node, flow]: whether the node may receive the flow's bits."""
+        allowed = np.ones((len(self.nodes), len(self.flows)), dtype=bool)
+        if not self.scenario.traffic.ue_relaying:
+            allowed[self.nodes.of_kind("ue")] = False
+            for index, flow in enumerate(self.flows):
+                allowed[[*flow.sources, *flow.destinations], index] = True
+        return allowed
+
+    @cached_property
+    def _pair_by_names(self) -> dict[frozenset[str], int]:
+        names = self.nodes.names
+        return {frozenset((names[p.a], names[p.b])): k for k, p in enumerate(self.pairs)}
+
+    def find_pair(self, a: str, b: str) -> int:
+        if frozenset((a, b)) not in self._pair_by_names:
+            raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
+        return self._pair_by_names[frozenset((a, b))]
+
+    def open_links(self, blocked_pairs: frozenset[int] = frozenset()) -> Bools:
+        return ~np.isin(self.links.pair, list(blocked_pairs))
+
+    def link_ends(self, link: int) -> tuple[str, str]:
+        return self.nodes.names[self.links.tx[link]], self.nodes.names[self.links.rx[link]]
+
+    def flow_ends(self, flow: int) -> tuple[str | tuple[str, ...], str | tuple[str, ...]]:
+        """The source and the destination, each a name, or several names."""
+        ends = self.flows[flow].sources, self.flows[flow].destinations
+        sources, destinations = (tuple(self.nodes.names[node] for node in end) for end in ends)
+        return (
+            sources[0] if len(sources) == 1 else sources,
+            destinations[0] if len(destinations) == 1 else destinations,
+        )
+
+    def flow_label(self, flow: int) -> str:
+        return flow_label(*self.flow_ends(flow))
+
+
+def flow_label(source: str | tuple[str, ...], destination: str | tuple[str, ...]) -> str:
+    """'BS1>UE3', 'UE3>BS1|BS2' or 'UE3>BS1|+9'."""
+
+    def short(end: str | tuple[str, ...]) -> str:
+        if isinstance(end, str):
+            return end
+        return "|".join(end) if len(end) <= 2 else f"{end[0]}|+{len(end) - 1}"
+
+    return f"{short(source)}>{short(destination)}"

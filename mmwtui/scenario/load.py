@@ -1,0 +1,71 @@
+"""Loading a scenario from a preset's name, a TOML file or a CSV of sites."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mmwtui.errors import InputError, suggest
+from mmwtui.files import shipped_folder
+from mmwtui.scenario.csv_sites import parse_sites
+from mmwtui.scenario.decoding import read_text
+from mmwtui.scenario.faults import Fault
+from mmwtui.scenario.limits import MAX_NAME_LENGTH
+from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.toml_file import locate, parse_toml
+from mmwtui.scenario.validate import validate
+from mmwtui.text import printable
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+def load_scenario(
+    source: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read a preset by name, a `.toml` scenario or a `.csv` of sites.
+
+    `settings` overrides single values, as in `{"traffic.v_factor": 1}`. Anything wrong raises
+    InputError, with the file, the place and the mend.
+    """
+    path = _find(source)
+    read = _read_sites if path.suffix.lower() in _TABLE_SUFFIXES else _read_toml
+    return with_settings(read(read_text(path), path), settings or {})
+
+
+def preset_paths() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped_folder("presets").glob("*.toml"))}
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    presets = preset_paths()
+    if isinstance(source, str) and source.strip().lower() in presets:
+        return presets[source.strip().lower()]
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
+    if path.suffix or os.path.exists(path):  # noqa: PTH110 (Path's raises for an overlong name)
+        return path
+    raise InputError(f"{source}: no such preset or file. {suggest(str(source), presets)}")
+
+
+def _default_name(path: Path) -> dict[str, str]:
+    return {"name": printable(path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"}
+
+
+def _read_toml(text: str, path: Path) -> Scenario:
+    try:
+        return validate(_default_name(path) | parse_toml(text, path))
+    except Fault as fault:
+        raise InputError(f"{path}, {locate(text, fault.place)}: {fault}") from None
+
+
+def _read_sites(text: str, path: Path) -> Scenario:
+    data, lines = parse_sites(text, path)
+    try:
+        return validate(_default_name(path) | data)
+    except Fault as fault:
+        match fault.place:
+            case ("node", int(number), column, *_):
+                where = f"line {lines[number]}, {column}"
+            case _:
+                where = "column kind"
+        raise InputError(f"{path}, {where}: {fault}") from None

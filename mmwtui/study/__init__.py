@@ -1,0 +1,1 @@
+"""Many runs: campaigns, result files, the paper's experiments, figures."""

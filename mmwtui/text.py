@@ -1,0 +1,47 @@
+"""Users' text kept as text, and numbers made readable."""
+
+import unicodedata
+from collections.abc import Iterable
+
+_INVISIBLE_CATEGORIES = {"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"}
+_JOINERS = "\u200c\u200d"  # format characters that some scripts need for spelling
+
+
+def printable(text: str, ascii_only: bool = False) -> str:
+    """`text` with control characters, and on request all but ASCII, shown as escapes."""
+    shown = "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in _INVISIBLE_CATEGORIES and char not in _JOINERS
+        else char
+        for char in text
+    )
+    return shown.encode("ascii", "backslashreplace").decode() if ascii_only else shown
+
+
+def csv_text(text: str) -> str:
+    """`text` as a CSV cell that a spreadsheet will not take for a formula."""
+    shown = printable(text)
+    return f"'{shown}" if shown.lstrip().startswith(("=", "+", "-", "@")) else shown
+
+
+def name_list(names: Iterable[str], most: int = 6) -> str:
+    """'a, b and 3 more'."""
+    shown = [printable(name) for name in names]
+    if len(shown) > most:
+        return f"{', '.join(shown[:most])} and {len(shown) - most} more"
+    return ", ".join(shown)
+
+
+def si_prefixed(value: float) -> tuple[str, str]:
+    """Three significant digits and their prefix: 1.64e10 gives ('16.4', 'G')."""
+    for prefix in ("", "k", "M", "G", "T"):
+        if abs(value) < 999.5 or prefix == "T":
+            break
+        value /= 1000
+    decimals = 0 if abs(value) >= 99.95 or value == 0 else 1 if abs(value) >= 9.995 else 2
+    return f"{value:.{decimals}f}", prefix
+
+
+def format_rate(rate_bps: float | None) -> str:
+    """'16.4 Gbit/s', or a dash for an undefined rate."""
+    return "-" if rate_bps is None else "{} {}bit/s".format(*si_prefixed(rate_bps))
