@@ -1,0 +1,57 @@
+"""Given link prices: the cheapest route of each flow, and the heaviest schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.capacity.columns import Route
+from mmwtui.errors import SolverError
+from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.network.routing import Router
+from mmwtui.schedulers.base import OutOfReach, Scheduler, Setting, as_function
+from mmwtui.schedulers.exact import branch_and_bound, cut, matching, sdma
+from mmwtui.schedulers.heuristic import local_search
+
+_EXACT = {
+    "one-to-one": matching.build,
+    "sdma": sdma.build,
+    "split-power": cut.build_compiled,
+    "water-filling": branch_and_bound.build,
+    "over-power": cut.build_compiled,
+}
+
+
+class Offer(NamedTuple):
+    cost: Floats  # per flow
+    routes: list[Route]
+
+
+def exact_pricer(network: Network, radio: str) -> Scheduler | None:
+    try:
+        return _EXACT[radio](Setting.without_interference(network, radio))
+    except OutOfReach:
+        return None
+
+
+class Pricer:
+    """Uses the exact scheduler where that reaches, and local search from where it does not."""
+
+    def __init__(self, network: Network, radio: str, blocked: frozenset[int]) -> None:
+        self._setting = Setting.without_interference(network, radio)
+        self._router = Router.of(network)
+        self._is_open = network.open_links(blocked)
+        exact = exact_pricer(network, radio)
+        self.is_exact = exact is not None
+        self._decide = as_function(exact or local_search.build(self._setting))
+
+    def cheapest_routes(self, prices: Floats, flows: Ints) -> Offer:
+        cost = self._router.price(np.where(self._is_open, prices, np.inf))
+        return Offer(cost, [Route(flow, self._router.path(flow)) for flow in flows.tolist()])
+
+    def heaviest_schedule(self, prices: Floats) -> Floats:
+        try:
+            return self._decide(prices * self._is_open)
+        except SolverError:
+            self.is_exact = False
+            self._decide = as_function(local_search.build(self._setting))
+            return self._decide(prices * self._is_open)

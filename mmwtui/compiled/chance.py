@@ -1,0 +1,69 @@
+"""Random numbers for kernels, from a one-word state (SplitMix64).
+
+NumPy's generators need Numba's reference counting, which the kernels do without.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwtui.compiled.jit import kernel
+
+Stream = NDArray[np.uint64]
+
+
+def new_stream(seeds: np.random.SeedSequence) -> Stream:
+    return np.array(seeds.generate_state(1, np.uint64), dtype=np.uint64)
+
+
+@kernel
+def scramble(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@kernel
+def uniform(stream: Stream) -> float:
+    """From 0 up to, but not including, 1."""
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def below(stream: Stream, count: int) -> int:
+    return int(uniform(stream) * count)
+
+
+@kernel
+def coin(stream: Stream) -> float:
+    return 1.0 if uniform(stream) < 0.5 else 0.0
+
+
+@kernel
+def poisson(stream: Stream, mean: float) -> float:
+    if mean >= 10.0:
+        return _poisson_by_rejection(stream, mean)
+    count, product, threshold = 0.0, uniform(stream), math.exp(-mean)
+    while product > threshold:
+        product *= uniform(stream)
+        count += 1.0
+    return count
+
+
+@kernel
+def _poisson_by_rejection(stream: Stream, mean: float) -> float:
+    """Hörmann's transformed rejection (PTRS, 1993), whose cost does not grow with the mean."""
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = -0.059 + 0.02483 * b
+    while True:
+        centred, height = uniform(stream) - 0.5, uniform(stream)
+        margin = 0.5 - abs(centred)
+        count = np.floor((2 * a / margin + b) * centred + mean + 0.43)
+        if margin >= 0.07 and height <= 0.9277 - 3.6224 / (b - 2):
+            return count
+        if count >= 0 and (margin >= 0.013 or height <= margin):
+            hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b)
+            if math.log(height * hat) <= count * math.log(mean) - mean - math.lgamma(count + 1):
+                return count

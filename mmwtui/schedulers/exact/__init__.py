@@ -1,0 +1,1 @@
+"""Methods that reach the largest weight in every frame, or refuse."""

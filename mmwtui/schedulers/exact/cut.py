@@ -1,0 +1,79 @@
+"""MFWLINSP and MFWLINOP: the heaviest directed cut, which is what the paper's MILP finds.
+
+With fixed powers each leaf decides alone between sending and listening, so the cost is
+links × 2^hubs / 8.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.lanes import WIDTH, Lanes, lane_zeros, load, maximum, splat, store
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
+from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
+from mmwtui.schedulers.exact.library import milp_scheduler
+from mmwtui.schedulers.rules.fixed import EveryListener
+from mmwtui.schedulers.rules.roles import spend_all
+
+MOST_HUBS = 18
+
+
+class Cut(NamedTuple):
+    rule: EveryListener
+    hubs: Hubs
+    by_mask: Floats
+    listens: Floats
+
+
+def build(setting: Setting) -> Scheduler:
+    if setting.network.scenario.scheduler.solver == "milp":
+        return milp_scheduler(setting)
+    try:
+        return build_compiled(setting)
+    except OutOfReach as error:
+        raise OutOfReach(error.cause, ", or set scheduler.solver=milp, exact but slow") from None
+
+
+def build_compiled(setting: Setting) -> CompiledScheduler:
+    network = setting.network
+    hubs = split_network(network, MOST_HUBS)
+    by_mask, listens = lane_zeros(hubs.sends.shape[1]), np.ones(len(network.nodes))
+    rule = EveryListener.of(network, setting.radio)
+    return CompiledScheduler(schedule, Cut(rule, hubs, by_mask, listens))
+
+
+@kernel
+def schedule(cut: Cut, pressure: Floats, power: Floats) -> int:
+    cut.rule.prepare(pressure)
+    for start in range(0, len(cut.by_mask), WIDTH):
+        store(cut.by_mask, start, _weigh_role_sets(cut, start))
+    set_hub_roles(cut.hubs, best_mask(cut.by_mask), cut.listens)
+    graph, weight = cut.rule.graph, cut.rule.weight
+    for leaf in cut.hubs.leaves:
+        advantage = 0.0
+        for link in graph.links_from(leaf):
+            hears = cut.listens[graph.rx[link]]
+            advantage += hears * weight[link] - (1.0 - hears) * weight[graph.reverse[link]]
+        cut.listens[leaf] = advantage <= 0
+    spend_all(cut.rule, cut.listens, power)
+    return len(pressure) * len(cut.by_mask) // WIDTH
+
+
+@kernel
+def _weigh_role_sets(cut: Cut, start: int) -> Lanes:
+    graph, weight, hubs = cut.rule.graph, cut.rule.weight, cut.hubs
+    total = splat(0.0)
+    for link in hubs.backhaul:
+        tx_sends = load(hubs.sends[hubs.slot[graph.tx[link]]], start)
+        rx_sends = load(hubs.sends[hubs.slot[graph.rx[link]]], start)
+        total += tx_sends * (1.0 - rx_sends) * weight[link]
+    for leaf in hubs.leaves:
+        sending, listening = splat(0.0), splat(0.0)
+        for link in graph.links_from(leaf):
+            hub_sends = load(hubs.sends[hubs.slot[graph.rx[link]]], start)
+            sending += (1.0 - hub_sends) * weight[link]
+            listening += hub_sends * weight[graph.reverse[link]]
+        total += maximum(sending, listening)
+    return total

@@ -1,0 +1,66 @@
+"""The split that makes exact scheduling fast.
+
+Leaves are nodes with no link among themselves: every UE, and any access point that can join
+them. The rest are hubs. Once the hubs' roles are fixed, the leaves hardly depend on each other,
+so the exact methods go through the hubs' role sets, eight at a time. Role set `mask` has bit h
+set when hub h sends.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, position
+from mmwtui.network.model import Floats, Network
+from mmwtui.schedulers.base import OutOfReach
+from mmwtui.schedulers.graph import Indices, indices
+
+
+class Hubs(NamedTuple):
+    nodes: Indices
+    leaves: Indices
+    slot: Indices  # a hub's position in `nodes`
+    backhaul: Indices  # the links from hub to hub
+    sends: Floats  # [hub, mask]: 1.0 if it sends
+
+
+def split_network(network: Network, most_hubs: int) -> Hubs:
+    links = network.links
+    degree = np.bincount(links.tx, minlength=len(network.nodes))
+    is_leaf = network.nodes.of_kind("ue") & (degree > 0)
+    for node in np.argsort(degree, kind="stable"):
+        if degree[node] and not is_leaf[links.rx[links.tx == node]].any():
+            is_leaf[node] = True
+    hubs = np.flatnonzero(~is_leaf & (degree > 0))
+    if len(hubs) > most_hubs:
+        raise OutOfReach(
+            f"its exact search would span the roles of {len(hubs)} access points, "
+            f"and it reaches {most_hubs}"
+        )
+    sends = lane_zeros(len(hubs), 2 ** len(hubs))
+    sends[:] = np.arange(sends.shape[1]) >> np.arange(len(hubs))[:, None] & 1
+    slot = np.zeros(len(degree), dtype=np.uint32)
+    slot[hubs] = np.arange(len(hubs))
+    backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])
+    return Hubs(indices(hubs), indices(np.flatnonzero(is_leaf)), slot, indices(backhaul), sends)
+
+
+@kernel
+def set_hub_roles(hubs: Hubs, mask: int, listens: Floats) -> None:
+    for hub in range(len(hubs.nodes)):
+        listens[hubs.nodes[hub]] = 1.0 - hubs.sends[hub, mask]
+
+
+@kernel
+def best_mask(by_mask: Floats) -> int:
+    """The first position of the largest value."""
+    top = load(by_mask, 0)
+    for start in range(WIDTH, len(by_mask), WIDTH):
+        top = maximum(top, load(by_mask, start))
+    best = largest(top)
+    for start in range(0, len(by_mask), WIDTH):
+        lane = position(load(by_mask, start), best)
+        if lane < WIDTH:
+            return start + lane
+    return 0

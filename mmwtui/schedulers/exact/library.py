@@ -1,0 +1,63 @@
+"""Exact schedulers on library solvers: slow, but free of the compiled methods' limits."""
+
+import numpy as np
+
+from mmwtui.errors import SolverError
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import PythonScheduler, Setting
+from mmwtui.schedulers.radio import fixed_shares
+
+_MILP_SECONDS = 60
+_HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are scaled to this
+
+
+def milp_scheduler(setting: Setting) -> PythonScheduler:
+    """The paper's MILP: maximise Σ x·C·Q over binary x, with x(n,m) + Σ x(·,n) / deg(n) ≤ 1."""
+    import pulp
+
+    links = setting.network.links
+    share = fixed_shares(setting.network, setting.radio)
+    capacity_bits = links.capacity_bits(share)
+    problem = pulp.LpProblem("frame", pulp.LpMaximize)
+    is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]
+    for link, node in enumerate(links.tx):
+        incoming = [is_on[other] for other in np.flatnonzero(links.rx == node)]
+        problem += len(incoming) * is_on[link] + pulp.lpSum(incoming) <= len(incoming)
+    solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, timeLimit=_MILP_SECONDS)
+
+    def decide(pressure: Floats) -> Floats:
+        weight = capacity_bits * pressure
+        if not weight.any():
+            return np.zeros(len(links))
+        scaled = (weight / weight.max() * _HEAVIEST_WEIGHT).tolist()
+        problem.setObjective(pulp.lpSum(w * x for w, x in zip(scaled, is_on, strict=True)))
+        problem.solve(solver)
+        # PuLP's own status differs between releases, and calls a timed-out answer optimal.
+        if problem.solverModel.getModelStatus().name != "kOptimal":
+            raise SolverError(
+                f"HiGHS proved no optimum for one frame in {_MILP_SECONDS} s. "
+                "Use LOCAL, which handles any size."
+            )
+        return share * (weight > 0) * np.array([x.varValue > 0.5 for x in is_on])
+
+    return PythonScheduler(decide, "Solved as the paper's MILP, with PuLP and HiGHS.")
+
+
+def blossom_scheduler(setting: Setting) -> PythonScheduler:
+    """Maximum-weight matching by Edmonds' blossoms, in time cubic in the nodes."""
+    import networkx
+
+    links = setting.network.links
+    capacity_bits = links.capacity_bits()
+
+    def decide(pressure: Floats) -> Floats:
+        weight = capacity_bits * pressure
+        graph = networkx.Graph()
+        for link in np.flatnonzero((weight > 0) & (weight >= weight[links.reverse])):
+            graph.add_edge(int(links.tx[link]), int(links.rx[link]), weight=weight[link], link=link)
+        power = np.zeros(len(links))
+        power[[graph.edges[edge]["link"] for edge in networkx.max_weight_matching(graph)]] = 1.0
+        return power
+
+    note = "Too many access points for the compiled matching: networkx solves it, exact but slow."
+    return PythonScheduler(decide, note)

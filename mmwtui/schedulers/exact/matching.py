@@ -1,0 +1,109 @@
+"""MWM: maximum-weight matching, as a dynamic programme over subsets of the hubs.
+
+Each layer is a node that takes at most one of its options, and an option is a linked pair that
+uses up one hub or two. `best[layer, subset]` is the heaviest matching among the layers so far
+that stays within the subset. The cost is pairs × 2^hubs / 8.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, maximum, store
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
+from mmwtui.schedulers.exact.hubs import split_network
+from mmwtui.schedulers.exact.library import blossom_scheduler
+from mmwtui.schedulers.graph import Indices, indices
+from mmwtui.schedulers.rules.fixed import BestListener
+
+MOST_HUBS = 16
+_MOST_TABLE_ENTRIES = 8_000_000
+
+
+class Matching(NamedTuple):
+    rule: BestListener
+    sends: Floats  # [hub, subset]: 1.0 if the hub is in the subset
+    first_option: Indices  # per layer
+    link: Indices  # per option
+    hubs_used: Indices  # [option, 2]; the same hub twice if the other end is a leaf
+    subset_used: Indices
+    gain: Floats
+    best: Floats  # flat, after two rows of zeros, so that a load shifted back stays inside
+
+
+def build(setting: Setting) -> Scheduler:
+    network, links = setting.network, setting.network.links
+    affordable = int(np.log2(_MOST_TABLE_ENTRIES / len(network.nodes)))
+    try:
+        hubs = split_network(network, min(MOST_HUBS, affordable))
+    except OutOfReach:
+        return blossom_scheduler(setting)
+    from_leaf = np.isin(links.tx, hubs.leaves)
+    link = np.flatnonzero(from_leaf | (np.isin(links.rx, hubs.nodes) & (links.tx < links.rx)))
+    near_hub = np.where(from_leaf, links.rx, links.tx)
+    used = np.column_stack([hubs.slot[near_hub[link]], hubs.slot[links.rx[link]]])
+    first_option = [*np.unique(links.tx[link], return_index=True)[1], len(link)]
+    matching = Matching(
+        rule=BestListener.of(network),
+        sends=hubs.sends,
+        first_option=indices(first_option),
+        link=indices(link),
+        hubs_used=indices(used),
+        subset_used=indices(1 << used[:, 0] | 1 << used[:, 1]),
+        gain=np.zeros(len(link)),
+        best=lane_zeros((len(first_option) + 1) * hubs.sends.shape[1]),
+    )
+    return CompiledScheduler(schedule, matching)
+
+
+@kernel
+def schedule(matching: Matching, pressure: Floats, power: Floats) -> int:
+    matching.rule.prepare(pressure)
+    weight, reverse = matching.rule.weight, matching.rule.graph.reverse
+    for option in range(len(matching.link)):
+        link = matching.link[option]
+        matching.gain[option] = max(weight[link], weight[reverse[link]])
+    layers = len(matching.first_option) - 1
+    for layer in range(layers):
+        _fill_layer(matching, layer)
+    subset = (1 << len(matching.sends)) - 1
+    for layer in range(layers - 1, -1, -1):
+        option = _option_taken(matching, layer, subset)
+        if option >= 0:
+            link = matching.link[option]
+            power[link if weight[link] >= weight[reverse[link]] else reverse[link]] = 1.0
+            subset -= int(matching.subset_used[option])
+    return len(pressure) * matching.sends.shape[1] // WIDTH
+
+
+@kernel
+def _options(matching: Matching, layer: int) -> range:
+    return range(np.int64(matching.first_option[layer]), np.int64(matching.first_option[layer + 1]))
+
+
+@kernel
+def _fill_layer(matching: Matching, layer: int) -> None:
+    subsets = matching.sends.shape[1]
+    before = (layer + 1) * subsets
+    for start in range(0, subsets, WIDTH):
+        best = load(matching.best, before + start)
+        for option in _options(matching, layer):
+            fits = load(matching.sends[matching.hubs_used[option, 0]], start)
+            fits *= load(matching.sends[matching.hubs_used[option, 1]], start)
+            rest = load(matching.best, before + start - matching.subset_used[option])
+            best = maximum(best, fits * (rest + matching.gain[option]))
+        store(matching.best, before + subsets + start, best)
+
+
+@kernel
+def _option_taken(matching: Matching, layer: int, subset: int) -> int:
+    before = (layer + 1) * matching.sends.shape[1] + subset
+    taken, best = -1, matching.best[before]
+    for option in _options(matching, layer):
+        used = matching.subset_used[option]
+        value = (subset & used == used) * (matching.best[before - used] + matching.gain[option])
+        if value > best:
+            taken, best = option, value
+    return taken

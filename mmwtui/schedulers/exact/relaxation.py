@@ -1,0 +1,115 @@
+"""The Lagrangian bound behind MBP.
+
+Charge a sending hub a level λ per unit of power, in place of its budget. Whatever λ is, its value
+is at most λ + Σ surplus over its listeners, where a link's surplus is the largest
+Q ln(1 + p·snr) − λ·p for p up to 1. Each leaf then decides alone, as under fixed power.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    if_greater,
+    lane_zeros,
+    load,
+    log,
+    maximum,
+    splat,
+    store,
+)
+from mmwtui.network.model import Bools, Floats, Network
+from mmwtui.schedulers.exact.hubs import Hubs, set_hub_roles
+from mmwtui.schedulers.rules.water import WEAK_FLOOR, WaterFilling
+
+
+class Relaxation(NamedTuple):
+    water: WaterFilling
+    hubs: Hubs
+    full_nats: Floats  # ln(1 + snr)
+    full_slope: Floats  # its derivative by power
+    has_weak_link: Bools
+    level: Floats  # [hub, mask]: the best level last found, which later frames start from
+    log_level: Floats
+    leaf_value: Floats  # [node, mask]: what a leaf earns if it sends
+    listens: Floats
+
+    @classmethod
+    def of(cls, network: Network, hubs: Hubs) -> "Relaxation":
+        snr, nodes = network.links.snr, len(network.nodes)
+        # A weak link's surplus would drown in rounding; a straight line bounds it from above.
+        is_weak = snr < 1 / WEAK_FLOOR
+        return cls(
+            water=WaterFilling.of(network),
+            hubs=hubs,
+            full_nats=np.where(is_weak, snr, np.log1p(snr)),
+            full_slope=np.where(is_weak, snr, snr / (1 + snr)),
+            has_weak_link=np.bincount(network.links.tx, 1 / snr, nodes) >= WEAK_FLOOR - 1,
+            level=lane_zeros(*hubs.sends.shape),
+            log_level=lane_zeros(*hubs.sends.shape),
+            leaf_value=lane_zeros(nodes, hubs.sends.shape[1]),
+            listens=np.zeros(nodes),
+        )
+
+
+@kernel
+def surplus(relaxed: Relaxation, link: int, level: float, log_level: float) -> float:
+    """For a link whose slope is above the level; any other has none."""
+    water, pressure = relaxed.water, relaxed.water.pressure[link]
+    partly = water.log_term[link] - pressure * (log_level + 1.0) + level * water.floor[link]
+    fully = pressure * relaxed.full_nats[link] - level
+    return partly if level > pressure * relaxed.full_slope[link] else fully
+
+
+@kernel
+def bound_role_sets(relaxed: Relaxation, start: int) -> Lanes:
+    """Bound eight role sets at their remembered levels, and fill in their leaves' values."""
+    graph, hubs = relaxed.water.graph, relaxed.hubs
+    total = splat(0.0)
+    for hub in range(len(hubs.nodes)):
+        total += load(hubs.sends[hub], start) * load(relaxed.level[hub], start)
+    for link in hubs.backhaul:
+        hears = 1.0 - load(hubs.sends[hubs.slot[graph.rx[link]]], start)
+        total += hears * _surpluses(relaxed, link, start)
+    for leaf in hubs.leaves:
+        listening = splat(0.0)
+        for link in graph.links_from(leaf):
+            listening += _surpluses(relaxed, graph.reverse[link], start)
+        if relaxed.has_weak_link[leaf]:
+            for mask in range(start, start + WIDTH):
+                set_hub_roles(hubs, mask, relaxed.listens)
+                relaxed.leaf_value[leaf, mask] = relaxed.water.value_of(leaf, relaxed.listens)
+        else:
+            store(relaxed.leaf_value[leaf], start, _leaf_values(relaxed, leaf, start))
+        total += maximum(load(relaxed.leaf_value[leaf], start), listening)
+    return total
+
+
+@kernel
+def _surpluses(relaxed: Relaxation, link: int, start: int) -> Lanes:
+    """`surplus` for eight role sets; zero where the link's hub listens."""
+    water, pressure = relaxed.water, relaxed.water.pressure[link]
+    hub = relaxed.hubs.slot[water.graph.tx[link]]
+    level, log_level = load(relaxed.level[hub], start), load(relaxed.log_level[hub], start)
+    partly = water.log_term[link] - pressure * (log_level + 1.0) + level * water.floor[link]
+    fully = pressure * relaxed.full_nats[link] - level
+    gain = if_greater(level, pressure * relaxed.full_slope[link], partly, fully)
+    return if_greater(water.slope[link], level, gain, 0.0) * load(relaxed.hubs.sends[hub], start)
+
+
+@kernel
+def _leaf_values(relaxed: Relaxation, leaf: int, start: int) -> Lanes:
+    """`WaterFilling.value_of` for eight role sets."""
+    water, hubs = relaxed.water, relaxed.hubs
+    pressure_sum, floor_sum, log_sum = splat(0.0), splat(1.0), splat(0.0)
+    for rank in water.graph.links_from(leaf):
+        link = water.order[rank]
+        hears = 1.0 - load(hubs.sends[hubs.slot[water.graph.rx[link]]], start)
+        joins = if_greater(water.slope[link] * floor_sum, pressure_sum, hears, 0.0)
+        pressure_sum += joins * water.pressure[link]
+        floor_sum += joins * water.floor[link]
+        log_sum += joins * water.log_term[link]
+    return log_sum - pressure_sum * log(pressure_sum / floor_sum)

@@ -1,0 +1,42 @@
+"""The network as the kernels see it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.network.model import Floats, Network
+
+# Unsigned, so that compiled code need not test each index for counting from the end.
+Indices = NDArray[np.uint32]
+
+
+def indices(values: Any) -> Indices:
+    return np.array(values, dtype=np.uint32)
+
+
+class Graph(NamedTuple):
+    first: Indices  # node n sends on the links from first[n] up to first[n + 1]
+    tx: Indices
+    rx: Indices
+    reverse: Indices
+
+    @classmethod
+    def of(cls, network: Network) -> "Graph":
+        links = network.links
+        first = np.searchsorted(links.tx, np.arange(len(network.nodes) + 1))
+        return cls(indices(first), indices(links.tx), indices(links.rx), indices(links.reverse))
+
+    @kernel_method
+    def links_from(self, node: int) -> range:
+        return range(np.int64(self.first[node]), np.int64(self.first[node + 1]))
+
+
+@kernel
+def noise_rise(leakage: Floats, link: int, active: Indices, power: Floats) -> float:
+    """(Noise + interference) / noise at the receiver of `link`."""
+    rise = 1.0
+    for other in active:
+        rise += leakage[link, other] * power[other]
+    return rise

@@ -1,0 +1,1 @@
+"""Methods that aim near the largest weight, at a cost that stays low."""

@@ -1,0 +1,89 @@
+"""Max-sum message passing over the roles: SFWMP, MFWMP, MFWMPSP and MFWMPOP.
+
+A message, like a belief, is one number: how much better it is that a node sends than that it
+listens. Messages start from zero in every frame, are updated node by node, and are damped by
+half. Iteration stops when the roles repeat (converged, or swinging between two) or at the cap.
+
+Swapping all roles hardly changes the weight, so nodes that decide independently often mix two
+good answers into a useless one. By default each node therefore decides given those before it,
+and the best iterate is kept. The plain variant does neither, and takes the better of the last two.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import CompiledScheduler, Setting
+from mmwtui.schedulers.graph import Indices, indices
+from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, factors_for
+from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
+
+MOST_ITERATIONS = 30
+
+
+class Passing(NamedTuple):
+    factors: Factors
+    is_plain: bool
+    order: Indices  # by falling degree
+    iterates: Floats  # [iteration % 3, node]
+    chosen: Floats
+
+
+def build(setting: Setting) -> CompiledScheduler:
+    network, nodes = setting.network, len(setting.network.nodes)
+    passing = Passing(
+        factors=factors_for(network, setting.radio),
+        is_plain=network.scenario.scheduler.message_passing == "plain",
+        order=indices(np.argsort(-np.bincount(network.links.tx, minlength=nodes), kind="stable")),
+        iterates=np.zeros((3, nodes)),
+        chosen=np.zeros(nodes),
+    )
+    return CompiledScheduler(schedule, passing)
+
+
+@kernel
+def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
+    factors = passing.factors
+    factors.rule.prepare(pressure)
+    effort = factors.forget()
+    best, previous = -1.0, -1.0
+    for iteration in range(MOST_ITERATIONS):
+        for node in passing.order:
+            factors.send(node)
+        listens = passing.iterates[iteration % 3]
+        before, earlier = passing.iterates[(iteration + 2) % 3], passing.iterates[(iteration + 1) % 3]
+        _decode(passing, listens)
+        converged = iteration > 0 and _same(listens, before)
+        value = previous if converged else total_value(factors.rule, listens)
+        if passing.is_plain:
+            copy(listens if value >= previous else before, passing.chosen)
+        elif value > best:
+            best = value
+            copy(listens, passing.chosen)
+        if converged or (iteration > 1 and _same(listens, earlier)):
+            break
+        previous = value
+    spend_all(factors.rule, passing.chosen, power)
+    return effort
+
+
+@kernel
+def _decode(passing: Passing, listens: Floats) -> None:
+    if passing.is_plain:
+        for node in range(len(listens)):
+            listens[node] = passing.factors.belief[node] <= 0
+        return
+    for node in range(len(listens)):
+        listens[node] = UNDECIDED
+    for node in passing.order:
+        listens[node] = passing.factors.belief_given(node, listens) <= 0
+
+
+@kernel
+def _same(roles: Floats, others: Floats) -> bool:
+    differences = 0
+    for node in range(len(roles)):
+        differences += roles[node] != others[node]
+    return differences == 0

@@ -1,0 +1,120 @@
+"""Pick and compare: keep last frame's schedule or a random one, whichever weighs more now."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.chance import Stream, below, coin, new_stream
+from mmwtui.compiled.jit import kernel
+from mmwtui.network.model import Floats, Ints
+from mmwtui.schedulers.base import CompiledScheduler, Setting
+from mmwtui.schedulers.graph import Indices, noise_rise
+from mmwtui.schedulers.rules.fixed import BestListener
+from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all, total_value
+
+
+class RolePicks(NamedTuple):
+    rule: Rule
+    stream: Stream
+    kept: Floats
+    picked: Floats
+
+
+class MatchingPicks(NamedTuple):
+    rule: BestListener
+    stream: Stream
+    snr: Floats
+    leakage: Floats
+    full_power: Floats
+    shuffled: Indices
+    is_free: Ints
+    kept: Indices
+    kept_count: Ints  # [1]
+    picked: Indices
+
+
+def build(setting: Setting) -> CompiledScheduler:
+    network, stream = setting.network, new_stream(setting.seeds)
+    nodes, links = len(network.nodes), len(network.links)
+    if setting.radio != "one-to-one":
+        rule = rule_for(network, setting.radio)
+        return CompiledScheduler(pick_roles, RolePicks(rule, stream, np.ones(nodes), np.ones(nodes)))
+    picks = MatchingPicks(
+        rule=BestListener.of(network),
+        stream=stream,
+        snr=network.links.snr,
+        leakage=setting.leakage,
+        full_power=np.ones(links),
+        shuffled=np.zeros(links, dtype=np.uint32),
+        is_free=np.zeros(nodes, dtype=np.int64),
+        kept=np.zeros(nodes, dtype=np.uint32),
+        kept_count=np.zeros(1, dtype=np.int64),
+        picked=np.zeros(nodes, dtype=np.uint32),
+    )
+    return CompiledScheduler(pick_matching, picks)
+
+
+@kernel
+def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
+    """MFWPAC, the paper's Algorithm 3: the pick is a uniformly random set of roles."""
+    picks.rule.prepare(pressure)
+    for node in range(len(picks.picked)):
+        picks.picked[node] = coin(picks.stream)
+    if total_value(picks.rule, picks.picked) >= total_value(picks.rule, picks.kept):
+        copy(picks.picked, picks.kept)
+    spend_all(picks.rule, picks.kept, power)
+    return 15 * len(pressure)
+
+
+@kernel
+def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
+    """SFPAC: the pick is a maximal matching of the links under pressure, in random order."""
+    picks.rule.prepare(pressure)
+    kept = 0
+    for link in picks.kept[: picks.kept_count[0]]:
+        picks.kept[kept] = link
+        kept += pressure[link] > 0
+    picked = _random_matching(picks, pressure)
+    if _weigh(picks, picks.picked[:picked], pressure) >= _weigh(picks, picks.kept[:kept], pressure):
+        kept = picked
+        for index in range(picked):
+            picks.kept[index] = picks.picked[index]
+    picks.kept_count[0] = kept
+    for link in picks.kept[:kept]:
+        power[link] = 1.0
+    return 8 * len(pressure)
+
+
+@kernel
+def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
+    graph, shuffled, is_free = picks.rule.graph, picks.shuffled, picks.is_free
+    count = 0
+    for link in range(len(pressure)):
+        if pressure[link] > 0:
+            place = below(picks.stream, count + 1)
+            shuffled[count] = shuffled[place]
+            shuffled[place] = link
+            count += 1
+    for node in range(len(is_free)):
+        is_free[node] = 1
+    matched = 0
+    for link in shuffled[:count]:
+        fits = is_free[graph.tx[link]] & is_free[graph.rx[link]]
+        is_free[graph.tx[link]] -= fits
+        is_free[graph.rx[link]] -= fits
+        picks.picked[matched] = link
+        matched += fits
+    return matched
+
+
+@kernel
+def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
+    weight = 0.0
+    for link in matching:
+        if len(picks.leakage):
+            rise = noise_rise(picks.leakage, link, matching, picks.full_power)
+            weight += pressure[link] * math.log1p(picks.snr[link] / rise)
+        else:
+            weight += picks.rule.weight[link]
+    return weight

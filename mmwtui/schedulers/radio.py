@@ -1,0 +1,57 @@
+"""The five radio models, and the checker of what each allows in one frame."""
+
+import numpy as np
+
+from mmwtui.errors import InputError, suggest
+from mmwtui.network.model import Floats, Network
+
+RADIOS = {
+    "one-to-one": "a node sends to one neighbour, or hears one",
+    "sdma": "a sender has one receiver; a receiver hears many",
+    "split-power": "SDM and SDMA, at 1/degree of the power on each link",
+    "water-filling": "SDM and SDMA, with the power shared freely",
+    "over-power": "SDM and SDMA, at full power on every link: an upper bound",
+}
+_TOLERANCE = 1e-9
+
+
+def radio_named(name: str) -> str:
+    radio = str(name).strip().lower().replace("_", "-")
+    if radio not in RADIOS:
+        raise InputError(f"there is no radio model {name!r}. {suggest(radio, RADIOS)}")
+    return radio
+
+
+def fixed_shares(network: Network, radio: str) -> Floats:
+    """The largest power share of each link; also its only one, unless water-filling."""
+    tx = network.links.tx
+    return 1.0 / np.bincount(tx)[tx] if radio == "split-power" else np.ones(len(tx))
+
+
+def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
+    """The first node and rule that these power shares break, or None if they are feasible."""
+    links, names = network.links, network.nodes.names
+    most = fixed_shares(network, radio)
+    out_of_range = ~((power >= 0) & (power <= most + _TOLERANCE))
+    if out_of_range.any():
+        link = int(out_of_range.argmax())
+        tx, rx = network.link_ends(link)
+        return (
+            f"node {tx!r} gives {rx!r} a power share of {power[link]:g}; "
+            f"{radio} allows 0 to {most[link]:g}"
+        )
+    sent, heard, spent = (
+        np.bincount(node, amount, len(names))
+        for node, amount in ((links.tx, power > 0), (links.rx, power > 0), (links.tx, power))
+    )
+    rules = [((sent > 0) & (heard > 0), "sends and receives at once, which half duplex forbids")]
+    if radio in ("one-to-one", "sdma"):
+        rules.append((sent > 1, f"sends to several receivers, and {radio} allows one"))
+    if radio == "one-to-one":
+        rules.append((heard > 1, "hears several senders, and one-to-one allows one"))
+    if radio != "over-power":
+        rules.append((spent > 1 + _TOLERANCE, "breaks the power budget: its shares add to over 1"))
+    for breakers, rule in rules:
+        if breakers.any():
+            return f"node {names[breakers.argmax()]!r} {rule}"
+    return None

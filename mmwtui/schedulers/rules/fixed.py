@@ -1,0 +1,81 @@
+"""The rules under which a link's power, and so its capacity, is fixed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.network.model import Floats, Network
+from mmwtui.schedulers.graph import Graph
+from mmwtui.schedulers.radio import fixed_shares
+
+
+@kernel
+def weigh_links(nats: Floats, pressure: Floats, weight: Floats) -> None:
+    for link in range(len(weight)):
+        weight[link] = nats[link] * pressure[link]
+
+
+class EveryListener(NamedTuple):
+    """Split-power and over-power: a sender serves every listening neighbour under pressure."""
+
+    graph: Graph
+    share: Floats
+    nats: Floats
+    weight: Floats
+
+    @classmethod
+    def of(cls, network: Network, radio: str) -> "EveryListener":
+        share = fixed_shares(network, radio)
+        nats = np.log1p(share * network.links.snr)
+        return cls(Graph.of(network), share, nats, np.zeros_like(nats))
+
+    @kernel_method
+    def prepare(self, pressure: Floats) -> None:
+        weigh_links(self.nats, pressure, self.weight)
+
+    @kernel_method
+    def value_of(self, node: int, listens: Floats) -> float:
+        value = 0.0
+        for link in self.graph.links_from(node):
+            value += listens[self.graph.rx[link]] * self.weight[link]
+        return value
+
+    @kernel_method
+    def spend(self, node: int, listens: Floats, power: Floats) -> None:
+        for link in self.graph.links_from(node):
+            power[link] = listens[self.graph.rx[link]] * (self.weight[link] > 0) * self.share[link]
+
+
+class BestListener(NamedTuple):
+    """SDMA: a sender gives all its power to one listening neighbour."""
+
+    graph: Graph
+    nats: Floats
+    weight: Floats
+
+    @classmethod
+    def of(cls, network: Network) -> "BestListener":
+        nats = np.log1p(network.links.snr)
+        return cls(Graph.of(network), nats, np.zeros_like(nats))
+
+    @kernel_method
+    def prepare(self, pressure: Floats) -> None:
+        weigh_links(self.nats, pressure, self.weight)
+
+    @kernel_method
+    def value_of(self, node: int, listens: Floats) -> float:
+        value = 0.0
+        for link in self.graph.links_from(node):
+            value = max(value, listens[self.graph.rx[link]] * self.weight[link])
+        return value
+
+    @kernel_method
+    def spend(self, node: int, listens: Floats, power: Floats) -> None:
+        best, value = -1, 0.0
+        for link in self.graph.links_from(node):
+            weight = listens[self.graph.rx[link]] * self.weight[link]
+            if weight > value:
+                best, value = link, weight
+        if best >= 0:
+            power[best] = 1.0

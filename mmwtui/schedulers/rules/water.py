@@ -1,0 +1,129 @@
+"""Weighted water-filling: maximise Σ Q ln(1 + p·snr) over a sender's shares, with Σ p = 1.
+
+The answer is p = max(0, Q/λ − 1/snr). The level λ is what one more unit of power would earn, and
+a link gets power when its slope Q·snr is above λ. Over the links that do,
+λ = ΣQ / (1 + Σ 1/snr), and the value is Σ Q ln(slope) − ΣQ ln λ: one logarithm per answer.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, log, store
+from mmwtui.network.model import Floats, Network
+from mmwtui.schedulers.graph import Graph, Indices, indices
+
+# Past this Σ 1/snr, the short formula for the value cancels too many digits.
+WEAK_FLOOR = 1e3
+
+
+class WaterFilling(NamedTuple):
+    graph: Graph
+    snr: Floats
+    floor: Floats  # 1/snr
+    pressure: Floats
+    slope: Floats
+    log_term: Floats  # Q ln(slope)
+    order: Indices  # each node's links, by falling slope
+    spare: Floats
+
+    @classmethod
+    def of(cls, network: Network) -> "WaterFilling":
+        links = network.links
+        snr, pressure, slope, log_term, spare = (lane_zeros(len(links)) for _ in range(5))
+        snr[: len(links)] = links.snr
+        order = indices(np.arange(len(links)))
+        return cls(Graph.of(network), snr, 1 / links.snr, pressure, slope, log_term, order, spare)
+
+    @kernel_method
+    def prepare(self, pressure: Floats) -> None:
+        for link in range(len(pressure)):
+            self.pressure[link] = pressure[link]
+        for start in range(0, len(self.snr), WIDTH):
+            pressures = load(self.pressure, start)
+            slopes = pressures * load(self.snr, start)
+            store(self.slope, start, slopes)
+            store(self.log_term, start, pressures * log(slopes))
+        for node in range(len(self.graph.first) - 1):
+            _sort_by_slope(self, node)
+
+    @kernel_method
+    def value_of(self, node: int, listens: Floats) -> float:
+        return fill(self, node, listens)[0]
+
+    @kernel_method
+    def spend(self, node: int, listens: Floats, power: Floats) -> None:
+        pressure_sum, floor_sum, _, end = _pour(self, node, listens)
+        if pressure_sum > 0:
+            _share_out(self, node, listens, floor_sum / pressure_sum, end, power)
+
+
+@kernel
+def fill(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float]:
+    """The node's value, its level λ and ln λ; all zero if it has no one to send to."""
+    pressure_sum, floor_sum, log_sum, end = _pour(water, node, listens)
+    if pressure_sum == 0:
+        return 0.0, 0.0, 0.0
+    level = pressure_sum / floor_sum
+    log_level = math.log(level)
+    if floor_sum < WEAK_FLOOR:
+        return log_sum - pressure_sum * log_level, level, log_level
+    _share_out(water, node, listens, 1 / level, end, water.spare)
+    value = 0.0
+    for rank in range(np.int64(water.graph.first[node]), end):
+        link = water.order[rank]
+        value += water.pressure[link] * math.log1p(water.spare[link] * water.snr[link])
+    return value, level, log_level
+
+
+@kernel
+def _sort_by_slope(water: WaterFilling, node: int) -> None:
+    """Insertion sort, since last frame's order is nearly right."""
+    start, order = np.int64(water.graph.first[node]), water.order
+    for rank in range(start + 1, np.int64(water.graph.first[node + 1])):
+        link, place = order[rank], rank
+        while place > start and water.slope[order[place - 1]] < water.slope[link]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = link
+
+
+@kernel
+def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float, int]:
+    """Take listeners in until the level passes the next slope; the sums, and where it stopped."""
+    pressure_sum, floor_sum, log_sum = 0.0, 1.0, 0.0
+    rank, end = np.int64(water.graph.first[node]), np.int64(water.graph.first[node + 1])
+    while rank < end:
+        link = water.order[rank]
+        if water.slope[link] * floor_sum <= pressure_sum:
+            break
+        hears = listens[water.graph.rx[link]]
+        pressure_sum += hears * water.pressure[link]
+        floor_sum += hears * water.floor[link]
+        log_sum += hears * water.log_term[link]
+        rank += 1
+    return pressure_sum, floor_sum, log_sum, int(rank)
+
+
+@kernel
+def _share_out(
+    water: WaterFilling, node: int, listens: Floats, per_pressure: float, end: int, power: Floats
+) -> None:
+    """The weakest link's share is lost in rounding, so it takes what the others leave."""
+    start = np.int64(water.graph.first[node])
+    weakest, highest_floor = water.order[start], 0.0
+    for rank in range(start, end):
+        link = water.order[rank]
+        floor = listens[water.graph.rx[link]] * water.floor[link]
+        if floor > highest_floor:
+            weakest, highest_floor = link, floor
+    left = 1.0
+    for rank in range(start, end):
+        link = water.order[rank]
+        takes = listens[water.graph.rx[link]] * (link != weakest)
+        share = water.pressure[link] * per_pressure - water.floor[link]
+        power[link] = takes * min(left, max(0.0, share))
+        left -= power[link]
+    power[weakest] = left
