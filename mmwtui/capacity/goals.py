@@ -38,6 +38,10 @@ class Headroom:
     def level(self, rates: Floats) -> float:
         return float((rates[self.flows] / self.demand).min())
 
+    def useful(self, rates: Floats) -> Floats:
+        """The rates less whatever does not raise the level."""
+        return np.bincount(self.flows, self.level(rates) * self.demand, len(rates))
+
     def ceiling(self, cost: Floats, weight: float) -> float:
         paid = float(cost[self.flows] @ self.demand)
         return weight / paid if paid > 1e-200 else math.inf
@@ -64,6 +68,12 @@ class Utility:
 
     def level(self, rates: Floats) -> float:
         return equivalent_rate(rates[self.elastic].clip(max=1), self.weights, self.alpha)
+
+    def useful(self, rates: Floats) -> Floats:
+        elastic = rates[self.elastic].clip(max=1)
+        if self.alpha < 1:  # a starved flow is left with the solver's tolerance
+            elastic *= elastic > 1e-7 * elastic.max()
+        return np.bincount(self.flows, np.append(elastic, self.demand), len(rates))
 
     def ceiling(self, cost: Floats, weight: float) -> float:
         price, weights = cost[self.elastic], self.weights

@@ -1,7 +1,8 @@
-"""The master problem: the best use of the known schedules and routes.
+"""The master problem: the best use of the known schedules.
 
-Nothing here is trusted. Rates are made feasible afterwards and prices only feed a dual bound, so
-an inaccurate solve costs an iteration, never a wrong claim.
+Rates and capacities here are in units of Cmax, the best link's capacity. Nothing that the solvers
+return is trusted: rates are made feasible afterwards and prices only feed a dual bound, so an
+inaccurate solve costs an iteration, never a wrong claim.
 """
 
 from typing import NamedTuple
@@ -10,99 +11,128 @@ import clarabel
 import numpy as np
 from scipy.sparse import csc_array
 
-from mmwtui.capacity.columns import Columns, Usage
+from mmwtui.capacity.commodities import ROOT, Commodities, Route
 from mmwtui.capacity.goals import Model
-from mmwtui.network.model import Floats, Ints
+from mmwtui.errors import SolverError
+from mmwtui.network.model import Floats, Ints, Network
+
+_RATE_OVER_HOPS = 1e6
 
 
-class Programme(NamedTuple):
-    """matrix · (shares, route rates / route_unit, y) ≤ limit. The first rows are the links'."""
-
-    matrix: csc_array
-    limit: Floats
-    route_unit: Floats
-    links: Ints
-    link_unit: Floats
-
-    def usage(self, columns: Columns, answer: Floats) -> Usage:
-        shares, routes, _ = np.split(answer, np.cumsum([len(columns.powers), len(columns.routes)]))
-        return columns.made_feasible(Usage(shares, routes * self.route_unit))
+class Proposal(NamedTuple):
+    shares: Floats  # of time, per schedule
+    rates: Floats  # per flow
+    prices: Floats  # per link
+    size: int  # of the programme, in coefficients
 
 
-def _programme(columns: Columns, model: Model) -> Programme:
-    """Every row and variable is scaled to about 1, as links differ by many orders of magnitude."""
-    schedules, routes, goals = len(columns.powers), len(columns.routes), len(model.gain)
-    full = columns.capacity(np.ones(len(columns.network.links)))
-    flow_row, flow_unit = np.zeros((2, len(columns.network.flows)))
-    flow_row[model.flows], flow_unit[model.flows] = np.arange(len(model.flows)), model.unit
-    route_unit = np.minimum(columns.least_along_routes(full), flow_unit[columns.flow_of])
-    links = np.unique(columns.crossing.indices)
-    link_row = np.full(len(full), -1)
-    link_row[links] = np.arange(len(links))
-    link_unit = np.minimum(full, np.maximum(columns.crossing @ route_unit, 1e-6 * full))
+class Usage(NamedTuple):
+    """Time shares and routes that are feasible to the last digit."""
 
-    supply, crossing = columns.supply.tocoo(), columns.crossing.tocoo()
-    used = link_row[supply.row] >= 0
-    tied, capped = np.flatnonzero(model.variable >= 0), np.flatnonzero(model.most < 1e3)
-    first_flow, first_goal = len(links), schedules + routes
-    time_row = first_flow + len(model.flows)
-    blocks = [  # rows, columns, values
-        (link_row[supply.row], supply.col, -supply.data / link_unit[supply.row]),
-        (
-            link_row[crossing.row],
-            schedules + crossing.col,
-            route_unit[crossing.col] / link_unit[crossing.row],
-        ),
-        (
-            first_flow + flow_row[columns.flow_of].astype(int),
-            schedules + np.arange(routes),
-            -route_unit / flow_unit[columns.flow_of],
-        ),
-        (first_flow + tied, first_goal + model.variable[tied], np.ones(len(tied))),
-        (np.full(schedules, time_row), np.arange(schedules), np.ones(schedules)),
-        (time_row + 1 + np.arange(len(capped)), first_goal + capped, np.ones(len(capped))),
-    ]
-    blocks[0] = (blocks[0][0][used], blocks[0][1][used], blocks[0][2][used])
-    fixed_limit = -(model.variable < 0).astype(float)
-    limit = np.concatenate([np.zeros(len(links)), fixed_limit, [1], model.most[capped]])
-    variables = np.arange(first_goal + goals)
-    blocks.append((len(limit) + variables, variables, -np.ones(len(variables))))
-    limit = np.append(limit, np.zeros(len(variables)))
-    rows, cols, values = map(np.concatenate, zip(*blocks, strict=True))
-    matrix = csc_array((values, (rows, cols)), shape=(len(limit), len(variables)))
-    return Programme(matrix, limit, route_unit, links, link_unit[links])
+    shares: Floats
+    routes: dict[Route, float]
+
+    def rates(self, flows: int) -> Floats:
+        rates = np.zeros(flows)
+        for route, rate in self.routes.items():
+            rates[route.flow] += rate
+        return rates
 
 
-def solve_master(columns: Columns, model: Model) -> tuple[Usage, Floats]:
-    """The usage that maximises the model, and the price of each link."""
-    programme = _programme(columns, model)
-    count, goals = programme.matrix.shape[1], len(model.gain)
-    diagonal = np.arange(count - goals, count)
-    quadratic = csc_array((model.curvature, (diagonal, diagonal)), shape=(count, count))
-    linear = np.append(np.zeros(count - goals), -model.gain)
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.direct_solve_method = "qdldl"  # single-threaded, so the same on every run
-    cones = [clarabel.NonnegativeConeT(len(programme.limit))]
-    solver = clarabel.DefaultSolver(
-        quadratic, linear, programme.matrix, programme.limit, cones, settings
-    )
-    answer = solver.solve()
-    prices = np.zeros(len(columns.network.links))
-    duals = np.nan_to_num(answer.z[: len(programme.links)], posinf=0).clip(min=0)
-    prices[programme.links] = duals / programme.link_unit * model.price_unit
-    return programme.usage(columns, np.array(answer.x)), prices
+class Master:
+    """Variables: time shares, arcs, terminals, then the model's. Rows: nodes, links, flows, time.
 
+    Each is scaled to about 1, since links differ by many orders of magnitude.
+    """
 
-def sparse_usage(columns: Columns) -> Usage | None:
-    """The present rates on few schedules and short routes: a vertex, found by simplex."""
-    from scipy.optimize import linprog
+    def __init__(self, network: Network, flows: Ints, blocked: frozenset[int]) -> None:
+        self._network = network
+        self._arcs = arcs = Commodities(network, flows, blocked)
+        self._full = self.capacity(np.ones(len(network.links)))
+        self._row_unit = np.full(arcs.rows, 1e-300)
+        np.maximum.at(self._row_unit, arcs.head, self._full[arcs.link])
+        self._row_unit[self._row_unit == 1e-300] = 1.0
 
-    rates = columns.rates(columns.usage) * (1 - 1e-8)
-    flows, none = np.unique(columns.flow_of), np.zeros(0)
-    unit = rates[flows].clip(min=1e-300)
-    programme = _programme(columns, Model(none, none, none, flows, unit, np.full(len(flows), -1), 1))
-    hops = np.diff(columns.crossing.indptr) * programme.route_unit
-    cost = np.append(np.zeros(len(columns.powers)), hops / hops.max())
-    answer = linprog(cost, programme.matrix, programme.limit, method="highs-ds")
-    return programme.usage(columns, answer.x) if answer.success else None
+    def capacity(self, power: Floats) -> Floats:
+        return self._network.links.capacity_bits(power) / self._network.max_capacity_bits
+
+    def solve(self, powers: Floats, model: Model) -> Proposal:
+        matrix, limit, terminal_unit = self._programme(powers, model)
+        count, goals = matrix.shape[1], len(model.gain)
+        diagonal = np.arange(count - goals, count)
+        quadratic = csc_array((model.curvature, (diagonal, diagonal)), shape=(count, count))
+        linear = np.append(np.zeros(count - goals), -model.gain)
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.direct_solve_method = "qdldl"  # single-threaded, so the same on every run
+        cones = [clarabel.NonnegativeConeT(len(limit))]
+        answer = clarabel.DefaultSolver(quadratic, linear, matrix, limit, cones, settings).solve()
+        values, duals = (np.nan_to_num(x, posinf=0).clip(min=0) for x in (answer.x, answer.z))
+        shares, _, terminals = self._split(values, len(powers))
+        flows = len(self._network.flows)
+        rates = np.bincount(self._arcs.terminal_flow, terminals * terminal_unit, flows)
+        potential = duals[: self._arcs.rows] / self._row_unit * model.price_unit
+        return Proposal(shares, rates, self._arcs.link_prices(potential), matrix.nnz)
+
+    def realise(self, powers: Floats, rates: Floats) -> Usage:
+        """Carry these rates on few schedules and short routes: a vertex, found by simplex."""
+        from scipy.optimize import linprog
+
+        arcs, flows, one = self._arcs, np.flatnonzero(rates > 0), np.ones(1)
+        scale_all = Model(one, one, one, flows, rates[flows], np.zeros_like(flows), 1.0)
+        matrix, limit, terminal_unit = self._programme(powers, scale_all)
+        hops = self._full[arcs.link] / rates.sum()
+        cost = np.hstack([0 * powers[:, 0], hops, 0 * terminal_unit, -_RATE_OVER_HOPS])
+        answer = linprog(cost, matrix, limit, method="highs-ds")
+        if not answer.success:
+            raise SolverError(f"the optimum's schedules could not be laid out: {answer.message}")
+        shares, by_arc, terminals = self._split(answer.x.clip(min=0), len(powers))
+        shares = shares / max(shares.sum(), 1.0)
+        routes = arcs.routes(by_arc * self._full[arcs.link], terminals * terminal_unit)
+        load = np.full(len(self._full), 1e-300)
+        for route, rate in routes.items():
+            load[list(route.links)] += rate
+        fits = np.minimum(shares @ self.capacity(powers), load) / load
+        carried = {route: rate * fits[list(route.links)].min() for route, rate in routes.items()}
+        return Usage(shares, {route: rate for route, rate in carried.items() if rate > 0})
+
+    def _split(self, values: Floats, schedules: int) -> list[Floats]:
+        sizes = [schedules, len(self._arcs.link), len(self._arcs.terminal_flow)]
+        return np.split(values, np.cumsum(sizes))[:3]
+
+    def _programme(self, powers: Floats, model: Model) -> tuple[csc_array, Floats, Floats]:
+        """matrix · x ≤ limit, and the rate that one unit of each terminal stands for."""
+        arcs, full, row_unit = self._arcs, self._full, self._row_unit
+        flow_row, flow_unit = np.zeros((2, len(self._network.flows)))
+        flow_row[model.flows], flow_unit[model.flows] = np.arange(len(model.flows)), model.unit
+        terminal_unit = np.minimum(flow_unit[arcs.terminal_flow], row_unit[arcs.terminal_row])
+        wanted = terminal_unit > 0
+        tied, capped = np.flatnonzero(model.variable >= 0), np.flatnonzero(model.most < 1e3)
+        sizes = [len(powers), len(arcs.link), len(terminal_unit), len(model.gain)]
+        variables = np.arange(sum(sizes))
+        share, arc, terminal, goal = np.split(variables, np.cumsum(sizes)[:-1])
+        first_link, first_flow, time = np.cumsum([arcs.rows, len(full), len(model.flows)])
+        schedule, link = np.nonzero(powers)
+        onward = arcs.tail != ROOT
+        its_flow, its_row = arcs.terminal_flow[wanted], arcs.terminal_row[wanted]
+        blocks = [  # rows, columns, values
+            (arcs.head, arc, -full[arcs.link] / row_unit[arcs.head]),
+            (arcs.tail[onward], arc[onward], (full[arcs.link] / row_unit[arcs.tail])[onward]),
+            (its_row, terminal[wanted], terminal_unit[wanted] / row_unit[its_row]),
+            (first_link + arcs.link, arc, 1.0),
+            (first_link + link, schedule, -(self.capacity(powers) / full)[schedule, link]),
+            (
+                first_flow + flow_row[its_flow].astype(int),
+                terminal[wanted],
+                -terminal_unit[wanted] / flow_unit[its_flow],
+            ),
+            (first_flow + tied, goal[model.variable[tied]], 1.0),
+            (time, share, 1.0),
+            (time + 1 + np.arange(len(capped)), goal[capped], 1.0),
+            (time + 1 + len(capped) + variables, variables, -1.0),
+        ]
+        fixed = -(model.variable < 0).astype(float)
+        limit = np.hstack([np.zeros(first_flow), fixed, 1.0, model.most[capped], 0 * variables])
+        rows, columns, values = map(np.hstack, zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True))
+        matrix = csc_array((values, (rows, columns)), shape=(len(limit), len(variables)))
+        return matrix, limit, terminal_unit

@@ -1,16 +1,14 @@
 """Given link prices: the cheapest route of each flow, and the heaviest schedule."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from mmwtui.capacity.columns import Route
 from mmwtui.errors import SolverError
-from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.network.model import Floats, Network
 from mmwtui.network.routing import Router
 from mmwtui.schedulers.base import OutOfReach, Scheduler, Setting, as_function
 from mmwtui.schedulers.exact import branch_and_bound, cut, matching, sdma
 from mmwtui.schedulers.heuristic import local_search
+from mmwtui.schedulers.radio import fixed_shares
 
 _EXACT = {
     "one-to-one": matching.build,
@@ -19,11 +17,6 @@ _EXACT = {
     "water-filling": branch_and_bound.build,
     "over-power": cut.build_compiled,
 }
-
-
-class Offer(NamedTuple):
-    cost: Floats  # per flow
-    routes: list[Route]
 
 
 def exact_pricer(network: Network, radio: str) -> Scheduler | None:
@@ -41,12 +34,16 @@ class Pricer:
         self._router = Router.of(network)
         self._is_open = network.open_links(blocked)
         exact = exact_pricer(network, radio)
+        self.full_power = fixed_shares(network, radio)
         self.is_exact = exact is not None
         self._decide = as_function(exact or local_search.build(self._setting))
 
-    def cheapest_routes(self, prices: Floats, flows: Ints) -> Offer:
-        cost = self._router.price(np.where(self._is_open, prices, np.inf))
-        return Offer(cost, [Route(flow, self._router.path(flow)) for flow in flows.tolist()])
+    def route_costs(self, prices: Floats) -> Floats:
+        return self._router.price(np.where(self._is_open, prices, np.inf))
+
+    def route(self, flow: int) -> tuple[int, ...]:
+        """The flow's cheapest links under the prices last given to `route_costs`."""
+        return self._router.path(flow)
 
     def heaviest_schedule(self, prices: Floats) -> Floats:
         try:

@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmwtui.capacity.columns import Columns, Route
-from mmwtui.capacity.generation import generate, start_in_turn
+from mmwtui.capacity.commodities import Route, roots_of
+from mmwtui.capacity.generation import Bound, Mix, generate
 from mmwtui.capacity.goals import Goal, Headroom, Utility
+from mmwtui.capacity.master import Master, Usage
 from mmwtui.capacity.pricing import Pricer, exact_pricer
 from mmwtui.errors import InputError
 from mmwtui.network.model import Bools, Floats, FrozenArrays, Network
 from mmwtui.network.routing import reachable_flows
 from mmwtui.schedulers.base import CompiledScheduler
-from mmwtui.schedulers.radio import fixed_shares
 
 MOST_FLOWS = 1_000
-MOST_LINKS = 10_000
+MOST_ARCS = 20_000
 _MOST_FLOWS_FOR_A_QUICK_SOLVE = 200
 
 
@@ -28,8 +28,7 @@ class Solution(FrozenArrays):
     rates_bits: Floats  # [flow], per frame
     shares: Floats  # [schedule]
     powers: Floats  # [schedule, link]
-    routes: tuple[Route, ...]
-    route_bits: Floats  # per frame
+    routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
     prices: Floats  # [link], such that a flow's cheapest route costs w / (rate / Cmax)^α
     gap: float | None  # the true optimum is at most this fraction higher; None if unproven
     headroom: float | None  # the most by which the fixed rates could be multiplied
@@ -38,9 +37,18 @@ class Solution(FrozenArrays):
     def carries_fixed_rates(self) -> bool:
         return self.headroom is None or self.headroom >= 1
 
+    @property
+    def load_bits(self) -> Floats:
+        """[link]: the bits that it carries in a mean frame."""
+        load = np.zeros(len(self.network.links))
+        for route, bits in self.routes:
+            load[list(route.links)] += bits
+        return load
+
 
 def is_solvable(network: Network) -> bool:
-    return len(network.flows) <= MOST_FLOWS and len(network.links) <= MOST_LINKS
+    commodities = len(roots_of(network, np.arange(len(network.flows))))
+    return len(network.flows) <= MOST_FLOWS and commodities * len(network.links) <= MOST_ARCS
 
 
 def is_quickly_exact(network: Network, radio: str) -> bool:
@@ -59,7 +67,8 @@ def solve(
     if not is_solvable(network):
         raise InputError(
             f"{network.scenario.name}: the optimum is solved for up to {MOST_FLOWS:,} flows and "
-            f"{MOST_LINKS // 2:,} linked pairs. Use a smaller network, or LOCAL from a cold start."
+            f"{MOST_ARCS:,} directed links times groups of flows with a common end. "
+            "Use a smaller network, or LOCAL from a cold start."
         )
     return _solve(network, radio, blocked, margin)
 
@@ -70,39 +79,41 @@ def _solve(network: Network, radio: str, blocked: frozenset[int], margin: float)
     to_cmax = margin * network.frame_s / network.max_capacity_bits
     demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
-    columns, pricer = Columns(network), Pricer(network, radio, blocked)
-    shares = fixed_shares(network, radio)
-    prices, gap, headroom = np.zeros(len(network.links)), 0.0, None
+    mix = Mix(len(network.links), len(network.flows))
+    bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(np.zeros(0), {})
+    pricer, gap, headroom = Pricer(network, radio, blocked), 0.0, None
+    if reachable.any():
+        master = Master(network, np.flatnonzero(reachable), blocked)
+        goal: Goal
+        if len(fixed):
+            goal = Headroom(fixed, demand[fixed])
+            mix.serve_in_turn(master, pricer, fixed, time=1.0)
+            bound = generate(mix, master, pricer, goal)
+            headroom = goal.level(mix.rates)
+        if len(elastic) and (headroom is None or headroom > 1):
+            alpha = network.scenario.traffic.fairness
+            goal = Utility(elastic, network.weights[elastic], alpha, fixed, demand[fixed])
+            mix.serve_in_turn(master, pricer, elastic, time=1 - 1 / headroom if headroom else 1.0)
+            bound = generate(mix, master, pricer, goal)
+        usage = master.realise(mix.powers, goal.useful(mix.rates))
+        gap = max(0.0, bound.ceiling / max(goal.level(usage.rates(len(demand))), 1e-300) - 1)
 
-    def maximise(goal: Goal) -> tuple[float, Floats, float]:
-        outcome = generate(columns, pricer, goal)
-        level = goal.level(columns.rates(columns.usage))
-        return level, outcome.prices, max(0.0, outcome.ceiling / level - 1)
-
-    if len(fixed):
-        columns.usage = start_in_turn(columns, pricer, fixed, shares)
-        headroom, prices, gap = maximise(Headroom(fixed, demand[fixed]))
-    if len(elastic) and (headroom is None or headroom > 1):
-        in_turn = start_in_turn(columns, pricer, elastic, shares)
-        columns.usage = in_turn.mixed(columns.usage, 1 / headroom if headroom else 0.0)
-        alpha = network.scenario.traffic.fairness
-        _, prices, gap = maximise(Utility(elastic, network.weights[elastic], alpha, fixed, demand[fixed]))
-
-    # The master only bounds rates from below; cut each flow back to what its source admits.
-    most = np.where(demand > 0, demand * min(1.0, headroom or 1.0), 1.0)
-    rates = columns.rates(columns.usage).astype(float)
-    route_rates = columns.usage.route_rates * (most / np.maximum(rates, most))[columns.flow_of]
-    rates = np.where(reachable & (demand > 0), most, np.minimum(rates, most))
+    # Fixed rates were scaled up as far as they go; cut each flow back to what its source admits.
+    found = usage.rates(len(demand))
+    rates = np.minimum(found, np.where(demand > 0, demand, 1.0))
+    to_bits = network.max_capacity_bits * rates / found.clip(min=1e-300)
+    is_loaded = np.zeros(len(network.links), dtype=bool)
+    is_loaded[[link for route in usage.routes for link in route.links]] = True
+    used = np.argsort(-usage.shares, kind="stable")[: np.count_nonzero(usage.shares)]
     return Solution(
         network=network,
         radio=radio,
         reachable=reachable,
         rates_bits=rates * network.max_capacity_bits,
-        shares=columns.usage.shares,
-        powers=columns.powers * (columns.crossing @ route_rates > 0),
-        routes=tuple(columns.routes),
-        route_bits=route_rates * network.max_capacity_bits,
-        prices=prices,
-        gap=gap if pricer.is_exact and np.isfinite(gap) else None,
+        shares=usage.shares[used],
+        powers=mix.powers[used] * is_loaded,
+        routes=tuple((route, rate * to_bits[route.flow]) for route, rate in usage.routes.items()),
+        prices=bound.prices,
+        gap=gap if pricer.is_exact and gap < 1e100 else None,
         headroom=headroom and headroom * margin,
     )

@@ -27,12 +27,12 @@ def equivalent_rate(rates: Floats, weights: Floats, alpha: float) -> float:
     return equal_rate(utility(rates, weights, alpha), weights, alpha)
 
 
-def summarise_rates(rates_bps: Floats, weights: Floats, alpha: float) -> dict[str, float | None]:
-    """The geometric mean and the utility, as every report names them; None where undefined."""
+def summarise_rates(
+    rates_bps: Floats, weights: Floats, alpha: float
+) -> tuple[float | None, float | None]:
+    """The geometric mean and the utility; None where undefined."""
     if not len(rates_bps):
-        return {"geomean_rate_bps": None, "utility": None}
+        return None, None
     total = utility(rates_bps, weights, alpha)
-    return {
-        "geomean_rate_bps": equivalent_rate(rates_bps, np.ones(len(rates_bps)), 1.0),
-        "utility": total if math.isfinite(total) else None,
-    }
+    geomean = equivalent_rate(rates_bps, np.ones(len(rates_bps)), 1.0)
+    return geomean, total if math.isfinite(total) else None

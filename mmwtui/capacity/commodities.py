@@ -1,0 +1,94 @@
+"""Flows merged into commodities, which keeps the master problem small.
+
+Flows that share their sources form one commodity rooted there. So do flows that share their
+destinations, with every link read backwards. The picocell has two. An arc is a link that a
+commodity may use, and a terminal is a node at the far end of one of its flows. Every node but the
+roots has a conservation row per commodity.
+"""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.network.model import Floats, Ints, Network
+
+ROOT = -1
+_Root = tuple[bool, tuple[int, ...]]  # whether it is the flows' sources, and its nodes
+
+
+class Route(NamedTuple):
+    flow: int
+    links: tuple[int, ...]
+
+
+def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
+    """Each flow joins the larger of its two possible commodities."""
+    choices = [((True, network.flows[f].sources), (False, network.flows[f].destinations)) for f in flows]
+    size = Counter(root for pair in choices for root in pair)
+    members = defaultdict(list)
+    for flow, pair in zip(flows.tolist(), choices, strict=True):
+        members[max(pair, key=size.__getitem__)].append(flow)
+    return members
+
+
+class Commodities:
+    def __init__(self, network: Network, flows: Ints, blocked: frozenset[int]) -> None:
+        links, nodes = network.links, len(network.nodes)
+        relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
+        arcs, terminals, self.rows = [], [], 0
+        for (is_source, root), members in roots_of(network, flows).items():
+            is_root = np.isin(np.arange(nodes), root)
+            row = np.where(is_root, ROOT, self.rows + np.cumsum(~is_root) - 1)
+            self.rows += int((~is_root).sum())
+            tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
+            usable = network.open_links(blocked) & (relays | is_root)[tail] & ~is_root[head]
+            link = np.flatnonzero(usable)
+            arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
+            for flow in members:
+                far_end = network.flows[flow].destinations if is_source else network.flows[flow].sources
+                terminals += [(flow, row[node]) for node in far_end]
+        self.link, self.tail, self.head, self._is_forward = np.hstack(arcs)
+        self.terminal_flow, self.terminal_row = np.array(terminals).T
+        self._link_count = len(links)
+
+    def link_prices(self, potential: Floats) -> Floats:
+        """The lowest link prices under which no route undercuts these node potentials."""
+        at_row = np.append(potential, 0.0)  # ROOT indexes the zero
+        prices = np.zeros(self._link_count)
+        np.maximum.at(prices, self.link, at_row[self.head] - at_row[self.tail])
+        return prices
+
+    def routes(self, arc_rates: Floats, terminal_rates: Floats) -> dict[Route, float]:
+        """Split the arcs' rates into routes, walking from each terminal back to its root."""
+        left = arc_rates.copy()
+        entering = defaultdict(list)
+        for arc in np.flatnonzero(left > 0):
+            entering[self.head[arc]].append(arc)
+        found: dict[Route, float] = defaultdict(float)
+        for terminal in np.argsort(terminal_rates):  # the weakest first, before rounding adds up
+            wanted = terminal_rates[terminal]
+            while wanted > 1e-9 * terminal_rates[terminal] > 0:
+                path = self._walk_back(self.terminal_row[terminal], entering, left)
+                if not path:
+                    break
+                rate = min(wanted, left[path].min())
+                left[path] -= rate
+                wanted -= rate
+                links = self.link[path[::-1] if self._is_forward[path[0]] else path]
+                found[Route(int(self.terminal_flow[terminal]), tuple(links.tolist()))] += rate
+        return found
+
+    def _walk_back(self, row: int, entering: dict[int, list[int]], left: Floats) -> list[int]:
+        """Depth first, the fullest arcs first; empty if nothing is left to reach the root by."""
+        stack: list[tuple[int, list[int]]] = [(row, [])]
+        seen = set()
+        while stack:
+            row, path = stack.pop()
+            if row == ROOT:
+                return path
+            if row not in seen:
+                seen.add(row)
+                arcs = sorted((arc for arc in entering[row] if left[arc] > 0), key=left.__getitem__)
+                stack += [(self.tail[arc], [*path, arc]) for arc in arcs]
+        return []

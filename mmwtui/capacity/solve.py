@@ -1,0 +1,134 @@
+"""The optimum as users see it: `solve_capacity` and its record."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from mmwtui.capacity.solution import Solution, solve
+from mmwtui.capacity.utility import summarise_rates
+from mmwtui.network.build import build_network
+from mmwtui.network.routing import unreachable_note
+from mmwtui.scenario.schema import Scenario
+from mmwtui.schedulers.radio import radio_named
+
+_LEAST_RENT = 1e-4
+
+
+@dataclass(frozen=True)
+class OptimalFlow:
+    source: str | tuple[str, ...]
+    destination: str | tuple[str, ...]
+    rate_bps: float
+
+
+@dataclass(frozen=True)
+class ScheduledLink:
+    tx: str
+    rx: str
+    power: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    share: float
+    links: tuple[ScheduledLink, ...]
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    tx: str
+    rx: str
+    price: float  # what one more bit/s on this link is worth; the dearest link has 1
+    rate_bps: float
+    rent: float  # price × rate, as a part of the sum over all links
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best long-run rates under one radio model, without interference or events."""
+
+    radio: str
+    sum_rate_bps: float
+    geomean_rate_bps: float | None
+    utility: float | None
+    gap: float | None  # proven: no rates are worth more than this fraction above these
+    is_lower_bound: bool
+    fixed_rate_headroom: float | None  # the most by which all fixed rates could be multiplied
+    flows: tuple[OptimalFlow, ...]
+    schedules: tuple[Schedule, ...]
+    bottlenecks: tuple[Bottleneck, ...]  # the loaded links, dearest first
+    notes: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def solve_capacity(
+    scenario: Scenario, radio: str = "water-filling", seed: int | None = None
+) -> Optimum:
+    """Maximise the scenario's utility over all schedules, time shares and routes."""
+    solution = solve(build_network(scenario, seed), radio_named(radio))
+    network, counted = solution.network, solution.reachable
+    rates_bps = solution.rates_bits / network.frame_s
+    alpha = scenario.traffic.fairness
+    geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
+    return Optimum(
+        radio=solution.radio,
+        sum_rate_bps=float(rates_bps.sum()),
+        geomean_rate_bps=geomean,
+        utility=utility,
+        gap=solution.gap,
+        is_lower_bound=solution.gap is None,
+        fixed_rate_headroom=solution.headroom,
+        flows=tuple(
+            OptimalFlow(*network.flow_ends(flow), rate) for flow, rate in enumerate(rates_bps.tolist())
+        ),
+        schedules=tuple(
+            Schedule(
+                float(share),
+                tuple(
+                    ScheduledLink(*network.link_ends(link), float(power[link]))
+                    for link in np.flatnonzero(power).tolist()
+                ),
+            )
+            for share, power in zip(solution.shares, solution.powers, strict=True)
+        ),
+        bottlenecks=_bottlenecks(solution),
+        notes=_notes(solution),
+    )
+
+
+def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
+    network, prices = solution.network, solution.prices
+    load_bps = solution.load_bits / network.frame_s
+    rent = prices * load_bps / max(prices @ load_bps, 1e-300)
+    dear = sorted(np.flatnonzero(rent > _LEAST_RENT).tolist(), key=lambda link: -prices[link])
+    return tuple(
+        Bottleneck(
+            *network.link_ends(link),
+            price=float(prices[link] / prices[dear[0]]),
+            rate_bps=float(load_bps[link]),
+            rent=float(rent[link]),
+        )
+        for link in dear
+    )
+
+
+def _notes(solution: Solution) -> tuple[str, ...]:
+    scenario = solution.network.scenario
+    notes = [unreachable_note(solution.network, solution.reachable)]
+    if solution.gap is None:
+        notes.append("Too large for exact pricing: these rates can be had, but are a lower bound.")
+    if not solution.carries_fixed_rates:
+        proven = solution.gap is not None
+        notes.append(
+            f"The fixed rates {'cannot be' if proven else 'were not'} carried: "
+            f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
+            "with nothing left for elastic flows."
+        )
+    if scenario.radio.interference:
+        notes.append("The optimum leaves interference out.")
+    if scenario.event:
+        notes.append("The optimum is that of the network with no link blocked.")
+    return tuple(note for note in notes if note)

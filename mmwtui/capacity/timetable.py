@@ -1,0 +1,134 @@
+"""PLAN's timetable: the optimum's schedules and routes, spread evenly over a period."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from mmwtui.capacity.commodities import Route
+from mmwtui.capacity.solution import Solution, solve
+from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.files import write_csv
+from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.schedulers.timetable import Timetable
+
+PACE = 0.99  # of what the timetable could carry; the rest keeps the queues short
+_FIXED_RATE_MARGIN = 1.02
+_GOOD_ENOUGH = 0.995  # of the optimum, before pacing
+_PERIODS = [2**power for power in range(5, 15)]
+_MOST_ENTRIES = 1_000_000
+
+
+@lru_cache(maxsize=4)
+def plan(network: Network, blocked: frozenset[int] = frozenset()) -> Timetable:
+    """The shortest period that loses next to nothing by rounding to whole frames."""
+    has_fixed = any(flow.rate_bps for flow in network.flows)
+    margin = _FIXED_RATE_MARGIN if has_fixed else 1.0
+    solution = solve(network, "water-filling", blocked, margin)
+    wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
+    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
+    counted = wanted > 0
+
+    def level(rates: Floats) -> float:
+        return equivalent_rate(rates[counted], network.weights[counted], alpha)
+
+    for period in (period for period in _PERIODS if period >= len(solution.shares)):
+        timetable, carried = _lay_out(solution, period)
+        fits_fixed = (carried * margin * PACE >= wanted)[is_fixed].all()
+        is_good = not counted.any() or level(carried) >= _GOOD_ENOUGH * level(wanted)
+        if (is_good and fits_fixed) or len(timetable.link) > _MOST_ENTRIES / 2:
+            break
+    # A fixed-rate source keeps its rate, whether or not the timetable can carry it.
+    for index in np.flatnonzero(is_fixed).tolist():
+        flow, pace = network.flows[index], timetable.pace_bits[index]
+        pace[flow.sources[0]] += not pace.any()
+        pace *= (flow.rate_bps or 0.0) * network.frame_s / pace.sum()
+    return timetable
+
+
+def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
+    frames = np.repeat(np.arange(len(timetable.first) - 1), np.diff(timetable.first))
+    entries = zip(frames, *(part.tolist() for part in timetable[1:5]), strict=True)
+    rows = (
+        (frame, *network.link_ends(link), power, flow + 1, network.flow_label(flow), quota)
+        for frame, link, power, flow, quota in entries
+    )
+    write_csv(path, ("frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"), rows)
+
+
+def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
+    """The timetable, and the bits per frame that it could carry for each flow."""
+    network = solution.network
+    order = _spread(solution.shares, period)
+    frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
+    power = solution.powers[order[frame], link]
+    capacity = network.links.capacity_bits(solution.powers)[order[frame], link]
+    wanted = _by_hop(solution.routes)
+    flow = np.zeros(len(link), dtype=np.int64)
+    for each in np.unique(link).tolist():
+        flows = np.array([rider for hop_link, rider in wanted if hop_link == each])
+        demand = np.array([wanted[each, rider] for rider in flows]) * period
+        flow[link == each] = flows[_take_turns(capacity[link == each], demand)]
+
+    hops = list(zip(link.tolist(), flow.tolist(), strict=True))
+    granted: dict[tuple[int, int], float] = defaultdict(float)
+    for hop, bits in zip(hops, capacity.tolist(), strict=True):
+        granted[hop] += bits / period
+    routes = [
+        (route, bits * min(1.0, *(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)))
+        for route, bits in solution.routes
+    ]
+    pace = np.zeros((len(network.flows), len(network.nodes)))
+    for route, bits in routes:
+        pace[route.flow, network.links.tx[route.links[0]]] += bits
+    # Where a flow forks, no branch may take more than the links after it were planned to carry.
+    carried = _by_hop(routes)
+    branches = Counter((network.links.tx[k], rider) for k, rider in wanted)
+    allowed = {
+        (k, rider): carried[k, rider] / bits if branches[network.links.tx[k], rider] > 1 else 1.0
+        for (k, rider), bits in granted.items()
+        if bits
+    }
+    quota = capacity * np.array([allowed[hop] for hop in hops])
+    first = np.searchsorted(frame, np.arange(period + 1))
+    return Timetable(first, link.copy(), power, flow, quota, PACE * pace), pace.sum(axis=1)
+
+
+def _by_hop(routes: Iterable[tuple[Route, float]]) -> dict[tuple[int, int], float]:
+    bits_by_hop: dict[tuple[int, int], float] = defaultdict(float)
+    for route, bits in routes:
+        for link in route.links:
+            bits_by_hop[link, route.flow] += bits
+    return bits_by_hop
+
+
+def _spread(shares: Floats, period: int) -> Ints:
+    """The schedule of each frame: every one at least once, and its turns evenly spaced."""
+    if not len(shares):
+        return np.zeros(0, dtype=np.int64)
+    exact = shares / shares.sum() * period
+    turns = np.ceil(exact).astype(np.int64)
+    for _ in range(turns.sum() - period):
+        turns[((turns - 1) / exact).argmax()] -= 1
+    phases = np.arange(len(turns)) * 0.618034 % 1  # so that equal counts do not bunch together
+    times = [(np.arange(count) + phase) / count for count, phase in zip(turns, phases, strict=True)]
+    return np.repeat(np.arange(len(turns)), turns)[np.argsort(np.hstack(times), kind="stable")]
+
+
+def _take_turns(capacity: Floats, demand: Floats) -> list[int]:
+    """Give each of a link's frames to the flow that is furthest behind.
+
+    Each flow's part is its demand and an equal cut of the slack, which gives weak flows more turns.
+    """
+    if len(demand) == 1:
+        return [0] * len(capacity)
+    slack = max(capacity.sum() - PACE * demand.sum(), 0.0) / len(demand)
+    part = ((PACE * demand + slack) / (PACE * demand + slack).sum()).tolist()
+    behind, turns = [0.0] * len(part), []
+    for bits in capacity.tolist():
+        behind = [lag + share * bits for lag, share in zip(behind, part, strict=True)]
+        turns.append(behind.index(max(behind)))
+        behind[turns[-1]] -= bits
+    return turns

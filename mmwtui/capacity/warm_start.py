@@ -1,0 +1,22 @@
+"""The queues at which back-pressure settles, from the optimum's link prices."""
+
+import numpy as np
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.network.model import Floats
+from mmwtui.network.routing import Router
+
+
+def settled_queues(solution: Solution, v_factor: float, blocked: frozenset[int]) -> Floats:
+    """Bits [node, flow]: V/2 × max(0, D(source, destination) − D(source, node)).
+
+    D is the cheapest path. The obvious V/2 × D(node, destination) gives the same rates, but
+    overfills the queues off the route and so triples the delay.
+    """
+    network = solution.network
+    router = Router.of(network)
+    cost = router.price(np.where(network.open_links(blocked), solution.prices, np.inf))
+    queues = np.zeros((len(network.nodes), len(network.flows)))
+    for flow in np.flatnonzero(solution.reachable).tolist():
+        queues[:, flow] = (cost[flow] - router.distances(flow)).clip(min=0)
+    return queues * network.may_hold * (v_factor * network.max_capacity_bits / 2)

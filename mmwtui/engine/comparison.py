@@ -1,0 +1,39 @@
+"""A run against the optimum of its own radio model."""
+
+from typing import NamedTuple
+
+from mmwtui.capacity.solution import Solution, is_solvable, solve
+from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.network.model import Floats, Network
+
+
+class Conditions(NamedTuple):
+    """All that an optimum depends on."""
+
+    network: Network
+    radio: str
+    blocked: frozenset[int]
+
+    def optimum(self) -> Solution | None:
+        return solve(*self) if is_solvable(self.network) else None
+
+
+def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None, str]:
+    """The share, and what it is a share of or why there is none.
+
+    It compares the equal rates that would give each utility: geometric means, by default.
+    """
+    if solution is None:
+        return None, "too large to solve"
+    network, counted = solution.network, solution.reachable
+    if not solution.carries_fixed_rates:
+        return None, "fixed rates cannot be carried"
+    if not counted.any():
+        return None, "no flow has a path"
+    reached, best = (
+        equivalent_rate(rates[counted], network.weights[counted], network.scenario.traffic.fairness)
+        for rates in (rates_bps * network.frame_s, solution.rates_bits)
+    )
+    basis = "optimum" if solution.gap is not None else "lower bound"
+    prefix = "interference-free " if network.scenario.radio.interference else ""
+    return reached / best if best else None, prefix + basis

@@ -1,0 +1,45 @@
+"""The record of one frame."""
+
+from dataclasses import dataclass
+
+from mmwtui.engine.core import Engine
+
+
+@dataclass(frozen=True)
+class ActiveLink:
+    tx: str
+    rx: str
+    power: float  # its share of the sender's power
+    capacity_bits: float
+    sent_bits: float
+    pressure: float  # in bits
+    flow: int  # the column of `Simulation.queues` that it moved
+
+
+@dataclass(frozen=True)
+class Frame:
+    index: int  # from 0
+    weight: float  # Σ capacity_bits × pressure
+    links: tuple[ActiveLink, ...]
+
+
+def active_links(engine: Engine) -> dict[int, ActiveLink]:
+    """Those of the frame that ran last, by link number."""
+    air, pressure = engine.world.air, engine.world.queues.pressure
+    return {
+        link: ActiveLink(
+            *engine.network.link_ends(link),
+            power=float(air.power[link]),
+            capacity_bits=float(air.capacity_bits[link]),
+            sent_bits=float(air.sent_bits[link]),
+            pressure=float(pressure[link]),
+            flow=int(air.flow[link]),
+        )
+        for link in air.active[: air.active_count[0]].tolist()
+    }
+
+
+def last_frame(engine: Engine) -> Frame:
+    links = tuple(active_links(engine).values())
+    weight = sum((link.capacity_bits * link.pressure for link in links), start=0.0)
+    return Frame(engine.frame - 1, weight, links)

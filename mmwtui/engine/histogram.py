@@ -1,0 +1,69 @@
+"""How often each schedule, a set of active links, was used: a hash table of bounded size."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwtui.compiled.chance import scramble
+from mmwtui.compiled.jit import kernel
+from mmwtui.network.model import Ints
+from mmwtui.schedulers.graph import Indices
+
+MOST_SCHEDULES = 2**18
+_MOST_WORDS = 2**20  # so a large network gets fewer entries
+
+
+class Histogram(NamedTuple):
+    slots: Indices  # an entry's number plus one, or zero; at most half are taken
+    members: NDArray[np.uint64]  # [entry, word]: a bit per link; the row after the last is scratch
+    counts: Ints
+    size: Ints  # [1]
+
+    @classmethod
+    def of(cls, links: int) -> "Histogram":
+        words = -(-links // 64)
+        entries = min(MOST_SCHEDULES, 2 ** int(np.log2(_MOST_WORDS / words)))
+        return cls(
+            slots=np.zeros(2 * entries, dtype=np.uint32),
+            members=np.zeros((entries + 1, words), dtype=np.uint64),
+            counts=np.zeros(entries, dtype=np.int64),
+            size=np.zeros(1, dtype=np.int64),
+        )
+
+    def clear(self) -> None:
+        self.slots[:] = 0
+        self.size[0] = 0
+
+    def used_counts(self) -> Ints:
+        return self.counts[: self.size[0]]
+
+    def links_of(self, entry: int) -> tuple[int, ...]:
+        bits = np.unpackbits(self.members[entry].astype("<u8").view(np.uint8), bitorder="little")
+        return tuple(np.flatnonzero(bits).tolist())
+
+
+@kernel
+def count_schedule(histogram: Histogram, active: Indices) -> None:
+    """Once the table is full, a new schedule goes uncounted."""
+    size, members = histogram.size[0], histogram.members
+    digest = np.uint64(0)
+    for word in range(members.shape[1]):
+        members[size, word] = 0
+    for link in active:
+        members[size, link >> 6] |= np.uint64(1) << np.uint64(link & 63)
+    for word in range(members.shape[1]):
+        digest = scramble(digest ^ members[size, word])
+    slot = np.int64(digest >> np.uint64(1)) & (len(histogram.slots) - 1)
+    while histogram.slots[slot]:
+        entry, differences = np.int64(histogram.slots[slot]) - 1, 0
+        for word in range(members.shape[1]):
+            differences += members[entry, word] != members[size, word]
+        if differences == 0:
+            histogram.counts[entry] += 1
+            return
+        slot = (slot + 1) & (len(histogram.slots) - 1)
+    if size < len(histogram.counts):
+        histogram.slots[slot] = size + 1
+        histogram.counts[size] = 1
+        histogram.size[0] = size + 1

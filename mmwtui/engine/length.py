@@ -1,0 +1,19 @@
+"""The length of a run, checked without loading the engine."""
+
+from numbers import Real
+
+from mmwtui.errors import InputError
+
+MOST_FRAMES = 10**15
+
+
+def checked_length(frames: object, warmup: object = None) -> tuple[int, int]:
+    """The frames in all, and those left out of the averages: half, unless told."""
+    total = _whole("frames", frames, 1, MOST_FRAMES)
+    return total, total // 2 if warmup is None else _whole("warmup", warmup, 0, total - 1)
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, Real) and least <= float(value) <= most and float(value).is_integer():
+        return int(float(value))
+    raise InputError(f"{name} should be a whole number from {least} to {most:,}; found {value!r}.")

@@ -1,0 +1,50 @@
+"""Whether each flow has settled, and the sentences that a result's reader must see."""
+
+import numpy as np
+
+from mmwtui.engine.core import Engine
+from mmwtui.network.model import Bools, Floats
+from mmwtui.network.routing import unreachable_note
+from mmwtui.text import name_list
+
+SETTLED_WITHIN = 0.1
+
+
+def flow_states(admitted: Floats, delivered: Floats, counted: Bools) -> list[str]:
+    """Delivering too much is unsettled too: those bits came out of a warm start's queues."""
+    surplus, allowed = delivered - admitted, SETTLED_WITHIN * admitted
+    cases = [~counted, surplus < -allowed, surplus > allowed]
+    return np.select(cases, ["unreachable", "filling", "draining"], "settled").tolist()
+
+
+def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str, ...]:
+    network, state = engine.network, np.array(states)
+
+    def labels(flows: Bools) -> str:
+        return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
+
+    notes = [engine.scheduler.note, unreachable_note(network, state != "unreachable")]
+    starved = (state != "unreachable") & (engine.world.meter.delivered_bits == 0)
+    if starved.any():
+        notes.append(f"Delivered nothing: {labels(starved)}.")
+    if (state == "filling").any():
+        notes.append(f"Not settled, still filling: {labels(state == 'filling')}. {_advice(engine, state)}")
+    if (state == "draining").any():
+        notes.append(
+            f"Not settled, draining earlier queues, which flatters the rate: "
+            f"{labels(state == 'draining')}. Run more frames."
+        )
+    if overflowed:
+        entries = len(engine.world.histogram.counts)
+        notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")
+    return tuple(note for note in notes if note)
+
+
+def _advice(engine: Engine, state: np.ndarray) -> str:
+    if any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(state == "filling")):
+        return "Run more frames, or see in `mmwtui capacity` whether the fixed rates fit."
+    if engine.spec.is_planned:
+        is_audit = engine.network.scenario.radio.interference
+        return "PLAN does not plan for interference." if is_audit else "Run more frames."
+    warm = "start warm, " if engine.start == "cold" else ""
+    return f"Run more frames, {warm}or lower traffic.v_factor."

@@ -1,0 +1,153 @@
+"""What a run reports. Rates are delivered bits, never admitted ones."""
+
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mmwtui.capacity.utility import summarise_rates
+from mmwtui.engine.comparison import Conditions, share_of
+from mmwtui.engine.core import Engine
+from mmwtui.engine.meter import ROUNDS, ROUNDS_END
+from mmwtui.engine.notes import flow_states, run_notes
+from mmwtui.network.model import Ints
+
+
+class _Keyed:
+    """Lets code written for the JSON, such as `bits["queued"]`, read a record too."""
+
+    def __getitem__(self, key: str) -> Any:
+        return getattr(self, key)
+
+
+@dataclass(frozen=True)
+class Bits(_Keyed):
+    """Over the whole run: initial + admitted = delivered + queued."""
+
+    initial: float
+    admitted: float
+    delivered: float
+    queued: float
+
+
+@dataclass(frozen=True)
+class FlowResult(_Keyed):
+    source: str | tuple[str, ...]
+    destination: str | tuple[str, ...]
+    rate_bps: float
+    admitted_bps: float
+    delay_frames: float | None
+    state: str  # settled, filling, draining or unreachable
+
+
+@dataclass(frozen=True)
+class Result(_Keyed):
+    """Averages over the frames after the warm-up. What is undefined is None."""
+
+    scheduler: str
+    radio: str
+    seed: int
+    frames: int
+    warmup: int
+    start: str
+    settled: bool
+    sum_rate_bps: float
+    geomean_rate_bps: float | None
+    utility: float | None
+    delay_frames: float | None
+    schedules_95: int | None
+    schedules_overflowed: bool
+    scheduling_length_frames: float | None
+    bits: Bits
+    flows: tuple[FlowResult, ...]
+    schedule_histogram: tuple[tuple[int, int], ...] = field(repr=False)  # (frames, schedules)
+    notes: tuple[str, ...]
+    _conditions: Conditions | None = field(repr=False, compare=False)  # None if they changed
+
+    @property
+    def share_of_optimum(self) -> float | None:
+        """The optimum is solved when this is first read."""
+        return self._comparison[0]
+
+    @property
+    def optimum_basis(self) -> str:
+        """What the share is a share of, or why there is none."""
+        return self._comparison[1]
+
+    @cached_property
+    def _comparison(self) -> tuple[float | None, str]:
+        if self._conditions is None:
+            return None, "the network changed"
+        return share_of(self._conditions.optimum(), np.array([f.rate_bps for f in self.flows]))
+
+    def as_dict(self) -> dict[str, Any]:
+        """One of the runs of `mmwtui batch --json`."""
+        names = [item.name for item in fields(self) if not item.name.startswith("_")]
+        names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
+        nested = {"bits": asdict(self.bits), "flows": [asdict(flow) for flow in self.flows]}
+        return {name: self[name] for name in names} | nested
+
+
+def conditions_of(engine: Engine) -> Conditions:
+    return Conditions(engine.network, engine.spec.radio, engine.blocked)
+
+
+def measure(engine: Engine) -> Result:
+    """The result of the engine's present window."""
+    network, meter, window = engine.network, engine.world.meter, engine.window_frames
+    to_bps = 1 / (max(window, 1) * network.frame_s)
+    admitted, delivered = meter.admitted_bits, meter.delivered_bits
+    counted = engine.reachable | (engine.changed_in_window & (admitted + delivered > 0))
+    states = flow_states(admitted, delivered, counted)
+    alpha = network.scenario.traffic.fairness
+    geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
+    counts = np.sort(engine.world.histogram.used_counts())[::-1]
+    overflowed = bool(counts.sum() < window)
+    return Result(
+        scheduler=engine.spec.name,
+        radio=engine.spec.radio,
+        seed=network.seed,
+        frames=engine.frame - engine.run_start,
+        warmup=engine.frame - engine.run_start - window,
+        start=engine.start,
+        settled=not {"filling", "draining"} & set(states),
+        sum_rate_bps=float(delivered.sum() * to_bps),
+        geomean_rate_bps=geomean,
+        utility=utility,
+        delay_frames=_ratio(meter.backlog_sum[counted].sum(), delivered[counted].sum()),
+        schedules_95=_covering(counts, 0.95 * window),
+        schedules_overflowed=overflowed,
+        scheduling_length_frames=_ratio(meter.clock[ROUNDS_END], meter.clock[ROUNDS]),
+        bits=Bits(
+            initial=engine.initial_bits,
+            admitted=engine.earlier_admitted_bits + float(admitted.sum()),
+            delivered=engine.earlier_delivered_bits + float(delivered.sum()),
+            queued=float(engine.queue_bits.sum()),
+        ),
+        flows=tuple(
+            FlowResult(
+                *network.flow_ends(flow),
+                rate_bps=float(delivered[flow] * to_bps),
+                admitted_bps=float(admitted[flow] * to_bps),
+                delay_frames=_ratio(meter.backlog_sum[flow], delivered[flow]),
+                state=state,
+            )
+            for flow, state in enumerate(states)
+        ),
+        schedule_histogram=tuple(
+            zip(*(part[::-1].tolist() for part in np.unique(counts, return_counts=True)), strict=True)
+        ),
+        notes=run_notes(engine, states, overflowed),
+        _conditions=None if engine.changed_in_window else conditions_of(engine),
+    )
+
+
+def _ratio(amount: float, per: float) -> float | None:
+    return float(amount / per) if per > 1e-200 else None
+
+
+def _covering(falling_counts: Ints, frames: float) -> int | None:
+    """How many schedules it takes to cover these frames; None if the table holds too few."""
+    needed = int(np.searchsorted(np.cumsum(falling_counts), frames - 1e-9)) + 1
+    return needed if needed <= len(falling_counts) else None

@@ -1,0 +1,85 @@
+"""The engine as a Python user meets it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmwtui.engine.core import Engine
+from mmwtui.engine.frame import Frame, last_frame
+from mmwtui.engine.length import checked_length
+from mmwtui.engine.result import Result, measure
+from mmwtui.errors import InputError
+from mmwtui.network.build import build_network
+from mmwtui.network.model import Floats
+from mmwtui.scenario.schema import Scenario
+from mmwtui.schedulers.registry import find_scheduler
+
+_MOST_BITS = 1e100
+
+
+class Simulation:
+    """One drop of a scenario under one scheduler.
+
+    `scheduler` is a name in any letter case, "file.py:name" or a function. `seed` defaults to the
+    scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum can be had.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        scheduler: str | Callable[..., Any] = "MBP",
+        seed: int | None = None,
+        start: str | None = None,
+    ) -> None:
+        self._engine = Engine(build_network(scenario, seed), find_scheduler(scheduler), start)
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The name of each row of `queues`."""
+        return self._engine.network.nodes.names
+
+    @property
+    def flows(self) -> tuple[tuple[str | tuple[str, ...], str | tuple[str, ...]], ...]:
+        """The source and destination of each column of `queues`."""
+        network = self._engine.network
+        return tuple(network.flow_ends(flow) for flow in range(len(network.flows)))
+
+    @property
+    def queues(self) -> Floats:
+        """Bits, [node, flow]. A read-only copy: assign a whole array to change them."""
+        bits = self._engine.queue_bits.copy()
+        bits.flags.writeable = False
+        return bits
+
+    @queues.setter
+    def queues(self, bits: ArrayLike) -> None:
+        shape = self._engine.queue_bits.shape
+        try:
+            values = np.asarray(bits, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise InputError(f"queues should be an array of numbers, of shape {shape}.") from None
+        if values.shape != shape:
+            raise InputError(f"queues should have shape {shape}, [node, flow]; found {values.shape}.")
+        if not ((values >= 0) & (values <= _MOST_BITS)).all():
+            raise InputError("queues should hold finite numbers of bits, none negative.")
+        self._engine.set_queues(values)
+
+    def step(self) -> Frame:
+        """Run one frame."""
+        self._engine.run(1)
+        return last_frame(self._engine)
+
+    def run(self, frames: int, warmup: int | None = None) -> Result:
+        """Run so many more frames in all, and average over those after `warmup` (default half)."""
+        return run_and_measure(self._engine, *checked_length(frames, warmup), self._engine.run)
+
+
+def run_and_measure(engine: Engine, frames: int, warmup: int, run: Callable[[int], None]) -> Result:
+    """`run` moves the engine on by so many frames, and may watch it on the way."""
+    engine.restart_run()
+    run(warmup)
+    engine.restart_window()
+    run(frames - warmup)
+    return measure(engine)

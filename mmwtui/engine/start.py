@@ -1,0 +1,23 @@
+"""Whether a run starts from empty queues, or from those that the optimum predicts."""
+
+import numpy as np
+
+from mmwtui.capacity.solution import is_quickly_exact, solve
+from mmwtui.capacity.warm_start import settled_queues
+from mmwtui.errors import InputError
+from mmwtui.network.model import Floats, Network
+from mmwtui.schedulers.registry import SchedulerSpec
+
+
+def choose_start(
+    network: Network, spec: SchedulerSpec, asked: str | None, blocked: frozenset[int]
+) -> tuple[str, Floats]:
+    """'cold' or 'warm', and the queues. Prices say nothing of fixed rates alone, so those are cold."""
+    if asked not in (None, "cold", "warm"):
+        raise InputError(f"start should be 'cold' or 'warm'; found {asked!r}.")
+    is_wanted = asked == "warm" or (asked is None and is_quickly_exact(network, spec.radio))
+    if is_wanted and not spec.is_planned and any(f.rate_bps is None for f in network.flows):
+        solution = solve(network, spec.radio, blocked)
+        if solution.carries_fixed_rates:
+            return "warm", settled_queues(solution, network.scenario.traffic.v_factor, blocked)
+    return "cold", np.zeros(network.may_hold.shape)
