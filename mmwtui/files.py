@@ -32,9 +32,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a table for pandas and spreadsheets; the byte-order mark tells Excel it is UTF-8."""
+    write_atomically(path, csv_content(header, rows))
+
+
+def csv_content(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table for pandas and spreadsheets; the byte-order mark tells Excel it is UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (header, *rows):
         writer.writerow(csv_text(cell) if isinstance(cell, str) else cell for cell in row)
-    write_atomically(path, "\ufeff" + text.getvalue())
+    return "\ufeff" + text.getvalue()

@@ -45,3 +45,32 @@ def si_prefixed(value: float) -> tuple[str, str]:
 def format_rate(rate_bps: float | None) -> str:
     """'16.4 Gbit/s', or a dash for an undefined rate."""
     return "-" if rate_bps is None else "{} {}bit/s".format(*si_prefixed(rate_bps))
+
+
+def format_bits(bits: float) -> str:
+    return "{} {}bit".format(*si_prefixed(bits))
+
+
+def format_short(value: float) -> str:
+    """'16.4G', for narrow columns."""
+    return "".join(si_prefixed(value))
+
+
+def format_duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    return f"{seconds:,.1f} s" if seconds >= 0.9995 else f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+
+
+def format_number(value: float | None, spec: str) -> str:
+    return "-" if value is None else format(value, spec)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rate_unit(largest_bps: float) -> tuple[float, str]:
+    """A unit in which the largest rate reads as 2 to 2,000: (1e9, 'Gbit/s')."""
+    prefix = si_prefixed(largest_bps / 2)[1]
+    return 1000.0 ** ("", "k", "M", "G", "T").index(prefix), f"{prefix}bit/s"

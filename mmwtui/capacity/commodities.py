@@ -24,7 +24,9 @@ class Route(NamedTuple):
 
 def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
     """Each flow joins the larger of its two possible commodities."""
-    choices = [((True, network.flows[f].sources), (False, network.flows[f].destinations)) for f in flows]
+    choices = [
+        ((True, network.flows[f].sources), (False, network.flows[f].destinations)) for f in flows
+    ]
     size = Counter(root for pair in choices for root in pair)
     members = defaultdict(list)
     for flow, pair in zip(flows.tolist(), choices, strict=True):
@@ -46,7 +48,9 @@ class Commodities:
             link = np.flatnonzero(usable)
             arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
             for flow in members:
-                far_end = network.flows[flow].destinations if is_source else network.flows[flow].sources
+                far_end = (
+                    network.flows[flow].destinations if is_source else network.flows[flow].sources
+                )
                 terminals += [(flow, row[node]) for node in far_end]
         self.link, self.tail, self.head, self._is_forward = np.hstack(arcs)
         self.terminal_flow, self.terminal_row = np.array(terminals).T

@@ -83,13 +83,18 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal) -> Bound:
         # The master maximises only a quadratic model, so search the line to its answer. It is
         # trusted only to its tolerance, so a step that loses no more than that is taken.
         levels = [goal.level(mix.rates + step * (proposal.rates - mix.rates)) for step in _STEPS]
-        step, level = next(x for x in zip(_STEPS, levels, strict=True) if x[1] >= max(levels) * (1 - 1e-8))
+        step, level = next(
+            x for x in zip(_STEPS, levels, strict=True) if x[1] >= max(levels) * (1 - 1e-8)
+        )
         mix.rates += step * (proposal.rates - mix.rates)
         mix.shares += step * (proposal.shares - mix.shares)
         if level > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             mix.drop_idle(master, proposal.prices)
         best = _price(mix, master, pricer, goal, proposal.prices, best)
-        moved = level > before[0] * (1 + 1e-8) or best.ceiling < before[1] * (1 - 1e-8)
+        if pricer.is_exact:
+            moved = level > before[0] * (1 + 1e-8) or best.ceiling < before[1] * (1 - 1e-8)
+        else:  # a lower bound is not worth its last digits
+            moved = level > before[0] * (1 + 1e-3)
         stalled = 0 if moved else stalled + 1
         if not pricer.is_exact and best.ceiling < level:
             best = Bound(math.inf, proposal.prices)  # local search missed the heaviest schedule

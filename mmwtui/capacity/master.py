@@ -133,6 +133,8 @@ class Master:
         ]
         fixed = -(model.variable < 0).astype(float)
         limit = np.hstack([np.zeros(first_flow), fixed, 1.0, model.most[capped], 0 * variables])
-        rows, columns, values = map(np.hstack, zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True))
+        rows, columns, values = map(
+            np.hstack, zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True)
+        )
         matrix = csc_array((values, (rows, columns)), shape=(len(limit), len(variables)))
         return matrix, limit, terminal_unit

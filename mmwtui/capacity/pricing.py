@@ -31,7 +31,7 @@ class Pricer:
 
     def __init__(self, network: Network, radio: str, blocked: frozenset[int]) -> None:
         self._setting = Setting.without_interference(network, radio)
-        self._router = Router.of(network)
+        self._router = Router(network)
         self._is_open = network.open_links(blocked)
         exact = exact_pricer(network, radio)
         self.full_power = fixed_shares(network, radio)

@@ -12,7 +12,7 @@ from mmwtui.capacity.master import Master, Usage
 from mmwtui.capacity.pricing import Pricer, exact_pricer
 from mmwtui.errors import InputError
 from mmwtui.network.model import Bools, Floats, FrozenArrays, Network
-from mmwtui.network.routing import reachable_flows
+from mmwtui.network.reach import reachable_flows
 from mmwtui.schedulers.base import CompiledScheduler
 
 MOST_FLOWS = 1_000

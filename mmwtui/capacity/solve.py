@@ -8,7 +8,7 @@ import numpy as np
 from mmwtui.capacity.solution import Solution, solve
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.network.build import build_network
-from mmwtui.network.routing import unreachable_note
+from mmwtui.network.reach import unreachable_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio import radio_named
 
@@ -82,7 +82,8 @@ def solve_capacity(
         is_lower_bound=solution.gap is None,
         fixed_rate_headroom=solution.headroom,
         flows=tuple(
-            OptimalFlow(*network.flow_ends(flow), rate) for flow, rate in enumerate(rates_bps.tolist())
+            OptimalFlow(*network.flow_ends(flow), rate)
+            for flow, rate in enumerate(rates_bps.tolist())
         ),
         schedules=tuple(
             Schedule(

@@ -14,9 +14,9 @@ from mmwtui.files import write_csv
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.timetable import Timetable
 
-PACE = 0.99  # of what the timetable could carry; the rest keeps the queues short
-_FIXED_RATE_MARGIN = 1.02
-_GOOD_ENOUGH = 0.995  # of the optimum, before pacing
+PACE = 0.98  # of what the timetable could carry; the rest keeps the queues short
+_FIXED_RATE_MARGIN = 1.03
+_GOOD_ENOUGH = 0.996  # of the optimum, before pacing
 _PERIODS = [2**power for power in range(5, 15)]
 _MOST_ENTRIES = 1_000_000
 
@@ -77,7 +77,10 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     for hop, bits in zip(hops, capacity.tolist(), strict=True):
         granted[hop] += bits / period
     routes = [
-        (route, bits * min(1.0, *(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)))
+        (
+            route,
+            bits * min(1.0, *(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)),
+        )
         for route, bits in solution.routes
     ]
     pace = np.zeros((len(network.flows), len(network.nodes)))
@@ -112,8 +115,7 @@ def _spread(shares: Floats, period: int) -> Ints:
     turns = np.ceil(exact).astype(np.int64)
     for _ in range(turns.sum() - period):
         turns[((turns - 1) / exact).argmax()] -= 1
-    phases = np.arange(len(turns)) * 0.618034 % 1  # so that equal counts do not bunch together
-    times = [(np.arange(count) + phase) / count for count, phase in zip(turns, phases, strict=True)]
+    times = [(np.arange(count) + 0.5) / count for count in turns]
     return np.repeat(np.arange(len(turns)), turns)[np.argsort(np.hstack(times), kind="stable")]
 
 

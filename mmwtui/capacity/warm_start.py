@@ -14,7 +14,7 @@ def settled_queues(solution: Solution, v_factor: float, blocked: frozenset[int])
     overfills the queues off the route and so triples the delay.
     """
     network = solution.network
-    router = Router.of(network)
+    router = Router(network)
     cost = router.price(np.where(network.open_links(blocked), solution.prices, np.inf))
     queues = np.zeros((len(network.nodes), len(network.flows)))
     for flow in np.flatnonzero(solution.reachable).tolist():

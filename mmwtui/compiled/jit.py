@@ -44,7 +44,9 @@ def kernel_method(method: _Function) -> _Function:
         def resolve(record: Any, *arguments: Any) -> Any:
             return getattr(record.instance_class, name, None)
 
-        overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=INLINED)(resolve)
+        overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=INLINED)(
+            resolve
+        )
     return method
 
 

@@ -156,9 +156,13 @@ def _split_exponent(typing: Any, lanes: Any) -> Any:
         bits, mantissa_width = builder.bitcast(value, _WORDS), _WORDS([52] * WIDTH)
         root_half = _WORDS([int(np.float64(math.sqrt(0.5)).view(np.int64))] * WIDTH)
         exponent = builder.ashr(builder.sub(bits, root_half), mantissa_width)
-        mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, mantissa_width)), _FLOATS)
+        mantissa = builder.bitcast(
+            builder.sub(bits, builder.shl(exponent, mantissa_width)), _FLOATS
+        )
         pair = builder.insert_value(ir.ArrayType(_FLOATS, 2)(None), mantissa, 0)
-        return builder.insert_value(pair, builder.sitofp(builder.trunc(exponent, _ORDER), _FLOATS), 1)
+        return builder.insert_value(
+            pair, builder.sitofp(builder.trunc(exponent, _ORDER), _FLOATS), 1
+        )
 
     return _on_lanes(types.UniTuple(_LANES, 2), (lanes,), emit)
 

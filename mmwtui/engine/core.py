@@ -15,7 +15,7 @@ from mmwtui.engine.transport import Air, Queues
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.interference import leakage_matrix
 from mmwtui.network.model import Floats, Network
-from mmwtui.network.routing import reachable_flows
+from mmwtui.network.reach import reachable_flows
 from mmwtui.schedulers.base import Scheduler, Setting
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.schedulers.timetable import player
@@ -24,7 +24,13 @@ from mmwtui.schedulers.timetable import player
 class Engine:
     """Frames count from 0, and `frame` is the next to run."""
 
-    def __init__(self, network: Network, spec: SchedulerSpec, start: str | None = None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        spec: SchedulerSpec,
+        start: str | None,
+        v_factor: float | None = None,
+    ) -> None:
         self.network, self.spec, self.frame = network, spec, 0
         self.reachable = self._ever_reachable = reachable_flows(network)
         self.blocked: frozenset[int] = frozenset()
@@ -45,9 +51,9 @@ class Engine:
         )
         self.queue_bits = self.world.queues.bits[:, : len(network.flows)]
         self.scheduler = self._build(spec)
-        self.set_v_factor(network.scenario.traffic.v_factor)
+        self.set_v_factor(v_factor or network.scenario.traffic.v_factor)
         self.apply_due_events()
-        self.start, queue_bits = choose_start(network, spec, start, self.blocked)
+        self.start, queue_bits = choose_start(network, spec, start, self.blocked, self.v_factor)
         self.set_queues(queue_bits)
 
     @property

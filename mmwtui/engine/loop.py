@@ -31,7 +31,10 @@ Runner = Callable[[int], int]
 
 def make_runner(world: World, scheduler: Scheduler, is_planned: bool) -> Runner:
     """A function that runs at least one frame and at most so many, and says how many it ran."""
-    begin, finish = entry_point(find_pressures, world.queues), entry_point(finish_frame, world, True)
+    begin, finish = (
+        entry_point(find_pressures, world.queues),
+        entry_point(finish_frame, world, True),
+    )
     pressure, power = world.queues.pressure, world.air.power
 
     if isinstance(scheduler, PythonScheduler):

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmwtui.engine.core import Engine
 from mmwtui.network.model import Bools, Floats
-from mmwtui.network.routing import unreachable_note
+from mmwtui.network.reach import unreachable_note
 from mmwtui.text import name_list
 
 SETTLED_WITHIN = 0.1
@@ -28,7 +28,9 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     if starved.any():
         notes.append(f"Delivered nothing: {labels(starved)}.")
     if (state == "filling").any():
-        notes.append(f"Not settled, still filling: {labels(state == 'filling')}. {_advice(engine, state)}")
+        notes.append(
+            f"Not settled, still filling: {labels(state == 'filling')}. {_advice(engine, state)}"
+        )
     if (state == "draining").any():
         notes.append(
             f"Not settled, draining earlier queues, which flatters the rate: "

@@ -85,8 +85,12 @@ class Result(_Keyed):
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        nested = {"bits": asdict(self.bits), "flows": [asdict(flow) for flow in self.flows]}
-        return {name: self[name] for name in names} | nested
+        solution = self._conditions and self._conditions.optimum()
+        best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
+        flows = [
+            asdict(flow) | {"optimum_bps": best and best[k]} for k, flow in enumerate(self.flows)
+        ]
+        return {name: self[name] for name in names} | {"bits": asdict(self.bits), "flows": flows}
 
 
 def conditions_of(engine: Engine) -> Conditions:
@@ -136,7 +140,10 @@ def measure(engine: Engine) -> Result:
             for flow, state in enumerate(states)
         ),
         schedule_histogram=tuple(
-            zip(*(part[::-1].tolist() for part in np.unique(counts, return_counts=True)), strict=True)
+            zip(
+                *(part[::-1].tolist() for part in np.unique(counts, return_counts=True)),
+                strict=True,
+            )
         ),
         notes=run_notes(engine, states, overflowed),
         _conditions=None if engine.changed_in_window else conditions_of(engine),

@@ -61,7 +61,9 @@ class Simulation:
         except (TypeError, ValueError):
             raise InputError(f"queues should be an array of numbers, of shape {shape}.") from None
         if values.shape != shape:
-            raise InputError(f"queues should have shape {shape}, [node, flow]; found {values.shape}.")
+            raise InputError(
+                f"queues should have shape {shape}, [node, flow]; found {values.shape}."
+            )
         if not ((values >= 0) & (values <= _MOST_BITS)).all():
             raise InputError("queues should hold finite numbers of bits, none negative.")
         self._engine.set_queues(values)

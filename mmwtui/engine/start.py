@@ -10,7 +10,11 @@ from mmwtui.schedulers.registry import SchedulerSpec
 
 
 def choose_start(
-    network: Network, spec: SchedulerSpec, asked: str | None, blocked: frozenset[int]
+    network: Network,
+    spec: SchedulerSpec,
+    asked: str | None,
+    blocked: frozenset[int],
+    v_factor: float,
 ) -> tuple[str, Floats]:
     """'cold' or 'warm', and the queues. Prices say nothing of fixed rates alone, so those are cold."""
     if asked not in (None, "cold", "warm"):
@@ -19,5 +23,5 @@ def choose_start(
     if is_wanted and not spec.is_planned and any(f.rate_bps is None for f in network.flows):
         solution = solve(network, spec.radio, blocked)
         if solution.carries_fixed_rates:
-            return "warm", settled_queues(solution, network.scenario.traffic.v_factor, blocked)
+            return "warm", settled_queues(solution, v_factor, blocked)
     return "cold", np.zeros(network.may_hold.shape)

@@ -23,7 +23,9 @@ class Traffic(NamedTuple):
     pace_bits: Floats  # [source]: set by a timetable
     fixed_bits: Floats  # [flow]: per frame, or _ELASTIC
     packet_bits: Floats  # [flow]: zero if arrivals equal their mean
-    knee_bits: Floats  # [flow]: the queue up to which it admits Cmax, which is w · v_factor · Cmax / 2
+    knee_bits: (
+        Floats  # [flow]: the queue up to which it admits Cmax, which is w · v_factor · Cmax / 2
+    )
     max_bits: float
     alpha: float
     stream: Stream

@@ -8,9 +8,9 @@ import numpy as np
 
 from mmwtui.errors import InputError
 from mmwtui.network.layout import list_flows, place_nodes
-from mmwtui.network.model import Bools, Flow, Links, Network, Nodes, Pair
-from mmwtui.network.pairs import Paths, add_beams, draw_paths, linkable_pairs
-from mmwtui.network.routing import Router
+from mmwtui.network.model import Links, Network, Nodes, Pair, thermal_noise_dbm
+from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs
+from mmwtui.network.reach import flows_with_a_path
 from mmwtui.network.streams import stable_stream
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
@@ -37,7 +37,7 @@ def _build(scenario: Scenario, seed: int) -> Network:
         flows = list_flows(scenario, nodes)
         paths = draw_paths(scenario, nodes, stable_stream(seed, "path loss", attempt))
         _check_size(scenario, len(paths.a), len(flows))
-        reachable = _reachable(scenario, nodes, paths, flows)
+        reachable = flows_with_a_path(scenario, nodes, flows, zip(paths.a, paths.b, strict=True))
         if reachable.all() or (reachable.any() and not may_redraw):
             pairs = add_beams(scenario, nodes, paths)
             links = _direct(scenario, nodes, pairs)
@@ -61,12 +61,6 @@ def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
             f"{scenario.name}: {pairs:,} linked pairs are past the limit of {most:,}{condition}. "
             "Use fewer nodes, or lower the path-loss model's max_loss_db."
         )
-
-
-def _reachable(scenario: Scenario, nodes: Nodes, paths: Paths, flows: tuple[Flow, ...]) -> Bools:
-    tx, rx = np.concatenate([paths.a, paths.b]), np.concatenate([paths.b, paths.a])
-    router = Router(nodes, tx, rx, flows, scenario.traffic.ue_relaying)
-    return np.isfinite(router.price(np.ones(len(tx))))
 
 
 def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
@@ -93,8 +87,7 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...]) -> Links:
     tx, rx = np.concatenate([a, b]), np.concatenate([b, a])
     order = np.lexsort((rx, tx))
     tx, rx, pair = tx[order], rx[order], order % count
-    thermal_dbm = radio.noise_dbm_per_hz + 10 * math.log10(radio.bandwidth_hz)
-    noise_dbm = thermal_dbm + nodes.noise_figure_db[rx]
+    noise_dbm = thermal_noise_dbm(scenario) + nodes.noise_figure_db[rx]
     snr_db = nodes.power_dbm[tx] + np.array([p.gain_db for p in pairs])[pair] - noise_dbm
     return Links(
         tx=tx,

@@ -8,7 +8,7 @@ import tomli_w
 
 from mmwtui.errors import InputError
 from mmwtui.files import write_atomically
-from mmwtui.network.model import Network, Pair
+from mmwtui.network.model import Network, Pair, thermal_noise_dbm
 from mmwtui.scenario.schema import LISTS
 from mmwtui.text import printable
 
@@ -28,6 +28,8 @@ def network_data(network: Network) -> dict[str, Any]:
                 "height_m": float(nodes.height_m[node]),
                 "power_dbm": float(nodes.power_dbm[node]),
                 "noise_figure_db": float(nodes.noise_figure_db[node]),
+                "noise_dbm": thermal_noise_dbm(network.scenario)
+                + float(nodes.noise_figure_db[node]),
                 "array": "{}x{}".format(*nodes.array[node]),
             }
             for node in range(len(nodes))
@@ -90,7 +92,9 @@ def _graphml(network: Network) -> bytes:
     graph = networkx.Graph()
     for item in (*data["nodes"], *data["links"]):
         # XML can hold neither control characters nor nulls.
-        known = {k: printable(v) if isinstance(v, str) else v for k, v in item.items() if v is not None}
+        known = {
+            k: printable(v) if isinstance(v, str) else v for k, v in item.items() if v is not None
+        }
         if "name" in known:
             graph.add_node(known["name"], **known)
         else:

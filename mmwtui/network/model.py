@@ -1,6 +1,7 @@
 """The frozen description of one network. Indices follow the scenario's order."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -152,10 +153,14 @@ class Network:
         return flow_label(*self.flow_ends(flow))
 
 
-def flow_label(source: str | tuple[str, ...], destination: str | tuple[str, ...]) -> str:
+def thermal_noise_dbm(scenario: Scenario) -> float:
+    return scenario.radio.noise_dbm_per_hz + 10 * math.log10(scenario.radio.bandwidth_hz)
+
+
+def flow_label(source: Sequence[str], destination: Sequence[str]) -> str:
     """'BS1>UE3', 'UE3>BS1|BS2' or 'UE3>BS1|+9'."""
 
-    def short(end: str | tuple[str, ...]) -> str:
+    def short(end: Sequence[str]) -> str:
         if isinstance(end, str):
             return end
         return "|".join(end) if len(end) <= 2 else f"{end[0]}|+{len(end) - 1}"

@@ -1,13 +1,10 @@
 """Cheapest paths of flows over directed links, with UE relaying allowed or not."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from mmwtui.network.model import Bools, Floats, Flow, Ints, Network, Nodes
-from mmwtui.text import name_list
+from mmwtui.network.model import Floats, Network
 
 _LEAST_COST = 1e-300  # a sparse graph takes a cost of zero for no edge at all
 
@@ -15,15 +12,16 @@ _LEAST_COST = 1e-300  # a sparse graph takes a cost of zero for no edge at all
 class Router:
     """Call `price` with a cost per link; the other methods then answer for those costs."""
 
-    def __init__(
-        self, nodes: Nodes, tx: Ints, rx: Ints, flows: Sequence[Flow], ue_relaying: bool
-    ) -> None:
+    def __init__(self, network: Network) -> None:
+        nodes, flows, tx, rx = network.nodes, network.flows, network.links.tx, network.links.rx
+        ue_relaying = network.scenario.traffic.ue_relaying
         self._flows = flows
         self._node_count = count = len(nodes)
         # A UE that may not relay sends from a second vertex, which no link leads to.
         sender = np.arange(count) + count * (nodes.of_kind("ue") & (not ue_relaying))
         self._link_at = {
-            ends: link for link, ends in enumerate(zip(sender[tx].tolist(), rx.tolist(), strict=True))
+            ends: link
+            for link, ends in enumerate(zip(sender[tx].tolist(), rx.tolist(), strict=True))
         }
         numbers = np.arange(1.0, len(tx) + 1)
         vertices = sender[tx].astype(np.int32), rx.astype(np.int32)
@@ -37,11 +35,6 @@ class Router:
             (np.repeat(rows, len(flow.destinations)), np.tile(flow.destinations, len(rows)))
             for rows, flow in zip(self._rows, flows, strict=True)
         ]
-
-    @classmethod
-    def of(cls, network: Network) -> "Router":
-        links, relaying = network.links, network.scenario.traffic.ue_relaying
-        return cls(network.nodes, links.tx, links.rx, network.flows, relaying)
 
     def price(self, cost: Floats) -> Floats:
         """The cost of each flow's cheapest path; infinite where it has none."""
@@ -72,20 +65,3 @@ class Router:
         distance = self._distance[self._rows[flow], : self._node_count].min(axis=0)
         distance[list(self._flows[flow].sources)] = 0.0
         return distance
-
-
-def reachable_flows(network: Network, blocked_pairs: frozenset[int] = frozenset()) -> Bools:
-    cost = np.where(network.open_links(blocked_pairs), 1.0, np.inf)
-    return np.isfinite(Router.of(network).price(cost))
-
-
-def unreachable_note(network: Network, reachable: Bools) -> str | None:
-    """A sentence that names the nodes with no link and the flows with no path."""
-    lone = sorted(set(range(len(network.nodes))) - set(network.links.tx.tolist()))
-    parts = []
-    if lone:
-        parts.append(f"No link reaches {name_list(network.nodes.names[n] for n in lone)}.")
-    if not reachable.all():
-        labels = name_list(network.flow_label(int(f)) for f in np.flatnonzero(~reachable))
-        parts.append(f"Unreachable, and left out of the means: {labels}.")
-    return " ".join(parts) or None

@@ -37,6 +37,10 @@ def preset_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(shipped_folder("presets").glob("*.toml"))}
 
 
+def preset_descriptions() -> dict[str, str]:
+    return {name: load_scenario(name).description for name in preset_paths()}
+
+
 def _find(source: str | os.PathLike[str]) -> Path:
     presets = preset_paths()
     if isinstance(source, str) and source.strip().lower() in presets:

@@ -53,6 +53,12 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
         raise InputError(f"{where}, with {', '.join(settings)} set: {fault}") from None
 
 
+def full_key(key: str, scenario: Scenario) -> str:
+    """'traffic.v_factor' for 'V_factor'."""
+    place = _place(key, scenario)
+    return key if place[0] in LISTS else ".".join(map(str, place))
+
+
 def _place(key: str, scenario: Scenario) -> Place:
     first, _, rest = key.partition(".")
     first = plain_key(first)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.compiled.lanes import lane_zeros
 from mmwtui.network.model import Floats, Network
 
 # Unsigned, so that compiled code need not test each index for counting from the end.
@@ -14,6 +15,13 @@ Indices = NDArray[np.uint32]
 
 def indices(values: Any) -> Indices:
     return np.array(values, dtype=np.uint32)
+
+
+def subset_members(items: int) -> Floats:
+    """[item, subset]: 1.0 where the subset's number has the item's bit."""
+    members = lane_zeros(items, 2**items)
+    members[:] = np.arange(members.shape[1]) >> np.arange(items)[:, None] & 1
+    return members
 
 
 class Graph(NamedTuple):

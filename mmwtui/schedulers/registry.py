@@ -70,6 +70,18 @@ def exact_scheduler(radio: str) -> SchedulerSpec:
     return next(spec for spec in BUILT_IN.values() if spec.is_exact and spec.radio == radio)
 
 
+def scheduler_lines() -> list[tuple[str, str, str]]:
+    """The name, radio model and summary of each built-in and installed scheduler."""
+    lines = [(spec.name, spec.radio, spec.summary) for spec in BUILT_IN.values()]
+    for name in installed_names():
+        try:
+            spec = find_scheduler(name)
+            lines.append((name, spec.radio, spec.summary))
+        except InputError as error:
+            lines.append((name, "-", str(error)))
+    return lines
+
+
 def find_scheduler(choice: SchedulerChoice) -> SchedulerSpec:
     """A built-in's or an entry point's name in any letter case, `file.py:name`, or a function."""
     if isinstance(choice, SchedulerSpec):

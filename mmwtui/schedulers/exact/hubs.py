@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, position
+from mmwtui.compiled.lanes import WIDTH, largest, load, maximum, position
 from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.base import OutOfReach
-from mmwtui.schedulers.graph import Indices, indices
+from mmwtui.schedulers.graph import Indices, indices, subset_members
 
 
 class Hubs(NamedTuple):
@@ -38,8 +38,7 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
             f"its exact search would span the roles of {len(hubs)} access points, "
             f"and it reaches {most_hubs}"
         )
-    sends = lane_zeros(len(hubs), 2 ** len(hubs))
-    sends[:] = np.arange(sends.shape[1]) >> np.arange(len(hubs))[:, None] & 1
+    sends = subset_members(len(hubs))
     slot = np.zeros(len(degree), dtype=np.uint32)
     slot[hubs] = np.arange(len(hubs))
     backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])

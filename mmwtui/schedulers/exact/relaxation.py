@@ -16,14 +16,13 @@ from mmwtui.compiled.lanes import (
     if_greater,
     lane_zeros,
     load,
-    log,
     maximum,
     splat,
     store,
 )
 from mmwtui.network.model import Bools, Floats, Network
 from mmwtui.schedulers.exact.hubs import Hubs, set_hub_roles
-from mmwtui.schedulers.rules.water import WEAK_FLOOR, WaterFilling
+from mmwtui.schedulers.rules.water import WEAK_FLOOR, WaterFilling, no_audience, take_in, values_of
 
 
 class Relaxation(NamedTuple):
@@ -103,13 +102,9 @@ def _surpluses(relaxed: Relaxation, link: int, start: int) -> Lanes:
 @kernel
 def _leaf_values(relaxed: Relaxation, leaf: int, start: int) -> Lanes:
     """`WaterFilling.value_of` for eight role sets."""
-    water, hubs = relaxed.water, relaxed.hubs
-    pressure_sum, floor_sum, log_sum = splat(0.0), splat(1.0), splat(0.0)
+    water, hubs, sums = relaxed.water, relaxed.hubs, no_audience()
     for rank in water.graph.links_from(leaf):
         link = water.order[rank]
         hears = 1.0 - load(hubs.sends[hubs.slot[water.graph.rx[link]]], start)
-        joins = if_greater(water.slope[link] * floor_sum, pressure_sum, hears, 0.0)
-        pressure_sum += joins * water.pressure[link]
-        floor_sum += joins * water.floor[link]
-        log_sum += joins * water.log_term[link]
-    return log_sum - pressure_sum * log(pressure_sum / floor_sum)
+        sums = take_in(water, link, hears, sums)
+    return values_of(sums)

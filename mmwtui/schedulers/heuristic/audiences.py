@@ -1,78 +1,106 @@
 """One sender's best audience, when each neighbour charges a cost for listening.
 
-This is the maximisation inside a sender's factor:
+This is the maximisation inside a sender's factor. It has four methods:
 
-    survey(rule, node, cost)     put the best value less costs in `best[0]`
-    compare(rule, link, cost)    after a survey of the link's sender: the best without the link's
-                                 receiver, and the best with it listening for free
+    forget(rule)                 start a frame; returns its likely effort
+    survey(rule, node, poll)     the best value less costs; also fills in the node's `poll`
+    given(rule, link, poll)      the link's entries in the poll, but given the earlier deciders
+    admit(rule, link, poll)      the link's receiver has decided to listen
+
+After a survey, the node's neighbours are asked and admitted in the order of `Poll.ranked`.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, splat, store
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
+from mmwtui.schedulers.graph import Indices, indices, subset_members
 from mmwtui.schedulers.rules.fixed import BestListener
-from mmwtui.schedulers.rules.water import WaterFilling
+from mmwtui.schedulers.rules.water import Sums, WaterFilling, no_audience, take_in, values_of
 
-MOST_NEIGHBOURS = 18
-_MOST_SUBSETS = 8_000_000
+MOST_NEIGHBOURS = 16
+_MOST_SUBSETS = 4_000_000
+_LANE_RANKS = 3
+
+
+class Poll(NamedTuple):
+    ranked: Indices  # each node's links, in the order in which their receivers decide
+    rank: Indices  # [link]: its place among those, from 0
+    cost: Floats  # [link]: what its receiver gives up by listening
+    without: Floats  # [link]: the sender's best if the receiver does not listen
+    with_it: Floats  # [link]: and if it listens for free
+
+    @classmethod
+    def of(cls, network: Network, order: Indices) -> "Poll":
+        links = network.links
+        ranked = np.lexsort((np.argsort(order)[links.rx], links.tx))
+        rank = np.argsort(ranked) - np.searchsorted(links.tx, links.tx)
+        return cls(indices(ranked), indices(rank), *np.zeros((3, len(links))))
 
 
 class SingleAudience(NamedTuple):
-    """Under SDMA the audience is one neighbour, so the best two settle everything."""
+    """Under SDMA the audience is one neighbour."""
 
-    best: Floats  # [2]: the best and the runner-up
-    effort: int
+    best_later: Floats  # [link]: the best net weight among the links ranked after it
+    best_admitted: Floats  # [node]
 
     @classmethod
     def of(cls, network: Network) -> "SingleAudience":
-        return cls(np.zeros(2), 60 * len(network.links))
+        return cls(np.zeros(len(network.links)), np.zeros(len(network.nodes)))
 
     @kernel_method
-    def forget(self) -> int:
-        return self.effort
+    def forget(self, rule: BestListener) -> int:
+        return 60 * len(self.best_later)
 
     @kernel_method
-    def survey(self, rule: BestListener, node: int, cost: Floats) -> None:
-        best, runner_up = 0.0, 0.0
-        for link in rule.graph.links_from(node):
-            net = rule.weight[link] - cost[link]
-            runner_up = max(runner_up, min(best, net))
-            best = max(best, net)
-        self.best[0], self.best[1] = best, runner_up
+    def survey(self, rule: BestListener, node: int, poll: Poll) -> float:
+        first, end = np.int64(rule.graph.first[node]), np.int64(rule.graph.first[node + 1])
+        later, earlier = 0.0, 0.0
+        for place in range(end - 1, first - 1, -1):
+            link = poll.ranked[place]
+            self.best_later[link] = later
+            later = max(later, rule.weight[link] - poll.cost[link])
+        for place in range(first, end):
+            link = poll.ranked[place]
+            poll.without[link] = max(earlier, self.best_later[link])
+            poll.with_it[link] = max(poll.without[link], rule.weight[link])
+            earlier = max(earlier, rule.weight[link] - poll.cost[link])
+        self.best_admitted[node] = 0.0
+        return later
 
     @kernel_method
-    def compare(self, rule: BestListener, link: int, cost: Floats) -> tuple[float, float]:
-        is_best = rule.weight[link] - cost[link] == self.best[0]
-        without = self.best[1] if is_best else self.best[0]
+    def given(self, rule: BestListener, link: int, poll: Poll) -> tuple[float, float]:
+        without = max(self.best_admitted[rule.graph.tx[link]], self.best_later[link])
         return without, max(without, rule.weight[link])
+
+    @kernel_method
+    def admit(self, rule: BestListener, link: int, poll: Poll) -> None:
+        node = rule.graph.tx[link]
+        self.best_admitted[node] = max(self.best_admitted[node], rule.weight[link])
 
 
 class AnyAudience(NamedTuple):
-    """Under water-filling the audience is any subset, and each is valued at most once a frame.
+    """Under water-filling the audience is any subset of the neighbours, with a bit per rank.
 
-    A listener never lowers the value, and adds less the more others there are. So one that costs
-    nothing is in, one that costs more than it would bring alone is out, and only the rest are
-    tried both ways.
+    Each node has a table of its subsets' values, filled once a frame, and a pyramid. The pyramid's
+    tier of size 2^k starts at 2^k, and holds the best net value for each choice of the first k.
     """
 
-    best: Floats  # [1]
-    best_subset: Ints  # [1]
-    full_nats: Floats
+    slot: Indices  # [link]: `Poll.rank`
+    members: Floats  # [rank, lane]: the first three ranks vary within a block of lanes
+    sums: Floats  # [3, subset]
     table_start: Ints
     table: Floats
-    table_frame: Ints  # the frame in which each entry was worked out
-    frame: Ints  # [1]
-    doubtful: Ints
-    listens: Floats
-    effort: int
+    pyramids: Floats  # each starts at twice its table's start
+    admitted: Ints  # [node]: a subset
+    refund: Floats  # [node]: the costs of those admitted
 
     @classmethod
-    def of(cls, network: Network) -> "AnyAudience":
+    def of(cls, network: Network, poll: Poll) -> "AnyAudience":
         degree = np.bincount(network.links.tx, minlength=len(network.nodes))
         if degree.max() > MOST_NEIGHBOURS or (2**degree).sum() > _MOST_SUBSETS:
             raise OutOfReach(
@@ -80,77 +108,118 @@ class AnyAudience(NamedTuple):
                 f"them and {_MOST_SUBSETS:,} subsets in all, and "
                 f"{network.nodes.names[degree.argmax()]!r} has {degree.max()} neighbours"
             )
-        starts = np.concatenate([[0], np.cumsum(2**degree)])
+        starts = np.concatenate([[0], np.cumsum(np.maximum(2**degree, WIDTH))])
         return cls(
-            best=np.zeros(1),
-            best_subset=np.zeros(1, dtype=np.int64),
-            full_nats=np.log1p(network.links.snr),
+            slot=poll.rank,
+            members=subset_members(_LANE_RANKS),
+            sums=lane_zeros(3, 2 ** degree.max()),
             table_start=starts,
-            table=np.zeros(starts[-1]),
-            table_frame=np.zeros(starts[-1], dtype=np.int64),
-            frame=np.zeros(1, dtype=np.int64),
-            doubtful=np.zeros(MOST_NEIGHBOURS, dtype=np.int64),
-            listens=np.zeros(len(degree)),
-            effort=int(300 * len(network.links) + starts[-1]),
+            table=lane_zeros(starts[-1]),
+            pyramids=lane_zeros(2 * starts[-1]),
+            admitted=np.zeros(len(degree), dtype=np.int64),
+            refund=np.zeros(len(degree)),
         )
 
     @kernel_method
-    def forget(self) -> int:
-        self.frame[0] += 1
-        return self.effort
+    def forget(self, rule: WaterFilling) -> int:
+        for node in range(len(self.admitted)):
+            _tabulate(self, rule, node)
+        return 60 * len(self.slot) + 8 * len(self.table)
 
     @kernel_method
-    def survey(self, rule: WaterFilling, node: int, cost: Floats) -> None:
-        self.best[0], self.best_subset[0] = _best_subset(self, rule, node, cost)
+    def survey(self, rule: WaterFilling, node: int, poll: Poll) -> float:
+        first = np.int64(rule.graph.first[node])
+        degree = np.int64(rule.graph.first[node + 1]) - first
+        pyramid = 2 * self.table_start[node]
+        _net_values(self, node, poll, first, degree)
+        for rank in range(degree - 1, -1, -1):
+            link = poll.ranked[first + rank]
+            poll.without[link], with_it = _fold(self.pyramids, pyramid, 1 << rank)
+            poll.with_it[link] = with_it + poll.cost[link]
+        self.admitted[node], self.refund[node] = 0, 0.0
+        return self.pyramids[pyramid + 1]
 
     @kernel_method
-    def compare(self, rule: WaterFilling, link: int, cost: Floats) -> tuple[float, float]:
-        node, charged = rule.graph.tx[link], cost[link]
-        if rule.pressure[link] == 0:
-            return self.best[0], self.best[0]
-        # The survey has answered one of the two questions already.
-        is_in = self.best_subset[0] >> (link - rule.graph.first[node]) & 1
-        cost[link] = math.inf if is_in else 0.0
-        other = _best_subset(self, rule, node, cost)[0]
-        cost[link] = charged
-        return (other, self.best[0] + charged) if is_in else (self.best[0], other)
+    def given(self, rule: WaterFilling, link: int, poll: Poll) -> tuple[float, float]:
+        node, bit = rule.graph.tx[link], 1 << np.int64(poll.rank[link])
+        entry = 2 * self.table_start[node] + 2 * bit + self.admitted[node]
+        without, with_it = self.pyramids[entry], self.pyramids[entry + bit] + poll.cost[link]
+        return without + self.refund[node], with_it + self.refund[node]
+
+    @kernel_method
+    def admit(self, rule: WaterFilling, link: int, poll: Poll) -> None:
+        self.admitted[rule.graph.tx[link]] += 1 << np.int64(poll.rank[link])
+        self.refund[rule.graph.tx[link]] += poll.cost[link]
 
 
 @kernel
-def _best_subset(
-    audience: AnyAudience, water: WaterFilling, node: int, cost: Floats
-) -> tuple[float, int]:
-    first = int(water.graph.first[node])
-    subset, count = 0, 0
-    for link in water.graph.links_from(node):
-        alone = water.pressure[link] * audience.full_nats[link]
-        subset |= ((cost[link] == 0) & (alone > 0)) << (link - first)
-        audience.doubtful[count] = link - first
-        count += (cost[link] > 0) & (cost[link] < alone)
-    best, best_subset, paid = -1.0, subset, 0.0
-    for step in range(1 << count):
-        if step:  # a Gray code, which changes one listener at a time
-            changed = 0
-            while not step >> changed & 1:
-                changed += 1
-            bit = audience.doubtful[changed]
-            subset ^= 1 << bit
-            paid += cost[first + bit] if subset >> bit & 1 else -cost[first + bit]
-        net = _subset_value(audience, water, node, subset) - paid
-        if net > best:
-            best, best_subset = net, subset
-    return best, best_subset
+def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
+    """Take the links in by falling slope; each doubles the subsets whose sums are known."""
+    sums, known = audience.sums, 0
+    _store_sums(sums, 0, no_audience())
+    for place in water.graph.links_from(node):
+        link = water.order[place]
+        rank = np.int64(audience.slot[link])
+        bit = 0 if rank < _LANE_RANKS else 1 << rank
+        hears = splat(1.0) if bit else load(audience.members[rank], 0)
+        subset = known
+        while True:
+            _store_sums(sums, subset + bit, take_in(water, link, hears, _load_sums(sums, subset)))
+            if subset == 0:
+                break
+            subset = (subset - 1) & known
+        known += bit
+    for subset in range(0, known + WIDTH, WIDTH):
+        values = values_of(_load_sums(sums, subset))
+        store(audience.table, audience.table_start[node] + subset, values)
 
 
 @kernel
-def _subset_value(audience: AnyAudience, water: WaterFilling, node: int, subset: int) -> float:
-    entry = audience.table_start[node] + subset
-    if audience.table_frame[entry] != audience.frame[0]:
-        for link in water.graph.links_from(node):
-            audience.listens[water.graph.rx[link]] = subset >> (link - water.graph.first[node]) & 1
-        audience.table[entry] = water.value_of(node, audience.listens)
-        audience.table_frame[entry] = audience.frame[0]
-    return audience.table[entry]
+def _load_sums(sums: Floats, subset: int) -> Sums:
+    return load(sums[0], subset), load(sums[1], subset), load(sums[2], subset)
+
+
+@kernel
+def _store_sums(sums: Floats, subset: int, values: Sums) -> None:
+    for row in range(3):
+        store(sums[row], subset, values[row])
+
+
+@kernel
+def _net_values(audience: AnyAudience, node: int, poll: Poll, first: int, degree: int) -> None:
+    """Fill the pyramid's widest tier. The costs of the subsets double up, a neighbour at a time."""
+    pyramids, table = audience.pyramids, audience.table_start[node]
+    tier = 2 * table + (1 << degree)
+    paid = splat(0.0)
+    for rank in range(min(degree, _LANE_RANKS)):
+        paid += load(audience.members[rank], 0) * poll.cost[poll.ranked[first + rank]]
+    store(pyramids, tier, paid)
+    for rank in range(_LANE_RANKS, degree):
+        cost = poll.cost[poll.ranked[first + rank]]
+        for start in range(tier, tier + (1 << rank), WIDTH):
+            store(pyramids, start + (1 << rank), load(pyramids, start) + cost)
+    for start in range(0, 1 << degree, WIDTH):
+        net = load(audience.table, table + start) - load(pyramids, tier + start)
+        store(pyramids, tier + start, net)
+
+
+@kernel
+def _fold(pyramids: Floats, pyramid: int, size: int) -> tuple[float, float]:
+    """Fill the tier of this size from the two halves of the next. Returns the best of each half."""
+    tier = pyramid + size
+    if size < WIDTH:
+        without, with_it = pyramids[tier + size], pyramids[tier + 2 * size]
+        for entry in range(tier, tier + size):
+            low, high = pyramids[entry + size], pyramids[entry + 2 * size]
+            pyramids[entry] = max(low, high)
+            without, with_it = max(without, low), max(with_it, high)
+        return without, with_it
+    lows, highs = load(pyramids, tier + size), load(pyramids, tier + 2 * size)
+    for start in range(tier, tier + size, WIDTH):
+        low_lanes, high_lanes = load(pyramids, start + size), load(pyramids, start + 2 * size)
+        store(pyramids, start, maximum(low_lanes, high_lanes))
+        lows, highs = maximum(lows, low_lanes), maximum(highs, high_lanes)
+    return largest(lows), largest(highs)
 
 
 Audience = SingleAudience | AnyAudience

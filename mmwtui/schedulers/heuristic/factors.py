@@ -1,18 +1,18 @@
 """The two factor graphs of message passing. Each reads only a node's own links and messages.
 
-    forget()                       start a frame; returns its likely effort
-    send(node)                     update the messages that leave the node
-    belief_given(node, listens)    its belief, given the neighbours that have decided
+restart()                start a frame; returns its likely effort
+send(node)               update the messages that leave the node
+decide(node, listens)    set its role, given the neighbours that have decided
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.compiled.jit import kernel, kernel_method
 from mmwtui.network.model import Floats, Network
-from mmwtui.schedulers.heuristic.audiences import AnyAudience, Audience, SingleAudience
+from mmwtui.schedulers.graph import Indices
+from mmwtui.schedulers.heuristic.audiences import AnyAudience, Audience, Poll, SingleAudience
 from mmwtui.schedulers.rules.fixed import BestListener, EveryListener
 from mmwtui.schedulers.rules.water import WaterFilling
 
@@ -41,7 +41,7 @@ class PairFactors(NamedTuple):
     message: Floats  # along each link
 
     @kernel_method
-    def forget(self) -> int:
+    def restart(self) -> int:
         _clear(self.belief)
         _clear(self.message)
         return 25 * len(self.message)
@@ -56,14 +56,14 @@ class PairFactors(NamedTuple):
             _deliver(self.message, link, message, self.belief, graph.rx[link])
 
     @kernel_method
-    def belief_given(self, node: int, listens: Floats) -> float:
+    def decide(self, node: int, listens: Floats) -> None:
         graph, weight = self.rule.graph, self.rule.weight
         belief = 0.0
         for link in graph.links_from(node):
             back, role = graph.reverse[link], listens[graph.rx[link]]
             known = role * weight[link] - (1.0 - role) * weight[back]
             belief += self.message[back] if role == UNDECIDED else known
-        return belief
+        listens[node] = belief <= 0
 
 
 class SenderFactors(NamedTuple):
@@ -71,73 +71,62 @@ class SenderFactors(NamedTuple):
 
     rule: BestListener | WaterFilling
     audience: Audience
+    poll: Poll
     belief: Floats
     message: Floats  # from a factor, along each link
     own_message: Floats  # from a factor to its own node
-    cost: Floats  # [link]: what its receiver gives up by listening
+    outlook: Floats  # [node]: its best if it sends, given the neighbours that have decided
 
     @kernel_method
-    def forget(self) -> int:
+    def restart(self) -> int:
         _clear(self.belief)
         _clear(self.message)
         _clear(self.own_message)
-        return self.audience.forget()
+        return self.audience.forget(self.rule)
 
     @kernel_method
     def send(self, node: int) -> None:
-        graph = self.rule.graph
+        graph, poll = self.rule.graph, self.poll
         for link in graph.links_from(node):
-            self.cost[link] = _cost(self, link, UNDECIDED)
+            poll.cost[link] = max(0.0, self.belief[graph.rx[link]] - self.message[link])
         leaning = self.belief[node] - self.own_message[node]
-        self.audience.survey(self.rule, node, self.cost)
+        self.outlook[node] = self.audience.survey(self.rule, node, poll)
         for link in graph.links_from(node):
-            without, with_it = self.audience.compare(self.rule, link, self.cost)
-            message = max(0.0, leaning + without) - max(0.0, leaning + with_it)
+            message = max(0.0, leaning + poll.without[link]) - max(
+                0.0, leaning + poll.with_it[link]
+            )
             _deliver(self.message, link, message, self.belief, graph.rx[link])
-        _deliver(self.own_message, node, self.audience.best[0], self.belief, node)
+        _deliver(self.own_message, node, self.outlook[node], self.belief, node)
 
     @kernel_method
-    def belief_given(self, node: int, listens: Floats) -> float:
-        graph = self.rule.graph
-        _survey_given(self, node, listens)
-        belief = self.audience.best[0]
+    def decide(self, node: int, listens: Floats) -> None:
+        graph, poll, belief = self.rule.graph, self.poll, self.outlook[node]
         for link in graph.links_from(node):
             other, back = graph.rx[link], graph.reverse[link]
-            if listens[other] != 1.0:
-                _survey_given(self, other, listens)
-                without, with_it = self.audience.compare(self.rule, back, self.cost)
-                if listens[other] == UNDECIDED:
-                    leaning = self.belief[other] - self.own_message[other]
-                    without, with_it = max(0.0, leaning + without), max(0.0, leaning + with_it)
-                belief += without - with_it
-        return belief
-
-
-@kernel
-def _cost(factors: SenderFactors, link: int, role: float) -> float:
-    leaning = factors.belief[factors.rule.graph.rx[link]] - factors.message[link]
-    known = 0.0 if role else math.inf
-    return max(0.0, leaning) if role == UNDECIDED else known
-
-
-@kernel
-def _survey_given(factors: SenderFactors, node: int, listens: Floats) -> None:
-    graph = factors.rule.graph
-    for link in graph.links_from(node):
-        factors.cost[link] = _cost(factors, link, listens[graph.rx[link]])
-    factors.audience.survey(factors.rule, node, factors.cost)
+            without, with_it = self.audience.given(self.rule, back, poll)
+            poll.without[back], poll.with_it[back] = without, with_it
+            leaning = self.belief[other] - self.own_message[other]
+            unsure = max(0.0, leaning + without) - max(0.0, leaning + with_it)
+            known = (1.0 - listens[other]) * (without - with_it)
+            belief += unsure if listens[other] == UNDECIDED else known
+        listens[node] = belief <= 0
+        for link in graph.links_from(node):
+            back = graph.reverse[link]
+            self.outlook[graph.rx[link]] = poll.with_it[back] if belief <= 0 else poll.without[back]
+            if belief <= 0:
+                self.audience.admit(self.rule, back, poll)
 
 
 Factors = PairFactors | SenderFactors
 
 
-def factors_for(network: Network, radio: str) -> Factors:
-    belief, own_message = np.zeros((2, len(network.nodes)))
-    message, cost = np.zeros((2, len(network.links)))
+def factors_for(network: Network, radio: str, order: Indices) -> Factors:
+    """`order` is that in which the nodes will decide."""
+    belief, own_message, outlook = np.zeros((3, len(network.nodes)))
+    message, poll = np.zeros(len(network.links)), Poll.of(network, order)
+    shared = poll, belief, message, own_message, outlook
     if radio == "sdma":
-        single = SingleAudience.of(network)
-        return SenderFactors(BestListener.of(network), single, belief, message, own_message, cost)
+        return SenderFactors(BestListener.of(network), SingleAudience.of(network), *shared)
     if radio == "water-filling":
-        audience = AnyAudience.of(network)
-        return SenderFactors(WaterFilling.of(network), audience, belief, message, own_message, cost)
+        return SenderFactors(WaterFilling.of(network), AnyAudience.of(network, poll), *shared)
     return PairFactors(EveryListener.of(network, radio), belief, message)

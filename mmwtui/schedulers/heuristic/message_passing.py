@@ -17,26 +17,32 @@ from mmwtui.compiled.jit import kernel
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.graph import Indices, indices
-from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, factors_for
+from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, PairFactors, factors_for
 from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
 
 MOST_ITERATIONS = 30
+_PAIR_PATIENCE = 3  # pairwise messages travel one hop an iteration, so roles repeat too early
 
 
 class Passing(NamedTuple):
     factors: Factors
     is_plain: bool
     order: Indices  # by falling degree
+    patience: int  # how often in a row the roles must repeat
     iterates: Floats  # [iteration % 3, node]
     chosen: Floats
 
 
 def build(setting: Setting) -> CompiledScheduler:
     network, nodes = setting.network, len(setting.network.nodes)
+    order = indices(np.argsort(-np.bincount(network.links.tx, minlength=nodes), kind="stable"))
+    factors = factors_for(network, setting.radio, order)
+    is_plain = network.scenario.scheduler.message_passing == "plain"
     passing = Passing(
-        factors=factors_for(network, setting.radio),
-        is_plain=network.scenario.scheduler.message_passing == "plain",
-        order=indices(np.argsort(-np.bincount(network.links.tx, minlength=nodes), kind="stable")),
+        factors=factors,
+        is_plain=is_plain,
+        order=order,
+        patience=_PAIR_PATIENCE if isinstance(factors, PairFactors) and not is_plain else 1,
         iterates=np.zeros((3, nodes)),
         chosen=np.zeros(nodes),
     )
@@ -47,13 +53,16 @@ def build(setting: Setting) -> CompiledScheduler:
 def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
     factors = passing.factors
     factors.rule.prepare(pressure)
-    effort = factors.forget()
-    best, previous = -1.0, -1.0
+    effort = factors.restart()
+    best, previous, repeats = -1.0, -1.0, 0
     for iteration in range(MOST_ITERATIONS):
         for node in passing.order:
             factors.send(node)
         listens = passing.iterates[iteration % 3]
-        before, earlier = passing.iterates[(iteration + 2) % 3], passing.iterates[(iteration + 1) % 3]
+        before, earlier = (
+            passing.iterates[(iteration + 2) % 3],
+            passing.iterates[(iteration + 1) % 3],
+        )
         _decode(passing, listens)
         converged = iteration > 0 and _same(listens, before)
         value = previous if converged else total_value(factors.rule, listens)
@@ -62,7 +71,8 @@ def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
         elif value > best:
             best = value
             copy(listens, passing.chosen)
-        if converged or (iteration > 1 and _same(listens, earlier)):
+        repeats = repeats + 1 if converged or (iteration > 1 and _same(listens, earlier)) else 0
+        if repeats == passing.patience:
             break
         previous = value
     spend_all(factors.rule, passing.chosen, power)
@@ -78,7 +88,7 @@ def _decode(passing: Passing, listens: Floats) -> None:
     for node in range(len(listens)):
         listens[node] = UNDECIDED
     for node in passing.order:
-        listens[node] = passing.factors.belief_given(node, listens) <= 0
+        passing.factors.decide(node, listens)
 
 
 @kernel

@@ -39,7 +39,9 @@ def build(setting: Setting) -> CompiledScheduler:
     nodes, links = len(network.nodes), len(network.links)
     if setting.radio != "one-to-one":
         rule = rule_for(network, setting.radio)
-        return CompiledScheduler(pick_roles, RolePicks(rule, stream, np.ones(nodes), np.ones(nodes)))
+        return CompiledScheduler(
+            pick_roles, RolePicks(rule, stream, np.ones(nodes), np.ones(nodes))
+        )
     picks = MatchingPicks(
         rule=BestListener.of(network),
         stream=stream,

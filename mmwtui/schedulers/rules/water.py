@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel, kernel_method
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, log, store
+from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
 from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.graph import Graph, Indices, indices
 
@@ -76,6 +76,33 @@ def fill(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float,
         link = water.order[rank]
         value += water.pressure[link] * math.log1p(water.spare[link] * water.snr[link])
     return value, level, log_level
+
+
+Sums = tuple[Lanes, Lanes, Lanes]  # of `_pour`, for eight audiences at once
+
+
+@kernel
+def no_audience() -> Sums:
+    return splat(0.0), splat(1.0), splat(0.0)
+
+
+@kernel
+def take_in(water: WaterFilling, link: int, hears: Lanes, sums: Sums) -> Sums:
+    """One step of `_pour`. Links must come by falling slope."""
+    pressure_sum, floor_sum, log_sum = sums
+    joins = if_greater(water.slope[link] * floor_sum, pressure_sum, hears, 0.0)
+    return (
+        pressure_sum + joins * water.pressure[link],
+        floor_sum + joins * water.floor[link],
+        log_sum + joins * water.log_term[link],
+    )
+
+
+@kernel
+def values_of(sums: Sums) -> Lanes:
+    """By the short formula, which very weak links rob of digits."""
+    pressure_sum, floor_sum, log_sum = sums
+    return log_sum - pressure_sum * log(pressure_sum / floor_sum)
 
 
 @kernel

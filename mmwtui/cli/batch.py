@@ -1,0 +1,112 @@
+"""`mmwtui batch`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mmwtui.cli import options
+from mmwtui.errors import InputError
+
+if TYPE_CHECKING:
+    from mmwtui.network.model import Network
+    from mmwtui.schedulers.registry import SchedulerSpec
+
+_COMPARISON = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN"]
+_LARGE_COMPARISON = ["MFWPAC", "LOCAL"]
+
+
+def batch(
+    scenario: options.ScenarioOption = "picocell",
+    scheduler: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A name, file.py:function, or all. Repeatable."),
+    ] = None,
+    frames: Annotated[int, options.frames_option(help="Frames in each run, in all.")] = 200_000,
+    warmup: Annotated[
+        int | None, options.frames_option(help="Frames left out of the averages. Default: half.")
+    ] = None,
+    start: options.StartOption = None,
+    seed: options.SeedOption = None,
+    drops: Annotated[
+        int, typer.Option(min=1, max=10**9, metavar="N", help="Networks, from the seed upward.")
+    ] = 1,
+    assignments: options.SetOption = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2", help="Run each value of a setting. Repeatable."),
+    ] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Gains are over this. Default: the first.")
+    ] = None,
+    jobs: options.JobsOption = 1,
+    cluster: options.ClusterOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
+    ] = None,
+    trace: Annotated[
+        int | None, options.frames_option(help="Also store queues and links every N frames.")
+    ] = None,
+    flows: Annotated[bool, typer.Option("--flows", help="Show each flow of each run.")] = False,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run without a screen: compare schedulers, over drops and swept settings."""
+    from mmwtui.cli.batch_report import report
+    from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
+    from mmwtui.engine.length import checked_length
+    from mmwtui.network.build import build_network
+    from mmwtui.study.campaign import Campaign, parse_sweeps
+
+    chosen = options.chosen_scenario(scenario, assignments)
+    length, swept = checked_length(frames, warmup), parse_sweeps(sweep or [], chosen)
+    if trace is not None and (trace < 1 or out is None):
+        raise InputError("--trace needs --out DIR, and a number of frames from 1 up.")
+    network = build_network(chosen, seed)
+    specs = _schedulers(scheduler or _default_names(network))
+    base = _baseline(baseline, specs)
+    seeds = range(network.seed, network.seed + drops)
+    campaign = Campaign(chosen, specs, seeds, *length, start, swept, trace)
+    if not swept:
+        _warn_of_slow_solvers(network, specs)
+    [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)
+    report(campaign, outcome, base, as_json=as_json, with_flows=flows)
+    exit_if_failed([outcome])
+
+
+def _default_names(network: "Network") -> list[str]:
+    from mmwtui.capacity.solution import is_quickly_exact
+
+    return _COMPARISON if is_quickly_exact(network, "water-filling") else _LARGE_COMPARISON
+
+
+def _schedulers(choices: list[str]) -> "tuple[SchedulerSpec, ...]":
+    from mmwtui.schedulers.registry import BUILT_IN, find_scheduler
+
+    specs: dict[str, SchedulerSpec] = {}
+    for choice in choices:
+        for spec in BUILT_IN.values() if choice.lower() == "all" else [find_scheduler(choice)]:
+            if specs.setdefault(spec.name, spec) != spec:
+                raise InputError(f"two schedulers are called {spec.name!r}. Rename one function.")
+    return tuple(specs.values())
+
+
+def _baseline(choice: str | None, specs: "tuple[SchedulerSpec, ...]") -> str:
+    names = {spec.name.casefold(): spec.name for spec in specs}
+    wanted = (choice or specs[0].name).casefold()
+    if name := names.get(wanted) or names.get(wanted.rpartition(":")[2]):
+        return name
+    raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(names.values())}.")
+
+
+def _warn_of_slow_solvers(network: "Network", specs: "tuple[SchedulerSpec, ...]") -> None:
+    """Before the wait, not after it. A scheduler that refuses is reported with its run."""
+    from contextlib import suppress
+
+    from mmwtui.cli.output import warn
+    from mmwtui.schedulers.base import Setting
+
+    for spec in specs:
+        with suppress(InputError):
+            setting = Setting.without_interference(network, spec.radio)
+            if spec.is_exact and (note := spec.build(setting).note):
+                warn(f"{spec.name}: {note}")

@@ -1,0 +1,162 @@
+"""What `mmwtui batch` prints."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from mmwtui.charset import is_utf8
+from mmwtui.cli.output import print_json, print_table, say, warn
+from mmwtui.network.model import flow_label
+from mmwtui.study.campaign import Campaign, run_label, settings_label
+from mmwtui.study.runner import Outcome
+from mmwtui.study.summary import Estimate, summarise
+from mmwtui.study.worker import Record
+from mmwtui.text import counted, format_number, format_rate, name_list, rate_unit
+
+_MOST_NOTES = 12
+
+
+def report(
+    campaign: Campaign, outcome: Outcome, baseline: str, as_json: bool, with_flows: bool
+) -> None:
+    records = outcome.records
+    if as_json:
+        failures = [
+            {"run": run.number, "settings": run.settings, "scheduler": run.scheduler.name}
+            | {"seed": run.seed, "error": failed.message}
+            for run, failed in outcome.failures
+        ]
+        summary = summarise(records, baseline)
+        name = campaign.scenario.name
+        print_json({"scenario": name, "runs": records, "summary": summary, "failures": failures})
+    elif records:
+        _print_tables(campaign, records, baseline)
+        for record in records if with_flows or len(records) == 1 else ():
+            _print_flows(record)
+    _print_notes(records)
+
+
+def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) -> None:
+    seeds = campaign.seeds
+    drops = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
+    window = campaign.frames - campaign.warmup
+    title = f"{campaign.scenario.name}, {drops}: {counted(campaign.frames, 'frame')}"
+    say(f"{title}, averaged over the last {window:,}", "bold")
+    for point, group in groupby(records, lambda record: settings_label(record["settings"])):
+        runs = list(group)
+        say()
+        if point:
+            say(point)
+        (_print_runs if len(seeds) == 1 else _print_means)(runs, summarise(runs, baseline))
+    say()
+    if len(seeds) > 1:
+        say("Means over drops, with 95% confidence intervals.")
+    say(f"Gain: sum rate over {baseline}'s on the same drop.")
+    for basis in sorted({record["optimum_basis"] for record in records}):
+        names = dict.fromkeys(r["scheduler"] for r in records if r["optimum_basis"] == basis)
+        if basis.endswith(("optimum", "lower bound")):
+            say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
+        else:
+            say(f"No share of the optimum for {name_list(names)}: {basis}.")
+
+
+def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:
+    (sum_scale, sum_unit), (mean_scale, mean_unit) = _units(runs)
+    header = ["Scheduler", "Start", f"Sum rate\n{sum_unit}", "Gain", f"Geomean\n{mean_unit}"]
+    header += ["Of\noptimum", "Delay\nframes", "Schedules\nfor 95%", "Settled"]
+    rows = (
+        [
+            run["scheduler"],
+            run["start"],
+            f"{run['sum_rate_bps'] / sum_scale:.2f}",
+            format_number(row["sum_rate_gain"]["mean"], ".2f"),
+            format_number(run["geomean_rate_bps"] and run["geomean_rate_bps"] / mean_scale, ".1f"),
+            format_number(run["share_of_optimum"], ".1%"),
+            format_number(run["delay_frames"], ",.0f"),
+            format_number(run["schedules_95"], ","),
+            "yes" if run["settled"] else "NO",
+        ]
+        for run, row in zip(runs, summary, strict=True)
+    )
+    print_table(header, rows, "<<>>>>>><")
+
+
+def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:
+    (sum_scale, sum_unit), (mean_scale, mean_unit) = _units(runs)
+    header = ["Scheduler", "Start", f"Sum rate\n{sum_unit}", "Gain", f"Geomean\n{mean_unit}"]
+    header += ["Of\noptimum %", "Delay\nframes", "Settled"]
+    rows = (
+        [
+            row["scheduler"],
+            "/".join(
+                sorted({run["start"] for run in runs if run["scheduler"] == row["scheduler"]})
+            ),
+            _interval(row["sum_rate_bps"], sum_scale, ".1f"),
+            _interval(row["sum_rate_gain"], 1, ".2f"),
+            _interval(row["geomean_rate_bps"], mean_scale, ".0f" if mean_scale < 1e9 else ".2f"),
+            _interval(row["share_of_optimum"], 0.01, ".1f"),
+            _interval(row["delay_frames"], 1, ",.0f"),
+            f"{row['runs'] - row['unsettled']}/{row['runs']}",
+        ]
+        for row in summary
+    )
+    print_table(header, rows, "<<>>>>>>")
+    for row in summary:
+        for key, value in row.items():
+            if key != "settings" and isinstance(value, dict) and 0 < value["undefined"]:
+                lacking = f"{value['undefined']} of {counted(row['runs'], 'run')}"
+                say(
+                    f"{row['scheduler']}: {key} is undefined in {lacking}, which its mean leaves out."
+                )
+
+
+def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
+    return [
+        rate_unit(max(run[key] or 0 for run in runs))
+        for key in ("sum_rate_bps", "geomean_rate_bps")
+    ]
+
+
+def _interval(value: Estimate, scale: float, spec: str) -> str:
+    parts = (
+        format(part / scale, spec) for part in (value["mean"], value["ci95"]) if part is not None
+    )
+    return ("±" if is_utf8() else "+-").join(parts) or "-"
+
+
+def _print_flows(record: Record) -> None:
+    say()
+    say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
+    utility, length = record["utility"], record["scheduling_length_frames"]
+    say(
+        f"Utility {format_number(utility, '.6g')}, scheduling length {format_number(length, ',.1f')} frames"
+    )
+    rows = (
+        [
+            flow_label(flow["source"], flow["destination"]),
+            *(format_rate(flow[key]) for key in ("rate_bps", "admitted_bps", "optimum_bps")),
+            format_number(flow["delay_frames"], ",.0f"),
+            flow["state"],
+        ]
+        for flow in record["flows"]
+    )
+    print_table(
+        ["Flow", "Delivered", "Admitted", "Optimum", "Delay (frames)", "State"], rows, "<>>>><"
+    )
+
+
+def _print_notes(records: Sequence[Record]) -> None:
+    runs_by_note = defaultdict(list)
+    for record in records:
+        for note in record["notes"]:
+            runs_by_note[note].append(
+                run_label(record["scheduler"], record["seed"], record["settings"])
+            )
+    for note, labels in list(runs_by_note.items())[:_MOST_NOTES]:
+        others = f" and {counted(len(labels) - 1, 'other run')}" if len(labels) > 1 else ""
+        warn(f"{labels[0]}{others}: {note}")
+    if len(runs_by_note) > _MOST_NOTES:
+        warn(
+            f"{len(runs_by_note) - _MOST_NOTES:,} more notes are in --json, and in runs.csv of --out."
+        )

@@ -1,0 +1,61 @@
+"""Running campaigns from a command: folders, the pool, the progress bar and the failures."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import typer
+
+from mmwtui.cli.output import warn
+from mmwtui.cli.progress import progress_bar
+from mmwtui.study.campaign import Campaign
+from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.pools import open_pool
+from mmwtui.study.runner import Outcome, run_missing
+from mmwtui.study.tables import write_tables
+from mmwtui.text import counted
+
+_MOST_FAILURES_SHOWN = 20
+
+
+def run_campaigns(
+    campaigns: Sequence[tuple[Campaign, Path | None]],
+    jobs: int,
+    cluster: str | None,
+    baseline: str | None = None,
+) -> list[Outcome]:
+    with ExitStack() as stack:
+        planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
+        total = sum(len(runs) for _, runs, _ in planned)
+        pool = stack.enter_context(open_pool(min(jobs, total), cluster))
+        folders, missing = [], []
+        for campaign, runs, path in planned:
+            folder = path and stack.enter_context(ResultsFolder(path).claimed(campaign.manifest()))
+            stored = folder.stored_runs() if folder else {}
+            folders.append(folder)
+            missing += [run for run in runs if run.number not in stored]
+        if len(missing) < total:
+            warn(f"Resuming: {total - len(missing):,} of {counted(total, 'run')} are stored.")
+        outcomes = []
+        try:
+            with progress_bar(sum(run.frames for run in missing)) as on_progress:
+                for (campaign, runs, _), folder in zip(planned, folders, strict=True):
+                    outcomes.append(run_missing(runs, pool, folder, on_progress))
+                    if folder:
+                        base = baseline or campaign.schedulers[0].name
+                        write_tables(folder.path, outcomes[-1].records, base)
+        except (KeyboardInterrupt, OSError):
+            if any(folders):
+                warn("Stopped. The finished runs are stored, and the same command does the rest.")
+            raise
+    return outcomes
+
+
+def exit_if_failed(outcomes: Sequence[Outcome]) -> None:
+    failures = [failure for outcome in outcomes for failure in outcome.failures]
+    for run, failed in failures[:_MOST_FAILURES_SHOWN]:
+        warn(f"mmwtui: run {run.number} ({run.label}) failed: {failed.message}")
+    if len(failures) > _MOST_FAILURES_SHOWN:
+        warn(f"mmwtui: {len(failures) - _MOST_FAILURES_SHOWN:,} more runs failed.")
+    if failures:
+        raise typer.Exit(2 if all(failed.is_bad_input for _, failed in failures) else 1)

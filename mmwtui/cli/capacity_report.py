@@ -1,0 +1,66 @@
+"""What `mmwtui capacity` prints."""
+
+from collections.abc import Sequence
+
+from mmwtui.capacity.solve import Optimum
+from mmwtui.cli.output import print_table, say
+from mmwtui.network.model import Network
+from mmwtui.text import format_number, format_rate
+
+_BOTTLENECKS_SHOWN = 10
+
+
+def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
+    say(f"{network.scenario.name}, seed {network.seed}: the optimum", "bold")
+    say()
+    rows = (
+        [
+            optimum.radio,
+            format_rate(optimum.sum_rate_bps),
+            format_rate(optimum.geomean_rate_bps),
+            format_number(optimum.utility, ".6g"),
+            "lower bound" if optimum.gap is None else f"{optimum.gap:.0e}",
+            str(len(optimum.schedules)),
+        ]
+        for optimum in optima
+    )
+    print_table(
+        ["Radio model", "Sum rate", "Geomean", "Utility", "Gap", "Schedules"], rows, "<>>>>>"
+    )
+    for optimum in optima:
+        if optimum.fixed_rate_headroom is not None:
+            say(
+                f"{optimum.radio}: carries up to {optimum.fixed_rate_headroom:.4g} times the fixed rates."
+            )
+    say()
+    flows = (
+        [network.flow_label(flow), *(format_rate(o.flows[flow].rate_bps) for o in optima)]
+        for flow in range(len(network.flows))
+    )
+    print_table(["Flow", *(optimum.radio for optimum in optima)], flows, "<" + ">" * len(optima))
+    say()
+    if len(optima) == 1:
+        return _print_details(optima[0])
+    dearest = ([o.radio, " ".join(f"{b.tx}>{b.rx}" for b in o.bottlenecks[:6])] for o in optima)
+    print_table(["Radio model", "Bottlenecks, dearest first"], dearest, "<<")
+    say()
+    return say("Choose one --radio to see its prices and schedules.")
+
+
+def _print_details(optimum: Optimum) -> None:
+    bottlenecks = (
+        [
+            f"{link.tx}>{link.rx}",
+            f"{link.price:.3f}",
+            format_rate(link.rate_bps),
+            f"{link.rent:.1%}",
+        ]
+        for link in optimum.bottlenecks[:_BOTTLENECKS_SHOWN]
+    )
+    print_table(["Bottleneck", "Price", "Carries", "Of all cost"], bottlenecks, "<>>>")
+    say()
+    schedules = (
+        [f"{schedule.share:.2%}", " ".join(f"{link.tx}>{link.rx}" for link in schedule.links)]
+        for schedule in optimum.schedules
+    )
+    print_table(["Time", "Schedule"], schedules, "><")

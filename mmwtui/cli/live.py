@@ -1,0 +1,59 @@
+"""`mmwtui` with no command: the live view."""
+
+from typing import Annotated
+
+import typer
+
+from mmwtui import __version__
+from mmwtui.cli import options
+from mmwtui.errors import InputError
+
+
+def live(
+    context: typer.Context,
+    scenario: options.ScenarioOption = "demo",
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="A name or file.py:function. Default: MBP, or LOCAL if large."
+        ),
+    ] = None,
+    seed: options.SeedOption = None,
+    assignments: options.SetOption = None,
+    start: options.StartOption = None,
+    theme: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE", help="See `mmwtui list`.")
+    ] = None,
+    ascii_only: Annotated[
+        bool, typer.Option("--ascii", help="Draw with 7-bit characters.")
+    ] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="Wait at frame 0.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Watch link scheduling in a multi-hop millimetre-wave picocell, live."""
+    if version:
+        print(f"mmwtui {__version__}")
+        raise typer.Exit
+    if command := context.invoked_subcommand:
+        if any(
+            context.params[p.name] not in (p.default, (), None)
+            for p in context.command.params
+            if p.name
+        ):
+            raise InputError(f"put the options after the command, as in: mmwtui {command} --help")
+        return
+
+    from mmwtui.charset import is_utf8
+    from mmwtui.network.build import build_network
+    from mmwtui.schedulers.registry import find_scheduler
+    from mmwtui.tui.terminal import require_terminal, run_to_the_end
+    from mmwtui.tui.themes import load_theme
+
+    network = build_network(options.chosen_scenario(scenario, assignments), seed)
+    spec, colours = find_scheduler(scheduler) if scheduler else None, load_theme(theme)
+    require_terminal()
+
+    from mmwtui.tui.app import LiveApp
+
+    app = LiveApp(network, spec, start, colours, ascii_only or not is_utf8(), is_running=not paused)
+    raise typer.Exit(run_to_the_end(app))

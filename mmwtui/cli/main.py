@@ -1,0 +1,42 @@
+"""The `mmwtui` command, and how errors become exit statuses."""
+
+import io
+import os
+import sys
+
+import typer
+
+from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce
+from mmwtui.errors import InputError, SolverError
+from mmwtui.text import printable
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.callback(invoke_without_command=True)(live.live)
+app.command()(batch.batch)
+app.command()(capacity.capacity)
+app.command()(network.network)
+app.command()(reproduce.reproduce)
+app.command()(plot.plot)
+app.command("list")(listing.list_choices)
+
+
+def main() -> None:
+    # The matrices are tiny; more threads only make start-up slow and parallel runs compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="mmwtui")
+    except (InputError, SolverError, OSError) as error:
+        is_about_a_file = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}." if is_about_a_file else str(error)
+        print(f"mmwtui: {printable(message)}", file=sys.stderr)
+        is_bad_path = isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
+        sys.exit(2 if isinstance(error, InputError) or is_bad_path else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,82 @@
+"""`mmwtui network`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mmwtui.cli import options
+
+if TYPE_CHECKING:
+    from mmwtui.network.model import Network
+
+_MAP_SIZE = 80, 26
+
+
+def network(
+    scenario: options.ScenarioOption = "picocell",
+    seed: options.SeedOption = None,
+    assignments: options.SetOption = None,
+    save: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Freeze the drop as a .toml scenario, or write .graphml. Repeatable.",
+        ),
+    ] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Show the map and every link's budget."""
+    from mmwtui.cli.output import print_json, warn
+    from mmwtui.network.build import build_network
+    from mmwtui.network.export import network_data, save_network
+    from mmwtui.network.reach import reachable_flows, unreachable_note
+
+    drop = build_network(options.chosen_scenario(scenario, assignments), seed)
+    for path in save or []:
+        save_network(drop, path)
+        warn(f"Wrote {path}.")
+    if as_json:
+        print_json(network_data(drop))
+    elif not save:
+        _print_map(drop)
+        _print_budgets(network_data(drop), drop)
+    if note := unreachable_note(drop, reachable_flows(drop)):
+        warn(note)
+
+
+def _print_map(drop: "Network") -> None:
+    from mmwtui.charset import is_utf8
+    from mmwtui.tui.views.map import plain_map
+
+    print(plain_map(drop, *_MAP_SIZE, ascii_only=not is_utf8()))
+
+
+def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
+    from mmwtui.cli.output import print_table, say
+    from mmwtui.text import format_number, format_short
+
+    nodes = (
+        [node["name"], node["kind"], f"{node['x']:.1f}", f"{node['y']:.1f}"]
+        + [f"{node['power_dbm']:g}", f"{node['noise_dbm']:.1f}", node["array"]]
+        for node in data["nodes"]
+    )
+    print_table(
+        ["Node", "Kind", "x\nm", "y\nm", "Power\ndBm", "Noise\ndBm", "Array"], nodes, "<<>>>>>"
+    )
+    say()
+    header = ["A", "B", "Length\nm", "State", "Loss\ndB", "Beams\ndB"]
+    header += ["SNR A>B\ndB", "SNR B>A\ndB", "A>B\nbit/s", "B>A\nbit/s"]
+    links = (
+        [link["a"], link["b"], f"{link['distance_m']:.0f}", link["state"]]
+        + [f"{-link['gain_db'] if link['path_loss_db'] is None else link['path_loss_db']:.1f}"]
+        + [format_number(link[key], ".1f") for key in ("beam_gain_db", "snr_ab_db", "snr_ba_db")]
+        + [format_short(link[key]) for key in ("rate_ab_bps", "rate_ba_bps")]
+        for link in data["links"]
+    )
+    print_table(header, links, "<<><>>>>>>")
+    radio = drop.scenario.radio
+    bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
+    say()
+    say("SNR = sender's power - loss + beams - receiver's noise.")
+    say(f"Rate = {bandwidth}Hz x log2(1 + {radio.snr_factor:g} SNR), at full power.")

@@ -1,0 +1,77 @@
+"""The options that several commands share."""
+
+import os
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from mmwtui.scenario.schema import Scenario
+
+
+def _whole_number(text: str) -> int:
+    """200000, 200_000, 200,000 or 2e5."""
+    plain = str(text).replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", str(text)) else text
+    try:
+        if float(plain).is_integer():
+            return int(float(plain))
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"{text!r} is not a whole number.")
+
+
+def _start(text: str) -> str:
+    if text.strip().lower() not in ("cold", "warm"):
+        raise typer.BadParameter(f"{text!r} is neither cold nor warm.")
+    return text.strip().lower()
+
+
+def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
+    return typer.Option(*names, parser=_whole_number, metavar="N", help=help)
+
+
+ScenarioOption = Annotated[
+    str,
+    typer.Option(
+        "--scenario", metavar="NAME|FILE", help="A preset, a .toml scenario or a .csv of sites."
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a setting, as in traffic.v_factor=1. Repeatable.",
+    ),
+]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", help="The drop. Default: the scenario's seed, or 1.")
+]
+StartOption = Annotated[
+    str | None,
+    typer.Option(
+        parser=_start,
+        metavar="cold|warm",
+        help="Empty queues, or those that the optimum predicts. Default: warm where it can be had.",
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
+JobsOption = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Local processes; 0 for one a core.")
+]
+ClusterOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
+
+def chosen_scenario(source: str, assignments: list[str] | None) -> "Scenario":
+    from mmwtui.scenario.load import load_scenario
+    from mmwtui.scenario.settings import parse_settings
+
+    return load_scenario(source, parse_settings(assignments or []))
+
+
+def job_count(jobs: int) -> int:
+    has_affinity = hasattr(os, "sched_getaffinity")
+    return jobs or (len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1)

@@ -1,0 +1,58 @@
+"""Printing. Everything goes through `Text`, so that no name is taken for markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from mmwtui.charset import is_utf8
+from mmwtui.text import printable
+
+
+def shown(text: str) -> str:
+    return printable(text, ascii_only=not is_utf8())
+
+
+def say(text: str = "", style: str = "") -> None:
+    Console(highlight=False).print(Text(shown(text), style), soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    print(shown(text), file=sys.stderr)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps({"format": 1} | data, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has < or > for each column. A heading may have two lines. No cell is ever cut."""
+    depth = max(title.count("\n") for title in header) + 1
+    heading = zip(*([*title.split("\n"), ""][:depth] for title in header), strict=True)
+    lines = [[shown(cell) for cell in row] for row in (*heading, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    text = Text()
+    for number, line in enumerate(lines):
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
+        cells = (
+            c + gap if side == "<" else gap + c
+            for c, gap, side in zip(line, gaps, align, strict=True)
+        )
+        text.append("  ".join(cells).rstrip() + "\n", "bold" if number < depth else "")
+    Console(highlight=False).print(text, soft_wrap=True, end="")
+
+
+@contextmanager
+def working(text: str) -> Iterator[None]:
+    """A spinner on standard error, if that is a terminal."""
+    with (
+        Console(stderr=True).status(Text(text), spinner="line")
+        if sys.stderr.isatty()
+        else nullcontext()
+    ):
+        yield

@@ -1,0 +1,49 @@
+"""Which flows have a path at all. It needs no SciPy, so that a map can be drawn at once."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+
+from mmwtui.network.model import Bools, Flow, Network, Nodes
+from mmwtui.scenario.schema import Scenario
+from mmwtui.text import name_list
+
+
+def flows_with_a_path(
+    scenario: Scenario, nodes: Nodes, flows: Sequence[Flow], pairs: Iterable[tuple[int, int]]
+) -> Bools:
+    neighbours = defaultdict(set)
+    for a, b in pairs:
+        neighbours[int(a)].add(int(b))
+        neighbours[int(b)].add(int(a))
+    relays = scenario.traffic.ue_relaying | ~nodes.of_kind("ue")
+
+    @cache
+    def reached_from(sources: tuple[int, ...]) -> set[int]:
+        reached, senders = set(sources), list(sources)
+        while senders:
+            new = neighbours[senders.pop()] - reached
+            reached |= new
+            senders += [node for node in new if relays[node]]
+        return reached
+
+    return np.array([not reached_from(f.sources).isdisjoint(f.destinations) for f in flows])
+
+
+def reachable_flows(network: Network, blocked: frozenset[int] = frozenset()) -> Bools:
+    pairs = ((pair.a, pair.b) for index, pair in enumerate(network.pairs) if index not in blocked)
+    return flows_with_a_path(network.scenario, network.nodes, network.flows, pairs)
+
+
+def unreachable_note(network: Network, reachable: Bools) -> str | None:
+    """A sentence that names the nodes with no link and the flows with no path."""
+    lone = sorted(set(range(len(network.nodes))) - set(network.links.tx.tolist()))
+    parts = []
+    if lone:
+        parts.append(f"No link reaches {name_list(network.nodes.names[n] for n in lone)}.")
+    if not reachable.all():
+        labels = name_list(network.flow_label(int(f)) for f in np.flatnonzero(~reachable))
+        parts.append(f"Unreachable, and left out of the means: {labels}.")
+    return " ".join(parts) or None

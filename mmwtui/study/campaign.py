@@ -1,0 +1,114 @@
+"""What a campaign is: every combination of swept settings, drops and schedulers."""
+
+import itertools
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from mmwtui import __version__
+from mmwtui.errors import InputError
+from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.settings import full_key, parse_value, with_settings
+from mmwtui.schedulers.registry import SchedulerSpec
+
+MOST_RUNS = 200_000
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that a worker needs."""
+
+    number: int
+    settings: Mapping[str, Any]  # of the sweep
+    scenario: Scenario
+    scheduler: SchedulerSpec
+    seed: int
+    frames: int
+    warmup: int
+    start: str | None
+    trace_every: int | None
+    version: str = __version__
+
+    @property
+    def label(self) -> str:
+        return run_label(self.scheduler.name, self.seed, self.settings)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    scenario: Scenario
+    schedulers: tuple[SchedulerSpec, ...]
+    seeds: range
+    frames: int
+    warmup: int
+    start: str | None = None
+    sweep: Mapping[str, list[Any]] = field(default_factory=dict)
+    trace_every: int | None = None
+
+    def runs(self) -> list[Run]:
+        """Every swept value is checked here, before anything runs."""
+        points = math.prod(map(len, self.sweep.values()))
+        if (total := points * len(self.seeds) * len(self.schedulers)) > MOST_RUNS:
+            raise InputError(
+                f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign."
+            )
+        runs: list[Run] = []
+        length = self.frames, self.warmup, self.start, self.trace_every
+        for values in itertools.product(*self.sweep.values()):
+            settings = dict(zip(self.sweep, values, strict=True))
+            scenario = with_settings(self.scenario, settings)
+            for seed, spec in itertools.product(self.seeds, self.schedulers):
+                runs.append(Run(len(runs) + 1, settings, scenario, spec, seed, *length))
+        return runs
+
+    def manifest(self) -> dict[str, Any]:
+        """All that the results depend on."""
+        return {
+            "kind": "campaign",
+            "schedulers": [
+                {"name": spec.name, "radio": spec.radio, "sha256": spec.code and spec.code.sha256}
+                for spec in self.schedulers
+            ],
+            "seeds": list(self.seeds),
+            "frames": self.frames,
+            "warmup": self.warmup,
+            "start": self.start,
+            "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
+            "trace_every": self.trace_every,
+            "scenario": self.scenario.resolved(),
+        }
+
+
+def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, list[Any]]:
+    sweep: dict[str, list[Any]] = {}
+    for assignment in assignments:
+        key, _, listed = (part.strip() for part in assignment.partition("="))
+        values = [
+            parse_value(text) for text in _COMMA_OUTSIDE_BRACKETS.split(listed) if text.strip()
+        ]
+        if not values:
+            raise InputError(f"--sweep {assignment}: write KEY=V1,V2, as in traffic.v_factor=1,10.")
+        key = full_key(key, scenario)
+        if key == "seed":
+            raise InputError("--sweep seed: use --seed and --drops for several seeds.")
+        if key in sweep or any(value in values[:k] for k, value in enumerate(values)):
+            raise InputError(f"--sweep {assignment}: give each key, and each of its values, once.")
+        sweep[key] = values
+    return sweep
+
+
+def value_text(value: Any) -> str:
+    """A swept value as it would be typed."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def settings_label(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={value_text(value)}" for key, value in settings.items())
+
+
+def run_label(scheduler: str, seed: int, settings: Mapping[str, Any]) -> str:
+    return ", ".join(filter(None, (scheduler, f"seed {seed}", settings_label(settings))))

@@ -1,0 +1,75 @@
+"""Charts that both a campaign's figures and the paper's use. Each draws on given axes."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mmwtui.network.model import flow_label
+from mmwtui.study.figures.style import colour, label, log_axis, name_ticks
+from mmwtui.study.summary import estimate
+from mmwtui.study.worker import Record
+
+_MOST_NAMED_FLOWS = 40
+
+
+def numbers(values: Sequence[float | None], scale: float = 1.0) -> np.ndarray:
+    """An undefined value becomes a gap."""
+    return np.array(values, dtype=float) / scale
+
+
+def mean_and_error(values: Sequence[float | None], scale: float = 1.0) -> tuple[float, float]:
+    """The mean, and half its 95% confidence interval."""
+    found = estimate(values)
+    mean, error = numbers([found["mean"], found["ci95"]], scale)
+    return mean, error
+
+
+def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> None:
+    """The rate of each flow, with a bar per run."""
+    flows, width = runs[0]["flows"], 0.8 / len(runs)
+    for index, run in enumerate(runs):
+        x = np.arange(len(flows)) + (index - (len(runs) - 1) / 2) * width
+        rates, best = (
+            numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
+        )
+        axes.bar(x, rates, width, color=colour(run["scheduler"]), label=label(run["scheduler"]))
+        axes.hlines(
+            best, x - width / 2, x + width / 2, "black", lw=1, label="Optimum of its radio model"
+        )
+    axes.set_ylabel(f"Delivered rate ({unit[1]})")
+    if len(flows) <= _MOST_NAMED_FLOWS:
+        name_ticks(axes, [flow_label(flow["source"], flow["destination"]) for flow in flows])
+    else:
+        axes.set_xlabel("Flow")
+
+
+def schedule_counts(run: Record) -> np.ndarray:
+    """How many frames each schedule was used in, the most used first."""
+    frames, schedules = zip(*run["schedule_histogram"], strict=True)
+    return np.repeat(frames, schedules)
+
+
+def coverage_curve(axes: Axes, run: Record, **style: Any) -> None:
+    covered = schedule_counts(run).cumsum() / (run["frames"] - run["warmup"])
+    axes.step(np.arange(len(covered)) + 1, 100 * covered, where="post", **style)
+    axes.axhline(95, color="black", lw=0.6, linestyle=":")
+    axes.set_ylim(0, 102)
+    log_axis(axes, "x")
+
+
+def read_trace(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def backlog_over_time(path: Path) -> tuple[list[int], np.ndarray]:
+    """The frames of a queue trace, and all the bits queued after each."""
+    bits: dict[int, float] = defaultdict(float)
+    for row in read_trace(path):
+        bits[int(row["frame"])] += float(row["bits"])
+    return list(bits), np.array(list(bits.values()))

@@ -1,0 +1,134 @@
+"""How every figure looks, and how it is saved."""
+
+import io
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mmwtui.files import write_atomically
+from mmwtui.text import printable
+
+# From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 13 hues are many.
+_LOOKS = {
+    "MWM": ("#332288", "o"),
+    "SFPAC": ("#88CCEE", "<"),
+    "SFWBF": ("#117733", "s"),
+    "SFWMP": ("#44AA99", "v"),
+    "MFWLINSP": ("#882255", "D"),
+    "MFWMPSP": ("#CC6677", "P"),
+    "MFWLINOP": ("#999933", "^"),
+    "MFWMPOP": ("#DDCC77", ">"),
+    "MFWMP": ("#AA4499", "X"),
+    "MFWPAC": ("#EE7733", "p"),
+    "MBP": ("#0077BB", "h"),
+    "LOCAL": ("#888888", "d"),
+    "PLAN": ("#000000", "*"),
+}
+_USERS_COLOURS = ("#CC3311", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
+_LONGEST_LABEL = 32
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "lines.linewidth": 1.3,
+    "errorbar.capsize": 2.5,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,
+}
+
+
+def colour(scheduler: str) -> str:
+    """A user's scheduler gets its colour from its name, so it too is the same in every figure."""
+    if scheduler in _LOOKS:
+        return _LOOKS[scheduler][0]
+    return _USERS_COLOURS[zlib.crc32(scheduler.encode()) % len(_USERS_COLOURS)]
+
+
+def look(scheduler: str) -> dict[str, Any]:
+    own_marker = "osD^v"[zlib.crc32(scheduler.encode()) % 5]
+    marker = _LOOKS.get(scheduler, ("", own_marker))[1]
+    return {"color": colour(scheduler), "marker": marker, "label": label(scheduler)}
+
+
+def label(text: str, longest: int = _LONGEST_LABEL) -> str:
+    """Users' text for a figure: a character that no installed font has becomes its escape."""
+    shown = "".join(c if _has_glyph(c) else printable(c, ascii_only=True) for c in printable(text))
+    shown = shown if len(shown) <= longest else shown[: longest - 1] + "…"
+    return f" {shown}" if shown.startswith("_") else shown  # a legend hides those
+
+
+def panels(rows: int, columns: int, size: tuple[float, float], **shared: Any) -> tuple[Figure, Any]:
+    """A figure and its [row, column] axes; `size` is in inches."""
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def legend_below(figure: Figure, columns: int = 5) -> None:
+    entries = {}
+    for axes in figure.axes:
+        handles, names = axes.get_legend_handles_labels()
+        entries |= dict(zip(names, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def name_ticks(axes: Axes, names: Sequence[str], fits: int = 45) -> None:
+    """Slanted once they pass so many characters."""
+    labels = [label(name) for name in names]
+    is_tight = max(map(len, labels)) * len(labels) > fits
+    slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_tight else {}
+    axes.set_xticks(range(len(names)), labels, **slant)
+    axes.grid(False, axis="x")
+
+
+def log_axis(axes: Axes, which: str) -> None:
+    """With plain numbers, since mathematical text is switched off."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}")
+
+    def minor(value: float, _: int) -> str:
+        low, high = axis.get_view_interval()
+        is_wanted = high < 3 * low or (high < 30 * low and f"{value:e}"[0] in "25")
+        return (f"{value:,.0f}" if value >= 1 else f"{value:g}") if is_wanted else ""
+
+    axis.set_minor_formatter(minor)
+
+
+def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure]]]) -> list[Path]:
+    folder.mkdir(exist_ok=True)
+    paths = []
+    with matplotlib.rc_context(_SETTINGS | {"font.family": _families()}):
+        for name, draw in drawings:
+            figure = draw()
+            for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
+                content = io.BytesIO()
+                figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
+                paths.append(folder / f"{name}.{suffix}")
+                write_atomically(paths[-1], content.getvalue())
+    return paths
+
+
+@cache
+def _families() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(family for family in _FALLBACK_FONTS if family in installed)]
+
+
+@cache
+def _has_glyph(character: str) -> bool:
+    fonts = (font_manager.get_font(font_manager.findfont(family)) for family in _families())
+    return any(font.get_char_index(ord(character)) for font in fonts)

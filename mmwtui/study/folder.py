@@ -1,0 +1,114 @@
+"""A results folder: a manifest, a file per finished run, and tables made from those."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from mmwtui import __version__
+from mmwtui.errors import InputError
+from mmwtui.files import write_atomically
+from mmwtui.study.worker import Finished, Record
+
+FORMAT = 1
+_MANIFEST, _LOCK = "manifest.json", ".lock"
+
+
+class ResultsFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def manifest(self) -> dict[str, Any]:
+        file = self.path / _MANIFEST
+        try:
+            manifest = json.loads(file.read_bytes())
+            is_newer = manifest["format"] > FORMAT
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(
+                f"{self.path}: not a results folder, for it has no {_MANIFEST}. "
+                "Make one with `mmwtui batch --out DIR`."
+            ) from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{file}: damaged, or not written by mmwtui. Use another folder."
+            ) from None
+        if is_newer:
+            raise InputError(f"{file}: format {manifest['format']} is too new. Upgrade mmwtui.")
+        return manifest
+
+    @contextmanager
+    def claimed(self, settings: dict[str, Any]) -> Iterator["ResultsFolder"]:
+        """Hold the folder for these settings; the system frees it however the process ends."""
+        manifest = json.loads(json.dumps({"format": FORMAT, "version": __version__, **settings}))
+        self._check_is_ours(manifest)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            held = FileLock(self.path / _LOCK).acquire(blocking=False)
+        except Timeout:
+            raise InputError(
+                f"{self.path}: another campaign is using it. Wait for that, or use another folder."
+            ) from None
+        except (PermissionError, NotADirectoryError, FileExistsError) as error:
+            raise InputError(
+                f"{self.path}: cannot be a results folder: {error.strerror}."
+            ) from None
+        with held:
+            self._check_is_ours(manifest)  # another campaign may have come and gone meanwhile
+            for leftover in self.path.glob("**/.*.partial"):
+                leftover.unlink()
+            if not (self.path / _MANIFEST).exists():
+                write_atomically(self.path / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
+            yield self
+
+    def stored_runs(self) -> dict[int, Record]:
+        """By run number. A damaged file counts as missing, so that its run is done again."""
+        records = {}
+        for file in sorted(self.path.glob("runs/[0-9]*.json")):
+            try:
+                record = json.loads(file.read_bytes())
+                records[record["run"]] = record
+            except (ValueError, KeyError, TypeError):
+                continue
+        return records
+
+    def store(self, finished: Finished) -> None:
+        """The record goes last, since it is what marks the run as done."""
+        number = finished.record["run"]
+        files = {self.trace_path(number, name): text for name, text in finished.traces.items()}
+        files[self.path / "runs" / f"{number:06}.json"] = json.dumps(finished.record)
+        for file, text in files.items():
+            file.parent.mkdir(exist_ok=True)
+            write_atomically(file, text)
+
+    def trace_path(self, run: int, name: str) -> Path:
+        return self.path / "traces" / f"{run:06}-{name}.csv"
+
+    def _check_is_ours(self, manifest: dict[str, Any]) -> None:
+        if (self.path / _MANIFEST).exists():
+            if difference := _first_difference(self.manifest(), manifest):
+                raise InputError(
+                    f"{self.path}: made with other settings: {difference}. "
+                    "Repeat the first command to resume, or use another folder."
+                )
+        elif self.path.is_dir() and any(not f.name.startswith(".") for f in self.path.iterdir()):
+            raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
+
+
+def _first_difference(stored: Any, wanted: Any, place: str = "") -> str | None:
+    if stored == wanted:
+        return None
+    if isinstance(stored, list) and isinstance(wanted, list) and len(stored) == len(wanted):
+        stored, wanted = dict(enumerate(stored, start=1)), dict(enumerate(wanted, start=1))
+    if isinstance(stored, dict) and isinstance(wanted, dict):
+        inner = (
+            _first_difference(stored.get(key), wanted.get(key), f"{place}.{key}")
+            for key in stored | wanted
+        )
+        return next(filter(None, inner), None)
+    there, here = (
+        f"{len(v)} long" if isinstance(v, list) else json.dumps(v) for v in (stored, wanted)
+    )
+    return f"{place[1:]} is {there} there and {here} here"

@@ -1,0 +1,60 @@
+"""Means over drops, with 95% confidence intervals, and gains paired by drop."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from scipy.special import stdtrit
+
+from mmwtui.study.campaign import settings_label
+from mmwtui.study.worker import Record
+
+MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
+GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
+
+
+class Estimate(TypedDict):
+    mean: float | None
+    ci95: float | None  # half the interval's width, by Student's t
+    undefined: int  # runs that have no such value, and so are not in the mean
+
+
+def estimate(values: Sequence[float | None]) -> Estimate:
+    known = [value for value in values if value is not None]
+    ci95 = None
+    if len(known) > 1:
+        ci95 = (
+            float(stdtrit(len(known) - 1, 0.975)) * statistics.stdev(known) / math.sqrt(len(known))
+        )
+    mean = statistics.fmean(known) if known else None
+    return Estimate(mean=mean, ci95=ci95, undefined=len(values) - len(known))
+
+
+def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
+    """A row per swept point and scheduler. A gain is the mean of each drop's ratio to the baseline."""
+    groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
+    for record in records:
+        groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record
+    rows = []
+    for (point, scheduler), by_seed in groups.items():
+        runs, base = list(by_seed.values()), groups.get((point, baseline), {})
+        row = {
+            "settings": runs[0]["settings"],
+            "scheduler": scheduler,
+            "baseline": baseline,
+            "runs": len(runs),
+            "unsettled": sum(not run["settled"] for run in runs),
+        }
+        row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
+        for gain, measure in GAINS.items():
+            row[gain] = estimate([_ratio(run, base.get(run["seed"]), measure) for run in runs])
+        rows.append(row)
+    return rows
+
+
+def _ratio(run: Record, base: Record | None, measure: str) -> float | None:
+    if base and base[measure] and run[measure] is not None:
+        return run[measure] / base[measure]
+    return None

@@ -1,0 +1,39 @@
+"""The tidy CSV tables of a results folder. An undefined value is an empty cell."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from mmwtui.files import write_csv
+from mmwtui.study.campaign import value_text
+from mmwtui.study.summary import summarise
+from mmwtui.study.worker import Record
+
+_NOT_COLUMNS = ("flows", "schedule_histogram")
+
+
+def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None:
+    flows = [
+        {key: record[key] for key in ("run", "settings", "scheduler", "seed")}
+        | {"flow": number, **flow}
+        for record in records
+        for number, flow in enumerate(record["flows"], start=1)
+    ]
+    tables = {"runs": records, "flows": flows, "summary": summarise(records, baseline)}
+    for name, items in tables.items():
+        if rows := [_flat(item) for item in items]:
+            write_csv(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
+
+
+def _flat(item: dict[str, Any]) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for key, value in item.items():
+        if key == "settings":
+            row |= {k: value_text(v) if isinstance(v, list) else v for k, v in value.items()}
+        elif isinstance(value, dict):
+            row |= {f"{key}_{inner}": part for inner, part in value.items()}
+        elif key not in _NOT_COLUMNS:
+            row[key] = (
+                (" " if key == "notes" else "|").join(value) if isinstance(value, list) else value
+            )
+    return row

@@ -1,0 +1,52 @@
+"""Sampling a run's queues and active links."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mmwtui.engine.core import Engine
+from mmwtui.engine.frame import active_links
+from mmwtui.errors import InputError
+from mmwtui.files import csv_content
+
+MOST_ROWS = 3_000_000
+
+
+class Tracer:
+    """Records frames 0, `every`, 2·`every`…: the links that each used, and the queues after it."""
+
+    def __init__(self, engine: Engine, every: int, frames: int) -> None:
+        entries = engine.queue_bits.size
+        if frames // every * entries > MOST_ROWS:
+            raise InputError(
+                f"the trace could pass {MOST_ROWS:,} rows. "
+                f"Use --trace {-(-frames * entries // MOST_ROWS)} or more, or fewer frames."
+            )
+        self._engine, self._every = engine, every
+        self._queues: list[tuple[object, ...]] = []
+        self._links: list[tuple[object, ...]] = []
+
+    def run(self, frames: int, on_progress: Callable[[int], None] | None = None) -> None:
+        engine, end = self._engine, self._engine.frame + frames
+        while engine.frame < end:
+            engine.run(min(end - engine.frame, -engine.frame % self._every + 1), on_progress)
+            if (engine.frame - 1) % self._every == 0:
+                self._sample(engine.frame - 1)
+
+    def tables(self) -> dict[str, str]:
+        link_columns = "frame", "tx", "rx", "flow", "power", "capacity_bits", "sent_bits"
+        return {
+            "queues": csv_content(("frame", "node", "flow", "bits"), self._queues),
+            "links": csv_content(link_columns, self._links),
+        }
+
+    def _sample(self, frame: int) -> None:
+        names, bits = self._engine.network.nodes.names, self._engine.queue_bits
+        self._queues += [
+            (frame, names[node], flow + 1, float(bits[node, flow]))
+            for node, flow in np.argwhere(bits).tolist()
+        ]
+        self._links += [
+            (frame, link.tx, link.rx, link.flow + 1, link.power, link.capacity_bits, link.sent_bits)
+            for link in active_links(self._engine).values()
+        ]
