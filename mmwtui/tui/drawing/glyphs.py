@@ -1,0 +1,56 @@
+"""The characters that pictures are made of. Neither set has Braille, which many fonts lack."""
+
+from typing import NamedTuple
+
+UP, RIGHT, DOWN, LEFT = 1, 2, 4, 8
+
+
+class Glyphs(NamedTuple):
+    is_ascii: bool
+    light: str  # a line piece for each sum of the directions above
+    heavy: str
+    heads: str  # up, right, down, left
+    fill: str  # a bar's cell, by rising fullness
+    sdm: str  # either side of a name
+    sdma: str
+    markers: str  # base station, relay and UE, where no name fits
+    dot: str
+    cross: str
+    tick: str
+    ellipsis: str
+    running: str
+
+    def head(self, direction: int) -> str:
+        return self.heads[direction.bit_length() - 1]
+
+
+UNICODE = Glyphs(
+    is_ascii=False,
+    light=" │─╰││╭├─╯─┴╮┤┬┼",
+    heavy=" ┃━┗┃┃┏┣━┛━┻┓┫┳╋",
+    heads="▲►▼◄",
+    fill="■",
+    sdm="«»",
+    sdma="»«",
+    markers="■◆•",
+    dot="·",
+    cross="×",
+    tick="│",
+    ellipsis="…",
+    running="►",
+)
+ASCII = Glyphs(
+    is_ascii=True,
+    light=" :-'::.+-'-+.+++",
+    heavy=" |=+||++=+=+++++",
+    heads="^>v<",
+    fill="#",
+    sdm="[]",
+    sdma="()",
+    markers="BRo",
+    dot=".",
+    cross="X",
+    tick="|",
+    ellipsis="~",
+    running=">",
+)

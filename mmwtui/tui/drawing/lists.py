@@ -1,0 +1,47 @@
+"""Lines of spans: bars, paragraphs, and a list that scrolls."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mmwtui.tui.drawing.canvas import Pane, Span, Target
+from mmwtui.tui.drawing.glyphs import DOWN, UP
+
+
+class Line(NamedTuple):
+    spans: Sequence[Span] = ()
+    target: Target | None = None
+
+
+def bar(pane: Pane, part: float, width: int, style: str, tick: float | None = None) -> list[Span]:
+    """A meter on a dim track. `part` and the place of the `tick` run from 0 to 1."""
+    glyphs = pane.glyphs
+    filled = min(width, max(round(part * width), part > 0))
+    cells = [(glyphs.fill, style)] * filled + [(glyphs.dot, "border")] * (width - filled)
+    if tick is not None and width > 0:
+        cells[min(width - 1, round(tick * width))] = glyphs.tick, "text bold"
+    return cells
+
+
+def paragraph(pane: Pane, text: str, style: str = "text") -> list[Line]:
+    return [Line([(line, style)]) for line in pane.wrap(text)]
+
+
+def heading(text: str) -> list[Line]:
+    return [Line(), Line([(text, "dim")])]
+
+
+def fact(pane: Pane, name: str, value: str, style: str = "text") -> Line:
+    return Line([(pane.fit(name, max(0, pane.width - pane.measure(value))), "dim"), (value, style)])
+
+
+def draw_lines(pane: Pane, lines: Sequence[Line], scroll: int = 0) -> None:
+    """A list that does not fit gives its last row to a hint, and scrolls."""
+    rows = pane.height if len(lines) <= pane.height else pane.height - 1
+    pane.canvas.most_scroll = max(0, len(lines) - rows)
+    scroll = min(scroll, pane.canvas.most_scroll)
+    for y, line in enumerate(lines[scroll : scroll + max(rows, 0)]):
+        pane.spans(0, y, line.spans, line.target)
+    if rows < len(lines):
+        below, glyphs = len(lines) - rows - scroll, pane.glyphs
+        hint = f"{glyphs.head(DOWN)} {below} more: j k scroll" if below else f"{glyphs.head(UP)} k scrolls up"
+        pane.write(0, rows, hint, "accent")

@@ -1,0 +1,58 @@
+"""A list to choose from, over the screen."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import OptionList
+
+from mmwtui.tui.drawing.canvas import Canvas
+from mmwtui.tui.drawing.glyphs import Glyphs
+
+_WIDEST_NAME = 24
+
+
+class Picker(ModalScreen[int]):
+    """Dismissed with the chosen row's number. A row is a name and then columns about it."""
+
+    DEFAULT_CSS = """
+    Picker { align: center middle; background: $background 60%; }
+    Picker > OptionList, Picker > OptionList:focus {
+        width: 78; max-width: 100%; max-height: 100%; background: $background; background-tint: transparent;
+        border: round $accent; text-wrap: nowrap; text-overflow: ellipsis; scrollbar-size-vertical: 1;
+    }
+    Picker > OptionList:focus > .option-list--option-highlighted {
+        color: $accent; background: $background; text-style: reverse bold;
+    }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,x", "dismiss"),
+        Binding("q", "app.quit"),
+        Binding("j", "move(1)"),
+        Binding("k", "move(-1)"),
+    ]
+
+    def __init__(self, title: str, rows: Sequence[Sequence[str]], current: int, glyphs: Glyphs) -> None:
+        super().__init__()
+        pane = Canvas(0, 0, glyphs).pane()
+        widths = [max(map(pane.measure, column)) for column in zip(*rows, strict=True)]
+        widths[0] = min(widths[0], _WIDEST_NAME)
+        self._list = OptionList(*(Content("  ".join(map(pane.fit, row, widths)).rstrip()) for row in rows))
+        self._list.border_title = Content(title)
+        self._list.border_subtitle = Content("arrows move, Enter chooses, x closes")
+        self._current = current
+
+    def compose(self) -> ComposeResult:
+        yield self._list
+
+    def on_mount(self) -> None:
+        self._list.highlighted = self._current
+
+    def action_move(self, step: int) -> None:
+        self._list.highlighted = ((self._list.highlighted or 0) + step) % self._list.option_count
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option_index)

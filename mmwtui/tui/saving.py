@@ -1,0 +1,49 @@
+"""The actions that write files, into the working folder and never over an existing one."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from mmwtui.files import write_atomically
+from mmwtui.network.model import Network
+from mmwtui.scenario.schema import Event
+from mmwtui.tui.session.snapshot import Snapshot
+from mmwtui.tui.shell import Shell
+
+
+class Saving(Shell):
+    def action_save_screenshot(self) -> None:
+        # Later, so that a command palette has closed first.
+        self.call_after_refresh(self._save, ".svg", lambda: self.export_screenshot(title="mmwtui"))
+
+    def action_save_network(self) -> None:
+        from mmwtui.network.export import frozen_scenario
+
+        self._save(".toml", lambda: frozen_scenario(as_it_stands(self.scene.snapshot)))
+
+    def _save(self, suffix: str, content: Callable[[], str]) -> None:
+        network = self.scene.network
+        name = re.sub(r"[^\w-]+", "_", network.scenario.name)[:40]
+        paths = (Path(f"{name}-seed{network.seed}-{number}{suffix}") for number in count(1))
+        try:
+            path = next(path for path in paths if not path.exists())
+            write_atomically(path, content())
+            self.show_notice(f"Saved {path}")
+        except OSError as error:
+            self.show_error(f"Cannot save {error.filename} in the working folder: {error.strerror}.")
+
+
+def as_it_stands(snapshot: Snapshot) -> Network:
+    """With the present V, the blocked links blocked from frame 0, and the events still to come."""
+    network, scenario = snapshot.network, snapshot.network.scenario
+    names, pairs = network.nodes.names, (network.pairs[pair] for pair in sorted(snapshot.blocked))
+    events = [Event(frame=0, block=(names[pair.a], names[pair.b])) for pair in pairs]
+    events += [
+        event.model_copy(update={"frame": event.frame - snapshot.frames})
+        for event in scenario.event
+        if event.frame >= max(snapshot.frames, bool(snapshot.readings))
+    ]
+    traffic = scenario.traffic.model_copy(update={"v_factor": snapshot.v_factor or scenario.traffic.v_factor})
+    return replace(network, scenario=scenario.model_copy(update={"traffic": traffic, "event": tuple(events)}))

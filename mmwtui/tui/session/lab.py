@@ -1,0 +1,141 @@
+"""The experiment on the screen, and everything a user can do to it. It has no thread or clock."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from mmwtui.capacity.solution import Solution, is_quickly_exact
+from mmwtui.engine.comparison import Conditions
+from mmwtui.engine.core import Engine
+from mmwtui.engine.result import conditions_of
+from mmwtui.errors import InputError
+from mmwtui.network.model import Network
+from mmwtui.schedulers.registry import BUILT_IN, SchedulerSpec
+from mmwtui.tui.session.snapshot import Snapshot
+from mmwtui.tui.session.track import Track
+
+_MOST_REMEMBERED_FRAMES = 200
+_MOST_REMEMBERED_NUMBERS = 2_000_000
+_V_RANGE = 1e-3, 1e4
+
+
+class Lab:
+    """Each change restarts the averages, so that they and the optimum are of the new conditions."""
+
+    def __init__(self, start: str | None, tell: Callable[[str], None]) -> None:
+        self._start, self._tell = start, tell
+        self.tracks: list[Track] = []
+        self.optima: dict[Conditions, Solution | None] = {}
+        self._past: deque[Snapshot] = deque()
+        self._steps_back = 0
+
+    @property
+    def engine(self) -> Engine:
+        return self.tracks[0].engine
+
+    def open(self, network: Network, specs: list[SchedulerSpec], v_factor: float | None = None) -> None:
+        """Start from frame 0; with no schedulers, under MBP, or LOCAL where that cannot reach."""
+        specs = specs or [BUILT_IN["MBP" if is_quickly_exact(network, "water-filling") else "LOCAL"]]
+        self.tracks = [Track(Engine(network, spec, self._start, v_factor)) for spec in specs]
+        affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
+        self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
+        self._steps_back = 0
+        self._prepare()
+
+    def move_to(self, network: Network, keeps_v: bool) -> None:
+        try:
+            self.open(network, self._specs(), self.engine.v_factor if keeps_v else None)
+        except InputError:
+            self.open(network, [])
+            self._tell(f"That scheduler cannot reach this network, so {self.engine.spec.name} runs it.")
+
+    def reset(self) -> None:
+        self.open(self.engine.network, self._specs(), self.engine.v_factor)
+
+    def compare(self, rival: SchedulerSpec | None) -> None:
+        if rival is None:
+            del self.tracks[1:]
+            return
+        self.open(self.engine.network, [self.engine.spec, rival], self.engine.v_factor)
+        self._tell("Both start again from frame 0, on the same network and traffic.")
+
+    def switch(self, spec: SchedulerSpec) -> None:
+        self.engine.switch(spec)
+        self.restart_averages()
+        if spec.is_planned:
+            self._tell("PLAN follows a timetable from empty queues, so the queues were emptied.")
+        else:
+            self._tell(f"Now {spec.name}, with the queues kept. Press r to start it afresh.")
+        self._prepare()
+
+    def toggle_block(self, link: int) -> None:
+        pair = int(self.engine.network.links.pair[link])
+        blocked = self.engine.blocked ^ {pair}
+        for track in self.tracks:
+            track.engine.set_blocked(blocked)
+        self.restart_averages()
+        a, b = self.engine.network.link_ends(link)
+        self._tell(f"Blocked {a}-{b}. Press b to restore it." if pair in blocked else f"Restored {a}-{b}.")
+
+    def scale_v(self, factor: float) -> None:
+        v_factor = self.engine.v_factor * factor
+        if (v_factor >= _V_RANGE[0] or factor > 1) and (v_factor <= _V_RANGE[1] or factor < 1):
+            for track in self.tracks:
+                track.engine.set_v_factor(v_factor)
+            self.restart_averages()
+        self._tell(f"V is {self.engine.v_factor:g}: more gives more rate, at more delay. r settles it.")
+
+    def restart_averages(self) -> None:
+        self._steps_back = 0
+        for track in self.tracks:
+            track.engine.restart_window()
+
+    def run(self, frames: int) -> None:
+        self._steps_back = 0
+        try:
+            changed = [track.run(frames) for track in self.tracks]
+        except Exception:
+            # The two would no longer be in step.
+            if len({track.engine.frame for track in self.tracks}) > 1:
+                del self.tracks[1:]
+            raise
+        if any(changed):
+            self._tell("An event of the scenario changed the links. The averages start again.")
+
+    def step(self) -> None:
+        if self._steps_back:
+            self._steps_back -= 1
+        else:
+            self.run(1)
+
+    def step_back(self) -> None:
+        if self._steps_back + 1 < len(self._past):
+            self._steps_back += 1
+        else:
+            self._tell("No earlier frame is remembered.")
+
+    def unsolved(self) -> list[Conditions]:
+        wanted = [conditions_of(track.engine) for track in self.tracks]
+        self.optima = {key: self.optima[key] for key in wanted if key in self.optima}
+        return [conditions for conditions in wanted if conditions not in self.optima]
+
+    def snapshot(self) -> Snapshot:
+        """The present, which is also remembered; or the frame that the user stepped back to."""
+        engine = self.engine
+        if self._steps_back:
+            past = self._past[-1 - self._steps_back]
+            return replace(past, frames_back=engine.frame - past.frames)
+        readings = tuple(track.read(self.optima) for track in self.tracks)
+        if self._past and self._past[-1].frames == engine.frame:
+            self._past.pop()
+        self._past.append(Snapshot(engine.network, engine.frame, engine.v_factor, engine.blocked, readings))
+        return self._past[-1]
+
+    def _specs(self) -> list[SchedulerSpec]:
+        return [track.engine.spec for track in self.tracks]
+
+    def _prepare(self) -> None:
+        for track in self.tracks:
+            track.engine.compile()
+            if note := track.engine.scheduler.note:
+                self._tell(note)

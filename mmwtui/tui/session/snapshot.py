@@ -1,0 +1,77 @@
+"""What the engines tell the screen. Nothing here changes once it is made."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from mmwtui.network.model import Floats, FrozenArrays, Network
+from mmwtui.schedulers.registry import SchedulerSpec
+
+if TYPE_CHECKING:  # the screen is painted before the engine is imported
+    from mmwtui.engine.frame import ActiveLink
+    from mmwtui.engine.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class FrameView(FrozenArrays):
+    """The frame that ran last, and the conditions that it ran under."""
+
+    network: Network
+    spec: SchedulerSpec
+    blocked: frozenset[int]
+    links: "dict[int, ActiveLink]"
+    pressure: Floats
+    queues_before: Floats
+    change_bits: Floats  # [node]
+
+    @cached_property
+    def fan_out(self) -> Counter[int]:
+        return Counter(int(self.network.links.tx[link]) for link in self.links)
+
+    @cached_property
+    def fan_in(self) -> Counter[int]:
+        return Counter(int(self.network.links.rx[link]) for link in self.links)
+
+
+class Sample(NamedTuple):
+    frame: int
+    delivered_bits: float  # since frame 0
+    backlog_bits: float
+    utility: float  # NaN while undefined
+
+
+class Best(NamedTuple):
+    """The optimum under the present conditions."""
+
+    share: float | None
+    basis: str
+    rates_bps: Floats | None = None
+    utility: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading(FrozenArrays):
+    """One scheduler's state. Averages run from the last change."""
+
+    spec: SchedulerSpec
+    last: FrameView | None
+    queue_bits: Floats
+    result: "Result"
+    window_frames: int
+    carried_bits: Floats  # [link, flow]
+    top_schedules: tuple[tuple[int, tuple[int, ...]], ...]  # frames, and links
+    samples: tuple[Sample, ...]
+    best: Best
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    network: Network
+    frames: int = 0  # run so far
+    v_factor: float | None = None
+    blocked: frozenset[int] = frozenset()
+    readings: tuple[Reading, ...] = ()  # none until the engine is ready; two in a comparison
+    frames_back: int = 0  # while the user steps back
+    frames_per_second: float | None = None
+    busy: str | None = None

@@ -1,0 +1,94 @@
+"""One scheduler's engine, and what the screen remembers of its past."""
+
+import math
+
+import numpy as np
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.utility import summarise_rates
+from mmwtui.engine.comparison import Conditions, share_of
+from mmwtui.engine.core import Engine
+from mmwtui.engine.frame import active_links
+from mmwtui.engine.result import Result, conditions_of, measure
+from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
+
+_MOST_SAMPLES = 600
+_TOP_SCHEDULES = 100
+
+
+class Track:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._last: FrameView | None = None
+        self._delivered_bits = 0.0
+        self._samples: list[Sample] = []
+
+    def run(self, frames: int) -> bool:
+        """Whether one of the scenario's events changed the network on the way."""
+        engine = self.engine
+        changed = self._advance(frames - 1)
+        before = engine.queue_bits.copy()
+        changed |= self._advance(1)
+        self._last = FrameView(
+            network=engine.network,
+            spec=engine.spec,
+            blocked=engine.blocked,
+            links=active_links(engine),
+            pressure=engine.world.queues.pressure.copy(),
+            queues_before=before,
+            change_bits=(engine.queue_bits - before).sum(axis=1),
+        )
+        return changed
+
+    def read(self, optima: dict[Conditions, Solution | None]) -> Reading:
+        engine, histogram = self.engine, self.engine.world.histogram
+        result, counts = measure(engine), histogram.used_counts()
+        self._sample(result)
+        top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
+        return Reading(
+            spec=engine.spec,
+            last=self._last,
+            queue_bits=engine.queue_bits.copy(),
+            result=result,
+            window_frames=engine.window_frames,
+            carried_bits=engine.world.meter.carried_bits.copy(),
+            top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
+            samples=tuple(self._samples),
+            best=self._best(result, optima),
+        )
+
+    def _advance(self, frames: int) -> bool:
+        engine, delivered = self.engine, self.engine.world.meter.delivered_bits
+        end, changed = engine.frame + frames, False
+        while engine.frame < end:
+            if engine.apply_due_events():
+                engine.restart_window()
+                changed = True
+            before = delivered.sum()
+            engine.advance(end - engine.frame)
+            self._delivered_bits += float(delivered.sum() - before)
+        return changed
+
+    def _sample(self, result: Result) -> None:
+        """The samples span the whole run, and thin out as it grows."""
+        frame = self.engine.frame
+        if self._samples and self._samples[-1].frame == frame:
+            return
+        utility = math.nan if result.utility is None else result.utility
+        self._samples.append(Sample(frame, self._delivered_bits, result.bits.queued, utility))
+        if len(self._samples) > _MOST_SAMPLES:
+            by_slot = {-(-sample.frame * (_MOST_SAMPLES // 2) // frame): sample for sample in self._samples}
+            self._samples = list(by_slot.values())
+
+    def _best(self, result: Result, optima: dict[Conditions, Solution | None]) -> Best:
+        conditions, network = conditions_of(self.engine), self.engine.network
+        if conditions not in optima:
+            return Best(None, "solving the optimum")
+        solution = optima[conditions]
+        share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
+        if solution is None:
+            return Best(share, basis)
+        rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
+        alpha = network.scenario.traffic.fairness
+        utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
+        return Best(share, basis, rates_bps, utility)

@@ -1,0 +1,143 @@
+"""The thread that owns the lab: it takes orders, keeps the pace, and posts snapshots."""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from mmwtui.errors import InputError, SolverError
+from mmwtui.tui.session.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from mmwtui.engine.comparison import Conditions
+    from mmwtui.tui.session.lab import Lab
+
+_SECONDS_BETWEEN_POSTS = 0.125
+_SECONDS_PER_SLICE = 0.02
+_MOST_SECONDS_BEHIND = 0.25
+_EVERY_FRAME_IS_KEPT_UP_TO = 30  # frames a second
+
+
+class Listener(Protocol):
+    """Called on the worker's thread."""
+
+    def snapshot_ready(self) -> None: ...
+    def tell(self, notice: str) -> None: ...
+    def report(self, error: Exception, is_fatal: bool) -> None: ...
+
+
+class _Order(NamedTuple):
+    action: "Callable[[Lab], object]"
+    busy: str | None
+
+
+class Worker:
+    def __init__(self, first: Snapshot, start: str | None, listener: Listener) -> None:
+        self._latest, self._is_unread = first, False
+        self._start, self._listener = start, listener
+        self._orders: queue.SimpleQueue[_Order | None] = queue.SimpleQueue()
+        self._speed = 0.0
+        self._is_stopping = False
+        self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
+        self._solver: threading.Thread | None = None
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def order(self, action: "Callable[[Lab], object]", busy: str | None = None) -> None:
+        """`busy` is shown while it is carried out."""
+        self._orders.put(_Order(action, busy))
+
+    def set_speed(self, frames_per_second: float) -> None:
+        """Zero pauses, and infinity is full speed."""
+        self.order(lambda _: setattr(self, "_speed", frames_per_second))
+
+    def take(self) -> Snapshot:
+        """Only the newest: those that came while the screen was busy have collapsed."""
+        self._is_unread = False
+        return self._latest
+
+    def stop(self, seconds: float) -> bool:
+        """Whether its threads ended in time; a compiler or a solver cannot be interrupted."""
+        self._is_stopping = True
+        self._orders.put(None)
+        if self._thread.is_alive():
+            self._thread.join(seconds)
+        return not (self._thread.is_alive() or (self._solver and self._solver.is_alive()))
+
+    def _work(self) -> None:
+        try:
+            from mmwtui.tui.session.lab import Lab
+
+            lab = Lab(self._start, self._listener.tell)
+            while not self._is_stopping:
+                try:
+                    self._obey(lab, self._run_until_ordered(lab))
+                except (InputError, SolverError) as error:
+                    if not lab.tracks:
+                        raise
+                    self._speed = 0.0
+                    self._listener.report(error, is_fatal=False)
+                if lab.tracks and self._orders.empty():
+                    self._post(lab.snapshot())
+                    self._solve_next(lab)
+        except Exception as error:
+            self._listener.report(error, is_fatal=True)
+
+    def _obey(self, lab: "Lab", order: _Order | None) -> None:
+        if order:
+            if order.busy:
+                self._post(replace(self._latest, busy=order.busy))
+            order.action(lab)
+            if lab.tracks:
+                lab.snapshot()  # so that every stepped frame is remembered
+
+    def _run_until_ordered(self, lab: "Lab") -> _Order | None:
+        if not (self._speed and lab.tracks):
+            return self._orders.get()
+        posted = due = time.monotonic()
+        due += min(1 / self._speed, 0.2)
+        frames, since_post = 1, 0
+        while True:
+            with suppress(queue.Empty):
+                return self._orders.get(timeout=max(0.0, due - time.monotonic()))
+            began = time.monotonic()
+            lab.run(frames)
+            now, since_post = time.monotonic(), since_post + frames
+            due = max(due + frames / self._speed, now - _MOST_SECONDS_BEHIND)
+            if now - posted >= _SECONDS_BETWEEN_POSTS:
+                self._post(replace(lab.snapshot(), frames_per_second=since_post / (now - posted)))
+                self._solve_next(lab)
+                posted, since_post = now, 0
+            elif self._speed <= _EVERY_FRAME_IS_KEPT_UP_TO:
+                lab.snapshot()
+            affordable = frames * min(8.0, _SECONDS_PER_SLICE / (now - began + 1e-6))
+            frames = math.ceil(min(affordable, self._speed * _SECONDS_PER_SLICE))
+
+    def _post(self, snapshot: Snapshot) -> None:
+        self._latest = snapshot
+        if not self._is_unread:
+            self._is_unread = True
+            self._listener.snapshot_ready()
+
+    def _solve_next(self, lab: "Lab") -> None:
+        """On a thread of its own, so that neither the frames nor the screen wait for it."""
+        if self._solver is None and (unsolved := lab.unsolved()):
+            self._solver = threading.Thread(target=self._solve, args=unsolved[:1], daemon=True)
+            self._solver.start()
+
+    def _solve(self, conditions: "Conditions") -> None:
+        solution = None
+        try:
+            solution = conditions.optimum()
+        except Exception as error:
+            self._listener.report(error, is_fatal=not isinstance(error, SolverError))
+
+        def deliver(lab: "Lab") -> None:
+            lab.optima[conditions], self._solver = solution, None
+
+        self.order(deliver)

@@ -1,0 +1,45 @@
+"""What the user has chosen to look at, and the scene that the views draw from."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mmwtui.network.model import Network
+from mmwtui.tui.drawing.canvas import Target
+from mmwtui.tui.drawing.placement import Viewport
+from mmwtui.tui.session.snapshot import Reading, Snapshot
+
+VIEWS = ("map", "flows", "plots", "schedules", "compare")
+SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, math.inf)  # frames a second
+DEFAULT_SPEED = 2
+
+
+@dataclass(frozen=True)
+class ViewState:
+    view: str = "map"
+    is_running: bool = True
+    speed: float = DEFAULT_SPEED
+    selection: Target | None = None
+    viewport: Viewport = field(default_factory=Viewport)
+    shows_idle: bool = False
+    shows_help: bool = False
+    scroll: int = 0
+    notice: str | None = None
+    error: str | None = None
+
+
+class Scene(NamedTuple):
+    snapshot: Snapshot
+    state: ViewState
+
+    @property
+    def network(self) -> Network:
+        return self.snapshot.network
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.snapshot.readings[0] if self.snapshot.readings else None
+
+    def selected(self, kind: str) -> int | None:
+        selection = self.state.selection
+        return int(selection.which) if selection and selection.kind == kind else None

@@ -1,0 +1,59 @@
+"""Starting only on a terminal, and ending when it goes or a signal says so."""
+
+import asyncio
+import os
+import select
+import signal
+import sys
+import threading
+import time
+from typing import TYPE_CHECKING
+
+from mmwtui.errors import InputError
+
+if TYPE_CHECKING:
+    from mmwtui.tui.shell import Shell
+
+_HUNG_UP = 129
+_SECONDS_TO_LEAVE = 0.2
+
+
+def require_terminal() -> None:
+    """Textual reads standard input and draws on standard error."""
+    is_there = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
+    if not is_there or os.environ.get("TERM") == "dumb":
+        raise InputError(
+            "the live view needs a terminal. Over SSH, use `ssh -t`. "
+            "For results without one, use `mmwtui batch`."
+        )
+
+
+def run_to_the_end(app: "Shell") -> int:
+    """Run the app, and return its exit status."""
+    asyncio.run(_run(app))
+    if app.failure:
+        raise app.failure
+    status = app.return_code or 0
+    if not app.worker.stop(seconds=0):
+        sys.stderr.flush()
+        os._exit(status)  # Python cannot shut down safely around a thread that is compiling
+    return status
+
+
+async def _run(app: "Shell") -> None:
+    if sys.platform != "win32":
+        loop = asyncio.get_running_loop()
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+            loop.add_signal_handler(number, app.exit, None, 128 + number)
+        threading.Thread(target=_end_with_terminal, daemon=True).start()
+    await app.run_async()
+
+
+def _end_with_terminal() -> None:
+    """A dropped link does not always send SIGHUP, and Textual then spins on the dead terminal."""
+    watch = select.poll()
+    watch.register(0, select.POLLHUP)
+    # macOS cannot poll a terminal and answers POLLNVAL at once; SIGHUP serves there.
+    if watch.poll()[0][1] & (select.POLLHUP | select.POLLERR):
+        time.sleep(_SECONDS_TO_LEAVE)
+        os._exit(_HUNG_UP)

@@ -1,0 +1,1 @@
+"""What the screen shows. Each view is a pure function from a scene to cells."""

@@ -1,0 +1,93 @@
+"""The rows above and below the view: tabs and clock, figures, a sentence, and keys."""
+
+import math
+
+from mmwtui.text import counted, format_rate, format_short
+from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.tui.state import VIEWS, Scene
+from mmwtui.tui.views.common import delay_text, share_spans
+from mmwtui.tui.views.compare import verdict
+from mmwtui.tui.views.wording import narrate
+
+# The key, its words and its action; when the row is narrow, the last but two go first.
+_HINTS = (
+    ("space", "run", "toggle_running"),
+    ("n", "step", "step"),
+    ("s", "scheduler", "pick_scheduler"),
+    ("+/-", "speed", "change_speed(1)"),
+    ("r", "reset", "reset"),
+    ("i", "inspect", "select('node', 1)"),
+    ("c", "compare", "pick_rival"),
+    ("b", "block", "block"),
+    ("p", "back", "step_back"),
+    ("d", "new drop", "next_drop(1)"),
+    ("o", "preset", "pick_preset"),
+    (":", "commands", "command_palette"),
+    ("?", "help", "toggle_help"),
+    ("q", "quit", "quit"),
+)
+
+
+def draw_header(pane: Pane, scene: Scene) -> None:
+    snapshot, state = scene
+    if snapshot.frames_back:
+        pace = f"{snapshot.frames_back:,} back"
+    elif not state.is_running:
+        pace = f"paused, {'max' if math.isinf(state.speed) else f'{state.speed:,}/s'}"
+    elif math.isinf(state.speed):
+        reached = f" {format_short(snapshot.frames_per_second)}/s" if snapshot.frames_per_second else ""
+        pace = f"{pane.glyphs.running} max{reached}"
+    else:
+        pace = f"{pane.glyphs.running} {state.speed:,}/s"
+    clock = [("frame ", "dim"), (f"{snapshot.frames:,}  ", "text bold")]
+    clock += [(pace, "receiver bold" if state.is_running else "accent bold")]
+    room = pane.width - sum(len(text) for text, _ in clock) - 1
+    is_roomy, x = room >= sum(len(view) + 4 for view in VIEWS) - 1, 0
+    for number, view in enumerate(VIEWS, start=1):
+        is_shown = view == state.view
+        text = f" {number} {view.title()} " if is_roomy or is_shown else f" {number} "
+        style = "accent reverse bold" if is_shown else "dim"
+        x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("action", f"show('{view}')"))
+    pane.spans(max(0, room), 0, clock, Target("action", "toggle_running"))
+
+
+def draw_figures(pane: Pane, scene: Scene) -> None:
+    if (reading := scene.reading) is None:
+        return
+    if not reading.window_frames:
+        pane.write(1, 0, "Averages start with the next frame.", "dim")
+        return
+    result, gap = reading.result, ("  ", "dim")
+    spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading), gap]
+    spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
+    spans += [("settled", "receiver") if result.settled else ("unsettled", "warning")]
+    if pane.width >= 110:
+        spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
+    if scene.state.view == "compare":
+        spans = []
+    window = f"{result.start} start, " * (pane.width >= 110) + counted(reading.window_frames, "frame")
+    if pane.spans(1, 0, spans) + len(window) + 2 < pane.width:
+        pane.write(pane.width - len(window) - 1, 0, window, "dim")
+
+
+def draw_sentence(pane: Pane, scene: Scene) -> None:
+    snapshot, state = scene
+    if urgent := snapshot.busy or state.notice:
+        pane.write(1, 0, urgent, "accent")
+    elif state.view == "compare" and len(snapshot.readings) == 2:
+        pane.write(1, 0, verdict(snapshot.readings))
+    elif scene.reading:
+        last = scene.reading.last
+        pane.write(1, 0, narrate(last) if last else "Press space to run, or n for one frame.")
+
+
+def draw_hints(pane: Pane, scene: Scene) -> None:
+    hints = [
+        (key, "pause" if key == "space" and scene.state.is_running else words, action)
+        for key, words, action in _HINTS
+    ]
+    while len(hints) > 2 and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1:
+        del hints[-3]
+    x = 1
+    for key, words, action in hints:
+        x = pane.spans(x, 0, [(key, "accent bold"), (f" {words}", "dim")], Target("action", action)) + 2

@@ -1,0 +1,51 @@
+"""What several views say in the same way."""
+
+from mmwtui.network.model import Network
+from mmwtui.text import format_duration
+from mmwtui.tui.drawing.canvas import Pane, Span
+from mmwtui.tui.drawing.glyphs import RIGHT
+from mmwtui.tui.session.snapshot import FrameView, Reading
+
+RIVAL_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
+
+
+def direction(network: Network, flow: int) -> str:
+    """'downlink' for a flow from a base station, and else 'uplink'. Each is also a style."""
+    return "downlink" if network.nodes.kinds[network.flows[flow].sources[0]] == "bs" else "uplink"
+
+
+def node_role(frame: FrameView | None, node: int) -> str:
+    """'sender', 'receiver' or 'dim'. Each is also a style."""
+    if frame and (frame.fan_out[node] or frame.fan_in[node]):
+        return "sender" if frame.fan_out[node] else "receiver"
+    return "dim"
+
+
+def name_width(pane: Pane, network: Network, most: int) -> int:
+    return min(most, max(map(pane.measure, network.nodes.names)))
+
+
+def flow_width(pane: Pane, network: Network, most: int) -> int:
+    return min(most, max(pane.measure(network.flow_label(f)) for f in range(len(network.flows))))
+
+
+def link_name(pane: Pane, network: Network, link: int) -> str:
+    return pane.glyphs.head(RIGHT).join(network.link_ends(link))
+
+
+def delay_text(network: Network, frames: float | None) -> str:
+    return format_duration(frames and frames * network.frame_s)
+
+
+def scheduler_title(reading: Reading) -> list[Span]:
+    return [(reading.spec.name, "accent bold"), (f" {reading.spec.radio}", "dim")]
+
+
+def share_spans(reading: Reading) -> list[Span]:
+    best, flows = reading.best, reading.result.flows
+    if best.share is None:
+        return [(best.basis, "dim")]
+    if best.share == 0:
+        waiting = sum(flow.rate_bps == 0 and flow.state != "unreachable" for flow in flows)
+        return [(f"{waiting} of {len(flows)}", "text bold"), (" flows unserved", "dim")]
+    return [(f"{best.share:.0%}", "text bold"), (f" of {best.basis}", "dim")]

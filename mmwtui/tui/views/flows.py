@@ -1,0 +1,37 @@
+"""Each flow's rate against its optimum, with its delay."""
+
+from mmwtui.text import counted, format_short
+from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
+from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.state import Scene
+from mmwtui.tui.views.common import delay_text, direction, flow_width, scheduler_title
+
+
+def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
+    network, flows, best = scene.network, reading.result.flows, reading.best.rates_bps
+    title = [*scheduler_title(reading), (f"  over the last {counted(reading.window_frames, 'frame')}", "text")]
+    foot = [(f"{pane.glyphs.tick} marks the optimum. Press f, or click, for a flow's routes", "dim")]
+    inside = pane.box(title, foot).padded()
+    label_width, has_state = max(4, flow_width(pane, network, inside.width // 5)), inside.width >= 70
+    bar_width = max(0, inside.width - label_width - 30 - 12 * has_state)
+    top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
+    header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}{'delay':>9}"
+    inside.write(0, 0, header, "dim")
+    lines = []
+    for index, flow in enumerate(flows):
+        goal = None if best is None else float(best[index])
+        numbers = f"{'-' if goal is None else format_short(goal):>7}"
+        numbers += f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
+        spans = [
+            (pane.fit(network.flow_label(index), label_width) + " ", "text"),
+            *bar(pane, flow.rate_bps / top, bar_width, direction(network, index), goal and goal / top),
+            (f"{format_short(flow.rate_bps):>7}", "text bold"),
+            (numbers, "dim"),
+            (f"{delay_text(network, flow.delay_frames):>9}", "text"),
+            (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
+        ]
+        lines.append(Line(spans, Target("flow", index)))
+    for note in reading.result.notes if reading.window_frames else ():
+        lines += [Line(), *paragraph(inside, note, "dim")]
+    draw_lines(inside.part(0, 1), lines, scene.state.scroll)

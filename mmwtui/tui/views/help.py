@@ -1,0 +1,47 @@
+"""The help page: the legend, the keys, and the idea in a paragraph."""
+
+from itertools import zip_longest
+
+from mmwtui.tui.drawing.canvas import Pane, Span
+from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP, Glyphs
+from mmwtui.tui.drawing.lists import Line, draw_lines, paragraph
+from mmwtui.tui.keys import KEYS
+
+_IDEA = (
+    "No node can send and listen in the same frame. A link's pressure is how much longer a "
+    "flow's queue is at its sender than at its receiver. Each frame, the scheduler turns on the "
+    "links with the most pressure times capacity, so data runs downhill to where it is going."
+)
+_COLUMN = 38
+
+
+def draw_help(pane: Pane, scroll: int) -> None:
+    inside = pane.box([("Help", "accent bold")], [("? or x closes", "dim")], "accent").padded()
+    hints = [key.hint.rpartition(": ") for key in KEYS if key.hint]
+    keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
+    lines = [*_in_columns(inside, _legend(pane.glyphs)), Line(), *_in_columns(inside, keys)]
+    draw_lines(inside, [*lines, Line(), *paragraph(inside, _IDEA)], scroll)
+
+
+def _legend(glyphs: Glyphs) -> list[list[Span]]:
+    head, across = glyphs.head(RIGHT), LEFT + RIGHT
+    entries = (
+        (" BS1 ", "sender reverse bold", "sends"),
+        ("BS1".join(glyphs.sdm), "sender reverse bold", "sends to several at once: SDM"),
+        (" RN1 ", "receiver bold", "listens"),
+        ("RN1".join(glyphs.sdma), "receiver bold", "hears several at once: SDMA"),
+        (glyphs.heavy[across] * 4 + head, "downlink", "downlink data"),
+        (glyphs.light[across] * 4 + head, "uplink", "uplink data"),
+        (f"{glyphs.dot * 2} {glyphs.cross * 2}", "dim", "an idle link, a blocked link"),
+        (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "a queue grew, or shrank"),
+    )
+    return [[(sign, style), (f"  {words}", "text")] for sign, style, words in entries]
+
+
+def _in_columns(pane: Pane, entries: list[list[Span]]) -> list[Line]:
+    rows = -(-len(entries) // max(1, min(2, pane.width // _COLUMN)))
+    lines = []
+    for left, right in zip_longest(entries[:rows], entries[rows:], fillvalue=[]):
+        gap = " " * (_COLUMN - sum(len(text) for text, _ in left)) * bool(right)
+        lines.append(Line([*left, (gap, "text"), *right]))
+    return lines

@@ -1,0 +1,116 @@
+"""The inspector: all about one node, link or flow."""
+
+import numpy as np
+
+from mmwtui.text import format_bits, format_rate, format_short
+from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.tui.drawing.glyphs import RIGHT
+from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
+from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.state import Scene
+from mmwtui.tui.views.common import delay_text, direction, flow_width, link_name, name_width
+from mmwtui.tui.views.routes import main_routes
+from mmwtui.tui.views.wording import why_link, why_node
+
+_KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "user device"}
+_STATE_NAMES = {"los": "line of sight", "nlos": "no line of sight", "listed": "listed gain"}
+_MOST_QUEUES = 200
+
+
+def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target) -> None:
+    network, which = scene.network, int(selection.which)
+    if selection.kind == "node":
+        name, kind = network.nodes.names[which], _KIND_NAMES[network.nodes.kinds[which]]
+        describe, keys = _node_lines, "i next, l links"
+    elif selection.kind == "link":
+        name, kind = link_name(pane, network, which), "link"
+        describe, keys = _link_lines, "l next, b block"
+    else:
+        name, kind = network.flow_label(which), f"{direction(network, which)} flow"
+        describe, keys = _flow_lines, "f next"
+    title = [(name, "accent bold"), (f" {kind}", "dim")]
+    inside = pane.box(title, [(f"{keys}, x close", "dim")], "accent").padded()
+    draw_lines(inside, describe(inside, scene, reading, which), scene.state.scroll)
+
+
+def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[Line]:
+    network, frame = scene.network, reading.last
+    nodes, links = network.nodes, network.links
+    lines = paragraph(pane, why_node(frame, node)) if frame else []
+    radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
+    lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
+    width = name_width(pane, network, max(4, pane.width - 24))
+    lines += heading(f"{'Link':{width + 1}} SNR press. power bit/s")
+    for out in np.flatnonzero(links.tx == node).tolist():
+        link = int(links.reverse[out]) if frame and frame.fan_in[node] else out
+        active = frame.links.get(link) if frame else None
+        arrow = pane.glyphs.heads[1 if link == out else 3]
+        text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{links.snr_db[link]:z4.0f}"
+        text += f"{format_short(frame.pressure[link]) if frame else '-':>7}"
+        if active:
+            text += f"{active.power:6.0%}{format_short(active.capacity_bits / network.frame_s):>6}"
+        lines.append(Line([(text, direction(network, active.flow) if active else "dim")], Target("link", link)))
+    bits, width = reading.queue_bits[node], flow_width(pane, network, pane.width // 2)
+    lines += heading(f"Queues, {format_bits(bits.sum())} in all")
+    for flow in np.flatnonzero(bits)[:_MOST_QUEUES].tolist():
+        name = pane.fit(network.flow_label(flow), width)
+        lines.append(_meter(pane, name, bits, flow, direction(network, flow), Target("flow", flow)))
+    return lines
+
+
+def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
+    network, frame = scene.network, reading.last
+    links, pair = network.links, network.pairs[network.links.pair[link]]
+    tx, rx = links.tx[link], links.rx[link]
+    lines = []
+    if frame:
+        active = frame.links.get(link)
+        lines += [*paragraph(pane, why_link(frame, link)), Line()]
+        lines += [fact(pane, "Pressure", format_bits(frame.pressure[link]))]
+        lines += [fact(pane, "Power share", f"{active.power if active else 0:.0%}")]
+        lines += [fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))]
+    lines += heading(f"{pair.distance_m:.0f} m, {_STATE_NAMES[pair.state]}")
+    lines += [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
+    if pair.path_loss_db is None:
+        lines += [fact(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
+    else:
+        lines += [fact(pane, "Path loss", f"{-pair.path_loss_db:+.1f} dB ")]
+        lines += [fact(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
+    lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
+    lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
+    lines += [fact(pane, "At full power", format_rate(links.capacity_bits()[link] / network.frame_s))]
+    bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
+    ends = (pane.fit(network.nodes.names[node], 6) for node in (tx, rx))
+    lines += heading(f"{'Queues':{width}}  {' '.join(ends)}")
+    for flow in np.argsort(bits[rx] - bits[tx], kind="stable")[:_MOST_QUEUES].tolist():
+        amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
+        spans = [(pane.fit(network.flow_label(flow), width), direction(network, flow)), (amounts, "text")]
+        lines.append(Line(spans, Target("flow", flow)))
+    return lines
+
+
+def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[Line]:
+    network, result, best = scene.network, reading.result.flows[flow], reading.best.rates_bps
+    style, names = direction(network, flow), network.nodes.names
+    lines = [
+        fact(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
+        fact(pane, "Optimum", format_rate(None if best is None else best[flow])),
+        fact(pane, "Delay", delay_text(network, result.delay_frames)),
+        *heading("Routes, drawn on the map"),
+    ]
+    routes = main_routes(network, flow, reading.carried_bits[:, flow])
+    for part, path in routes:
+        stops = [network.links.tx[path[0]], *network.links.rx[path]]
+        lines += paragraph(pane, f"{part:.0%} " + f" {pane.glyphs.head(RIGHT)} ".join(names[n] for n in stops), style)
+    if not routes:
+        lines += paragraph(pane, "It has no path." if result.state == "unreachable" else "None yet: run on.")
+    bits, width = reading.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
+    lines += heading("Its queue at each node")
+    for node in np.argsort(-bits, kind="stable")[:_MOST_QUEUES].tolist():
+        lines.append(_meter(pane, pane.fit(names[node], width), bits, node, style, Target("node", node)))
+    return lines
+
+
+def _meter(pane: Pane, name: str, bits: np.ndarray, index: int, style: str, target: Target) -> Line:
+    meter = bar(pane, bits[index] / (bits.max() or 1), pane.width - pane.measure(name) - 7, style)
+    return Line([(f"{name} ", "text"), *meter, (f"{format_short(bits[index]):>6}", "text")], target)

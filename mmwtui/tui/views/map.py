@@ -1,0 +1,121 @@
+"""The map: every node in its place, and this frame's links as wires with arrowheads."""
+
+import math
+
+from mmwtui.network.model import Network
+from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
+from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
+from mmwtui.tui.drawing.placement import Placement, place
+from mmwtui.tui.drawing.wires import Loom, Wire, straight_line
+from mmwtui.tui.session.snapshot import FrameView, Reading, Snapshot
+from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.views.common import direction, node_role
+from mmwtui.tui.views.routes import main_routes
+
+_MOST_WIRES = 400
+
+
+def draw_map(pane: Pane, scene: Scene, reading: Reading | None, title: list[Span]) -> None:
+    inside = pane.box(title, _key(pane.glyphs) if reading else ())
+    if not (inside.width and inside.height):
+        return
+    placement = place(scene.network, inside.width, inside.height, scene.state.viewport, pane.glyphs)
+    frame = reading.last if reading and scene.selected("flow") is None else None
+    _draw_dotted(inside, placement, scene)
+    _draw_wires(inside, placement, scene, _wires(scene, reading))
+    _draw_labels(inside, placement, scene, frame)
+    scale = _scale(placement, pane.glyphs)
+    if pane.width > len(scale) + 4 + sum(len(text) for text, _ in _key(pane.glyphs)) * bool(reading):
+        pane.write(pane.width - len(scale) - 1, pane.height - 1, scale, "dim")
+
+
+def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> str:
+    """Every link, as text with no colour."""
+    canvas = Canvas(width, height, ASCII if ascii_only else UNICODE)
+    title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
+    scene = Scene(Snapshot(network), ViewState(shows_idle=True))
+    draw_map(canvas.pane(), scene, None, [(title, "text")])
+    return canvas.text()
+
+
+def _key(glyphs: Glyphs) -> list[Span]:
+    return [
+        (f"{glyphs.heavy[LEFT + RIGHT]}down ", "downlink"),
+        (f"{glyphs.light[LEFT + RIGHT]}up ", "uplink"),
+        ("SDM".join(glyphs.sdm), "sender reverse bold"),
+        (" ", "text"),
+        ("SDMA".join(glyphs.sdma), "receiver bold"),
+    ]
+
+
+def _scale(placement: Placement, glyphs: Glyphs) -> str:
+    """A bar for a round distance, from tick to tick."""
+    most_m = placement.metres_per_column * max(5, placement.width // 5)
+    power = 10 ** math.floor(math.log10(most_m))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= most_m)
+    line = glyphs.light[LEFT + RIGHT] * (round(metres / placement.metres_per_column) - 1)
+    ends = glyphs.light[UP + DOWN + RIGHT], glyphs.light[UP + DOWN + LEFT]
+    return f" {line.join(ends)} {metres:g} m "
+
+
+def _draw_dotted(pane: Pane, placement: Placement, scene: Scene) -> None:
+    """Idle links on request, and blocked ones always."""
+    links, node = scene.network.links, scene.selected("node")
+    for link, (tx, rx) in enumerate(zip(links.tx.tolist(), links.rx.tolist(), strict=True)):
+        if tx == node or (scene.state.shows_idle and tx < rx):
+            for x, y in straight_line(placement, tx, rx):
+                pane.put(x, y, pane.glyphs.dot, "dim", Target("link", link))
+    for link in [k for k in range(len(links)) if links.pair[k] in scene.snapshot.blocked]:
+        if links.tx[link] < links.rx[link]:
+            for x, y in straight_line(placement, int(links.tx[link]), int(links.rx[link])):
+                pane.put(x, y, pane.glyphs.cross, "warning bold", Target("link", link))
+
+
+def _wires(scene: Scene, reading: Reading | None) -> dict[int, str]:
+    """The links to draw, each with its direction: a chosen flow's routes, or else this frame's."""
+    network, flow = scene.network, scene.selected("flow")
+    if reading and flow is not None:
+        routes = main_routes(network, flow, reading.carried_bits[:, flow])
+        return {link: direction(network, flow) for _, path in routes for link in path}
+    active = reading.last.links if reading and reading.last else {}
+    wires = {link: direction(network, each.flow) for link, each in active.items()}
+    if (chosen := scene.selected("link")) is not None:
+        wires.setdefault(chosen, "off")
+    return {k: kind for k, kind in wires.items() if network.links.pair[k] not in scene.snapshot.blocked}
+
+
+def _draw_wires(pane: Pane, placement: Placement, scene: Scene, wires: dict[int, str]) -> None:
+    links, glyphs, loom = scene.network.links, pane.glyphs, Loom(placement)
+    chosen, heads = scene.selected("link"), []
+
+    def length(link: int) -> float:
+        return math.dist(placement.points[links.tx[link]], placement.points[links.rx[link]])
+
+    # Short wires have the fewest ways to go, so they choose first; the selected one lies on top.
+    for link in sorted(wires, key=lambda link: (link == chosen, length(link))):
+        kind = wires[link]
+        course = loom.lay(Wire(int(links.tx[link]), int(links.rx[link]), (kind, link == chosen)))
+        if course:
+            style, target = "accent bold" if link == chosen else kind, Target("link", link)
+            pieces = glyphs.heavy if kind == "downlink" else glyphs.light
+            for cell, _ in course.pieces:
+                piece = glyphs.dot if kind == "off" else pieces[loom.laid[cell][1]]
+                pane.put(*cell, piece, style, target)
+            heads.append((course.tip, glyphs.head(course.heading), style, target))
+        if len(heads) == _MOST_WIRES:
+            break
+    for (x, y), head, style, target in heads:
+        pane.put(x, y, head, style, target)
+
+
+def _draw_labels(pane: Pane, placement: Placement, scene: Scene, frame: FrameView | None) -> None:
+    """A sender is a filled chip and a receiver is bold, so that roles show without colour."""
+    looks = {"sender": "sender reverse bold", "receiver": "receiver bold", "dim": "dim" if frame else "text"}
+    for node, label in enumerate(placement.labels):
+        marks, style = "  ", looks[node_role(frame, node)]
+        if frame and max(frame.fan_out[node], frame.fan_in[node]) > 1:
+            marks = pane.glyphs.sdm if frame.fan_out[node] else pane.glyphs.sdma
+        if node == scene.selected("node"):
+            style = "accent reverse bold underline"
+        text = label.text.join(marks) if label.width > 1 else label.text
+        pane.write(label.x, label.y, text, style, Target("node", node))

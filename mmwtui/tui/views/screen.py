@@ -1,0 +1,75 @@
+"""The whole screen: where each view goes, at any size."""
+
+from mmwtui.tui.drawing.canvas import Canvas, Pane
+from mmwtui.tui.drawing.glyphs import Glyphs
+from mmwtui.tui.drawing.lists import draw_lines, paragraph
+from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.state import Scene
+from mmwtui.tui.views import bars
+from mmwtui.tui.views.common import scheduler_title
+from mmwtui.tui.views.compare import draw_comparison
+from mmwtui.tui.views.flows import draw_flows
+from mmwtui.tui.views.help import draw_help
+from mmwtui.tui.views.inspector import draw_inspector
+from mmwtui.tui.views.links import draw_links
+from mmwtui.tui.views.map import draw_map
+from mmwtui.tui.views.plots import draw_plots
+from mmwtui.tui.views.queues import draw_queues
+from mmwtui.tui.views.schedules import draw_schedules
+
+_OTHER_VIEWS = {
+    "flows": draw_flows,
+    "plots": draw_plots,
+    "schedules": draw_schedules,
+    "compare": draw_comparison,
+}
+_LEAST_WIDTH_FOR_TWO_COLUMNS = 64
+_LEAST_LINK_ROWS = 10
+
+
+def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas:
+    canvas, state = Canvas(width, height, glyphs), scene.state
+    whole = canvas.pane()
+    below = (bars.draw_figures, bars.draw_sentence, bars.draw_hints)[: max(0, height // 3)]
+    bars.draw_header(whole.part(height=1), scene)
+    for offset, draw in enumerate(below):
+        draw(whole.part(0, height - len(below) + offset, height=1), scene)
+    body = whole.part(0, 1, height=height - 1 - len(below))
+    if state.shows_help:
+        draw_help(whole.part(0, 1), state.scroll)
+    elif scene.reading and state.view in _OTHER_VIEWS:
+        _OTHER_VIEWS[state.view](body, scene, scene.reading)
+    else:
+        _draw_main(body, scene, scene.reading)
+    if state.error:
+        _draw_error(whole, state.error)
+    return canvas
+
+
+def _draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
+    network, selection = scene.network, scene.state.selection
+    side_width = min(56, max(33, pane.width * 3 // 10))
+    if pane.width < _LEAST_WIDTH_FOR_TWO_COLUMNS:
+        side_width = pane.width if selection else 0
+    title = [(pane.fit(network.scenario.name, 16).rstrip(), "text bold"), (f" #{network.seed}  ", "dim")]
+    if reading:
+        title += [*scheduler_title(reading), (f"  V {scene.snapshot.v_factor:g}", "dim")]
+    draw_map(pane.part(width=pane.width - side_width), scene, reading, title)
+    side = pane.part(pane.width - side_width)
+    if reading is None:
+        side.box([("Queues", "text bold")]).padded().write(0, 0, "Waiting for the engine.", "dim")
+    elif selection:
+        draw_inspector(side, scene, reading, selection)
+    else:
+        nodes, room = len(network.nodes), max(pane.height // 2, pane.height - _LEAST_LINK_ROWS)
+        columns = 1 if nodes + 2 <= room else 2
+        rows = min(room, -(-nodes // columns) + 2)
+        draw_queues(side.part(height=rows), scene, reading, columns)
+        draw_links(side.part(0, rows), scene, reading)
+
+
+def _draw_error(pane: Pane, message: str) -> None:
+    column = pane.part(max(0, pane.width - 66) // 2, 0, 66)
+    lines = paragraph(column.padded().padded(), message)
+    frame = column.part(0, (pane.height - len(lines)) // 2 - 1, height=len(lines) + 2)
+    draw_lines(frame.box([("Paused", "warning bold")], [("x closes", "dim")], "warning").padded(), lines)

@@ -1,0 +1,76 @@
+"""Plain sentences on why a link or a node does what it does in a frame."""
+
+from mmwtui.text import format_bits, name_list
+from mmwtui.tui.session.snapshot import FrameView
+
+
+def why_link(frame: FrameView, link: int) -> str:
+    network, name = frame.network, frame.spec.name
+    tx, rx = network.link_ends(link)
+    sender, receiver = int(network.links.tx[link]), int(network.links.rx[link])
+    if network.links.pair[link] in frame.blocked:
+        return "Off: the link is blocked."
+    if frame.spec.is_planned:
+        is_on = link in frame.links
+        return f"{'On' if is_on else 'Off'}: the timetable {'has it in' if is_on else 'leaves it out of'} this frame."
+    if active := frame.links.get(link):
+        weight = sum(each.capacity_bits * each.pressure for each in frame.links.values())
+        part = active.capacity_bits * active.pressure / weight if weight else 0.0
+        return (
+            f"On: {tx} holds {format_bits(active.pressure)} more of {network.flow_label(active.flow)} "
+            f"than {rx}, and moving it earns {part:.0%} of the frame's weight."
+        )
+    if frame.pressure[link] == 0:
+        return f"Off: {tx} has no queue longer than {rx}'s that {rx} may take, so there is no pressure."
+    if frame.fan_in[sender]:
+        return f"Off: {tx} is listening to {_senders_to(frame, sender)}, and half duplex forbids it to send too."
+    if frame.fan_out[receiver]:
+        return f"Off: {rx} is sending to {_receivers_of(frame, receiver)}, and half duplex forbids it to listen too."
+    if frame.fan_out[sender] and frame.spec.radio in ("one-to-one", "sdma"):
+        return f"Off: without SDM {tx} has one beam, and it serves {_receivers_of(frame, sender)}."
+    if frame.fan_in[receiver] and frame.spec.radio == "one-to-one":
+        return f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
+    if frame.fan_out[sender] and frame.spec.radio == "water-filling" and not frame.spec.code:
+        return f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
+    return f"Off: it has pressure and nothing forbids it, but {name} did not choose it."
+
+
+def why_node(frame: FrameView, node: int) -> str:
+    name = frame.network.nodes.names[node]
+    if frame.fan_out[node] > 1:
+        return f"{name} sends to {_receivers_of(frame, node)} at once, a beam each: SDM."
+    if frame.fan_in[node] > 1:
+        return f"{name} hears {_senders_to(frame, node)} at once, a beam each: SDMA."
+    if frame.fan_out[node]:
+        return f"{name} sends to {_receivers_of(frame, node)}, so it cannot listen."
+    if frame.fan_in[node]:
+        return f"{name} hears {_senders_to(frame, node)}, so it cannot send."
+    links = frame.network.links
+    own = (links.tx == node) | (links.rx == node)
+    if not own.any():
+        return f"{name} is idle: no link reaches it."
+    if frame.spec.is_planned:
+        return f"{name} is idle: the timetable leaves it out of this frame."
+    if not frame.pressure[own].any():
+        return f"{name} is idle: none of its links has pressure."
+    return f"{name} is idle: {frame.spec.name} spent its neighbours on other links."
+
+
+def narrate(frame: FrameView) -> str:
+    """The frame in a line, by its widest fan-out and fan-in."""
+    names, parts = frame.network.nodes.names, []
+    for counts, words in ((frame.fan_out, "sends to {} at once (SDM)"), (frame.fan_in, "hears {} at once (SDMA)")):
+        parts += [f"{names[node]} {words.format(n)}" for node, n in counts.most_common(1) if n > 1]
+    if parts:
+        return "; ".join(parts) + "."
+    return "Each node has one partner at most." if frame.links else "No link is on."
+
+
+def _receivers_of(frame: FrameView, node: int) -> str:
+    name = frame.network.nodes.names[node]
+    return name_list((link.rx for link in frame.links.values() if link.tx == name), most=4)
+
+
+def _senders_to(frame: FrameView, node: int) -> str:
+    name = frame.network.nodes.names[node]
+    return name_list((link.tx for link in frame.links.values() if link.rx == name), most=4)
