@@ -104,7 +104,7 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> N
     print_table(header, rows, "<<>>>>>>")
     for row in summary:
         for key, value in row.items():
-            if key != "settings" and isinstance(value, dict) and 0 < value["undefined"]:
+            if key != "settings" and isinstance(value, dict) and value["undefined"] > 0:
                 lacking = f"{value['undefined']} of {counted(row['runs'], 'run')}"
                 say(
                     f"{row['scheduler']}: {key} is undefined in {lacking}, which its mean leaves out."

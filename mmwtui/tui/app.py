@@ -86,7 +86,9 @@ class LiveApp(Looking, Saving):
         def draw(network: Network) -> Network:
             return build_network(network.scenario, max(0, network.seed + step))
 
-        self.worker.order(lambda lab: lab.move_to(draw(lab.engine.network), keeps_v=True), _PREPARING)
+        self.worker.order(
+            lambda lab: lab.move_to(draw(lab.engine.network), keeps_v=True), _PREPARING
+        )
 
     def action_show(self, view: str) -> None:
         if view == "compare" and len(self.scene.snapshot.readings) < 2:
@@ -97,7 +99,9 @@ class LiveApp(Looking, Saving):
     def action_pick_scheduler(self) -> None:
         def switch(row: int) -> None:
             spec = self._spec_named(rows[row][0])
-            self.worker.order(lambda lab: lab.switch(spec), f"Preparing {spec.name}; it compiles on first use.")
+            self.worker.order(
+                lambda lab: lab.switch(spec), f"Preparing {spec.name}; it compiles on first use."
+            )
 
         rows = self._scheduler_rows()
         running = self.scene.reading.spec.name if self.scene.reading else None
@@ -117,7 +121,9 @@ class LiveApp(Looking, Saving):
     def action_pick_preset(self) -> None:
         def move(row: int) -> None:
             scenario = load_scenario(presets[row][0])
-            self.worker.order(lambda lab: lab.move_to(build_network(scenario), keeps_v=False), _PREPARING)
+            self.worker.order(
+                lambda lab: lab.move_to(build_network(scenario), keeps_v=False), _PREPARING
+            )
 
         presets = list(preset_descriptions().items())
         self.pick("Preset", presets, 0, move)
@@ -129,18 +135,26 @@ class LiveApp(Looking, Saving):
         def toggle(link: int) -> None:
             if self.scene.network is network:
                 self.change(selection=Target("link", link))
-                self.worker.order(lambda lab: lab.engine.network is network and lab.toggle_block(link))
+                self.worker.order(
+                    lambda lab: lab.engine.network is network and lab.toggle_block(link)
+                )
 
         if (selected := scene.selected("link")) is not None:
             toggle(selected)
         elif reading := scene.reading:
             links, blocked = network.links, scene.snapshot.blocked
-            bps = reading.carried_bits.sum(axis=1) / max(1, reading.window_frames) / network.frame_s
-            bps = bps + bps[links.reverse]
+            net_bits = abs(reading.carried_bits - reading.carried_bits[links.reverse]).sum(axis=1)
+            bps = net_bits / max(1, reading.window_frames) / network.frame_s
             order = [k for k in range(len(links)) if links.tx[k] < links.rx[k]]
             order.sort(key=lambda k: (links.pair[k] not in blocked, -bps[k]))
-            states = ("blocked" if links.pair[k] in blocked else f"carries {format_rate(bps[k])}" for k in order)
-            rows = [("-".join(network.link_ends(k)), state) for k, state in zip(order, states, strict=True)]
+            states = (
+                "blocked" if links.pair[k] in blocked else f"carries {format_rate(bps[k])}"
+                for k in order
+            )
+            rows = [
+                ("-".join(network.link_ends(k)), state)
+                for k, state in zip(order, states, strict=True)
+            ]
             self.pick("Block or restore", rows, 0, lambda row: toggle(order[row]))
 
     def _set_pace(self, **changes: float) -> None:
@@ -152,4 +166,8 @@ class LiveApp(Looking, Saving):
         return scheduler_lines() + ([(own.name, own.radio, own.summary)] if own else [])
 
     def _spec_named(self, name: str) -> SchedulerSpec:
-        return self._own_spec if self._own_spec and self._own_spec.name == name else find_scheduler(name)
+        return (
+            self._own_spec
+            if self._own_spec and self._own_spec.name == name
+            else find_scheduler(name)
+        )

@@ -46,7 +46,9 @@ class Board(Widget):
         if (self.canvas.width, self.canvas.height) != self.size:
             self.canvas = draw_screen(self._scene, *self.size, self.canvas.glyphs)
         runs = self.canvas.runs(y) if y < self.canvas.height else ()
-        return Strip([Segment(text, rich_style(self._colours, style)) for text, style in runs if text])
+        return Strip(
+            [Segment(text, rich_style(self._colours, style)) for text, style in runs if text]
+        )
 
     def on_click(self, event: events.Click) -> None:
         self.post_message(self.Clicked(self.canvas.targets.get((event.x, event.y))))

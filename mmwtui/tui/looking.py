@@ -54,8 +54,10 @@ class Looking(Shell):
         self.change(selection=selection, view="map", scroll=0, shows_help=False)
 
     def action_zoom(self, steps: int) -> None:
-        """Zero steps fit the whole network."""
-        viewport = self.scene.state.viewport
+        """Zero steps fit the whole network. It closes in on the selected node, if there is one."""
+        viewport, node = self.scene.state.viewport, self.scene.selected("node")
+        if node is not None:
+            viewport = viewport.centred_on(self.scene.network, node)
         zoom = min(_MOST_ZOOM, viewport.zoom * _ZOOM_STEP**steps)
         self.change(viewport=viewport._replace(zoom=zoom) if steps and zoom > 1.01 else Viewport())
 
@@ -73,7 +75,12 @@ class Looking(Shell):
         themes = theme_descriptions()
         names = list(themes)
         current = names.index(self.colours.name) if self.colours.name in names else 0
-        self.pick("Theme", list(themes.items()), current, lambda row: self.use_theme(load_theme(names[row])))
+        self.pick(
+            "Theme",
+            list(themes.items()),
+            current,
+            lambda row: self.use_theme(load_theme(names[row])),
+        )
 
     async def on_board_clicked(self, message: Board.Clicked) -> None:
         target, state = message.target, self.scene.state

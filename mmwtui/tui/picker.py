@@ -21,12 +21,13 @@ class Picker(ModalScreen[int]):
     DEFAULT_CSS = """
     Picker { align: center middle; background: $background 60%; }
     Picker > OptionList, Picker > OptionList:focus {
-        width: 78; max-width: 100%; max-height: 100%; background: $background; background-tint: transparent;
+        width: auto; min-width: 44; max-width: 100%; max-height: 100%; background: $background; background-tint: transparent;
         border: round $accent; text-wrap: nowrap; text-overflow: ellipsis; scrollbar-size-vertical: 1;
     }
     Picker > OptionList:focus > .option-list--option-highlighted {
-        color: $accent; background: $background; text-style: reverse bold;
+        color: $background; background: $accent; text-style: bold underline;
     }
+    Picker:ansi > OptionList:focus > .option-list--option-highlighted { color: ansi_black; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape,x", "dismiss"),
@@ -35,12 +36,16 @@ class Picker(ModalScreen[int]):
         Binding("k", "move(-1)"),
     ]
 
-    def __init__(self, title: str, rows: Sequence[Sequence[str]], current: int, glyphs: Glyphs) -> None:
+    def __init__(
+        self, title: str, rows: Sequence[Sequence[str]], current: int, glyphs: Glyphs
+    ) -> None:
         super().__init__()
         pane = Canvas(0, 0, glyphs).pane()
         widths = [max(map(pane.measure, column)) for column in zip(*rows, strict=True)]
         widths[0] = min(widths[0], _WIDEST_NAME)
-        self._list = OptionList(*(Content("  ".join(map(pane.fit, row, widths)).rstrip()) for row in rows))
+        self._list = OptionList(
+            *(Content("  ".join(map(pane.fit, row, widths)).rstrip()) for row in rows)
+        )
         self._list.border_title = Content(title)
         self._list.border_subtitle = Content("arrows move, Enter chooses, x closes")
         self._current = current

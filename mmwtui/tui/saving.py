@@ -32,7 +32,9 @@ class Saving(Shell):
             write_atomically(path, content())
             self.show_notice(f"Saved {path}")
         except OSError as error:
-            self.show_error(f"Cannot save {error.filename} in the working folder: {error.strerror}.")
+            self.show_error(
+                f"Cannot save {error.filename} in the working folder: {error.strerror}."
+            )
 
 
 def as_it_stands(snapshot: Snapshot) -> Network:
@@ -45,5 +47,9 @@ def as_it_stands(snapshot: Snapshot) -> Network:
         for event in scenario.event
         if event.frame >= max(snapshot.frames, bool(snapshot.readings))
     ]
-    traffic = scenario.traffic.model_copy(update={"v_factor": snapshot.v_factor or scenario.traffic.v_factor})
-    return replace(network, scenario=scenario.model_copy(update={"traffic": traffic, "event": tuple(events)}))
+    traffic = scenario.traffic.model_copy(
+        update={"v_factor": snapshot.v_factor or scenario.traffic.v_factor}
+    )
+    return replace(
+        network, scenario=scenario.model_copy(update={"traffic": traffic, "event": tuple(events)})
+    )

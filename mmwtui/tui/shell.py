@@ -1,5 +1,6 @@
 """The app's plumbing: the worker's snapshots in, the scene out, themes and pickers."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -27,9 +28,12 @@ _ASCII_ONLY = AsciiOnly()
 class Shell(App[None]):
     """Also the worker's `Listener`. `call_later` posts a message, so any thread may use it."""
 
-    def __init__(self, network: Network, start: str | None, colours: Theme, ascii_only: bool) -> None:
+    def __init__(
+        self, network: Network, start: str | None, colours: Theme, ascii_only: bool
+    ) -> None:
         self.glyphs = ASCII if ascii_only else UNICODE
-        super().__init__()
+        # Under NO_COLOR, Textual otherwise turns the terminal's own colours into black on black.
+        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
         self.animation_level = "none"
         self.scene = Scene(Snapshot(network, busy=COMPILING), ViewState())
         self.board = Board(self.scene, colours, self.glyphs)
@@ -59,7 +63,11 @@ class Shell(App[None]):
         self.board.recolour(colours)
 
     def pick(
-        self, title: str, rows: Sequence[Sequence[str]], current: int, chosen: Callable[[int], object]
+        self,
+        title: str,
+        rows: Sequence[Sequence[str]],
+        current: int,
+        chosen: Callable[[int], object],
     ) -> None:
         from mmwtui.tui.picker import Picker
 
@@ -89,7 +97,9 @@ class Shell(App[None]):
         self.call_later(self.show_notice, notice)
 
     def report(self, error: Exception, is_fatal: bool) -> None:
-        self.call_later(self._fail, error) if is_fatal else self.call_later(self.show_error, str(error))
+        self.call_later(self._fail, error) if is_fatal else self.call_later(
+            self.show_error, str(error)
+        )
 
     def _take_snapshot(self) -> None:
         snapshot, shown = self.worker.take(), self.scene.network

@@ -34,7 +34,7 @@ def topology(study: Study) -> Figure:
         axes.plot(network.nodes.x_m[ends], network.nodes.y_m[ends], label=name, **style)
     _draw_nodes(axes, network, font_size=8)
     axes.set(title=f"Seed {SEED}: {len(network.pairs)} linked pairs", ylabel="y (m)")
-    legend_below(figure)
+    legend_below(figure, 3)
     return figure
 
 
@@ -133,7 +133,10 @@ def _draw_nodes(axes: Axes, network: Network, font_size: float) -> None:
     for node, name in enumerate(nodes.names):
         x, y = nodes.x_m[node], nodes.y_m[node]
         nearest = np.argsort(np.hypot(nodes.x_m - x, nodes.y_m - y))[1]
-        offset = (0, 8 if y >= nodes.y_m[nearest] else -9)  # away from it, so that names stay apart
+        offset = (
+            0,
+            9 if y >= nodes.y_m[nearest] else -10,
+        )  # away from it, so that names stay apart
         axes.annotate(
             name,
             (x, y),

@@ -95,7 +95,9 @@ class Pane:
             if target:
                 self.canvas.targets[x, y] = target
 
-    def write(self, x: int, y: int, text: str, style: str = "text", target: Target | None = None) -> int:
+    def write(
+        self, x: int, y: int, text: str, style: str = "text", target: Target | None = None
+    ) -> int:
         """Returns the column after it. Text that runs over the edge ends in an ellipsis."""
         cells = cells_of(text, self.glyphs.is_ascii)
         shown = cells if x + len(cells) <= self.width else self._cut(cells, self.width - x)
@@ -114,7 +116,9 @@ class Pane:
     def fit(self, text: str, width: int) -> str:
         """`text` cut or padded to so many columns."""
         cells = cells_of(text, self.glyphs.is_ascii)
-        return "".join(self._cut(cells, width) if len(cells) > width else cells) + " " * (width - len(cells))
+        return "".join(self._cut(cells, width) if len(cells) > width else cells) + " " * (
+            width - len(cells)
+        )
 
     def wrap(self, text: str) -> list[str]:
         lines, width = [""], max(self.width, 2)
@@ -129,19 +133,25 @@ class Pane:
             lines.append("".join(cells))
         return lines
 
-    def box(self, title: Iterable[Span] = (), foot: Iterable[Span] = (), style: str = "border") -> "Pane":
+    def box(
+        self, title: Iterable[Span] = (), foot: Iterable[Span] = (), style: str = "border"
+    ) -> "Pane":
         """Draw a frame, and return its cleared inside."""
         lines = self.glyphs.light
         ends = "++" if self.glyphs.is_ascii else ""
         upright = "|" if self.glyphs.is_ascii else lines[UP + DOWN]
         for y in range(self.height):
             turn = DOWN if y == 0 else UP if y == self.height - 1 else 0
-            left, right = (ends or lines[turn + RIGHT] + lines[turn + LEFT]) if turn else upright * 2
+            left, right = (
+                (ends or lines[turn + RIGHT] + lines[turn + LEFT]) if turn else upright * 2
+            )
             middle = lines[LEFT + RIGHT] if turn else " "
             self._fill_row(y, [left, *middle * (self.width - 2), right][: self.width], style)
         for y, spans in ((0, list(title)), (self.height - 1, list(foot))):
             if spans:
-                self.part(1, y, self.width - 2, 1).spans(0, 0, [(" ", "text"), *spans, (" ", "text")])
+                self.part(1, y, self.width - 2, 1).spans(
+                    0, 0, [(" ", "text"), *spans, (" ", "text")]
+                )
         return self.part(1, 1, self.width - 2, self.height - 2)
 
     def padded(self) -> "Pane":

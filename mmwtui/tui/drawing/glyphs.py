@@ -15,6 +15,7 @@ class Glyphs(NamedTuple):
     sdma: str
     markers: str  # base station, relay and UE, where no name fits
     dot: str
+    dots: str  # high, middle and low in the cell
     cross: str
     tick: str
     ellipsis: str
@@ -34,6 +35,7 @@ UNICODE = Glyphs(
     sdma="»«",
     markers="■◆•",
     dot="·",
+    dots="˙·.",
     cross="×",
     tick="│",
     ellipsis="…",
@@ -49,6 +51,7 @@ ASCII = Glyphs(
     sdma="()",
     markers="BRo",
     dot=".",
+    dots="`-.",
     cross="X",
     tick="|",
     ellipsis="~",

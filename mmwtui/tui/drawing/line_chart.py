@@ -9,7 +9,7 @@ from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP
 
-AXIS_WIDTH = 8
+AXIS_WIDTH = 10
 
 
 class Curve(NamedTuple):
@@ -19,12 +19,16 @@ class Curve(NamedTuple):
     goal: float | None  # drawn as a dotted line
 
 
-def draw_chart(pane: Pane, curves: Sequence[Curve], show: Callable[[float], str], from_zero: bool) -> None:
+def draw_chart(
+    pane: Pane, curves: Sequence[Curve], show: Callable[[float], str], least_span: float
+) -> None:
+    """The axis covers at least `least_span` of the highest value, so that noise stays small."""
     known = np.hstack([[*curve.values, curve.goal or np.nan] for curve in curves])
     known = known[np.isfinite(known)]
     if not len(known) or pane.height < 1:
         return
-    low, high = 0.0 if from_zero else known.min(), known.max()
+    high = known.max()
+    low = min(known.min(), high - least_span * abs(high))
     span, bottom, glyphs = high - low or 1.0, pane.height - 1, pane.glyphs
     plot = pane.part(AXIS_WIDTH)
 

@@ -15,7 +15,7 @@ class Line(NamedTuple):
 def bar(pane: Pane, part: float, width: int, style: str, tick: float | None = None) -> list[Span]:
     """A meter on a dim track. `part` and the place of the `tick` run from 0 to 1."""
     glyphs = pane.glyphs
-    filled = min(width, max(round(part * width), part > 0))
+    filled = min(width, max(round(part * width), 1 if part > 0 else 0))
     cells = [(glyphs.fill, style)] * filled + [(glyphs.dot, "border")] * (width - filled)
     if tick is not None and width > 0:
         cells[min(width - 1, round(tick * width))] = glyphs.tick, "text bold"
@@ -43,5 +43,9 @@ def draw_lines(pane: Pane, lines: Sequence[Line], scroll: int = 0) -> None:
         pane.spans(0, y, line.spans, line.target)
     if rows < len(lines):
         below, glyphs = len(lines) - rows - scroll, pane.glyphs
-        hint = f"{glyphs.head(DOWN)} {below} more: j k scroll" if below else f"{glyphs.head(UP)} k scrolls up"
+        hint = (
+            f"{glyphs.head(DOWN)} {below} more: j k scroll"
+            if below
+            else f"{glyphs.head(UP)} k scrolls up"
+        )
         pane.write(0, rows, hint, "accent")

@@ -24,6 +24,11 @@ class Viewport(NamedTuple):
     east: float = 0.0  # of the network's middle, as a part of its size
     north: float = 0.0
 
+    def centred_on(self, network: Network, node: int) -> "Viewport":
+        axes = network.nodes.x_m, network.nodes.y_m
+        size_m = max(axis.max() - axis.min() for axis in axes) or 1.0
+        return Viewport(self.zoom, *((a[node] - (a.max() + a.min()) / 2) / size_m for a in axes))
+
 
 class Label(NamedTuple):
     x: int
@@ -40,7 +45,9 @@ class Label(NamedTuple):
 
 
 class Placement:
-    def __init__(self, network: Network, width: int, height: int, view: Viewport, glyphs: Glyphs) -> None:
+    def __init__(
+        self, network: Network, width: int, height: int, view: Viewport, glyphs: Glyphs
+    ) -> None:
         self.width, self.height = width, height
         self.taken: set[Cell] = set()
         nodes, pane = network.nodes, Canvas(0, 0, glyphs).pane()
@@ -50,7 +57,8 @@ class Placement:
         in_sight = [node for node, point in enumerate(self.points) if self.contains(point)]
         # Just outside the map, so that a line toward a far node stays short.
         self.labels = [
-            Label(min(max(x, -2), width + 1), min(max(y, -2), height + 1), 1, "") for x, y in self.points
+            Label(min(max(x, -2), width + 1), min(max(y, -2), height + 1), 1, "")
+            for x, y in self.points
         ]
         covered = 0
         for kind, marker in zip(_KINDS, glyphs.markers, strict=True):
@@ -79,7 +87,9 @@ class Placement:
     def _place(self, node: int, text: str, width: int) -> bool:
         """At the nearest free spot. A name first looks for one with room for a line all round."""
         x, y = self.points[node]
-        for rows, nudges in (((-1, 0, 1), _NUDGES[:25]), ((0,), _NUDGES)) if width > 1 else (((0,), _NUDGES[:7]),):
+        for rows, nudges in (
+            (((-1, 0, 1), _NUDGES[:25]), ((0,), _NUDGES)) if width > 1 else (((0,), _NUDGES[:7]),)
+        ):
             for dx, dy in nudges:
                 left, row, gap = x + dx - width // 2, y + dy, int(width > 1)
                 near = ((c, row + r) for c in range(left - gap, left + width + gap) for r in rows)

@@ -72,22 +72,32 @@ def _are_kin(wire: Wire, other: Wire) -> bool:
     return wire.kind == other.kind and (wire.tx == other.tx or wire.rx == other.rx)
 
 
-def straight_line(placement: Placement, a: int, b: int) -> list[Cell]:
-    """The cells on the map that lie between two nodes."""
+def straight_line(placement: Placement, a: int, b: int) -> dict[Cell, int]:
+    """The cells on the map between two nodes, and the third of each, from the top, that it crosses."""
     (x, y), (far_x, far_y) = (
         placement.labels[node].centre if placement.labels[node].text else placement.points[node]
         for node in (a, b)
     )
-    steps = max(abs(far_x - x) // 2, abs(far_y - y), 1)
-    cells = ((round(x + (far_x - x) * k / steps), round(y + (far_y - y) * k / steps)) for k in range(steps))
-    return [cell for cell in cells if placement.contains(cell) and cell not in placement.taken]
+    if (
+        max(x, far_x) < 0
+        or max(y, far_y) < 0
+        or min(x, far_x) > placement.width
+        or min(y, far_y) > placement.height
+    ):
+        return {}
+    steps = max(abs(far_x - x), abs(far_y - y), 1)
+    thirds = {}
+    for step in range(steps):
+        row, third = divmod(round(3 * (y + (far_y - y) * step / steps)) + 1, 3)
+        cell = round(x + (far_x - x) * step / steps), row
+        if placement.contains(cell) and cell not in placement.taken:
+            thirds[cell] = third
+    return thirds
 
 
 @lru_cache(maxsize=1024)
 def _courses(placement: Placement, tx: int, rx: int) -> list[Course]:
     start, end = placement.labels[tx], placement.labels[rx]
-    if not (placement.contains(start.centre) or placement.contains(end.centre)):
-        return []
     courses = {_follow(placement, start, end, corners) for corners in _shapes(start, end)}
     return sorted(course for course in courses if course)[:_MOST_COURSES]
 
@@ -126,7 +136,9 @@ def _follow(placement: Placement, start: Label, end: Label, corners: list[Cell])
     pieces = []
     for cell, (entered, left) in zip(cells[1:], pairwise(moves), strict=False):
         cost += (2 if left in (UP, DOWN) else 1) + _BEND * (entered != left)
-        cost += _OVER_A_LABEL * (cell in placement.taken) + _OFF_THE_MAP * (not placement.contains(cell))
+        cost += _OVER_A_LABEL * (cell in placement.taken) + _OFF_THE_MAP * (
+            not placement.contains(cell)
+        )
         beside = {(cell[0] - 1, cell[1]), (cell[0] + 1, cell[1])} & placement.taken
         cost += _BESIDE_A_LABEL * any(not (start.covers(c) or end.covers(c)) for c in beside)
         pieces.append((cell, _OPPOSITE[entered] | left))

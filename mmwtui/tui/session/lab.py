@@ -33,9 +33,13 @@ class Lab:
     def engine(self) -> Engine:
         return self.tracks[0].engine
 
-    def open(self, network: Network, specs: list[SchedulerSpec], v_factor: float | None = None) -> None:
+    def open(
+        self, network: Network, specs: list[SchedulerSpec], v_factor: float | None = None
+    ) -> None:
         """Start from frame 0; with no schedulers, under MBP, or LOCAL where that cannot reach."""
-        specs = specs or [BUILT_IN["MBP" if is_quickly_exact(network, "water-filling") else "LOCAL"]]
+        specs = specs or [
+            BUILT_IN["MBP" if is_quickly_exact(network, "water-filling") else "LOCAL"]
+        ]
         self.tracks = [Track(Engine(network, spec, self._start, v_factor)) for spec in specs]
         affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
         self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
@@ -47,7 +51,9 @@ class Lab:
             self.open(network, self._specs(), self.engine.v_factor if keeps_v else None)
         except InputError:
             self.open(network, [])
-            self._tell(f"That scheduler cannot reach this network, so {self.engine.spec.name} runs it.")
+            self._tell(
+                f"That scheduler cannot reach this network, so {self.engine.spec.name} runs it."
+            )
 
     def reset(self) -> None:
         self.open(self.engine.network, self._specs(), self.engine.v_factor)
@@ -75,7 +81,9 @@ class Lab:
             track.engine.set_blocked(blocked)
         self.restart_averages()
         a, b = self.engine.network.link_ends(link)
-        self._tell(f"Blocked {a}-{b}. Press b to restore it." if pair in blocked else f"Restored {a}-{b}.")
+        self._tell(
+            f"Blocked {a}-{b}. Press b to restore it." if pair in blocked else f"Restored {a}-{b}."
+        )
 
     def scale_v(self, factor: float) -> None:
         v_factor = self.engine.v_factor * factor
@@ -83,7 +91,9 @@ class Lab:
             for track in self.tracks:
                 track.engine.set_v_factor(v_factor)
             self.restart_averages()
-        self._tell(f"V is {self.engine.v_factor:g}: more gives more rate, at more delay. r settles it.")
+        self._tell(
+            f"V is {self.engine.v_factor:g}: more gives more rate, at more delay. r settles it."
+        )
 
     def restart_averages(self) -> None:
         self._steps_back = 0
@@ -128,7 +138,9 @@ class Lab:
         readings = tuple(track.read(self.optima) for track in self.tracks)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
-        self._past.append(Snapshot(engine.network, engine.frame, engine.v_factor, engine.blocked, readings))
+        self._past.append(
+            Snapshot(engine.network, engine.frame, engine.v_factor, engine.blocked, readings)
+        )
         return self._past[-1]
 
     def _specs(self) -> list[SchedulerSpec]:

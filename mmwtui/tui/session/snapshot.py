@@ -25,6 +25,9 @@ class FrameView(FrozenArrays):
     queues_before: Floats
     change_bits: Floats  # [node]
 
+    def fastest_first(self) -> "list[tuple[int, ActiveLink]]":
+        return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
+
     @cached_property
     def fan_out(self) -> Counter[int]:
         return Counter(int(self.network.links.tx[link]) for link in self.links)

@@ -77,7 +77,9 @@ class Track:
         utility = math.nan if result.utility is None else result.utility
         self._samples.append(Sample(frame, self._delivered_bits, result.bits.queued, utility))
         if len(self._samples) > _MOST_SAMPLES:
-            by_slot = {-(-sample.frame * (_MOST_SAMPLES // 2) // frame): sample for sample in self._samples}
+            by_slot = {
+                -(-sample.frame * (_MOST_SAMPLES // 2) // frame): sample for sample in self._samples
+            }
             self._samples = list(by_slot.values())
 
     def _best(self, result: Result, optima: dict[Conditions, Solution | None]) -> Best:

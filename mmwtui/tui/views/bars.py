@@ -35,7 +35,9 @@ def draw_header(pane: Pane, scene: Scene) -> None:
     elif not state.is_running:
         pace = f"paused, {'max' if math.isinf(state.speed) else f'{state.speed:,}/s'}"
     elif math.isinf(state.speed):
-        reached = f" {format_short(snapshot.frames_per_second)}/s" if snapshot.frames_per_second else ""
+        reached = (
+            f" {format_short(snapshot.frames_per_second)}/s" if snapshot.frames_per_second else ""
+        )
         pace = f"{pane.glyphs.running} max{reached}"
     else:
         pace = f"{pane.glyphs.running} {state.speed:,}/s"
@@ -47,7 +49,9 @@ def draw_header(pane: Pane, scene: Scene) -> None:
         is_shown = view == state.view
         text = f" {number} {view.title()} " if is_roomy or is_shown else f" {number} "
         style = "accent reverse bold" if is_shown else "dim"
-        x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("action", f"show('{view}')"))
+        x = pane.part(width=max(0, room)).write(
+            x, 0, text, style, Target("action", f"show('{view}')")
+        )
     pane.spans(max(0, room), 0, clock, Target("action", "toggle_running"))
 
 
@@ -63,9 +67,9 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
     spans += [("settled", "receiver") if result.settled else ("unsettled", "warning")]
     if pane.width >= 110:
         spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
-    if scene.state.view == "compare":
-        spans = []
-    window = f"{result.start} start, " * (pane.width >= 110) + counted(reading.window_frames, "frame")
+    window = f"{result.start} start, " * (pane.width >= 110) + counted(
+        reading.window_frames, "frame"
+    )
     if pane.spans(1, 0, spans) + len(window) + 2 < pane.width:
         pane.write(pane.width - len(window) - 1, 0, window, "dim")
 
@@ -86,8 +90,14 @@ def draw_hints(pane: Pane, scene: Scene) -> None:
         (key, "pause" if key == "space" and scene.state.is_running else words, action)
         for key, words, action in _HINTS
     ]
-    while len(hints) > 2 and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1:
+    while (
+        len(hints) > 2
+        and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1
+    ):
         del hints[-3]
     x = 1
     for key, words, action in hints:
-        x = pane.spans(x, 0, [(key, "accent bold"), (f" {words}", "dim")], Target("action", action)) + 2
+        x = (
+            pane.spans(x, 0, [(key, "accent bold"), (f" {words}", "dim")], Target("action", action))
+            + 2
+        )

@@ -37,6 +37,10 @@ def delay_text(network: Network, frames: float | None) -> str:
     return format_duration(frames and frames * network.frame_s)
 
 
+def power_text(share: float) -> str:
+    return "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
 def scheduler_title(reading: Reading) -> list[Span]:
     return [(reading.spec.name, "accent bold"), (f" {reading.spec.radio}", "dim")]
 

@@ -16,14 +16,22 @@ def draw_comparison(pane: Pane, scene: Scene, reading: Reading) -> None:
     top = max(each.result.sum_rate_bps for each in readings) or 1.0
     for side, each in enumerate(readings):
         own = pane.part(side * half, 0, pane.width - half if side else half)
-        draw_map(own.part(height=own.height - _SCORE_ROWS), scene, each, scheduler_title(each))
+        draw_map(
+            own.part(height=own.height - _SCORE_ROWS),
+            scene,
+            each,
+            scheduler_title(each),
+            has_key=not side,
+        )
         score, result = own.part(0, own.height - _SCORE_ROWS).padded(), each.result
         meter = bar(pane, result.sum_rate_bps / top, score.width - 12, RIVAL_STYLES[side])
         score.spans(0, 0, [*meter, (f"{format_rate(result.sum_rate_bps):>12}", "text bold")])
         delay = [("  delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold")]
         score.spans(0, 1, [*share_spans(each), *delay])
     if len(readings) == 1:
-        pane.part(half).box().padded().write(0, 0, "Press c to choose a second scheduler.", "accent")
+        pane.part(half).box().padded().write(
+            0, 0, "Press c to choose a second scheduler.", "accent"
+        )
 
 
 def verdict(readings: tuple[Reading, ...]) -> str:

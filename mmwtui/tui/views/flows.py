@@ -10,10 +10,18 @@ from mmwtui.tui.views.common import delay_text, direction, flow_width, scheduler
 
 def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     network, flows, best = scene.network, reading.result.flows, reading.best.rates_bps
-    title = [*scheduler_title(reading), (f"  over the last {counted(reading.window_frames, 'frame')}", "text")]
-    foot = [(f"{pane.glyphs.tick} marks the optimum. Press f, or click, for a flow's routes", "dim")]
+    title = [
+        *scheduler_title(reading),
+        (f"  over the last {counted(reading.window_frames, 'frame')}", "text"),
+    ]
+    foot = [
+        (f"{pane.glyphs.tick} marks the optimum. Press f, or click, for a flow's routes", "dim")
+    ]
     inside = pane.box(title, foot).padded()
-    label_width, has_state = max(4, flow_width(pane, network, inside.width // 5)), inside.width >= 70
+    label_width, has_state = (
+        max(4, flow_width(pane, network, inside.width // 5)),
+        inside.width >= 70,
+    )
     bar_width = max(0, inside.width - label_width - 30 - 12 * has_state)
     top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}{'delay':>9}"
@@ -25,13 +33,17 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         numbers += f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
         spans = [
             (pane.fit(network.flow_label(index), label_width) + " ", "text"),
-            *bar(pane, flow.rate_bps / top, bar_width, direction(network, index), goal and goal / top),
+            *bar(
+                pane, flow.rate_bps / top, bar_width, direction(network, index), goal and goal / top
+            ),
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
             (numbers, "dim"),
             (f"{delay_text(network, flow.delay_frames):>9}", "text"),
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
         lines.append(Line(spans, Target("flow", index)))
+        if index % 2 and inside.height > 1.5 * len(flows) + 6:  # by default, a UE's two flows
+            lines.append(Line())
     for note in reading.result.notes if reading.window_frames else ():
-        lines += [Line(), *paragraph(inside, note, "dim")]
+        lines += paragraph(inside, note, "dim")
     draw_lines(inside.part(0, 1), lines, scene.state.scroll)

@@ -8,9 +8,9 @@ from mmwtui.tui.drawing.lists import Line, draw_lines, paragraph
 from mmwtui.tui.keys import KEYS
 
 _IDEA = (
-    "No node can send and listen in the same frame. A link's pressure is how much longer a "
-    "flow's queue is at its sender than at its receiver. Each frame, the scheduler turns on the "
-    "links with the most pressure times capacity, so data runs downhill to where it is going."
+    "No node can send and listen at once. A link's pressure is how much longer a queue is at its "
+    "sender than at its receiver. The scheduler seeks the most pressure times capacity, so data "
+    "runs downhill to where it is going."
 )
 _COLUMN = 38
 

@@ -8,7 +8,14 @@ from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import delay_text, direction, flow_width, link_name, name_width
+from mmwtui.tui.views.common import (
+    delay_text,
+    direction,
+    flow_width,
+    link_name,
+    name_width,
+    power_text,
+)
 from mmwtui.tui.views.routes import main_routes
 from mmwtui.tui.views.wording import why_link, why_node
 
@@ -48,8 +55,12 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{links.snr_db[link]:z4.0f}"
         text += f"{format_short(frame.pressure[link]) if frame else '-':>7}"
         if active:
-            text += f"{active.power:6.0%}{format_short(active.capacity_bits / network.frame_s):>6}"
-        lines.append(Line([(text, direction(network, active.flow) if active else "dim")], Target("link", link)))
+            text += f"{power_text(active.power):>6}{format_short(active.capacity_bits / network.frame_s):>6}"
+        lines.append(
+            Line(
+                [(text, direction(network, active.flow) if active else "dim")], Target("link", link)
+            )
+        )
     bits, width = reading.queue_bits[node], flow_width(pane, network, pane.width // 2)
     lines += heading(f"Queues, {format_bits(bits.sum())} in all")
     for flow in np.flatnonzero(bits)[:_MOST_QUEUES].tolist():
@@ -67,8 +78,10 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
         active = frame.links.get(link)
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
         lines += [fact(pane, "Pressure", format_bits(frame.pressure[link]))]
-        lines += [fact(pane, "Power share", f"{active.power if active else 0:.0%}")]
-        lines += [fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))]
+        lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
+        lines += [
+            fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
+        ]
     lines += heading(f"{pair.distance_m:.0f} m, {_STATE_NAMES[pair.state]}")
     lines += [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
@@ -78,13 +91,18 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
         lines += [fact(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
     lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
     lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
-    lines += [fact(pane, "At full power", format_rate(links.capacity_bits()[link] / network.frame_s))]
+    lines += [
+        fact(pane, "At full power", format_rate(links.capacity_bits()[link] / network.frame_s))
+    ]
     bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
-    ends = (pane.fit(network.nodes.names[node], 6) for node in (tx, rx))
-    lines += heading(f"{'Queues':{width}}  {' '.join(ends)}")
+    ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
+    lines += heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
     for flow in np.argsort(bits[rx] - bits[tx], kind="stable")[:_MOST_QUEUES].tolist():
         amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
-        spans = [(pane.fit(network.flow_label(flow), width), direction(network, flow)), (amounts, "text")]
+        spans = [
+            (pane.fit(network.flow_label(flow), width), direction(network, flow)),
+            (amounts, "text"),
+        ]
         lines.append(Line(spans, Target("flow", flow)))
     return lines
 
@@ -101,13 +119,21 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
     routes = main_routes(network, flow, reading.carried_bits[:, flow])
     for part, path in routes:
         stops = [network.links.tx[path[0]], *network.links.rx[path]]
-        lines += paragraph(pane, f"{part:.0%} " + f" {pane.glyphs.head(RIGHT)} ".join(names[n] for n in stops), style)
+        lines += paragraph(
+            pane,
+            f"{part:.0%} " + f" {pane.glyphs.head(RIGHT)} ".join(names[n] for n in stops),
+            style,
+        )
     if not routes:
-        lines += paragraph(pane, "It has no path." if result.state == "unreachable" else "None yet: run on.")
+        lines += paragraph(
+            pane, "It has no path." if result.state == "unreachable" else "None yet: run on."
+        )
     bits, width = reading.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
     lines += heading("Its queue at each node")
     for node in np.argsort(-bits, kind="stable")[:_MOST_QUEUES].tolist():
-        lines.append(_meter(pane, pane.fit(names[node], width), bits, node, style, Target("node", node)))
+        lines.append(
+            _meter(pane, pane.fit(names[node], width), bits, node, style, Target("node", node))
+        )
     return lines
 
 

@@ -6,22 +6,35 @@ from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, draw_lines
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction, name_width
+from mmwtui.tui.views.common import direction, name_width, power_text
 
 
 def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     network, frame = scene.network, reading.last
     active = frame.links if frame else {}
-    inside = pane.box([(counted(len(active), "link"), "text bold"), (" power, bit/s, flow", "dim")]).padded()
+    inside = pane.box(
+        [(counted(len(active), "link"), "text bold"), (" power, bit/s, flow", "dim")]
+    ).padded()
     if frame is None:
         return
     width, lines = name_width(pane, network, max(4, inside.width // 7)), []
-    for link, each in sorted(active.items(), key=lambda item: -item[1].capacity_bits):
+    for link, each in frame.fastest_first():
         style = direction(network, each.flow)
-        spans = [(pane.fit(each.tx, width) + pane.glyphs.head(RIGHT) + pane.fit(each.rx, width), style)]
-        spans += [(f"{each.power:5.0%}{format_short(each.capacity_bits / network.frame_s):>6}", "text")]
+        spans = [
+            (pane.fit(each.tx, width) + pane.glyphs.head(RIGHT) + pane.fit(each.rx, width), style)
+        ]
+        spans += [
+            (
+                f"{power_text(each.power):>5}{format_short(each.capacity_bits / network.frame_s):>6}",
+                "text",
+            )
+        ]
         if inside.width >= 2 * width + 30:
             spans += [(" SDM" if frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender")]
-            spans += [(" SDMA" if frame.fan_in[network.links.rx[link]] > 1 else "     ", "receiver")]
-        lines.append(Line([*spans, (f" {network.flow_label(each.flow)}", "dim")], Target("link", link)))
+            spans += [
+                (" SDMA" if frame.fan_in[network.links.rx[link]] > 1 else "     ", "receiver")
+            ]
+        lines.append(
+            Line([*spans, (f" {network.flow_label(each.flow)}", "dim")], Target("link", link))
+        )
     draw_lines(inside, lines, scene.state.scroll)

@@ -1,6 +1,10 @@
 """The map: every node in its place, and this frame's links as wires with arrowheads."""
 
 import math
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
 
 from mmwtui.network.model import Network
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
@@ -12,20 +16,30 @@ from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.views.common import direction, node_role
 from mmwtui.tui.views.routes import main_routes
 
-_MOST_WIRES = 400
+_MOST_WIRES = 250
+_CELLS_PER_WIRE = 24
 
 
-def draw_map(pane: Pane, scene: Scene, reading: Reading | None, title: list[Span]) -> None:
-    inside = pane.box(title, _key(pane.glyphs) if reading else ())
+def draw_map(
+    pane: Pane, scene: Scene, reading: Reading | None, title: list[Span], has_key: bool
+) -> None:
+    key = _key(pane.glyphs) if has_key else []
+    inside = pane.box(title, key)
     if not (inside.width and inside.height):
         return
     placement = place(scene.network, inside.width, inside.height, scene.state.viewport, pane.glyphs)
     frame = reading.last if reading and scene.selected("flow") is None else None
-    _draw_dotted(inside, placement, scene)
-    _draw_wires(inside, placement, scene, _wires(scene, reading))
+    wanted = _wires(scene, reading, placement)
+    wires = dict(
+        islice(wanted.items(), min(_MOST_WIRES, inside.width * inside.height // _CELLS_PER_WIRE))
+    )
+    _draw_dotted(inside, placement, scene, wires)
+    _draw_wires(inside, placement, scene, wires)
     _draw_labels(inside, placement, scene, frame)
+    if len(wires) < len(wanted):
+        inside.write(1, 0, f"The {len(wires)} fastest of {len(wanted)} links; z zooms in", "dim")
     scale = _scale(placement, pane.glyphs)
-    if pane.width > len(scale) + 4 + sum(len(text) for text, _ in _key(pane.glyphs)) * bool(reading):
+    if pane.width > len(scale) + 4 + sum(len(text) for text, _ in key):
         pane.write(pane.width - len(scale) - 1, pane.height - 1, scale, "dim")
 
 
@@ -34,7 +48,7 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     canvas = Canvas(width, height, ASCII if ascii_only else UNICODE)
     title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
     scene = Scene(Snapshot(network), ViewState(shows_idle=True))
-    draw_map(canvas.pane(), scene, None, [(title, "text")])
+    draw_map(canvas.pane(), scene, None, [(title, "text")], has_key=False)
     return canvas.text()
 
 
@@ -58,30 +72,40 @@ def _scale(placement: Placement, glyphs: Glyphs) -> str:
     return f" {line.join(ends)} {metres:g} m "
 
 
-def _draw_dotted(pane: Pane, placement: Placement, scene: Scene) -> None:
+def _draw_dotted(pane: Pane, placement: Placement, scene: Scene, wired: Iterable[int]) -> None:
     """Idle links on request, and blocked ones always."""
-    links, node = scene.network.links, scene.selected("node")
-    for link, (tx, rx) in enumerate(zip(links.tx.tolist(), links.rx.tolist(), strict=True)):
-        if tx == node or (scene.state.shows_idle and tx < rx):
-            for x, y in straight_line(placement, tx, rx):
-                pane.put(x, y, pane.glyphs.dot, "dim", Target("link", link))
-    for link in [k for k in range(len(links)) if links.pair[k] in scene.snapshot.blocked]:
-        if links.tx[link] < links.rx[link]:
-            for x, y in straight_line(placement, int(links.tx[link]), int(links.rx[link])):
-                pane.put(x, y, pane.glyphs.cross, "warning bold", Target("link", link))
+    links, node, glyphs = scene.network.links, scene.selected("node"), pane.glyphs
+    drawn = set(links.pair[list(wired)].tolist())
+    forward = np.flatnonzero(links.tx < links.rx).tolist()
+    for link in sorted(forward, key=lambda link: links.pair[link] in scene.snapshot.blocked):
+        ends, target = (int(links.tx[link]), int(links.rx[link])), Target("link", link)
+        if links.pair[link] in scene.snapshot.blocked:
+            for step, ((x, y), third) in enumerate(straight_line(placement, *ends).items()):
+                pane.put(
+                    x, y, glyphs.dots[third] if step % 3 else glyphs.cross, "warning bold", target
+                )
+        elif (scene.state.shows_idle or node in ends) and links.pair[link] not in drawn:
+            for (x, y), third in straight_line(placement, *ends).items():
+                pane.put(x, y, glyphs.dots[third], "dim", target)
 
 
-def _wires(scene: Scene, reading: Reading | None) -> dict[int, str]:
-    """The links to draw, each with its direction: a chosen flow's routes, or else this frame's."""
-    network, flow = scene.network, scene.selected("flow")
+def _wires(scene: Scene, reading: Reading | None, placement: Placement) -> dict[int, str]:
+    """The links in sight, each with its direction: a chosen flow's routes, or else this frame's."""
+    network, links, flow = scene.network, scene.network.links, scene.selected("flow")
+    wires = {} if (chosen := scene.selected("link")) is None else {chosen: "off"}
     if reading and flow is not None:
         routes = main_routes(network, flow, reading.carried_bits[:, flow])
-        return {link: direction(network, flow) for _, path in routes for link in path}
-    active = reading.last.links if reading and reading.last else {}
-    wires = {link: direction(network, each.flow) for link, each in active.items()}
-    if (chosen := scene.selected("link")) is not None:
-        wires.setdefault(chosen, "off")
-    return {k: kind for k, kind in wires.items() if network.links.pair[k] not in scene.snapshot.blocked}
+        wires = {link: direction(network, flow) for _, path in routes for link in path}
+    elif reading and reading.last:
+        wires |= {
+            link: direction(network, each.flow) for link, each in reading.last.fastest_first()
+        }
+    return {
+        link: kind
+        for link, kind in wires.items()
+        if links.pair[link] not in scene.snapshot.blocked
+        and any(placement.contains(placement.points[end[link]]) for end in (links.tx, links.rx))
+    }
 
 
 def _draw_wires(pane: Pane, placement: Placement, scene: Scene, wires: dict[int, str]) -> None:
@@ -102,19 +126,23 @@ def _draw_wires(pane: Pane, placement: Placement, scene: Scene, wires: dict[int,
                 piece = glyphs.dot if kind == "off" else pieces[loom.laid[cell][1]]
                 pane.put(*cell, piece, style, target)
             heads.append((course.tip, glyphs.head(course.heading), style, target))
-        if len(heads) == _MOST_WIRES:
-            break
     for (x, y), head, style, target in heads:
         pane.put(x, y, head, style, target)
 
 
 def _draw_labels(pane: Pane, placement: Placement, scene: Scene, frame: FrameView | None) -> None:
     """A sender is a filled chip and a receiver is bold, so that roles show without colour."""
-    looks = {"sender": "sender reverse bold", "receiver": "receiver bold", "dim": "dim" if frame else "text"}
+    looks = {
+        "sender": "sender reverse bold",
+        "receiver": "receiver bold",
+        "dim": "dim" if frame else "text",
+    }
     for node, label in enumerate(placement.labels):
         marks, style = "  ", looks[node_role(frame, node)]
         if frame and max(frame.fan_out[node], frame.fan_in[node]) > 1:
             marks = pane.glyphs.sdm if frame.fan_out[node] else pane.glyphs.sdma
+        if label.width == 1:
+            style = node_role(frame, node)
         if node == scene.selected("node"):
             style = "accent reverse bold underline"
         text = label.text.join(marks) if label.width > 1 else label.text

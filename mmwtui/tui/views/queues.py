@@ -17,10 +17,17 @@ def draw_queues(pane: Pane, scene: Scene, reading: Reading, columns: int) -> Non
     held, frame, names = reading.queue_bits.sum(axis=1), reading.last, scene.network.nodes.names
     room = max(0, pane.height - 2) * columns
     nodes = sorted(np.argsort(-held, kind="stable")[:room].tolist())
-    scope = f" fullest {len(nodes)} of {len(held)}" if len(nodes) < len(held) else f" up to {format_bits(held.max())}"
+    scope = (
+        f" fullest {len(nodes)} of {len(held)}"
+        if len(nodes) < len(held)
+        else f" up to {format_bits(held.max())}"
+    )
     inside = pane.box([("Queues", "text bold"), (scope, "dim")]).padded()
     width, rows = (inside.width + 2) // columns - 2, -(-len(nodes) // columns)
-    label_width, has_numbers = name_width(pane, scene.network, max(4, width // 4)), width >= _ROOM_FOR_NUMBERS
+    label_width, has_numbers = (
+        name_width(pane, scene.network, max(4, width // 4)),
+        width >= _ROOM_FOR_NUMBERS,
+    )
     bar_width = width - label_width - 3 - (12 if has_numbers else 0)
     for place, node in enumerate(nodes):
         role, change = node_role(frame, node), frame.change_bits[node] if frame else 0.0

@@ -1,17 +1,23 @@
 """The schedule histogram: which sets of links were on, and how often."""
 
+from collections import Counter
+
+from mmwtui.network.model import Network
 from mmwtui.text import counted, format_number
 from mmwtui.tui.drawing.canvas import Pane
+from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import link_name, scheduler_title
+from mmwtui.tui.views.common import scheduler_title
 
 
 def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
     result, frames = reading.result, reading.window_frames
     foot = [("A schedule is a set of active links; this frame's is highlighted", "dim")]
-    inside = pane.box([*scheduler_title(reading), ("  schedules, the most used first", "text")], foot).padded()
+    inside = pane.box(
+        [*scheduler_title(reading), ("  schedules, the most used first", "text")], foot
+    ).padded()
     seen = sum(schedules for _, schedules in result.schedule_histogram)
     summary = (
         f"{format_number(result.schedules_95, ',')} of {counted(seen, 'schedule')} cover 95% of "
@@ -21,14 +27,36 @@ def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
         summary += f" Serving every flow once takes {length:,.0f} frames."
     intro = paragraph(inside, summary if frames else "No frame has run since the last change.")
     draw_lines(inside, intro)
-    width, now = inside.width // 4, tuple(reading.last.links) if reading.last else None
-    inside.write(0, len(intro) + 1, f"{'':{width + 4}}  share  total  links", "dim")
+    width, now = inside.width // 5, tuple(reading.last.links) if reading.last else None
+    inside.write(
+        0,
+        len(intro) + 1,
+        f"{'':{width + 4}}  share  total  on: senders, each to whom or to how many",
+        "dim",
+    )
     lines, total = [], 0
     for rank, (count, links) in enumerate(reading.top_schedules, start=1):
         is_new, total = total < 0.95 * frames, total + count
         style = "accent bold" if links == now else "downlink" if is_new else "dim"
         meter = bar(pane, count / reading.top_schedules[0][0], width, style)
-        names = " ".join(link_name(pane, scene.network, link) for link in links[: inside.width // 4])
-        shares = f"{count / frames:7.1%}{total / frames:7.1%}{len(links):4} "
-        lines.append(Line([(f"{rank:3} ", "dim"), *meter, (shares, "text"), (names, style if links == now else "dim")]))
+        names = _by_sender(pane, scene.network, links)
+        shares = f"{count / frames:7.1%}{total / frames:7.1%}{len(links):4}  "
+        lines.append(
+            Line(
+                [
+                    (f"{rank:3} ", "dim"),
+                    *meter,
+                    (shares, "text"),
+                    (names, style if links == now else "dim"),
+                ]
+            )
+        )
     draw_lines(inside.part(0, len(intro) + 2), lines, scene.state.scroll)
+
+
+def _by_sender(pane: Pane, network: Network, links: tuple[int, ...]) -> str:
+    ends = [network.link_ends(link) for link in links[: pane.width]]
+    served, head = Counter(tx for tx, _ in ends), pane.glyphs.head(RIGHT)
+    return " ".join(
+        f"{tx}{head}{served[tx] if served[tx] > 1 else rx}" for tx, rx in dict(ends).items()
+    )

@@ -25,22 +25,30 @@ _OTHER_VIEWS = {
 }
 _LEAST_WIDTH_FOR_TWO_COLUMNS = 64
 _LEAST_LINK_ROWS = 10
+_HELP_SIZE = 80, 23
 
 
 def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas:
     canvas, state = Canvas(width, height, glyphs), scene.state
     whole = canvas.pane()
     below = (bars.draw_figures, bars.draw_sentence, bars.draw_hints)[: max(0, height // 3)]
+    if state.view == "compare":  # it has figures of its own
+        below = below[1:]
     bars.draw_header(whole.part(height=1), scene)
     for offset, draw in enumerate(below):
         draw(whole.part(0, height - len(below) + offset, height=1), scene)
     body = whole.part(0, 1, height=height - 1 - len(below))
-    if state.shows_help:
-        draw_help(whole.part(0, 1), state.scroll)
-    elif scene.reading and state.view in _OTHER_VIEWS:
+    if scene.reading and state.view in _OTHER_VIEWS:
         _OTHER_VIEWS[state.view](body, scene, scene.reading)
     else:
         _draw_main(body, scene, scene.reading)
+    if state.shows_help:
+        canvas.targets.clear()
+        columns, rows = _HELP_SIZE
+        draw_help(
+            whole.part((width - columns) // 2, max(1, (height - rows) // 2), columns, rows),
+            state.scroll,
+        )
     if state.error:
         _draw_error(whole, state.error)
     return canvas
@@ -51,10 +59,13 @@ def _draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
     side_width = min(56, max(33, pane.width * 3 // 10))
     if pane.width < _LEAST_WIDTH_FOR_TWO_COLUMNS:
         side_width = pane.width if selection else 0
-    title = [(pane.fit(network.scenario.name, 16).rstrip(), "text bold"), (f" #{network.seed}  ", "dim")]
+    title = [
+        (pane.fit(network.scenario.name, 16).rstrip(), "text bold"),
+        (f" #{network.seed}  ", "dim"),
+    ]
     if reading:
         title += [*scheduler_title(reading), (f"  V {scene.snapshot.v_factor:g}", "dim")]
-    draw_map(pane.part(width=pane.width - side_width), scene, reading, title)
+    draw_map(pane.part(width=pane.width - side_width), scene, reading, title, has_key=True)
     side = pane.part(pane.width - side_width)
     if reading is None:
         side.box([("Queues", "text bold")]).padded().write(0, 0, "Waiting for the engine.", "dim")
@@ -72,4 +83,6 @@ def _draw_error(pane: Pane, message: str) -> None:
     column = pane.part(max(0, pane.width - 66) // 2, 0, 66)
     lines = paragraph(column.padded().padded(), message)
     frame = column.part(0, (pane.height - len(lines)) // 2 - 1, height=len(lines) + 2)
-    draw_lines(frame.box([("Paused", "warning bold")], [("x closes", "dim")], "warning").padded(), lines)
+    draw_lines(
+        frame.box([("Paused", "warning bold")], [("x closes", "dim")], "warning").padded(), lines
+    )

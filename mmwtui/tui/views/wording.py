@@ -29,9 +29,13 @@ def why_link(frame: FrameView, link: int) -> str:
     if frame.fan_out[sender] and frame.spec.radio in ("one-to-one", "sdma"):
         return f"Off: without SDM {tx} has one beam, and it serves {_receivers_of(frame, sender)}."
     if frame.fan_in[receiver] and frame.spec.radio == "one-to-one":
-        return f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
+        return (
+            f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
+        )
     if frame.fan_out[sender] and frame.spec.radio == "water-filling" and not frame.spec.code:
-        return f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
+        return (
+            f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
+        )
     return f"Off: it has pressure and nothing forbids it, but {name} did not choose it."
 
 
@@ -59,7 +63,10 @@ def why_node(frame: FrameView, node: int) -> str:
 def narrate(frame: FrameView) -> str:
     """The frame in a line, by its widest fan-out and fan-in."""
     names, parts = frame.network.nodes.names, []
-    for counts, words in ((frame.fan_out, "sends to {} at once (SDM)"), (frame.fan_in, "hears {} at once (SDMA)")):
+    for counts, words in (
+        (frame.fan_out, "sends to {} at once (SDM)"),
+        (frame.fan_in, "hears {} at once (SDMA)"),
+    ):
         parts += [f"{names[node]} {words.format(n)}" for node, n in counts.most_common(1) if n > 1]
     if parts:
         return "; ".join(parts) + "."
