@@ -66,8 +66,8 @@ class Commodities:
     def routes(self, arc_rates: Floats, terminal_rates: Floats) -> dict[Route, float]:
         """Split the arcs' rates into routes, walking from each terminal back to its root."""
         left = arc_rates.copy()
-        entering = defaultdict(list)
-        for arc in np.flatnonzero(left > 0):
+        entering: dict[int, list[int]] = defaultdict(list)
+        for arc in np.flatnonzero(left > 0).tolist():
             entering[self.head[arc]].append(arc)
         found: dict[Route, float] = defaultdict(float)
         for terminal in np.argsort(terminal_rates):  # the weakest first, before rounding adds up

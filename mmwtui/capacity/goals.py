@@ -15,6 +15,10 @@ from mmwtui.capacity.utility import equal_rate, equivalent_rate, utility
 from mmwtui.network.model import Floats, Ints
 
 
+def totals(flows: Ints, amounts: Floats, count: int) -> Floats:
+    return np.bincount(flows, amounts, count).astype(np.float64)
+
+
 class Model(NamedTuple):
     """Maximise Σ (gain·y − curvature·y²/2) with y ≤ most, while flow `flows[k]` gets a rate of
     at least `unit[k]` times y[variable[k]], or times 1 where its variable is -1."""
@@ -40,7 +44,7 @@ class Headroom:
 
     def useful(self, rates: Floats) -> Floats:
         """The rates less whatever does not raise the level."""
-        return np.bincount(self.flows, self.level(rates) * self.demand, len(rates))
+        return totals(self.flows, self.level(rates) * self.demand, len(rates))
 
     def ceiling(self, cost: Floats, weight: float) -> float:
         paid = float(cost[self.flows] @ self.demand)
@@ -73,7 +77,7 @@ class Utility:
         elastic = rates[self.elastic].clip(max=1)
         if self.alpha < 1:  # a starved flow is left with the solver's tolerance
             elastic *= elastic > 1e-7 * elastic.max()
-        return np.bincount(self.flows, np.append(elastic, self.demand), len(rates))
+        return totals(self.flows, np.append(elastic, self.demand), len(rates))
 
     def ceiling(self, cost: Floats, weight: float) -> float:
         price, weights = cost[self.elastic], self.weights

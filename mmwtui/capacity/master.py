@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from mmwtui.capacity.commodities import ROOT, Commodities, Route
-from mmwtui.capacity.goals import Model
+from mmwtui.capacity.goals import Model, totals
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Ints, Network
 
@@ -70,7 +70,7 @@ class Master:
         values, duals = (np.nan_to_num(x, posinf=0).clip(min=0) for x in (answer.x, answer.z))
         shares, _, terminals = self._split(values, len(powers))
         flows = len(self._network.flows)
-        rates = np.bincount(self._arcs.terminal_flow, terminals * terminal_unit, flows)
+        rates = totals(self._arcs.terminal_flow, terminals * terminal_unit, flows)
         potential = duals[: self._arcs.rows] / self._row_unit * model.price_unit
         return Proposal(shares, rates, self._arcs.link_prices(potential), matrix.nnz)
 

@@ -103,7 +103,7 @@ def solve_capacity(
 def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     network, prices = solution.network, solution.prices
     load_bps = solution.load_bits / network.frame_s
-    rent = prices * load_bps / max(prices @ load_bps, 1e-300)
+    rent = prices * load_bps / max(float(prices @ load_bps), 1e-300)
     dear = sorted(np.flatnonzero(rent > _LEAST_RENT).tolist(), key=lambda link: -prices[link])
     return tuple(
         Bottleneck(

@@ -106,9 +106,7 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> N
         for key, value in row.items():
             if key != "settings" and isinstance(value, dict) and value["undefined"] > 0:
                 lacking = f"{value['undefined']} of {counted(row['runs'], 'run')}"
-                say(
-                    f"{row['scheduler']}: {key} is undefined in {lacking}, which its mean leaves out."
-                )
+                say(f"{row['scheduler']}: {key} is undefined in {lacking}, left out of its mean.")
 
 
 def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
@@ -128,10 +126,8 @@ def _interval(value: Estimate, scale: float, spec: str) -> str:
 def _print_flows(record: Record) -> None:
     say()
     say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
-    utility, length = record["utility"], record["scheduling_length_frames"]
-    say(
-        f"Utility {format_number(utility, '.6g')}, scheduling length {format_number(length, ',.1f')} frames"
-    )
+    length = format_number(record["scheduling_length_frames"], ",.1f")
+    say(f"Utility {format_number(record['utility'], '.6g')}, scheduling length {length} frames")
     rows = (
         [
             flow_label(flow["source"], flow["destination"]),
@@ -157,6 +153,4 @@ def _print_notes(records: Sequence[Record]) -> None:
         others = f" and {counted(len(labels) - 1, 'other run')}" if len(labels) > 1 else ""
         warn(f"{labels[0]}{others}: {note}")
     if len(runs_by_note) > _MOST_NOTES:
-        warn(
-            f"{len(runs_by_note) - _MOST_NOTES:,} more notes are in --json, and in runs.csv of --out."
-        )
+        warn(f"{len(runs_by_note) - _MOST_NOTES:,} more notes are in --json and in runs.csv.")

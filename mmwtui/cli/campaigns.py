@@ -1,7 +1,7 @@
 """Running campaigns from a command: folders, the pool, the progress bar and the failures."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 import typer
@@ -30,7 +30,8 @@ def run_campaigns(
         pool = stack.enter_context(open_pool(min(jobs, total), cluster))
         folders, missing = [], []
         for campaign, runs, path in planned:
-            folder = path and stack.enter_context(ResultsFolder(path).claimed(campaign.manifest()))
+            claim = ResultsFolder(path).claimed(campaign.manifest()) if path else nullcontext()
+            folder = stack.enter_context(claim)
             stored = folder.stored_runs() if folder else {}
             folders.append(folder)
             missing += [run for run in runs if run.number not in stored]

@@ -29,9 +29,7 @@ def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
     )
     for optimum in optima:
         if optimum.fixed_rate_headroom is not None:
-            say(
-                f"{optimum.radio}: carries up to {optimum.fixed_rate_headroom:.4g} times the fixed rates."
-            )
+            say(f"{optimum.radio}: {optimum.fixed_rate_headroom:.4g} times the fixed rates fit.")
     say()
     flows = (
         [network.flow_label(flow), *(format_rate(o.flows[flow].rate_bps) for o in optima)]

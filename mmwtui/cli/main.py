@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from mmwtui.charset import is_utf8
 from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce
 from mmwtui.errors import InputError, SolverError
 from mmwtui.text import printable
@@ -32,11 +33,18 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mmwtui")
-    except (InputError, SolverError, OSError) as error:
-        is_about_a_file = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}." if is_about_a_file else str(error)
-        print(f"mmwtui: {printable(message)}", file=sys.stderr)
+    except InputError as error:
+        _leave(str(error), 2)
+    except SolverError as error:
+        _leave(str(error), 1)
+    except OSError as error:
         is_bad_path = isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
-        sys.exit(2 if isinstance(error, InputError) or is_bad_path else 1)
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+        _leave(message, 2 if is_bad_path else 1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _leave(message: str, status: int) -> None:
+    print(f"mmwtui: {printable(message, ascii_only=not is_utf8())}", file=sys.stderr)
+    sys.exit(status)

@@ -56,9 +56,9 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     from mmwtui.cli.output import print_table, say
     from mmwtui.text import format_number, format_short
 
+    numbers = "x", "y", "power_dbm", "noise_dbm"
     nodes = (
-        [node["name"], node["kind"], f"{node['x']:.1f}", f"{node['y']:.1f}"]
-        + [f"{node['power_dbm']:g}", f"{node['noise_dbm']:.1f}", node["array"]]
+        [node["name"], node["kind"], *(f"{node[key]:.1f}" for key in numbers), node["array"]]
         for node in data["nodes"]
     )
     print_table(

@@ -11,9 +11,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload_method
@@ -24,6 +25,9 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _KERNEL_FOLDERS = ("compiled", "schedulers", "engine")
 _method_names: set[str] = set()
+
+# In a kernel, int() leaves an unsigned number unsigned, and mixing the two kinds gives a float.
+signed = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: _Function) -> _Function:

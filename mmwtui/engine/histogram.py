@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.chance import scramble
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import kernel, signed
 from mmwtui.network.model import Ints
 from mmwtui.schedulers.graph import Indices
 
@@ -54,9 +54,9 @@ def count_schedule(histogram: Histogram, active: Indices) -> None:
         members[size, link >> 6] |= np.uint64(1) << np.uint64(link & 63)
     for word in range(members.shape[1]):
         digest = scramble(digest ^ members[size, word])
-    slot = np.int64(digest >> np.uint64(1)) & (len(histogram.slots) - 1)
+    slot = signed(digest >> np.uint64(1)) & (len(histogram.slots) - 1)
     while histogram.slots[slot]:
-        entry, differences = np.int64(histogram.slots[slot]) - 1, 0
+        entry, differences = signed(histogram.slots[slot]) - 1, 0
         for word in range(members.shape[1]):
             differences += members[entry, word] != members[size, word]
         if differences == 0:

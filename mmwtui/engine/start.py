@@ -16,7 +16,7 @@ def choose_start(
     blocked: frozenset[int],
     v_factor: float,
 ) -> tuple[str, Floats]:
-    """'cold' or 'warm', and the queues. Prices say nothing of fixed rates alone, so those are cold."""
+    """'cold' or 'warm', and the queues. Fixed rates alone set no prices, so they start cold."""
     if asked not in (None, "cold", "warm"):
         raise InputError(f"start should be 'cold' or 'warm'; found {asked!r}.")
     is_wanted = asked == "warm" or (asked is None and is_quickly_exact(network, spec.radio))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.chance import Stream, new_stream, poisson
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import kernel, signed
 from mmwtui.network.model import Bools, Floats, Network
 from mmwtui.network.streams import seed_sequence
 from mmwtui.schedulers.graph import Indices, indices
@@ -53,7 +53,7 @@ class Traffic(NamedTuple):
 @kernel
 def decide_arrivals(traffic: Traffic, queue_bits: Floats, is_planned: bool) -> None:
     for flow in range(len(traffic.fixed_bits)):
-        first, end = np.int64(traffic.first[flow]), np.int64(traffic.first[flow + 1])
+        first, end = signed(traffic.first[flow]), signed(traffic.first[flow + 1])
         if is_planned:
             for source in range(first, end):
                 traffic.arriving_bits[source] = _draw(traffic, flow, traffic.pace_bits[source])

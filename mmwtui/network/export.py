@@ -1,6 +1,7 @@
 """A network as JSON data, as a scenario file that freezes the drop, and as GraphML."""
 
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,10 @@ def network_data(network: Network) -> dict[str, Any]:
 
 def save_network(network: Network, path: Path) -> None:
     """Write a `.toml` scenario that gives the same results, or a `.graphml` graph."""
-    writers = {".toml": frozen_scenario, ".graphml": _graphml}
+    writers: dict[str, Callable[[Network], str | bytes]] = {
+        ".toml": frozen_scenario,
+        ".graphml": _graphml,
+    }
     if path.suffix.lower() not in writers:
         raise InputError(f"{path}: end the name in .toml for a scenario, or .graphml for a graph.")
     write_atomically(path, writers[path.suffix.lower()](network))
@@ -63,7 +67,7 @@ def save_network(network: Network, path: Path) -> None:
 
 def frozen_scenario(network: Network) -> str:
     """The scenario as TOML, with every node and link listed and nothing left to draw."""
-    data = network.scenario.resolved() | {"seed": network.seed}
+    data: dict[str, Any] = network.scenario.resolved() | {"seed": network.seed}
     data.pop("cell", None)
     data.setdefault("node", [_site(network, node) for node in range(len(network.nodes))])
     data["link"] = [_listed_link(network, pair) for pair in network.pairs]

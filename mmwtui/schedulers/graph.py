@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.compiled.jit import kernel, kernel_method, signed
 from mmwtui.compiled.lanes import lane_zeros
 from mmwtui.network.model import Floats, Network
 
@@ -38,7 +38,7 @@ class Graph(NamedTuple):
 
     @kernel_method
     def links_from(self, node: int) -> range:
-        return range(np.int64(self.first[node]), np.int64(self.first[node + 1]))
+        return range(signed(self.first[node]), signed(self.first[node + 1]))
 
 
 @kernel

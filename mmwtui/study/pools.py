@@ -27,6 +27,7 @@ class Pool(Protocol):
 
     def poll(self) -> None:
         """Report the progress of the runs under way, where that can be known."""
+        return
 
     def close(self) -> None: ...
 

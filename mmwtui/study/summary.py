@@ -33,7 +33,7 @@ def estimate(values: Sequence[float | None]) -> Estimate:
 
 
 def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
-    """A row per swept point and scheduler. A gain is the mean of each drop's ratio to the baseline."""
+    """A row per swept point and scheduler. A gain is the mean of the drops' own ratios."""
     groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
     for record in records:
         groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record

@@ -135,9 +135,7 @@ class LiveApp(Looking, Saving):
         def toggle(link: int) -> None:
             if self.scene.network is network:
                 self.change(selection=Target("link", link))
-                self.worker.order(
-                    lambda lab: lab.engine.network is network and lab.toggle_block(link)
-                )
+                self.worker.order(lambda lab: lab.toggle_block(network, link))
 
         if (selected := scene.selected("link")) is not None:
             toggle(selected)

@@ -21,8 +21,9 @@ class Picker(ModalScreen[int]):
     DEFAULT_CSS = """
     Picker { align: center middle; background: $background 60%; }
     Picker > OptionList, Picker > OptionList:focus {
-        width: auto; min-width: 44; max-width: 100%; max-height: 100%; background: $background; background-tint: transparent;
-        border: round $accent; text-wrap: nowrap; text-overflow: ellipsis; scrollbar-size-vertical: 1;
+        width: auto; min-width: 44; max-width: 100%; max-height: 100%;
+        background: $background; background-tint: transparent; border: round $accent;
+        text-wrap: nowrap; text-overflow: ellipsis; scrollbar-size-vertical: 1;
     }
     Picker > OptionList:focus > .option-list--option-highlighted {
         color: $background; background: $accent; text-style: bold underline;

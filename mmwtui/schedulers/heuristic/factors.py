@@ -5,7 +5,7 @@ send(node)               update the messages that leave the node
 decide(node, listens)    set its role, given the neighbours that have decided
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class PairFactors(NamedTuple):
 class SenderFactors(NamedTuple):
     """SDMA and water-filling: a factor per node, worth what it earns if it sends."""
 
-    rule: BestListener | WaterFilling
+    rule: Any  # the one that the audience takes: BestListener or WaterFilling
     audience: Audience
     poll: Poll
     belief: Floats

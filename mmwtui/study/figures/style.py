@@ -78,11 +78,11 @@ def panels(rows: int, columns: int, size: tuple[float, float], **shared: Any) ->
 
 
 def legend_below(figure: Figure, columns: int = 5) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def name_ticks(axes: Axes, names: Sequence[str], fits: int = 45) -> None:
@@ -100,7 +100,7 @@ def log_axis(axes: Axes, which: str) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}")
 
-    def minor(value: float, _: int) -> str:
+    def minor(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         is_wanted = high < 3 * low or (high < 30 * low and f"{value:e}"[0] in "25")
         return (f"{value:,.0f}" if value >= 1 else f"{value:g}") if is_wanted else ""

@@ -1,6 +1,7 @@
 """The paper's figures over many drops, and rate against delay."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -114,7 +115,11 @@ def _by_drop(
 def _means(study: Study, names: Sequence[str]) -> Figure:
     drops = min(len(study.runs(name, "cold")) for name in names)
     figure, [row] = panels(1, 2, (10, 4))
-    fills = {"cold": {}, "warm": {"alpha": 0.5}, "plain": {"hatch": "/////", "fill": False}}
+    fills: dict[str, dict[str, Any]] = {
+        "cold": {},
+        "warm": {"alpha": 0.5},
+        "plain": {"hatch": "/////", "fill": False},
+    }
     for axes, (measure, title) in zip(row, _MEASURES.items(), strict=True):
         for x, name in enumerate(names):
             variants = variants_of(name)

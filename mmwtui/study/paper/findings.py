@@ -56,7 +56,7 @@ def _tally(cases: np.ndarray) -> str:
 
 
 def _always(rule: str, cases: np.ndarray) -> Check:
-    return Check(rule, _tally(cases), cases.all())
+    return Check(rule, _tally(cases), bool(cases.all()))
 
 
 def _ratio(
@@ -107,8 +107,8 @@ def _split_power(study: Study, variant: str) -> Iterator[Check]:
 
 def _erratic(study: Study, variant: str) -> Iterator[Check]:
     by_power = _paired(study, variant, "MFWMPSP", "MFWMP", "MFWMPOP")[:, :POWER_DROPS]
-    inverted = (np.diff(by_power, axis=0) < 0).any(axis=0)
-    yield Check("In some drop, more power gives less rate", _tally(inverted), inverted.any())
+    inverted = np.diff(by_power, axis=0).min(axis=0) < 0
+    yield Check("In some drop, more power gives less rate", _tally(inverted), bool(inverted.any()))
     water, passing, exact, bound = _paired(study, variant, "MFWMP", "SFWMP", "SFWBF", "MFWLINOP")
     wins = water > passing
     yield Check(

@@ -43,10 +43,10 @@ def _lines(study: Study) -> Iterator[str]:
         yield "**This is a quick run: too few drops and frames for its verdicts to count.**\n"
     yield (
         f"Runs last {study.runs('MWM', 'cold')[0]['frames']:,} frames, and rates are the bits "
-        "delivered in their second half. *Cold* starts from empty queues, as the paper does. *Warm* "
-        "starts from the optimum's prices. *Plain* is cold, with the message passing nearest to the "
-        "paper's. A finding reproduces (*yes*) if all its rules hold, *partly* if some do, and else "
-        "does not (*no*). Rules speak of sum rates.\n"
+        "delivered in their second half. *Cold* starts from empty queues, as the paper does. "
+        "*Warm* starts from the optimum's prices. *Plain* is cold, with the message passing "
+        "nearest to the paper's. A finding reproduces (*yes*) if all its rules hold, *partly* if "
+        "some do, and else does not (*no*). Rules speak of sum rates.\n"
     )
     for finding in judge(study):
         yield f"## {finding.number}. {finding.title}\n\nThe paper: {finding.claim}\n"

@@ -137,16 +137,13 @@ class Pane:
         self, title: Iterable[Span] = (), foot: Iterable[Span] = (), style: str = "border"
     ) -> "Pane":
         """Draw a frame, and return its cleared inside."""
-        lines = self.glyphs.light
-        ends = "++" if self.glyphs.is_ascii else ""
-        upright = "|" if self.glyphs.is_ascii else lines[UP + DOWN]
+        lines = self.glyphs.frame
+
         for y in range(self.height):
             turn = DOWN if y == 0 else UP if y == self.height - 1 else 0
-            left, right = (
-                (ends or lines[turn + RIGHT] + lines[turn + LEFT]) if turn else upright * 2
-            )
+            left, right = (lines[turn + side if turn else UP + DOWN] for side in (RIGHT, LEFT))
             middle = lines[LEFT + RIGHT] if turn else " "
-            self._fill_row(y, [left, *middle * (self.width - 2), right][: self.width], style)
+            self._fill_row(y, [left, *[middle] * (self.width - 2), right][: self.width], style)
         for y, spans in ((0, list(title)), (self.height - 1, list(foot))):
             if spans:
                 self.part(1, y, self.width - 2, 1).spans(

@@ -9,6 +9,7 @@ class Glyphs(NamedTuple):
     is_ascii: bool
     light: str  # a line piece for each sum of the directions above
     heavy: str
+    frame: str
     heads: str  # up, right, down, left
     fill: str  # a bar's cell, by rising fullness
     sdm: str  # either side of a name
@@ -25,10 +26,12 @@ class Glyphs(NamedTuple):
         return self.heads[direction.bit_length() - 1]
 
 
+_ROUNDED = " │─╰││╭├─╯─┴╮┤┬┼"
 UNICODE = Glyphs(
     is_ascii=False,
-    light=" │─╰││╭├─╯─┴╮┤┬┼",
+    light=_ROUNDED,
     heavy=" ┃━┗┃┃┏┣━┛━┻┓┫┳╋",
+    frame=_ROUNDED,
     heads="▲►▼◄",
     fill="■",
     sdm="«»",
@@ -45,6 +48,7 @@ ASCII = Glyphs(
     is_ascii=True,
     light=" :-'::.+-'-+.+++",
     heavy=" |=+||++=+=+++++",
+    frame=" |-+||++-+-+++++",
     heads="^>v<",
     fill="#",
     sdm="[]",

@@ -73,7 +73,7 @@ def _are_kin(wire: Wire, other: Wire) -> bool:
 
 
 def straight_line(placement: Placement, a: int, b: int) -> dict[Cell, int]:
-    """The cells on the map between two nodes, and the third of each, from the top, that it crosses."""
+    """The cells between two nodes, and the third of each, from the top, that the line is in."""
     (x, y), (far_x, far_y) = (
         placement.labels[node].centre if placement.labels[node].text else placement.points[node]
         for node in (a, b)

@@ -74,13 +74,15 @@ class Lab:
             self._tell(f"Now {spec.name}, with the queues kept. Press r to start it afresh.")
         self._prepare()
 
-    def toggle_block(self, link: int) -> None:
-        pair = int(self.engine.network.links.pair[link])
+    def toggle_block(self, network: Network, link: int) -> None:
+        if network is not self.engine.network:  # a new drop came between the key and its turn
+            return
+        pair = int(network.links.pair[link])
         blocked = self.engine.blocked ^ {pair}
         for track in self.tracks:
             track.engine.set_blocked(blocked)
         self.restart_averages()
-        a, b = self.engine.network.link_ends(link)
+        a, b = network.link_ends(link)
         self._tell(
             f"Blocked {a}-{b}. Press b to restore it." if pair in blocked else f"Restored {a}-{b}."
         )

@@ -1,10 +1,15 @@
 """What several views say in the same way."""
 
+from typing import TYPE_CHECKING
+
 from mmwtui.network.model import Network
-from mmwtui.text import format_duration
+from mmwtui.text import format_duration, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.session.snapshot import FrameView, Reading
+
+if TYPE_CHECKING:
+    from mmwtui.engine.frame import ActiveLink
 
 RIVAL_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
 
@@ -39,6 +44,10 @@ def delay_text(network: Network, frames: float | None) -> str:
 
 def power_text(share: float) -> str:
     return "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
+def power_and_rate(network: Network, link: "ActiveLink") -> str:
+    return f"{power_text(link.power):>5}{format_short(link.capacity_bits / network.frame_s):>6}"
 
 
 def scheduler_title(reading: Reading) -> list[Span]:

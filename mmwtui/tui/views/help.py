@@ -41,7 +41,8 @@ def _legend(glyphs: Glyphs) -> list[list[Span]]:
 def _in_columns(pane: Pane, entries: list[list[Span]]) -> list[Line]:
     rows = -(-len(entries) // max(1, min(2, pane.width // _COLUMN)))
     lines = []
-    for left, right in zip_longest(entries[:rows], entries[rows:], fillvalue=[]):
+    nothing: list[Span] = []
+    for left, right in zip_longest(entries[:rows], entries[rows:], fillvalue=nothing):
         gap = " " * (_COLUMN - sum(len(text) for text, _ in left)) * bool(right)
         lines.append(Line([*left, (gap, "text"), *right]))
     return lines

@@ -1,5 +1,7 @@
 """The inspector: all about one node, link or flow."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mmwtui.text import format_bits, format_rate, format_short
@@ -14,6 +16,7 @@ from mmwtui.tui.views.common import (
     flow_width,
     link_name,
     name_width,
+    power_and_rate,
     power_text,
 )
 from mmwtui.tui.views.routes import main_routes
@@ -26,6 +29,7 @@ _MOST_QUEUES = 200
 
 def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target) -> None:
     network, which = scene.network, int(selection.which)
+    describe: Callable[[Pane, Scene, Reading, int], list[Line]]
     if selection.kind == "node":
         name, kind = network.nodes.names[which], _KIND_NAMES[network.nodes.kinds[which]]
         describe, keys = _node_lines, "i next, l links"
@@ -55,7 +59,7 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{links.snr_db[link]:z4.0f}"
         text += f"{format_short(frame.pressure[link]) if frame else '-':>7}"
         if active:
-            text += f"{power_text(active.power):>6}{format_short(active.capacity_bits / network.frame_s):>6}"
+            text += f" {power_and_rate(network, active)}"
         lines.append(
             Line(
                 [(text, direction(network, active.flow) if active else "dim")], Target("link", link)

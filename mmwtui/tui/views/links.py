@@ -1,12 +1,12 @@
 """This frame's active links, the fastest first."""
 
-from mmwtui.text import counted, format_short
+from mmwtui.text import counted
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, draw_lines
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction, name_width, power_text
+from mmwtui.tui.views.common import direction, name_width, power_and_rate
 
 
 def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
@@ -23,12 +23,7 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         spans = [
             (pane.fit(each.tx, width) + pane.glyphs.head(RIGHT) + pane.fit(each.rx, width), style)
         ]
-        spans += [
-            (
-                f"{power_text(each.power):>5}{format_short(each.capacity_bits / network.frame_s):>6}",
-                "text",
-            )
-        ]
+        spans += [(power_and_rate(network, each), "text")]
         if inside.width >= 2 * width + 30:
             spans += [(" SDM" if frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender")]
             spans += [

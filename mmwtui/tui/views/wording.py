@@ -11,21 +11,23 @@ def why_link(frame: FrameView, link: int) -> str:
     if network.links.pair[link] in frame.blocked:
         return "Off: the link is blocked."
     if frame.spec.is_planned:
-        is_on = link in frame.links
-        return f"{'On' if is_on else 'Off'}: the timetable {'has it in' if is_on else 'leaves it out of'} this frame."
+        if link in frame.links:
+            return "On: the timetable has it in this frame."
+        return "Off: the timetable leaves it out of this frame."
     if active := frame.links.get(link):
         weight = sum(each.capacity_bits * each.pressure for each in frame.links.values())
         part = active.capacity_bits * active.pressure / weight if weight else 0.0
         return (
-            f"On: {tx} holds {format_bits(active.pressure)} more of {network.flow_label(active.flow)} "
-            f"than {rx}, and moving it earns {part:.0%} of the frame's weight."
+            f"On: {tx} holds {format_bits(active.pressure)} more of "
+            f"{network.flow_label(active.flow)} than {rx}, and moving it earns {part:.0%} of the "
+            "frame's weight."
         )
     if frame.pressure[link] == 0:
-        return f"Off: {tx} has no queue longer than {rx}'s that {rx} may take, so there is no pressure."
+        return f"Off: no pressure, as no flow that {rx} may take has more queued at {tx}."
     if frame.fan_in[sender]:
-        return f"Off: {tx} is listening to {_senders_to(frame, sender)}, and half duplex forbids it to send too."
+        return f"Off: {tx} hears {_senders_to(frame, sender)}, so cannot send: half duplex."
     if frame.fan_out[receiver]:
-        return f"Off: {rx} is sending to {_receivers_of(frame, receiver)}, and half duplex forbids it to listen too."
+        return f"Off: {rx} sends to {_receivers_of(frame, receiver)}, so cannot hear: half duplex."
     if frame.fan_out[sender] and frame.spec.radio in ("one-to-one", "sdma"):
         return f"Off: without SDM {tx} has one beam, and it serves {_receivers_of(frame, sender)}."
     if frame.fan_in[receiver] and frame.spec.radio == "one-to-one":

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from mmwtui import InputError, Simulation, load_scenario
+from tests.support.commands import run, run_json
+from tests.support.scenarios import EXAMPLES
+
+CHAIN = load_scenario("chain")
+GREEDY = f"{EXAMPLES / 'greedy.py'}:greedy"
+
+
+def test_on_a_chain_the_example_is_maximum_weight_matching():
+    greedy, exact = (Simulation(CHAIN, name, start="cold").run(500) for name in (GREEDY, "MWM"))
+    assert (greedy.flows, greedy.radio) == (exact.flows, "one-to-one")
+
+
+def test_an_infeasible_answer_names_the_frame_the_node_and_the_rule():
+    def eager(links, pressure, rng):
+        return 0.5 * (pressure > 0)
+
+    with pytest.raises(InputError, match=r"eager, frame 2: node '\w+' sends and receives at once"):
+        Simulation(CHAIN, eager, start="cold").run(10)
+
+
+@pytest.mark.parametrize(
+    ("body", "pattern"),
+    [
+        ("return [1]", "should be 4 power shares"),
+        ("pass", "found NoneType"),
+        ("pressure[0] = 1", r"mine\.py, line 2: ValueError.*read-only"),
+        ("links.snr[0] = 1", "read-only"),
+        ("raise SystemExit", "line 2: SystemExit"),
+        ("return (", "SyntaxError"),
+    ],
+)
+def test_a_fault_in_the_function_is_explained(tmp_path, body, pattern):
+    (tmp_path / "mine.py").write_text(f"def mine(links, pressure, rng):\n    {body}\n")
+    with pytest.raises(InputError, match=pattern):
+        Simulation(CHAIN, "mine.py:mine", start="cold").step()
+
+
+def test_the_random_generator_follows_the_seed():
+    def any_link(links, pressure, rng):
+        return np.eye(len(links))[rng.integers(len(links))]
+
+    rates = [Simulation(CHAIN, any_link, seed).run(200).sum_rate_bps for seed in (1, 1, 2)]
+    assert rates[0] == rates[1] != rates[2]
+
+
+def test_an_entry_point_is_listed_and_runs_in_parallel(tmp_path, monkeypatch):
+    record = tmp_path / "plug-1.0.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: plug\nVersion: 1.0\n")
+    (record / "entry_points.txt").write_text("[mmwtui.schedulers]\nplugged = plug:greedy\n")
+    noisy = (
+        (EXAMPLES / "greedy.py")
+        .read_text()
+        .replace("    busy = set()", "    busy = set(); print('hi')")
+    )
+    (tmp_path / "plug.py").write_text(noisy)
+    assert "plugged" in run("list").stdout
+    chosen = "--scheduler", "PLUGGED", "--scheduler", GREEDY
+    plugged, greedy = run_json(
+        "batch", "--scenario", "chain", *chosen, "--frames", 50, "--jobs", 2
+    )["runs"]
+    assert plugged["flows"] == greedy["flows"]

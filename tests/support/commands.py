@@ -1,0 +1,46 @@
+"""Running `mmwtui` as a user would."""
+
+import json
+import subprocess
+import sys
+import time
+
+MMWTUI = [sys.executable, "-m", "mmwtui"]
+PATIENCE_S = 60  # enough to compile on a busy machine; nothing is timed against it
+
+
+def run(*arguments, status=0, **options):
+    command = [*MMWTUI, *map(str, arguments)]
+    done = subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_S,
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def run_json(*arguments, **options):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(run(*arguments, "--json", **options).stdout, parse_constant=refuse)
+
+
+def start(*arguments, **options):
+    command = [*MMWTUI, *map(str, arguments)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_until(condition, explain=lambda: ""):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (found := condition()):
+        assert time.monotonic() < deadline, explain()
+        time.sleep(0.01)
+    return found

@@ -1,0 +1,95 @@
+"""Scenarios for tests: the reference cases, small ones by hand, and seeded random ones."""
+
+import json
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from mmwtui import load_scenario
+from mmwtui.scenario.validate import validate
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "docs" / "examples"
+AWKWARD_NAMES = ["[/b]", "=1+1", "$x$", "駅前", "a\x1b[31mb", "rate [Mbps]"]
+
+
+def case(name):
+    """A scenario and its answers, which come from an independent implementation."""
+    return load_scenario(DATA / f"{name}.toml"), json.loads((DATA / f"{name}.json").read_text())
+
+
+def listed(gains_db, **tables):
+    """From {"BS1-UE1": -80}; a name's first two letters give its kind."""
+    ends = [pair.split("-") for pair in gains_db]
+    names = dict.fromkeys([*(name for pair in ends for name in pair), *tables.pop("lone", [])])
+    nodes = [
+        {"name": name, "kind": name[:2], "x": 50.0 * k, "y": 30.0 * (k % 2)}
+        for k, name in enumerate(names)
+    ]
+    links = [
+        {"a": a, "b": b, "gain_db": g} for (a, b), g in zip(ends, gains_db.values(), strict=True)
+    ]
+    return validate({"node": nodes, "link": links, **tables})
+
+
+def random_gains(rng, weakest_db=-200.0):
+    """Up to 8 nodes. Some networks have ties throughout, and some have very weak links."""
+    names = ["BS1"] + ["BS2"] * (rng.random() < 0.3)
+    names += [f"RN{k}" for k in range(rng.integers(0, 4))]
+    names += [f"UE{k}" for k in range(rng.integers(1, 9 - len(names)))]
+    draw = rng.choice(
+        [lambda: -90.0, lambda: rng.uniform(-115, -70), lambda: rng.uniform(weakest_db, -60)]
+    )
+    pairs = [(a, b) for a, b in combinations(names, 2) if a[:2] != b[:2] or a[:2] == "RN"]
+    gains = {f"{a}-{b}": draw() for a, b in pairs if rng.random() < 0.7 or (a, b) == ("BS1", "UE0")}
+    return gains, names
+
+
+def random_network(seed):
+    gains, names = random_gains(np.random.default_rng(seed))
+    return listed(gains, lone=names)
+
+
+def random_traffic(seed, poisson=True, events=True):
+    """With any utility, weights, fixed rates, anycast, and UE relaying on or off."""
+    rng = np.random.default_rng(seed)
+    gains, names = random_gains(rng, weakest_db=-125.0)
+    flows = [{"source": "BS1", "destination": "UE0"}]
+    for _ in range(rng.integers(0, 11)):
+        chosen = rng.permutation(names)[: rng.integers(2, 5)].tolist()
+        split = rng.integers(1, len(chosen))
+        flow = {
+            "source": chosen[:split],
+            "destination": chosen[split:],
+            "weight": rng.uniform(0.5, 3),
+        }
+        flow |= {"rate_bps": 10 ** rng.uniform(4, 7)} if rng.random() < 0.3 else {}
+        flows.append(flow | ({"arrivals": "poisson"} if poisson and rng.random() < 0.3 else {}))
+    alpha = float(rng.choice([0, 0.5, 1, 1, 2]))
+    traffic = {"utility": "alpha-fair", "alpha": alpha, "ue_relaying": bool(rng.random() < 0.5)}
+    pair = rng.choice(list(gains)).split("-")
+    changes = [{"frame": 20, "block": pair}, {"frame": 45, "unblock": pair}] if events else []
+    return listed(gains, lone=names, flow=flows, traffic=traffic, event=changes)
+
+
+def random_pressure(rng, links):
+    """Often with ties or zeros, and sometimes all zero."""
+    kinds = (
+        rng.uniform(0, 1e9, links),
+        rng.integers(0, 3, links) * 1e6,
+        10 ** rng.uniform(0, 12, links),
+    )
+    return kinds[rng.integers(3)] * (rng.random(links) < rng.choice([0, 0.6, 1, 1, 1]))
+
+
+def awkward_scenario(path):
+    """A file whose nodes have names that markup, formulas and terminals would act on."""
+    nodes = [
+        f"[[node]]\nname = {json.dumps(name)}\nkind = {'bs' if k == 0 else 'ue'!r}\n"
+        f"x = {40 * (k % 3)}\ny = {40 * (k // 3)}\n"
+        for k, name in enumerate(AWKWARD_NAMES)
+    ]
+    path.write_text('name = "[bold]"\n' + "".join(nodes))
+    return path

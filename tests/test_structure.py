@@ -1,0 +1,72 @@
+import ast
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+
+import mmwtui
+from tests.support.scenarios import ROOT
+
+LAYERS = [
+    "compiled",
+    "scenario",
+    "network",
+    "schedulers",
+    "capacity",
+    "engine",
+    "study",
+    "tui",
+    "cli",
+]
+
+
+def imports_of(paths):
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield node.module
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    names = [name.split(".") for name in imports_of((ROOT / "mmwtui" / layer).rglob("*.py"))]
+    used = {parts[1] for parts in names if parts[0] == "mmwtui" and len(parts) > 1}
+    assert used and not used & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in (ROOT / "mmwtui").glob("*/__init__.py")} == set(LAYERS)
+
+
+def test_the_engine_knows_no_terminal_and_no_clock():
+    paths = (path for layer in LAYERS[:6] for path in (ROOT / "mmwtui" / layer).rglob("*.py"))
+    assert not {name.split(".")[0] for name in imports_of(paths)} & {
+        "time",
+        "rich",
+        "textual",
+        "typer",
+    }
+
+
+def test_the_dependencies_are_those_imported():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {
+        line.partition(">")[0]
+        for line in project["dependencies"] + project["optional-dependencies"]["cluster"]
+    }
+    modules = {name.split(".")[0] for name in imports_of((ROOT / "mmwtui").rglob("*.py"))}
+    provider = packages_distributions()
+    imported = {
+        provider[m][0].lower().replace("_", "-")
+        for m in modules - sys.stdlib_module_names - {"mmwtui"}
+    }
+    assert declared - imported == {"highspy"}  # PuLP imports it
+    assert imported <= declared
+
+
+def test_the_public_api_is_small():
+    names = ["InputError", "Simulation", "SolverError", "load_scenario", "solve_capacity"]
+    assert [getattr(mmwtui, name).__name__ for name in mmwtui.__all__] == names

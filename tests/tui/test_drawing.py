@@ -1,0 +1,159 @@
+"""The pure drawing functions, fed with snapshots by hand."""
+
+import math
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from rich.cells import cell_len
+
+from mmwtui import InputError, load_scenario
+from mmwtui.network.build import build_network
+from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.tui.drawing.canvas import Target
+from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
+from mmwtui.tui.drawing.placement import Viewport, place
+from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.state import VIEWS, Scene, ViewState
+from mmwtui.tui.themes import load_theme, theme_descriptions, users_folder
+from mmwtui.tui.views.screen import draw_screen
+from mmwtui.tui.views.wording import why_link
+from tests.support.scenarios import awkward_scenario, random_traffic
+
+
+def snapshot_of(scenario, *schedulers, frames=30):
+    lab = Lab(None, lambda notice: None)
+    lab.open(build_network(scenario), [BUILT_IN[name] for name in schedulers])
+    lab.optima = {conditions: conditions.optimum() for conditions in lab.unsolved()}
+    for _ in range(frames):
+        lab.snapshot()
+        lab.run(1)
+    return lab.snapshot()
+
+
+def draw(snapshot, size=(80, 24), glyphs=UNICODE, **state):
+    return draw_screen(Scene(snapshot, ViewState(**state)), *size, glyphs)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_state_draws_at_any_size_with_whole_rows(seed, tmp_path):
+    scenario = (
+        random_traffic(seed) if seed else load_scenario(awkward_scenario(tmp_path / "a.toml"))
+    )
+    snapshot, rng = (
+        snapshot_of(scenario, "MBP", "PLAN", frames=[30, 0, 1, 50][seed % 4]),
+        np.random.default_rng(seed),
+    )
+    selections = [None, Target("node", 1), Target("link", 1), Target("flow", 0)]
+    for view, selection, glyphs in [*product(VIEWS, selections, (UNICODE, ASCII))] * 3:
+        size = [int(most ** rng.random()) for most in (250, 70)] if rng.random() < 0.7 else (80, 24)
+        extras = {
+            "shows_help": rng.random() < 0.1,
+            "error": "駅前 " * 40 if rng.random() < 0.1 else None,
+        }
+        viewport = Viewport(rng.choice([1, 3, 60]), *rng.uniform(-0.5, 0.5, 2))
+        canvas = draw(
+            snapshot,
+            size,
+            glyphs,
+            view=view,
+            selection=selection,
+            viewport=viewport,
+            shows_idle=True,
+            scroll=int(rng.integers(9)),
+            **extras,
+        )
+        rows = ["".join(text for text, _ in canvas.runs(y)) for y in range(size[1])]
+        assert {cell_len(row) for row in rows} == {size[0]}
+        assert all(row.isprintable() and (row.isascii() or glyphs is UNICODE) for row in rows)
+
+
+def test_names_stay_text(tmp_path):
+    snapshot = snapshot_of(load_scenario(awkward_scenario(tmp_path / "a.toml")), "MBP")
+    shown = draw(snapshot, (160, 48), view="flows").text()
+    assert all(name in shown for name in ("[/b]>=1+1", "rate [Mbps]", "駅前", r"a\x1b[31mb"))
+    assert r"\u99c5\u524d" in draw(snapshot, (160, 48), ASCII, view="flows").text()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_name_fits_at_80x24_in_true_proportion_and_none_overlap(seed):
+    network = build_network(load_scenario("picocell"), seed)
+    placement = place(network, 45, 18, Viewport(), UNICODE)
+    assert tuple(label.text for label in placement.labels) == network.nodes.names
+    for a, b in combinations(placement.labels, 2):
+        assert a.y != b.y or a.x + a.width < b.x or b.x + b.width < a.x
+    for a, b in combinations(range(15), 2):
+        (x, y), (far_x, far_y) = placement.points[a], placement.points[b]
+        columns = network.nodes.distance_m(a, b) / placement.metres_per_column
+        assert math.hypot(far_x - x, 2 * (far_y - y)) == pytest.approx(
+            columns, abs=math.hypot(1, 2)
+        )
+
+
+@pytest.mark.parametrize(
+    ("glyphs", "sdm", "sdma"), [(UNICODE, "«{}»", "»{}«"), (ASCII, "[{}]", "({})")]
+)
+def test_the_map_marks_fans_and_points_at_each_receiver_without_colour(glyphs, sdm, sdma):
+    snapshot = snapshot_of(load_scenario("demo"), "MBP")
+    canvas, frame, names = (
+        draw(snapshot, (160, 48), glyphs),
+        snapshot.readings[0].last,
+        snapshot.network.nodes.names,
+    )
+    for node, name in enumerate(names):
+        assert (sdm.format(name) in canvas.text()) == (frame.fan_out[node] > 1)
+        assert (sdma.format(name) in canvas.text()) == (frame.fan_in[node] > 1)
+    steps = dict(zip(glyphs.heads, [(0, -1), (1, 0), (0, 1), (-1, 0)], strict=True))
+    pointed_at = {
+        canvas.targets[x + step[0], y + step[1]]
+        for (x, y), target in canvas.targets.items()
+        if x < 110 and target.kind == "link" and (step := steps.get(canvas.characters[y][x]))
+    }
+    assert pointed_at == {Target("node", node) for node in frame.fan_in}
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "reasons"),
+    [
+        (
+            "MWM",
+            [
+                "On: ",
+                "no pressure",
+                "cannot send: half",
+                "cannot hear: half",
+                "without SDM ",
+                "without SDMA",
+            ],
+        ),
+        ("MBP", ["power earns more"]),
+        ("MFWPAC", ["MFWPAC did not choose"]),
+        ("PLAN", ["On: the timetable", "Off: the timetable"]),
+    ],
+)
+def test_each_link_has_its_reason(scheduler, reasons):
+    frame = snapshot_of(load_scenario("picocell"), scheduler).readings[0].last
+    sentences = [why_link(frame, link) for link in range(len(frame.pressure))]
+    assert [k for k, sentence in enumerate(sentences) if sentence.startswith("On")] == list(
+        frame.links
+    )
+    assert all(any(reason in sentence for sentence in sentences) for reason in reasons)
+    assert "blocked" in why_link(replace(frame, blocked=frozenset({0})), 0)
+
+
+def test_a_flows_routes():
+    snapshot = snapshot_of(load_scenario("street"), "PLAN", frames=300)
+    shown = draw(snapshot, (160, 48), selection=Target("flow", 6)).text()
+    assert "100% BS1 ► RN1 ► RN2 ► RN3 ► UE4" in shown
+
+
+def test_a_users_theme_needs_only_what_it_changes_and_a_broken_one_is_explained():
+    users_folder().mkdir(parents=True)
+    (users_folder() / "Mine.toml").write_text('base = "light"\nUplink = "#FF0000"\n', "utf-16")
+    (users_folder() / "broken.toml").write_text('\nuplink = "reddish"\n')
+    mine, light = load_theme("mine").colours, load_theme("light").colours
+    assert (mine["uplink"].triplet, mine["text"]) == ((255, 0, 0), light["text"])
+    with pytest.raises(InputError, match=r"broken\.toml, line 2.*'reddish' is not a colour"):
+        load_theme("broken")
+    assert "not a colour" in theme_descriptions()["broken"]

@@ -1,0 +1,251 @@
+"""The whole app, driven by Textual's pilot."""
+
+import asyncio
+import threading
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mmwtui import Simulation, load_scenario
+from mmwtui.engine.comparison import Conditions
+from mmwtui.network.build import build_network
+from mmwtui.schedulers.registry import find_scheduler
+from mmwtui.text import format_rate
+from mmwtui.tui.app import LiveApp
+from mmwtui.tui.drawing.canvas import Target
+from mmwtui.tui.drawing.placement import Viewport
+from mmwtui.tui.themes import load_theme
+from tests.support.commands import PATIENCE_S, run_json
+
+
+class Driver:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    text = property(lambda self: self.app.board.canvas.text())
+    state = property(lambda self: self.app.scene.state)
+    snapshot = property(lambda self: self.app.scene.snapshot)
+    reading = property(lambda self: self.app.scene.reading)
+
+    async def until(self, condition):
+        async with asyncio.timeout(PATIENCE_S):
+            while not condition():
+                await self.pilot.pause(0.01)
+        await self.pilot.pause()
+
+    async def press(self, *keys):
+        """Returns once the worker has carried the keys out, and the screen shows it."""
+        await self.pilot.press(*keys)
+        await self.pilot.pause()
+        for _ in range(2):
+            done, shown = threading.Event(), self.snapshot
+            self.app.worker.order(lambda lab, done=done: done.set())
+            await self.until(
+                lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
+            )
+
+    async def choose(self, key, name):
+        await self.pilot.press(key)
+        await self.pilot.pause()
+        options = self.app.screen.query_one("OptionList")
+        row = next(k for k, o in enumerate(options.options) if o.prompt.plain.split()[0] == name)
+        options.highlighted = row
+        await self.press("j", "k", "enter")
+
+
+@asynccontextmanager
+async def watching(source="demo", scheduler="MBP", start=None):
+    network = build_network(load_scenario(source))
+    app = LiveApp(network, find_scheduler(scheduler), start, load_theme("dark"), is_running=False)
+    async with app.run_test(size=(80, 24)) as pilot:
+        driver = Driver(app, pilot)
+        await driver.until(lambda: driver.reading)
+        yield driver
+
+
+async def test_the_map_is_painted_before_the_engine_is_ready(monkeypatch):
+    monkeypatch.setattr("mmwtui.tui.session.worker.Worker.start", lambda worker: None)
+    app = LiveApp(build_network(load_scenario("demo")), None, None, load_theme("dark"))
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.press("i", "l", "f", "2", "b", "z", "w", "W", "1")
+        assert "UE10" in app.board.canvas.text() and "Compiling" in app.board.canvas.text()
+
+
+async def test_step_back_run_speed_and_reset():
+    async with watching() as live:
+        await live.press("n", "n")
+        second = live.reading
+        await live.press("n", "p")
+        assert (live.snapshot.frames, live.reading.last) == (
+            2,
+            second.last,
+        ) and "1 back" in live.text
+        await live.press("n", "n", "minus", "minus")
+        assert "frame 4  paused, 1/s" in live.text
+        await live.press("space", *["plus"] * 9)
+        await live.until(lambda: live.snapshot.frames > 10_000)
+        assert "max" in live.text
+        await live.press("space", "a", "n")
+        assert live.reading.window_frames == 1
+        await live.press("r")
+        assert live.snapshot.frames == 0
+        await live.pilot.press("q")
+    assert live.app.return_code == 0 and live.app.worker.stop(seconds=PATIENCE_S)
+
+
+@pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC", "cold")])
+async def test_the_numbers_equal_batchs(scheduler, start):
+    async with watching("demo", scheduler, start) as live:
+        await live.press("n", "n", "a", "space", *["plus"] * 9)
+        await live.until(lambda: live.snapshot.frames > 5000)
+        await live.press("space")
+        await live.until(lambda: live.reading.best.share is not None)
+        frames, result, shown = live.snapshot.frames, live.reading.result, live.text
+    chosen = "--scenario", "demo", "--scheduler", scheduler, "--start", start
+    [run] = run_json("batch", *chosen, "--frames", frames, "--warmup", 2)["runs"]
+    assert all(
+        result[key] == run[key]
+        for key in ("sum_rate_bps", "utility", "delay_frames", "schedules_95")
+    )
+    assert f"{format_rate(run['sum_rate_bps'])}  {run['share_of_optimum']:.0%} of optimum" in shown
+
+
+async def test_switching_keeps_the_queues_except_for_plan():
+    async with watching() as live:
+        await live.press("n")
+        queues = live.reading.queue_bits
+        await live.choose("s", "MWM")
+        assert np.array_equal(live.reading.queue_bits, queues) and "MWM one-to-one" in live.text
+        await live.press("n")
+        assert max(live.reading.last.fan_in.values()) == live.reading.window_frames == 1
+        await live.choose("s", "PLAN")
+        assert not live.reading.queue_bits.any() and "emptied" in live.text
+
+
+async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
+    release, solve = threading.Event(), Conditions.optimum
+    monkeypatch.setattr(Conditions, "optimum", lambda self: release.wait() and solve(self))
+    async with watching("chain", start="cold") as live:
+        await live.press(*"n" * 12)
+        assert "frame 12" in live.text and "solving the optimum" in live.text
+        release.set()
+        await live.until(lambda: "% of optimum" in live.text)
+
+
+async def test_each_view_and_the_help():
+    async with watching() as live:
+        await live.press(*"n" * 5)
+        views = {"2": "marks the optimum", "3": "Throughput", "4": "cover 95%", "1": "Queues"}
+        for key, words in {**views, "question_mark": "several at once: SDM"}.items():
+            assert words not in live.text
+            await live.press(key)
+            assert words in live.text
+        await live.press("x", "2", "j", "down")
+        assert "UE10>BS1" in live.text and "BS1>UE1 " not in live.text
+        await live.press("k", "up")
+        assert "BS1>UE1 " in live.text
+
+
+async def test_two_schedulers_step_together():
+    async with watching() as live:
+        await live.choose("5", "MWM")
+        await live.press(*"n" * 20)
+        alone = [Simulation(load_scenario("demo"), name).run(20, 0) for name in ("MBP", "MWM")]
+        assert [reading.result for reading in live.snapshot.readings] == alone
+        assert all(format_rate(result.sum_rate_bps) in live.text for result in alone)
+        await live.choose("c", "None")
+        assert (len(live.snapshot.readings), live.state.view) == (1, "map")
+
+
+async def test_the_inspector_by_key_and_by_mouse():
+    async with watching("chain") as live:
+        await live.press("n")
+        for keys, title in {
+            "ii": "RN1 relay",
+            "l": "RN1►BS1 link",
+            "L": "BS1►RN1 link",
+            "F": "UE1>BS1 uplink",
+            "f": "BS1>UE1 downlink",
+            "II": "RN1 relay",
+        }.items():
+            await live.press(*keys)
+            assert title in live.text
+        await live.press("escape")
+        assert live.state.selection is None
+        for target in (Target("node", 2), Target("link", next(iter(live.reading.last.links)))):
+            await live.pilot.click(
+                offset=next(c for c, t in live.app.board.canvas.targets.items() if t == target)
+            )
+            await live.press()
+            assert live.state.selection == target
+
+
+async def test_zoom_pan_and_idle_links():
+    async with watching() as live:
+        plain = live.text
+        await live.press("e")
+        assert live.text.count("·") > plain.count("·") + 30
+        await live.press("e", "z", "z", "right", "right", "left", "up", "up", "down", "Z")
+        assert live.state.viewport == pytest.approx(Viewport(1.5, 0.15 / 2.25, 0.15 / 2.25))
+        assert live.text != plain
+        await live.press("0")
+        assert live.text == plain
+
+
+async def test_blocking_and_v_restart_the_averages_and_are_saved():
+    async with watching("blockage") as live:
+        await live.press("n", "n", "n")
+        await live.until(lambda: live.reading.best.share)
+        before = live.reading.best.rates_bps[0]
+        await live.choose("b", "RN1-UE1")
+        await live.press("n", "V", "V", "v", "n")
+        await live.until(lambda: live.reading.best.share is not None)
+        assert (live.reading.window_frames, live.snapshot.v_factor) == (1, 4)
+        assert live.reading.best.rates_bps[0] < 0.6 * before and "the link is blocked" in live.text
+        await live.press("W", "W", "w")
+        saved = load_scenario("blockage-seed1-2.toml")
+        assert saved.traffic.v_factor == 4 and [e.frame for e in saved.event] == [0, 25, 85]
+        assert "blockage" in Path("blockage-seed1-1.svg").read_text()
+        await live.press("b")
+        assert not live.snapshot.blocked
+
+
+async def test_drops_presets_themes_and_the_palette():
+    async with watching() as live:
+        await live.press("i", "d", "d", "D")
+        assert "demo #146" in live.text and live.state.selection is None
+        await live.choose("o", "chain")
+        assert "chain #1" in live.text
+        await live.choose("t", "light")
+        assert not live.app.current_theme.dark
+        await live.pilot.press("colon", *"plots")
+        await live.until(lambda: live.app.screen.query_one("CommandList").option_count == 1)
+        await live.press("enter")
+        await live.until(lambda: live.state.view == "plots")
+
+
+async def test_a_users_fault_pauses_with_its_message_and_the_app_goes_on():
+    def eager(links, pressure, rng):
+        return 0.5 * (pressure > 0)
+
+    async with watching("chain", eager, "cold") as live:
+        await live.press("plus", "plus", "space")
+        await live.until(lambda: live.state.error)
+        assert "eager, frame 2" in live.text and not live.state.is_running
+        await live.choose("s", "MWM")
+        await live.press("n")
+        assert live.snapshot.frames == 3 and "eager" not in live.text
+
+
+async def test_resizing_while_running():
+    async with watching() as live:
+        await live.press("space", *["plus"] * 5)
+        for key, size in zip(
+            "1234i1", [(1, 1), (250, 70), (2, 60), (200, 3), (40, 12), (80, 24)], strict=True
+        ):
+            await live.pilot.resize_terminal(*size)
+            await live.press(key)
+            assert (live.app.board.canvas.width, live.app.board.canvas.height) == size
+        assert "q quit" in live.text and live.snapshot.frames > 0
