@@ -1,7 +1,8 @@
 """Flows merged into commodities, which keeps the master problem small.
 
 Flows that share their sources form one commodity rooted there. So do flows that share their
-destinations, with every link read backwards. The picocell has two. An arc is a link that a
+destinations, with every link read backwards. The picocell has two. Flows of very different sizes
+stay apart, or the small ones would drown in the solver's tolerance. An arc is a link that a
 commodity may use, and a terminal is a node at the far end of one of its flows. Every node but the
 roots has a conservation row per commodity.
 """
@@ -14,6 +15,7 @@ import numpy as np
 from mmwtui.network.model import Floats, Ints, Network
 
 ROOT = -1
+_DECADES_PER_COMMODITY = 2
 _Root = tuple[bool, tuple[int, ...]]  # whether it is the flows' sources, and its nodes
 
 
@@ -35,14 +37,22 @@ def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
 
 
 class Commodities:
-    def __init__(self, network: Network, flows: Ints, blocked: frozenset[int]) -> None:
-        links, nodes = network.links, len(network.nodes)
+    def __init__(self, network: Network, size: Floats, blocked: frozenset[int]) -> None:
+        """`size` is a rough rate for each flow, and zero for one that is left out."""
+        links, nodes, flows = network.links, len(network.nodes), np.flatnonzero(size)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
-        arcs, terminals, self.rows = [], [], 0
-        for (is_source, root), members in roots_of(network, flows).items():
+        band = np.log10(size.max() / size[flows]) // _DECADES_PER_COMMODITY
+        groups = [
+            group
+            for each in np.unique(band)
+            for group in roots_of(network, flows[band == each]).items()
+        ]
+        arcs, terminals = [], []
+        commodity_of_row: list[int] = []
+        for commodity, ((is_source, root), members) in enumerate(groups):
             is_root = np.isin(np.arange(nodes), root)
-            row = np.where(is_root, ROOT, self.rows + np.cumsum(~is_root) - 1)
-            self.rows += int((~is_root).sum())
+            row = np.where(is_root, ROOT, len(commodity_of_row) + np.cumsum(~is_root) - 1)
+            commodity_of_row += [commodity] * (nodes - len(root))
             tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
             usable = network.open_links(blocked) & (relays | is_root)[tail] & ~is_root[head]
             link = np.flatnonzero(usable)
@@ -54,7 +64,8 @@ class Commodities:
                 terminals += [(flow, row[node]) for node in far_end]
         self.link, self.tail, self.head, self._is_forward = np.hstack(arcs)
         self.terminal_flow, self.terminal_row = np.array(terminals).T
-        self._link_count = len(links)
+        self.commodity = np.array(commodity_of_row)
+        self.count, self.flow_count, self._link_count = len(groups), len(size), len(links)
 
     def link_prices(self, potential: Floats) -> Floats:
         """The lowest link prices under which no route undercuts these node potentials."""

@@ -59,7 +59,7 @@ class Mix:
             route = list(pricer.route(flow))
             airtime[route] += self.rates[flow] / full[route]
         used = np.flatnonzero(airtime)
-        self.add([pricer.full_power * (np.arange(len(full)) == k) for k in used], airtime[used])
+        self.add(list(master.alone(used)), airtime[used])
 
     def drop_idle(self, master: Master, prices: Floats) -> None:
         """A tiny share may be all that a strong link needs, so judge it by what it gives links."""

@@ -11,12 +11,14 @@ import clarabel
 import numpy as np
 from scipy.sparse import csc_array
 
-from mmwtui.capacity.commodities import ROOT, Commodities, Route
+from mmwtui.capacity.commodities import Commodities, Route
 from mmwtui.capacity.goals import Model, totals
+from mmwtui.capacity.programme import programme_for
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Ints, Network
 
 _RATE_OVER_HOPS = 1e6
+_ROUNDING = 1e-7  # of a link's load
 
 
 class Proposal(NamedTuple):
@@ -27,9 +29,10 @@ class Proposal(NamedTuple):
 
 
 class Usage(NamedTuple):
-    """Time shares and routes that are feasible to the last digit."""
+    """Schedules, time shares and routes that are feasible to the last digit."""
 
     shares: Floats
+    powers: Floats
     routes: dict[Route, float]
 
     def rates(self, flows: int) -> Floats:
@@ -40,24 +43,20 @@ class Usage(NamedTuple):
 
 
 class Master:
-    """Variables: time shares, arcs, terminals, then the model's. Rows: nodes, links, flows, time.
-
-    Each is scaled to about 1, since links differ by many orders of magnitude.
-    """
-
-    def __init__(self, network: Network, flows: Ints, blocked: frozenset[int]) -> None:
-        self._network = network
-        self._arcs = arcs = Commodities(network, flows, blocked)
+    def __init__(self, network: Network, arcs: Commodities, full_power: Floats) -> None:
+        self._network, self._arcs, self._full_power = network, arcs, full_power
         self._full = self.capacity(np.ones(len(network.links)))
-        self._row_unit = np.full(arcs.rows, 1e-300)
-        np.maximum.at(self._row_unit, arcs.head, self._full[arcs.link])
-        self._row_unit[self._row_unit == 1e-300] = 1.0
 
     def capacity(self, power: Floats) -> Floats:
         return self._network.links.capacity_bits(power) / self._network.max_capacity_bits
 
+    def alone(self, links: Ints) -> Floats:
+        """The schedules that serve just one of these links."""
+        return self._full_power * (np.arange(len(self._full)) == links[:, None])
+
     def solve(self, powers: Floats, model: Model) -> Proposal:
-        matrix, limit, terminal_unit = self._programme(powers, model)
+        programme = programme_for(self._arcs, self._full, self.capacity(powers), model)
+        matrix, limit, rows = programme.matrix, programme.limit, len(programme.row_unit)
         count, goals = matrix.shape[1], len(model.gain)
         diagonal = np.arange(count - goals, count)
         quadratic = csc_array((model.curvature, (diagonal, diagonal)), shape=(count, count))
@@ -68,73 +67,45 @@ class Master:
         cones = [clarabel.NonnegativeConeT(len(limit))]
         answer = clarabel.DefaultSolver(quadratic, linear, matrix, limit, cones, settings).solve()
         values, duals = (np.nan_to_num(x, posinf=0).clip(min=0) for x in (answer.x, answer.z))
-        shares, _, terminals = self._split(values, len(powers))
-        flows = len(self._network.flows)
-        rates = totals(self._arcs.terminal_flow, terminals * terminal_unit, flows)
-        potential = duals[: self._arcs.rows] / self._row_unit * model.price_unit
-        return Proposal(shares, rates, self._arcs.link_prices(potential), matrix.nnz)
+        shares, _, terminals = programme.read(values)
+        # An unused link's own dual is arbitrarily high, and a weak flow's potentials are noisy.
+        by_potential = self._arcs.link_prices(duals[:rows] / programme.row_unit)
+        prices = np.minimum(by_potential, duals[rows : rows + len(self._full)] / self._full)
+        rates = totals(self._arcs.terminal_flow, terminals, self._arcs.flow_count)
+        if shares.sum() > 1 + 1e-4:  # the solver failed, and its rates mean nothing
+            rates *= 0
+        return Proposal(shares, rates, prices * model.price_unit, matrix.nnz)
 
     def realise(self, powers: Floats, rates: Floats) -> Usage:
         """Carry these rates on few schedules and short routes: a vertex, found by simplex."""
         from scipy.optimize import linprog
 
-        arcs, flows, one = self._arcs, np.flatnonzero(rates > 0), np.ones(1)
+        flows, one = np.flatnonzero(rates > 0), np.ones(1)
         scale_all = Model(one, one, one, flows, rates[flows], np.zeros_like(flows), 1.0)
-        matrix, limit, terminal_unit = self._programme(powers, scale_all)
-        hops = self._full[arcs.link] / rates.sum()
-        cost = np.hstack([0 * powers[:, 0], hops, 0 * terminal_unit, -_RATE_OVER_HOPS])
-        answer = linprog(cost, matrix, limit, method="highs-ds")
-        if not answer.success:
-            raise SolverError(f"the optimum's schedules could not be laid out: {answer.message}")
-        shares, by_arc, terminals = self._split(answer.x.clip(min=0), len(powers))
-        shares = shares / max(shares.sum(), 1.0)
-        routes = arcs.routes(by_arc * self._full[arcs.link], terminals * terminal_unit)
-        load = np.full(len(self._full), 1e-300)
-        for route, rate in routes.items():
+        programme = programme_for(self._arcs, self._full, self.capacity(powers), scale_all)
+        hops = programme.arc_unit / rates.sum()
+        cost = np.hstack([0 * powers[:, 0], hops, 0 * programme.terminal_unit, -_RATE_OVER_HOPS])
+        for method, presolve in (("highs-ds", True), ("highs-ds", False), ("highs-ipm", False)):
+            constraints = programme.matrix, programme.limit
+            answer = linprog(cost, *constraints, method=method, options={"presolve": presolve})
+            if answer.success:
+                shares, by_arc, terminals = programme.read(answer.x.clip(min=0))
+                return self._repaired(Usage(shares, powers, self._arcs.routes(by_arc, terminals)))
+        raise SolverError(f"the optimum's schedules could not be laid out: {answer.message}")
+
+    def _repaired(self, usage: Usage) -> Usage:
+        """Give a link that the tolerance left short some time alone, and shrink all to fit."""
+        load = np.zeros(len(self._full))
+        for route, rate in usage.routes.items():
             load[list(route.links)] += rate
-        fits = np.minimum(shares @ self.capacity(powers), load) / load
-        carried = {route: rate * fits[list(route.links)].min() for route, rate in routes.items()}
-        return Usage(shares, {route: rate for route, rate in carried.items() if rate > 0})
-
-    def _split(self, values: Floats, schedules: int) -> list[Floats]:
-        sizes = [schedules, len(self._arcs.link), len(self._arcs.terminal_flow)]
-        return np.split(values, np.cumsum(sizes))[:3]
-
-    def _programme(self, powers: Floats, model: Model) -> tuple[csc_array, Floats, Floats]:
-        """matrix · x ≤ limit, and the rate that one unit of each terminal stands for."""
-        arcs, full, row_unit = self._arcs, self._full, self._row_unit
-        flow_row, flow_unit = np.zeros((2, len(self._network.flows)))
-        flow_row[model.flows], flow_unit[model.flows] = np.arange(len(model.flows)), model.unit
-        terminal_unit = np.minimum(flow_unit[arcs.terminal_flow], row_unit[arcs.terminal_row])
-        wanted = terminal_unit > 0
-        tied, capped = np.flatnonzero(model.variable >= 0), np.flatnonzero(model.most < 1e3)
-        sizes = [len(powers), len(arcs.link), len(terminal_unit), len(model.gain)]
-        variables = np.arange(sum(sizes))
-        share, arc, terminal, goal = np.split(variables, np.cumsum(sizes)[:-1])
-        first_link, first_flow, time = np.cumsum([arcs.rows, len(full), len(model.flows)])
-        schedule, link = np.nonzero(powers)
-        onward = arcs.tail != ROOT
-        its_flow, its_row = arcs.terminal_flow[wanted], arcs.terminal_row[wanted]
-        blocks = [  # rows, columns, values
-            (arcs.head, arc, -full[arcs.link] / row_unit[arcs.head]),
-            (arcs.tail[onward], arc[onward], (full[arcs.link] / row_unit[arcs.tail])[onward]),
-            (its_row, terminal[wanted], terminal_unit[wanted] / row_unit[its_row]),
-            (first_link + arcs.link, arc, 1.0),
-            (first_link + link, schedule, -(self.capacity(powers) / full)[schedule, link]),
-            (
-                first_flow + flow_row[its_flow].astype(int),
-                terminal[wanted],
-                -terminal_unit[wanted] / flow_unit[its_flow],
-            ),
-            (first_flow + tied, goal[model.variable[tied]], 1.0),
-            (time, share, 1.0),
-            (time + 1 + np.arange(len(capped)), goal[capped], 1.0),
-            (time + 1 + len(capped) + variables, variables, -1.0),
-        ]
-        fixed = -(model.variable < 0).astype(float)
-        limit = np.hstack([np.zeros(first_flow), fixed, 1.0, model.most[capped], 0 * variables])
-        rows, columns, values = map(
-            np.hstack, zip(*(np.broadcast_arrays(*b) for b in blocks), strict=True)
-        )
-        matrix = csc_array((values, (rows, columns)), shape=(len(limit), len(variables)))
-        return matrix, limit, terminal_unit
+        lacking = load - usage.shares @ self.capacity(usage.powers)
+        short = np.flatnonzero(lacking > _ROUNDING * load)
+        shares = np.append(usage.shares, (lacking / self.capacity(self._full_power))[short])
+        powers = np.vstack([usage.powers, self.alone(short)]) * (load > 0)
+        used = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+        shares, powers = shares[used] / max(shares.sum(), 1.0), powers[used]
+        fits = np.minimum(shares @ self.capacity(powers), load) / load.clip(min=1e-300)
+        routes = {
+            route: rate * fits[list(route.links)].min() for route, rate in usage.routes.items()
+        }
+        return Usage(shares, powers, routes)

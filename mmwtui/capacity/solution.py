@@ -5,18 +5,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmwtui.capacity.commodities import Route, roots_of
+from mmwtui.capacity.commodities import Commodities, Route, roots_of
 from mmwtui.capacity.generation import Bound, Mix, generate
 from mmwtui.capacity.goals import Goal, Headroom, Utility
 from mmwtui.capacity.master import Master, Usage
 from mmwtui.capacity.pricing import Pricer, exact_pricer
 from mmwtui.errors import InputError
-from mmwtui.network.model import Bools, Floats, FrozenArrays, Network
+from mmwtui.network.model import Bools, Floats, FrozenArrays, Ints, Network
 from mmwtui.network.reach import reachable_flows
 from mmwtui.schedulers.base import CompiledScheduler
 
 MOST_FLOWS = 1_000
 MOST_ARCS = 20_000
+LARGEST_CLOSED_GAP = 1e-3
 _MOST_FLOWS_FOR_A_QUICK_SOLVE = 200
 
 
@@ -29,9 +30,14 @@ class Solution(FrozenArrays):
     shares: Floats  # [schedule]
     powers: Floats  # [schedule, link]
     routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
-    prices: Floats  # [link], such that a flow's cheapest route costs w / (rate / Cmax)^α
+    prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
+    has_utility: bool  # whether any elastic flow is served
     gap: float | None  # the true optimum is at most this fraction higher; None if unproven
     headroom: float | None  # the most by which the fixed rates could be multiplied
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.gap is None or self.gap > LARGEST_CLOSED_GAP
 
     @property
     def carries_fixed_rates(self) -> bool:
@@ -80,40 +86,42 @@ def _solve(network: Network, radio: str, blocked: frozenset[int], margin: float)
     demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
     mix = Mix(len(network.links), len(network.flows))
-    bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(np.zeros(0), {})
-    pricer, gap, headroom = Pricer(network, radio, blocked), 0.0, None
+    bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(mix.shares, mix.powers, {})
+    pricer, level, headroom, has_utility = Pricer(network, radio, blocked), 0.0, None, False
     if reachable.any():
-        master = Master(network, np.flatnonzero(reachable), blocked)
-        goal: Goal
-        if len(fixed):
-            goal = Headroom(fixed, demand[fixed])
-            mix.serve_in_turn(master, pricer, fixed, time=1.0)
+        size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.capacity_bits())
+        size[fixed] = np.minimum(size, demand)[fixed]
+        master = Master(network, Commodities(network, size, blocked), pricer.full_power)
+
+        def maximise(goal: Goal, flows: Ints, free_time: float) -> tuple[Bound, Usage, float]:
+            mix.serve_in_turn(master, pricer, flows, free_time)
             bound = generate(mix, master, pricer, goal)
-            headroom = goal.level(mix.rates)
-        if len(elastic) and (headroom is None or headroom > 1):
+            usage = master.realise(mix.powers, goal.useful(mix.rates))
+            return bound, usage, goal.level(usage.rates(len(demand)))
+
+        if len(fixed):
+            bound, usage, level = maximise(Headroom(fixed, demand[fixed]), fixed, 1.0)
+            headroom = level
+        if has_utility := len(elastic) > 0 and (headroom is None or headroom > 1):
             alpha = network.scenario.traffic.fairness
             goal = Utility(elastic, network.weights[elastic], alpha, fixed, demand[fixed])
-            mix.serve_in_turn(master, pricer, elastic, time=1 - 1 / headroom if headroom else 1.0)
-            bound = generate(mix, master, pricer, goal)
-        usage = master.realise(mix.powers, goal.useful(mix.rates))
-        gap = max(0.0, bound.ceiling / max(goal.level(usage.rates(len(demand))), 1e-300) - 1)
+            bound, usage, level = maximise(goal, elastic, 1 - 1 / headroom if headroom else 1.0)
 
     # Fixed rates were scaled up as far as they go; cut each flow back to what its source admits.
     found = usage.rates(len(demand))
     rates = np.minimum(found, np.where(demand > 0, demand, 1.0))
     to_bits = network.max_capacity_bits * rates / found.clip(min=1e-300)
-    is_loaded = np.zeros(len(network.links), dtype=bool)
-    is_loaded[[link for route in usage.routes for link in route.links]] = True
-    used = np.argsort(-usage.shares, kind="stable")[: np.count_nonzero(usage.shares)]
+    gap = max(0.0, bound.ceiling / max(level, 1e-300) - 1)
     return Solution(
         network=network,
         radio=radio,
         reachable=reachable,
         rates_bits=rates * network.max_capacity_bits,
-        shares=usage.shares[used],
-        powers=mix.powers[used] * is_loaded,
+        shares=usage.shares,
+        powers=usage.powers,
         routes=tuple((route, rate * to_bits[route.flow]) for route, rate in usage.routes.items()),
         prices=bound.prices,
-        gap=gap if pricer.is_exact and gap < 1e100 else None,
+        has_utility=has_utility,
+        gap=min(gap, 1e100) if pricer.is_exact else None,
         headroom=headroom and headroom * margin,
     )

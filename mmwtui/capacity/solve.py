@@ -79,7 +79,7 @@ def solve_capacity(
         geomean_rate_bps=geomean,
         utility=utility,
         gap=solution.gap,
-        is_lower_bound=solution.gap is None,
+        is_lower_bound=solution.is_lower_bound,
         fixed_rate_headroom=solution.headroom,
         flows=tuple(
             OptimalFlow(*network.flow_ends(flow), rate)
@@ -121,8 +121,10 @@ def _notes(solution: Solution) -> tuple[str, ...]:
     notes = [unreachable_note(solution.network, solution.reachable)]
     if solution.gap is None:
         notes.append("Too large for exact pricing: these rates can be had, but are a lower bound.")
+    elif solution.is_lower_bound:
+        notes.append("The gap did not close: these rates can be had, but are a lower bound.")
     if not solution.carries_fixed_rates:
-        proven = solution.gap is not None
+        proven = not solution.is_lower_bound
         notes.append(
             f"The fixed rates {'cannot be' if proven else 'were not'} carried: "
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "

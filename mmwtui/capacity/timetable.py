@@ -24,9 +24,10 @@ _MOST_ENTRIES = 1_000_000
 @lru_cache(maxsize=4)
 def plan(network: Network, blocked: frozenset[int] = frozenset()) -> Timetable:
     """The shortest period that loses next to nothing by rounding to whole frames."""
-    has_fixed = any(flow.rate_bps for flow in network.flows)
-    margin = _FIXED_RATE_MARGIN if has_fixed else 1.0
-    solution = solve(network, "water-filling", blocked, margin)
+    solution, margin = solve(network, "water-filling", blocked), 1.0
+    if solution.headroom and solution.headroom > 1:
+        margin = min(_FIXED_RATE_MARGIN, 1 + (solution.headroom - 1) / 4)
+        solution = solve(network, "water-filling", blocked, margin)
     wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
     is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
     counted = wanted > 0
@@ -36,7 +37,8 @@ def plan(network: Network, blocked: frozenset[int] = frozenset()) -> Timetable:
 
     for period in (period for period in _PERIODS if period >= len(solution.shares)):
         timetable, carried = _lay_out(solution, period)
-        fits_fixed = (carried * margin * PACE >= wanted)[is_fixed].all()
+        # Rounding may use up three quarters of the margin.
+        fits_fixed = (carried * margin**0.75 >= wanted)[is_fixed].all()
         is_good = not counted.any() or level(carried) >= _GOOD_ENOUGH * level(wanted)
         if (is_good and fits_fixed) or len(timetable.link) > _MOST_ENTRIES / 2:
             break
@@ -66,10 +68,11 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     power = solution.powers[order[frame], link]
     capacity = network.links.capacity_bits(solution.powers)[order[frame], link]
     wanted = _by_hop(solution.routes)
+    needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)
     for each in np.unique(link).tolist():
         flows = np.array([rider for hop_link, rider in wanted if hop_link == each])
-        demand = np.array([wanted[each, rider] for rider in flows]) * period
+        demand = np.array([wanted[each, rider] for rider in flows]) * period * needed[flows]
         flow[link == each] = flows[_take_turns(capacity[link == each], demand)]
 
     hops = list(zip(link.tolist(), flow.tolist(), strict=True))
@@ -126,8 +129,8 @@ def _take_turns(capacity: Floats, demand: Floats) -> list[int]:
     """
     if len(demand) == 1:
         return [0] * len(capacity)
-    slack = max(capacity.sum() - PACE * demand.sum(), 0.0) / len(demand)
-    part = ((PACE * demand + slack) / (PACE * demand + slack).sum()).tolist()
+    slack = max(capacity.sum() - demand.sum(), 0.0) / len(demand)
+    part = ((demand + slack) / (demand + slack).sum()).tolist()
     behind, turns = [0.0] * len(part), []
     for bits in capacity.tolist():
         behind = [lag + share * bits for lag, share in zip(behind, part, strict=True)]

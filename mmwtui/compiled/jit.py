@@ -99,6 +99,4 @@ def _enable_cache(dispatcher: Any, argument_types: tuple[Any, ...]) -> None:
 def _source_key() -> str:
     package = Path(__file__).parent.parent
     files = sorted(file for name in _KERNEL_FOLDERS for file in (package / name).rglob("*.py"))
-    sources = [file.read_bytes() for file in files]
-    compiled = (source for source in sources if b"@kernel" in source or b"numba" in source)
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

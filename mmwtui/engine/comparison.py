@@ -34,6 +34,6 @@ def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None
         equivalent_rate(rates[counted], network.weights[counted], network.scenario.traffic.fairness)
         for rates in (rates_bps * network.frame_s, solution.rates_bits)
     )
-    basis = "optimum" if solution.gap is not None else "lower bound"
+    basis = "lower bound" if solution.is_lower_bound else "optimum"
     prefix = "interference-free " if network.scenario.radio.interference else ""
     return reached / best if best else None, prefix + basis

@@ -102,6 +102,7 @@ class Engine:
             self.world.air.leakage[:] = leakage_matrix(self.network, blocked)
         if self.spec.is_planned:
             self.scheduler, self._runner = self._build(self.spec), None
+            self._resend_stranded_bits()
         if self.window_frames:
             self.changed_in_window = True
         else:
@@ -139,6 +140,17 @@ class Engine:
             ran = self.advance(end - self.frame)
             if on_progress:
                 on_progress(ran)
+
+    def _resend_stranded_bits(self) -> None:
+        """Bits that the new timetable would never move go back to their source."""
+        timetable = plan(self.network, self.blocked)
+        is_stranded = np.ones_like(self.world.is_destination) & timetable.pace_bits.any(axis=1)
+        is_stranded[self.network.links.tx[timetable.link], timetable.flow] = False
+        stranded_bits = (self.queue_bits * is_stranded).sum(axis=0)
+        self.queue_bits[is_stranded] = 0.0
+        self.queue_bits[timetable.pace_bits.argmax(axis=1), np.arange(len(stranded_bits))] += (
+            stranded_bits
+        )
 
     def _build(self, spec: SchedulerSpec) -> Scheduler:
         air, traffic = self.world.air, self.world.traffic

@@ -27,10 +27,10 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     starved = (state != "unreachable") & (engine.world.meter.delivered_bits == 0)
     if starved.any():
         notes.append(f"Delivered nothing: {labels(starved)}.")
-    if (state == "filling").any():
-        notes.append(
-            f"Not settled, still filling: {labels(state == 'filling')}. {_advice(engine, state)}"
-        )
+    if (cut_off := (state != "unreachable") & ~engine.reachable).any():
+        notes.append(f"Cut off by a blockage: {labels(cut_off)}.")
+    if (filling := (state == "filling") & engine.reachable).any():
+        notes.append(f"Not settled, still filling: {labels(filling)}. {_advice(engine, filling)}")
     if (state == "draining").any():
         notes.append(
             f"Not settled, draining earlier queues, which flatters the rate: "
@@ -42,8 +42,8 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     return tuple(note for note in notes if note)
 
 
-def _advice(engine: Engine, state: np.ndarray) -> str:
-    if any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(state == "filling")):
+def _advice(engine: Engine, filling: Bools) -> str:
+    if any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(filling)):
         return "Run more frames, or see in `mmwtui capacity` whether the fixed rates fit."
     if engine.spec.is_planned:
         is_audit = engine.network.scenario.radio.interference

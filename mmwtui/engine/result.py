@@ -122,7 +122,7 @@ def measure(engine: Engine) -> Result:
         delay_frames=_ratio(meter.backlog_sum[counted].sum(), delivered[counted].sum()),
         schedules_95=_covering(counts, 0.95 * window),
         schedules_overflowed=overflowed,
-        scheduling_length_frames=_ratio(meter.clock[ROUNDS_END], meter.clock[ROUNDS]),
+        scheduling_length_frames=_scheduling_length(engine),
         bits=Bits(
             initial=engine.initial_bits,
             admitted=engine.earlier_admitted_bits + float(admitted.sum()),
@@ -148,6 +148,14 @@ def measure(engine: Engine) -> Result:
         notes=run_notes(engine, states, overflowed),
         _conditions=None if engine.changed_in_window else conditions_of(engine),
     )
+
+
+def _scheduling_length(engine: Engine) -> float | None:
+    """The mean round; the unfinished one counts once it has outlasted that mean."""
+    rounds, ended = (int(engine.world.meter.clock[key]) for key in (ROUNDS, ROUNDS_END))
+    if not rounds or engine.changed_in_window:
+        return None
+    return max(ended / rounds, engine.window_frames / (rounds + 1))
 
 
 def _ratio(amount: float, per: float) -> float | None:

@@ -8,6 +8,8 @@ from mmwtui.errors import InputError
 from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.registry import SchedulerSpec
 
+_LONGEST_QUEUE = 1e9  # in Cmax; a steep utility asks for more, and a frame's bits would round away
+
 
 def choose_start(
     network: Network,
@@ -22,6 +24,8 @@ def choose_start(
     is_wanted = asked == "warm" or (asked is None and is_quickly_exact(network, spec.radio))
     if is_wanted and not spec.is_planned and any(f.rate_bps is None for f in network.flows):
         solution = solve(network, spec.radio, blocked)
-        if solution.carries_fixed_rates:
-            return "warm", settled_queues(solution, v_factor, blocked)
+        if solution.has_utility:
+            queues = settled_queues(solution, v_factor, blocked)
+            if queues.max() <= _LONGEST_QUEUE * network.max_capacity_bits:
+                return "warm", queues
     return "cold", np.zeros(network.may_hold.shape)

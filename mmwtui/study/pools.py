@@ -62,7 +62,8 @@ class _Cluster(Pool):
             raise InputError(
                 '--cluster needs Dask: install mmwtui with its extra "cluster".'
             ) from None
-        logging.getLogger("distributed").setLevel(logging.ERROR)
+        for noisy in ("distributed", "tornado"):  # their tracebacks repeat what we report
+            logging.getLogger(noisy).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:

@@ -2,7 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from functools import partial
 from typing import NamedTuple
 
@@ -58,6 +58,8 @@ def run_missing(
 def _answer_of(future: Pending) -> Finished | Failed:
     try:
         return future.result()
+    except CancelledError:
+        raise ConnectionError("the cluster was lost. Start it again, or run without it.") from None
     except BrokenExecutor:
         return Failed("its process died, from a crash or for lack of memory.")
     except Exception as error:

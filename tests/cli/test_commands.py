@@ -28,7 +28,8 @@ def test_batch_json_has_the_fixed_names_and_the_apis_numbers():
     )
     second = data["runs"][1]
     result = Simulation(load_scenario("picocell"), "MWM", seed=5, start="cold").run(1000, 500)
-    names = "scheduler seed frames start settled sum_rate_bps geomean_rate_bps utility delay_frames schedules_95"
+    names = "scheduler seed frames start settled sum_rate_bps geomean_rate_bps utility"
+    names += " delay_frames schedules_95"
     assert data["format"] == 1 and second["utility"] is None
     assert all(second[name] == getattr(result, name) for name in names.split())
     assert second["bits"] == vars(result.bits)
@@ -105,7 +106,7 @@ def test_names_stay_text_in_tables_csv_and_figures(tmp_path):
         assert all(
             name in shown for name in ("[bold]", "[/b]", "rate [Mbps]", "駅前", r"a\x1b[31mb")
         )
-    for table in ("flows.csv", "traces/000001-links.csv"):
+    for table in ("flows.csv", "traces/000001-queues.csv"):
         cells = {
             c
             for row in csv.reader((tmp_path / "out" / table).read_text().splitlines())

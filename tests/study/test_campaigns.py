@@ -112,7 +112,10 @@ def test_a_full_disk_loses_no_finished_run(tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(OSError, match=r"000003\.json"):
         patch.setattr(os, "fsync", sync)
         run_campaigns([(campaign, tmp_path / "out")], 1, None)
-    assert sorted(os.listdir("out/runs")) == ["000001.json", "000002.json"]
+    assert sorted(path.name for path in Path("out/runs").iterdir()) == [
+        "000001.json",
+        "000002.json",
+    ]
     assert run_campaigns([(campaign, tmp_path / "out")], 1, None) == [whole]
 
 

@@ -6,7 +6,7 @@ import sys
 import time
 
 MMWTUI = [sys.executable, "-m", "mmwtui"]
-PATIENCE_S = 60  # enough to compile on a busy machine; nothing is timed against it
+PATIENCE_S = 240  # enough to compile on a busy machine; nothing is timed against it
 
 
 def run(*arguments, status=0, **options):

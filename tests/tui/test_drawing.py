@@ -133,11 +133,14 @@ def test_the_map_marks_fans_and_points_at_each_receiver_without_colour(glyphs, s
     ],
 )
 def test_each_link_has_its_reason(scheduler, reasons):
-    frame = snapshot_of(load_scenario("picocell"), scheduler).readings[0].last
-    sentences = [why_link(frame, link) for link in range(len(frame.pressure))]
-    assert [k for k, sentence in enumerate(sentences) if sentence.startswith("On")] == list(
-        frame.links
-    )
+    sentences = []
+    for frames in range(1, 9):
+        frame = snapshot_of(load_scenario("demo"), scheduler, frames=frames).readings[0].last
+        own = [why_link(frame, link) for link in range(len(frame.pressure))]
+        assert [k for k, sentence in enumerate(own) if sentence.startswith("On")] == list(
+            frame.links
+        )
+        sentences += own
     assert all(any(reason in sentence for sentence in sentences) for reason in reasons)
     assert "blocked" in why_link(replace(frame, blocked=frozenset({0})), 0)
 

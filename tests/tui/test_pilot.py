@@ -84,7 +84,7 @@ async def test_step_back_run_speed_and_reset():
         ) and "1 back" in live.text
         await live.press("n", "n", "minus", "minus")
         assert "frame 4  paused, 1/s" in live.text
-        await live.press("space", *["plus"] * 9)
+        await live.press(*["plus"] * 9, "space")
         await live.until(lambda: live.snapshot.frames > 10_000)
         assert "max" in live.text
         await live.press("space", "a", "n")
@@ -98,7 +98,7 @@ async def test_step_back_run_speed_and_reset():
 @pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC", "cold")])
 async def test_the_numbers_equal_batchs(scheduler, start):
     async with watching("demo", scheduler, start) as live:
-        await live.press("n", "n", "a", "space", *["plus"] * 9)
+        await live.press("n", "n", "a", *["plus"] * 9, "space")
         await live.until(lambda: live.snapshot.frames > 5000)
         await live.press("space")
         await live.until(lambda: live.reading.best.share is not None)
@@ -241,7 +241,7 @@ async def test_a_users_fault_pauses_with_its_message_and_the_app_goes_on():
 
 async def test_resizing_while_running():
     async with watching() as live:
-        await live.press("space", *["plus"] * 5)
+        await live.press(*["plus"] * 3, "space")
         for key, size in zip(
             "1234i1", [(1, 1), (250, 70), (2, 60), (200, 3), (40, 12), (80, 24)], strict=True
         ):

@@ -28,7 +28,7 @@ def test_every_way_out_restores_the_terminal(how, status):
 
 def test_quitting_does_not_wait_for_a_stuck_worker(tmp_path):
     (tmp_path / "stuck.py").write_text(
-        "def stuck(links, pressure, rng):\n    print('x' * 99)\n    open('in', 'w')\n    while True: pass\n"
+        "def stuck(links, pressure, rng):\n    open('in', 'w')\n    while True: pass\n"
     )
     with Terminal("--scheduler", "stuck.py:stuck") as terminal:
         terminal.wait_for(lambda _: (tmp_path / "in").exists())
@@ -45,7 +45,7 @@ def test_it_ends_when_the_terminal_goes(sends_sighup):
 
 
 def test_a_crash_exits_with_1():
-    broken = "import mmwtui.tui.session.lab as m; del m.Lab.step; from mmwtui.cli.main import main; main()"
+    broken = "import mmwtui.tui.session.lab as m, mmwtui.cli.main as c; del m.Lab.step; c.main()"
     with Terminal(command=[sys.executable, "-c", broken]) as terminal:
         terminal.wait_for(READY)
         terminal.press("n")

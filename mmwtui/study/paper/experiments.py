@@ -48,6 +48,10 @@ def paper_campaigns(quick: bool) -> dict[str, Campaign]:
         campaigns[f"interference-{variant}"] = replace(
             check, sweep={"radio.interference": [False, True]}
         )
+    in_rows = load_scenario(
+        "picocell", {"bs.array": "1x64", "rn.array": "1x36", "ue.array": "1x16"}
+    )
+    campaigns["interference-linear"] = replace(campaigns["interference-cold"], scenario=in_rows)
     v_factors = {"traffic.v_factor": [0.1, 0.3, 1, 3, 10]}
     campaigns["trade-off"] = replace(
         campaign(TRADE_OFF, some, "warm", frames // 2), sweep=v_factors

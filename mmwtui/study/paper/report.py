@@ -9,7 +9,7 @@ from mmwtui.study.figures.style import save_figures
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.paper import drop_figures, example_figures
 from mmwtui.study.paper.experiments import FEW_DROPS, MANY_DROPS, VARIANTS, Study, variants_of
-from mmwtui.study.paper.findings import judge
+from mmwtui.study.paper.findings import interference_checks, judge
 from mmwtui.study.summary import estimate
 
 FIGURES = {
@@ -42,8 +42,9 @@ def _lines(study: Study) -> Iterator[str]:
     if study.is_quick:
         yield "**This is a quick run: too few drops and frames for its verdicts to count.**\n"
     yield (
-        f"Runs last {study.runs('MWM', 'cold')[0]['frames']:,} frames, and rates are the bits "
-        "delivered in their second half. *Cold* starts from empty queues, as the paper does. "
+        f"Runs last {study.runs('MWM', 'cold')[0]['frames']:,} frames (half that in finding 1), "
+        "and rates are the bits delivered in their second half; schedules are counted over the "
+        "whole run. *Cold* starts from empty queues, as the paper does. "
         "*Warm* starts from the optimum's prices. *Plain* is cold, with the message passing "
         "nearest to the paper's. A finding reproduces (*yes*) if all its rules hold, *partly* if "
         "some do, and else does not (*no*). Rules speak of sum rates.\n"
@@ -57,6 +58,12 @@ def _lines(study: Study) -> Iterator[str]:
         ]
         rows.append(["**Reproduces**", *(f"**{verdict.word}**" for verdict in judged.values())])
         yield _table(["Rule", *map(str.capitalize, judged)], rows)
+    total, typical = (check.measured for check in interference_checks(study, "linear"))
+    yield (
+        "## Interference with linear arrays\n\nWith each array's elements in one row, as in the "
+        f"paper's steering vector, the sum rate of finding 1 changes by {total}, and the median "
+        f"flow's rate by {typical} (cold).\n"
+    )
     yield "## Every run, counted\n"
     header = ["Scheduler", "Variant", "Drops", "Sum rate (Gbit/s)", "Of its optimum", "Unsettled"]
     yield _table([*header, "Starved a flow"], list(_run_rows(study)))
