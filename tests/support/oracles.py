@@ -34,17 +34,23 @@ def water_filled(pressure, snr):
     return max(float(pressure @ np.log1p(p / p.sum() * snr)) for p in candidates if p.any())
 
 
+def weighted_graph(network, weight):
+    """Each pair weighs as much as the heavier of its two links."""
+    links, graph = network.links, networkx.Graph()
+    both_ways = np.maximum(weight, weight[links.reverse])
+    graph.add_weighted_edges_from(
+        zip(links.tx.tolist(), links.rx.tolist(), both_ways.tolist(), strict=True)
+    )
+    return graph
+
+
 def heaviest(network, radio, pressure):
     """The largest weight, by networkx for matchings and else by trying every set of roles."""
     links, nodes = network.links, len(network.nodes)
     share = 1 / np.bincount(links.tx)[links.tx] if radio == "split-power" else 1.0
     weight = links.capacity_bits(share) * pressure
     if radio == "one-to-one":
-        graph = networkx.Graph()
-        both_ways = np.maximum(weight, weight[links.reverse])
-        graph.add_weighted_edges_from(
-            zip(links.tx.tolist(), links.rx.tolist(), both_ways, strict=True)
-        )
+        graph = weighted_graph(network, weight)
         return sum(graph.edges[edge]["weight"] for edge in networkx.max_weight_matching(graph))
     earned = {}
 

@@ -46,9 +46,7 @@ class Terminal:
 
     def read(self, seconds=0.02):
         if select.select([self.master], [], [], seconds)[0]:
-            chunk = os.read(self.master, 1 << 16)
-            self.output += chunk
-            self._stream.feed(chunk)
+            self._take(os.read(self.master, 1 << 16))
 
     def read_for(self, seconds):
         deadline = time.monotonic() + seconds
@@ -65,6 +63,20 @@ class Terminal:
         while not is_there(self.text):
             assert time.monotonic() < deadline and self.process.poll() is None, self.text
             self.read()
+
+    def seconds_until(self, wanted):
+        """Until these bytes come. The emulator is slow, so it catches up afterwards."""
+        began, fresh = time.perf_counter(), b""
+        while wanted not in fresh:
+            assert select.select([self.master], [], [], PATIENCE_S)[0]
+            fresh += os.read(self.master, 1 << 16)
+        elapsed = time.perf_counter() - began
+        self._take(fresh)
+        return elapsed
+
+    def _take(self, chunk):
+        self.output += chunk
+        self._stream.feed(chunk)
 
     def wait_for_exit(self):
         deadline = time.monotonic() + PATIENCE_S

@@ -1,0 +1,30 @@
+"""Whole frames of each scheduler in the time of one networkx matching, on settled queues."""
+
+import numpy as np
+
+from mmwtui import Simulation, load_scenario
+from mmwtui.schedulers.registry import BUILT_IN
+from tests.benchmarks.yardstick import PICOCELL, SEEDS, matching_seconds, seconds_per_frame
+
+MILP = load_scenario("picocell", {"scheduler.solver": "milp"})
+
+
+def table():
+    yield (
+        "Scheduler",
+        "Frames per matching",
+        "On the worst drop",
+        "Frames per MILP solve",
+        "µs per frame",
+    )
+    matching = np.array([matching_seconds(seed) for seed in SEEDS])
+    for name, spec in BUILT_IN.items():
+        frames = 3_000 if name == "MFWMP" else 20_000
+        frame = np.array([seconds_per_frame(Simulation(PICOCELL, name, s), frames) for s in SEEDS])
+        against_milp = ""
+        if spec.method == "exact.cut":
+            solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)
+            against_milp = f"{solve / frame.sum():,.0f}"
+        ratios = f"{matching.sum() / frame.sum():.0f}", f"{(matching / frame).min():.0f}"
+        yield name, *ratios, against_milp, f"{frame.mean() * 1e6:.1f}"
+    yield "one matching", "1", "1", "", f"{matching.mean() * 1e6:,.0f}"
