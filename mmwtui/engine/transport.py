@@ -17,6 +17,7 @@ class Queues(NamedTuple):
     is_open: Floats  # [link]
     bits: Floats  # [node, flow]
     barrier: Floats  # [node, flow]: infinite where the node may not hold the flow
+    has_barriers: bool
     pressure: Floats  # [link]
 
     @classmethod
@@ -26,7 +27,8 @@ class Queues(NamedTuple):
         barrier[:, : shape[1]][~network.may_hold] = math.inf
         forward = indices(np.flatnonzero(links.tx < links.rx))
         is_open, pressure = np.ones(len(links)), np.zeros(len(links))
-        return cls(Graph.of(network), forward, is_open, lane_zeros(*shape), barrier, pressure)
+        bits, has_barriers = lane_zeros(*shape), bool(barrier.any())
+        return cls(Graph.of(network), forward, is_open, bits, barrier, has_barriers, pressure)
 
 
 class Air(NamedTuple):
@@ -74,8 +76,11 @@ def find_pressures(queues: Queues) -> None:
         onward, backward = splat(0.0), splat(0.0)
         for start in range(0, queues.bits.shape[1], WIDTH):
             at_a, at_b = load(queues.bits[a], start), load(queues.bits[b], start)
-            onward = maximum(onward, at_a - at_b - load(queues.barrier[b], start))
-            backward = maximum(backward, at_b - at_a - load(queues.barrier[a], start))
+            to_b, to_a = at_a - at_b, at_b - at_a
+            if queues.has_barriers:
+                to_b -= load(queues.barrier[b], start)
+                to_a -= load(queues.barrier[a], start)
+            onward, backward = maximum(onward, to_b), maximum(backward, to_a)
         queues.pressure[link] = largest(onward) * queues.is_open[link]
         queues.pressure[graph.reverse[link]] = largest(backward) * queues.is_open[link]
 

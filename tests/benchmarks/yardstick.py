@@ -1,7 +1,8 @@
 """Timing, and the yardstick: one `networkx.max_weight_matching` on the same network."""
 
-import os
+import re
 import subprocess
+import sys
 import time
 
 import networkx
@@ -10,7 +11,6 @@ import numpy as np
 from mmwtui import Simulation, load_scenario
 from mmwtui.network.build import build_network
 from tests.support import oracles
-from tests.support.commands import MMWTUI
 
 PICOCELL = load_scenario("picocell")
 SEEDS = range(1, 11)
@@ -41,9 +41,8 @@ def matching_seconds(seed):
 
 
 def peak_megabytes(*arguments):
-    child = subprocess.Popen(
-        [*MMWTUI, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss * 1024 / 1e6
+    """From the child's own /proc entry: ru_maxrss would inherit this process's peak."""
+    report = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
+    command = [sys.executable, "-c", f"{report}; import mmwtui.cli.main as c; c.main()"]
+    done = subprocess.run([*command, *map(str, arguments)], capture_output=True, check=True)
+    return int(re.search(rb"VmHWM:\s*(\d+)", done.stdout)[1]) * 1024 / 1e6

@@ -3,7 +3,7 @@
 For one role set of the hubs, a leaf would send to its best listening hub, and gives that up if
 some sending hub picks it. The bound spreads that loss over the hubs that could pick the leaf,
 in proportion to what each would gain, so that every hub can then choose alone. Role sets whose
-bound beats the best schedule so far are searched pick by pick.
+bound beats the best schedule so far, at first last frame's roles, are searched pick by pick.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from mmwtui.network.model import Floats, Ints
 from mmwtui.schedulers.base import GAVE_UP, MOST_EFFORT, CompiledScheduler, Setting
 from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.rules.fixed import BestListener
-from mmwtui.schedulers.rules.roles import spend_all
+from mmwtui.schedulers.rules.roles import spend_all, total_value
 
 MOST_HUBS = 12
 _SLACK = 1 + 1e-12
@@ -32,6 +32,9 @@ class Sdma(NamedTuple):
     senders: Ints  # the sending hubs, in the order of the search
     tried: Ints  # [depth]: the link being tried
     partial: Floats  # [depth]: the weight before this pick
+    promise: Floats  # [link]: what picking it adds to the role set's bound
+    promised: Floats  # [depth]: the bound, with the picks before this one made
+    best_promise: Floats  # [depth]
     listens: Floats  # counts the picks of a leaf
     best_listens: Floats
 
@@ -50,6 +53,9 @@ def build(setting: Setting) -> CompiledScheduler:
         senders=np.zeros(depth, dtype=np.int64),
         tried=np.zeros(depth + 1, dtype=np.int64),
         partial=np.zeros(depth + 1),
+        promise=np.zeros(len(network.links)),
+        promised=np.zeros(depth + 1),
+        best_promise=np.zeros(depth),
         listens=np.zeros(nodes),
         best_listens=np.ones(nodes),
     )
@@ -61,7 +67,8 @@ def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
     sdma.rule.prepare(pressure)
     for start in range(0, len(sdma.bound), WIDTH):
         store(sdma.bound, start, _bound_role_sets(sdma, start))
-    best, effort = 0.0, len(pressure) * len(sdma.bound) // 4
+    best = total_value(sdma.rule, sdma.best_listens)
+    effort = len(pressure) * len(sdma.bound) // 4
     mask = best_mask(sdma.bound)
     while sdma.bound[mask] > best * _SLACK:
         best, steps = _search_picks(sdma, mask, best, (MOST_EFFORT - effort) // len(pressure))
@@ -130,8 +137,15 @@ def _search_picks(sdma: Sdma, mask: int, best: float, most_steps: int) -> tuple[
                 continue
             listens[graph.rx[sdma.tried[depth]]] -= 1.0
             link = sdma.tried[depth] + 1
-        while link < end and _hope(sdma, mask, link) <= 0:
+        without = sdma.promised[depth] - sdma.best_promise[depth]
+        while link < end and (
+            without + sdma.promise[link] <= best * _SLACK or _hope(sdma, mask, link) <= 0
+        ):
             link += 1
+        if link == end and without <= best * _SLACK:
+            depth, descending = depth - 1, False
+            continue
+        sdma.promised[depth + 1] = without + (sdma.promise[link] if link < end else 0.0)
         sdma.tried[depth], sdma.partial[depth + 1] = link, sdma.partial[depth]
         if link < end:
             rx = graph.rx[link]
@@ -152,8 +166,13 @@ def _start_search(sdma: Sdma, mask: int) -> int:
     count = 0
     for hub in sdma.hubs.nodes:
         if not sdma.listens[hub]:
-            sdma.senders[count] = hub
+            sdma.senders[count], most = hub, 0.0
+            for link in sdma.rule.graph.links_from(hub):
+                sdma.promise[link] = _hope(sdma, mask, link)
+                most = max(most, sdma.promise[link])
+            sdma.best_promise[count] = most
             count += 1
+    sdma.promised[0] = sdma.bound[mask]
     return count
 
 
