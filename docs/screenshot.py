@@ -1,7 +1,6 @@
 """Make the README's picture from the real app: python docs/screenshot.py"""
 
 import asyncio
-import re
 from pathlib import Path
 
 from mmwtui import load_scenario
@@ -9,22 +8,19 @@ from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.themes import load_theme
 
-FRAMES = 5_001
+FRAMES = 5_000
 
 
 async def main() -> None:
     app = LiveApp(
         build_network(load_scenario("demo")), None, None, load_theme("dark"), is_running=False
     )
-    async with app.run_test(size=(110, 36)) as pilot:
+    async with app.run_test(size=(110, 38)) as pilot:
         app.worker.order(lambda lab: lab.run(FRAMES))
         while "of optimum" not in app.board.canvas.text():
             await pilot.pause(0.2)
         await pilot.pause(0.2)
-        picture = app.export_screenshot(title="mmwtui")
-    without_web_fonts = re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL)
-    local_fonts = without_web_fonts.replace("Fira Code,", "DejaVu Sans Mono, Menlo, Consolas,")
-    (Path(__file__).parent / "images" / "screen.svg").write_text(local_fonts, "utf-8")
+        (Path(__file__).parent / "images" / "screen.svg").write_text(app.picture(), "utf-8")
 
 
 asyncio.run(main())

@@ -16,12 +16,19 @@ from mmwtui.tui.shell import Shell
 class Saving(Shell):
     def action_save_screenshot(self) -> None:
         # Later, so that a command palette has closed first.
-        self.call_after_refresh(self._save, ".svg", lambda: self.export_screenshot(title="mmwtui"))
+        self.call_after_refresh(self._save, ".svg", self.picture)
 
     def action_save_network(self) -> None:
         from mmwtui.network.export import frozen_scenario
 
         self._save(".toml", lambda: frozen_scenario(as_it_stands(self.scene.snapshot)))
+
+    def picture(self) -> str:
+        """The screen as an SVG that fetches no font, and keeps its columns in any viewer."""
+        svg = re.sub(r"@font-face \{.*?\}", "", self.export_screenshot(title="mmwtui"), flags=re.DOTALL)
+        svg = svg.replace("font-family: Fira Code,", "font-family: DejaVu Sans Mono, Menlo,", 1)
+        svg = svg.replace("font-size: 20px", "font-size: 20.26px", 1)  # those fonts are narrower
+        return svg.replace("<svg ", '<svg xml:space="preserve" ', 1)
 
     def _save(self, suffix: str, content: Callable[[], str]) -> None:
         network = self.scene.network
