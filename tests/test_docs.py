@@ -18,7 +18,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(kind):
     pattern = re.compile(rf"^```{kind}\n(.*?)^```", re.DOTALL | re.MULTILINE)
-    return [pytest.param(text, id=page.stem) for page in PAGES for text in pattern.findall(page.read_text("utf-8"))]
+    return [
+        pytest.param(text, id=page.stem)
+        for page in PAGES
+        for text in pattern.findall(page.read_text("utf-8"))
+    ]
 
 
 def page_text(name):
@@ -44,10 +48,17 @@ def test_python_runs(block):
     assert "sim" in names or block == (EXAMPLES / "greedy.py").read_text()
 
 
-@pytest.mark.parametrize(("suffix", "block"), [(kind, *p.values) for kind in ("toml", "csv") for p in blocks(kind)], ids=lambda text: text[:4])
+@pytest.mark.parametrize(
+    ("suffix", "block"),
+    [(kind, *p.values) for kind in ("toml", "csv") for p in blocks(kind)],
+    ids=lambda text: text[:4],
+)
 def test_scenarios_run(suffix, block, tmp_path):
     (tmp_path / f"shown.{suffix}").write_text(block, "utf-8")
-    assert Simulation(load_scenario(f"shown.{suffix}"), "MFWPAC", start="cold").run(500).sum_rate_bps > 0
+    assert (
+        Simulation(load_scenario(f"shown.{suffix}"), "MFWPAC", start="cold").run(500).sum_rate_bps
+        > 0
+    )
 
 
 @pytest.mark.parametrize("block", blocks("toml theme"))
@@ -57,7 +68,9 @@ def test_the_theme_loads(block, tmp_path):
 
 
 def test_every_setting_and_key_is_described():
-    fields = {name for table in (*SECTIONS.values(), *LISTS.values()) for name in table.model_fields}
+    fields = {
+        name for table in (*SECTIONS.values(), *LISTS.values()) for name in table.model_fields
+    }
     assert [name for name in fields if f"`{name}`" not in page_text("scenarios")] == []
     letters = [key.keys for key in KEYS if len(key.keys) == 1]
     assert [key for key in letters if f"`{key}`" not in page_text("screen")] == []

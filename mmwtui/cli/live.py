@@ -1,5 +1,6 @@
 """`mmwtui` with no command: the live view."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -43,6 +44,7 @@ def live(
             raise InputError(f"put the options after the command, as in: mmwtui {command} --help")
         return
 
+    gc.disable()  # imports make no garbage, and looking for it would delay the first paint
     from mmwtui.charset import is_utf8
     from mmwtui.network.build import build_network
     from mmwtui.schedulers.registry import find_scheduler
@@ -56,4 +58,6 @@ def live(
     from mmwtui.tui.app import LiveApp
 
     app = LiveApp(network, spec, start, colours, ascii_only or not is_utf8(), is_running=not paused)
+    gc.freeze()
+    gc.enable()
     raise typer.Exit(run_to_the_end(app))

@@ -25,7 +25,9 @@ class Saving(Shell):
 
     def picture(self) -> str:
         """The screen as an SVG that fetches no font, and keeps its columns in any viewer."""
-        svg = re.sub(r"@font-face \{.*?\}", "", self.export_screenshot(title="mmwtui"), flags=re.DOTALL)
+        svg = re.sub(
+            r"@font-face \{.*?\}", "", self.export_screenshot(title="mmwtui"), flags=re.DOTALL
+        )
         svg = svg.replace("font-family: Fira Code,", "font-family: DejaVu Sans Mono, Menlo,", 1)
         svg = svg.replace("font-size: 20px", "font-size: 20.26px", 1)  # those fonts are narrower
         return svg.replace("<svg ", '<svg xml:space="preserve" ', 1)

@@ -13,6 +13,7 @@ from tests.benchmarks.yardstick import seconds, seconds_per_frame
 from tests.support.terminal import Terminal
 
 ENV = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LANG": "C.UTF-8"}
+ENV["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
 FULL_SPEED = "+" * 9
 EMPTY_APP = """
 from textual.app import App
@@ -59,10 +60,9 @@ def table():
             f"A key's answer at full speed, {scenario}, {name}: median, most",
             f"{np.median(waits):.0f} ms, {waits.max():.0f} ms",
         )
-    empty = min(
-        _first_paint("painted", command=[sys.executable, "-c", EMPTY_APP]) for _ in range(7)
-    )
-    ours = min(_first_paint("UE10") for _ in range(7))
+    empty_app = [sys.executable, "-c", EMPTY_APP]
+    times = [(_first_paint("painted", command=empty_app), _first_paint("UE10")) for _ in range(10)]
+    empty, ours = np.min(times, axis=0)
     yield "First paint over an empty Textual app's", f"{ours / empty:.2f} times"
 
 

@@ -17,10 +17,13 @@ def table():
         "Frames per MILP solve",
         "µs per frame",
     )
-    matching = np.array([matching_seconds(seed) for seed in SEEDS])
     for name, spec in BUILT_IN.items():
         frames = 3_000 if name == "MFWMP" else 20_000
-        frame = np.array([seconds_per_frame(Simulation(PICOCELL, name, s), frames) for s in SEEDS])
+        times = [
+            (seconds_per_frame(Simulation(PICOCELL, name, s), frames), matching_seconds(s))
+            for s in SEEDS
+        ]
+        frame, matching = np.transpose(times)
         against_milp = ""
         if spec.method == "exact.cut":
             solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)

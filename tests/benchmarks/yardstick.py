@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import time
+from functools import cache, partial
 
 import networkx
 import numpy as np
@@ -22,22 +23,31 @@ def seconds(action):
     return time.perf_counter() - began
 
 
+def best_of_three(action):
+    return min(seconds(action) for _ in range(3))
+
+
 def seconds_per_frame(simulation, frames):
     """Compilation is left out; the warm-up, the metrics and the result are in."""
     simulation.run(1 + frames // 10)
-    return min(seconds(lambda: simulation.run(frames)) for _ in range(3)) / frames
+    return best_of_three(lambda: simulation.run(frames)) / frames
 
 
 def matching_seconds(seed):
-    """The median over settled frames of MWM, with the graph built beforehand."""
+    """The median over settled frames of MWM. Call it next to what it is compared with."""
+    matchings = (partial(networkx.max_weight_matching, graph) for graph in _settled_graphs(seed))
+    return np.median([best_of_three(matching) for matching in matchings])
+
+
+@cache
+def _settled_graphs(seed):
     network, simulation = build_network(PICOCELL, seed), Simulation(PICOCELL, "MWM", seed)
-    links, times = network.links, []
-    for _ in range(25):
+    graphs = []
+    for _ in range(15):
         simulation.run(100)
         pressure = np.array([value for value, _ in oracles.pressures(network, simulation.queues)])
-        graph = oracles.weighted_graph(network, links.capacity_bits() * pressure)
-        times.append(seconds(lambda graph=graph: networkx.max_weight_matching(graph)))
-    return np.median(times)
+        graphs.append(oracles.weighted_graph(network, network.links.capacity_bits() * pressure))
+    return graphs
 
 
 def peak_megabytes(*arguments):
