@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Nearly any bytes decode as Windows-1252. These mark damaged UTF-8, or another code page.
+_NOT_WINDOWS_1252 = re.compile(rb"\xc3[\xa1-\xbf]|\xe2\x80|[\xa1-\xff]{5}")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -54,4 +56,4 @@ def _likely_encodings(content: bytes) -> list[str]:
     even_zeros, odd_zeros = content[0::2].count(0), content[1::2].count(0)
     if max(even_zeros, odd_zeros) > len(content) // 8:
         return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if _NOT_WINDOWS_1252.search(content) else ["utf-8", "cp1252"]

@@ -11,6 +11,7 @@ from mmwtui.scenario.faults import Place, describe_place
 _HEADER = re.compile(r"\s*\[(\[?)\s*([\w-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[=.]""")
 _SYNTAX_ADVICE = (
+    ("\u00a0", "Replace the no-break space with a plain one."),
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r"=\s*-?\d+,\d", "Write decimals with a point."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),

@@ -66,10 +66,6 @@ BUILT_IN = {
 SchedulerChoice = str | SchedulerSpec | Callable[..., Any]
 
 
-def exact_scheduler(radio: str) -> SchedulerSpec:
-    return next(spec for spec in BUILT_IN.values() if spec.is_exact and spec.radio == radio)
-
-
 def scheduler_lines() -> list[tuple[str, str, str]]:
     """The name, radio model and summary of each built-in and installed scheduler."""
     lines = [(spec.name, spec.radio, spec.summary) for spec in BUILT_IN.values()]

@@ -62,7 +62,7 @@ class _Cluster(Pool):
             raise InputError(
                 '--cluster needs Dask: install mmwtui with its extra "cluster".'
             ) from None
-        for noisy in ("distributed", "tornado"):  # their tracebacks repeat what we report
+        for noisy in ("distributed", "distributed.client", "tornado"):  # they repeat our errors
             logging.getLogger(noisy).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

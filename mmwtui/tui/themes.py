@@ -72,7 +72,7 @@ def _read(path: Path) -> Theme:
     def fault(key: str, problem: str) -> InputError:
         return InputError(f"{path}, {locate(text, (key,))}: {problem}")
 
-    if data.get("format", FORMAT) != FORMAT:
+    if str(data.get("format", FORMAT)) != str(FORMAT):
         raise fault("format", f"this release reads format {FORMAT}. Upgrade mmwtui, or write that.")
     for key in [key for key in data if key not in ROLES + _OTHER_KEYS]:
         raise fault(key, f"there is no such role. {suggest(key, ROLES + _OTHER_KEYS)}")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from mmwtui import Simulation
-from mmwtui.schedulers.registry import BUILT_IN, exact_scheduler
+from mmwtui.schedulers.registry import BUILT_IN
 from tests.benchmarks.yardstick import PICOCELL, SEEDS
 
+EXACT = {spec.radio: name for name, spec in BUILT_IN.items() if spec.is_exact}
 LONG = 1_000_000
 
 
@@ -23,7 +24,7 @@ def table():
     }
     for name, spec in BUILT_IN.items():
         short = [Simulation(PICOCELL, name, seed).run(20_000).share_of_optimum for seed in SEEDS]
-        pairs = zip(long[name], long[exact_scheduler(spec.radio).name], strict=True)
+        pairs = zip(long[name], long[EXACT[spec.radio]], strict=True)
         columns = (
             short,
             np.delete(short, SEEDS.index(8)),

@@ -60,11 +60,13 @@ def test_with_no_ues_the_relays_get_the_flows(tmp_path):
         (CLEAN.replace("80.5", "80,5"), "line 3: 5 cells under 4 headings"),
         (CLEAN.replace("80.5", "NaN"), "line 3, x: 'NaN' is not a number"),
         (CLEAN.replace("Phone", "Mast"), "line 4, name: .*taken"),
+        (CLEAN.encode() + b"\xe9", "Save it as UTF-8"),
+        (CLEAN.replace("Café", "北京站").encode("gbk"), "Save it as UTF-8"),
         (CLEAN.replace(",y", ",z"), "line 1: no column for y"),
         (CLEAN.replace(",bs", ",rn"), "no base station"),
         (CLEAN + "".join(f"n{k},ue,1,1\n" for k in range(2000)), "limit of 2,000"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_fault_names_its_cause(tmp_path, content, pattern):
     with pytest.raises(InputError, match=f"sites.csv.*{pattern}"):

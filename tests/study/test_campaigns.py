@@ -97,6 +97,15 @@ def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(one_job, tmp_path):
             os.kill(held_process(tmp_path), signal.SIGKILL)
             (tmp_path / "hold").unlink()
             assert second.wait() == 0, second.stderr.read()
+        for marker in tmp_path.glob("held-*"):
+            marker.unlink()
+        (tmp_path / "hold").touch()
+        with start(*command, *remote, "--out", "lost") as third:
+            held_process(tmp_path)
+            cluster.sync(cluster.scheduler.close)
+            (tmp_path / "hold").unlink()
+            errors = third.communicate()[1]
+    assert third.returncode == 1 and "cluster was lost" in errors and "Traceback" not in errors
     assert tables("whole") == tables("hurt") == tables(one_job)
 
 
