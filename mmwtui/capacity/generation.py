@@ -91,9 +91,9 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal) -> Bound:
         if level > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             mix.drop_idle(master, proposal.prices)
         best = _price(mix, master, pricer, goal, proposal.prices, best)
-        if pricer.is_exact:
+        if pricer.is_exact and not pricer.is_slow:
             moved = level > before[0] * (1 + 1e-8) or best.ceiling < before[1] * (1 - 1e-8)
-        else:  # a lower bound is not worth its last digits
+        else:  # a large network's last digits are not worth the wait
             moved = level > before[0] * (1 + 1e-3)
         stalled = 0 if moved else stalled + 1
         if not pricer.is_exact and best.ceiling < level:

@@ -5,7 +5,7 @@ import numpy as np
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.routing import Router
-from mmwtui.schedulers.base import OutOfReach, Scheduler, Setting, as_function
+from mmwtui.schedulers.base import OutOfReach, PythonScheduler, Scheduler, Setting, as_function
 from mmwtui.schedulers.exact import branch_and_bound, cut, matching, sdma
 from mmwtui.schedulers.heuristic import local_search
 from mmwtui.schedulers.radio import fixed_shares
@@ -36,6 +36,7 @@ class Pricer:
         exact = exact_pricer(network, radio)
         self.full_power = fixed_shares(network, radio)
         self.is_exact = exact is not None
+        self.is_slow = isinstance(exact, PythonScheduler)
         self._decide = as_function(exact or local_search.build(self._setting))
 
     def route_costs(self, prices: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from mmwtui.capacity.solution import Solution, solve
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.network.build import build_network
-from mmwtui.network.reach import unreachable_note
+from mmwtui.network.reach import network_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio import radio_named
 
@@ -118,7 +118,7 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
 
 def _notes(solution: Solution) -> tuple[str, ...]:
     scenario = solution.network.scenario
-    notes = [unreachable_note(solution.network, solution.reachable)]
+    notes = [network_note(solution.network, solution.reachable)]
     if solution.gap is None:
         notes.append("Too large for exact pricing: these rates can be had, but are a lower bound.")
     elif solution.is_lower_bound:

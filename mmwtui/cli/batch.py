@@ -1,5 +1,7 @@
 """`mmwtui batch`."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,6 +55,7 @@ def batch(
     """Run without a screen: compare schedulers, over drops and swept settings."""
     from mmwtui.cli.batch_report import report
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
+    from mmwtui.cli.output import warn
     from mmwtui.engine.length import checked_length
     from mmwtui.network.build import build_network
     from mmwtui.study.campaign import Campaign, parse_sweeps
@@ -66,8 +69,10 @@ def batch(
     base = _baseline(baseline, specs)
     seeds = range(network.seed, network.seed + drops)
     campaign = Campaign(chosen, specs, seeds, *length, start, swept, trace)
-    if not swept:
-        _warn_of_slow_solvers(network, specs)
+    if late := [event.frame for event in chosen.event if event.frame >= frames]:
+        warn(f"The run ends before the event at frame {min(late):,}.")
+    for note in [] if swept else _slow_solver_notes(network, specs):
+        warn(note)
     [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)
     report(campaign, outcome, base, as_json=as_json, with_flows=flows)
     exit_if_failed([outcome])
@@ -83,7 +88,7 @@ def _schedulers(choices: list[str]) -> "tuple[SchedulerSpec, ...]":
     from mmwtui.schedulers.registry import BUILT_IN, find_scheduler
 
     specs: dict[str, SchedulerSpec] = {}
-    for choice in choices:
+    for choice in (name.strip() for c in choices for name in ([c] if ":" in c else c.split(","))):
         for spec in BUILT_IN.values() if choice.lower() == "all" else [find_scheduler(choice)]:
             if specs.setdefault(spec.name, spec) != spec:
                 raise InputError(f"two schedulers are called {spec.name!r}. Rename one function.")
@@ -98,15 +103,12 @@ def _baseline(choice: str | None, specs: "tuple[SchedulerSpec, ...]") -> str:
     raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(names.values())}.")
 
 
-def _warn_of_slow_solvers(network: "Network", specs: "tuple[SchedulerSpec, ...]") -> None:
-    """Before the wait, not after it. A scheduler that refuses is reported with its run."""
-    from contextlib import suppress
-
-    from mmwtui.cli.output import warn
+def _slow_solver_notes(network: "Network", specs: "tuple[SchedulerSpec, ...]") -> Iterator[str]:
+    """For before the wait, not after it. A scheduler that refuses is reported with its run."""
     from mmwtui.schedulers.base import Setting
 
     for spec in specs:
         with suppress(InputError):
             setting = Setting.without_interference(network, spec.radio)
             if spec.is_exact and (note := spec.build(setting).note):
-                warn(f"{spec.name}: {note}")
+                yield f"{spec.name}: {note}"

@@ -30,7 +30,7 @@ def network(
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import build_network
     from mmwtui.network.export import network_data, save_network
-    from mmwtui.network.reach import reachable_flows, unreachable_note
+    from mmwtui.network.reach import network_note, reachable_flows
 
     drop = build_network(options.chosen_scenario(scenario, assignments), seed)
     for path in save or []:
@@ -41,7 +41,7 @@ def network(
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
-    if note := unreachable_note(drop, reachable_flows(drop)):
+    if note := network_note(drop, reachable_flows(drop)):
         warn(note)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmwtui.engine.core import Engine
 from mmwtui.network.model import Bools, Floats
-from mmwtui.network.reach import unreachable_note
+from mmwtui.network.reach import network_note
 from mmwtui.text import name_list
 
 SETTLED_WITHIN = 0.1
@@ -23,7 +23,7 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     def labels(flows: Bools) -> str:
         return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
 
-    notes = [engine.scheduler.note, unreachable_note(network, state != "unreachable")]
+    notes = [engine.scheduler.note, network_note(network, state != "unreachable")]
     starved = (state != "unreachable") & (engine.world.meter.delivered_bits == 0)
     if starved.any():
         notes.append(f"Delivered nothing: {labels(starved)}.")

@@ -115,7 +115,7 @@ def measure(engine: Engine) -> Result:
         frames=engine.frame - engine.run_start,
         warmup=engine.frame - engine.run_start - window,
         start=engine.start,
-        settled=not {"filling", "draining"} & set(states),
+        settled=set(states) - {"unreachable"} == {"settled"},
         sum_rate_bps=float(delivered.sum() * to_bps),
         geomean_rate_bps=geomean,
         utility=utility,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from os.path import commonprefix
 
 import numpy as np
 from numpy.typing import NDArray
@@ -158,11 +159,11 @@ def thermal_noise_dbm(scenario: Scenario) -> float:
 
 
 def flow_label(source: Sequence[str], destination: Sequence[str]) -> str:
-    """'BS1>UE3', 'UE3>BS1|BS2' or 'UE3>BS1|+9'."""
+    """'BS1>UE3', 'UE3>BS1|BS2' or 'UE3>BS*'."""
 
     def short(end: Sequence[str]) -> str:
         if isinstance(end, str):
             return end
-        return "|".join(end) if len(end) <= 2 else f"{end[0]}|+{len(end) - 1}"
+        return "|".join(end) if len(end) <= 2 else f"{commonprefix(list(end))}*"  # noqa: RUF071 (names, not paths)
 
     return f"{short(source)}>{short(destination)}"

@@ -37,10 +37,12 @@ def reachable_flows(network: Network, blocked: frozenset[int] = frozenset()) -> 
     return flows_with_a_path(network.scenario, network.nodes, network.flows, pairs)
 
 
-def unreachable_note(network: Network, reachable: Bools) -> str | None:
-    """A sentence that names the nodes with no link and the flows with no path."""
+def network_note(network: Network, reachable: Bools) -> str | None:
+    """Sentences on a doubtful layout, the nodes with no link and the flows with no path."""
     lone = sorted(set(range(len(network.nodes))) - set(network.links.tx.tolist()))
     parts = []
+    if 0 < np.hypot(np.ptp(network.nodes.x_m), np.ptp(network.nodes.y_m)) < 1:
+        parts.append("All nodes stand within 1 m. If x and y are degrees, head them lon and lat.")
     if lone:
         parts.append(f"No link reaches {name_list(network.nodes.names[n] for n in lone)}.")
     if not reachable.all():

@@ -22,8 +22,8 @@ _SPELLINGS = {
     "y": ("y", "northing", "north"),
     "lat": ("lat", "latitude"),
     "lon": ("lon", "longitude", "long", "lng"),
-    "power_dbm": ("power dbm",),
-    "noise_figure_db": ("noise figure db",),
+    "power_dbm": ("power dbm", "tx power dbm", "transmit power dbm"),
+    "noise_figure_db": ("noise figure db", "nf db"),
     "height_m": ("height m",),
     "array": ("array",),
 }

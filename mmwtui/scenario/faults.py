@@ -61,8 +61,8 @@ def _unknown_key(place: Place) -> str:
     homes = " or ".join(f"[{name}]" for name in sections_with(key))
     if homes:
         return f"the key {key!r} does not belong here. Move it to {homes}."
-    if len(place) > 1 and key in Scenario.model_fields:
+    if len(place) > 1 and key in Scenario.model_fields and key not in SECTIONS | LISTS:
         return f"the key {key!r} does not belong here. Move it above the first table."
-    longer = [known for known in table.model_fields if known.startswith(f"{key}_")]
+    longer = [known for known in table.model_fields if known.startswith(key)]
     advice = f"Did you mean {longer[0]!r}?" if longer else suggest(key, table.model_fields)
     return f"unknown key {key!r}. {advice}"

@@ -33,6 +33,12 @@ class SchedulerSpec:
         """Whether it plays a timetable, which the engine must make."""
         return self.method == "timetable"
 
+    def reread(self) -> "SchedulerSpec":
+        """A user's file as it now stands."""
+        if self.code and not self.code.function:
+            return find_scheduler(f"{self.code.path}:{self.code.name}")
+        return self
+
     def build(self, setting: "Setting") -> "Scheduler":
         from mmwtui.schedulers.base import OutOfReach
 

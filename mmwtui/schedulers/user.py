@@ -37,6 +37,8 @@ class UserCode:
         module = ModuleType(f"mmwtui_user_{self.sha256[:12]}")
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # dataclasses look their module up
+        if (folder := str(Path(self.path).parent.absolute())) not in sys.path:
+            sys.path.append(folder)  # as a script can, it may import the files beside it
         try:
             exec(compile(self.source, self.path, "exec"), vars(module))
         except (Exception, SystemExit) as error:

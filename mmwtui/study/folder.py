@@ -108,6 +108,8 @@ def _first_difference(stored: Any, wanted: Any, place: str = "") -> str | None:
             for key in stored | wanted
         )
         return next(filter(None, inner), None)
+    if place.endswith(".sha256"):
+        return f"the source of a scheduler of yours has changed ({place[1:]})"
     there, here = (
         f"{len(v)} long" if isinstance(v, list) else json.dumps(v) for v in (stored, wanted)
     )

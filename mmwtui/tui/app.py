@@ -1,8 +1,8 @@
 """The live view: its keys, and the actions that drive the simulation."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
@@ -20,7 +20,11 @@ from mmwtui.tui.shell import COMPILING
 from mmwtui.tui.state import SPEEDS
 from mmwtui.tui.themes import Theme
 
-_PREPARING = "Preparing the run."
+if TYPE_CHECKING:
+    from mmwtui.tui.session.lab import Lab
+
+_PREPARING = "Preparing the run: solving the optimum, and compiling on first use."
+_PLANNING = "Planning the timetable. A large network takes tens of seconds."
 
 
 class LiveApp(Looking, Saving):
@@ -72,8 +76,7 @@ class LiveApp(Looking, Saving):
         self.worker.order(lambda lab: lab.step_back())
 
     def action_reset(self) -> None:
-        self.change(error=None)
-        self.worker.order(lambda lab: lab.reset(), _PREPARING)
+        self._begin(lambda lab: lab.reset())
 
     def action_restart_averages(self) -> None:
         self.worker.order(lambda lab: lab.restart_averages())
@@ -86,9 +89,7 @@ class LiveApp(Looking, Saving):
         def draw(network: Network) -> Network:
             return build_network(network.scenario, max(0, network.seed + step))
 
-        self.worker.order(
-            lambda lab: lab.move_to(draw(lab.engine.network), keeps_v=True), _PREPARING
-        )
+        self._begin(lambda lab: lab.move_to(draw(lab.engine.network), keeps_v=True))
 
     def action_show(self, view: str) -> None:
         if view == "compare" and len(self.scene.snapshot.readings) < 2:
@@ -99,9 +100,8 @@ class LiveApp(Looking, Saving):
     def action_pick_scheduler(self) -> None:
         def switch(row: int) -> None:
             spec = self._spec_named(rows[row][0])
-            self.worker.order(
-                lambda lab: lab.switch(spec), f"Preparing {spec.name}; it compiles on first use."
-            )
+            compiling = f"Preparing {spec.name}; it compiles on first use."
+            self._begin(lambda lab: lab.switch(spec), _PLANNING if spec.is_planned else compiling)
 
         rows = self._scheduler_rows()
         running = self.scene.reading.spec.name if self.scene.reading else None
@@ -111,7 +111,7 @@ class LiveApp(Looking, Saving):
     def action_pick_rival(self) -> None:
         def compare(row: int) -> None:
             spec = self._spec_named(rows[row][0]) if rows[row][1] else None
-            self.worker.order(lambda lab: lab.compare(spec), _PREPARING)
+            self._begin(lambda lab: lab.compare(spec))
             Looking.action_show(self, "compare" if spec else "map")
 
         rows = self._scheduler_rows()
@@ -121,9 +121,7 @@ class LiveApp(Looking, Saving):
     def action_pick_preset(self) -> None:
         def move(row: int) -> None:
             scenario = load_scenario(presets[row][0])
-            self.worker.order(
-                lambda lab: lab.move_to(build_network(scenario), keeps_v=False), _PREPARING
-            )
+            self._begin(lambda lab: lab.move_to(build_network(scenario), keeps_v=False))
 
         presets = list(preset_descriptions().items())
         self.pick("Preset", presets, 0, move)
@@ -154,6 +152,11 @@ class LiveApp(Looking, Saving):
                 for k, state in zip(order, states, strict=True)
             ]
             self.pick("Block or restore", rows, 0, lambda row: toggle(order[row]))
+
+    def _begin(self, action: "Callable[[Lab], None]", busy: str = _PREPARING) -> None:
+        """What was said about the old run no longer holds."""
+        self.change(error=None, notice=None)
+        self.worker.order(action, busy)
 
     def _set_pace(self, **changes: float) -> None:
         self.change(error=None, **changes)

@@ -1,12 +1,14 @@
-"""A list to choose from, over the screen."""
+"""Lists to choose from, over the screen."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
+from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
+from textual.command import CommandPalette
 from textual.content import Content
-from textual.screen import ModalScreen
+from textual.screen import ModalScreen, Screen
 from textual.widgets import OptionList
 
 from mmwtui.tui.drawing.canvas import Canvas
@@ -15,7 +17,18 @@ from mmwtui.tui.drawing.glyphs import Glyphs
 _WIDEST_NAME = 24
 
 
-class Picker(ModalScreen[int]):
+class _ClosesOnce(Screen[Any]):
+    """Over a slow link, a second key can come before the first has closed the screen."""
+
+    def dismiss(self, result: Any = None) -> AwaitComplete:
+        return super().dismiss(result) if self.is_active else AwaitComplete.nothing()
+
+
+class Palette(CommandPalette, _ClosesOnce):
+    pass
+
+
+class Picker(ModalScreen[int], _ClosesOnce):
     """Dismissed with the chosen row's number. A row is a name and then columns about it."""
 
     DEFAULT_CSS = """

@@ -80,6 +80,12 @@ class Shell(App[None]):
 
         self.push_screen(Picker(title, rows, current, self.glyphs), closed)
 
+    def action_command_palette(self) -> None:
+        from mmwtui.tui.picker import Palette
+
+        if not isinstance(self.screen, Palette):
+            self.push_screen(Palette(id="--command-palette"))
+
     def show_notice(self, notice: str) -> None:
         if self._notice_timer:
             self._notice_timer.stop()

@@ -37,9 +37,7 @@ def test_batch_json_has_the_fixed_names_and_the_apis_numbers():
 
 
 def test_results_go_to_standard_output_and_warnings_to_standard_error():
-    done = run(
-        "batch", "--scheduler", "MBP", "--scheduler", "MWM", "--frames", 100, "--start", "cold"
-    )
+    done = run("batch", "--scheduler", "MBP,MWM", "--frames", 100, "--start", "cold")
     assert [line.split()[:2] for line in done.stdout.splitlines()[4:6]] == [
         ["MBP", "cold"],
         ["MWM", "cold"],

@@ -86,3 +86,8 @@ def test_any_damage_gives_a_scenario_or_a_clear_error(tmp_path_factory, edits):
         assert load(tmp_path_factory.mktemp("damage"), bytes(content)).node
     except InputError as error:
         assert "sites.csv" in str(error)
+
+
+def test_degrees_taken_for_metres_are_pointed_out(tmp_path):
+    scenario = load(tmp_path, "name,kind,x,y\nA,bs,11.8765,45.3984\nB,ue,11.8756,45.39905\n")
+    assert "lon and lat" in Simulation(scenario, "MWM").run(100).notes[0]

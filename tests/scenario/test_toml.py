@@ -54,6 +54,7 @@ def test_the_picocell_writes_out_the_defaults(tmp_path):
         ("[radio]\nbandwidth_hz = -1", ["line 2", "bandwidth_hz", "-1"]),
         (TWO_NODES.replace('"bs"', '"rn"'), ["no base station", "'bs'"]),
         ("[traffic]\nv_facter = 1", ["line 2", "v_facter", "v_factor"]),
+        ("[cell]\nue = 5", ["line 2", "Did you mean 'ues'"]),
         ("format = 2", ["line 1", "newer", "Upgrade"]),
         ("[cell]\nues = 1000000000", ["limit of 2,000"]),
         ("[bs]\narray = [100000, 8]", ["128"]),

@@ -249,3 +249,14 @@ async def test_resizing_while_running():
             await live.press(key)
             assert (live.app.board.canvas.width, live.app.board.canvas.height) == size
         assert "q quit" in live.text and live.snapshot.frames > 0
+
+
+async def test_reset_picks_up_an_edited_scheduler_and_it_may_import_a_neighbour():
+    Path("neighbour.py").write_text("def idle(pressure):\n    return 0 * pressure\n")
+    Path("edited.py").write_text("def mine(links, pressure, rng):\n    return links.typo\n")
+    async with watching("chain", "edited.py:mine") as live:
+        await live.press("n")
+        assert "typo" in live.state.error
+        Path("edited.py").write_text("from neighbour import idle\nmine = lambda l, p, r: idle(p)\n")
+        await live.press("r", "n")
+        assert (live.snapshot.frames, live.state.error) == (1, None)

@@ -126,3 +126,19 @@ def test_a_paused_screen_writes_nothing():
         written = len(terminal.output)
         terminal.read_for(1)
         assert len(terminal.output) == written
+
+
+def test_keys_that_arrive_together_in_a_picker_or_the_palette():
+    with Terminal("--scenario", "chain") as terminal:
+        terminal.wait_for(READY)
+        for burst in ("\r\r", "\rx", "xx", "x\r"):
+            terminal.press("s")
+            terminal.wait_for("Enter chooses")
+            terminal.press(burst)
+            terminal.wait_for(lambda text: "Enter chooses" not in text)
+        terminal.press(":")
+        terminal.wait_for("Key: ")
+        terminal.press("\x1b[27u\x1b[27u")  # Esc twice, in the spelling that needs no pause
+        terminal.wait_for(lambda text: "Key: " not in text)
+        terminal.press("q")
+        assert terminal.wait_for_exit() == 0

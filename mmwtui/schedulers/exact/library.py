@@ -59,5 +59,5 @@ def blossom_scheduler(setting: Setting) -> PythonScheduler:
         power[[graph.edges[edge]["link"] for edge in networkx.max_weight_matching(graph)]] = 1.0
         return power
 
-    note = "Too many access points for the compiled matching: networkx solves it, exact but slow."
+    note = "Too large for the compiled matching: networkx solves it, exact but slow."
     return PythonScheduler(decide, note)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
@@ -98,6 +99,7 @@ def _measure_figure(facets: dict[str, list[Record]], measure: Measure) -> Figure
     values = [record[measure.key] for record in records if record[measure.key] is not None]
     if measure.key == "delay_frames" and max(values) > 30 * min(values) > 0:
         log_axis(grid[0, 0], "y")
+        grid[0, 0].set_ylim(bottom=min(values) / 2)  # an interval can reach below zero
     else:
         grid[0, 0].set_ylim(bottom=0)
     if records[0]["settings"]:
@@ -134,14 +136,23 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
     points = {value_text(record["settings"][key]): record["settings"][key] for record in records}
     is_numeric = all(type(value) in (int, float) for value in points.values())
     x_of = points if is_numeric else {text: place for place, text in enumerate(points)}
-    for scheduler, runs in _grouped(records, lambda record: record["scheduler"]).items():
+    groups = _grouped(records, lambda record: record["scheduler"])
+    for place, (scheduler, runs) in enumerate(groups.items()):
         by_point = _grouped(runs, lambda record: value_text(record["settings"][key]))
         rows = sorted(
             (x_of[text], *charts.mean_and_error([run[measure.key] for run in group], measure.scale))
             for text, group in by_point.items()
         )
         x, mean, error = zip(*rows, strict=True)
-        axes.errorbar(x, mean, error, linestyle="-" if is_numeric else ":", **look(scheduler))
+        drawn = axes.errorbar(
+            x, mean, error, elinewidth=0.8, linestyle="-" if is_numeric else ":", **look(scheduler)
+        )
+        # A few points apart, so that no error bar hides another.
+        aside = ScaledTranslation(
+            (place - (len(groups) - 1) / 2) * 0.03, 0, axes.figure.dpi_scale_trans
+        )
+        for part in drawn.get_children():
+            part.set_transform(axes.transData + aside)
     axes.set_xlabel(label(key))
     if not is_numeric:
         name_ticks(axes, list(points))

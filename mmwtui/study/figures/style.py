@@ -19,15 +19,15 @@ from mmwtui.text import printable
 _LOOKS = {
     "MWM": ("#332288", "o"),
     "SFPAC": ("#88CCEE", "<"),
-    "SFWBF": ("#117733", "s"),
+    "SFWBF": ("#117733", "h"),
     "SFWMP": ("#44AA99", "v"),
     "MFWLINSP": ("#882255", "D"),
     "MFWMPSP": ("#CC6677", "P"),
     "MFWLINOP": ("#999933", "^"),
     "MFWMPOP": ("#DDCC77", ">"),
     "MFWMP": ("#AA4499", "X"),
-    "MFWPAC": ("#EE7733", "p"),
-    "MBP": ("#0077BB", "h"),
+    "MFWPAC": ("#0077BB", "p"),
+    "MBP": ("#EE7733", "s"),
     "LOCAL": ("#888888", "d"),
     "PLAN": ("#000000", "*"),
 }

@@ -47,8 +47,9 @@ class Lab:
         self._prepare()
 
     def move_to(self, network: Network, keeps_v: bool) -> None:
+        specs = self._specs()
         try:
-            self.open(network, self._specs(), self.engine.v_factor if keeps_v else None)
+            self.open(network, specs, self.engine.v_factor if keeps_v else None)
         except InputError:
             self.open(network, [])
             self._tell(
@@ -62,11 +63,13 @@ class Lab:
         if rival is None:
             del self.tracks[1:]
             return
-        self.open(self.engine.network, [self.engine.spec, rival], self.engine.v_factor)
+        self.open(
+            self.engine.network, [self.engine.spec.reread(), rival.reread()], self.engine.v_factor
+        )
         self._tell("Both start again from frame 0, on the same network and traffic.")
 
     def switch(self, spec: SchedulerSpec) -> None:
-        self.engine.switch(spec)
+        self.engine.switch(spec.reread())
         self.restart_averages()
         if spec.is_planned:
             self._tell("PLAN follows a timetable from empty queues, so the queues were emptied.")
@@ -146,7 +149,7 @@ class Lab:
         return self._past[-1]
 
     def _specs(self) -> list[SchedulerSpec]:
-        return [track.engine.spec for track in self.tracks]
+        return [track.engine.spec.reread() for track in self.tracks]
 
     def _prepare(self) -> None:
         for track in self.tracks:

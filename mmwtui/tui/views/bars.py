@@ -82,7 +82,10 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, verdict(snapshot.readings))
     elif scene.reading:
         last = scene.reading.last
-        pane.write(1, 0, narrate(last) if last else "Press space to run, or n for one frame.")
+        waiting = (
+            "Running the first frame." if state.is_running else "Press space to run, or n to step."
+        )
+        pane.write(1, 0, narrate(last) if last else waiting)
 
 
 def draw_hints(pane: Pane, scene: Scene) -> None:

@@ -80,6 +80,11 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     lines = []
     if frame:
         active = frame.links.get(link)
+        if (is_blocked := links.pair[link] in scene.snapshot.blocked) != (
+            links.pair[link] in frame.blocked
+        ):
+            change = "Blocked" if is_blocked else "Restored"
+            lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
         lines += [fact(pane, "Pressure", format_bits(frame.pressure[link]))]
         lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
