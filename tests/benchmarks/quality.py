@@ -10,6 +10,13 @@ EXACT = {spec.radio: name for name, spec in BUILT_IN.items() if spec.is_exact}
 LONG = 1_000_000
 
 
+def long_run(name, seed):
+    """While a flow has delivered nothing, it runs on for twice as long."""
+    simulation = Simulation(PICOCELL, name, seed)
+    results = (simulation.run(LONG * 2**doubling) for doubling in range(4))
+    return next(run for run in results if run.geomean_rate_bps or run.frames == 8 * LONG)
+
+
 def table():
     yield (
         "Scheduler",
@@ -19,9 +26,7 @@ def table():
         "Of the exact scheduler, long",
         "Settled, long",
     )
-    long = {
-        name: [Simulation(PICOCELL, name, seed).run(LONG) for seed in SEEDS] for name in BUILT_IN
-    }
+    long = {name: [long_run(name, seed) for seed in SEEDS] for name in BUILT_IN}
     for name, spec in BUILT_IN.items():
         short = [Simulation(PICOCELL, name, seed).run(20_000).share_of_optimum for seed in SEEDS]
         pairs = zip(long[name], long[EXACT[spec.radio]], strict=True)
