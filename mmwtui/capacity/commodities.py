@@ -8,6 +8,7 @@ roots has a conservation row per commodity.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,13 @@ _Root = tuple[bool, tuple[int, ...]]  # whether it is the flows' sources, and it
 class Route(NamedTuple):
     flow: int
     links: tuple[int, ...]
+
+
+def link_loads(routes: Iterable[tuple[Route, float]], links: int) -> Floats:
+    load = np.zeros(links)
+    for route, rate in routes:
+        load[list(route.links)] += rate
+    return load
 
 
 def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:

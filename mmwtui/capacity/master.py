@@ -11,7 +11,7 @@ import clarabel
 import numpy as np
 from scipy.sparse import csc_array
 
-from mmwtui.capacity.commodities import Commodities, Route
+from mmwtui.capacity.commodities import Commodities, Route, link_loads
 from mmwtui.capacity.goals import Model, totals
 from mmwtui.capacity.programme import programme_for
 from mmwtui.errors import SolverError
@@ -95,9 +95,7 @@ class Master:
 
     def _repaired(self, usage: Usage) -> Usage:
         """Give a link that the tolerance left short some time alone, and shrink all to fit."""
-        load = np.zeros(len(self._full))
-        for route, rate in usage.routes.items():
-            load[list(route.links)] += rate
+        load = link_loads(usage.routes.items(), len(self._full))
         lacking = load - usage.shares @ self.capacity(usage.powers)
         short = np.flatnonzero(lacking > _ROUNDING * load)
         shares = np.append(usage.shares, (lacking / self.capacity(self._full_power))[short])

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmwtui.capacity.commodities import Commodities, Route, roots_of
+from mmwtui.capacity.commodities import Commodities, Route, link_loads, roots_of
 from mmwtui.capacity.generation import Bound, Mix, generate
 from mmwtui.capacity.goals import Goal, Headroom, Utility
 from mmwtui.capacity.master import Master, Usage
@@ -46,10 +46,7 @@ class Solution(FrozenArrays):
     @property
     def load_bits(self) -> Floats:
         """[link]: the bits that it carries in a mean frame."""
-        load = np.zeros(len(self.network.links))
-        for route, bits in self.routes:
-            load[list(route.links)] += bits
-        return load
+        return link_loads(self.routes, len(self.network.links))
 
 
 def is_solvable(network: Network) -> bool:

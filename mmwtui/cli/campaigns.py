@@ -28,20 +28,20 @@ def run_campaigns(
         planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
         total = sum(len(runs) for _, runs, _ in planned)
         pool = stack.enter_context(open_pool(min(jobs, total), cluster))
-        folders, missing = [], []
+        folders, stored, missing = [], [], []
         for campaign, runs, path in planned:
             claim = ResultsFolder(path).claimed(campaign.manifest()) if path else nullcontext()
             folder = stack.enter_context(claim)
-            stored = folder.stored_runs() if folder else {}
+            stored.append(folder.stored_runs() if folder else {})
             folders.append(folder)
-            missing += [run for run in runs if run.number not in stored]
+            missing += [run for run in runs if run.number not in stored[-1]]
         if len(missing) < total:
             warn(f"Resuming: {total - len(missing):,} of {counted(total, 'run')} are stored.")
         outcomes = []
         try:
             with progress_bar(sum(run.frames for run in missing)) as on_progress:
-                for (campaign, runs, _), folder in zip(planned, folders, strict=True):
-                    outcomes.append(run_missing(runs, pool, folder, on_progress))
+                for (campaign, runs, _), folder, done in zip(planned, folders, stored, strict=True):
+                    outcomes.append(run_missing(runs, done, pool, folder, on_progress))
                     if folder:
                         base = baseline or campaign.schedulers[0].name
                         write_tables(folder.path, outcomes[-1].records, base)

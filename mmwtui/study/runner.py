@@ -1,7 +1,7 @@
 """Doing whatever runs of a campaign are missing, on any pool."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from functools import partial
 from typing import NamedTuple
@@ -21,10 +21,14 @@ class Outcome(NamedTuple):
 
 
 def run_missing(
-    runs: Sequence[Run], pool: Pool, folder: ResultsFolder | None, on_progress: Progress
+    runs: Sequence[Run],
+    stored: Mapping[int, Record],
+    pool: Pool,
+    folder: ResultsFolder | None,
+    on_progress: Progress,
 ) -> Outcome:
     """Each run is stored as it ends. The outcome is in the campaign's order, whatever the pool."""
-    records = folder.stored_runs() if folder else {}
+    records = dict(stored)
     waiting = deque(run for run in runs if run.number not in records)
     under_way: dict[Pending, Run] = {}
     failures = []
