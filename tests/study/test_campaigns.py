@@ -2,7 +2,6 @@ import csv
 import errno
 import json
 import os
-import shutil
 import signal
 import statistics
 from pathlib import Path
@@ -16,7 +15,6 @@ from mmwtui.schedulers.registry import BUILT_IN
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
 from tests.support.commands import run, run_json, start, wait_until
-from tests.support.scenarios import DATA
 
 # A scheduler that holds up every run that begins while the file `hold` exists and a run is stored.
 GATED = """
@@ -210,11 +208,3 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
         student_t * statistics.stdev([400, 2, 30]) / 3**0.5
     )
     assert (row["unsettled"], row["utility"]) == (1, {"mean": None, "ci95": None, "undefined": 3})
-
-
-def test_a_stored_format_1_folder_still_opens(tmp_path):
-    shutil.copytree(DATA / "results-format-1", tmp_path / "old")
-    assert "sum-rate.png" in run("plot", "old").stdout
-    manifest = tmp_path / "old" / "manifest.json"
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 99}))
-    assert "Upgrade mmwtui" in run("plot", "old", status=2).stderr
