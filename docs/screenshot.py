@@ -16,11 +16,11 @@ async def main() -> None:
         build_network(load_scenario("demo")), None, None, load_theme("dark"), is_running=False
     )
     async with app.run_test(size=(110, 38)) as pilot:
-        app.worker.order(lambda lab: lab.run(FRAMES))
-        while "of optimum" not in app.board.canvas.text():
+        app.stage.worker.order(lambda lab: lab.run(FRAMES))
+        while "of optimum" not in app.stage.board.canvas.text():
             await pilot.pause(0.2)
         await pilot.pause(0.2)
-        (Path(__file__).parent / "images" / "screen.svg").write_text(app.picture(), "utf-8")
+        (Path(__file__).parent / "images" / "screen.svg").write_text(app.saving.picture(), "utf-8")
 
 
 asyncio.run(main())

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from mmwtui.text import name_list
+from mmwtui.common.text import name_list
 
 
 class InputError(ValueError):

@@ -1,4 +1,5 @@
 import ast
+import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -6,14 +7,18 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import mmwtui
+from mmwtui.compiled.jit import KERNEL_FOLDERS
 from tests.support.scenarios import ROOT
 
 LAYERS = [
+    "common",
     "compiled",
     "scenario",
     "network",
+    "rates",
     "schedulers",
     "capacity",
+    "control",
     "engine",
     "study",
     "tui",
@@ -37,12 +42,37 @@ def test_imports_point_one_way(layer):
     assert used and not used & set(LAYERS[LAYERS.index(layer) + 1 :])
 
 
+def test_only_the_control_package_knows_the_controls():
+    package = ROOT / "mmwtui"
+    outside = [path for path in package.rglob("*.py") if path.parent.name != "control"]
+    used = {name.split(".")[2] for name in imports_of(outside) if name.startswith("mmwtui.control")}
+    assert used == {"air", "base", "queues", "registry"}
+    asks = re.compile(r"(control(\.name|\W+)?|policy\.name) (==|!=|in|is) [(\[{]?[\"_A-Z]")
+    assert asks.search('if policy.control.name == "prices"')
+    assert [path.name for path in outside if asks.search(path.read_text())] == []
+
+
+def test_no_module_lies_loose_at_the_top():
+    loose = {path.stem for path in (ROOT / "mmwtui").glob("*.py")}
+    assert loose == {"__init__", "__main__", "errors"}
+
+
+def test_every_kernel_is_in_the_caches_key():
+    package = ROOT / "mmwtui"
+    compiled = (path for path in package.rglob("*.py") if "@kernel" in path.read_text())
+    assert {path.relative_to(package).parts[0] for path in compiled} <= set(KERNEL_FOLDERS)
+
+
 def test_every_folder_is_a_layer():
     assert {path.parent.name for path in (ROOT / "mmwtui").glob("*/__init__.py")} == set(LAYERS)
 
 
 def test_the_engine_knows_no_terminal_and_no_clock():
-    paths = (path for layer in LAYERS[:6] for path in (ROOT / "mmwtui" / layer).rglob("*.py"))
+    paths = (
+        path
+        for layer in LAYERS[: LAYERS.index("study")]
+        for path in (ROOT / "mmwtui" / layer).rglob("*.py")
+    )
     assert not {name.split(".")[0] for name in imports_of(paths)} & {
         "time",
         "rich",

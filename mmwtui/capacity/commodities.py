@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Ints, Network
 
 ROOT = -1
@@ -45,8 +46,9 @@ def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
 
 
 class Commodities:
-    def __init__(self, network: Network, size: Floats, blocked: frozenset[int]) -> None:
+    def __init__(self, conditions: Conditions, size: Floats) -> None:
         """`size` is a rough rate for each flow, and zero for one that is left out."""
+        network = conditions.network
         links, nodes, flows = network.links, len(network.nodes), np.flatnonzero(size)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         band = np.log10(size.max() / size[flows]) // _DECADES_PER_COMMODITY
@@ -62,7 +64,7 @@ class Commodities:
             row = np.where(is_root, ROOT, len(commodity_of_row) + np.cumsum(~is_root) - 1)
             commodity_of_row += [commodity] * (nodes - len(root))
             tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
-            usable = network.open_links(blocked) & (relays | is_root)[tail] & ~is_root[head]
+            usable = conditions.is_open & (relays | is_root)[tail] & ~is_root[head]
             link = np.flatnonzero(usable)
             arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
             for flow in members:

@@ -16,6 +16,7 @@ from mmwtui.capacity.goals import Model, totals
 from mmwtui.capacity.programme import programme_for
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.rates.model import Rates
 
 _RATE_OVER_HOPS = 1e6
 _ROUNDING = 1e-7  # of a link's load
@@ -45,10 +46,11 @@ class Usage(NamedTuple):
 class Master:
     def __init__(self, network: Network, arcs: Commodities, full_power: Floats) -> None:
         self._network, self._arcs, self._full_power = network, arcs, full_power
+        self._rates = Rates.without_interference(network)
         self._full = self.capacity(np.ones(len(network.links)))
 
     def capacity(self, power: Floats) -> Floats:
-        return self._network.links.capacity_bits(power) / self._network.max_capacity_bits
+        return self._rates.bits_alone(power) / self._network.max_capacity_bits
 
     def alone(self, links: Ints) -> Floats:
         """The schedules that serve just one of these links."""

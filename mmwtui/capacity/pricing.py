@@ -3,25 +3,19 @@
 import numpy as np
 
 from mmwtui.errors import SolverError
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.routing import Router
 from mmwtui.schedulers.base import OutOfReach, PythonScheduler, Scheduler, Setting, as_function
-from mmwtui.schedulers.exact import branch_and_bound, cut, matching, sdma
 from mmwtui.schedulers.heuristic import local_search
 from mmwtui.schedulers.radio import fixed_shares
-
-_EXACT = {
-    "one-to-one": matching.build,
-    "sdma": sdma.build,
-    "split-power": cut.build_compiled,
-    "water-filling": branch_and_bound.build,
-    "over-power": cut.build_compiled,
-}
+from mmwtui.schedulers.registry import exact_method
 
 
 def exact_pricer(network: Network, radio: str) -> Scheduler | None:
+    setting = Setting.without_interference(network, radio)._replace(allows_milp=False)
     try:
-        return _EXACT[radio](Setting.without_interference(network, radio))
+        return exact_method(radio).build(setting)
     except OutOfReach:
         return None
 
@@ -29,15 +23,16 @@ def exact_pricer(network: Network, radio: str) -> Scheduler | None:
 class Pricer:
     """Uses the exact scheduler where that reaches, and local search from where it does not."""
 
-    def __init__(self, network: Network, radio: str, blocked: frozenset[int]) -> None:
+    def __init__(self, conditions: Conditions, radio: str) -> None:
+        network = conditions.network
         self._setting = Setting.without_interference(network, radio)
         self._router = Router(network)
-        self._is_open = network.open_links(blocked)
+        self._is_open = conditions.is_open
         exact = exact_pricer(network, radio)
         self.full_power = fixed_shares(network, radio)
         self.is_exact = exact is not None
         self.is_slow = isinstance(exact, PythonScheduler)
-        self._decide = as_function(exact or local_search.build(self._setting))
+        self._decide = as_function(exact or local_search.build(self._setting), len(network.links))
 
     def route_costs(self, prices: Floats) -> Floats:
         return self._router.price(np.where(self._is_open, prices, np.inf))
@@ -51,5 +46,5 @@ class Pricer:
             return self._decide(prices * self._is_open)
         except SolverError:
             self.is_exact = False
-            self._decide = as_function(local_search.build(self._setting))
+            self._decide = as_function(local_search.build(self._setting), len(prices))
             return self._decide(prices * self._is_open)

@@ -11,8 +11,8 @@ from mmwtui.capacity.goals import Goal, Headroom, Utility
 from mmwtui.capacity.master import Master, Usage
 from mmwtui.capacity.pricing import Pricer, exact_pricer
 from mmwtui.errors import InputError
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Bools, Floats, FrozenArrays, Ints, Network
-from mmwtui.network.reach import reachable_flows
 from mmwtui.schedulers.base import CompiledScheduler
 
 MOST_FLOWS = 1_000
@@ -23,9 +23,8 @@ _MOST_FLOWS_FOR_A_QUICK_SOLVE = 200
 
 @dataclass(frozen=True, eq=False)
 class Solution(FrozenArrays):
-    network: Network
+    conditions: Conditions
     radio: str
-    reachable: Bools  # [flow]
     rates_bits: Floats  # [flow], per frame
     shares: Floats  # [schedule]
     powers: Floats  # [schedule, link]
@@ -34,6 +33,14 @@ class Solution(FrozenArrays):
     has_utility: bool  # whether any elastic flow is served
     gap: float | None  # the true optimum is at most this fraction higher; None if unproven
     headroom: float | None  # the most by which the fixed rates could be multiplied
+
+    @property
+    def network(self) -> Network:
+        return self.conditions.network
+
+    @property
+    def reachable(self) -> Bools:
+        return self.conditions.reachable
 
     @property
     def is_lower_bound(self) -> bool:
@@ -60,35 +67,33 @@ def is_quickly_exact(network: Network, radio: str) -> bool:
     return is_small and isinstance(exact_pricer(network, radio), CompiledScheduler)
 
 
-def solve(
-    network: Network, radio: str, blocked: frozenset[int] = frozenset(), margin: float = 1.0
-) -> Solution:
-    """The optimum without the `blocked` pairs, and with the fixed rates times `margin`.
+def solve(conditions: Conditions, radio: str, margin: float = 1.0) -> Solution:
+    """The optimum of the network as it stands, with the fixed rates times `margin`.
 
     It is solved once, and then remembered.
     """
-    if not is_solvable(network):
+    if not is_solvable(network := conditions.network):
         raise InputError(
             f"{network.scenario.name}: the optimum is solved for up to {MOST_FLOWS:,} flows and "
             f"{MOST_ARCS:,} directed links times groups of flows with a common end. "
             "Use a smaller network, or LOCAL from a cold start."
         )
-    return _solve(network, radio, blocked, margin)
+    return _solve(conditions, radio, margin)
 
 
 @lru_cache(maxsize=32)
-def _solve(network: Network, radio: str, blocked: frozenset[int], margin: float) -> Solution:
-    reachable = reachable_flows(network, blocked)
+def _solve(conditions: Conditions, radio: str, margin: float) -> Solution:
+    network, reachable = conditions.network, conditions.reachable
     to_cmax = margin * network.frame_s / network.max_capacity_bits
     demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
     mix = Mix(len(network.links), len(network.flows))
     bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(mix.shares, mix.powers, {})
-    pricer, level, headroom, has_utility = Pricer(network, radio, blocked), 0.0, None, False
+    pricer, level, headroom, has_utility = Pricer(conditions, radio), 0.0, None, False
     if reachable.any():
-        size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.capacity_bits())
+        size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.full_power_bits)
         size[fixed] = np.minimum(size, demand)[fixed]
-        master = Master(network, Commodities(network, size, blocked), pricer.full_power)
+        master = Master(network, Commodities(conditions, size), pricer.full_power)
 
         def maximise(goal: Goal, flows: Ints, free_time: float) -> tuple[Bound, Usage, float]:
             mix.serve_in_turn(master, pricer, flows, free_time)
@@ -110,9 +115,8 @@ def _solve(network: Network, radio: str, blocked: frozenset[int], margin: float)
     to_bits = network.max_capacity_bits * rates / found.clip(min=1e-300)
     gap = max(0.0, bound.ceiling / max(level, 1e-300) - 1)
     return Solution(
-        network=network,
+        conditions=conditions,
         radio=radio,
-        reachable=reachable,
         rates_bits=rates * network.max_capacity_bits,
         shares=usage.shares,
         powers=usage.powers,

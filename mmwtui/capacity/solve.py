@@ -8,6 +8,7 @@ import numpy as np
 from mmwtui.capacity.solution import Solution, solve
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.network.build import build_network
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.reach import network_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio import radio_named
@@ -68,7 +69,7 @@ def solve_capacity(
     scenario: Scenario, radio: str = "water-filling", seed: int | None = None
 ) -> Optimum:
     """Maximise the scenario's utility over all schedules, time shares and routes."""
-    solution = solve(build_network(scenario, seed), radio_named(radio))
+    solution = solve(Conditions(build_network(scenario, seed)), radio_named(radio))
     network, counted = solution.network, solution.reachable
     rates_bps = solution.rates_bits / network.frame_s
     alpha = scenario.traffic.fairness

@@ -4,15 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.capacity.commodities import Route
 from mmwtui.capacity.solution import Solution, solve
 from mmwtui.capacity.utility import equivalent_rate
-from mmwtui.files import write_csv
+from mmwtui.common.files import write_csv
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Ints, Network
-from mmwtui.schedulers.timetable import Timetable
+from mmwtui.rates.model import Rates
 
 PACE = 0.98  # of what the timetable could carry; the rest keeps the queues short
 _FIXED_RATE_MARGIN = 1.03
@@ -21,13 +23,24 @@ _PERIODS = [2**power for power in range(5, 15)]
 _MOST_ENTRIES = 1_000_000
 
 
+class Timetable(NamedTuple):
+    """Frame t of the period holds the entries from first[t] up to first[t + 1]."""
+
+    first: Ints
+    link: Ints
+    power: Floats
+    flow: Ints
+    quota_bits: Floats  # the most that the entry may move, which keeps split routes in proportion
+    pace_bits: Floats  # [flow, node]: what a source admits in each frame
+
+
 @lru_cache(maxsize=4)
-def plan(network: Network, blocked: frozenset[int] = frozenset()) -> Timetable:
+def plan(conditions: Conditions) -> Timetable:
     """The shortest period that loses next to nothing by rounding to whole frames."""
-    solution, margin = solve(network, "water-filling", blocked), 1.0
+    network, solution, margin = conditions.network, solve(conditions, "water-filling"), 1.0
     if solution.headroom and solution.headroom > 1:
         margin = min(_FIXED_RATE_MARGIN, 1 + (solution.headroom - 1) / 4)
-        solution = solve(network, "water-filling", blocked, margin)
+        solution = solve(conditions, "water-filling", margin)
     wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
     is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
     counted = wanted > 0
@@ -66,7 +79,7 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     order = _spread(solution.shares, period)
     frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
     power = solution.powers[order[frame], link]
-    capacity = network.links.capacity_bits(solution.powers)[order[frame], link]
+    capacity = Rates.without_interference(network).bits_alone(solution.powers)[order[frame], link]
     wanted = _by_hop(solution.routes)
     needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)

@@ -7,7 +7,7 @@ from mmwtui.network.model import Floats
 from mmwtui.network.routing import Router
 
 
-def settled_queues(solution: Solution, v_factor: float, blocked: frozenset[int]) -> Floats:
+def settled_queues(solution: Solution, v_factor: float) -> Floats:
     """Bits [node, flow]: V/2 × max(0, D(source, destination) − D(source, node)).
 
     D is the cheapest path. The obvious V/2 × D(node, destination) gives the same rates, but
@@ -15,7 +15,7 @@ def settled_queues(solution: Solution, v_factor: float, blocked: frozenset[int])
     """
     network = solution.network
     router = Router(network)
-    cost = router.price(np.where(network.open_links(blocked), solution.prices, np.inf))
+    cost = router.price(np.where(solution.conditions.is_open, solution.prices, np.inf))
     queues = np.zeros((len(network.nodes), len(network.flows)))
     for flow in np.flatnonzero(solution.reachable).tolist():
         queues[:, flow] = (cost[flow] - router.distances(flow)).clip(min=0)

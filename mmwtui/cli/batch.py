@@ -11,8 +11,8 @@ from mmwtui.cli import options
 from mmwtui.errors import InputError
 
 if TYPE_CHECKING:
+    from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
-    from mmwtui.schedulers.registry import SchedulerSpec
 
 _COMPARISON = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN"]
 _LARGE_COMPARISON = ["MFWPAC", "LOCAL"]
@@ -65,13 +65,13 @@ def batch(
     if trace is not None and (trace < 1 or out is None):
         raise InputError("--trace needs --out DIR, and a number of frames from 1 up.")
     network = build_network(chosen, seed)
-    specs = _schedulers(scheduler or _default_names(network))
-    base = _baseline(baseline, specs)
+    policies = _policies(scheduler or _default_names(network))
+    base = _baseline(baseline, policies)
     seeds = range(network.seed, network.seed + drops)
-    campaign = Campaign(chosen, specs, seeds, *length, start, swept, trace)
+    campaign = Campaign(chosen, policies, seeds, *length, start, swept, trace)
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
-    for note in [] if swept else _slow_solver_notes(network, specs):
+    for note in [] if swept else _slow_solver_notes(network, policies):
         warn(note)
     [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)
     report(campaign, outcome, base, as_json=as_json, with_flows=flows)
@@ -84,30 +84,30 @@ def _default_names(network: "Network") -> list[str]:
     return _COMPARISON if is_quickly_exact(network, "water-filling") else _LARGE_COMPARISON
 
 
-def _schedulers(choices: list[str]) -> "tuple[SchedulerSpec, ...]":
-    from mmwtui.schedulers.registry import BUILT_IN, find_scheduler
+def _policies(choices: list[str]) -> "tuple[Policy, ...]":
+    from mmwtui.control.registry import BUILT_IN, find_policy
 
-    specs: dict[str, SchedulerSpec] = {}
+    policies: dict[str, Policy] = {}
     for choice in (name.strip() for c in choices for name in ([c] if ":" in c else c.split(","))):
-        for spec in BUILT_IN.values() if choice.lower() == "all" else [find_scheduler(choice)]:
-            if specs.setdefault(spec.name, spec) != spec:
-                raise InputError(f"two schedulers are called {spec.name!r}. Rename one function.")
-    return tuple(specs.values())
+        for policy in BUILT_IN.values() if choice.lower() == "all" else [find_policy(choice)]:
+            if policies.setdefault(policy.name, policy) != policy:
+                raise InputError(f"two schedulers are called {policy.name!r}. Rename one function.")
+    return tuple(policies.values())
 
 
-def _baseline(choice: str | None, specs: "tuple[SchedulerSpec, ...]") -> str:
-    names = {spec.name.casefold(): spec.name for spec in specs}
-    wanted = (choice or specs[0].name).casefold()
+def _baseline(choice: str | None, policies: "tuple[Policy, ...]") -> str:
+    names = {policy.name.casefold(): policy.name for policy in policies}
+    wanted = (choice or policies[0].name).casefold()
     if name := names.get(wanted) or names.get(wanted.rpartition(":")[2]):
         return name
     raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(names.values())}.")
 
 
-def _slow_solver_notes(network: "Network", specs: "tuple[SchedulerSpec, ...]") -> Iterator[str]:
+def _slow_solver_notes(network: "Network", policies: "tuple[Policy, ...]") -> Iterator[str]:
     """For before the wait, not after it. A scheduler that refuses is reported with its run."""
     from mmwtui.schedulers.base import Setting
 
-    for spec in specs:
+    for spec in dict.fromkeys(policy.scheduler for policy in policies):
         with suppress(InputError):
             setting = Setting.without_interference(network, spec.radio)
             if spec.is_exact and (note := spec.build(setting).note):

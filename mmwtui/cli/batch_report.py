@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from mmwtui.charset import is_utf8
+from mmwtui.cli.charset import is_utf8
 from mmwtui.cli.output import print_json, print_table, say, warn
+from mmwtui.common.text import counted, format_number, format_rate, name_list, rate_unit
 from mmwtui.network.model import flow_label
 from mmwtui.study.campaign import Campaign, run_label, settings_label
 from mmwtui.study.runner import Outcome
 from mmwtui.study.summary import Estimate, summarise
 from mmwtui.study.worker import Record
-from mmwtui.text import counted, format_number, format_rate, name_list, rate_unit
 
 _MOST_NOTES = 12
 
@@ -23,7 +23,7 @@ def report(
     records = outcome.records
     if as_json:
         failures = [
-            {"run": run.number, "settings": run.settings, "scheduler": run.scheduler.name}
+            {"run": run.number, "settings": run.settings, "scheduler": run.policy.name}
             | {"seed": run.seed, "error": failed.message}
             for run, failed in outcome.failures
         ]

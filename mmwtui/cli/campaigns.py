@@ -8,12 +8,12 @@ import typer
 
 from mmwtui.cli.output import warn
 from mmwtui.cli.progress import progress_bar
+from mmwtui.common.text import counted
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.pools import open_pool
 from mmwtui.study.runner import Outcome, run_missing
 from mmwtui.study.tables import write_tables
-from mmwtui.text import counted
 
 _MOST_FAILURES_SHOWN = 20
 
@@ -43,7 +43,7 @@ def run_campaigns(
                 for (campaign, runs, _), folder, done in zip(planned, folders, stored, strict=True):
                     outcomes.append(run_missing(runs, done, pool, folder, on_progress))
                     if folder:
-                        base = baseline or campaign.schedulers[0].name
+                        base = baseline or campaign.policies[0].name
                         write_tables(folder.path, outcomes[-1].records, base)
         except (KeyboardInterrupt, OSError):
             if any(folders):

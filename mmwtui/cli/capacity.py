@@ -31,6 +31,7 @@ def capacity(
     from mmwtui.cli.capacity_report import print_optima
     from mmwtui.cli.output import print_json, warn, working
     from mmwtui.network.build import build_network
+    from mmwtui.network.conditions import Conditions
     from mmwtui.schedulers.radio import RADIOS, radio_named
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
@@ -48,5 +49,6 @@ def capacity(
         radios = [optimum.radio for optimum in optima if note in optimum.notes]
         warn(note if len(radios) == len(optima) else f"{', '.join(radios)}: {note}")
     if timetable:
-        save_timetable(network, plan(network), timetable)
-        warn(f"Wrote {timetable}: it repeats every {len(plan(network).first) - 1:,} frames.")
+        planned = plan(Conditions(network))
+        save_timetable(network, planned, timetable)
+        warn(f"Wrote {timetable}: it repeats every {len(planned.first) - 1:,} frames.")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from mmwtui.capacity.solve import Optimum
 from mmwtui.cli.output import print_table, say
+from mmwtui.common.text import format_number, format_rate
 from mmwtui.network.model import Network
-from mmwtui.text import format_number, format_rate
 
 _BOTTLENECKS_SHOWN = 10
 

@@ -4,8 +4,8 @@
 def list_choices() -> None:
     """List the schedulers, presets and themes."""
     from mmwtui.cli.output import print_table, say
+    from mmwtui.control.registry import scheduler_lines
     from mmwtui.scenario.load import preset_descriptions
-    from mmwtui.schedulers.registry import scheduler_lines
     from mmwtui.tui.themes import theme_descriptions
 
     print_table(["Scheduler", "Radio model", "Method"], scheduler_lines(), "<<<")

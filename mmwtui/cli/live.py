@@ -45,19 +45,21 @@ def live(
         return
 
     gc.disable()  # imports make no garbage, and looking for it would delay the first paint
-    from mmwtui.charset import is_utf8
+    from mmwtui.cli.charset import is_utf8
+    from mmwtui.control.registry import find_policy
     from mmwtui.network.build import build_network
-    from mmwtui.schedulers.registry import find_scheduler
     from mmwtui.tui.terminal import require_terminal, run_to_the_end
     from mmwtui.tui.themes import load_theme
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
-    spec, colours = find_scheduler(scheduler) if scheduler else None, load_theme(theme)
+    policy, colours = find_policy(scheduler) if scheduler else None, load_theme(theme)
     require_terminal()
 
     from mmwtui.tui.app import LiveApp
 
-    app = LiveApp(network, spec, start, colours, ascii_only or not is_utf8(), is_running=not paused)
+    app = LiveApp(
+        network, policy, start, colours, ascii_only or not is_utf8(), is_running=not paused
+    )
     gc.freeze()
     gc.enable()
     raise typer.Exit(run_to_the_end(app))

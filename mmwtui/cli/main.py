@@ -6,10 +6,10 @@ import sys
 
 import typer
 
-from mmwtui.charset import is_utf8
 from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce
+from mmwtui.cli.charset import is_utf8
+from mmwtui.common.text import printable
 from mmwtui.errors import InputError, SolverError
-from mmwtui.text import printable
 
 app = typer.Typer(
     add_completion=False,

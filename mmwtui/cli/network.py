@@ -29,8 +29,9 @@ def network(
     """Show the map and every link's budget."""
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import build_network
+    from mmwtui.network.conditions import Conditions
     from mmwtui.network.export import network_data, save_network
-    from mmwtui.network.reach import network_note, reachable_flows
+    from mmwtui.network.reach import network_note
 
     drop = build_network(options.chosen_scenario(scenario, assignments), seed)
     for path in save or []:
@@ -41,12 +42,12 @@ def network(
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
-    if note := network_note(drop, reachable_flows(drop)):
+    if note := network_note(drop, Conditions(drop).reachable):
         warn(note)
 
 
 def _print_map(drop: "Network") -> None:
-    from mmwtui.charset import is_utf8
+    from mmwtui.cli.charset import is_utf8
     from mmwtui.tui.views.map import plain_map
 
     print(plain_map(drop, *_MAP_SIZE, ascii_only=not is_utf8()))
@@ -54,7 +55,7 @@ def _print_map(drop: "Network") -> None:
 
 def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     from mmwtui.cli.output import print_table, say
-    from mmwtui.text import format_number, format_short
+    from mmwtui.common.text import format_number, format_short
 
     numbers = "x", "y", "power_dbm", "noise_dbm"
     nodes = (

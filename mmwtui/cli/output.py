@@ -10,8 +10,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from mmwtui.charset import is_utf8
-from mmwtui.text import printable
+from mmwtui.cli.charset import is_utf8
+from mmwtui.common.text import printable
 
 
 def shown(text: str) -> str:

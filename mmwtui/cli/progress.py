@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from mmwtui.charset import is_utf8
+from mmwtui.cli.charset import is_utf8
 from mmwtui.cli.output import shown, warn
 from mmwtui.study import runner
 from mmwtui.study.campaign import Run

@@ -1,14 +1,13 @@
 """How this package uses Numba.
 
 Kernels allocate nothing, so they are compiled without reference counting, which would otherwise
-cost more than the scheduling itself. They are inlined into a few entry points, and only those
+cost more than the scheduling itself. They are inlined into a few steps, and only those
 are cached on disk.
 """
 
 import hashlib
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,20 +17,28 @@ import numpy as np
 import platformdirs
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload_method
+from numpy.typing import NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_KERNEL_FOLDERS = ("compiled", "schedulers", "engine")
+KERNEL_FOLDERS = ("compiled", "rates", "schedulers", "capacity", "control", "engine")
 _method_names: set[str] = set()
 
 # In a kernel, int() leaves an unsigned number unsigned, and mixing the two kinds gives a float.
 signed = cast(Callable[[Any], int], np.int64)
 
+# Unsigned, so that compiled code need not test each index for counting from the end.
+Indices = NDArray[np.uint32]
+
+
+def indices(values: Any) -> Indices:
+    return np.array(values, dtype=np.uint32)
+
 
 def kernel(function: _Function) -> _Function:
-    """Mark a function as compiled code. Python reaches it through `entry_point`."""
+    """Mark a function as compiled code. Python reaches it as a `Step`."""
     return numba.njit(**INLINED)(function)
 
 
@@ -54,43 +61,43 @@ def kernel_method(method: _Function) -> _Function:
     return method
 
 
-class EntryPoint:
-    """A kernel compiled for one set of argument types. `call` does not check them again."""
-
-    def __init__(self, function: Any, argument_types: tuple[Any, ...]) -> None:
-        self.dispatcher = numba.njit(nogil=True, **_OPTIONS)(function.py_func)
-        _enable_cache(self.dispatcher, argument_types)
-        # A cache that cannot be written, on a full disk say, only costs time.
-        with suppress(OSError):
-            self.dispatcher.compile(argument_types)
-        if not self.dispatcher.signatures:
-            self.dispatcher = numba.njit(nogil=True, **_OPTIONS)(function.py_func)
-        self.call: Callable[..., Any] = self.dispatcher.compile(argument_types)
-        self.type = numba.types.FunctionType(self.dispatcher.nopython_signatures[0])
+def entry_point(function: Any, *examples: Any) -> Callable[..., Any]:
+    """A kernel that Python can call with arguments like these. It does not check them again."""
+    return _entry_point(function, tuple(map(numba.typeof, examples)))
 
 
-def entry_point(function: Callable[..., Any], *examples: Any) -> EntryPoint:
-    """Compile a kernel, or load it from the cache, for arguments like these."""
-    types = tuple(e.type if isinstance(e, EntryPoint) else numba.typeof(e) for e in examples)
-    return _entry_point(function, types)
+@cache
+def _entry_point(function: Any, argument_types: tuple[Any, ...]) -> Callable[..., Any]:
+    def compile_it(is_cached: bool) -> Any:
+        dispatcher = numba.njit(nogil=True, cache=is_cached, **_OPTIONS)(function.py_func)
+        dispatcher.compile(argument_types)
+        return dispatcher
+
+    dispatcher = _with_cache(compile_it, repr(argument_types))
+    return lambda *arguments: dispatcher.overloads[argument_types].entry_point(*arguments)
 
 
-_entry_point = cache(EntryPoint)
+def c_function(function: Callable[..., Any], signature: Any, key: str) -> Any:
+    """Compiled code with an `address`. `key` tells it from others of the same source."""
+    return _with_cache(
+        lambda is_cached: numba.cfunc(signature, cache=is_cached, **_OPTIONS)(function), key
+    )
 
 
-def _enable_cache(dispatcher: Any, argument_types: tuple[Any, ...]) -> None:
-    """Cache in a folder named after all kernels' source and these types.
+def _with_cache(compile_it: Callable[[bool], Any], key: str) -> Any:
+    """Cache in a folder named after all kernels' source and this key.
 
     Numba's own key misses a change to a callee in another file, and two processes that add
     different signatures to one index can overwrite each other's code.
     """
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mmwtui")
-    types_key = hashlib.sha256(repr(argument_types).encode()).hexdigest()[:12]
-    with global_compiler_lock, suppress(RuntimeError):  # raised when no folder is writable
-        users_setting = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(Path(root, _source_key(), types_key))
+    folder = Path(root, _source_key(), hashlib.sha256(key.encode()).hexdigest()[:12])
+    with global_compiler_lock:
+        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher.enable_caching()
+            return compile_it(True)
+        except (OSError, RuntimeError):  # a full disk, or no writable folder, only costs time
+            return compile_it(False)
         finally:
             numba.config.CACHE_DIR = users_setting
 
@@ -98,5 +105,5 @@ def _enable_cache(dispatcher: Any, argument_types: tuple[Any, ...]) -> None:
 @cache
 def _source_key() -> str:
     package = Path(__file__).parent.parent
-    files = sorted(file for name in _KERNEL_FOLDERS for file in (package / name).rglob("*.py"))
+    files = sorted(file for name in KERNEL_FOLDERS for file in (package / name).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

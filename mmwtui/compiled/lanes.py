@@ -108,15 +108,24 @@ def maximum(typing: Any, a: Any, b: Any) -> Any:
     return _on_lanes(_LANES, (a, b), lambda builder, x, y: _if_greater(builder, x, y, x, y))
 
 
-@intrinsic
-def largest(typing: Any, lanes: Any) -> Any:
+def _folded(lanes: Any, combine: Callable[..., Any]) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         for step in (4, 2, 1):
             other = builder.shuffle_vector(value, value, _ORDER([k ^ step for k in range(WIDTH)]))
-            value = _if_greater(builder, value, other, value, other)
+            value = combine(builder, value, other)
         return builder.extract_element(value, ir.IntType(32)(0))
 
     return _on_lanes(types.float64, (lanes,), emit)
+
+
+@intrinsic
+def largest(typing: Any, lanes: Any) -> Any:
+    return _folded(lanes, lambda builder, x, y: _if_greater(builder, x, y, x, y))
+
+
+@intrinsic
+def total(typing: Any, lanes: Any) -> Any:
+    return _folded(lanes, lambda builder, x, y: builder.fadd(x, y))
 
 
 @intrinsic

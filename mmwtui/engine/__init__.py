@@ -1,1 +1,1 @@
-"""The frame loop, its traffic and metrics, and Simulation."""
+"""The frame loop, its meters and events, and Simulation."""

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 from mmwtui.capacity.solution import Solution, is_solvable, solve
 from mmwtui.capacity.utility import equivalent_rate
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
 
 
-class Conditions(NamedTuple):
+class Problem(NamedTuple):
     """All that an optimum depends on."""
 
-    network: Network
+    conditions: Conditions
     radio: str
-    blocked: frozenset[int]
 
     def optimum(self) -> Solution | None:
-        return solve(*self) if is_solvable(self.network) else None
+        return solve(*self) if is_solvable(self.conditions.network) else None
 
 
 def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None, str]:

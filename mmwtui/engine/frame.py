@@ -25,14 +25,14 @@ class Frame:
 
 def active_links(engine: Engine) -> dict[int, ActiveLink]:
     """Those of the frame that ran last, by link number."""
-    air, pressure = engine.world.air, engine.world.queues.pressure
+    air = engine.world.air
     return {
         link: ActiveLink(
             *engine.network.link_ends(link),
             power=float(air.power[link]),
             capacity_bits=float(air.capacity_bits[link]),
             sent_bits=float(air.sent_bits[link]),
-            pressure=float(pressure[link]),
+            pressure=float(air.pressure[link]),
             flow=int(air.flow[link]),
         )
         for link in air.active[: air.active_count[0]].tolist()

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.chance import scramble
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import Indices, kernel, signed
 from mmwtui.network.model import Ints
-from mmwtui.schedulers.graph import Indices
 
 MOST_SCHEDULES = 2**18
 _MOST_WORDS = 2**20  # so a large network gets fewer entries

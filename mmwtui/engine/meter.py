@@ -1,62 +1,61 @@
-"""The running sums behind every reported number. Their size does not depend on the frames."""
+"""The running sums behind the flows' figures. Their size does not depend on the frames."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Bools, Floats, Ints, Network
+from mmwtui.compiled.lanes import WIDTH, if_greater, lane_zeros, load, maximum, splat, store, total
+from mmwtui.control.queues import Queues
+from mmwtui.network.model import Bools, Floats, Ints
 
-FRAMES, ROUNDS, ROUNDS_END, SERVED, SERVABLE = range(5)
+FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
 
 
 class Meter(NamedTuple):
-    """Sums over the measured window. A round ends when every flow has been delivered to."""
+    """Sums over the measured window. A round ends when every flow has been delivered to.
+
+    The rows are padded to whole lanes in memory, so the kernel may read past their ends.
+    """
 
     clock: Ints  # indexed by the names above
-    admitted_bits: Floats  # [flow]
+    admitted_bits: Floats  # [flow], as are the rest
     delivered_bits: Floats
     backlog_bits: Floats  # as the window opened
     backlog_sum: Floats  # over frames, each as it began
-    served_in_round: Ints  # [flow]: the last round that delivered to it
-    carried_bits: Floats  # [link, flow]
+    is_served: Floats  # in this round
 
     @classmethod
-    def of(cls, network: Network) -> "Meter":
-        flows = len(network.flows)
-        admitted, delivered, backlog, backlog_sum = np.zeros((4, flows))
-        clock, served = np.zeros(5, dtype=np.int64), np.zeros(flows, dtype=np.int64)
-        carried = np.zeros((len(network.links), flows))
-        return cls(clock, admitted, delivered, backlog, backlog_sum, served, carried)
+    def of(cls, flows: int) -> "Meter":
+        return cls(np.zeros(4, dtype=np.int64), *(row[:flows] for row in lane_zeros(5, flows)))
 
-    def open_window(self, queue_bits: Floats, reachable: Bools) -> None:
-        for sums in self:
+    def open_window(self, queues: Queues, reachable: Bools) -> None:
+        for sums in (*self, queues.carried_bits):
             sums.fill(0)
-        self.served_in_round.fill(-1)
-        self.backlog_bits[:] = queue_bits.sum(axis=0)
+        self.backlog_bits[:] = queues.held_bits.sum(axis=0)
         self.clock[SERVABLE] = reachable.sum()
 
 
 @kernel
-def count_backlog(meter: Meter) -> None:
-    for flow in range(len(meter.backlog_sum)):
-        growth = meter.admitted_bits[flow] - meter.delivered_bits[flow]
-        meter.backlog_sum[flow] += max(0.0, meter.backlog_bits[flow] + growth)
-
-
-@kernel
-def count_delivery(meter: Meter, flow: int, bits: float) -> None:
-    meter.delivered_bits[flow] += bits
-    if bits > 0:
-        meter.clock[SERVED] += meter.served_in_round[flow] != meter.clock[ROUNDS]
-        meter.served_in_round[flow] = meter.clock[ROUNDS]
-
-
-@kernel
-def count_frame(meter: Meter) -> None:
-    clock = meter.clock
+def count_flows(meter: Meter, queues: Queues) -> int:
+    """Add the frame's admitted and delivered bits to the sums, and clear them."""
+    served, clock = splat(0.0), meter.clock
+    for start in range(0, queues.flows, WIDTH):
+        admitted, delivered = load(meter.admitted_bits, start), load(meter.delivered_bits, start)
+        backlog = maximum(load(meter.backlog_bits, start) + (admitted - delivered), 0.0)
+        store(meter.backlog_sum, start, load(meter.backlog_sum, start) + backlog)
+        leaving = load(queues.delivered_bits, start)
+        store(meter.admitted_bits, start, admitted + load(queues.admitted_bits, start))
+        store(meter.delivered_bits, start, delivered + leaving)
+        store(queues.admitted_bits, start, splat(0.0))
+        store(queues.delivered_bits, start, splat(0.0))
+        is_served = if_greater(leaving, 0.0, 1.0, load(meter.is_served, start))
+        store(meter.is_served, start, is_served)
+        served += is_served
     clock[FRAMES] += 1
-    if clock[SERVED] >= clock[SERVABLE] > 0:
+    if total(served) >= clock[SERVABLE] > 0:
         clock[ROUNDS] += 1
         clock[ROUNDS_END] = clock[FRAMES]
-        clock[SERVED] = 0
+        for start in range(0, queues.flows, WIDTH):
+            store(meter.is_served, start, splat(0.0))
+    return queues.flows

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
 from mmwtui.network.model import Bools, Floats
 from mmwtui.network.reach import network_note
-from mmwtui.text import name_list
 
 SETTLED_WITHIN = 0.1
 
@@ -23,13 +23,13 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     def labels(flows: Bools) -> str:
         return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
 
-    notes = [engine.scheduler.note, network_note(network, state != "unreachable")]
-    starved = (state != "unreachable") & (engine.world.meter.delivered_bits == 0)
+    notes = [engine.control.scheduler.note, network_note(network, state != "unreachable")]
+    starved = (state != "unreachable") & (engine.meter.delivered_bits == 0)
     if starved.any():
         notes.append(f"Delivered nothing: {labels(starved)}.")
-    if (cut_off := (state != "unreachable") & ~engine.reachable).any():
+    if (cut_off := (state != "unreachable") & ~engine.conditions.reachable).any():
         notes.append(f"Cut off by a blockage: {labels(cut_off)}.")
-    if (filling := (state == "filling") & engine.reachable).any():
+    if (filling := (state == "filling") & engine.conditions.reachable).any():
         notes.append(f"Not settled, still filling: {labels(filling)}. {_advice(engine, filling)}")
     if (state == "draining").any():
         notes.append(
@@ -37,7 +37,7 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
             f"{labels(state == 'draining')}. Run more frames."
         )
     if overflowed:
-        entries = len(engine.world.histogram.counts)
+        entries = len(engine.histogram.counts)
         notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")
     return tuple(note for note in notes if note)
 
@@ -45,8 +45,4 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
 def _advice(engine: Engine, filling: Bools) -> str:
     if any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(filling)):
         return "Run more frames, or see in `mmwtui capacity` whether the fixed rates fit."
-    if engine.spec.is_planned:
-        is_audit = engine.network.scenario.radio.interference
-        return "PLAN does not plan for interference." if is_audit else "Run more frames."
-    warm = "start warm, " if engine.start == "cold" else ""
-    return f"Run more frames, {warm}or lower traffic.v_factor."
+    return engine.control.advice(engine.start)

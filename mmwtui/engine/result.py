@@ -7,32 +7,16 @@ from typing import Any
 import numpy as np
 
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.engine.comparison import Conditions, share_of
+from mmwtui.engine.accounts import Bits, Keyed
+from mmwtui.engine.comparison import Problem, share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.notes import flow_states, run_notes
 from mmwtui.network.model import Ints
 
 
-class _Keyed:
-    """Lets code written for the JSON, such as `bits["queued"]`, read a record too."""
-
-    def __getitem__(self, key: str) -> Any:
-        return getattr(self, key)
-
-
 @dataclass(frozen=True)
-class Bits(_Keyed):
-    """Over the whole run: initial + admitted = delivered + queued."""
-
-    initial: float
-    admitted: float
-    delivered: float
-    queued: float
-
-
-@dataclass(frozen=True)
-class FlowResult(_Keyed):
+class FlowResult(Keyed):
     source: str | tuple[str, ...]
     destination: str | tuple[str, ...]
     rate_bps: float
@@ -42,7 +26,7 @@ class FlowResult(_Keyed):
 
 
 @dataclass(frozen=True)
-class Result(_Keyed):
+class Result(Keyed):
     """Averages over the frames after the warm-up. What is undefined is None."""
 
     scheduler: str
@@ -63,7 +47,7 @@ class Result(_Keyed):
     flows: tuple[FlowResult, ...]
     schedule_histogram: tuple[tuple[int, int], ...] = field(repr=False)  # (frames, schedules)
     notes: tuple[str, ...]
-    _conditions: Conditions | None = field(repr=False, compare=False)  # None if they changed
+    _problem: Problem | None = field(repr=False, compare=False)  # None if the links changed
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -77,15 +61,15 @@ class Result(_Keyed):
 
     @cached_property
     def _comparison(self) -> tuple[float | None, str]:
-        if self._conditions is None:
+        if self._problem is None:
             return None, "the network changed"
-        return share_of(self._conditions.optimum(), np.array([f.rate_bps for f in self.flows]))
+        return share_of(self._problem.optimum(), np.array([f.rate_bps for f in self.flows]))
 
     def as_dict(self) -> dict[str, Any]:
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = self._conditions and self._conditions.optimum()
+        solution = self._problem and self._problem.optimum()
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
             asdict(flow) | {"optimum_bps": best and best[k]} for k, flow in enumerate(self.flows)
@@ -93,27 +77,27 @@ class Result(_Keyed):
         return {name: self[name] for name in names} | {"bits": asdict(self.bits), "flows": flows}
 
 
-def conditions_of(engine: Engine) -> Conditions:
-    return Conditions(engine.network, engine.spec.radio, engine.blocked)
+def problem_of(engine: Engine) -> Problem:
+    return Problem(engine.conditions, engine.policy.radio)
 
 
 def measure(engine: Engine) -> Result:
     """The result of the engine's present window."""
-    network, meter, window = engine.network, engine.world.meter, engine.window_frames
+    network, meter, window = engine.network, engine.meter, engine.window_frames
     to_bps = 1 / (max(window, 1) * network.frame_s)
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
-    counted = engine.reachable | (engine.changed_in_window & (admitted + delivered > 0))
+    counted = engine.conditions.reachable | (engine.changed_in_window & (admitted + delivered > 0))
     states = flow_states(admitted, delivered, counted)
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
-    counts = np.sort(engine.world.histogram.used_counts())[::-1]
+    counts = np.sort(engine.histogram.used_counts())[::-1]
     overflowed = bool(counts.sum() < window)
     return Result(
-        scheduler=engine.spec.name,
-        radio=engine.spec.radio,
+        scheduler=engine.policy.name,
+        radio=engine.policy.radio,
         seed=network.seed,
-        frames=engine.frame - engine.run_start,
-        warmup=engine.frame - engine.run_start - window,
+        frames=engine.frame - engine.accounts.first_frame,
+        warmup=engine.frame - engine.accounts.first_frame - window,
         start=engine.start,
         settled=set(states) - {"unreachable"} == {"settled"},
         sum_rate_bps=float(delivered.sum() * to_bps),
@@ -123,12 +107,7 @@ def measure(engine: Engine) -> Result:
         schedules_95=_covering(counts, 0.95 * window),
         schedules_overflowed=overflowed,
         scheduling_length_frames=_scheduling_length(engine),
-        bits=Bits(
-            initial=engine.initial_bits,
-            admitted=engine.earlier_admitted_bits + float(admitted.sum()),
-            delivered=engine.earlier_delivered_bits + float(delivered.sum()),
-            queued=float(engine.queue_bits.sum()),
-        ),
+        bits=engine.accounts.balance(meter, float(engine.queue_bits.sum())),
         flows=tuple(
             FlowResult(
                 *network.flow_ends(flow),
@@ -146,13 +125,13 @@ def measure(engine: Engine) -> Result:
             )
         ),
         notes=run_notes(engine, states, overflowed),
-        _conditions=None if engine.changed_in_window else conditions_of(engine),
+        _problem=None if engine.changed_in_window else problem_of(engine),
     )
 
 
 def _scheduling_length(engine: Engine) -> float | None:
     """The mean round; the unfinished one counts once it has outlasted that mean."""
-    rounds, ended = (int(engine.world.meter.clock[key]) for key in (ROUNDS, ROUNDS_END))
+    rounds, ended = (int(engine.meter.clock[key]) for key in (ROUNDS, ROUNDS_END))
     if not rounds or engine.changed_in_window:
         return None
     return max(ended / rounds, engine.window_frames / (rounds + 1))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mmwtui.control.registry import find_policy
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import Frame, last_frame
 from mmwtui.engine.length import checked_length
@@ -14,7 +15,6 @@ from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.model import Floats
 from mmwtui.scenario.schema import Scenario
-from mmwtui.schedulers.registry import find_scheduler
 
 _MOST_BITS = 1e100
 
@@ -33,7 +33,7 @@ class Simulation:
         seed: int | None = None,
         start: str | None = None,
     ) -> None:
-        self._engine = Engine(build_network(scenario, seed), find_scheduler(scheduler), start)
+        self._engine = Engine(build_network(scenario, seed), find_policy(scheduler), start)
 
     @property
     def nodes(self) -> tuple[str, ...]:

@@ -7,17 +7,17 @@ from typing import Any
 
 import tomli_w
 
+from mmwtui.common.files import write_atomically
+from mmwtui.common.text import printable
 from mmwtui.errors import InputError
-from mmwtui.files import write_atomically
 from mmwtui.network.model import Network, Pair, thermal_noise_dbm
 from mmwtui.scenario.schema import LISTS
-from mmwtui.text import printable
 
 
 def network_data(network: Network) -> dict[str, Any]:
     """The nodes, and each linked pair with its budget both ways."""
     nodes, links = network.nodes, network.links
-    rate_bps = links.capacity_bits() / network.frame_s
+    rate_bps = links.full_power_bits / network.frame_s
     forward = {int(links.pair[k]): k for k in range(len(links)) if links.tx[k] < links.rx[k]}
     return {
         "format": 1,

@@ -79,9 +79,10 @@ class Links(FrozenArrays):
     def __len__(self) -> int:
         return len(self.tx)
 
-    def capacity_bits(self, power: Floats | float = 1.0) -> Floats:
-        """Bits per frame at these power shares, without interference."""
-        return self.bits_per_nat * np.log1p(power * self.snr)
+    @property
+    def full_power_bits(self) -> Floats:
+        """The link budget: bits per frame of a link that is on alone, with all the power."""
+        return self.bits_per_nat * np.log1p(self.snr)
 
 
 @dataclass(frozen=True)
@@ -134,9 +135,6 @@ class Network:
         if frozenset((a, b)) not in self._pair_by_names:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
         return self._pair_by_names[frozenset((a, b))]
-
-    def open_links(self, blocked_pairs: frozenset[int] = frozenset()) -> Bools:
-        return ~np.isin(self.links.pair, list(blocked_pairs))
 
     def link_ends(self, link: int) -> tuple[str, str]:
         return self.nodes.names[self.links.tx[link]], self.nodes.names[self.links.rx[link]]

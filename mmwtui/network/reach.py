@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from mmwtui.common.text import name_list
 from mmwtui.network.model import Bools, Flow, Network, Nodes
 from mmwtui.scenario.schema import Scenario
-from mmwtui.text import name_list
 
 
 def flows_with_a_path(
@@ -30,11 +30,6 @@ def flows_with_a_path(
         return reached
 
     return np.array([not reached_from(f.sources).isdisjoint(f.destinations) for f in flows])
-
-
-def reachable_flows(network: Network, blocked: frozenset[int] = frozenset()) -> Bools:
-    pairs = ((pair.a, pair.b) for index, pair in enumerate(network.pairs) if index not in blocked)
-    return flows_with_a_path(network.scenario, network.nodes, network.flows, pairs)
 
 
 def network_note(network: Network, reachable: Bools) -> str | None:

@@ -1,1 +1,1 @@
-"""What the user asked for: the schema, the TOML and CSV readers, the presets."""
+"""What the user asked for: the schema, its checks, the readers of files, the presets."""

@@ -5,19 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from mmwtui.common.files import shipped_folder
+from mmwtui.common.text import printable
 from mmwtui.errors import InputError, suggest
-from mmwtui.files import shipped_folder
-from mmwtui.scenario.csv_sites import parse_sites
-from mmwtui.scenario.decoding import read_text
 from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
+from mmwtui.scenario.readers.formats import read_source
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.settings import with_settings
-from mmwtui.scenario.toml_file import locate, parse_toml
 from mmwtui.scenario.validate import validate
-from mmwtui.text import printable
-
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 def load_scenario(
@@ -29,8 +25,12 @@ def load_scenario(
     InputError, with the file, the place and the mend.
     """
     path = _find(source)
-    read = _read_sites if path.suffix.lower() in _TABLE_SUFFIXES else _read_toml
-    return with_settings(read(read_text(path), path), settings or {})
+    data, locate = read_source(path)
+    try:
+        scenario = validate(_default_name(path) | data)
+    except Fault as fault:
+        raise InputError(f"{path}, {locate(fault.place)}: {fault}") from None
+    return with_settings(scenario, settings or {})
 
 
 def preset_paths() -> dict[str, Path]:
@@ -53,23 +53,3 @@ def _find(source: str | os.PathLike[str]) -> Path:
 
 def _default_name(path: Path) -> dict[str, str]:
     return {"name": printable(path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"}
-
-
-def _read_toml(text: str, path: Path) -> Scenario:
-    try:
-        return validate(_default_name(path) | parse_toml(text, path))
-    except Fault as fault:
-        raise InputError(f"{path}, {locate(text, fault.place)}: {fault}") from None
-
-
-def _read_sites(text: str, path: Path) -> Scenario:
-    data, lines = parse_sites(text, path)
-    try:
-        return validate(_default_name(path) | data)
-    except Fault as fault:
-        match fault.place:
-            case ("node", int(number), column, *_):
-                where = f"line {lines[number]}, {column}"
-            case _:
-                where = "column kind"
-        raise InputError(f"{path}, {where}: {fault}") from None

@@ -6,8 +6,8 @@ from typing import Any
 
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.faults import Fault, Place, describe_place, sections_with
+from mmwtui.scenario.readers.toml_file import plain_key
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
-from mmwtui.scenario.toml_file import plain_key
 from mmwtui.scenario.validate import validate
 
 

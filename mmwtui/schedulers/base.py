@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import entry_point
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.streams import seed_sequence
+from mmwtui.rates.model import Rates
 
-# A kernel returns its effort, roughly in nanoseconds, by which the engine cuts a run into short
-# slices without a clock. A search that passes MOST_EFFORT in one frame returns GAVE_UP.
-MOST_EFFORT = 1_000_000_000
-GAVE_UP = -1
+MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 
 
 class OutOfReach(InputError):
@@ -37,11 +35,12 @@ class Setting(NamedTuple):
 
     network: Network
     radio: str
-    leakage: Floats  # [victim, aggressor]; empty unless interference is on
+    rates: Rates
+    allows_milp: bool = True  # if the scenario asks for it
 
     @classmethod
     def without_interference(cls, network: Network, radio: str) -> "Setting":
-        return cls(network, radio, np.zeros((0, 0)))
+        return cls(network, radio, Rates.without_interference(network))
 
     @property
     def seeds(self) -> np.random.SeedSequence:
@@ -64,21 +63,24 @@ class CompiledScheduler:
     state: Any
     note = None
 
+    def step(self, pressure: Floats, power: Floats) -> Step:
+        return Step(self.kernel, self.state, pressure, power)
+
 
 Scheduler = CompiledScheduler | PythonScheduler
 
 
-def as_function(scheduler: Scheduler) -> Callable[[Floats], Floats]:
+def as_function(scheduler: Scheduler, links: int) -> Callable[[Floats], Floats]:
     """The scheduler as a function from pressures to power shares, for use outside the engine."""
     if isinstance(scheduler, PythonScheduler):
         return scheduler.decide
-    state = scheduler.state
-    call = entry_point(scheduler.kernel, state, np.zeros(1), np.zeros(1)).call
+    pressure, power = np.zeros((2, links))
+    loop = Loop([scheduler.step(pressure, power)])
 
-    def decide(pressure: Floats) -> Floats:
-        power = np.zeros(len(pressure))
-        if call(state, np.array(pressure, dtype=np.float64), power) == GAVE_UP:
+    def decide(given: Floats) -> Floats:
+        pressure[:], power[:] = given, 0.0
+        if not loop.run():
             raise gave_up_error()
-        return power
+        return power.copy()
 
     return decide

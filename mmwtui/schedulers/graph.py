@@ -1,20 +1,12 @@
 """The network as the kernels see it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mmwtui.compiled.jit import kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel_method, signed
 from mmwtui.compiled.lanes import lane_zeros
 from mmwtui.network.model import Floats, Network
-
-# Unsigned, so that compiled code need not test each index for counting from the end.
-Indices = NDArray[np.uint32]
-
-
-def indices(values: Any) -> Indices:
-    return np.array(values, dtype=np.uint32)
 
 
 def subset_members(items: int) -> Floats:
@@ -39,12 +31,3 @@ class Graph(NamedTuple):
     @kernel_method
     def links_from(self, node: int) -> range:
         return range(signed(self.first[node]), signed(self.first[node + 1]))
-
-
-@kernel
-def noise_rise(leakage: Floats, link: int, active: Indices, power: Floats) -> float:
-    """(Noise + interference) / noise at the receiver of `link`."""
-    rise = 1.0
-    for other in active:
-        rise += leakage[link, other] * power[other]
-    return rise

@@ -4,9 +4,10 @@ A method is a module of this package with a function `build(setting)`. It is imp
 used, so that listing the schedulers loads no compiler.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from mmwtui.errors import InputError, suggest
@@ -29,20 +30,23 @@ class SchedulerSpec:
         return self.method.startswith("exact.")
 
     @property
-    def is_planned(self) -> bool:
-        """Whether it plays a timetable, which the engine must make."""
-        return self.method == "timetable"
+    def line(self) -> tuple[str, str, str]:
+        return self.name, self.radio, self.summary
 
     def reread(self) -> "SchedulerSpec":
         """A user's file as it now stands."""
         if self.code and not self.code.function:
-            return find_scheduler(f"{self.code.path}:{self.code.name}")
+            fresh = users_scheduler(f"{self.code.path}:{self.code.name}", built_in=())
+            return replace(fresh, name=self.name)
         return self
+
+    def module(self) -> ModuleType:
+        return import_module(f"mmwtui.schedulers.{self.method}")
 
     def build(self, setting: "Setting") -> "Scheduler":
         from mmwtui.schedulers.base import OutOfReach
 
-        method = import_module(f"mmwtui.schedulers.{self.method}")
+        method = self.module()
         try:
             return method.build(setting, self.code) if self.code else method.build(setting)
         except OutOfReach as error:
@@ -50,7 +54,7 @@ class SchedulerSpec:
 
 
 _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"
-BUILT_IN = {
+SCHEDULERS = {
     spec.name: spec
     for spec in (
         SchedulerSpec("MWM", "one-to-one", "exact.matching", "exact maximum-weight matching"),
@@ -65,35 +69,32 @@ BUILT_IN = {
         SchedulerSpec("MFWPAC", "water-filling", _PICK, "last frame's roles or random ones"),
         SchedulerSpec("MBP", "water-filling", "exact.branch_and_bound", "exact max back-pressure"),
         SchedulerSpec("LOCAL", "water-filling", "heuristic.local_search", "local search, any size"),
-        SchedulerSpec("PLAN", "water-filling", "timetable", "the optimum as a low-delay timetable"),
     )
 }
 
-SchedulerChoice = str | SchedulerSpec | Callable[..., Any]
+
+def exact_method(radio: str) -> ModuleType:
+    """The module of this radio model's exact scheduler."""
+    return next(s for s in SCHEDULERS.values() if s.is_exact and s.radio == radio).module()
 
 
-def scheduler_lines() -> list[tuple[str, str, str]]:
-    """The name, radio model and summary of each built-in and installed scheduler."""
-    lines = [(spec.name, spec.radio, spec.summary) for spec in BUILT_IN.values()]
+def installed_lines(built_in: Collection[str]) -> list[tuple[str, str, str]]:
+    """The name, radio model and summary of each scheduler that a package offers."""
+    lines = []
     for name in installed_names():
         try:
-            spec = find_scheduler(name)
-            lines.append((name, spec.radio, spec.summary))
+            lines.append((name, *users_scheduler(name, built_in).line[1:]))
         except InputError as error:
             lines.append((name, "-", str(error)))
     return lines
 
 
-def find_scheduler(choice: SchedulerChoice) -> SchedulerSpec:
-    """A built-in's or an entry point's name in any letter case, `file.py:name`, or a function."""
-    if isinstance(choice, SchedulerSpec):
-        return choice
-    if isinstance(choice, str) and choice.strip().upper() in BUILT_IN:
-        return BUILT_IN[choice.strip().upper()]
+def users_scheduler(choice: str | Callable[..., Any], built_in: Collection[str]) -> SchedulerSpec:
+    """An entry point's name in any letter case, `file.py:name`, or a function."""
     code = find_user_code(choice)
     if code is None:
-        advice = suggest(str(choice), [*BUILT_IN, *installed_names()])
+        advice = suggest(str(choice), [*built_in, *installed_names()])
         raise InputError(f"there is no scheduler {choice!r}. {advice}")
     radio, summary = code.describe()
-    name = f"user:{code.name}" if code.name.upper() in BUILT_IN else code.name
+    name = f"user:{code.name}" if code.name.upper() in built_in else code.name
     return SchedulerSpec(name, radio, "user_adapter", summary, code)

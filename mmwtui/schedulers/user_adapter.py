@@ -28,7 +28,7 @@ class LinkData(FrozenArrays):
 
 def build(setting: Setting, code: UserCode) -> PythonScheduler:
     network, links, nodes = setting.network, setting.network.links, setting.network.nodes
-    data = LinkData(links.tx, links.rx, links.snr, links.capacity_bits(), nodes.names, nodes.kinds)
+    data = LinkData(links.tx, links.rx, links.snr, links.full_power_bits, nodes.names, nodes.kinds)
     function, rng = code.load(), np.random.default_rng(setting.seeds)
 
     def decide(pressure: Floats) -> Floats:

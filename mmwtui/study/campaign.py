@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mmwtui import __version__
+from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.settings import full_key, parse_value, with_settings
-from mmwtui.schedulers.registry import SchedulerSpec
 
 MOST_RUNS = 200_000
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
@@ -25,7 +25,7 @@ class Run:
     number: int
     settings: Mapping[str, Any]  # of the sweep
     scenario: Scenario
-    scheduler: SchedulerSpec
+    policy: Policy
     seed: int
     frames: int
     warmup: int
@@ -35,13 +35,13 @@ class Run:
 
     @property
     def label(self) -> str:
-        return run_label(self.scheduler.name, self.seed, self.settings)
+        return run_label(self.policy.name, self.seed, self.settings)
 
 
 @dataclass(frozen=True)
 class Campaign:
     scenario: Scenario
-    schedulers: tuple[SchedulerSpec, ...]
+    policies: tuple[Policy, ...]
     seeds: range
     frames: int
     warmup: int
@@ -52,7 +52,7 @@ class Campaign:
     def runs(self) -> list[Run]:
         """Every swept value is checked here, before anything runs."""
         points = math.prod(map(len, self.sweep.values()))
-        if (total := points * len(self.seeds) * len(self.schedulers)) > MOST_RUNS:
+        if (total := points * len(self.seeds) * len(self.policies)) > MOST_RUNS:
             raise InputError(
                 f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign."
             )
@@ -61,8 +61,8 @@ class Campaign:
         for values in itertools.product(*self.sweep.values()):
             settings = dict(zip(self.sweep, values, strict=True))
             scenario = with_settings(self.scenario, settings)
-            for seed, spec in itertools.product(self.seeds, self.schedulers):
-                runs.append(Run(len(runs) + 1, settings, scenario, spec, seed, *length))
+            for seed, policy in itertools.product(self.seeds, self.policies):
+                runs.append(Run(len(runs) + 1, settings, scenario, policy, seed, *length))
         return runs
 
     def manifest(self) -> dict[str, Any]:
@@ -70,8 +70,12 @@ class Campaign:
         return {
             "kind": "campaign",
             "schedulers": [
-                {"name": spec.name, "radio": spec.radio, "sha256": spec.code and spec.code.sha256}
-                for spec in self.schedulers
+                {
+                    "name": p.name,
+                    "radio": p.radio,
+                    "sha256": p.scheduler.code and p.scheduler.code.sha256,
+                }
+                for p in self.policies
             ],
             "seeds": list(self.seeds),
             "frames": self.frames,

@@ -9,8 +9,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from mmwtui import __version__
+from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
-from mmwtui.files import write_atomically
 from mmwtui.study.worker import Finished, Record
 
 FORMAT = 1

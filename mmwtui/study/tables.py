@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mmwtui.files import write_csv
+from mmwtui.common.files import write_csv
 from mmwtui.study.campaign import value_text
 from mmwtui.study.summary import summarise
 from mmwtui.study.worker import Record

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mmwtui.common.files import csv_content
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
 from mmwtui.errors import InputError
-from mmwtui.files import csv_content
 
 MOST_ROWS = 3_000_000
 

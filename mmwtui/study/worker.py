@@ -42,7 +42,7 @@ def _simulate(run: Run, on_progress: Callable[[int], None] | None) -> Finished:
     from mmwtui.network.build import build_network
     from mmwtui.study.trace import Tracer
 
-    engine = Engine(build_network(run.scenario, run.seed), run.scheduler, run.start)
+    engine = Engine(build_network(run.scenario, run.seed), run.policy, run.start)
     tracer = Tracer(engine, run.trace_every, run.frames) if run.trace_every else None
     advance = partial((tracer or engine).run, on_progress=on_progress)
     result = run_and_measure(engine, run.frames, run.warmup, advance)

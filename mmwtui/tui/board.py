@@ -27,6 +27,11 @@ class Board(Widget):
             super().__init__()
             self.target = target
 
+    class Scrolled(Message):
+        def __init__(self, rows: int) -> None:
+            super().__init__()
+            self.rows = rows
+
     def __init__(self, scene: Scene, colours: Theme, glyphs: Glyphs) -> None:
         super().__init__()
         self._scene, self._colours = scene, colours
@@ -53,11 +58,11 @@ class Board(Widget):
     def on_click(self, event: events.Click) -> None:
         self.post_message(self.Clicked(self.canvas.targets.get((event.x, event.y))))
 
-    async def on_mouse_scroll_down(self) -> None:
-        await self.app.run_action("scroll(1)")
+    def on_mouse_scroll_down(self) -> None:
+        self.post_message(self.Scrolled(1))
 
-    async def on_mouse_scroll_up(self) -> None:
-        await self.app.run_action("scroll(-1)")
+    def on_mouse_scroll_up(self) -> None:
+        self.post_message(self.Scrolled(-1))
 
 
 def _changed_regions(before: Canvas, after: Canvas) -> Iterator[Region]:

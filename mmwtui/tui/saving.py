@@ -6,42 +6,47 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from mmwtui.files import write_atomically
+from textual.app import App
+
+from mmwtui.common.files import write_atomically
 from mmwtui.network.model import Network
 from mmwtui.scenario.schema import Event
 from mmwtui.tui.session.snapshot import Snapshot
-from mmwtui.tui.shell import Shell
+from mmwtui.tui.stage import Stage
 
 
-class Saving(Shell):
-    def action_save_screenshot(self) -> None:
+class Saving:
+    def __init__(self, stage: Stage, app: App[None]) -> None:
+        self._stage, self._app = stage, app
+
+    def save_screenshot(self) -> None:
         # Later, so that a command palette has closed first.
-        self.call_after_refresh(self._save, ".svg", self.picture)
+        self._app.call_after_refresh(self._save, ".svg", self.picture)
 
-    def action_save_network(self) -> None:
+    def save_network(self) -> None:
         from mmwtui.network.export import frozen_scenario
 
-        self._save(".toml", lambda: frozen_scenario(as_it_stands(self.scene.snapshot)))
+        self._save(".toml", lambda: frozen_scenario(as_it_stands(self._stage.scene.snapshot)))
 
     def picture(self) -> str:
         """The screen as an SVG that fetches no font, and keeps its columns in any viewer."""
         svg = re.sub(
-            r"@font-face \{.*?\}", "", self.export_screenshot(title="mmwtui"), flags=re.DOTALL
+            r"@font-face \{.*?\}", "", self._app.export_screenshot(title="mmwtui"), flags=re.DOTALL
         )
         svg = svg.replace("font-family: Fira Code,", "font-family: DejaVu Sans Mono, Menlo,", 1)
         svg = svg.replace("font-size: 20px", "font-size: 20.26px", 1)  # those fonts are narrower
         return svg.replace("<svg ", '<svg xml:space="preserve" ', 1)
 
     def _save(self, suffix: str, content: Callable[[], str]) -> None:
-        network = self.scene.network
+        network = self._stage.scene.network
         name = re.sub(r"[^\w-]+", "_", network.scenario.name)[:40]
         paths = (Path(f"{name}-seed{network.seed}-{number}{suffix}") for number in count(1))
         try:
             path = next(path for path in paths if not path.exists())
             write_atomically(path, content())
-            self.show_notice(f"Saved {path}")
+            self._stage.show_notice(f"Saved {path}")
         except OSError as error:
-            self.show_error(
+            self._stage.show_error(
                 f"Cannot save {error.filename} in the working folder: {error.strerror}."
             )
 
@@ -49,7 +54,10 @@ class Saving(Shell):
 def as_it_stands(snapshot: Snapshot) -> Network:
     """With the present V, the blocked links blocked from frame 0, and the events still to come."""
     network, scenario = snapshot.network, snapshot.network.scenario
-    names, pairs = network.nodes.names, (network.pairs[pair] for pair in sorted(snapshot.blocked))
+    names, pairs = (
+        network.nodes.names,
+        (network.pairs[pair] for pair in sorted(snapshot.conditions.blocked)),
+    )
     events = [Event(frame=0, block=(names[pair.a], names[pair.b])) for pair in pairs]
     events += [
         event.model_copy(update={"frame": event.frame - snapshot.frames})

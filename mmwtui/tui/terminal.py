@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from mmwtui.errors import InputError
 
 if TYPE_CHECKING:
-    from mmwtui.tui.shell import Shell
+    from mmwtui.tui.app import LiveApp
 
 _HUNG_UP = 129
 _SECONDS_TO_LEAVE = 0.2
@@ -28,19 +28,19 @@ def require_terminal() -> None:
         )
 
 
-def run_to_the_end(app: "Shell") -> int:
+def run_to_the_end(app: "LiveApp") -> int:
     """Run the app, and return its exit status."""
     asyncio.run(_run(app))
-    if app.failure:
-        raise app.failure
+    if app.stage.failure:
+        raise app.stage.failure
     status = app.return_code or 0
-    if not app.worker.stop(seconds=0):
+    if not app.stage.worker.stop(seconds=0):
         sys.stderr.flush()
         os._exit(status)  # Python cannot shut down safely around a thread that is compiling
     return status
 
 
-async def _run(app: "Shell") -> None:
+async def _run(app: "LiveApp") -> None:
     if sys.platform != "win32":
         loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from rich.color import Color, ColorParseError
 
+from mmwtui.common.files import shipped_folder
 from mmwtui.errors import InputError, suggest
-from mmwtui.files import shipped_folder
-from mmwtui.scenario.decoding import read_text
-from mmwtui.scenario.toml_file import locate, parse_toml
+from mmwtui.scenario.readers.toml_file import read_toml
 
 FORMAT = 1
 ROLES = "background text dim border accent downlink uplink sender receiver warning".split()  # noqa: SIM905
@@ -66,11 +65,10 @@ def _default_name() -> str:
 
 
 def _read(path: Path) -> Theme:
-    text = read_text(path)
-    data, shipped = parse_toml(text, path), _paths_in(shipped_folder("themes"))
+    (data, locate), shipped = read_toml(path), _paths_in(shipped_folder("themes"))
 
     def fault(key: str, problem: str) -> InputError:
-        return InputError(f"{path}, {locate(text, (key,))}: {problem}")
+        return InputError(f"{path}, {locate((key,))}: {problem}")
 
     if str(data.get("format", FORMAT)) != str(FORMAT):
         raise fault("format", f"this release reads format {FORMAT}. Upgrade mmwtui, or write that.")

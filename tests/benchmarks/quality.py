@@ -3,10 +3,10 @@
 import numpy as np
 
 from mmwtui import Simulation
-from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.control.registry import BUILT_IN
 from tests.benchmarks.yardstick import PICOCELL, SEEDS
 
-EXACT = {spec.radio: name for name, spec in BUILT_IN.items() if spec.is_exact}
+EXACT = {spec.radio: name for name, spec in BUILT_IN.items() if spec.scheduler.is_exact}
 LONG = 1_000_000
 
 

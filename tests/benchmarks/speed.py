@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui import Simulation, load_scenario
-from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.control.registry import BUILT_IN
 from tests.benchmarks.yardstick import PICOCELL, SEEDS, matching_seconds, seconds_per_frame
 
 MILP = load_scenario("picocell", {"scheduler.solver": "milp"})
@@ -25,7 +25,7 @@ def table():
         ]
         frame, matching = np.transpose(times)
         against_milp = ""
-        if spec.method == "exact.cut":
+        if spec.scheduler.method == "exact.cut":
             solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)
             against_milp = f"{solve / frame.sum():,.0f}"
         ratios = f"{matching.sum() / frame.sum():.0f}", f"{(matching / frame).min():.0f}"

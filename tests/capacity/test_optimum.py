@@ -7,13 +7,15 @@ import pytest
 from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.solution import solve
 from mmwtui.network.build import build_network
+from mmwtui.network.conditions import Conditions
 from mmwtui.schedulers.radio import RADIOS, broken_rule
+from tests.support import oracles
 from tests.support.scenarios import case, listed, random_traffic
 
 
 def link_rates(scenario):
     network = build_network(scenario)
-    rates = network.links.capacity_bits() / network.frame_s
+    rates = network.links.full_power_bits / network.frame_s
     return {">".join(network.link_ends(link)): rate for link, rate in enumerate(rates)}
 
 
@@ -81,11 +83,12 @@ def test_the_weak_link_is_the_bottleneck():
 def test_the_schedules_and_routes_carry_the_rates_claimed(seed):
     network = build_network(random_traffic(seed))
     radio = list(RADIOS)[seed % 5]
-    solution, links = solve(network, radio), network.links
+    solution, links = solve(Conditions(network), radio), network.links
     assert all(broken_rule(network, radio, power) is None for power in solution.powers)
     assert solution.shares.sum() <= 1 + 1e-12 and solution.gap < 1e-3
     assert (
-        solution.load_bits <= solution.shares @ links.capacity_bits(solution.powers) * (1 + 1e-9)
+        solution.load_bits
+        <= solution.shares @ oracles.capacity_bits(network, solution.powers) * (1 + 1e-9)
     ).all()
     carried = np.zeros(len(network.flows))
     for (flow, path), bits in solution.routes:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from mmwtui import Simulation, load_scenario
-from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.control.registry import BUILT_IN
 from tests.support.commands import run, run_json
 from tests.support.scenarios import awkward_scenario
 from tests.support.terminal import Terminal

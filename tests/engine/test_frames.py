@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
-from mmwtui.network.reach import reachable_flows
-from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.network.conditions import Conditions
 from tests.support import oracles
 from tests.support.scenarios import listed, random_traffic
 
@@ -26,9 +26,11 @@ def test_each_frame_equals_a_plain_implementation(seed):
         for link in frame.links:
             k = number[link.tx, link.rx]
             assert (link.pressure, link.flow) == expected[k]
-            assert link.capacity_bits == pytest.approx(network.links.capacity_bits(link.power)[k])
+            assert link.capacity_bits == pytest.approx(
+                oracles.capacity_bits(network, link.power)[k]
+            )
             active.append((network.links.tx[k], network.links.rx[k], link.flow, link.capacity_bits))
-        after = oracles.next_queues(network, before, active, reachable_flows(network))
+        after = oracles.next_queues(network, before, active, Conditions(network).reachable)
         assert simulation.queues == pytest.approx(after, rel=1e-9, abs=1e-6)
         if index % 15 == 7:
             pressure = np.array([value for value, _ in expected])

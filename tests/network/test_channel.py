@@ -6,8 +6,9 @@ import pytest
 from mmwtui import load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.network.channel import draw_channel
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.path_loss import umi
-from mmwtui.network.reach import reachable_flows
+from mmwtui.rates.model import Rates
 from mmwtui.scenario.validate import validate
 from tests.support.scenarios import listed
 
@@ -51,16 +52,16 @@ def test_umi_matches_the_published_test_values():
 
 
 def test_capacity_uses_the_senders_power_and_the_receivers_noise():
-    links = build_network(listed({"BS1-UE1": -85})).links
+    network = build_network(listed({"BS1-UE1": -85}))
     snr_db = np.array([30 - 85 + 84 - 7, 20 - 85 + 84 - 5])
-    assert links.capacity_bits(0.25) == pytest.approx(
+    assert Rates.without_interference(network).bits_alone(0.25) == pytest.approx(
         125e3 * np.log2(1 + 0.5 * 0.25 * 10 ** (snr_db / 10))
     )
 
 
 def test_picocell_drops():
     drops = [build_network(load_scenario("picocell"), seed) for seed in range(150)]
-    assert all(reachable_flows(drop).all() for drop in drops)
+    assert all(Conditions(drop).reachable.all() for drop in drops)
     assert np.mean([len(drop.pairs) for drop in drops]) == pytest.approx(38, abs=1.5)
     radii = np.hstack([np.hypot(drop.nodes.x_m, drop.nodes.y_m)[5:] for drop in drops])
     assert radii.max() <= 200 and np.mean(radii < 100) == pytest.approx(0.25, abs=0.04)

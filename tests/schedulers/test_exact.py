@@ -2,20 +2,22 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import Setting, as_function
 from mmwtui.schedulers.exact.library import blossom_scheduler, milp_scheduler
 from mmwtui.schedulers.radio import broken_rule
-from mmwtui.schedulers.registry import BUILT_IN
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_network, random_pressure
 
-EXACT = [name for name, spec in BUILT_IN.items() if spec.is_exact]
+EXACT = [name for name, spec in BUILT_IN.items() if spec.scheduler.is_exact]
 
 
 def scheduler_for(name, network):
-    spec = BUILT_IN[name]
-    return as_function(spec.build(Setting.without_interference(network, spec.radio)))
+    spec = BUILT_IN[name].scheduler
+    return as_function(
+        spec.build(Setting.without_interference(network, spec.radio)), len(network.links)
+    )
 
 
 @pytest.mark.parametrize("name", EXACT)
@@ -86,6 +88,6 @@ def test_more_nodes_than_a_mask_has_bits(name):
     network = build_network(listed({f"BS1-UE{k}": -80 - k / 3 for k in range(90)}))
     links, radio = network.links, BUILT_IN[name].radio
     pressure = np.where(links.tx == 0, 1e5, np.arange(len(links)) * 1e6)
-    uplinks = (links.capacity_bits() * pressure)[links.tx != 0]
+    uplinks = (links.full_power_bits * pressure)[links.tx != 0]
     weight = oracles.weight_of(network, pressure, scheduler_for(name, network)(pressure))
     assert weight == pytest.approx(uplinks.max() if radio == "one-to-one" else uplinks.sum())

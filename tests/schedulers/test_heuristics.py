@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.radio import broken_rule
-from mmwtui.schedulers.registry import BUILT_IN
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
 from tests.support.scenarios import listed, random_network, random_pressure, random_traffic

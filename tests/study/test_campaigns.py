@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
-from mmwtui.schedulers.registry import BUILT_IN
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
 from tests.support.commands import run, run_json, start, wait_until

@@ -7,8 +7,20 @@ import numpy as np
 from scipy.optimize import brentq
 
 
+def capacity_bits(network, power=1.0):
+    links, radio = network.links, network.scenario.radio
+    snr = radio.snr_factor * 10 ** (links.snr_db / 10)
+    return (
+        radio.bandwidth_factor
+        * radio.frame_s
+        * radio.bandwidth_hz
+        * np.log1p(power * snr)
+        / np.log(2)
+    )
+
+
 def weight_of(network, pressure, power):
-    return float(network.links.capacity_bits(power) @ pressure)
+    return float(capacity_bits(network, power) @ pressure)
 
 
 def water_filled(pressure, snr):
@@ -48,7 +60,7 @@ def heaviest(network, radio, pressure):
     """The largest weight, by networkx for matchings and else by trying every set of roles."""
     links, nodes = network.links, len(network.nodes)
     share = 1 / np.bincount(links.tx)[links.tx] if radio == "split-power" else 1.0
-    weight = links.capacity_bits(share) * pressure
+    weight = capacity_bits(network, share) * pressure
     if radio == "one-to-one":
         graph = weighted_graph(network, weight)
         return sum(graph.edges[edge]["weight"] for edge in networkx.max_weight_matching(graph))
@@ -95,7 +107,7 @@ def next_queues(network, queues, active, reachable):
         moved = capacity * min(1, queues[tx, flow] / asked)
         after[tx, flow] -= moved
         after[rx, flow] += moved * (rx not in network.flows[flow].destinations)
-    c_max, alpha = network.links.capacity_bits().max(), traffic.fairness
+    c_max, alpha = capacity_bits(network).max(), traffic.fairness
     v = traffic.v_factor * c_max ** (1 + alpha)
     for index in np.flatnonzero(reachable):
         flow = network.flows[index]

@@ -9,8 +9,8 @@ import pytest
 from rich.cells import cell_len
 
 from mmwtui import InputError, load_scenario
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.registry import BUILT_IN
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.drawing.placement import Viewport, place
@@ -25,7 +25,7 @@ from tests.support.scenarios import awkward_scenario, random_traffic
 def snapshot_of(scenario, *schedulers, frames=30):
     lab = Lab(None, lambda notice: None)
     lab.open(build_network(scenario), [BUILT_IN[name] for name in schedulers])
-    lab.optima = {conditions: conditions.optimum() for conditions in lab.unsolved()}
+    lab.optima = {problem: problem.optimum() for problem in lab.unsolved()}
     for _ in range(frames):
         lab.snapshot()
         lab.run(1)
@@ -142,7 +142,7 @@ def test_each_link_has_its_reason(scheduler, reasons):
         )
         sentences += own
     assert all(any(reason in sentence for sentence in sentences) for reason in reasons)
-    assert "blocked" in why_link(replace(frame, blocked=frozenset({0})), 0)
+    assert "blocked" in why_link(replace(frame, conditions=frame.conditions.with_block(0, True)), 0)
 
 
 def test_a_flows_routes():

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
-from mmwtui.engine.comparison import Conditions
+from mmwtui.common.text import format_rate
+from mmwtui.control.registry import find_policy
+from mmwtui.engine.comparison import Problem
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.registry import find_scheduler
-from mmwtui.text import format_rate
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.placement import Viewport
@@ -24,10 +24,10 @@ class Driver:
     def __init__(self, app, pilot):
         self.app, self.pilot = app, pilot
 
-    text = property(lambda self: self.app.board.canvas.text())
-    state = property(lambda self: self.app.scene.state)
-    snapshot = property(lambda self: self.app.scene.snapshot)
-    reading = property(lambda self: self.app.scene.reading)
+    text = property(lambda self: self.app.stage.board.canvas.text())
+    state = property(lambda self: self.app.stage.scene.state)
+    snapshot = property(lambda self: self.app.stage.scene.snapshot)
+    reading = property(lambda self: self.app.stage.scene.reading)
 
     async def until(self, condition):
         async with asyncio.timeout(PATIENCE_S):
@@ -41,7 +41,7 @@ class Driver:
         await self.pilot.pause()
         for _ in range(2):
             done, shown = threading.Event(), self.snapshot
-            self.app.worker.order(lambda lab, done=done: done.set())
+            self.app.stage.worker.order(lambda lab, done=done: done.set())
             await self.until(
                 lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
             )
@@ -58,7 +58,7 @@ class Driver:
 @asynccontextmanager
 async def watching(source="demo", scheduler="MBP", start=None):
     network = build_network(load_scenario(source))
-    app = LiveApp(network, find_scheduler(scheduler), start, load_theme("dark"), is_running=False)
+    app = LiveApp(network, find_policy(scheduler), start, load_theme("dark"), is_running=False)
     async with app.run_test(size=(80, 24)) as pilot:
         driver = Driver(app, pilot)
         await driver.until(lambda: driver.reading)
@@ -70,7 +70,9 @@ async def test_the_map_is_painted_before_the_engine_is_ready(monkeypatch):
     app = LiveApp(build_network(load_scenario("demo")), None, None, load_theme("dark"))
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press("i", "l", "f", "2", "b", "z", "w", "W", "1")
-        assert "UE10" in app.board.canvas.text() and "Compiling" in app.board.canvas.text()
+        assert (
+            "UE10" in app.stage.board.canvas.text() and "Compiling" in app.stage.board.canvas.text()
+        )
 
 
 async def test_step_back_run_speed_and_reset():
@@ -92,7 +94,7 @@ async def test_step_back_run_speed_and_reset():
         await live.press("r")
         assert live.snapshot.frames == 0
         await live.pilot.press("q")
-    assert live.app.return_code == 0 and live.app.worker.stop(seconds=PATIENCE_S)
+    assert live.app.return_code == 0 and live.app.stage.worker.stop(seconds=PATIENCE_S)
 
 
 @pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC", "cold")])
@@ -125,8 +127,8 @@ async def test_switching_keeps_the_queues_except_for_plan():
 
 
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
-    release, solve = threading.Event(), Conditions.optimum
-    monkeypatch.setattr(Conditions, "optimum", lambda self: release.wait() and solve(self))
+    release, solve = threading.Event(), Problem.optimum
+    monkeypatch.setattr(Problem, "optimum", lambda self: release.wait() and solve(self))
     async with watching("chain", start="cold") as live:
         await live.press(*"n" * 12)
         assert "frame 12" in live.text and "solving the optimum" in live.text
@@ -176,7 +178,9 @@ async def test_the_inspector_by_key_and_by_mouse():
         assert live.state.selection is None
         for target in (Target("node", 2), Target("link", next(iter(live.reading.last.links)))):
             await live.pilot.click(
-                offset=next(c for c, t in live.app.board.canvas.targets.items() if t == target)
+                offset=next(
+                    c for c, t in live.app.stage.board.canvas.targets.items() if t == target
+                )
             )
             await live.press()
             assert live.state.selection == target
@@ -209,7 +213,7 @@ async def test_blocking_and_v_restart_the_averages_and_are_saved():
         assert saved.traffic.v_factor == 4 and [e.frame for e in saved.event] == [0, 25, 85]
         assert "blockage" in Path("blockage-seed1-1.svg").read_text()
         await live.press("b")
-        assert not live.snapshot.blocked
+        assert not live.snapshot.conditions.blocked
 
 
 async def test_drops_presets_themes_and_the_palette():
@@ -247,7 +251,7 @@ async def test_resizing_while_running():
         ):
             await live.pilot.resize_terminal(*size)
             await live.press(key)
-            assert (live.app.board.canvas.width, live.app.board.canvas.height) == size
+            assert (live.app.stage.board.canvas.width, live.app.stage.board.canvas.height) == size
         assert "q quit" in live.text and live.snapshot.frames > 0
 
 

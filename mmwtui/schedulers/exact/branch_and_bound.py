@@ -12,8 +12,9 @@ import numpy as np
 
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, store
+from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
-from mmwtui.schedulers.base import GAVE_UP, MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
+from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
 from mmwtui.schedulers.exact.hubs import best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, surplus
 from mmwtui.schedulers.rules.roles import copy, spend_all, total_value

@@ -28,15 +28,15 @@ class Cut(NamedTuple):
 
 
 def build(setting: Setting) -> Scheduler:
-    if setting.network.scenario.scheduler.solver == "milp":
+    if setting.allows_milp and setting.network.scenario.scheduler.solver == "milp":
         return milp_scheduler(setting)
     try:
-        return build_compiled(setting)
+        return _build_compiled(setting)
     except OutOfReach as error:
         raise OutOfReach(error.cause, ", or set scheduler.solver=milp, exact but slow") from None
 
 
-def build_compiled(setting: Setting) -> CompiledScheduler:
+def _build_compiled(setting: Setting) -> CompiledScheduler:
     network = setting.network
     hubs = split_network(network, MOST_HUBS)
     by_mask, listens = lane_zeros(hubs.sends.shape[1]), np.ones(len(network.nodes))

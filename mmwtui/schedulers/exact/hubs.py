@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import WIDTH, largest, load, maximum, position
 from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.base import OutOfReach
-from mmwtui.schedulers.graph import Indices, indices, subset_members
+from mmwtui.schedulers.graph import subset_members
 
 
 class Hubs(NamedTuple):

@@ -17,7 +17,7 @@ def milp_scheduler(setting: Setting) -> PythonScheduler:
 
     links = setting.network.links
     share = fixed_shares(setting.network, setting.radio)
-    capacity_bits = links.capacity_bits(share)
+    capacity_bits = setting.rates.bits_alone(share)
     problem = pulp.LpProblem("frame", pulp.LpMaximize)
     is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]
     for link, node in enumerate(links.tx):
@@ -48,7 +48,7 @@ def blossom_scheduler(setting: Setting) -> PythonScheduler:
     import networkx
 
     links = setting.network.links
-    capacity_bits = links.capacity_bits()
+    capacity_bits = links.full_power_bits
 
     def decide(pressure: Floats) -> Floats:
         weight = capacity_bits * pressure

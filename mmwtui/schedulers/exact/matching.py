@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, signed
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, maximum, store
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
 from mmwtui.schedulers.exact.hubs import split_network
 from mmwtui.schedulers.exact.library import blossom_scheduler
-from mmwtui.schedulers.graph import Indices, indices
 from mmwtui.schedulers.rules.fixed import BestListener
 
 MOST_HUBS = 16

@@ -12,8 +12,9 @@ import numpy as np
 
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.lanes import WIDTH, Lanes, lane_zeros, load, maximum, splat, store
+from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats, Ints
-from mmwtui.schedulers.base import GAVE_UP, MOST_EFFORT, CompiledScheduler, Setting
+from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, Setting
 from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.roles import spend_all, total_value

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, splat, store
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
-from mmwtui.schedulers.graph import Indices, indices, subset_members
+from mmwtui.schedulers.graph import subset_members
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.water import Sums, WaterFilling, no_audience, take_in, values_of
 

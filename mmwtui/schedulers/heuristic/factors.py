@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.compiled.jit import Indices, kernel, kernel_method
 from mmwtui.network.model import Floats, Network
-from mmwtui.schedulers.graph import Indices
 from mmwtui.schedulers.heuristic.audiences import AnyAudience, Audience, Poll, SingleAudience
 from mmwtui.schedulers.rules.fixed import BestListener, EveryListener
 from mmwtui.schedulers.rules.water import WaterFilling

@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.chance import Stream, below, coin, new_stream
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.graph import Indices, indices
 from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all
 
 _PATCH_NODES = 16

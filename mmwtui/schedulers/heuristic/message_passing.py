@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.graph import Indices, indices
 from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, PairFactors, factors_for
 from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
 

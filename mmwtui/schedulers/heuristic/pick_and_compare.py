@@ -1,15 +1,14 @@
 """Pick and compare: keep last frame's schedule or a random one, whichever weighs more now."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.compiled.chance import Stream, below, coin, new_stream
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.jit import Indices, kernel
 from mmwtui.network.model import Floats, Ints
+from mmwtui.rates.model import Rates
 from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.graph import Indices, noise_rise
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all, total_value
 
@@ -24,8 +23,7 @@ class RolePicks(NamedTuple):
 class MatchingPicks(NamedTuple):
     rule: BestListener
     stream: Stream
-    snr: Floats
-    leakage: Floats
+    rates: Rates
     full_power: Floats
     shuffled: Indices
     is_free: Ints
@@ -45,8 +43,7 @@ def build(setting: Setting) -> CompiledScheduler:
     picks = MatchingPicks(
         rule=BestListener.of(network),
         stream=stream,
-        snr=network.links.snr,
-        leakage=setting.leakage,
+        rates=setting.rates,
         full_power=np.ones(links),
         shuffled=np.zeros(links, dtype=np.uint32),
         is_free=np.zeros(nodes, dtype=np.int64),
@@ -114,9 +111,8 @@ def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
 def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
     weight = 0.0
     for link in matching:
-        if len(picks.leakage):
-            rise = noise_rise(picks.leakage, link, matching, picks.full_power)
-            weight += pressure[link] * math.log1p(picks.snr[link] / rise)
+        if picks.rates.are_coupled():
+            weight += pressure[link] * picks.rates.nats_among(link, matching, picks.full_power)
         else:
             weight += picks.rule.weight[link]
     return weight

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from mmwtui.common.text import counted, rate_unit
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
 from mmwtui.study.figures import charts
@@ -26,7 +27,6 @@ from mmwtui.study.figures.style import (
 )
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.worker import Record
-from mmwtui.text import counted, rate_unit
 
 _MOST_PANELS = 12
 

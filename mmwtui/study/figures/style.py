@@ -12,8 +12,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmwtui.files import write_atomically
-from mmwtui.text import printable
+from mmwtui.common.files import write_atomically
+from mmwtui.common.text import printable
 
 # From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 13 hues are many.
 _LOOKS = {

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.control.registry import BUILT_IN
 from mmwtui.errors import InputError
 from mmwtui.scenario.load import load_scenario
-from mmwtui.schedulers.registry import BUILT_IN
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.worker import Record
@@ -34,8 +34,8 @@ def paper_campaigns(quick: bool) -> dict[str, Campaign]:
         names: tuple[str, ...], drops: int, variant: str, length: int = frames
     ) -> Campaign:
         scenario, start = (plain, "cold") if variant == "plain" else (picocell, variant)
-        specs = tuple(BUILT_IN[n] for n in names if variant in variants_of(n))
-        return Campaign(scenario, specs, range(SEED, SEED + drops), length, length // 2, start)
+        policies = tuple(BUILT_IN[n] for n in names if variant in variants_of(n))
+        return Campaign(scenario, policies, range(SEED, SEED + drops), length, length // 2, start)
 
     campaigns = {}
     for variant in VARIANTS:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from mmwtui.files import write_atomically
+from mmwtui.common.files import write_atomically
 from mmwtui.study.figures.style import save_figures
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.paper import drop_figures, example_figures

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rich.cells import get_character_cell_size
 
-from mmwtui.text import printable
+from mmwtui.common.text import printable
 from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP, Glyphs
 
 Span = tuple[str, str]  # text and style
@@ -16,7 +16,7 @@ _INVISIBLE_JOINERS = "\u200c\u200d\ufe0e\ufe0f"  # terminals disagree on how wid
 class Target(NamedTuple):
     """What a click on a cell means, and what can be selected."""
 
-    kind: str  # node, link, flow or action
+    kind: str  # node, link, flow or key
     which: int | str
 
 

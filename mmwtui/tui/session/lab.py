@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mmwtui.capacity.solution import Solution, is_quickly_exact
-from mmwtui.engine.comparison import Conditions
+from mmwtui.control.registry import BUILT_IN, Policy
+from mmwtui.engine.comparison import Problem
 from mmwtui.engine.core import Engine
-from mmwtui.engine.result import conditions_of
+from mmwtui.engine.result import problem_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
-from mmwtui.schedulers.registry import BUILT_IN, SchedulerSpec
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.session.track import Track
 
@@ -25,7 +25,7 @@ class Lab:
     def __init__(self, start: str | None, tell: Callable[[str], None]) -> None:
         self._start, self._tell = start, tell
         self.tracks: list[Track] = []
-        self.optima: dict[Conditions, Solution | None] = {}
+        self.optima: dict[Problem, Solution | None] = {}
         self._past: deque[Snapshot] = deque()
         self._steps_back = 0
 
@@ -33,62 +33,58 @@ class Lab:
     def engine(self) -> Engine:
         return self.tracks[0].engine
 
-    def open(
-        self, network: Network, specs: list[SchedulerSpec], v_factor: float | None = None
-    ) -> None:
+    def open(self, network: Network, policies: list[Policy], v_factor: float | None = None) -> None:
         """Start from frame 0; with no schedulers, under MBP, or LOCAL where that cannot reach."""
-        specs = specs or [
+        policies = policies or [
             BUILT_IN["MBP" if is_quickly_exact(network, "water-filling") else "LOCAL"]
         ]
-        self.tracks = [Track(Engine(network, spec, self._start, v_factor)) for spec in specs]
+        self.tracks = [Track(Engine(network, policy, self._start, v_factor)) for policy in policies]
         affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
         self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
         self._steps_back = 0
         self._prepare()
 
     def move_to(self, network: Network, keeps_v: bool) -> None:
-        specs = self._specs()
+        policies = self._policies()
         try:
-            self.open(network, specs, self.engine.v_factor if keeps_v else None)
+            self.open(network, policies, self.engine.v_factor if keeps_v else None)
         except InputError:
             self.open(network, [])
             self._tell(
-                f"That scheduler cannot reach this network, so {self.engine.spec.name} runs it."
+                f"That scheduler cannot reach this network, so {self.engine.policy.name} runs it."
             )
 
     def reset(self) -> None:
-        self.open(self.engine.network, self._specs(), self.engine.v_factor)
+        self.open(self.engine.network, self._policies(), self.engine.v_factor)
 
-    def compare(self, rival: SchedulerSpec | None) -> None:
+    def compare(self, rival: Policy | None) -> None:
         if rival is None:
             del self.tracks[1:]
             return
         self.open(
-            self.engine.network, [self.engine.spec.reread(), rival.reread()], self.engine.v_factor
+            self.engine.network, [self.engine.policy.reread(), rival.reread()], self.engine.v_factor
         )
         self._tell("Both start again from frame 0, on the same network and traffic.")
 
-    def switch(self, spec: SchedulerSpec) -> None:
-        self.engine.switch(spec.reread())
+    def switch(self, policy: Policy) -> None:
+        self.engine.switch(policy.reread())
         self.restart_averages()
-        if spec.is_planned:
-            self._tell("PLAN follows a timetable from empty queues, so the queues were emptied.")
+        if policy.control.empties_queues:
+            self._tell(f"{policy.name} starts from empty queues, so the queues were emptied.")
         else:
-            self._tell(f"Now {spec.name}, with the queues kept. Press r to start it afresh.")
+            self._tell(f"Now {policy.name}, with the queues kept. Press r to start it afresh.")
         self._prepare()
 
     def toggle_block(self, network: Network, link: int) -> None:
         if network is not self.engine.network:  # a new drop came between the key and its turn
             return
         pair = int(network.links.pair[link])
-        blocked = self.engine.blocked ^ {pair}
+        blocks = pair not in self.engine.conditions.blocked
         for track in self.tracks:
-            track.engine.set_blocked(blocked)
+            track.engine.set_conditions(track.engine.conditions.with_block(pair, blocks))
         self.restart_averages()
         a, b = network.link_ends(link)
-        self._tell(
-            f"Blocked {a}-{b}. Press b to restore it." if pair in blocked else f"Restored {a}-{b}."
-        )
+        self._tell(f"Blocked {a}-{b}. Press b to restore it." if blocks else f"Restored {a}-{b}.")
 
     def scale_v(self, factor: float) -> None:
         v_factor = self.engine.v_factor * factor
@@ -129,10 +125,10 @@ class Lab:
         else:
             self._tell("No earlier frame is remembered.")
 
-    def unsolved(self) -> list[Conditions]:
-        wanted = [conditions_of(track.engine) for track in self.tracks]
+    def unsolved(self) -> list[Problem]:
+        wanted = [problem_of(track.engine) for track in self.tracks]
         self.optima = {key: self.optima[key] for key in wanted if key in self.optima}
-        return [conditions for conditions in wanted if conditions not in self.optima]
+        return [problem for problem in wanted if problem not in self.optima]
 
     def snapshot(self) -> Snapshot:
         """The present, which is also remembered; or the frame that the user stepped back to."""
@@ -143,16 +139,14 @@ class Lab:
         readings = tuple(track.read(self.optima) for track in self.tracks)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
-        self._past.append(
-            Snapshot(engine.network, engine.frame, engine.v_factor, engine.blocked, readings)
-        )
+        self._past.append(Snapshot(engine.conditions, engine.frame, engine.v_factor, readings))
         return self._past[-1]
 
-    def _specs(self) -> list[SchedulerSpec]:
-        return [track.engine.spec.reread() for track in self.tracks]
+    def _policies(self) -> list[Policy]:
+        return [track.engine.policy.reread() for track in self.tracks]
 
     def _prepare(self) -> None:
         for track in self.tracks:
             track.engine.compile()
-            if note := track.engine.scheduler.note:
+            if note := track.engine.control.scheduler.note:
                 self._tell(note)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from mmwtui.control.registry import Policy
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, FrozenArrays, Network
-from mmwtui.schedulers.registry import SchedulerSpec
 
 if TYPE_CHECKING:  # the screen is painted before the engine is imported
+    from mmwtui.control.base import Reasons
     from mmwtui.engine.frame import ActiveLink
     from mmwtui.engine.result import Result
 
@@ -17,13 +19,20 @@ if TYPE_CHECKING:  # the screen is painted before the engine is imported
 class FrameView(FrozenArrays):
     """The frame that ran last, and the conditions that it ran under."""
 
-    network: Network
-    spec: SchedulerSpec
-    blocked: frozenset[int]
+    conditions: Conditions
+    policy: Policy
     links: "dict[int, ActiveLink]"
-    pressure: Floats
+    reasons: "Reasons"
     queues_before: Floats
     change_bits: Floats  # [node]
+
+    @property
+    def network(self) -> Network:
+        return self.conditions.network
+
+    @property
+    def pressure(self) -> Floats:
+        return self.reasons.pressure
 
     def fastest_first(self) -> "list[tuple[int, ActiveLink]]":
         return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
@@ -57,7 +66,7 @@ class Best(NamedTuple):
 class Reading(FrozenArrays):
     """One scheduler's state. Averages run from the last change."""
 
-    spec: SchedulerSpec
+    policy: Policy
     last: FrameView | None
     queue_bits: Floats
     result: "Result"
@@ -70,11 +79,14 @@ class Reading(FrozenArrays):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    network: Network
+    conditions: Conditions
     frames: int = 0  # run so far
     v_factor: float | None = None
-    blocked: frozenset[int] = frozenset()
     readings: tuple[Reading, ...] = ()  # none until the engine is ready; two in a comparison
     frames_back: int = 0  # while the user steps back
     frames_per_second: float | None = None
     busy: str | None = None
+
+    @property
+    def network(self) -> Network:
+        return self.conditions.network

@@ -6,10 +6,10 @@ import numpy as np
 
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.engine.comparison import Conditions, share_of
+from mmwtui.engine.comparison import Problem, share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
-from mmwtui.engine.result import Result, conditions_of, measure
+from mmwtui.engine.result import Result, measure, problem_of
 from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
 
 _MOST_SAMPLES = 600
@@ -30,35 +30,34 @@ class Track:
         before = engine.queue_bits.copy()
         changed |= self._advance(1)
         self._last = FrameView(
-            network=engine.network,
-            spec=engine.spec,
-            blocked=engine.blocked,
+            conditions=engine.conditions,
+            policy=engine.policy,
             links=active_links(engine),
-            pressure=engine.world.queues.pressure.copy(),
+            reasons=engine.control.reasons(),
             queues_before=before,
             change_bits=(engine.queue_bits - before).sum(axis=1),
         )
         return changed
 
-    def read(self, optima: dict[Conditions, Solution | None]) -> Reading:
-        engine, histogram = self.engine, self.engine.world.histogram
+    def read(self, optima: dict[Problem, Solution | None]) -> Reading:
+        engine, histogram = self.engine, self.engine.histogram
         result, counts = measure(engine), histogram.used_counts()
         self._sample(result)
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
         return Reading(
-            spec=engine.spec,
+            policy=engine.policy,
             last=self._last,
             queue_bits=engine.queue_bits.copy(),
             result=result,
             window_frames=engine.window_frames,
-            carried_bits=engine.world.meter.carried_bits.copy(),
+            carried_bits=engine.world.queues.carried_bits[:, : len(result.flows)].copy(),
             top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
             samples=tuple(self._samples),
             best=self._best(result, optima),
         )
 
     def _advance(self, frames: int) -> bool:
-        engine, delivered = self.engine, self.engine.world.meter.delivered_bits
+        engine, delivered = self.engine, self.engine.meter.delivered_bits
         end, changed = engine.frame + frames, False
         while engine.frame < end:
             if engine.apply_due_events():
@@ -82,11 +81,11 @@ class Track:
             }
             self._samples = list(by_slot.values())
 
-    def _best(self, result: Result, optima: dict[Conditions, Solution | None]) -> Best:
-        conditions, network = conditions_of(self.engine), self.engine.network
-        if conditions not in optima:
+    def _best(self, result: Result, optima: dict[Problem, Solution | None]) -> Best:
+        problem, network = problem_of(self.engine), self.engine.network
+        if problem not in optima:
             return Best(None, "solving the optimum")
-        solution = optima[conditions]
+        solution = optima[problem]
         share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
         if solution is None:
             return Best(share, basis)

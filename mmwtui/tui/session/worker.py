@@ -13,7 +13,7 @@ from mmwtui.errors import InputError, SolverError
 from mmwtui.tui.session.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from mmwtui.engine.comparison import Conditions
+    from mmwtui.engine.comparison import Problem
     from mmwtui.tui.session.lab import Lab
 
 _SECONDS_BETWEEN_POSTS = 0.125
@@ -130,14 +130,14 @@ class Worker:
             self._solver = threading.Thread(target=self._solve, args=unsolved[:1], daemon=True)
             self._solver.start()
 
-    def _solve(self, conditions: "Conditions") -> None:
+    def _solve(self, problem: "Problem") -> None:
         solution = None
         try:
-            solution = conditions.optimum()
+            solution = problem.optimum()
         except Exception as error:
             self._listener.report(error, is_fatal=not isinstance(error, SolverError))
 
         def deliver(lab: "Lab") -> None:
-            lab.optima[conditions], self._solver = solution, None
+            lab.optima[problem], self._solver = solution, None
 
         self.order(deliver)

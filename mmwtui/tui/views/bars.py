@@ -2,29 +2,29 @@
 
 import math
 
-from mmwtui.text import counted, format_rate, format_short
+from mmwtui.common.text import counted, format_rate, format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
 from mmwtui.tui.views.wording import narrate
 
-# The key, its words and its action; when the row is narrow, the last but two go first.
+# The key as shown, its words and its name; when the row is narrow, the last but two go first.
 _HINTS = (
-    ("space", "run", "toggle_running"),
-    ("n", "step", "step"),
-    ("s", "scheduler", "pick_scheduler"),
-    ("+/-", "speed", "change_speed(1)"),
-    ("r", "reset", "reset"),
-    ("i", "inspect", "select('node', 1)"),
-    ("c", "compare", "pick_rival"),
-    ("b", "block", "block"),
-    ("p", "back", "step_back"),
-    ("d", "new drop", "next_drop(1)"),
-    ("o", "preset", "pick_preset"),
-    (":", "commands", "command_palette"),
-    ("?", "help", "toggle_help"),
-    ("q", "quit", "quit"),
+    ("space", "run", "space"),
+    ("n", "step", "n"),
+    ("s", "scheduler", "s"),
+    ("+/-", "speed", "plus"),
+    ("r", "reset", "r"),
+    ("i", "inspect", "i"),
+    ("c", "compare", "c"),
+    ("b", "block", "b"),
+    ("p", "back", "p"),
+    ("d", "new drop", "d"),
+    ("o", "preset", "o"),
+    (":", "commands", "colon"),
+    ("?", "help", "question_mark"),
+    ("q", "quit", "q"),
 )
 
 
@@ -49,10 +49,8 @@ def draw_header(pane: Pane, scene: Scene) -> None:
         is_shown = view == state.view
         text = f" {number} {view.title()} " if is_roomy or is_shown else f" {number} "
         style = "accent reverse bold" if is_shown else "dim"
-        x = pane.part(width=max(0, room)).write(
-            x, 0, text, style, Target("action", f"show('{view}')")
-        )
-    pane.spans(max(0, room), 0, clock, Target("action", "toggle_running"))
+        x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("key", str(number)))
+    pane.spans(max(0, room), 0, clock, Target("key", "space"))
 
 
 def draw_figures(pane: Pane, scene: Scene) -> None:
@@ -90,8 +88,8 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
 
 def draw_hints(pane: Pane, scene: Scene) -> None:
     hints = [
-        (key, "pause" if key == "space" and scene.state.is_running else words, action)
-        for key, words, action in _HINTS
+        (key, "pause" if key == "space" and scene.state.is_running else words, name)
+        for key, words, name in _HINTS
     ]
     while (
         len(hints) > 2
@@ -99,8 +97,5 @@ def draw_hints(pane: Pane, scene: Scene) -> None:
     ):
         del hints[-3]
     x = 1
-    for key, words, action in hints:
-        x = (
-            pane.spans(x, 0, [(key, "accent bold"), (f" {words}", "dim")], Target("action", action))
-            + 2
-        )
+    for key, words, name in hints:
+        x = pane.spans(x, 0, [(key, "accent bold"), (f" {words}", "dim")], Target("key", name)) + 2

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from mmwtui.common.text import format_duration, format_short
 from mmwtui.network.model import Network
-from mmwtui.text import format_duration, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.session.snapshot import FrameView, Reading
@@ -51,7 +51,7 @@ def power_and_rate(network: Network, link: "ActiveLink") -> str:
 
 
 def scheduler_title(reading: Reading) -> list[Span]:
-    return [(reading.spec.name, "accent bold"), (f" {reading.spec.radio}", "dim")]
+    return [(reading.policy.name, "accent bold"), (f" {reading.policy.radio}", "dim")]
 
 
 def share_spans(reading: Reading) -> list[Span]:

@@ -1,6 +1,6 @@
 """Two schedulers side by side, on the same network and traffic."""
 
-from mmwtui.text import format_rate
+from mmwtui.common.text import format_rate
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.lists import bar
 from mmwtui.tui.session.snapshot import Reading
@@ -40,7 +40,7 @@ def verdict(readings: tuple[Reading, ...]) -> str:
         return "Run on to compare them."
     gain = faster.result.sum_rate_bps / slower.result.sum_rate_bps
     return (
-        f"{faster.spec.name} delivers {gain:.2f} times {slower.spec.name}'s rate, with "
+        f"{faster.policy.name} delivers {gain:.2f} times {slower.policy.name}'s rate, with "
         f"{_links_on(faster)} links on now against {_links_on(slower)}."
     )
 

@@ -1,6 +1,6 @@
 """Each flow's rate against its optimum, with its delay."""
 
-from mmwtui.text import counted, format_short
+from mmwtui.common.text import counted, format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading

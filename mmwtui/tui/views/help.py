@@ -6,21 +6,19 @@ from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP, Glyphs
 from mmwtui.tui.drawing.lists import Line, draw_lines, paragraph
 from mmwtui.tui.keys import KEYS
+from mmwtui.tui.state import Scene
 
-_IDEA = (
-    "No node can send and listen at once. A link's pressure is how much longer a queue is at its "
-    "sender than at its receiver. The scheduler seeks the most pressure times capacity, so data "
-    "runs downhill to where it is going."
-)
+_HALF_DUPLEX = "No node can send and listen at once. "
 _COLUMN = 38
 
 
-def draw_help(pane: Pane, scroll: int) -> None:
+def draw_help(pane: Pane, scene: Scene) -> None:
     inside = pane.box([("Help", "accent bold")], [("? or x closes", "dim")], "accent").padded()
     hints = [key.hint.rpartition(": ") for key in KEYS if key.hint]
     keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
     lines = [*_in_columns(inside, _legend(pane.glyphs)), Line(), *_in_columns(inside, keys)]
-    draw_lines(inside, [*lines, Line(), *paragraph(inside, _IDEA)], scroll)
+    idea = _HALF_DUPLEX + (scene.reading.policy.control.idea if scene.reading else "")
+    draw_lines(inside, [*lines, Line(), *paragraph(inside, idea)], scene.state.scroll)
 
 
 def _legend(glyphs: Glyphs) -> list[list[Span]]:

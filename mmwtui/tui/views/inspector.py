@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmwtui.text import format_bits, format_rate, format_short
+from mmwtui.common.text import format_bits, format_rate, format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
@@ -80,13 +80,11 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     lines = []
     if frame:
         active = frame.links.get(link)
-        if (is_blocked := links.pair[link] in scene.snapshot.blocked) != (
-            links.pair[link] in frame.blocked
-        ):
-            change = "Blocked" if is_blocked else "Restored"
+        if (is_open := scene.snapshot.conditions.is_open[link]) != frame.conditions.is_open[link]:
+            change = "Restored" if is_open else "Blocked"
             lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
-        lines += [fact(pane, "Pressure", format_bits(frame.pressure[link]))]
+        lines += [fact(pane, *each) for each in frame.reasons.facts(link)]
         lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
         lines += [
             fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
@@ -101,7 +99,7 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
     lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
     lines += [
-        fact(pane, "At full power", format_rate(links.capacity_bits()[link] / network.frame_s))
+        fact(pane, "At full power", format_rate(links.full_power_bits[link] / network.frame_s))
     ]
     bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
     ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))

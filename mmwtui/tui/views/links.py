@@ -1,6 +1,6 @@
 """This frame's active links, the fastest first."""
 
-from mmwtui.text import counted
+from mmwtui.common.text import counted
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, draw_lines

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Network
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
@@ -47,7 +48,7 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     """Every link, as text with no colour."""
     canvas = Canvas(width, height, ASCII if ascii_only else UNICODE)
     title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
-    scene = Scene(Snapshot(network), ViewState(shows_idle=True))
+    scene = Scene(Snapshot(Conditions(network)), ViewState(shows_idle=True))
     draw_map(canvas.pane(), scene, None, [(title, "text")], has_key=False)
     return canvas.text()
 
@@ -77,9 +78,10 @@ def _draw_dotted(pane: Pane, placement: Placement, scene: Scene, wired: Iterable
     links, node, glyphs = scene.network.links, scene.selected("node"), pane.glyphs
     drawn = set(links.pair[list(wired)].tolist())
     forward = np.flatnonzero(links.tx < links.rx).tolist()
-    for link in sorted(forward, key=lambda link: links.pair[link] in scene.snapshot.blocked):
+    is_open = scene.snapshot.conditions.is_open
+    for link in sorted(forward, key=lambda link: not is_open[link]):
         ends, target = (int(links.tx[link]), int(links.rx[link])), Target("link", link)
-        if links.pair[link] in scene.snapshot.blocked:
+        if not is_open[link]:
             for step, ((x, y), third) in enumerate(straight_line(placement, *ends).items()):
                 pane.put(
                     x, y, glyphs.dots[third] if step % 3 else glyphs.cross, "warning bold", target
@@ -103,7 +105,7 @@ def _wires(scene: Scene, reading: Reading | None, placement: Placement) -> dict[
     return {
         link: kind
         for link, kind in wires.items()
-        if links.pair[link] not in scene.snapshot.blocked
+        if scene.snapshot.conditions.is_open[link]
         and any(placement.contains(placement.points[end[link]]) for end in (links.tx, links.rx))
     }
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mmwtui.common.text import format_short
 from mmwtui.network.model import Floats
-from mmwtui.text import format_short
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.line_chart import AXIS_WIDTH, Curve, draw_chart
 from mmwtui.tui.session.snapshot import Reading
@@ -28,7 +28,7 @@ def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
     edges = np.linspace(0, max(frames, columns), columns + 1)
     series = [_series(each, edges, scene.network.frame_s) for each in readings]
     key = [
-        (f"  {r.spec.name}", f"{style} bold")
+        (f"  {r.policy.name}", f"{style} bold")
         for r, style in zip(readings, RIVAL_STYLES, strict=False)
     ]
     for chart, (name, unit, show) in enumerate(_CHARTS):

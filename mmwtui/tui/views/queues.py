@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmwtui.text import format_bits, format_short
+from mmwtui.common.text import format_bits, format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import DOWN, UP
 from mmwtui.tui.drawing.lists import bar

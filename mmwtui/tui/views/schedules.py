@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from mmwtui.common.text import counted, format_number
 from mmwtui.network.model import Network
-from mmwtui.text import counted, format_number
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph

@@ -47,7 +47,7 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
         columns, rows = _HELP_SIZE
         draw_help(
             whole.part((width - columns) // 2, max(1, (height - rows) // 2), columns, rows),
-            state.scroll,
+            scene,
         )
     if state.error:
         _draw_error(whole, state.error)
@@ -64,7 +64,8 @@ def _draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
         (f" #{network.seed}  ", "dim"),
     ]
     if reading:
-        title += [*scheduler_title(reading), (f"  V {scene.snapshot.v_factor:g}", "dim")]
+        title += scheduler_title(reading)
+        title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * reading.policy.control.has_v
     draw_map(pane.part(width=pane.width - side_width), scene, reading, title, has_key=True)
     side = pane.part(pane.width - side_width)
     if reading is None:

@@ -1,40 +1,36 @@
 """Plain sentences on why a link or a node does what it does in a frame."""
 
-from mmwtui.text import format_bits, name_list
+from mmwtui.common.text import name_list
 from mmwtui.tui.session.snapshot import FrameView
 
 
 def why_link(frame: FrameView, link: int) -> str:
-    network, name = frame.network, frame.spec.name
+    network, name = frame.network, frame.policy.name
     tx, rx = network.link_ends(link)
     sender, receiver = int(network.links.tx[link]), int(network.links.rx[link])
-    if network.links.pair[link] in frame.blocked:
+    if not frame.conditions.is_open[link]:
         return "Off: the link is blocked."
-    if frame.spec.is_planned:
-        if link in frame.links:
-            return "On: the timetable has it in this frame."
-        return "Off: the timetable leaves it out of this frame."
     if active := frame.links.get(link):
         weight = sum(each.capacity_bits * each.pressure for each in frame.links.values())
         part = active.capacity_bits * active.pressure / weight if weight else 0.0
-        return (
-            f"On: {tx} holds {format_bits(active.pressure)} more of "
-            f"{network.flow_label(active.flow)} than {rx}, and moving it earns {part:.0%} of the "
-            "frame's weight."
-        )
-    if frame.pressure[link] == 0:
-        return f"Off: no pressure, as no flow that {rx} may take has more queued at {tx}."
+        return f"On: {frame.reasons.why_on(link, active.flow, part)}."
+    if reason := frame.reasons.why_off(link):
+        return f"Off: {reason}."
     if frame.fan_in[sender]:
         return f"Off: {tx} hears {_senders_to(frame, sender)}, so cannot send: half duplex."
     if frame.fan_out[receiver]:
         return f"Off: {rx} sends to {_receivers_of(frame, receiver)}, so cannot hear: half duplex."
-    if frame.fan_out[sender] and frame.spec.radio in ("one-to-one", "sdma"):
+    if frame.fan_out[sender] and frame.policy.radio in ("one-to-one", "sdma"):
         return f"Off: without SDM {tx} has one beam, and it serves {_receivers_of(frame, sender)}."
-    if frame.fan_in[receiver] and frame.spec.radio == "one-to-one":
+    if frame.fan_in[receiver] and frame.policy.radio == "one-to-one":
         return (
             f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
         )
-    if frame.fan_out[sender] and frame.spec.radio == "water-filling" and not frame.spec.code:
+    if (
+        frame.fan_out[sender]
+        and frame.policy.radio == "water-filling"
+        and not frame.policy.scheduler.code
+    ):
         return (
             f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
         )
@@ -55,11 +51,9 @@ def why_node(frame: FrameView, node: int) -> str:
     own = (links.tx == node) | (links.rx == node)
     if not own.any():
         return f"{name} is idle: no link reaches it."
-    if frame.spec.is_planned:
-        return f"{name} is idle: the timetable leaves it out of this frame."
-    if not frame.pressure[own].any():
-        return f"{name} is idle: none of its links has pressure."
-    return f"{name} is idle: {frame.spec.name} spent its neighbours on other links."
+    if reason := frame.reasons.why_idle(own.nonzero()[0].tolist()):
+        return f"{name} is idle: {reason}."
+    return f"{name} is idle: {frame.policy.name} spent its neighbours on other links."
 
 
 def narrate(frame: FrameView) -> str:

@@ -7,12 +7,12 @@ import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mmwtui.text import csv_text
+from mmwtui.common.text import csv_text
 
 
 def shipped_folder(name: str) -> Path:
     """`presets` or `themes`: inside the package once installed, beside it in a checkout."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
 
 

@@ -2,11 +2,14 @@
 
 import re
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.faults import Place, describe_place
+from mmwtui.scenario.readers.decoding import read_text
+from mmwtui.scenario.readers.source import Source
 
 _HEADER = re.compile(r"\s*\[(\[?)\s*([\w-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[=.]""")
@@ -24,8 +27,13 @@ def plain_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-def parse_toml(text: str, path: Path) -> dict[str, Any]:
-    """The data of a TOML file, with its keys in lower case."""
+def read_toml(path: Path) -> Source:
+    """Its keys come in lower case."""
+    text = read_text(path)
+    return Source(_parse(text, path), partial(_locate, text))
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return _with_plain_keys(tomllib.loads(text), path)
     except InputError:
@@ -56,7 +64,7 @@ def _advice(text: str, error: Exception) -> str:
     return "Write each setting once, as key = value."
 
 
-def locate(text: str, place: Place) -> str:
+def _locate(text: str, place: Place) -> str:
     """'line 12, [[node]] 3, x'; without the line where it cannot be told."""
     lines: dict[Place, int] = {}
     counts: dict[str, int] = {}

@@ -2,23 +2,25 @@
 
 import math
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.csv_table import SiteTable, find_table
+from mmwtui.scenario.faults import Place
+from mmwtui.scenario.readers.csv_table import SiteTable, find_table
+from mmwtui.scenario.readers.decoding import read_text
+from mmwtui.scenario.readers.degrees import project
+from mmwtui.scenario.readers.source import Source
 
 _NUMERIC = ("x", "y", "lat", "lon", "power_dbm", "noise_figure_db", "height_m")
 _DEGREE_LIMITS = {"lat": 90, "lon": 180}
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _COULD_BE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_EARTH_RADIUS_M = 6_378_137.0  # WGS 84
-_ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
-def parse_sites(text: str, path: Path) -> tuple[dict[str, Any], list[int]]:
-    """The scenario data, and the line that each node came from."""
-    table = find_table(text, path)
+def read_sites(path: Path) -> Source:
+    table = find_table(read_text(path), path)
     marks = _decimal_marks(table)
     nodes = []
     for row in table.rows:
@@ -33,8 +35,16 @@ def parse_sites(text: str, path: Path) -> tuple[dict[str, Any], list[int]]:
                 node[key] = cell
         nodes.append(node)
     if "lat" in table.scales:
-        _project(nodes)
-    return {"node": nodes}, [row.line for row in table.rows]
+        project(nodes)
+    return Source({"node": nodes}, partial(_locate, table))
+
+
+def _locate(table: SiteTable, place: Place) -> str:
+    match place:
+        case ("node", int(number), column, *_):
+            return f"line {table.rows[number].line}, {column}"
+        case _:
+            return "column kind"
 
 
 def _decimal_marks(table: SiteTable) -> set[str]:
@@ -78,27 +88,3 @@ def _ungrouped(digits: str) -> str:
     if grouped and (grouped[2] or grouped[3] or grouped[1] not in ".,"):
         return digits.replace(grouped[1], "")
     return digits
-
-
-def _project(nodes: list[dict[str, Any]]) -> None:
-    """Replace degrees by metres east and north of the first site.
-
-    The bearing is that of the tangent plane and the range is the chord, so that a site on the
-    far side of the globe stays far away.
-    """
-    lat, lon = math.radians(nodes[0]["lat"]), math.radians(nodes[0]["lon"])
-    origin = _earth_centred(lat, 0.0)
-    for node in nodes:
-        point = _earth_centred(math.radians(node.pop("lat")), math.radians(node.pop("lon")) - lon)
-        outward, east, up = (there - here for there, here in zip(point, origin, strict=True))
-        bearing = math.atan2(east, math.cos(lat) * up - math.sin(lat) * outward)
-        range_m = math.dist(point, origin)
-        node["x"] = round(range_m * math.sin(bearing), 3)
-        node["y"] = round(range_m * math.cos(bearing), 3)
-
-
-def _earth_centred(lat: float, lon: float) -> tuple[float, float, float]:
-    radius = _EARTH_RADIUS_M / math.sqrt(1 - _ECCENTRICITY_SQUARED * math.sin(lat) ** 2)
-    across = radius * math.cos(lat)
-    height = radius * (1 - _ECCENTRICITY_SQUARED) * math.sin(lat)
-    return across * math.cos(lon), across * math.sin(lon), height

@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from mmwtui.common.text import name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_NODES
-from mmwtui.text import name_list
 
 _DELIMITERS = ",;\t|"
 _ROWS_ABOVE_HEADER = 50

@@ -1,0 +1,1 @@
+"""What every layer may use: readable text, and files that are never half written."""

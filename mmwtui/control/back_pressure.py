@@ -1,0 +1,110 @@
+"""Back-pressure, the paper's control: the queues set the pressures, the routes and the rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmwtui.capacity.solution import is_quickly_exact
+from mmwtui.capacity.warm_start import settled_queues
+from mmwtui.common.text import format_bits
+from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.steps import Step
+from mmwtui.control.base import Control, Reasons, World
+from mmwtui.control.forwarding import Forwarding, forward
+from mmwtui.control.slopes import Slopes, find_pressures, steepest_flow
+from mmwtui.control.traffic import ELASTIC, Traffic, draw_arrivals
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.registry import SchedulerSpec
+
+_LONGEST_QUEUE = 1e9  # in Cmax; a steep utility asks for more, and a frame's bits would round away
+
+
+class BackPressure(Control):
+    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
+        super().__init__(world, conditions, spec)
+        self.gate, self._slopes = world.air.pressure, Slopes.of(conditions)
+        self._knee_bits = np.zeros(len(self.network.flows))
+
+    def press(self) -> Step:
+        return Step(find_pressures, self._slopes, self.world.queues.bits, self.world.air.pressure)
+
+    def move(self) -> Step:
+        return Step(_move, self.world, self._slopes, Forwarding.of(self.network), self._knee_bits)
+
+    def start(self, asked: str | None) -> str:
+        """Warm, by default, wherever the optimum is quick to solve."""
+        is_wanted = asked == "warm" or (
+            not asked and is_quickly_exact(self.network, self.spec.radio)
+        )
+        if is_wanted and (solution := self._optimum_to_start_from()):
+            bits = settled_queues(solution, self._v_factor)
+            if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
+                self.world.queues.replace_bits(bits)
+                return "warm"
+        return "cold"
+
+    def advice(self, start: str) -> str:
+        return f"Run more frames, {'start warm, ' * (start == 'cold')}or lower traffic.v_factor."
+
+    def reasons(self) -> Reasons:
+        return _Reasons(self.network, self.world.air.pressure.copy())
+
+    def follow(self, conditions: Conditions) -> None:
+        super().follow(conditions)
+        self._slopes.is_open[:] = conditions.is_open
+
+    def set_v_factor(self, v_factor: float) -> None:
+        self._v_factor = v_factor
+        self._knee_bits[:] = self.network.weights * (v_factor * self.network.max_capacity_bits / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reasons(Reasons):
+    def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
+        tx, rx = self.network.link_ends(link)
+        return (
+            f"{tx} holds {format_bits(self.pressure[link])} more of "
+            f"{self.network.flow_label(flow)} than {rx}, and moving it earns "
+            f"{part_of_weight:.0%} of the frame's weight"
+        )
+
+    def why_off(self, link: int) -> str | None:
+        tx, rx = self.network.link_ends(link)
+        if self.pressure[link] > 0:
+            return None
+        return f"no pressure, as no flow that {rx} may take has more queued at {tx}"
+
+
+@kernel
+def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Floats) -> int:
+    """A link carries its steepest flow, and a flow admits at its shortest source queue."""
+    air, traffic, bits = world.air, world.traffic, world.queues.bits
+    for link in air.active[: air.active_count[0]]:
+        air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
+        air.sent_bits[link] = air.capacity_bits[link]
+    for flow in range(len(knee_bits)):
+        first, end = signed(traffic.first[flow]), signed(traffic.first[flow + 1])
+        chosen, shortest = first, bits[traffic.node[first], flow]
+        for source in range(first + 1, end):
+            forwarding.arriving_bits[source] = 0.0
+            if bits[traffic.node[source], flow] < shortest:
+                chosen, shortest = source, bits[traffic.node[source], flow]
+        mean_bits = _mean_bits(traffic, flow, shortest, knee_bits[flow])
+        forwarding.arriving_bits[first] = 0.0
+        forwarding.arriving_bits[chosen] = draw_arrivals(traffic, flow, mean_bits)
+    return forward(forwarding, world)
+
+
+@kernel
+def _mean_bits(traffic: Traffic, flow: int, queue_bits: float, knee_bits: float) -> float:
+    """λ = min(Cmax, U'⁻¹(q / V)), with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1 + α).
+
+    The knee, w · v_factor · Cmax / 2, is the queue up to which that is Cmax.
+    """
+    if traffic.fixed_bits[flow] != ELASTIC:
+        return traffic.fixed_bits[flow]
+    if traffic.alpha == 0:
+        return traffic.max_bits if queue_bits < knee_bits else 0.0
+    ratio = knee_bits / max(knee_bits, queue_bits)
+    return traffic.max_bits * (ratio if traffic.alpha == 1 else ratio ** (1 / traffic.alpha))

@@ -1,0 +1,105 @@
+"""What a control is. A frame is its `press`, the scheduler, `switch_on`, and then its `move`."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mmwtui.capacity.solution import Solution, solve
+from mmwtui.common.text import format_bits
+from mmwtui.compiled.steps import Step
+from mmwtui.control.air import Air
+from mmwtui.control.queues import Queues
+from mmwtui.control.traffic import Traffic
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats, FrozenArrays, Network
+from mmwtui.rates.model import Rates
+from mmwtui.schedulers.base import Scheduler, Setting
+from mmwtui.schedulers.registry import SchedulerSpec
+
+
+class World(NamedTuple):
+    """What a control works on, and what outlives it when another takes over."""
+
+    queues: Queues
+    air: Air
+    traffic: Traffic
+    rates: Rates
+
+    @classmethod
+    def of(cls, conditions: Conditions) -> "World":
+        network = conditions.network
+        air = Air.of(len(network.links))
+        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(conditions))
+
+
+@dataclass(frozen=True, eq=False)
+class Reasons(FrozenArrays, ABC):
+    """A control's account of one frame, in clauses that follow 'On:', 'Off:' or 'idle:'."""
+
+    network: Network
+    pressure: Floats
+
+    @abstractmethod
+    def why_on(self, link: int, flow: int, part_of_weight: float) -> str: ...
+
+    @abstractmethod
+    def why_off(self, link: int) -> str | None:
+        """None if it was the scheduler's choice."""
+
+    def why_idle(self, links: list[int]) -> str | None:
+        """Of a node with these links, both ways. None if it was the scheduler's choice."""
+        return None if self.pressure[links].any() else "none of its links has pressure"
+
+    def facts(self, link: int) -> list[tuple[str, str]]:
+        """The link's pressure, after whatever it is made of."""
+        return [("Pressure", format_bits(self.pressure[link]))]
+
+
+class Control(ABC):
+    gate: Floats  # [link]: one that has power goes on only where this is positive
+
+    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
+        self.world, self.conditions, self.spec = world, conditions, spec
+        self.network = conditions.network
+        self.scheduler = self._build_scheduler()
+
+    @abstractmethod
+    def press(self) -> Step:
+        """Sets each link's pressure. It changes nothing else that lasts, so it may be repeated."""
+
+    @abstractmethod
+    def move(self) -> Step:
+        """Moves bits over the active links, sets their flow and sent bits, and admits new ones."""
+
+    @abstractmethod
+    def start(self, asked: str | None) -> str:
+        """Prepare frame 0, 'cold' or 'warm' as asked where that can be, and say which it is."""
+
+    @abstractmethod
+    def advice(self, start: str) -> str:
+        """What to do about elastic flows whose queues are still filling."""
+
+    @abstractmethod
+    def reasons(self) -> Reasons:
+        """For the frame that ran last."""
+
+    def follow(self, conditions: Conditions) -> None:
+        """The network has changed. This may replace `scheduler`."""
+        self.conditions = conditions
+
+    def adopt_queues(self) -> None:
+        """The queues hold bits that this control did not put there."""
+        return
+
+    def set_v_factor(self, v_factor: float) -> None:
+        return
+
+    def _build_scheduler(self) -> Scheduler:
+        return self.spec.build(Setting(self.network, self.spec.radio, self.world.rates))
+
+    def _optimum_to_start_from(self) -> Solution | None:
+        """Fixed rates alone set no prices, so they start cold."""
+        if all(flow.rate_bps for flow in self.network.flows):
+            return None
+        solution = solve(self.conditions, self.spec.radio)
+        return solution if solution.has_utility else None

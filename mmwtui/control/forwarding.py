@@ -1,0 +1,47 @@
+"""The end of a frame in which each active link carries one flow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import kernel
+from mmwtui.control.base import World
+from mmwtui.control.queues import admit, receive
+from mmwtui.network.model import Floats, Network
+from mmwtui.schedulers.graph import Graph
+
+
+class Forwarding(NamedTuple):
+    graph: Graph
+    arriving_bits: Floats  # [source]: in this frame
+    claimed_bits: Floats  # [node, flow]: what the links ask of a queue; zero between frames
+
+    @classmethod
+    def of(cls, network: Network) -> "Forwarding":
+        sources = sum(len(flow.sources) for flow in network.flows)
+        return cls(Graph.of(network), np.zeros(sources), np.zeros(network.may_hold.shape))
+
+
+@kernel
+def forward(forwarding: Forwarding, world: World) -> int:
+    """Each link moves up to its `sent_bits`; links that drain one short queue share it in
+    proportion. Bits arrive last, so that none moves twice in a frame."""
+    queues, air, traffic = world.queues, world.air, world.traffic
+    tx, claimed_bits = forwarding.graph.tx, forwarding.claimed_bits
+    active = air.active[: air.active_count[0]]
+    for link in active:
+        claimed_bits[tx[link], air.flow[link]] += air.sent_bits[link]
+    for link in active:
+        held = queues.bits[tx[link], air.flow[link]]
+        claimed = claimed_bits[tx[link], air.flow[link]]
+        if claimed > held:
+            air.sent_bits[link] *= held / claimed
+    for link in active:
+        node, flow = tx[link], air.flow[link]
+        queues.bits[node, flow] = max(0.0, queues.bits[node, flow] - claimed_bits[node, flow])
+        claimed_bits[node, flow] = 0.0
+    for link in active:
+        receive(queues, link, forwarding.graph.rx[link], air.flow[link], air.sent_bits[link])
+    for source in range(len(traffic.node)):
+        admit(queues, traffic.node[source], traffic.flow[source], forwarding.arriving_bits[source])
+    return 20 * len(active) + 5 * len(traffic.node)

@@ -1,0 +1,60 @@
+"""How steeply the queues fall along each link: the paper's pressure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, position, splat
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.graph import Graph
+
+
+class Slopes(NamedTuple):
+    graph: Graph
+    forward: Indices  # one link of each pair
+    is_open: Floats  # [link]
+    barrier: Floats  # [node, flow]: infinite where the node may not hold the flow
+    has_barriers: bool
+
+    @classmethod
+    def of(cls, conditions: Conditions) -> "Slopes":
+        network = conditions.network
+        barrier = lane_zeros(*network.may_hold.shape)
+        barrier[:, : len(network.flows)][~network.may_hold] = math.inf
+        forward = indices(np.flatnonzero(network.links.tx < network.links.rx))
+        is_open = conditions.is_open.astype(float)
+        return cls(Graph.of(network), forward, is_open, barrier, bool(barrier.any()))
+
+
+@kernel
+def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
+    """Q(n, m) = max(0, max over flows of q(n, f) − q(m, f)), for both ways of a pair at once."""
+    graph = slopes.graph
+    for link in slopes.forward:
+        a, b = graph.tx[link], graph.rx[link]
+        onward, backward = splat(0.0), splat(0.0)
+        for start in range(0, bits.shape[1], WIDTH):
+            at_a, at_b = load(bits[a], start), load(bits[b], start)
+            to_b, to_a = at_a - at_b, at_b - at_a
+            if slopes.has_barriers:
+                to_b -= load(slopes.barrier[b], start)
+                to_a -= load(slopes.barrier[a], start)
+            onward, backward = maximum(onward, to_b), maximum(backward, to_a)
+        pressure[link] = largest(onward) * slopes.is_open[link]
+        pressure[graph.reverse[link]] = largest(backward) * slopes.is_open[link]
+    return len(pressure) * (2 + bits.shape[1] // WIDTH)
+
+
+@kernel
+def steepest_flow(slopes: Slopes, bits: Floats, link: int, pressure: float) -> int:
+    """The first flow that attains the link's pressure."""
+    tx, rx = slopes.graph.tx[link], slopes.graph.rx[link]
+    flow = 0
+    for start in range(bits.shape[1] - WIDTH, -1, -WIDTH):
+        drop = load(bits[tx], start) - load(bits[rx], start)
+        lane = position(drop - load(slopes.barrier[rx], start), pressure)
+        flow = start + lane if lane < WIDTH else flow
+    return flow

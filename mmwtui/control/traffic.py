@@ -1,0 +1,52 @@
+"""The flows' sources, and the bits that arrive at them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.chance import Stream, new_stream, poisson
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats, Network
+from mmwtui.network.streams import seed_sequence
+
+ELASTIC = -1.0
+
+
+class Traffic(NamedTuple):
+    """A source is one node of one flow; flow f has those from first[f] up to first[f + 1]."""
+
+    first: Indices
+    flow: Indices  # [source]
+    node: Indices  # [source]
+    fixed_bits: Floats  # [flow]: per frame, or ELASTIC; zero if the flow can never have a path
+    packet_bits: Floats  # [flow]: zero if arrivals equal their mean
+    max_bits: float  # Cmax, the most that an elastic flow admits in a frame
+    alpha: float
+    stream: Stream
+
+    @classmethod
+    def of(cls, network: Network) -> "Traffic":
+        flows = network.flows
+        counts = [len(flow.sources) for flow in flows]
+        fixed = [ELASTIC if f.rate_bps is None else f.rate_bps * network.frame_s for f in flows]
+        return cls(
+            first=indices(np.cumsum([0, *counts])),
+            flow=indices(np.repeat(np.arange(len(flows)), counts)),
+            node=indices([node for flow in flows for node in flow.sources]),
+            fixed_bits=np.where(Conditions(network).reachable, fixed, 0.0),
+            packet_bits=np.array([flow.packet_bits or 0.0 for flow in flows]),
+            max_bits=network.max_capacity_bits,
+            alpha=float(network.scenario.traffic.fairness),
+            stream=new_stream(seed_sequence(network.seed, "traffic")),
+        )
+
+    @kernel_method
+    def sources_of(self, flow: int) -> range:
+        return range(signed(self.first[flow]), signed(self.first[flow + 1]))
+
+
+@kernel
+def draw_arrivals(traffic: Traffic, flow: int, mean_bits: float) -> float:
+    packet = traffic.packet_bits[flow]
+    return packet * poisson(traffic.stream, mean_bits / packet) if packet else mean_bits

@@ -1,0 +1,45 @@
+"""Where a run's bits went."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mmwtui.engine.meter import Meter
+
+
+class Keyed:
+    """Lets code written for the JSON, such as `bits["queued"]`, read a record too."""
+
+    def __getitem__(self, key: str) -> Any:
+        return getattr(self, key)
+
+
+@dataclass(frozen=True)
+class Bits(Keyed):
+    """Over the whole run: initial + admitted = delivered + queued."""
+
+    initial: float
+    admitted: float
+    delivered: float
+    queued: float
+
+
+@dataclass
+class Accounts:
+    """A run spans several windows, and the meter knows only the present one."""
+
+    first_frame: int
+    initial_bits: float
+    earlier_admitted_bits: float = 0.0
+    earlier_delivered_bits: float = 0.0
+
+    def close_window(self, meter: Meter) -> None:
+        self.earlier_admitted_bits += float(meter.admitted_bits.sum())
+        self.earlier_delivered_bits += float(meter.delivered_bits.sum())
+
+    def balance(self, meter: Meter, queued_bits: float) -> Bits:
+        return Bits(
+            initial=self.initial_bits,
+            admitted=self.earlier_admitted_bits + float(meter.admitted_bits.sum()),
+            delivered=self.earlier_delivered_bits + float(meter.delivered_bits.sum()),
+            queued=queued_bits,
+        )

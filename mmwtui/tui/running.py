@@ -1,0 +1,139 @@
+"""The actions that drive the simulation."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from mmwtui.common.text import format_rate
+from mmwtui.control.registry import Policy, find_policy, scheduler_lines
+from mmwtui.network.build import build_network
+from mmwtui.network.model import Network
+from mmwtui.scenario.load import load_scenario, preset_descriptions
+from mmwtui.tui.drawing.canvas import Target
+from mmwtui.tui.stage import COMPILING, Stage
+from mmwtui.tui.state import SPEEDS
+
+if TYPE_CHECKING:
+    from mmwtui.tui.session.lab import Lab
+
+_PREPARING = "Preparing the run: solving the optimum, and compiling on first use."
+
+
+class Running:
+    def __init__(self, stage: Stage, policy: Policy | None) -> None:
+        self._stage, network = stage, stage.scene.network
+        code = policy.scheduler.code if policy else None
+        self._own = policy if code and code.function is None else None
+        stage.worker.order(lambda lab: lab.open(network, [policy] if policy else []), COMPILING)
+        self._order_pace()
+
+    def toggle_running(self) -> None:
+        self._set_pace(is_running=not self._stage.scene.state.is_running)
+
+    def change_speed(self, step: int) -> None:
+        place = SPEEDS.index(self._stage.scene.state.speed) + step
+        self._set_pace(speed=SPEEDS[max(0, min(len(SPEEDS) - 1, place))])
+
+    def step(self) -> None:
+        self._set_pace(is_running=False)
+        self._stage.worker.order(lambda lab: lab.step())
+
+    def step_back(self) -> None:
+        self._set_pace(is_running=False)
+        self._stage.worker.order(lambda lab: lab.step_back())
+
+    def reset(self) -> None:
+        self._begin(lambda lab: lab.reset())
+
+    def restart_averages(self) -> None:
+        self._stage.worker.order(lambda lab: lab.restart_averages())
+        self._stage.show_notice("The averages start again.")
+
+    def scale_v(self, factor: float) -> None:
+        self._stage.worker.order(lambda lab: lab.scale_v(factor))
+
+    def next_drop(self, step: int) -> None:
+        def draw(network: Network) -> Network:
+            return build_network(network.scenario, max(0, network.seed + step))
+
+        self._begin(lambda lab: lab.move_to(draw(lab.engine.network), keeps_v=True))
+
+    def show_comparison(self) -> None:
+        if len(self._stage.scene.snapshot.readings) < 2:
+            self.pick_rival()
+        else:
+            self._stage.show_view("compare")
+
+    def pick_scheduler(self) -> None:
+        def switch(row: int) -> None:
+            policy = self._policy_named(rows[row][0])
+            busy = f"Preparing {policy.name}; {policy.control.preparing}."
+            self._begin(lambda lab: lab.switch(policy), busy)
+
+        rows = self._scheduler_rows()
+        running = self._stage.scene.reading.policy.name if self._stage.scene.reading else None
+        current = next((k for k, row in enumerate(rows) if row[0] == running), 0)
+        self._stage.pick("Scheduler", rows, current, switch)
+
+    def pick_rival(self) -> None:
+        def compare(row: int) -> None:
+            policy = self._policy_named(rows[row][0]) if rows[row][1] else None
+            self._begin(lambda lab: lab.compare(policy))
+            self._stage.show_view("compare" if policy else "map")
+
+        rows = self._scheduler_rows()
+        rows += [("None", "", "stop comparing")] * (len(self._stage.scene.snapshot.readings) > 1)
+        self._stage.pick("Compare with", rows, 0, compare)
+
+    def pick_preset(self) -> None:
+        def move(row: int) -> None:
+            scenario = load_scenario(presets[row][0])
+            self._begin(lambda lab: lab.move_to(build_network(scenario), keeps_v=False))
+
+        presets = list(preset_descriptions().items())
+        self._stage.pick("Preset", presets, 0, move)
+
+    def block(self) -> None:
+        """The selected link, or else one from a list with the blocked and the busiest first."""
+        scene, network = self._stage.scene, self._stage.scene.network
+
+        def toggle(link: int) -> None:
+            if self._stage.scene.network is network:
+                self._stage.change(selection=Target("link", link))
+                self._stage.worker.order(lambda lab: lab.toggle_block(network, link))
+
+        if (selected := scene.selected("link")) is not None:
+            toggle(selected)
+        elif reading := scene.reading:
+            links, blocked = network.links, scene.snapshot.conditions.blocked
+            net_bits = abs(reading.carried_bits - reading.carried_bits[links.reverse]).sum(axis=1)
+            bps = net_bits / max(1, reading.window_frames) / network.frame_s
+            order = [k for k in range(len(links)) if links.tx[k] < links.rx[k]]
+            order.sort(key=lambda k: (links.pair[k] not in blocked, -bps[k]))
+            states = (
+                "blocked" if links.pair[k] in blocked else f"carries {format_rate(bps[k])}"
+                for k in order
+            )
+            rows = [
+                ("-".join(network.link_ends(k)), state)
+                for k, state in zip(order, states, strict=True)
+            ]
+            self._stage.pick("Block or restore", rows, 0, lambda row: toggle(order[row]))
+
+    def _begin(self, action: "Callable[[Lab], None]", busy: str = _PREPARING) -> None:
+        """What was said about the old run no longer holds."""
+        self._stage.change(error=None, notice=None)
+        self._stage.worker.order(action, busy)
+
+    def _set_pace(self, **changes: float) -> None:
+        self._stage.change(error=None, **changes)
+        self._order_pace()
+
+    def _order_pace(self) -> None:
+        state = self._stage.scene.state
+        self._stage.worker.set_speed(state.speed if state.is_running else 0)
+
+    def _scheduler_rows(self) -> list[tuple[str, str, str]]:
+        return scheduler_lines() + ([self._own.scheduler.line] if self._own else [])
+
+    def _policy_named(self, name: str) -> Policy:
+        return self._own if self._own and self._own.name == name else find_policy(name)
