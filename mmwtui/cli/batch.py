@@ -14,15 +14,18 @@ if TYPE_CHECKING:
     from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
 
-_COMPARISON = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN"]
-_LARGE_COMPARISON = ["MFWPAC", "LOCAL"]
+_COMPARISON = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN", "MBP+prices"]
+_LARGE_COMPARISON = ["MFWPAC", "LOCAL", "LOCAL+prices"]
 
 
 def batch(
     scenario: options.ScenarioOption = "picocell",
     scheduler: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="A name, file.py:function, or all. Repeatable."),
+        typer.Option(
+            metavar="NAME",
+            help="A name, file.py:function, or all; add +prices for low delay. Repeatable.",
+        ),
     ] = None,
     frames: Annotated[int, options.frames_option(help="Frames in each run, in all.")] = 200_000,
     warmup: Annotated[
@@ -65,7 +68,7 @@ def batch(
     if trace is not None and (trace < 1 or out is None):
         raise InputError("--trace needs --out DIR, and a number of frames from 1 up.")
     network = build_network(chosen, seed)
-    policies = _policies(scheduler or _default_names(network))
+    policies = _policies(scheduler or _default_names(network, out))
     base = _baseline(baseline, policies)
     seeds = range(network.seed, network.seed + drops)
     campaign = Campaign(chosen, policies, seeds, *length, start, swept, trace)
@@ -78,18 +81,21 @@ def batch(
     exit_if_failed([outcome])
 
 
-def _default_names(network: "Network") -> list[str]:
+def _default_names(network: "Network", out: Path | None) -> list[str]:
+    """A folder that was begun with a default that lacked price control keeps that default."""
     from mmwtui.capacity.solution import is_quickly_exact
+    from mmwtui.study.folder import ResultsFolder
 
-    return _COMPARISON if is_quickly_exact(network, "water-filling") else _LARGE_COMPARISON
+    names = _COMPARISON if is_quickly_exact(network, "water-filling") else _LARGE_COMPARISON
+    return names[:-1] if out and ResultsFolder(out).stored_schedulers() == names[:-1] else names
 
 
 def _policies(choices: list[str]) -> "tuple[Policy, ...]":
-    from mmwtui.control.registry import BUILT_IN, find_policy
+    from mmwtui.control.registry import find_policies
 
     policies: dict[str, Policy] = {}
     for choice in (name.strip() for c in choices for name in ([c] if ":" in c else c.split(","))):
-        for policy in BUILT_IN.values() if choice.lower() == "all" else [find_policy(choice)]:
+        for policy in find_policies(choice):
             if policies.setdefault(policy.name, policy) != policy:
                 raise InputError(f"two schedulers are called {policy.name!r}. Rename one function.")
     return tuple(policies.values())

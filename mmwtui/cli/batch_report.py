@@ -7,14 +7,17 @@ from typing import Any
 
 from mmwtui.cli.charset import is_utf8
 from mmwtui.cli.output import print_json, print_table, say, warn
-from mmwtui.common.text import counted, format_number, format_rate, name_list, rate_unit
+from mmwtui.common.text import counted, format_number, format_short, name_list, rate_unit
+from mmwtui.engine.delays import PERCENTILES, is_partly_timed
 from mmwtui.network.model import flow_label
 from mmwtui.study.campaign import Campaign, run_label, settings_label
+from mmwtui.study.records import Record
 from mmwtui.study.runner import Outcome
-from mmwtui.study.summary import Estimate, summarise
-from mmwtui.study.worker import Record
+from mmwtui.study.summary import GAINS, MEASURES, Estimate, summarise
 
 _MOST_NOTES = 12
+_MEANS_SHOWN = {*MEASURES, *GAINS, "delay_p50_frames"}
+_PERCENTILE_KEYS = tuple(f"delay_p{percent}_frames" for percent in PERCENTILES)
 
 
 def report(
@@ -48,11 +51,16 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         say()
         if point:
             say(point)
-        (_print_runs if len(seeds) == 1 else _print_means)(runs, summarise(runs, baseline))
+        summary = summarise(runs, baseline)
+        (_print_runs if len(seeds) == 1 else _print_means)(runs, summary)
+        say()
+        _print_delays(summary)
     say()
     if len(seeds) > 1:
         say("Means over drops, with 95% confidence intervals.")
     say(f"Gain: sum rate over {baseline}'s on the same drop.")
+    if any(is_partly_timed(record["timed_share"]) for record in records):
+        say("Timed: the rest, the slowest bits, date from a warm start. Run more frames.")
     for basis in sorted({record["optimum_basis"] for record in records}):
         names = dict.fromkeys(r["scheduler"] for r in records if r["optimum_basis"] == basis)
         if basis.endswith(("optimum", "lower bound")):
@@ -96,7 +104,7 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> N
             _interval(row["sum_rate_gain"], 1, ".2f"),
             _interval(row["geomean_rate_bps"], mean_scale, ".0f" if mean_scale < 1e9 else ".2f"),
             _interval(row["share_of_optimum"], 0.01, ".1f"),
-            _interval(row["delay_frames"], 1, ",.0f"),
+            _frames_interval(row["delay_frames"]),
             f"{row['runs'] - row['unsettled']}/{row['runs']}",
         ]
         for row in summary
@@ -104,9 +112,24 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> N
     print_table(header, rows, "<<>>>>>>")
     for row in summary:
         for key, value in row.items():
-            if key != "settings" and isinstance(value, dict) and value["undefined"] > 0:
+            if key in _MEANS_SHOWN and value["undefined"] > 0:
                 lacking = f"{value['undefined']} of {counted(row['runs'], 'run')}"
                 say(f"{row['scheduler']}: {key} is undefined in {lacking}, left out of its mean.")
+
+
+def _print_delays(summary: Sequence[dict[str, Any]]) -> None:
+    has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
+    header = ["Delay", "Median\nframes", "95%\nframes", "99%\nframes", "99%\nms"]
+    rows = (
+        [
+            row["scheduler"],
+            *(_frames_interval(row[key]) for key in _PERCENTILE_KEYS),
+            format_number(row["delay_p99_s"]["mean"] and 1e3 * row["delay_p99_s"]["mean"], ",.1f"),
+            *[format_number(row["timed_share"]["mean"], ".0%")] * has_timed,
+        ]
+        for row in summary
+    )
+    print_table(header + ["Timed"] * has_timed, rows, "<>>>>" + ">" * has_timed)
 
 
 def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
@@ -123,23 +146,31 @@ def _interval(value: Estimate, scale: float, spec: str) -> str:
     return ("±" if is_utf8() else "+-").join(parts) or "-"
 
 
+def _frames_interval(value: Estimate) -> str:
+    """In thousands where the whole numbers would not fit 80 columns."""
+    if value["ci95"] is not None and (value["mean"] or 0) >= 10_000:
+        return f"({_interval(value, 1000, ',.0f')})k"
+    return _interval(value, 1, ",.0f")
+
+
 def _print_flows(record: Record) -> None:
     say()
     say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
     length = format_number(record["scheduling_length_frames"], ",.1f")
     say(f"Utility {format_number(record['utility'], '.6g')}, scheduling length {length} frames")
+    rate_keys = "rate_bps", "admitted_bps", "optimum_bps"
     rows = (
         [
             flow_label(flow["source"], flow["destination"]),
-            *(format_rate(flow[key]) for key in ("rate_bps", "admitted_bps", "optimum_bps")),
-            format_number(flow["delay_frames"], ",.0f"),
+            *("-" if flow[key] is None else format_short(flow[key]) for key in rate_keys),
+            *(format_number(flow[key], ",.0f") for key in ("delay_frames", *_PERCENTILE_KEYS)),
             flow["state"],
         ]
         for flow in record["flows"]
     )
-    print_table(
-        ["Flow", "Delivered", "Admitted", "Optimum", "Delay (frames)", "State"], rows, "<>>>><"
-    )
+    header = ["Flow", "Delivered\nbit/s", "Admitted\nbit/s", "Optimum\nbit/s"]
+    header += ["Delay\nframes", "Median", "95%", "99%", "State"]
+    print_table(header, rows, "<>>>>>>><")
 
 
 def _print_notes(records: Sequence[Record]) -> None:

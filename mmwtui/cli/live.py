@@ -16,7 +16,9 @@ def live(
     scheduler: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="A name or file.py:function. Default: MBP, or LOCAL if large."
+            metavar="NAME",
+            help="A name or file.py:function; add +prices for low delay. "
+            "Default: MBP, or LOCAL if large.",
         ),
     ] = None,
     seed: options.SeedOption = None,

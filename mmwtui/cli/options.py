@@ -53,7 +53,8 @@ StartOption = Annotated[
     typer.Option(
         parser=_start,
         metavar="cold|warm",
-        help="Empty queues, or those that the optimum predicts. Default: warm where it can be had.",
+        help="From nothing, or from the optimum. Default: warm where it can be had, but cold "
+        "under prices.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]

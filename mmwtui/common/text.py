@@ -51,6 +51,11 @@ def format_bits(bits: float) -> str:
     return "{} {}bit".format(*si_prefixed(bits))
 
 
+def format_price(price: float) -> str:
+    """Three significant digits, for a number with no unit."""
+    return f"{price:#.3g}".rstrip(".") if price else "0"
+
+
 def format_short(value: float) -> str:
     """'16.4G', for narrow columns."""
     return "".join(si_prefixed(value))

@@ -108,6 +108,11 @@ def maximum(typing: Any, a: Any, b: Any) -> Any:
     return _on_lanes(_LANES, (a, b), lambda builder, x, y: _if_greater(builder, x, y, x, y))
 
 
+@intrinsic
+def minimum(typing: Any, a: Any, b: Any) -> Any:
+    return _on_lanes(_LANES, (a, b), lambda builder, x, y: _if_greater(builder, x, y, y, x))
+
+
 def _folded(lanes: Any, combine: Callable[..., Any]) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         for step in (4, 2, 1):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mmwtui.capacity.solution import Solution, solve
-from mmwtui.common.text import format_bits
+from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
 from mmwtui.control.air import Air
 from mmwtui.control.queues import Queues
@@ -49,6 +49,9 @@ class Reasons(FrozenArrays, ABC):
     def why_idle(self, links: list[int]) -> str | None:
         """Of a node with these links, both ways. None if it was the scheduler's choice."""
         return None if self.pressure[links].any() else "none of its links has pressure"
+
+    def short_pressure(self, link: int) -> str:
+        return format_short(self.pressure[link])
 
     def facts(self, link: int) -> list[tuple[str, str]]:
         """The link's pressure, after whatever it is made of."""

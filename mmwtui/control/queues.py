@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import lane_zeros
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, store
 from mmwtui.network.model import Floats, Network
 
 
@@ -53,3 +53,15 @@ def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> Non
         queues.delivered_bits[flow] += bits
     else:
         queues.bits[node, flow] += bits
+
+
+@kernel
+def receive_all(queues: Queues, link: int, node: int, bits: Floats) -> None:
+    """As `receive`, for the `bits` of every flow at once."""
+    carried, queue, delivered = queues.carried_bits[link], queues.bits[node], queues.delivered_bits
+    for start in range(0, len(bits), WIDTH):
+        arriving = load(bits, start)
+        leaving = arriving * load(queues.is_destination[node], start)
+        store(carried, start, load(carried, start) + arriving)
+        store(delivered, start, load(delivered, start) + leaving)
+        store(queue, start, load(queue, start) + (arriving - leaving))

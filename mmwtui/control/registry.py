@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_lines, users_scheduler
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ class ControlSpec:
     name: str
     home: str  # module:class, in this package
     idea: str  # for the help page
+    suffix: str = ""  # after a scheduler's name
     has_v: bool = False
     empties_queues: bool = False  # as it takes over from another
     preparing: str = "it compiles on first use"
@@ -32,6 +34,14 @@ _BACK_PRESSURE = ControlSpec(
     "scheduler seeks the most pressure times capacity, so data runs downhill to where it is going.",
     has_v=True,
 )
+_PRICES = ControlSpec(
+    "prices",
+    "prices.control:Prices",
+    "A link's price rises while flows ask for more than it is given. Flows take their cheapest "
+    "path, and the scheduler seeks the most price times capacity, so no queue needs to grow.",
+    suffix="+prices",
+)
+_FREE_CONTROLS = _BACK_PRESSURE, _PRICES  # those that work with any scheduler
 _TIMETABLE = ControlSpec(
     "timetable",
     "timetable:Timetabled",
@@ -48,11 +58,30 @@ class Policy:
 
     @property
     def name(self) -> str:
-        return self.scheduler.name
+        return self.scheduler.name + self.control.suffix
 
     @property
     def radio(self) -> str:
         return self.scheduler.radio
+
+    def under(self, control: ControlSpec) -> "Policy":
+        if control != self.control and _TIMETABLE in (control, self.control):
+            raise InputError(
+                f"{self.scheduler.name} cannot run under the control {control.name!r}: PLAN alone "
+                "plays a timetable, and it follows no pressures. For low delay, try MBP+prices."
+            )
+        return replace(self, control=control)
+
+    @property
+    def twin(self) -> "Policy | None":
+        """The same scheduler under the next control, if it can run under another."""
+        if self.control not in _FREE_CONTROLS:
+            return None
+        return self.under(_FREE_CONTROLS[_FREE_CONTROLS.index(self.control) - 1])
+
+    def like(self, other: "Policy") -> "Policy":
+        """Under the other's control, where both leave the choice."""
+        return self.under(other.control) if self.twin and other.twin else self
 
     def reread(self) -> "Policy":
         """With a user's file as it now stands."""
@@ -73,8 +102,50 @@ def scheduler_lines() -> list[tuple[str, str, str]]:
     return [policy.scheduler.line for policy in BUILT_IN.values()] + installed_lines(BUILT_IN)
 
 
-def find_policy(choice: str | Callable[..., Any]) -> Policy:
-    """A built-in's or an entry point's name in any letter case, `file.py:name`, or a function."""
-    if isinstance(choice, str) and choice.strip().upper() in BUILT_IN:
-        return BUILT_IN[choice.strip().upper()]
-    return Policy(users_scheduler(choice, BUILT_IN), _BACK_PRESSURE)
+def usual_control(scheduler: str) -> ControlSpec:
+    """The one that a name without a suffix runs under."""
+    return BUILT_IN[scheduler].control if scheduler in BUILT_IN else _BACK_PRESSURE
+
+
+def find_policies(choice: str) -> list[Policy]:
+    """One; or for 'all' every built-in, and for 'all+prices' every one that can."""
+    name, control = split_suffix(choice)
+    if name.lower() != "all":
+        return [find_policy(choice)]
+    return [Policy(s, control) for s in SCHEDULERS.values()] if control else [*BUILT_IN.values()]
+
+
+def find_policy(choice: str | Callable[..., Any], control: str | None = None) -> Policy:
+    """A built-in's or an entry point's name in any letter case, `file.py:name`, or a function.
+
+    A control other than the scheduler's usual one is named by a suffix, or by `control`.
+    """
+    named = None
+    if isinstance(choice, str):
+        choice, named = split_suffix(choice)
+    if isinstance(choice, str) and choice.upper() in BUILT_IN:
+        policy = BUILT_IN[choice.upper()]
+    else:
+        policy = Policy(users_scheduler(choice, BUILT_IN), _BACK_PRESSURE)
+    asked = named if control is None else _control_named(control)
+    if named and asked != named:
+        raise InputError(f"{choice}{named.suffix} and control={control!r} disagree. Give one.")
+    return policy.under(asked) if asked else policy
+
+
+def split_suffix(choice: str) -> tuple[str, ControlSpec | None]:
+    """'MBP+prices' as 'MBP' and its control. A plus in a file's path is no suffix."""
+    name, plus, suffix = (part.strip() for part in choice.rpartition("+"))
+    if not plus or ":" in suffix or suffix.lower().endswith(".py"):
+        return choice.strip(), None
+    if f"+{suffix.lower()}" != _PRICES.suffix or not name or name.lower().endswith(_PRICES.suffix):
+        example = f"{name.partition('+')[0] or 'MBP'}{_PRICES.suffix}"
+        raise InputError(f"there is no scheduler {choice!r}. Did you mean {example!r}?")
+    return name, _PRICES
+
+
+def _control_named(name: str) -> ControlSpec:
+    controls = {control.name: control for control in (*_FREE_CONTROLS, _TIMETABLE)}
+    if found := controls.get(str(name).strip().lower()):
+        return found
+    raise InputError(f"there is no control {name!r}. {suggest(str(name), controls)}")

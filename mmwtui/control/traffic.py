@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.chance import Stream, new_stream, poisson
-from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.streams import seed_sequence
@@ -40,10 +40,6 @@ class Traffic(NamedTuple):
             alpha=float(network.scenario.traffic.fairness),
             stream=new_stream(seed_sequence(network.seed, "traffic")),
         )
-
-    @kernel_method
-    def sources_of(self, flow: int) -> range:
-        return range(signed(self.first[flow]), signed(self.first[flow + 1]))
 
 
 @kernel

@@ -1,16 +1,9 @@
 """Where a run's bits went."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from mmwtui.engine.keyed import Keyed
 from mmwtui.engine.meter import Meter
-
-
-class Keyed:
-    """Lets code written for the JSON, such as `bits["queued"]`, read a record too."""
-
-    def __getitem__(self, key: str) -> Any:
-        return getattr(self, key)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mmwtui.engine.events import Events
 from mmwtui.engine.histogram import Histogram
 from mmwtui.engine.loop import Runner, make_runner
 from mmwtui.engine.meter import FRAMES, Meter
+from mmwtui.engine.stopwatch import Stopwatch
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
@@ -29,11 +30,13 @@ class Engine:
         self.conditions = self._events.apply_due(Conditions(network), 0)
         self.world = World.of(self.conditions)
         self.queue_bits = self.world.queues.held_bits
-        self.meter, self.histogram = Meter.of(len(network.flows)), Histogram.of(len(network.links))
+        self.meter, self.histogram = Meter.of(network), Histogram.of(len(network.links))
+        self.stopwatch = Stopwatch.of(len(network.flows))
         self.v_factor = v_factor or network.scenario.traffic.v_factor
         self._runner: Runner | None = None
         self._install(policy)
         self.start = self.control.start(start)
+        self.stopwatch.restart(self.world.queues)
         self.restart_run()
 
     @property
@@ -44,6 +47,7 @@ class Engine:
         """The accounts start again."""
         self.world.queues.replace_bits(bits)
         self.control.adopt_queues()
+        self.stopwatch.restart(self.world.queues)
         self.restart_run()
 
     def restart_run(self) -> None:
@@ -88,7 +92,8 @@ class Engine:
         return self.conditions is not before
 
     def compile(self) -> Runner:
-        self._runner = self._runner or make_runner(self.control, self.meter, self.histogram)
+        meters = self.meter, self.histogram, self.stopwatch
+        self._runner = self._runner or make_runner(self.control, meters)
         return self._runner
 
     def advance(self, most_frames: int) -> int:
@@ -119,4 +124,5 @@ class Engine:
     def _open_window(self) -> None:
         self.meter.open_window(self.world.queues, self.conditions.reachable)
         self.histogram.clear()
+        self.stopwatch.open_window()
         self.changed_in_window = False

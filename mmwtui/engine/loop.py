@@ -8,18 +8,20 @@ from mmwtui.control.air import Air, clear_power, switch_on
 from mmwtui.control.base import Control
 from mmwtui.control.queues import Queues
 from mmwtui.engine.histogram import Histogram, count_schedule
-from mmwtui.engine.meter import Meter, count_flows
+from mmwtui.engine.meter import Meter, count_flows, count_queues
+from mmwtui.engine.stopwatch import Stopwatch, time_bits
 from mmwtui.schedulers.base import PythonScheduler, gave_up_error
 
 Runner = Callable[[int], int]
+Meters = tuple[Meter, Histogram, Stopwatch]
 
 
-def make_runner(control: Control, meter: Meter, histogram: Histogram) -> Runner:
+def make_runner(control: Control, meters: Meters) -> Runner:
     """A function that runs at least one frame and at most so many, and says how many it ran."""
     world, air, scheduler = control.world, control.world.air, control.scheduler
     before = [control.press(), Step(clear_power, air.power)]
     after = [Step(switch_on, air, world.rates, control.gate), control.move()]
-    after += [Step(_count, meter, histogram, world.queues, air)]
+    after += [Step(_count, *meters, world.queues, air)]
 
     if isinstance(scheduler, PythonScheduler):
         begin, finish = Loop(before), Loop(after)
@@ -42,6 +44,10 @@ def make_runner(control: Control, meter: Meter, histogram: Histogram) -> Runner:
 
 
 @kernel
-def _count(meter: Meter, histogram: Histogram, queues: Queues, air: Air) -> int:
-    count_schedule(histogram, air.active[: air.active_count[0]])
-    return count_flows(meter, queues) + 100
+def _count(meter: Meter, histogram: Histogram, watch: Stopwatch, queues: Queues, air: Air) -> int:
+    active = air.active[: air.active_count[0]]
+    for link in active:
+        meter.frames_on[link] += 1
+    count_schedule(histogram, active)
+    time_bits(watch, queues)
+    return count_queues(meter, queues) + count_flows(meter, queues) + 100

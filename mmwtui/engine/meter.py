@@ -1,13 +1,13 @@
-"""The running sums behind the flows' figures. Their size does not depend on the frames."""
+"""The running sums behind a run's figures. Their size does not depend on the frames."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, if_greater, lane_zeros, load, maximum, splat, store, total
+from mmwtui.compiled.lanes import WIDTH, if_greater, lane_zeros, load, splat, store, total
 from mmwtui.control.queues import Queues
-from mmwtui.network.model import Bools, Floats, Ints
+from mmwtui.network.model import Bools, Floats, Ints, Network
 
 FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
 
@@ -15,25 +15,41 @@ FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
 class Meter(NamedTuple):
     """Sums over the measured window. A round ends when every flow has been delivered to.
 
-    The rows are padded to whole lanes in memory, so the kernel may read past their ends.
+    The flows' rows are padded to whole lanes in memory, so the kernel may read past their ends.
     """
 
     clock: Ints  # indexed by the names above
-    admitted_bits: Floats  # [flow], as are the rest
+    admitted_bits: Floats  # [flow], as are the next two
     delivered_bits: Floats
-    backlog_bits: Floats  # as the window opened
-    backlog_sum: Floats  # over frames, each as it began
     is_served: Floats  # in this round
+    queue_sums: Floats  # [node, flow]: as the window opened, and after each of its frames
+    frames_on: Ints  # [link]
 
     @classmethod
-    def of(cls, flows: int) -> "Meter":
-        return cls(np.zeros(4, dtype=np.int64), *(row[:flows] for row in lane_zeros(5, flows)))
+    def of(cls, network: Network) -> "Meter":
+        nodes, flows = network.may_hold.shape
+        admitted, delivered, is_served = (row[:flows] for row in lane_zeros(3, flows))
+        clock, frames_on = np.zeros(4, dtype=np.int64), np.zeros(len(network.links), dtype=np.int64)
+        return cls(clock, admitted, delivered, is_served, lane_zeros(nodes, flows), frames_on)
 
     def open_window(self, queues: Queues, reachable: Bools) -> None:
         for sums in (*self, queues.carried_bits):
             sums.fill(0)
-        self.backlog_bits[:] = queues.held_bits.sum(axis=0)
+        self.queue_sums[:] = queues.bits
         self.clock[SERVABLE] = reachable.sum()
+
+    def waited(self, queues: Queues) -> Floats:
+        """[node, flow]: the queue as each frame of the window began, summed."""
+        return (self.queue_sums - queues.bits)[:, : queues.flows]
+
+
+@kernel
+def count_queues(meter: Meter, queues: Queues) -> int:
+    """As one long row: the arrays are contiguous."""
+    sums, bits = meter.queue_sums, queues.bits
+    for start in range(0, bits.size, WIDTH):
+        store(sums, start, load(sums, start) + load(bits, start))
+    return bits.size // 4
 
 
 @kernel
@@ -42,8 +58,6 @@ def count_flows(meter: Meter, queues: Queues) -> int:
     served, clock = splat(0.0), meter.clock
     for start in range(0, queues.flows, WIDTH):
         admitted, delivered = load(meter.admitted_bits, start), load(meter.delivered_bits, start)
-        backlog = maximum(load(meter.backlog_bits, start) + (admitted - delivered), 0.0)
-        store(meter.backlog_sum, start, load(meter.backlog_sum, start) + backlog)
         leaving = load(queues.delivered_bits, start)
         store(meter.admitted_bits, start, admitted + load(queues.admitted_bits, start))
         store(meter.delivered_bits, start, delivered + leaving)

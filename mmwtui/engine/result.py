@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.engine.accounts import Bits, Keyed
+from mmwtui.engine.accounts import Bits
 from mmwtui.engine.comparison import Problem, share_of
 from mmwtui.engine.core import Engine
+from mmwtui.engine.delays import DELAY_KEYS, Delays, compact_histogram, delay_figures
+from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.notes import flow_states, run_notes
 from mmwtui.network.model import Ints
 
 
 @dataclass(frozen=True)
-class FlowResult(Keyed):
+class FlowResult(Delays):
     source: str | tuple[str, ...]
     destination: str | tuple[str, ...]
     rate_bps: float
@@ -26,7 +28,7 @@ class FlowResult(Keyed):
 
 
 @dataclass(frozen=True)
-class Result(Keyed):
+class Result(Delays):
     """Averages over the frames after the warm-up. What is undefined is None."""
 
     scheduler: str
@@ -47,6 +49,9 @@ class Result(Keyed):
     flows: tuple[FlowResult, ...]
     schedule_histogram: tuple[tuple[int, int], ...] = field(repr=False)  # (frames, schedules)
     notes: tuple[str, ...]
+    control: str
+    links: tuple[LinkResult, ...] = field(repr=False)
+    delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
     _problem: Problem | None = field(repr=False, compare=False)  # None if the links changed
 
     @property
@@ -72,9 +77,16 @@ class Result(Keyed):
         solution = self._problem and self._problem.optimum()
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
-            asdict(flow) | {"optimum_bps": best and best[k]} for k, flow in enumerate(self.flows)
+            _delays_last(asdict(flow) | {"optimum_bps": best and best[k]})
+            for k, flow in enumerate(self.flows)
         ]
-        return {name: self[name] for name in names} | {"bits": asdict(self.bits), "flows": flows}
+        plain = {"bits": asdict(self.bits), "flows": flows, "links": list(map(asdict, self.links))}
+        return _delays_last({name: self[name] for name in names} | plain)
+
+
+def _delays_last(record: dict[str, Any]) -> dict[str, Any]:
+    """Keys become columns, and scripts may count on the places of the older ones."""
+    return dict(sorted(record.items(), key=lambda item: item[0] in DELAY_KEYS))
 
 
 def problem_of(engine: Engine) -> Problem:
@@ -92,7 +104,12 @@ def measure(engine: Engine) -> Result:
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
     counts = np.sort(engine.histogram.used_counts())[::-1]
     overflowed = bool(counts.sum() < window)
+    waited, (delays, timed) = meter.waited(engine.world.queues), engine.stopwatch.distribution()
+    of_flows = timed, waited.sum(axis=0), delivered
+    all_timed, *all_sums = (part[..., counted].sum(axis=-1, keepdims=True) for part in of_flows)
+    flow_delays = delay_figures(network.frame_s, delays, *of_flows)
     return Result(
+        **delay_figures(network.frame_s, delays, all_timed, *all_sums)[0],
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,
@@ -103,7 +120,6 @@ def measure(engine: Engine) -> Result:
         sum_rate_bps=float(delivered.sum() * to_bps),
         geomean_rate_bps=geomean,
         utility=utility,
-        delay_frames=_ratio(meter.backlog_sum[counted].sum(), delivered[counted].sum()),
         schedules_95=_covering(counts, 0.95 * window),
         schedules_overflowed=overflowed,
         scheduling_length_frames=_scheduling_length(engine),
@@ -113,8 +129,8 @@ def measure(engine: Engine) -> Result:
                 *network.flow_ends(flow),
                 rate_bps=float(delivered[flow] * to_bps),
                 admitted_bps=float(admitted[flow] * to_bps),
-                delay_frames=_ratio(meter.backlog_sum[flow], delivered[flow]),
                 state=state,
+                **flow_delays[flow],
             )
             for flow, state in enumerate(states)
         ),
@@ -125,6 +141,9 @@ def measure(engine: Engine) -> Result:
             )
         ),
         notes=run_notes(engine, states, overflowed),
+        control=engine.policy.control.name,
+        links=measure_links(engine, waited),
+        delay_histogram=compact_histogram(delays, all_timed[:, 0]),
         _problem=None if engine.changed_in_window else problem_of(engine),
     )
 
@@ -135,10 +154,6 @@ def _scheduling_length(engine: Engine) -> float | None:
     if not rounds or engine.changed_in_window:
         return None
     return max(ended / rounds, engine.window_frames / (rounds + 1))
-
-
-def _ratio(amount: float, per: float) -> float | None:
-    return float(amount / per) if per > 1e-200 else None
 
 
 def _covering(falling_counts: Ints, frames: float) -> int | None:

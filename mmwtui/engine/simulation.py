@@ -23,7 +23,8 @@ class Simulation:
     """One drop of a scenario under one scheduler.
 
     `scheduler` is a name in any letter case, "file.py:name" or a function. `seed` defaults to the
-    scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum can be had.
+    scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum can be had, and
+    cold under prices. `control="prices"` is the same as the suffix in "MBP+prices".
     """
 
     def __init__(
@@ -32,8 +33,14 @@ class Simulation:
         scheduler: str | Callable[..., Any] = "MBP",
         seed: int | None = None,
         start: str | None = None,
+        control: str | None = None,
     ) -> None:
-        self._engine = Engine(build_network(scenario, seed), find_policy(scheduler), start)
+        self._engine = Engine(build_network(scenario, seed), find_policy(scheduler, control), start)
+
+    @property
+    def frame(self) -> int:
+        """The index of the next frame."""
+        return self._engine.frame
 
     @property
     def nodes(self) -> tuple[str, ...]:

@@ -11,7 +11,8 @@ from filelock import FileLock, Timeout
 from mmwtui import __version__
 from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
-from mmwtui.study.worker import Finished, Record
+from mmwtui.study.records import Record, upgraded
+from mmwtui.study.worker import Finished
 
 FORMAT = 1
 _MANIFEST, _LOCK = "manifest.json", ".lock"
@@ -63,13 +64,20 @@ class ResultsFolder:
                 write_atomically(self.path / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
             yield self
 
+    def stored_schedulers(self) -> list[str]:
+        """None, if the folder is new or is not ours."""
+        try:
+            return [scheduler["name"] for scheduler in self.manifest()["schedulers"]]
+        except (InputError, OSError, KeyError, TypeError):
+            return []
+
     def stored_runs(self) -> dict[int, Record]:
         """By run number. A damaged file counts as missing, so that its run is done again."""
         records = {}
         for file in sorted(self.path.glob("runs/[0-9]*.json")):
             try:
                 record = json.loads(file.read_bytes())
-                records[record["run"]] = record
+                records[record["run"]] = upgraded(record)
             except (ValueError, KeyError, TypeError):
                 continue
         return records

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from mmwtui.study.campaign import Run
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.pools import Pending, Pool
-from mmwtui.study.worker import Failed, Finished, Record
+from mmwtui.study.records import Record
+from mmwtui.study.worker import Failed, Finished
 
 _POLL_SECONDS = 0.2
 Progress = Callable[[Run, int], None]  # so many more frames of this run are done

@@ -8,8 +8,9 @@ from typing import Any, TypedDict
 
 from scipy.special import stdtrit
 
+from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.worker import Record
+from mmwtui.study.records import Record
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
@@ -50,6 +51,7 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
         for gain, measure in GAINS.items():
             row[gain] = estimate([_ratio(run, base.get(run["seed"]), measure) for run in runs])
+        row |= {measure: estimate([run[measure] for run in runs]) for measure in DELAY_KEYS}
         rows.append(row)
     return rows
 

@@ -6,23 +6,28 @@ from typing import Any
 
 from mmwtui.common.files import write_csv
 from mmwtui.study.campaign import value_text
+from mmwtui.study.records import Record
 from mmwtui.study.summary import summarise
-from mmwtui.study.worker import Record
 
-_NOT_COLUMNS = ("flows", "schedule_histogram")
+_NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram")
 
 
 def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None:
     flows = [
-        {key: record[key] for key in ("run", "settings", "scheduler", "seed")}
-        | {"flow": number, **flow}
+        _run_columns(record) | {"flow": number, **flow}
         for record in records
         for number, flow in enumerate(record["flows"], start=1)
     ]
-    tables = {"runs": records, "flows": flows, "summary": summarise(records, baseline)}
+    links = [_run_columns(record) | link for record in records for link in record["links"]]
+    summary = summarise(records, baseline)
+    tables = {"runs": records, "flows": flows, "links": links, "summary": summary}
     for name, items in tables.items():
         if rows := [_flat(item) for item in items]:
             write_csv(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
+
+
+def _run_columns(record: Record) -> dict[str, Any]:
+    return {key: record[key] for key in ("run", "settings", "scheduler", "seed")}
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:

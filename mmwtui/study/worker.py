@@ -4,13 +4,11 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from mmwtui import __version__
 from mmwtui.errors import InputError, SolverError
 from mmwtui.study.campaign import Run
-
-Record = dict[str, Any]  # a run as batch's JSON has it
+from mmwtui.study.records import Record
 
 
 @dataclass(frozen=True)

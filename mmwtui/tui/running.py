@@ -15,6 +15,7 @@ from mmwtui.tui.state import SPEEDS
 if TYPE_CHECKING:
     from mmwtui.tui.session.lab import Lab
 
+_SPEED_TO_SEE_DELAY = 1_000  # frames a second
 _PREPARING = "Preparing the run: solving the optimum, and compiling on first use."
 
 
@@ -66,23 +67,37 @@ class Running:
     def pick_scheduler(self) -> None:
         def switch(row: int) -> None:
             policy = self._policy_named(rows[row][0])
+            policy = policy.like(running) if running else policy
             busy = f"Preparing {policy.name}; {policy.control.preparing}."
             self._begin(lambda lab: lab.switch(policy), busy)
 
-        rows = self._scheduler_rows()
-        running = self._stage.scene.reading.policy.name if self._stage.scene.reading else None
-        current = next((k for k, row in enumerate(rows) if row[0] == running), 0)
-        self._stage.pick("Scheduler", rows, current, switch)
+        rows, running = self._scheduler_rows(), self._running_policy()
+        name = running.scheduler.name if running else None
+        current = next((k for k, row in enumerate(rows) if row[0] == name), 0)
+        self._stage.pick(_titled("Scheduler", running), rows, current, switch)
+
+    def change_control(self) -> None:
+        busy = "Changing the control; it compiles on first use."
+        self._begin(lambda lab: lab.change_control(), busy)
 
     def pick_rival(self) -> None:
+        """Another scheduler under the same control, or the same one under the other."""
+
         def compare(row: int) -> None:
-            policy = self._policy_named(rows[row][0]) if rows[row][1] else None
+            policy: Policy | None = twin
+            if twin and row == len(rows) - 1:
+                self._set_pace(speed=max(self._stage.scene.state.speed, _SPEED_TO_SEE_DELAY))
+            else:
+                policy = self._policy_named(rows[row][0]) if rows[row][1] else None
+                policy = policy.like(running) if policy and running else policy
             self._begin(lambda lab: lab.compare(policy))
             self._stage.show_view("compare" if policy else "map")
 
-        rows = self._scheduler_rows()
+        rows, running = self._scheduler_rows(), self._running_policy()
+        twin = running.twin if running else None
         rows += [("None", "", "stop comparing")] * (len(self._stage.scene.snapshot.readings) > 1)
-        self._stage.pick("Compare with", rows, 0, compare)
+        rows += [(twin.name, twin.radio, f"the same, under {twin.control.name}")] if twin else []
+        self._stage.pick(_titled("Compare with", running), rows, 0, compare)
 
     def pick_preset(self) -> None:
         def move(row: int) -> None:
@@ -135,5 +150,12 @@ class Running:
     def _scheduler_rows(self) -> list[tuple[str, str, str]]:
         return scheduler_lines() + ([self._own.scheduler.line] if self._own else [])
 
+    def _running_policy(self) -> Policy | None:
+        return reading.policy if (reading := self._stage.scene.reading) else None
+
     def _policy_named(self, name: str) -> Policy:
-        return self._own if self._own and self._own.name == name else find_policy(name)
+        return self._own if self._own and self._own.scheduler.name == name else find_policy(name)
+
+
+def _titled(title: str, running: Policy | None) -> str:
+    return f"{title} (under {running.control.name})" if running and running.twin else title

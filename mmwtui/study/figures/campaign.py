@@ -1,10 +1,9 @@
 """`mmwtui plot`: the figures of any campaign."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from mmwtui.common.text import counted, rate_unit
+from mmwtui.engine.delays import is_partly_timed
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
-from mmwtui.study.figures import charts
+from mmwtui.study.figures import charts, delay
 from mmwtui.study.figures.style import (
-    colour,
+    bar_look,
     label,
     legend_below,
     log_axis,
@@ -26,9 +26,11 @@ from mmwtui.study.figures.style import (
     save_figures,
 )
 from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.worker import Record
+from mmwtui.study.records import Record
 
+Facets = dict[str, list[Record]]  # by the title of their panel
 _MOST_PANELS = 12
+_CAPTION: Any = {"fontsize": 8, "color": "#555555"}
 
 
 class Measure(NamedTuple):
@@ -58,14 +60,14 @@ def _drawings(
         "delay": Measure("delay_frames", "Mean delay (frames)"),
     }
     # The first swept key runs along x; each combination of the others gets a panel.
-    facets = list(
-        _grouped(records, lambda r: settings_label(dict(list(r["settings"].items())[1:]))).items()
-    )
-    for page, start in enumerate(range(0, len(facets), _MOST_PANELS), start=1):
-        shown, suffix = dict(facets[start : start + _MOST_PANELS]), f"-{page}" if page > 1 else ""
+    for suffix, shown in _pages(records, skipped_keys=1):
         for name, measure in measures.items():
             if any(run[measure.key] is not None for runs in shown.values() for run in runs):
                 yield name + suffix, partial(_measure_figure, shown, measure)
+    for suffix, shown in _pages([run for run in records if run["delay_frames"]], skipped_keys=1):
+        yield f"rate-delay{suffix}", partial(_trade_off_figure, shown, measures["geomean-rate"])
+    for suffix, shown in _pages([run for run in records if run["delay_histogram"]], skipped_keys=0):
+        yield f"delay-distribution{suffix}", partial(_distribution_figure, shown)
     first = records[0]
     drop = [r for r in records if (r["seed"], r["settings"]) == (first["seed"], first["settings"])]
     title = label(
@@ -77,34 +79,68 @@ def _drawings(
         yield "backlog", partial(_backlog_figure, folder, drop, title)
 
 
-def _grouped(records: Sequence[Record], key: Callable[[Record], str]) -> dict[str, list[Record]]:
-    groups = defaultdict(list)
-    for record in records:
-        groups[key(record)].append(record)
-    return groups
+def _pages(records: list[Record], skipped_keys: int) -> Iterator[tuple[str, Facets]]:
+    """A facet for each combination of the swept keys after the first few, and a file's suffix."""
+
+    def title(record: Record) -> str:
+        return settings_label(dict(list(record["settings"].items())[skipped_keys:]))
+
+    facets = list(charts.grouped(records, title).items())
+    for page, start in enumerate(range(0, len(facets), _MOST_PANELS), start=1):
+        yield f"-{page}" if page > 1 else "", dict(facets[start : start + _MOST_PANELS])
 
 
-def _measure_figure(facets: dict[str, list[Record]], measure: Measure) -> Figure:
-    records = [record for runs in facets.values() for record in runs]
+def _faceted(
+    facets: Facets, draw: Callable[[Axes, list[Record]], None], y_title: str
+) -> tuple[Figure, Axes]:
+    """A panel per facet, and the first of them, whose y axis they all share."""
     columns = min(3, len(facets))
     rows = -(-len(facets) // columns)
     figure, grid = panels(rows, columns, (2.4 + 3.4 * columns, 1 + 2.8 * rows), sharey=True)
     for axes, (title, runs) in zip(grid.flat, facets.items(), strict=False):
-        (_sweep_lines if runs[0]["settings"] else _scheduler_bars)(axes, runs, measure)
+        draw(axes, runs)
         axes.set_title(label(title, 60))
     for axes in grid.flat[len(facets) :]:
         axes.remove()
     for axes in grid[:, 0]:
-        axes.set_ylabel(measure.title)
+        axes.set_ylabel(y_title)
+    return figure, grid[0, 0]
+
+
+def _measure_figure(facets: Facets, measure: Measure) -> Figure:
+    records = [record for runs in facets.values() for record in runs]
+    draw = _sweep_lines if records[0]["settings"] else _scheduler_bars
+    figure, axes = _faceted(facets, partial(draw, measure=measure), measure.title)
     values = [record[measure.key] for record in records if record[measure.key] is not None]
     if measure.key == "delay_frames" and max(values) > 30 * min(values) > 0:
-        log_axis(grid[0, 0], "y")
-        grid[0, 0].set_ylim(bottom=min(values) / 2)  # an interval can reach below zero
+        log_axis(axes, "y")
+        axes.set_ylim(bottom=min(values) / 2)  # an interval can reach below zero
     else:
-        grid[0, 0].set_ylim(bottom=0)
+        axes.set_ylim(bottom=0)
     if records[0]["settings"]:
         legend_below(figure, 4)
-    figure.suptitle(_caption(records, measure), fontsize=8, color="#555555")
+    figure.suptitle(_caption(records, measure), **_CAPTION)
+    return figure
+
+
+def _trade_off_figure(facets: Facets, rate: Measure) -> Figure:
+    figure, axes = _faceted(facets, partial(delay.rate_against_delay, scale=rate.scale), rate.title)
+    axes.set_ylim(bottom=0)
+    legend_below(figure, 4)
+    records = [record for runs in facets.values() for record in runs]
+    swept = [f"numbers: {label(key)}" for key in records[0]["settings"]][:1]
+    figure.suptitle("; ".join([_caption(records, rate), *swept]), **_CAPTION)
+    return figure
+
+
+def _distribution_figure(facets: Facets) -> Figure:
+    records = [record for runs in facets.values() for record in runs]
+    figure, _ = _faceted(facets, delay.distribution, "Bits delivered within it (%)")
+    legend_below(figure, 4)
+    caption = f"{counted(len({r['seed'] for r in records}), 'drop')}; marks at 50, 95 and 99%"
+    if partly := sum(is_partly_timed(record["timed_share"]) for record in records):
+        caption += f"; {counted(partly, 'run')} not fully timed"
+    figure.suptitle(caption, **_CAPTION)
     return figure
 
 
@@ -119,11 +155,11 @@ def _caption(records: Sequence[Record], measure: Measure) -> str:
 
 
 def _scheduler_bars(axes: Axes, records: Sequence[Record], measure: Measure) -> None:
-    groups = _grouped(records, lambda record: record["scheduler"])
+    groups = charts.grouped(records, lambda record: record["scheduler"])
     for x, (scheduler, runs) in enumerate(groups.items()):
         values = [run[measure.key] for run in runs]
         mean, error = charts.mean_and_error(values, measure.scale)
-        axes.bar(x, mean, 0.7, yerr=error, color=colour(scheduler), ecolor="#444444")
+        axes.bar(x, mean, 0.7, yerr=error, ecolor="#444444", **bar_look(scheduler))
         if len(runs) > 1:
             across = x + np.linspace(-0.25, 0.25, len(runs))
             dots = charts.numbers(values, measure.scale)
@@ -136,17 +172,16 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
     points = {value_text(record["settings"][key]): record["settings"][key] for record in records}
     is_numeric = all(type(value) in (int, float) for value in points.values())
     x_of = points if is_numeric else {text: place for place, text in enumerate(points)}
-    groups = _grouped(records, lambda record: record["scheduler"])
+    groups = charts.grouped(records, lambda record: record["scheduler"])
     for place, (scheduler, runs) in enumerate(groups.items()):
-        by_point = _grouped(runs, lambda record: value_text(record["settings"][key]))
+        by_point = charts.grouped(runs, lambda record: value_text(record["settings"][key]))
         rows = sorted(
             (x_of[text], *charts.mean_and_error([run[measure.key] for run in group], measure.scale))
             for text, group in by_point.items()
         )
         x, mean, error = zip(*rows, strict=True)
-        drawn = axes.errorbar(
-            x, mean, error, elinewidth=0.8, linestyle="-" if is_numeric else ":", **look(scheduler)
-        )
+        style: Any = look(scheduler) | ({} if is_numeric else {"linestyle": ":"})
+        drawn = axes.errorbar(x, mean, error, elinewidth=0.8, **style)
         # A few points apart, so that no error bar hides another.
         aside = ScaledTranslation(
             (place - (len(groups) - 1) / 2) * 0.03, 0, axes.figure.dpi_scale_trans

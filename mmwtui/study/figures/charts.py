@@ -2,7 +2,7 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.network.model import flow_label
-from mmwtui.study.figures.style import colour, label, log_axis, name_ticks
+from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
+from mmwtui.study.records import Record
 from mmwtui.study.summary import estimate
-from mmwtui.study.worker import Record
 
 _MOST_NAMED_FLOWS = 40
+
+
+def grouped(records: Sequence[Record], key: Callable[[Record], str]) -> dict[str, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[key(record)].append(record)
+    return groups
 
 
 def numbers(values: Sequence[float | None], scale: float = 1.0) -> np.ndarray:
@@ -37,7 +44,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
         rates, best = (
             numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
         )
-        axes.bar(x, rates, width, color=colour(run["scheduler"]), label=label(run["scheduler"]))
+        axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_look(run["scheduler"]))
         axes.hlines(
             best, x - width / 2, x + width / 2, "black", lw=1, label="Optimum of its radio model"
         )

@@ -52,16 +52,28 @@ _SETTINGS: Any = {
 
 
 def colour(scheduler: str) -> str:
-    """A user's scheduler gets its colour from its name, so it too is the same in every figure."""
-    if scheduler in _LOOKS:
-        return _LOOKS[scheduler][0]
-    return _USERS_COLOURS[zlib.crc32(scheduler.encode()) % len(_USERS_COLOURS)]
+    return _marks(scheduler)[0]
 
 
 def look(scheduler: str) -> dict[str, Any]:
-    own_marker = "osD^v"[zlib.crc32(scheduler.encode()) % 5]
-    marker = _LOOKS.get(scheduler, ("", own_marker))[1]
-    return {"color": colour(scheduler), "marker": marker, "label": label(scheduler)}
+    """Under another control a scheduler keeps its colour, and is hollow and dashed."""
+    own_colour, marker, has_suffix = _marks(scheduler)
+    hollow = {"markerfacecolor": "white", "linestyle": "--"} if has_suffix else {}
+    return {"color": own_colour, "marker": marker, "label": label(scheduler), **hollow}
+
+
+def bar_look(scheduler: str) -> dict[str, Any]:
+    own_colour, _, has_suffix = _marks(scheduler)
+    hatched = {"hatch": "/////", "edgecolor": "white", "linewidth": 0} if has_suffix else {}
+    return {"color": own_colour, **hatched}
+
+
+def _marks(scheduler: str) -> tuple[str, str, bool]:
+    """A user's scheduler gets its marks from its name, so it too is the same in every figure."""
+    name, plus, _ = scheduler.partition("+")
+    number = zlib.crc32(name.encode())
+    users = _USERS_COLOURS[number % len(_USERS_COLOURS)], "osD^v"[number % 5]
+    return (*_LOOKS.get(name, users), bool(plus))
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:

@@ -12,7 +12,7 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.worker import Record
+from mmwtui.study.records import Record
 
 VARIANTS = {"cold": "From empty queues", "warm": "Warm started", "plain": "Plain message passing"}
 MESSAGE_PASSING = ("SFWMP", "MFWMPSP", "MFWMP", "MFWMPOP")

@@ -75,6 +75,12 @@ class Lab:
             self._tell(f"Now {policy.name}, with the queues kept. Press r to start it afresh.")
         self._prepare()
 
+    def change_control(self) -> None:
+        if twin := self.engine.policy.twin:
+            self.switch(twin)
+        else:
+            self._tell(f"{self.engine.policy.name} has no other control. Press s for a scheduler.")
+
     def toggle_block(self, network: Network, link: int) -> None:
         if network is not self.engine.network:  # a new drop came between the key and its turn
             return
@@ -87,6 +93,9 @@ class Lab:
         self._tell(f"Blocked {a}-{b}. Press b to restore it." if blocks else f"Restored {a}-{b}.")
 
     def scale_v(self, factor: float) -> None:
+        if not any(track.engine.policy.control.has_v for track in self.tracks):
+            self._tell(f"V is back-pressure's setting, and {self.engine.policy.name} has none.")
+            return
         v_factor = self.engine.v_factor * factor
         if (v_factor >= _V_RANGE[0] or factor > 1) and (v_factor <= _V_RANGE[1] or factor < 1):
             for track in self.tracks:

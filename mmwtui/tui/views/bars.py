@@ -16,6 +16,7 @@ _HINTS = (
     ("s", "scheduler", "s"),
     ("+/-", "speed", "plus"),
     ("r", "reset", "r"),
+    ("m", "control", "m"),
     ("i", "inspect", "i"),
     ("c", "compare", "c"),
     ("b", "block", "b"),

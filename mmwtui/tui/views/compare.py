@@ -1,19 +1,20 @@
 """Two schedulers side by side, on the same network and traffic."""
 
-from mmwtui.common.text import format_rate
+from mmwtui.common.text import format_duration, format_rate
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.lists import bar
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import RIVAL_STYLES, delay_text, scheduler_title, share_spans
+from mmwtui.tui.views.common import RIVAL_STYLES, scheduler_title, share_spans
 from mmwtui.tui.views.map import draw_map
 
-_SCORE_ROWS = 2
+_SCORE_ROWS = 3
 
 
 def draw_comparison(pane: Pane, scene: Scene, reading: Reading) -> None:
     readings, half = scene.snapshot.readings, pane.width // 2
     top = max(each.result.sum_rate_bps for each in readings) or 1.0
+    longest = max(each.result.delay_s or 0 for each in readings) or 1.0
     for side, each in enumerate(readings):
         own = pane.part(side * half, 0, pane.width - half if side else half)
         draw_map(
@@ -24,10 +25,14 @@ def draw_comparison(pane: Pane, scene: Scene, reading: Reading) -> None:
             has_key=not side,
         )
         score, result = own.part(0, own.height - _SCORE_ROWS).padded(), each.result
-        meter = bar(pane, result.sum_rate_bps / top, score.width - 12, RIVAL_STYLES[side])
-        score.spans(0, 0, [*meter, (f"{format_rate(result.sum_rate_bps):>12}", "text bold")])
-        delay = [("  delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold")]
-        score.spans(0, 1, [*share_spans(each), *delay])
+        rows = (
+            ("rate", result.sum_rate_bps / top, format_rate(result.sum_rate_bps)),
+            ("delay", (result.delay_s or 0) / longest, format_duration(result.delay_s)),
+        )
+        for y, (name, part, text) in enumerate(rows):
+            meter = bar(pane, part, score.width - 18, RIVAL_STYLES[side])
+            score.spans(0, y, [(f"{name:6}", "dim"), *meter, (f"{text:>12}", "text bold")])
+        score.spans(6, len(rows), share_spans(each))
     if len(readings) == 1:
         pane.part(half).box().padded().write(
             0, 0, "Press c to choose a second scheduler.", "accent"
@@ -38,11 +43,22 @@ def verdict(readings: tuple[Reading, ...]) -> str:
     slower, faster = sorted(readings, key=lambda reading: reading.result.sum_rate_bps)
     if not slower.result.sum_rate_bps:
         return "Run on to compare them."
+    if faster.policy.control != slower.policy.control:
+        return _verdict_on_delay(readings)
     gain = faster.result.sum_rate_bps / slower.result.sum_rate_bps
     return (
         f"{faster.policy.name} delivers {gain:.2f} times {slower.policy.name}'s rate, with "
         f"{_links_on(faster)} links on now against {_links_on(slower)}."
     )
+
+
+def _verdict_on_delay(readings: tuple[Reading, ...]) -> str:
+    quick, slow = sorted(readings, key=lambda reading: reading.result.delay_frames or 0)
+    rate = quick.result.sum_rate_bps / slow.result.sum_rate_bps
+    times = (slow.result.delay_frames or 1) / (quick.result.delay_frames or 1)
+    delay = f"1/{times:,.0f}" if times >= 3 else f"{1 / times:.0%}"
+    names = quick.policy.name, slow.policy.name
+    return f"{names[0]} delivers {rate:.0%} of {names[1]}'s rate at {delay} of its delay."
 
 
 def _links_on(reading: Reading) -> int:

@@ -1,11 +1,18 @@
-"""Each flow's rate against its optimum, with its delay."""
+"""Each flow's rate against its optimum, with its mean delay and percentiles."""
 
-from mmwtui.common.text import counted, format_short
+from mmwtui.common.text import counted, format_duration, format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import delay_text, direction, flow_width, scheduler_title
+from mmwtui.tui.views.common import direction, flow_width, scheduler_title
+
+_DELAYS = {  # each with the least width that shows it
+    "delay": ("delay_s", 0),
+    "median": ("delay_p50_s", 90),
+    "95%": ("delay_p95_s", 100),
+    "99%": ("delay_p99_s", 70),
+}
 
 
 def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
@@ -22,10 +29,11 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         max(4, flow_width(pane, network, inside.width // 5)),
         inside.width >= 70,
     )
-    bar_width = max(0, inside.width - label_width - 30 - 12 * has_state)
+    delays = {name: key for name, (key, least) in _DELAYS.items() if inside.width >= least}
+    bar_width = max(0, inside.width - label_width - 21 - 9 * len(delays) - 12 * has_state)
     top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
-    header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}{'delay':>9}"
-    inside.write(0, 0, header, "dim")
+    header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
+    inside.write(0, 0, header + "".join(f"{name:>9}" for name in delays), "dim")
     lines = []
     for index, flow in enumerate(flows):
         goal = None if best is None else float(best[index])
@@ -38,7 +46,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
             ),
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
             (numbers, "dim"),
-            (f"{delay_text(network, flow.delay_frames):>9}", "text"),
+            *((f"{format_duration(flow[key]):>9}", "text") for key in delays.values()),
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
         lines.append(Line(spans, Target("flow", index)))

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmwtui.common.text import format_bits, format_rate, format_short
+from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
+from mmwtui.engine.delays import PERCENTILES
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
@@ -57,7 +58,7 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         active = frame.links.get(link) if frame else None
         arrow = pane.glyphs.heads[1 if link == out else 3]
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{links.snr_db[link]:z4.0f}"
-        text += f"{format_short(frame.pressure[link]) if frame else '-':>7}"
+        text += f"{frame.reasons.short_pressure(link) if frame else '-':>7}"
         if active:
             text += f" {power_and_rate(network, active)}"
         lines.append(
@@ -89,6 +90,11 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
         lines += [
             fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
         ]
+    mean = reading.result.links[link]
+    lines += heading("On average")
+    lines += [fact(pane, "Active in", f"{power_text(mean.share_of_frames)} of frames")]
+    lines += [fact(pane, "Carries", format_rate(mean.rate_bps))]
+    lines += [fact(pane, "Bits wait", delay_text(network, mean.wait_frames))]
     lines += heading(f"{pair.distance_m:.0f} m, {_STATE_NAMES[pair.state]}")
     lines += [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
@@ -120,7 +126,11 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
     lines = [
         fact(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
         fact(pane, "Optimum", format_rate(None if best is None else best[flow])),
-        fact(pane, "Delay", delay_text(network, result.delay_frames)),
+        fact(pane, "Mean delay", format_duration(result.delay_s)),
+        *(
+            fact(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))
+            for p in PERCENTILES
+        ),
         *heading("Routes, drawn on the map"),
     ]
     routes = main_routes(network, flow, reading.carried_bits[:, flow])

@@ -1,0 +1,76 @@
+"""How many bits a flow wants at a price. Rates here are in Cmax, and the least weight is 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.compiled.jit import kernel
+from mmwtui.control.traffic import ELASTIC, Traffic
+from mmwtui.network.model import Floats, Network
+from mmwtui.network.routing import Router
+
+PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
+_FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
+_LEAST_WARM_PRICE = 0.01  # of the dearest air
+_LARGEST_LOG_PRICE = 400.0
+
+
+class Appetite(NamedTuple):
+    weight: Floats  # [flow]
+    least_weight: float  # in the scenario's terms
+    unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
+    spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
+
+    @classmethod
+    def of(cls, network: Network) -> "Appetite":
+        airtime, weights = _elastic_flows(network)
+        least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
+        return cls(network.weights / least_weight, float(least_weight), float(unit), np.zeros(1))
+
+    def first_prices(self, network: Network) -> Floats:
+        """Air costs the same on every link, and so much that the flows ask for a part of it."""
+        (airtime, weights), alpha = _elastic_flows(network), network.scenario.traffic.fairness
+        if not len(weights) or not alpha:
+            return np.zeros(len(network.links))
+        log_airtime = np.log(airtime * self.unit)
+        log_asks = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
+        log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
+        level = math.exp(min(alpha * (logsumexp(log_asks) - log_supply), _LARGEST_LOG_PRICE))
+        return level * _airtime(network)
+
+    def prices_of(self, solution: Solution) -> Floats:
+        """The optimum leaves air free that is only just spare, and a price is slow to climb."""
+        alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.network)
+        prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
+        return np.maximum(prices, _LEAST_WARM_PRICE * (prices / airtime).max() * airtime)
+
+
+@kernel
+def wanted_rate(appetite: Appetite, traffic: Traffic, flow: int, price: float) -> float:
+    """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
+
+    For a fixed rate this is only a limit, which binds under overload and so keeps prices finite.
+    """
+    if traffic.fixed_bits[flow] != ELASTIC:
+        return PRIORITY * max(appetite.spending[0], len(appetite.weight)) / price
+    if traffic.alpha == 1:
+        return min(1.0, appetite.weight[flow] / price)
+    ratio = appetite.weight[flow] / (appetite.unit * price)
+    if traffic.alpha == 0:
+        return 1.0 if ratio > 1 else 0.0
+    return min(1.0, appetite.unit * ratio ** (1 / traffic.alpha))
+
+
+def _airtime(network: Network) -> Floats:
+    """[link]: the frames that Cmax bits take."""
+    return network.max_capacity_bits / network.links.full_power_bits
+
+
+def _elastic_flows(network: Network) -> tuple[Floats, Floats]:
+    """The least airtime, and the weight, of each that has a path."""
+    airtime = Router(network).price(_airtime(network))
+    is_served = np.isfinite(airtime) & [flow.rate_bps is None for flow in network.flows]
+    return airtime[is_served], network.weights[is_served]

@@ -1,0 +1,111 @@
+"""Price control as a `Control`, and its account of a frame."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmwtui.common.text import format_bits, format_price
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.steps import Step
+from mmwtui.control.base import Control, Reasons, World
+from mmwtui.control.prices.bookings import Bookings, carry, count_held
+from mmwtui.control.prices.demand import Demand, ask
+from mmwtui.control.prices.market import Market, reprice, set_pressures
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.registry import SchedulerSpec
+
+
+class Prices(Control):
+    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
+        super().__init__(world, conditions, spec)
+        self._demand = demand = Demand.of(self.network)
+        self._market, self._bookings = demand.market, demand.bookings
+        self._market.set_prices(demand.appetite.first_prices(self.network))
+        self.gate = self._market.held_bits
+        self.follow(conditions)
+
+    def press(self) -> Step:
+        world = self.world
+        return Step(_press, self._market, self._bookings, world.queues.bits, world.air.pressure)
+
+    def move(self) -> Step:
+        return Step(_move, self._demand, self.world)
+
+    def start(self, asked: str | None) -> str:
+        """Cold by default. Warm sets the optimum's prices, and leaves the queues empty."""
+        if asked == "warm" and (solution := self._optimum_to_start_from()):
+            self._market.set_prices(self._demand.appetite.prices_of(solution))
+            return "warm"
+        return "cold"
+
+    def advice(self, start: str) -> str:
+        return "Run more frames."
+
+    def reasons(self) -> Reasons:
+        market, pressure = self._market, self.world.air.pressure.copy()
+        price, held = market.toll.copy(), market.held_bits.copy()
+        discount = market.floor * np.maximum(0.0, 1 - held * market.per_bit)
+        return _Reasons(self.network, pressure, price, held, discount)
+
+    def follow(self, conditions: Conditions) -> None:
+        super().follow(conditions)
+        self._market.closure[:] = np.where(conditions.is_open, 0.0, math.inf)
+        stranded = self._bookings.booked_bits[~conditions.is_open, : len(self.network.flows)]
+        self._bookings.cancel(stranded.sum(axis=0) > 0, self.world.queues)
+
+    def adopt_queues(self) -> None:
+        self._bookings.cancel(np.ones(len(self.network.flows), dtype=bool), self.world.queues)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reasons(Reasons):
+    price: Floats  # [link], as are the rest
+    held_bits: Floats
+    discount: Floats
+
+    def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
+        return (
+            f"at a price of {format_price(self.price[link])} its capacity earns "
+            f"{part_of_weight:.0%} of the frame's weight"
+        )
+
+    def why_off(self, link: int) -> str | None:
+        tx = self.network.link_ends(link)[0]
+        return None if self.held_bits[link] > 0 else f"no bits at {tx} are routed over it"
+
+    def why_idle(self, links: list[int]) -> str | None:
+        return None if self.held_bits[links].any() else "no bits wait for any of its links"
+
+    def short_pressure(self, link: int) -> str:
+        return format_price(self.pressure[link])
+
+    def facts(self, link: int) -> list[tuple[str, str]]:
+        waiting = "Bits waiting", format_bits(self.held_bits[link])
+        pressure = "Pressure", self.short_pressure(link)
+        if self.price[link] == math.inf:
+            return [waiting, pressure]
+        base = self.price[link] - self.discount[link]
+        return [
+            waiting,
+            ("Price", format_price(self.price[link])),
+            ("  less, for few bits", format_price(self.discount[link])),
+            ("  times, for their age", format_price(self.pressure[link] / base if base else 1)),
+            pressure,
+        ]
+
+
+@kernel
+def _press(market: Market, bookings: Bookings, bits: Floats, pressure: Floats) -> int:
+    count_held(bookings, bits, market.held_bits)
+    set_pressures(market, pressure)
+    return len(pressure) * (3 + bits.shape[1] // 4)
+
+
+@kernel
+def _move(demand: Demand, world: World) -> int:
+    carry(demand.bookings, world.queues, world.air)
+    effort = ask(demand, world)
+    reprice(demand.market, world.air, world.rates)
+    return effort

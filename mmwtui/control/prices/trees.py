@@ -1,0 +1,87 @@
+"""Cheapest paths in compiled code. Flows that share an end share a tree."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.schedulers.graph import Graph
+
+NO_LINK = -1
+
+
+class Groups(NamedTuple):
+    """Lists of numbers, flattened."""
+
+    first: Indices
+    items: Indices
+
+    @classmethod
+    def of(cls, lists: Sequence[Sequence[int]]) -> "Groups":
+        first = np.cumsum([0, *map(len, lists)])
+        return cls(indices(first), indices([item for items in lists for item in items]))
+
+    @kernel_method
+    def places(self, group: int) -> range:
+        return range(signed(self.first[group]), signed(self.first[group + 1]))
+
+
+class Tree(NamedTuple):
+    """The cheapest paths between some roots and every node. Each `grow` overwrites the last."""
+
+    graph: Graph
+    relays: Ints  # [node]: whether a path may pass through it
+    cost: Floats  # [node]: infinite where there is no path
+    link: Ints  # [node]: its own link on its path; NO_LINK at a root
+    parent: Ints  # [node]: the other end of that link
+    waiting: Indices  # a ring of the nodes whose cost has fallen
+    is_waiting: Ints
+
+    @classmethod
+    def of(cls, network: Network) -> "Tree":
+        nodes = len(network.nodes)
+        relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
+        link, parent, is_waiting = np.zeros((3, nodes), dtype=np.int64)
+        ring = np.zeros(1 << nodes.bit_length(), dtype=np.uint32)
+        graph = Graph.of(network)
+        return cls(graph, relays.astype(np.int64), np.zeros(nodes), link, parent, ring, is_waiting)
+
+
+@kernel
+def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: bool) -> None:
+    """cost(m) = min over neighbours n of cost(n) + toll(n→m), or toll(m→n) toward the roots.
+
+    Bellman and Ford's method with a queue: paths have few hops, so a node is visited about once.
+    """
+    graph, mask = tree.graph, len(tree.waiting) - 1
+    for node in range(len(tree.cost)):
+        tree.cost[node] = math.inf
+    head, tail = 0, 0
+    for place in roots.places(group):
+        root = roots.items[place]
+        tree.cost[root], tree.link[root], tree.waiting[tail] = 0.0, NO_LINK, root
+        tail += 1
+    while head < tail:
+        near = tree.waiting[head & mask]
+        head += 1
+        tree.is_waiting[near] = 0
+        for out in graph.links_from(near):
+            far, link = graph.rx[out], out if is_from_roots else signed(graph.reverse[out])
+            cost = tree.cost[near] + toll[link]
+            if cost < tree.cost[far]:
+                tree.cost[far], tree.link[far], tree.parent[far] = cost, link, near
+                if tree.relays[far] > tree.is_waiting[far]:
+                    tree.waiting[tail & mask], tree.is_waiting[far] = far, 1
+                    tail += 1
+
+
+@kernel
+def cheapest_of(tree: Tree, nodes: Groups, group: int) -> int:
+    """The first, if none has a path."""
+    best = nodes.items[nodes.first[group]]
+    for place in nodes.places(group):
+        best = nodes.items[place] if tree.cost[nodes.items[place]] < tree.cost[best] else best
+    return signed(best)

@@ -1,0 +1,38 @@
+"""What a run reports of each link."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmwtui.engine.core import Engine
+from mmwtui.engine.keyed import Keyed
+from mmwtui.network.model import Floats
+
+
+@dataclass(frozen=True)
+class LinkResult(Keyed):
+    tx: str
+    rx: str
+    share_of_frames: float  # in which it was on
+    rate_bps: float  # carried, over all the frames
+    wait_frames: float | None  # that its bits spent at the sender, the frame of sending included
+
+
+def measure_links(engine: Engine, waited: Floats) -> tuple[LinkResult, ...]:
+    """`waited` is in bit-frames [node, flow]. By Little's law, a queue's wait is that over the
+    bits which left it, and a link's is the mean of those over the bits that it carried."""
+    network, window = engine.network, max(engine.window_frames, 1)
+    tx, carried = network.links.tx, engine.world.queues.carried_bits[:, : len(network.flows)]
+    left = np.zeros(waited.shape)
+    np.add.at(left, tx, carried)
+    own_waited = (carried / left[tx].clip(min=1e-300) * waited[tx]).sum(axis=1).tolist()
+    shares, to_bps = (engine.meter.frames_on / window).tolist(), 1 / (window * network.frame_s)
+    return tuple(
+        LinkResult(
+            *network.link_ends(link),
+            share_of_frames=shares[link],
+            rate_bps=bits * to_bps,
+            wait_frames=own_waited[link] / bits if bits > 1e-200 else None,
+        )
+        for link, bits in enumerate(carried.sum(axis=1).tolist())
+    )

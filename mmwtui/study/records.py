@@ -1,0 +1,18 @@
+"""A run as it is stored, whichever release stored it."""
+
+from typing import Any
+
+from mmwtui.control.registry import usual_control
+from mmwtui.engine.delays import DELAY_KEYS
+
+Record = dict[str, Any]  # a run as batch's JSON has it
+
+
+def upgraded(record: Record) -> Record:
+    """With every key of today's records: what an older release did not measure is undefined."""
+    if "control" in record:
+        return record
+    unknown = dict.fromkeys(DELAY_KEYS)
+    flows = [flow | unknown for flow in record["flows"]]
+    added = {"control": usual_control(record["scheduler"]).name, "links": [], "delay_histogram": []}
+    return record | {"flows": flows} | added | unknown
