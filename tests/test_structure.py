@@ -44,7 +44,7 @@ def test_imports_point_one_way(layer):
 
 def test_only_the_control_package_knows_the_controls():
     package = ROOT / "mmwtui"
-    outside = [path for path in package.rglob("*.py") if path.parent.name != "control"]
+    outside = [path for path in package.rglob("*.py") if "control" not in path.parts[-3:-1]]
     used = {name.split(".")[2] for name in imports_of(outside) if name.startswith("mmwtui.control")}
     assert used == {"air", "base", "queues", "registry"}
     asks = re.compile(r"(control(\.name|\W+)?|policy\.name) (==|!=|in|is) [(\[{]?[\"_A-Z]")

@@ -1,7 +1,7 @@
 """What `mmwtui batch` prints."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -140,16 +140,19 @@ def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
 
 
 def _interval(value: Estimate, scale: float, spec: str) -> str:
-    parts = (
-        format(part / scale, spec) for part in (value["mean"], value["ci95"]) if part is not None
-    )
+    parts = value["mean"], value["ci95"]
+    return _plus_minus(format(part / scale, spec) for part in parts if part is not None)
+
+
+def _plus_minus(parts: Iterable[str]) -> str:
     return ("±" if is_utf8() else "+-").join(parts) or "-"
 
 
 def _frames_interval(value: Estimate) -> str:
-    """In thousands where the whole numbers would not fit 80 columns."""
-    if value["ci95"] is not None and (value["mean"] or 0) >= 10_000:
-        return f"({_interval(value, 1000, ',.0f')})k"
+    """As '109k±13k' where the whole numbers would not fit 80 columns."""
+    mean, half = value["mean"] or 0, value["ci95"]
+    if half is not None and mean >= 10_000:
+        return _plus_minus(f"{part / 1000:,.0f}k" for part in (mean, half))
     return _interval(value, 1, ",.0f")
 
 

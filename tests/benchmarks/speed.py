@@ -9,11 +9,22 @@ from tests.benchmarks.yardstick import PICOCELL, SEEDS, matching_seconds, second
 MILP = load_scenario("picocell", {"scheduler.solver": "milp"})
 
 
+def with_prices(policy, frames):
+    """Its frame rate under price control, as a share of that under back-pressure."""
+    if not policy.twin:
+        return ""
+    names = policy.name, policy.twin.name
+    times = [[seconds_per_frame(Simulation(PICOCELL, n, s), frames) for n in names] for s in SEEDS]
+    usual, priced = np.sum(times, axis=0)
+    return f"{usual / priced:.0%}"
+
+
 def table():
     yield (
         "Scheduler",
         "Frames per matching",
         "On the worst drop",
+        "With +prices",
         "Frames per MILP solve",
         "µs per frame",
     )
@@ -29,5 +40,5 @@ def table():
             solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)
             against_milp = f"{solve / frame.sum():,.0f}"
         ratios = f"{matching.sum() / frame.sum():.0f}", f"{(matching / frame).min():.0f}"
-        yield name, *ratios, against_milp, f"{frame.mean() * 1e6:.1f}"
-    yield "one matching", "1", "1", "", f"{matching.mean() * 1e6:,.0f}"
+        yield name, *ratios, with_prices(spec, frames), against_milp, f"{frame.mean() * 1e6:.1f}"
+    yield "one matching", "1", "1", "", "", f"{matching.mean() * 1e6:,.0f}"

@@ -7,6 +7,7 @@ from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
+from mmwtui.schedulers.registry import SCHEDULERS
 from tests.support import oracles
 from tests.support.scenarios import listed, random_traffic
 
@@ -38,7 +39,7 @@ def test_each_frame_equals_a_plain_implementation(seed):
             assert frame.weight == pytest.approx(oracles.heaviest(network, radio, pressure))
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [*BUILT_IN, *(f"{name}+prices" for name in SCHEDULERS)])
 def test_steps_equal_a_run_and_bits_are_conserved(name):
     for seed in range(30, 35):
         stepped, run = (Simulation(random_traffic(seed), name) for _ in range(2))

@@ -12,6 +12,7 @@ from distributed import LocalCluster
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import BUILT_IN
+from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
 from tests.support.commands import run, run_json, start, wait_until
@@ -35,7 +36,7 @@ def gated(links, pressure, rng):
 
 def campaign_in(folder):
     (folder / "mine.py").write_text(GATED.format(folder=str(folder)))
-    schedulers = "--scheduler", "SFPAC", "--scheduler", f"{folder / 'mine.py'}:gated"
+    schedulers = "--scheduler", "SFPAC", "--scheduler", f"{folder / 'mine.py'}:gated+prices"
     scenario = "--scenario", "street", "--set", "arrivals=poisson", "--sweep", "v_factor=1,3"
     return "batch", *schedulers, *scenario, "--frames", 200, "--drops", 3
 
@@ -60,7 +61,7 @@ def has_ended(pid):
 def one_job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("one-job")
     run(*campaign_in(folder), "--out", folder / "out")
-    assert tables(folder / "out").keys() == {"runs.csv", "flows.csv", "summary.csv"}
+    assert tables(folder / "out").keys() == {"runs.csv", "flows.csv", "links.csv", "summary.csv"}
     return folder / "out"
 
 
@@ -160,10 +161,12 @@ def test_the_folder_is_tidy_and_says_what_made_it(one_job):
         64,
     )
     assert manifest["scenario"]["bs"]["power_dbm"] == 30 and manifest["version"]
-    runs, flows = (
+    runs, flows, links = (
         list(csv.DictReader((one_job / n).read_text("utf-8-sig").splitlines()))
-        for n in ("runs.csv", "flows.csv")
+        for n in ("runs.csv", "flows.csv", "links.csv")
     )
+    assert list(links[0])[-5:] == ["tx", "rx", "share_of_frames", "rate_bps", "wait_frames"]
+    assert {link["run"] for link in links} == {run["run"] for run in runs}
     assert (len(runs), len(flows), runs[-1]["traffic.v_factor"]) == (12, 96, "3")
     assert sum(float(flow["rate_bps"]) for flow in flows[:8]) == pytest.approx(
         float(runs[0]["sum_rate_bps"])
@@ -176,6 +179,8 @@ def test_plot_draws_each_figure_twice(one_job):
         "sum-rate",
         "geomean-rate",
         "delay",
+        "rate-delay",
+        "delay-distribution",
         "flow-rates",
         "schedules",
     }
@@ -185,7 +190,8 @@ def test_plot_draws_each_figure_twice(one_job):
 def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
     def record(scheduler, seed, rate):
         measures = dict.fromkeys(
-            ["sum_rate_bps", "geomean_rate_bps", "delay_frames", "share_of_optimum"], rate
+            ["sum_rate_bps", "geomean_rate_bps", "delay_frames", "share_of_optimum", *DELAY_KEYS],
+            rate,
         )
         return {
             "scheduler": scheduler,

@@ -9,7 +9,7 @@ import pytest
 from rich.cells import cell_len
 
 from mmwtui import InputError, load_scenario
-from mmwtui.control.registry import BUILT_IN
+from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
@@ -24,7 +24,7 @@ from tests.support.scenarios import awkward_scenario, random_traffic
 
 def snapshot_of(scenario, *schedulers, frames=30):
     lab = Lab(None, lambda notice: None)
-    lab.open(build_network(scenario), [BUILT_IN[name] for name in schedulers])
+    lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
     lab.optima = {problem: problem.optimum() for problem in lab.unsolved()}
     for _ in range(frames):
         lab.snapshot()
@@ -42,7 +42,9 @@ def test_any_state_draws_at_any_size_with_whole_rows(seed, tmp_path):
         random_traffic(seed) if seed else load_scenario(awkward_scenario(tmp_path / "a.toml"))
     )
     snapshot, rng = (
-        snapshot_of(scenario, "MBP", "PLAN", frames=[30, 0, 1, 50][seed % 4]),
+        snapshot_of(
+            scenario, "MBP" + "+prices" * (seed % 3 == 0), "PLAN", frames=[30, 0, 1, 50][seed % 4]
+        ),
         np.random.default_rng(seed),
     )
     selections = [None, Target("node", 1), Target("link", 1), Target("flow", 0)]
@@ -129,6 +131,7 @@ def test_the_map_marks_fans_and_points_at_each_receiver_without_colour(glyphs, s
         ),
         ("MBP", ["power earns more"]),
         ("MFWPAC", ["MFWPAC did not choose"]),
+        ("MBP+prices", ["On: at a price of", "are routed over it", "half duplex"]),
         ("PLAN", ["On: the timetable", "Off: the timetable"]),
     ],
 )

@@ -1,6 +1,7 @@
 """The whole app, driven by Textual's pilot."""
 
 import asyncio
+import re
 import threading
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -97,7 +98,7 @@ async def test_step_back_run_speed_and_reset():
     assert live.app.return_code == 0 and live.app.stage.worker.stop(seconds=PATIENCE_S)
 
 
-@pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC", "cold")])
+@pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC+prices", "cold")])
 async def test_the_numbers_equal_batchs(scheduler, start):
     async with watching("demo", scheduler, start) as live:
         await live.press("n", "n", "a", *["plus"] * 9, "space")
@@ -109,7 +110,7 @@ async def test_the_numbers_equal_batchs(scheduler, start):
     [run] = run_json("batch", *chosen, "--frames", frames, "--warmup", 2)["runs"]
     assert all(
         result[key] == run[key]
-        for key in ("sum_rate_bps", "utility", "delay_frames", "schedules_95")
+        for key in ("sum_rate_bps", "utility", "delay_frames", "delay_p99_frames", "schedules_95")
     )
     assert f"{format_rate(run['sum_rate_bps'])}  {run['share_of_optimum']:.0%} of optimum" in shown
 
@@ -124,6 +125,34 @@ async def test_switching_keeps_the_queues_except_for_plan():
         assert max(live.reading.last.fan_in.values()) == live.reading.window_frames == 1
         await live.choose("s", "PLAN")
         assert not live.reading.queue_bits.any() and "emptied" in live.text
+
+
+async def test_one_key_changes_the_control_and_the_inspector_shows_the_price():
+    async with watching() as live:
+        await live.press("n")
+        queues = live.reading.queue_bits
+        await live.press("m")
+        assert np.array_equal(live.reading.queue_bits, queues) and "MBP+prices" in live.text
+        await live.press("r", *"n" * 6, "v", "l")
+        assert "has none" in live.text and "Price" in live.text and "Bits wait" in live.text
+        await live.choose("s", "MWM")
+        assert live.reading.policy.name == "MWM+prices"
+        await live.press("m")
+        assert live.reading.policy.name == "MWM"
+        await live.choose("s", "PLAN")
+        await live.press("m")
+        assert "PLAN has no other control" in live.text
+
+
+async def test_comparing_the_controls_shows_the_delay():
+    async with watching() as live:
+        await live.choose("c", "MBP+prices")
+        assert live.state.speed == 1000
+        live.app.stage.worker.order(lambda lab: lab.run(8000))
+        await live.press("n")
+        await live.until(lambda: "of its delay" in live.text)
+        verdict = re.search(r"delivers (\d+)% of MBP's rate at 1/(\d+) of its delay", live.text)
+        assert int(verdict[1]) >= 97 and int(verdict[2]) > 40
 
 
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
