@@ -49,7 +49,7 @@ class Mix:
 
     def serve_in_turn(self, master: Master, pricer: Pricer, flows: Ints, time: float) -> None:
         """A feasible start: in this part of the time, the flows take turns, a link at a time."""
-        full = master.capacity(pricer.full_power)
+        full = master.capacity_alone
         cost = pricer.route_costs(1 / full)
         self.shares *= 1 - time
         self.rates *= 1 - time
@@ -91,17 +91,17 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal) -> Bound:
         if level > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             mix.drop_idle(master, proposal.prices)
         best = _price(mix, master, pricer, goal, proposal.prices, best)
+        moved = level > before[0] * (1 + pricer.least_gain)
         if pricer.is_exact and not pricer.is_slow:
-            moved = level > before[0] * (1 + 1e-8) or best.ceiling < before[1] * (1 - 1e-8)
-        else:  # a large network's last digits are not worth the wait
-            moved = level > before[0] * (1 + 1e-3)
+            moved |= best.ceiling < before[1] * (1 - pricer.least_gain)
         stalled = 0 if moved else stalled + 1
         if not pricer.is_exact and best.ceiling < level:
-            best = Bound(math.inf, proposal.prices)  # local search missed the heaviest schedule
+            best = Bound(math.inf, proposal.prices)  # the search missed the heaviest schedule
         is_closed = best.ceiling <= level * (1 + TARGET_GAP)
         if is_closed or stalled > _MOST_STALLED_ROUNDS or work > _MOST_WORK:
             break
-    return best
+    # A search's lowest ceiling is where it did worst, so those prices are not the truest.
+    return best if pricer.is_exact else Bound(best.ceiling, proposal.prices)
 
 
 def _price(

@@ -17,6 +17,7 @@ from mmwtui.capacity.programme import programme_for
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.rates.model import Rates
+from mmwtui.rates.radios import Radios
 
 _RATE_OVER_HOPS = 1e6
 _ROUNDING = 1e-7  # of a link's load
@@ -44,13 +45,17 @@ class Usage(NamedTuple):
 
 
 class Master:
-    def __init__(self, network: Network, arcs: Commodities, full_power: Floats) -> None:
+    def __init__(
+        self, network: Network, arcs: Commodities, full_power: Floats, rates: Rates
+    ) -> None:
         self._network, self._arcs, self._full_power = network, arcs, full_power
-        self._rates = Rates.without_interference(network)
-        self._full = self.capacity(np.ones(len(network.links)))
+        self._radios, self._is_hybrid = Radios.of(network, rates), rates.is_hybrid
+        self._full = rates.bits_alone(1.0) / network.max_capacity_bits
+        self.capacity_alone = rates.bits_alone(full_power) / network.max_capacity_bits
 
-    def capacity(self, power: Floats) -> Floats:
-        return self._rates.bits_alone(power) / self._network.max_capacity_bits
+    def capacity(self, powers: Floats) -> Floats:
+        """[..., link], of whole schedules."""
+        return self._radios.bits_of(powers) / self._network.max_capacity_bits
 
     def alone(self, links: Ints) -> Floats:
         """The schedules that serve just one of these links."""
@@ -100,8 +105,9 @@ class Master:
         load = link_loads(usage.routes.items(), len(self._full))
         lacking = load - usage.shares @ self.capacity(usage.powers)
         short = np.flatnonzero(lacking > _ROUNDING * load)
-        shares = np.append(usage.shares, (lacking / self.capacity(self._full_power))[short])
-        powers = np.vstack([usage.powers, self.alone(short)]) * (load > 0)
+        shares = np.append(usage.shares, (lacking / self.capacity_alone)[short])
+        # Under hybrid precoding a link that carries nothing may be there to steer a null.
+        powers = np.vstack([usage.powers, self.alone(short)]) * ((load > 0) | self._is_hybrid)
         used = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         shares, powers = shares[used] / max(shares.sum(), 1.0), powers[used]
         fits = np.minimum(shares @ self.capacity(powers), load) / load.clip(min=1e-300)

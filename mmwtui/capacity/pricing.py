@@ -6,13 +6,23 @@ from mmwtui.errors import SolverError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.routing import Router
-from mmwtui.schedulers.base import OutOfReach, PythonScheduler, Scheduler, Setting, as_function
+from mmwtui.rates.model import Rates
+from mmwtui.schedulers.aware import scheduler as aware
+from mmwtui.schedulers.base import (
+    CompiledScheduler,
+    OutOfReach,
+    PythonScheduler,
+    Scheduler,
+    Setting,
+    as_function,
+)
 from mmwtui.schedulers.heuristic import local_search
-from mmwtui.schedulers.radio import fixed_shares
+from mmwtui.schedulers.radio import complications, fixed_shares
 from mmwtui.schedulers.registry import exact_method
 
 
 def exact_pricer(network: Network, radio: str) -> Scheduler | None:
+    """For ideal radios."""
     setting = Setting.without_interference(network, radio)._replace(allows_milp=False)
     try:
         return exact_method(radio).build(setting)
@@ -21,18 +31,28 @@ def exact_pricer(network: Network, radio: str) -> Scheduler | None:
 
 
 class Pricer:
-    """Uses the exact scheduler where that reaches, and local search from where it does not."""
+    """Uses the exact scheduler where that reaches, and a search where it does not: AWARE's for
+    real radios, and LOCAL's for a large network."""
 
-    def __init__(self, conditions: Conditions, radio: str) -> None:
+    def __init__(self, conditions: Conditions, radio: str, rates: Rates) -> None:
         network = conditions.network
-        self._setting = Setting.without_interference(network, radio)
+        self._setting = Setting(network, radio, rates)
         self._router = Router(network)
         self._is_open = conditions.is_open
-        exact = exact_pricer(network, radio)
         self.full_power = fixed_shares(network, radio)
-        self.is_exact = exact is not None
+        exact, self._has_real_radios = exact_pricer(network, radio), complications(network, radio)
+        self._is_small = isinstance(exact, CompiledScheduler)
+        self.is_exact = exact is not None and not self._has_real_radios
         self.is_slow = isinstance(exact, PythonScheduler)
-        self._decide = as_function(exact or local_search.build(self._setting), len(network.links))
+        scheduler = exact if exact and self.is_exact else self._search()
+        self._decide = as_function(scheduler, len(network.links))
+
+    @property
+    def least_gain(self) -> float:
+        """That is worth another round. A large network's last digits are not worth the wait."""
+        if not self._is_small:
+            return 1e-3
+        return 1e-8 if self.is_exact else 1e-4
 
     def route_costs(self, prices: Floats) -> Floats:
         return self._router.price(np.where(self._is_open, prices, np.inf))
@@ -45,6 +65,11 @@ class Pricer:
         try:
             return self._decide(prices * self._is_open)
         except SolverError:
-            self.is_exact = False
-            self._decide = as_function(local_search.build(self._setting), len(prices))
+            self.is_exact = self._is_small = False
+            self._decide = as_function(self._search(), len(prices))
             return self._decide(prices * self._is_open)
+
+    def _search(self) -> Scheduler:
+        if self._has_real_radios:
+            return aware.build_thorough(self._setting)
+        return local_search.build(self._setting)

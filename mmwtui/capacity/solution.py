@@ -13,6 +13,8 @@ from mmwtui.capacity.pricing import Pricer, exact_pricer
 from mmwtui.errors import InputError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Bools, Floats, FrozenArrays, Ints, Network
+from mmwtui.rates.model import Rates
+from mmwtui.rates.radios import Radios
 from mmwtui.schedulers.base import CompiledScheduler
 
 MOST_FLOWS = 1_000
@@ -28,6 +30,7 @@ class Solution(FrozenArrays):
     rates_bits: Floats  # [flow], per frame
     shares: Floats  # [schedule]
     powers: Floats  # [schedule, link]
+    capacity_bits: Floats  # [schedule, link]: the true rates
     routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
     prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
     has_utility: bool  # whether any elastic flow is served
@@ -61,8 +64,8 @@ def is_solvable(network: Network) -> bool:
     return len(network.flows) <= MOST_FLOWS and commodities * len(network.links) <= MOST_ARCS
 
 
-def is_quickly_exact(network: Network, radio: str) -> bool:
-    """Whether the true optimum can be had in seconds."""
+def is_quick_to_solve(network: Network, radio: str) -> bool:
+    """Whether that takes seconds, and the radio model's exact scheduler reaches the network."""
     is_small = is_solvable(network) and len(network.flows) <= _MOST_FLOWS_FOR_A_QUICK_SOLVE
     return is_small and isinstance(exact_pricer(network, radio), CompiledScheduler)
 
@@ -89,11 +92,12 @@ def _solve(conditions: Conditions, radio: str, margin: float) -> Solution:
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
     mix = Mix(len(network.links), len(network.flows))
     bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(mix.shares, mix.powers, {})
-    pricer, level, headroom, has_utility = Pricer(conditions, radio), 0.0, None, False
+    true_rates, level, headroom, has_utility = Rates.of(conditions), 0.0, None, False
+    pricer = Pricer(conditions, radio, true_rates)
     if reachable.any():
         size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.full_power_bits)
         size[fixed] = np.minimum(size, demand)[fixed]
-        master = Master(network, Commodities(conditions, size), pricer.full_power)
+        master = Master(network, Commodities(conditions, size), pricer.full_power, true_rates)
 
         def maximise(goal: Goal, flows: Ints, free_time: float) -> tuple[Bound, Usage, float]:
             mix.serve_in_turn(master, pricer, flows, free_time)
@@ -120,6 +124,7 @@ def _solve(conditions: Conditions, radio: str, margin: float) -> Solution:
         rates_bits=rates * network.max_capacity_bits,
         shares=usage.shares,
         powers=usage.powers,
+        capacity_bits=Radios.of(network, true_rates).bits_of(usage.powers),
         routes=tuple((route, rate * to_bits[route.flow]) for route, rate in usage.routes.items()),
         prices=bound.prices,
         has_utility=has_utility,

@@ -7,11 +7,13 @@ import numpy as np
 
 from mmwtui.capacity.solution import Solution, solve
 from mmwtui.capacity.utility import summarise_rates
+from mmwtui.common.text import spoken_list
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
+from mmwtui.network.hardware import precoding_note
 from mmwtui.network.reach import network_note
 from mmwtui.scenario.schema import Scenario
-from mmwtui.schedulers.radio import radio_named
+from mmwtui.schedulers.radio import complications, radio_named
 
 _LEAST_RENT = 1e-4
 
@@ -28,6 +30,7 @@ class ScheduledLink:
     tx: str
     rx: str
     power: float
+    rate_bps: float  # while its schedule is on
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Bottleneck:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best long-run rates under one radio model, without interference or events."""
+    """The best long-run rates under one radio model, with no link blocked."""
 
     radio: str
     sum_rate_bps: float
@@ -90,11 +93,18 @@ def solve_capacity(
             Schedule(
                 float(share),
                 tuple(
-                    ScheduledLink(*network.link_ends(link), float(power[link]))
+                    ScheduledLink(
+                        *network.link_ends(link), float(power[link]), float(rate_bps[link])
+                    )
                     for link in np.flatnonzero(power).tolist()
                 ),
             )
-            for share, power in zip(solution.shares, solution.powers, strict=True)
+            for share, power, rate_bps in zip(
+                solution.shares,
+                solution.powers,
+                solution.capacity_bits / network.frame_s,
+                strict=True,
+            )
         ),
         bottlenecks=_bottlenecks(solution),
         notes=_notes(solution),
@@ -119,8 +129,13 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
 
 def _notes(solution: Solution) -> tuple[str, ...]:
     scenario = solution.network.scenario
-    notes = [network_note(solution.network, solution.reachable)]
-    if solution.gap is None:
+    notes = [network_note(solution.network, solution.reachable), precoding_note(scenario)]
+    if hard := complications(solution.network, solution.radio):
+        notes.append(
+            f"With {spoken_list(hard, 'and')}, schedules are found by search: these rates can be "
+            "had, but are a lower bound."
+        )
+    elif solution.gap is None:
         notes.append("Too large for exact pricing: these rates can be had, but are a lower bound.")
     elif solution.is_lower_bound:
         notes.append("The gap did not close: these rates can be had, but are a lower bound.")
@@ -131,8 +146,6 @@ def _notes(solution: Solution) -> tuple[str, ...]:
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
             "with nothing left for elastic flows."
         )
-    if scenario.radio.interference:
-        notes.append("The optimum leaves interference out.")
     if scenario.event:
         notes.append("The optimum is that of the network with no link blocked.")
     return tuple(note for note in notes if note)

@@ -14,7 +14,6 @@ from mmwtui.capacity.utility import equivalent_rate
 from mmwtui.common.files import write_csv
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Ints, Network
-from mmwtui.rates.model import Rates
 
 PACE = 0.98  # of what the timetable could carry; the rest keeps the queues short
 _FIXED_RATE_MARGIN = 1.03
@@ -64,10 +63,13 @@ def plan(conditions: Conditions) -> Timetable:
 
 
 def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
+    def rider(flow: int) -> tuple[int, str]:
+        return flow + 1, network.flow_label(flow)
+
     frames = np.repeat(np.arange(len(timetable.first) - 1), np.diff(timetable.first))
     entries = zip(frames, *(part.tolist() for part in timetable[1:5]), strict=True)
     rows = (
-        (frame, *network.link_ends(link), power, flow + 1, network.flow_label(flow), quota)
+        (frame, *network.link_ends(link), power, *(rider(flow) if quota else (None, None)), quota)
         for frame, link, power, flow, quota in entries
     )
     write_csv(path, ("frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"), rows)
@@ -79,11 +81,11 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     order = _spread(solution.shares, period)
     frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
     power = solution.powers[order[frame], link]
-    capacity = Rates.without_interference(network).bits_alone(solution.powers)[order[frame], link]
+    capacity = solution.capacity_bits[order[frame], link]
     wanted = _by_hop(solution.routes)
     needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)
-    for each in np.unique(link).tolist():
+    for each in {hop_link for hop_link, _ in wanted} & set(link.tolist()):
         flows = np.array([rider for hop_link, rider in wanted if hop_link == each])
         demand = np.array([wanted[each, rider] for rider in flows]) * period * needed[flows]
         flow[link == each] = flows[_take_turns(capacity[link == each], demand)]
@@ -108,9 +110,10 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     allowed = {
         (k, rider): carried[k, rider] / bits if branches[network.links.tx[k], rider] > 1 else 1.0
         for (k, rider), bits in granted.items()
-        if bits
+        if bits and (k, rider) in wanted
     }
-    quota = capacity * np.array([allowed[hop] for hop in hops])
+    # A link on no route is there for its beams alone, under hybrid precoding.
+    quota = capacity * np.array([allowed.get(hop, 0.0) for hop in hops])
     first = np.searchsorted(frame, np.arange(period + 1))
     return Timetable(first, link.copy(), power, flow, quota, PACE * pace), pace.sum(axis=1)
 

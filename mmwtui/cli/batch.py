@@ -83,10 +83,10 @@ def batch(
 
 def _default_names(network: "Network", out: Path | None) -> list[str]:
     """A folder that was begun with a default that lacked price control keeps that default."""
-    from mmwtui.capacity.solution import is_quickly_exact
+    from mmwtui.capacity.solution import is_quick_to_solve
     from mmwtui.study.folder import ResultsFolder
 
-    names = _COMPARISON if is_quickly_exact(network, "water-filling") else _LARGE_COMPARISON
+    names = _COMPARISON if is_quick_to_solve(network, "water-filling") else _LARGE_COMPARISON
     return names[:-1] if out and ResultsFolder(out).stored_schedulers() == names[:-1] else names
 
 

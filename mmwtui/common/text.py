@@ -1,7 +1,7 @@
 """Users' text kept as text, and numbers made readable."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _INVISIBLE_CATEGORIES = {"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"}
 _JOINERS = "\u200c\u200d"  # format characters that some scripts need for spelling
@@ -30,6 +30,11 @@ def name_list(names: Iterable[str], most: int = 6) -> str:
     if len(shown) > most:
         return f"{', '.join(shown[:most])} and {len(shown) - most} more"
     return ", ".join(shown)
+
+
+def spoken_list(words: Sequence[str], conjunction: str) -> str:
+    """'a, b or c'."""
+    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def si_prefixed(value: float) -> tuple[str, str]:

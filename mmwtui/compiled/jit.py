@@ -23,7 +23,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-KERNEL_FOLDERS = ("compiled", "rates", "schedulers", "capacity", "control", "engine")
+KERNEL_FOLDERS = ("compiled", "network", "rates", "schedulers", "capacity", "control", "engine")
 _method_names: set[str] = set()
 
 # In a kernel, int() leaves an unsigned number unsigned, and mixing the two kinds gives a float.

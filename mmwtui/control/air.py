@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, kernel
-from mmwtui.network.model import Floats, Ints
+from mmwtui.compiled.steps import Step
+from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.rates.model import Rates
+from mmwtui.rates.radios import Radios, find_sinr
 
 
 class Air(NamedTuple):
@@ -17,15 +19,15 @@ class Air(NamedTuple):
     active: Indices
     active_count: Ints  # [1]
     capacity_bits: Floats
-    rated_power: Floats  # the share for which `capacity_bits` holds, to save its logarithm
+    sinr: Floats  # linear, after α2
     flow: Ints  # from the control, as is the next
     sent_bits: Floats
 
     @classmethod
     def of(cls, links: int) -> "Air":
-        pressure, power, capacity, rated, sent = np.zeros((5, links))
+        pressure, power, capacity, sinr, sent = np.zeros((5, links))
         active, count = np.zeros(links, dtype=np.uint32), np.zeros(1, dtype=np.int64)
-        return cls(pressure, power, active, count, capacity, rated, np.zeros(links, np.int64), sent)
+        return cls(pressure, power, active, count, capacity, sinr, np.zeros(links, np.int64), sent)
 
 
 @kernel
@@ -35,17 +37,40 @@ def clear_power(power: Floats) -> int:
     return len(power)
 
 
+def switch_on(air: Air, network: Network, rates: Rates, gate: Floats) -> Step:
+    """Lists the links that have power and a positive `gate`, and gives each its capacity."""
+    if rates.are_coupled():
+        return Step(_switch_on_coupled, air, Radios.of(network, rates), gate)
+    return Step(_switch_on_apart, air, rates, gate)
+
+
 @kernel
-def switch_on(air: Air, rates: Rates, gate: Floats) -> int:
-    """List the links that have power and a positive `gate`, and give each its capacity."""
+def _switch_on_apart(air: Air, rates: Rates, gate: Floats) -> int:
+    for link in air.active[: _list_active(air, gate)]:
+        sinr = air.power[link] * rates.snr[link]
+        if sinr != air.sinr[link]:  # which saves a logarithm
+            _rate(air, rates, link, sinr)
+    return 2 * len(air.power)
+
+
+@kernel
+def _switch_on_coupled(air: Air, radios: Radios, gate: Floats) -> int:
+    effort = find_sinr(radios, air.power, gate)
+    for link in air.active[: _list_active(air, gate)]:
+        _rate(air, radios.precoding.rates, link, radios.sinr[link])
+    return effort
+
+
+@kernel
+def _list_active(air: Air, gate: Floats) -> int:
     count = 0
     for link in range(len(air.power)):
         air.active[count] = link
         count += (air.power[link] > 0) & (gate[link] > 0)
     air.active_count[0] = count
-    active = air.active[:count]
-    for link in active:
-        if rates.are_coupled() or air.power[link] != air.rated_power[link]:
-            air.rated_power[link] = air.power[link]
-            air.capacity_bits[link] = rates.bits_per_nat * rates.nats_among(link, active, air.power)
-    return 2 * len(air.power) + count * count * rates.are_coupled()
+    return count
+
+
+@kernel
+def _rate(air: Air, rates: Rates, link: int, sinr: float) -> None:
+    air.sinr[link], air.capacity_bits[link] = sinr, rates.bits_per_nat * rates.nats_at(sinr)

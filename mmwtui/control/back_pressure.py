@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.capacity.solution import is_quickly_exact
+from mmwtui.capacity.solution import is_quick_to_solve
 from mmwtui.capacity.warm_start import settled_queues
 from mmwtui.common.text import format_bits
 from mmwtui.compiled.jit import kernel, signed
@@ -35,7 +35,7 @@ class BackPressure(Control):
     def start(self, asked: str | None) -> str:
         """Warm, by default, wherever the optimum is quick to solve."""
         is_wanted = asked == "warm" or (
-            not asked and is_quickly_exact(self.network, self.spec.radio)
+            not asked and is_quick_to_solve(self.network, self.spec.radio)
         )
         if is_wanted and (solution := self._optimum_to_start_from()):
             bits = settled_queues(solution, self._v_factor)

@@ -7,8 +7,8 @@ import numpy as np
 from mmwtui.compiled.jit import kernel
 from mmwtui.control.base import World
 from mmwtui.control.queues import admit, receive
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats, Network
-from mmwtui.schedulers.graph import Graph
 
 
 class Forwarding(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, position, splat
 from mmwtui.network.conditions import Conditions
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
-from mmwtui.schedulers.graph import Graph
 
 
 class Slopes(NamedTuple):

@@ -43,8 +43,7 @@ class Timetabled(Control):
         return "cold"
 
     def advice(self, start: str) -> str:
-        is_audit = self.network.scenario.radio.interference
-        return "PLAN does not plan for interference." if is_audit else "Run more frames."
+        return "Run more frames."
 
     def reasons(self) -> Reasons:
         return _Reasons(self.network, self.world.air.pressure.copy())
@@ -66,7 +65,8 @@ class Timetabled(Control):
         """Bits that the new timetable would never move go back to their source."""
         bits = self.world.queues.held_bits.copy()
         is_stranded = np.ones(bits.shape, dtype=bool) & timetable.pace_bits.any(axis=1)
-        is_stranded[self.network.links.tx[timetable.link], timetable.flow] = False
+        moves = timetable.quota_bits > 0
+        is_stranded[self.network.links.tx[timetable.link[moves]], timetable.flow[moves]] = False
         stranded_bits = (bits * is_stranded).sum(axis=0)
         bits[is_stranded] = 0.0
         bits[timetable.pace_bits.argmax(axis=1), np.arange(len(stranded_bits))] += stranded_bits

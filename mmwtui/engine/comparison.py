@@ -35,5 +35,4 @@ def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None
         for rates in (rates_bps * network.frame_s, solution.rates_bits)
     )
     basis = "lower bound" if solution.is_lower_bound else "optimum"
-    prefix = "interference-free " if network.scenario.radio.interference else ""
-    return reached / best if best else None, prefix + basis
+    return reached / best if best else None, basis

@@ -1,5 +1,6 @@
 """The record of one frame."""
 
+import math
 from dataclasses import dataclass
 
 from mmwtui.engine.core import Engine
@@ -14,6 +15,7 @@ class ActiveLink:
     sent_bits: float
     pressure: float  # in bits
     flow: int  # the column of `Simulation.queues` that it moved
+    sinr_db: float  # at this share, before the penalty α2, as a link budget's SNR is
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Frame:
 
 def active_links(engine: Engine) -> dict[int, ActiveLink]:
     """Those of the frame that ran last, by link number."""
-    air = engine.world.air
+    air, snr_factor = engine.world.air, engine.network.scenario.radio.snr_factor
     return {
         link: ActiveLink(
             *engine.network.link_ends(link),
@@ -34,6 +36,7 @@ def active_links(engine: Engine) -> dict[int, ActiveLink]:
             sent_bits=float(air.sent_bits[link]),
             pressure=float(air.pressure[link]),
             flow=int(air.flow[link]),
+            sinr_db=10 * math.log10(max(air.sinr[link] / snr_factor, 1e-300)),
         )
         for link in air.active[: air.active_count[0]].tolist()
     }

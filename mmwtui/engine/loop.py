@@ -20,7 +20,7 @@ def make_runner(control: Control, meters: Meters) -> Runner:
     """A function that runs at least one frame and at most so many, and says how many it ran."""
     world, air, scheduler = control.world, control.world.air, control.scheduler
     before = [control.press(), Step(clear_power, air.power)]
-    after = [Step(switch_on, air, world.rates, control.gate), control.move()]
+    after = [switch_on(air, control.network, world.rates, control.gate), control.move()]
     after += [Step(_count, *meters, world.queues, air)]
 
     if isinstance(scheduler, PythonScheduler):
@@ -33,7 +33,7 @@ def make_runner(control: Control, meters: Meters) -> Runner:
 
         return run_in_python
 
-    loop = Loop([*before, scheduler.step(air.pressure, air.power), *after])
+    loop = Loop([*before, *scheduler.steps(air.pressure, air.power), *after])
 
     def run_compiled(frames: int) -> int:
         if ran := loop.run(frames):

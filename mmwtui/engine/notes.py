@@ -4,6 +4,7 @@ import numpy as np
 
 from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
+from mmwtui.network.hardware import precoding_note
 from mmwtui.network.model import Bools, Floats
 from mmwtui.network.reach import network_note
 
@@ -23,12 +24,16 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
     def labels(flows: Bools) -> str:
         return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
 
-    notes = [engine.control.scheduler.note, network_note(network, state != "unreachable")]
+    scheduler = engine.control.scheduler
+    notes = [scheduler.note, scheduler.caveat, precoding_note(network.scenario)]
+    notes.append(network_note(network, state != "unreachable"))
     starved = (state != "unreachable") & (engine.meter.delivered_bits == 0)
     if starved.any():
         notes.append(f"Delivered nothing: {labels(starved)}.")
     if (cut_off := (state != "unreachable") & ~engine.conditions.reachable).any():
         notes.append(f"Cut off by a blockage: {labels(cut_off)}.")
+    if scheduler.caveat:  # which is then the cause, and no more frames will help
+        state[:] = ""
     if (filling := (state == "filling") & engine.conditions.reachable).any():
         notes.append(f"Not settled, still filling: {labels(filling)}. {_advice(engine, filling)}")
     if (state == "draining").any():

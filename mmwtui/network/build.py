@@ -98,4 +98,5 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...]) -> Links:
         snr_db=snr_db,
         snr=radio.snr_factor * 10 ** (snr_db / 10),
         bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
+        most_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
     )

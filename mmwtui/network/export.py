@@ -32,6 +32,7 @@ def network_data(network: Network) -> dict[str, Any]:
                 "noise_dbm": thermal_noise_dbm(network.scenario)
                 + float(nodes.noise_figure_db[node]),
                 "array": "{}x{}".format(*nodes.array[node]),
+                "chains": nodes.chain_limit(node),
             }
             for node in range(len(nodes))
         ],

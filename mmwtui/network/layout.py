@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mmwtui.network.model import Floats, Flow, Nodes
+from mmwtui.network.model import NO_CHAIN_LIMIT, Floats, Flow, Nodes
 from mmwtui.scenario import schema
 from mmwtui.scenario.schema import Cell, Scenario
 
 
 def place_nodes(scenario: Scenario, stream: np.random.RandomState) -> Nodes:
     names, kinds = zip(*scenario.roster(), strict=True)
-    by_kind = {kind: scenario.hardware(kind) for kind in set(kinds)}
+    everyones = {"chains": scenario.radio.chains or NO_CHAIN_LIMIT}
+    by_kind = {kind: everyones | scenario.hardware(kind) for kind in set(kinds)}
     hardware = [by_kind[kind] for kind in kinds]
     if scenario.node:
         x_m, y_m = np.array([(node.x, node.y) for node in scenario.node]).T

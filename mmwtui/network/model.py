@@ -15,6 +15,7 @@ from mmwtui.scenario.schema import Scenario
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+NO_CHAIN_LIMIT = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,13 @@ class Nodes(FrozenArrays):
     power_dbm: Floats
     noise_figure_db: Floats
     array: Ints  # [node, (rows, columns)]
+    chains: Ints  # the most links that a node can have on at once
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def chain_limit(self, node: int) -> int | None:
+        return None if self.chains[node] == NO_CHAIN_LIMIT else int(self.chains[node])
 
     def of_kind(self, kind: str) -> Bools:
         return np.array(self.kinds) == kind
@@ -75,6 +80,7 @@ class Links(FrozenArrays):
     snr_db: Floats  # at full power
     snr: Floats  # at full power, linear, after the SNR penalty α2
     bits_per_nat: float  # α1 T W / ln 2
+    most_sinr: float  # at which a rate meets the cap; infinity if there is none
 
     def __len__(self) -> int:
         return len(self.tx)
@@ -82,7 +88,7 @@ class Links(FrozenArrays):
     @property
     def full_power_bits(self) -> Floats:
         """The link budget: bits per frame of a link that is on alone, with all the power."""
-        return self.bits_per_nat * np.log1p(self.snr)
+        return self.bits_per_nat * np.log1p(np.minimum(self.snr, self.most_sinr))
 
 
 @dataclass(frozen=True)
@@ -110,7 +116,13 @@ class Network:
     @cached_property
     def max_capacity_bits(self) -> float:
         """Cmax: the best link's bits per frame at full power."""
-        return self.links.bits_per_nat * math.log1p(self.links.snr.max(initial=0.0))
+        links = self.links
+        return links.bits_per_nat * math.log1p(min(links.snr.max(initial=0.0), links.most_sinr))
+
+    @cached_property
+    def degrees(self) -> Ints:
+        """[node]: how many neighbours it has."""
+        return np.bincount(self.links.tx, minlength=len(self.nodes))
 
     @cached_property
     def weights(self) -> Floats:

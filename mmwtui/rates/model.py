@@ -1,4 +1,4 @@
-"""The rate of a link, given the power shares of a frame."""
+"""The rate of a link, given its SINR."""
 
 import math
 from typing import NamedTuple
@@ -8,45 +8,64 @@ import numpy as np
 from mmwtui.compiled.jit import Indices, kernel_method
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
-from mmwtui.rates.leakage import leakage_matrix
+from mmwtui.rates.coupling import Coupling
 
 
 class Rates(NamedTuple):
-    """bits = bits_per_nat · ln(1 + p·snr / (1 + Σ leakage·p')), over the other active links."""
+    """bits = bits_per_nat · ln(1 + min(sinr, most_sinr)). Here an SINR is linear, and after α2."""
 
-    snr: Floats  # [link]: at full power, linear, after α2
+    snr: Floats  # [link]: at full power
     bits_per_nat: float
-    leakage: Floats  # [victim, aggressor]; empty unless interference is on
+    most_sinr: float  # that of the cap, or infinity
+    coupling: Coupling
 
     @classmethod
     def without_interference(cls, network: Network) -> "Rates":
-        return cls(network.links.snr, network.links.bits_per_nat, np.zeros((0, 0)))
+        links = network.links
+        return cls(links.snr, links.bits_per_nat, links.most_sinr, Coupling.none())
 
     @classmethod
     def of(cls, conditions: Conditions) -> "Rates":
         rates = cls.without_interference(conditions.network)
-        if conditions.network.scenario.radio.interference:
-            return rates._replace(leakage=leakage_matrix(conditions))
-        return rates
+        return rates._replace(coupling=Coupling.of(conditions))
 
     def follow(self, conditions: Conditions) -> None:
         """In place, since kernels hold these arrays."""
-        self.leakage[:] = Rates.of(conditions).leakage
+        for held, new in zip(self.coupling, Coupling.of(conditions), strict=True):
+            held[:] = new
 
-    def bits_alone(self, power: Floats) -> Floats:
-        """[..., link]: bits per frame at these shares, if no link disturbs another."""
-        return self.bits_per_nat * np.log1p(power * self.snr)
+    @property
+    def is_hybrid(self) -> bool:
+        return self.coupling.amplitude.size > 0
+
+    def nats_of(self, sinr: Floats) -> Floats:
+        return np.log1p(np.minimum(sinr, self.most_sinr))
+
+    def nats_alone(self, power: Floats | float) -> Floats:
+        """[..., link]: at these shares, if no link disturbs another."""
+        return self.nats_of(power * self.snr)
+
+    def bits_alone(self, power: Floats | float) -> Floats:
+        """Likewise, in bits per frame."""
+        return self.bits_per_nat * self.nats_alone(power)
 
     @kernel_method
     def are_coupled(self) -> bool:
         """Whether a link's rate depends on the others that are on."""
-        return len(self.leakage) > 0
+        return len(self.coupling.leakage) > 0
+
+    @kernel_method
+    def nats_at(self, sinr: float) -> float:
+        return math.log1p(min(sinr, self.most_sinr))
 
     @kernel_method
     def nats_among(self, link: int, active: Indices, power: Floats) -> float:
-        """ln(1 + SINR) of `link`, while the `active` links send at these shares."""
+        """Of one link, on analog beams, while the `active` links send at these shares.
+
+        With one link at each node, that is its rate under hybrid precoding too.
+        """
         rise = 1.0
         if self.are_coupled():
             for other in active:
-                rise += self.leakage[link, other] * power[other]
-        return math.log1p(power[link] * self.snr[link] / rise)
+                rise += self.coupling.leakage[link, other] * power[other]
+        return self.nats_at(power[link] * self.snr[link] / rise)

@@ -9,6 +9,7 @@ from mmwtui.scenario.values import (
     AnyCase,
     ArrayShape,
     Arrivals,
+    Chains,
     Coordinate,
     Count,
     Height,
@@ -22,6 +23,7 @@ from mmwtui.scenario.values import (
     PacketBits,
     PowerDbm,
     RateBps,
+    RateCap,
     Seed,
     SpreadDb,
 )
@@ -52,6 +54,9 @@ class Radio(Table):
     bandwidth_factor: Annotated[Number, Field(ge=1e-3, le=1)] = 1.0
     snr_factor: Annotated[Number, Field(ge=1e-6, le=1)] = 0.5
     interference: bool = False
+    precoding: Annotated[Literal["analog", "hybrid"], AnyCase] = "analog"
+    chains: Chains = None
+    max_bits_per_hz: RateCap = None
     path_loss: Annotated[Literal["three-state", "umi"], AnyCase] = "three-state"
     mean_clusters: Annotated[Number, Field(ge=0, le=20)] = 1.9
     rays_per_cluster: Annotated[Count, Field(ge=1, le=200)] = 20
@@ -88,6 +93,7 @@ class Hardware(Table):
     noise_figure_db: SpreadDb | None = None
     array: ArrayShape | None = None
     height_m: Height | None = None
+    chains: Chains = None
 
 
 _DEFAULT_HARDWARE: dict[str, dict[str, Any]] = {
@@ -176,7 +182,7 @@ class Scenario(Table):
     event: Annotated[tuple[Event, ...], Field(max_length=limits.MAX_EVENTS)] = ()
 
     def hardware(self, kind: str) -> dict[str, Any]:
-        """The power, noise figure, array and height of a node of this kind, by default."""
+        """What a node of this kind has by default. Chains are there only if the kind sets them."""
         return _DEFAULT_HARDWARE[kind] | getattr(self, kind).model_dump(exclude_none=True)
 
     def roster(self) -> list[tuple[str, str]]:
@@ -194,7 +200,7 @@ class Scenario(Table):
         """The scenario as plain data, with every default written out."""
         data = self.model_dump(mode="json", exclude_none=True)
         for kind in _DEFAULT_HARDWARE:
-            data[kind] = Hardware(**self.hardware(kind)).model_dump(mode="json")
+            data[kind] = Hardware(**self.hardware(kind)).model_dump(mode="json", exclude_none=True)
         if not self.node:
             data["cell"] = (self.cell or Cell()).model_dump()
         return {key: value for key, value in data.items() if value != []}

@@ -33,7 +33,7 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """A copy of `scenario` with these settings.
 
     A key is `section.key`, `node.NAME.key`, `flow.NUMBER.key` (likewise link and event, counted
-    from 1), or a bare key that only one section has.
+    from 1), or a bare key that only one section has, or that [radio] has.
     """
     if not settings:
         return scenario
@@ -69,7 +69,7 @@ def _place(key: str, scenario: Scenario) -> Place:
         return first, plain_key(rest)
     if first in ("name", "description", "seed") and not rest:
         return (first,)
-    if not rest and len(homes := sections_with(first)) == 1:
+    if not rest and (homes := sections_with(first)) and (len(homes) == 1 or homes[0] == "radio"):
         return homes[0], first
     known = [f"{name}.{field}" for name, table in SECTIONS.items() for field in table.model_fields]
     raise InputError(f"setting {key}: there is no such setting. {suggest(key, known)}")

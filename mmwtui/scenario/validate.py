@@ -22,6 +22,7 @@ def validate(data: dict[str, Any]) -> Scenario:
         raise from_pydantic(first) from None
     _check_layout(scenario)
     _check_traffic(scenario)
+    _check_channels(scenario)
     roster = _Roster(scenario)
     links = _checked_links(scenario.link, roster)
     listed = {frozenset((link.a, link.b)) for link in links}
@@ -59,12 +60,20 @@ def _check_traffic(scenario: Scenario) -> None:
     traffic = scenario.traffic
     if traffic.alpha is not None and traffic.utility != "alpha-fair":
         raise Fault(("traffic", "alpha"), 'alpha needs traffic.utility = "alpha-fair". Set that.')
+
+
+def _check_channels(scenario: Scenario) -> None:
+    radio = scenario.radio
+    mends = {"radio.interference": "turn interference off"} if radio.interference else {}
+    if radio.precoding == "hybrid":
+        mends['radio.precoding = "hybrid"'] = "use analog precoding"
     for number, link in enumerate(scenario.link):
-        if scenario.radio.interference and link.gain_db is not None:
+        if mends and link.gain_db is not None:
             raise Fault(
                 ("link", number, "gain_db"),
-                "a listed gain has no channel matrix, and radio.interference needs one. "
-                "Give path_loss_db instead, or turn interference off.",
+                f"a listed gain has no channel matrix, and {' and '.join(mends)} "
+                f"need{'s' * (len(mends) == 1)} one. "
+                f"Give path_loss_db instead, or {' and '.join(mends.values())}.",
             )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from mmwtui.scenario.limits import MAX_ARRAY_SIDE, MAX_COORDINATE_M, MAX_NAME_LENGTH
+from mmwtui.scenario.limits import MAX_ARRAY_SIDE, MAX_COORDINATE_M, MAX_NAME_LENGTH, MAX_NODES
 
 _SYNONYMS = {
     "base-station": "bs",
@@ -53,6 +53,11 @@ def _two_names(value: Any) -> Any:
     return value
 
 
+def _no_limit(value: Any) -> Any:
+    """TOML has no null, and `--set` must be able to lift a preset's limit."""
+    return None if isinstance(value, str) and _word(value) == "none" else value
+
+
 def _one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -60,6 +65,8 @@ def _one_or_many(value: Any) -> Any:
 AnyCase = BeforeValidator(_word)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
+Chains = Annotated[Annotated[Count, Field(ge=1, le=MAX_NODES)] | None, BeforeValidator(_no_limit)]
+RateCap = Annotated[Annotated[Number, Field(ge=1e-3, le=100)] | None, BeforeValidator(_no_limit)]
 Seed = Annotated[Count, Field(lt=2**63)]
 Name = Annotated[
     str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH), BeforeValidator(_name)

@@ -52,7 +52,8 @@ class PythonScheduler:
     """A scheduler that runs in Python, between the engine's compiled steps."""
 
     decide: Callable[[Floats], Floats]
-    note: str | None = None
+    note: str | None = None  # on a slow solver
+    caveat: str | None = None  # on the radios that it does not plan for
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,13 @@ class CompiledScheduler:
 
     kernel: Callable[[Any, Floats, Floats], int]
     state: Any
+    then: "CompiledScheduler | None" = None  # which gets this one's `power` to amend
+    caveat: str | None = None
     note = None
 
-    def step(self, pressure: Floats, power: Floats) -> Step:
-        return Step(self.kernel, self.state, pressure, power)
+    def steps(self, pressure: Floats, power: Floats) -> list[Step]:
+        later = self.then.steps(pressure, power) if self.then else []
+        return [Step(self.kernel, self.state, pressure, power), *later]
 
 
 Scheduler = CompiledScheduler | PythonScheduler
@@ -75,7 +79,7 @@ def as_function(scheduler: Scheduler, links: int) -> Callable[[Floats], Floats]:
     if isinstance(scheduler, PythonScheduler):
         return scheduler.decide
     pressure, power = np.zeros((2, links))
-    loop = Loop([scheduler.step(pressure, power)])
+    loop = Loop(scheduler.steps(pressure, power))
 
     def decide(given: Floats) -> Floats:
         pressure[:], power[:] = given, 0.0

@@ -1,9 +1,12 @@
 """The five radio models, and the checker of what each allows in one frame."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from mmwtui.errors import InputError, suggest
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats, Ints, Network
 
 RADIOS = {
     "one-to-one": "a node sends to one neighbour, or hears one",
@@ -12,6 +15,7 @@ RADIOS = {
     "water-filling": "SDM and SDMA, with the power shared freely",
     "over-power": "SDM and SDMA, at full power on every link: an upper bound",
 }
+INTERFERENCE, CHAINS, CAP = "interference", "chains", "the cap"
 _TOLERANCE = 1e-9
 
 
@@ -25,7 +29,41 @@ def radio_named(name: str) -> str:
 def fixed_shares(network: Network, radio: str) -> Floats:
     """The largest power share of each link; also its only one, unless water-filling."""
     tx = network.links.tx
-    return 1.0 / np.bincount(tx)[tx] if radio == "split-power" else np.ones(len(tx))
+    return 1.0 / network.degrees[tx] if radio == "split-power" else np.ones(len(tx))
+
+
+class Allowance(NamedTuple):
+    """What a radio model and the chains allow a node, besides half duplex."""
+
+    most_share: Floats  # [link]
+    budget: float  # for a sender's shares together
+    most_sent: Ints  # [node]: links at once
+    most_heard: Ints
+
+    @classmethod
+    def of(cls, network: Network, radio: str) -> "Allowance":
+        chains = np.minimum(network.nodes.chains, network.degrees)
+        one = np.minimum(chains, 1)
+        return cls(
+            most_share=fixed_shares(network, radio),
+            budget=math.inf if radio == "over-power" else 1.0,
+            most_sent=one if radio in ("one-to-one", "sdma") else chains,
+            most_heard=one if radio == "one-to-one" else chains,
+        )
+
+
+def complications(network: Network, radio: str) -> list[str]:
+    """What keeps the paper's methods from being exact under this radio model.
+
+    A fixed power has a fixed rate, so there a cap is no more than another weight.
+    """
+    links = network.links
+    found = {
+        INTERFERENCE: network.scenario.radio.interference,
+        CHAINS: radio != "one-to-one" and (network.nodes.chains < network.degrees).any(),
+        CAP: radio == "water-filling" and (links.snr > links.most_sinr).any(),
+    }
+    return [name for name, is_there in found.items() if is_there]
 
 
 def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
@@ -49,6 +87,7 @@ def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
         rules.append((sent > 1, f"sends to several receivers, and {radio} allows one"))
     if radio == "one-to-one":
         rules.append((heard > 1, "hears several senders, and one-to-one allows one"))
+    rules.append((sent + heard > network.nodes.chains, "has more links on than it has chains"))
     if radio != "over-power":
         rules.append((spent > 1 + _TOLERANCE, "breaks the power budget: its shares add to over 1"))
     for breakers, rule in rules:

@@ -24,6 +24,7 @@ class SchedulerSpec:
     method: str
     summary: str
     code: UserCode | None = None
+    plans_for_radios: bool = False  # whatever their interference, chains and cap
 
     @property
     def is_exact(self) -> bool:
@@ -45,12 +46,14 @@ class SchedulerSpec:
 
     def build(self, setting: "Setting") -> "Scheduler":
         from mmwtui.schedulers.base import OutOfReach
+        from mmwtui.schedulers.fitting import fitted
 
         method = self.module()
         try:
-            return method.build(setting, self.code) if self.code else method.build(setting)
+            scheduler = method.build(setting, self.code) if self.code else method.build(setting)
         except OutOfReach as error:
             raise InputError(f"{self.name} cannot schedule this network: {error}") from None
+        return scheduler if self.plans_for_radios else fitted(scheduler, setting, self.is_exact)
 
 
 _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"
@@ -58,7 +61,13 @@ SCHEDULERS = {
     spec.name: spec
     for spec in (
         SchedulerSpec("MWM", "one-to-one", "exact.matching", "exact maximum-weight matching"),
-        SchedulerSpec("SFPAC", "one-to-one", _PICK, "last frame's matching or a random one"),
+        SchedulerSpec(
+            "SFPAC",
+            "one-to-one",
+            _PICK,
+            "last frame's matching or a random one",
+            plans_for_radios=True,
+        ),
         SchedulerSpec("SFWBF", "sdma", "exact.sdma", "exact, with one receiver per sender"),
         SchedulerSpec("SFWMP", "sdma", _PASS, "message passing, one receiver per sender"),
         SchedulerSpec("MFWLINSP", "split-power", "exact.cut", "exact, power split evenly"),
@@ -69,6 +78,13 @@ SCHEDULERS = {
         SchedulerSpec("MFWPAC", "water-filling", _PICK, "last frame's roles or random ones"),
         SchedulerSpec("MBP", "water-filling", "exact.branch_and_bound", "exact max back-pressure"),
         SchedulerSpec("LOCAL", "water-filling", "heuristic.local_search", "local search, any size"),
+        SchedulerSpec(
+            "AWARE",
+            "water-filling",
+            "aware.scheduler",
+            "by true rates, for real radios",
+            plans_for_radios=True,
+        ),
     )
 }
 

@@ -21,6 +21,7 @@ class LinkData(FrozenArrays):
     capacity_bits: Floats  # per frame, at full power
     names: tuple[str, ...]  # per node
     kinds: tuple[str, ...]
+    chains: Ints  # per node: the most links that it can have on at once
 
     def __len__(self) -> int:
         return len(self.tx)
@@ -28,7 +29,8 @@ class LinkData(FrozenArrays):
 
 def build(setting: Setting, code: UserCode) -> PythonScheduler:
     network, links, nodes = setting.network, setting.network.links, setting.network.nodes
-    data = LinkData(links.tx, links.rx, links.snr, links.full_power_bits, nodes.names, nodes.kinds)
+    per_node = nodes.names, nodes.kinds, np.minimum(nodes.chains, network.degrees)
+    data = LinkData(links.tx, links.rx, links.snr, links.full_power_bits, *per_node)
     function, rng = code.load(), np.random.default_rng(setting.seeds)
 
     def decide(pressure: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ from filelock import FileLock, Timeout
 from mmwtui import __version__
 from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
+from mmwtui.scenario.faults import Fault
+from mmwtui.scenario.validate import validate
 from mmwtui.study.records import Record, upgraded
 from mmwtui.study.worker import Finished
 
@@ -96,13 +98,20 @@ class ResultsFolder:
 
     def _check_is_ours(self, manifest: dict[str, Any]) -> None:
         if (self.path / _MANIFEST).exists():
-            if difference := _first_difference(self.manifest(), manifest):
+            if difference := _first_difference(_with_todays_defaults(self.manifest()), manifest):
                 raise InputError(
                     f"{self.path}: made with other settings: {difference}. "
                     "Repeat the first command to resume, or use another folder."
                 )
         elif self.path.is_dir() and any(not f.name.startswith(".") for f in self.path.iterdir()):
             raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
+
+
+def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
+    """An older release wrote out fewer settings, and the new ones' defaults change nothing."""
+    with suppress(KeyError, AttributeError, Fault):
+        return manifest | {"scenario": validate(manifest["scenario"]).resolved()}
+    return manifest
 
 
 def _first_difference(stored: Any, wanted: Any, place: str = "") -> str | None:

@@ -21,8 +21,8 @@ from mmwtui.compiled.lanes import (
 from mmwtui.control.air import Air
 from mmwtui.control.prices.trees import NO_LINK, Tree
 from mmwtui.control.queues import Queues, receive_all
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Bools, Floats, Network
-from mmwtui.schedulers.graph import Graph
 
 
 class Bookings(NamedTuple):

@@ -23,7 +23,9 @@ class Prices(Control):
         self._demand = demand = Demand.of(self.network)
         self._market, self._bookings = demand.market, demand.bookings
         self._market.set_prices(demand.appetite.first_prices(self.network))
-        self.gate = self._market.held_bits
+        # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
+        keeps_beams = world.rates.is_hybrid and spec.plans_for_radios
+        self.gate = world.air.pressure if keeps_beams else self._market.held_bits
         self.follow(conditions)
 
     def press(self) -> Step:
@@ -66,6 +68,8 @@ class _Reasons(Reasons):
     discount: Floats
 
     def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
+        if not self.held_bits[link]:
+            return "it holds no bits, but the digital stage at each end uses its beam"
         return (
             f"at a price of {format_price(self.price[link])} its capacity earns "
             f"{part_of_weight:.0%} of the frame's weight"

@@ -94,11 +94,13 @@ def reprice(market: Market, air: Air, rates: Rates) -> None:
 
 @kernel
 def _note_what_was_given(market: Market, air: Air, rates: Rates) -> None:
-    """An empty link stays off, but the air that it won lowers its price, until flows try it."""
+    """The air that an empty link won, on or not, lowers its price, until flows try it."""
     active = air.active[: air.active_count[0]]
     for link in active:
         market.given_bits[link] = air.capacity_bits[link]
     for link in range(len(market.price)):
         if (air.power[link] > 0) & (market.held_bits[link] == 0) & (air.pressure[link] > 0):
-            won_bits = rates.bits_per_nat * rates.nats_among(link, active, air.power)
+            won_bits = market.given_bits[link]
+            if won_bits == 0:
+                won_bits = rates.bits_per_nat * rates.nats_among(link, active, air.power)
             market.given_bits[link] = WASTE_PENALTY * won_bits

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats, Ints, Network
-from mmwtui.schedulers.graph import Graph
 
 NO_LINK = -1
 

@@ -13,7 +13,7 @@ from mmwtui.scenario.readers.decoding import read_text
 from mmwtui.scenario.readers.degrees import project
 from mmwtui.scenario.readers.source import Source
 
-_NUMERIC = ("x", "y", "lat", "lon", "power_dbm", "noise_figure_db", "height_m")
+_NUMERIC = ("x", "y", "lat", "lon", "power_dbm", "noise_figure_db", "height_m", "chains")
 _DEGREE_LIMITS = {"lat": 90, "lon": 180}
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _COULD_BE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -26,6 +26,7 @@ _SPELLINGS = {
     "noise_figure_db": ("noise figure db", "nf db"),
     "height_m": ("height m",),
     "array": ("array",),
+    "chains": ("chains", "rf chains", "radio chains"),
 }
 _METRES = {"": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _METRES |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)

@@ -14,7 +14,7 @@ from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import WIDTH, largest, load, maximum, position
 from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.base import OutOfReach
-from mmwtui.schedulers.graph import subset_members
+from mmwtui.schedulers.subsets import subset_members
 
 
 class Hubs(NamedTuple):
@@ -26,8 +26,7 @@ class Hubs(NamedTuple):
 
 
 def split_network(network: Network, most_hubs: int) -> Hubs:
-    links = network.links
-    degree = np.bincount(links.tx, minlength=len(network.nodes))
+    links, degree = network.links, network.degrees
     is_leaf = network.nodes.of_kind("ue") & (degree > 0)
     for node in np.argsort(degree, kind="stable"):
         if degree[node] and not is_leaf[links.rx[links.tx == node]].any():

@@ -12,10 +12,13 @@ _HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are sc
 
 
 def milp_scheduler(setting: Setting) -> PythonScheduler:
-    """The paper's MILP: maximise Σ x·C·Q over binary x, with x(n,m) + Σ x(·,n) / deg(n) ≤ 1."""
+    """The paper's MILP: maximise Σ x·C·Q over binary x, with x(n,m) + Σ x(·,n) / deg(n) ≤ 1.
+
+    Where a node has too few chains, its links' x add up to no more than those.
+    """
     import pulp
 
-    links = setting.network.links
+    links, chains = setting.network.links, setting.network.nodes.chains
     share = fixed_shares(setting.network, setting.radio)
     capacity_bits = setting.rates.bits_alone(share)
     problem = pulp.LpProblem("frame", pulp.LpMaximize)
@@ -23,6 +26,9 @@ def milp_scheduler(setting: Setting) -> PythonScheduler:
     for link, node in enumerate(links.tx):
         incoming = [is_on[other] for other in np.flatnonzero(links.rx == node)]
         problem += len(incoming) * is_on[link] + pulp.lpSum(incoming) <= len(incoming)
+    for node in np.flatnonzero(chains < setting.network.degrees):
+        own = np.flatnonzero((links.tx == node) | (links.rx == node))
+        problem += pulp.lpSum(is_on[link] for link in own) <= int(chains[node])
     solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, timeLimit=_MILP_SECONDS)
 
     def decide(pressure: Floats) -> Floats:

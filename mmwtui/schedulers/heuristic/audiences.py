@@ -18,9 +18,9 @@ from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, splat, store
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
-from mmwtui.schedulers.graph import subset_members
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.water import Sums, WaterFilling, no_audience, take_in, values_of
+from mmwtui.schedulers.subsets import subset_members
 
 MOST_NEIGHBOURS = 16
 _MOST_SUBSETS = 4_000_000
@@ -101,7 +101,7 @@ class AnyAudience(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, poll: Poll) -> "AnyAudience":
-        degree = np.bincount(network.links.tx, minlength=len(network.nodes))
+        degree = network.degrees
         if degree.max() > MOST_NEIGHBOURS or (2**degree).sum() > _MOST_SUBSETS:
             raise OutOfReach(
                 f"it weighs the subsets of each node's neighbours, up to {MOST_NEIGHBOURS} of "

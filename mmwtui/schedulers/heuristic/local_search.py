@@ -13,9 +13,9 @@ from mmwtui.compiled.chance import Stream, below, coin, new_stream
 from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
+from mmwtui.schedulers.patches import PATCH_NODES, patches_of
 from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all
 
-_PATCH_NODES = 16
 _MOST_SWEEPS = 10
 _LEAST_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
 
@@ -34,12 +34,10 @@ class Climber(NamedTuple):
 
 def build(setting: Setting) -> CompiledScheduler:
     network, nodes = setting.network, setting.network.nodes
-    everyone = np.arange(len(nodes))
-    centres = np.flatnonzero(~nodes.of_kind("ue"))
-    distance_m = nodes.distance_m(centres[:, None], everyone)
-    patches = np.argsort(distance_m, kind="stable")[:, :_PATCH_NODES]
+    everyone, patches = np.arange(len(nodes)), patches_of(nodes)
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
-    patches = np.take_along_axis(patches, np.isin(patches, centres).argsort(kind="stable"), axis=1)
+    is_access_point = ~nodes.of_kind("ue")[patches]
+    patches = np.take_along_axis(patches, is_access_point.argsort(kind="stable"), axis=1)
     rule, stream = rule_for(network, setting.radio), new_stream(setting.seeds)
     scratch = (np.ones(len(nodes)) for _ in range(5))
     return CompiledScheduler(
@@ -51,7 +49,7 @@ def build(setting: Setting) -> CompiledScheduler:
 def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
     climber.rule.prepare(pressure)
     _revalue(climber, climber.everyone)
-    picks = -(-len(climber.listens) // _PATCH_NODES)
+    picks = -(-len(climber.listens) // PATCH_NODES)
     for pick in range(picks + 1):
         nodes = climber.everyone
         if pick > 0:

@@ -34,7 +34,7 @@ class Passing(NamedTuple):
 
 def build(setting: Setting) -> CompiledScheduler:
     network, nodes = setting.network, len(setting.network.nodes)
-    order = indices(np.argsort(-np.bincount(network.links.tx, minlength=nodes), kind="stable"))
+    order = indices(np.argsort(-network.degrees, kind="stable"))
     factors = factors_for(network, setting.radio, order)
     is_plain = network.scenario.scheduler.message_passing == "plain"
     passing = Passing(

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel, kernel_method
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats, Network
-from mmwtui.schedulers.graph import Graph
+from mmwtui.rates.model import Rates
 from mmwtui.schedulers.radio import fixed_shares
 
 
@@ -27,7 +28,7 @@ class EveryListener(NamedTuple):
     @classmethod
     def of(cls, network: Network, radio: str) -> "EveryListener":
         share = fixed_shares(network, radio)
-        nats = np.log1p(share * network.links.snr)
+        nats = Rates.without_interference(network).nats_alone(share)
         return cls(Graph.of(network), share, nats, np.zeros_like(nats))
 
     @kernel_method
@@ -56,7 +57,7 @@ class BestListener(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "BestListener":
-        nats = np.log1p(network.links.snr)
+        nats = Rates.without_interference(network).nats_alone(1.0)
         return cls(Graph.of(network), nats, np.zeros_like(nats))
 
     @kernel_method

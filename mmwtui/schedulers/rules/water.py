@@ -12,8 +12,8 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
 from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
+from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats, Network
-from mmwtui.schedulers.graph import Graph
 
 # Past this Σ 1/snr, the short formula for the value cancels too many digits.
 WEAK_FLOOR = 1e3

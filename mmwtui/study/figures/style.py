@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from mmwtui.common.files import write_atomically
 from mmwtui.common.text import printable
 
-# From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 13 hues are many.
+# From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 14 hues are many.
 _LOOKS = {
     "MWM": ("#332288", "o"),
     "SFPAC": ("#88CCEE", "<"),
@@ -29,6 +29,7 @@ _LOOKS = {
     "MFWPAC": ("#0077BB", "p"),
     "MBP": ("#EE7733", "s"),
     "LOCAL": ("#888888", "d"),
+    "AWARE": ("#CC3311", "8"),
     "PLAN": ("#000000", "*"),
 }
 _USERS_COLOURS = ("#CC3311", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
@@ -110,14 +111,20 @@ def log_axis(axes: Axes, which: str) -> None:
     """With plain numbers, since mathematical text is switched off."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}")
+    axis.set_major_formatter(lambda value, _: _tick_text(value))
 
     def minor(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         is_wanted = high < 3 * low or (high < 30 * low and f"{value:e}"[0] in "25")
-        return (f"{value:,.0f}" if value >= 1 else f"{value:g}") if is_wanted else ""
+        return _tick_text(value) if is_wanted else ""
 
     axis.set_minor_formatter(minor)
+
+
+def _tick_text(value: float) -> str:
+    if value >= 1e6:  # in full, neighbours would touch
+        return f"{value / 1e6:,g}M"
+    return f"{value:,.0f}" if value >= 1 else f"{value:g}"
 
 
 def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure]]]) -> list[Path]:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from mmwtui.capacity.solution import Solution, is_quickly_exact
+from mmwtui.capacity.solution import Solution, is_quick_to_solve
 from mmwtui.control.registry import BUILT_IN, Policy
 from mmwtui.engine.comparison import Problem
 from mmwtui.engine.core import Engine
@@ -36,7 +36,7 @@ class Lab:
     def open(self, network: Network, policies: list[Policy], v_factor: float | None = None) -> None:
         """Start from frame 0; with no schedulers, under MBP, or LOCAL where that cannot reach."""
         policies = policies or [
-            BUILT_IN["MBP" if is_quickly_exact(network, "water-filling") else "LOCAL"]
+            BUILT_IN["MBP" if is_quick_to_solve(network, "water-filling") else "LOCAL"]
         ]
         self.tracks = [Track(Engine(network, policy, self._start, v_factor)) for policy in policies]
         affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))

@@ -1,0 +1,65 @@
+"""How each link's beams reach each other link's, from the real channels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.network.channel import Channel, Complexes, draw_channel
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats, Network, Pair
+
+
+class Coupling(NamedTuple):
+    """Link i→j reaches link n→m by w_r(n,m) H(i,m) w_t(i,j) √(g(i,m) P(i) / noise(m)).
+
+    That covers the three terms of the paper's first equation: i = n, j = m, and neither. As there,
+    only m's neighbours reach it, and a blocked pair carries no interference either. A node uses
+    one beam per neighbour, to send and to receive; it is filed under the link out.
+
+    Each array is empty unless the radios need it.
+    """
+
+    leakage: Floats  # [victim, aggressor]: the square of that, and zero on the diagonal
+    amplitude: Complexes  # [victim, aggressor], for hybrid precoding, as is the next
+    overlap: Complexes  # [link out, k]: its beam's conjugate times its sender's kth beam
+
+    @classmethod
+    def none(cls) -> "Coupling":
+        return cls(np.zeros((0, 0)), np.zeros((0, 0), complex), np.zeros((0, 0), complex))
+
+    @classmethod
+    def of(cls, conditions: Conditions) -> "Coupling":
+        network, links = conditions.network, conditions.network.links
+        if not network.scenario.radio.interference:
+            return cls.none()
+        channels = [_channel(network, pair) for pair in network.pairs]
+        from_a = links.tx < links.rx
+        beams = [
+            channels[pair].beam_a if forward else channels[pair].beam_b
+            for pair, forward in zip(links.pair, from_a, strict=True)
+        ]
+        leaving = [np.flatnonzero(links.tx == node) for node in range(len(network.nodes))]
+        node_beams = [np.array([beams[link] for link in out]) for out in leaving]
+        hybrid_links = len(links) * (network.scenario.radio.precoding == "hybrid")
+        leakage = np.zeros((len(links), len(links)))
+        amplitude = np.zeros((hybrid_links, hybrid_links), complex)
+        overlap = np.zeros((hybrid_links, network.degrees.max()), complex)
+        for path in np.flatnonzero(conditions.is_open):
+            sender, receiver, channel = links.tx[path], links.rx[path], channels[links.pair[path]]
+            matrix = channel.matrix if from_a[path] else channel.matrix.T
+            gains = node_beams[receiver] @ matrix @ node_beams[sender].T
+            snr_without_beams = 10 ** (links.snr_db[path] / 10) / channel.gain
+            block = np.ix_(links.reverse[leaving[receiver]], leaving[sender])
+            leakage[block] = np.abs(gains) ** 2 * snr_without_beams
+            if hybrid_links:
+                amplitude[block] = gains * np.sqrt(snr_without_beams)
+        np.fill_diagonal(leakage, 0.0)
+        for link, sender in enumerate(links.tx[:hybrid_links]):
+            overlap[link, : len(leaving[sender])] = node_beams[sender] @ beams[link].conj()
+        return cls(leakage, amplitude, overlap)
+
+
+def _channel(network: Network, pair: Pair) -> Channel:
+    assert pair.channel_seed is not None, "validation refuses listed gains with interference"
+    arrays = network.nodes.array
+    return draw_channel(network.scenario.radio, arrays[pair.a], arrays[pair.b], pair.channel_seed)

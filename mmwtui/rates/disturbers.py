@@ -1,0 +1,39 @@
+"""Who disturbs each link most."""
+
+import numpy as np
+
+from mmwtui.network.model import Floats
+from mmwtui.rates.radios import Radios
+
+_SILENT = 1e-200  # a share that leaves the stream's beams and its sender's precoder as they are
+_LEAST_GAIN = 1.01
+
+
+def worst_disturbers(radios: Radios, power: Floats) -> dict[int, tuple[int, float]]:
+    """For each active link, the other whose silence would raise its SINR most, and by what factor.
+
+    A link that nothing disturbs by 1% is left out. To bound the work in a large frame, links that
+    share no victim fall silent together.
+    """
+    active = np.flatnonzero(power)
+    leakage = radios.precoding.rates.coupling.leakage
+    if not leakage.size or len(active) < 2:
+        return {}
+    reaches = leakage[np.ix_(active, active)] > 0  # [victim, aggressor]
+    group = _groups_with_no_common_victim(reaches | np.eye(len(active), dtype=bool))
+    trials = np.tile(power, (group.max() + 2, 1))
+    trials[group, active] = _SILENT
+    sinr = radios.sinr_of(trials)[:, active]
+    gain = np.where(reaches, (sinr[group] / sinr[-1].clip(min=1e-300)).T, 1.0)
+    worst, most = active[gain.argmax(axis=1)].tolist(), gain.max(axis=1).tolist()
+    found = zip(active.tolist(), worst, most, strict=True)
+    return {link: (other, factor) for link, other, factor in found if factor > _LEAST_GAIN}
+
+
+def _groups_with_no_common_victim(reaches: np.ndarray) -> np.ndarray:
+    """[aggressor]: the first group that it fits in."""
+    group, is_reached = np.zeros(len(reaches), dtype=np.int64), np.zeros_like(reaches)
+    for aggressor, victims in enumerate(reaches.T):
+        group[aggressor] = is_reached[:, victims].any(axis=1).argmin()
+        is_reached[group[aggressor]] |= victims
+    return group

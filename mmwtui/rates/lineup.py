@@ -1,0 +1,81 @@
+"""A schedule as each node sees it: which of its links are on, and at what power."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.network.graph import Graph
+from mmwtui.network.model import Bools, Floats, Ints, Network
+
+
+class Lineup(NamedTuple):
+    """Half duplex is the caller's to keep: a node's links here all leave it, or all reach it."""
+
+    graph: Graph
+    power: Floats  # [link]
+    on: Indices  # each node's active links, from graph.first[node]
+    sent: Ints  # [node]: how many leave it
+    heard: Ints
+    is_reshaped: Bools  # [node]: its links have changed since its beams were last aimed
+    reshaped: Indices  # those nodes
+    reshaped_count: Ints  # [1]
+
+    @classmethod
+    def of(cls, network: Network) -> "Lineup":
+        nodes, links = len(network.nodes), len(network.links)
+        sent, heard = np.zeros((2, nodes), dtype=np.int64)
+        marks = np.zeros(nodes, dtype=bool), indices(np.zeros(nodes)), np.zeros(1, dtype=np.int64)
+        return cls(
+            Graph.of(network), np.zeros(links), indices(np.zeros(links)), sent, heard, *marks
+        )
+
+    @kernel_method
+    def sent_by(self, node: int) -> range:
+        """Places in `on`, as are the next two."""
+        first = signed(self.graph.first[node])
+        return range(first, first + self.sent[node])
+
+    @kernel_method
+    def heard_by(self, node: int) -> range:
+        first = signed(self.graph.first[node])
+        return range(first, first + self.heard[node])
+
+    @kernel_method
+    def active_at(self, node: int) -> range:
+        first = signed(self.graph.first[node])
+        return range(first, first + self.sent[node] + self.heard[node])
+
+
+@kernel
+def set_power(lineup: Lineup, link: int, share: float) -> None:
+    goes_on = share > 0
+    if goes_on != (lineup.power[link] > 0):
+        _file_at(lineup, lineup.graph.tx[link], lineup.sent, link, goes_on)
+        _file_at(lineup, lineup.graph.rx[link], lineup.heard, link, goes_on)
+    lineup.power[link] = share
+
+
+@kernel
+def switch_all_off(lineup: Lineup) -> None:
+    for node in range(len(lineup.sent)):
+        for place in lineup.sent_by(node):
+            lineup.power[lineup.on[place]] = 0.0
+        lineup.sent[node], lineup.heard[node] = 0, 0
+
+
+@kernel
+def _file_at(lineup: Lineup, node: int, counts: Ints, link: int, goes_on: bool) -> None:
+    place = signed(lineup.graph.first[node])
+    end = place + counts[node]
+    if goes_on:
+        lineup.on[end] = link
+    else:
+        while lineup.on[place] != link:
+            place += 1
+        lineup.on[place] = lineup.on[end - 1]
+    counts[node] += 1 if goes_on else -1
+    if not lineup.is_reshaped[node]:
+        lineup.is_reshaped[node] = True
+        lineup.reshaped[lineup.reshaped_count[0]] = node
+        lineup.reshaped_count[0] += 1

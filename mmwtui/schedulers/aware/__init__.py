@@ -1,0 +1,1 @@
+"""AWARE: links and powers chosen by their true rates."""

@@ -1,0 +1,133 @@
+"""A schedule under revision: edit some shares, weigh the change, then keep it or take it back.
+
+Only the receivers that an edit can reach are rated again, so the cost does not grow with the
+network.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
+from mmwtui.network.model import Bools, Floats, Ints, Network
+from mmwtui.rates.lineup import set_power
+from mmwtui.rates.model import Rates
+from mmwtui.rates.radios import Radios, aim_reshaped
+
+
+class Marks(NamedTuple):
+    """A set of small numbers that is quick to list and to empty."""
+
+    has: Bools
+    items: Indices
+    size: Ints  # [1]
+
+    @classmethod
+    def of(cls, limit: int) -> "Marks":
+        return cls(np.zeros(limit, dtype=bool), indices(np.zeros(limit + 1)), np.zeros(1, np.int64))
+
+    @kernel_method
+    def mark(self, item: int) -> None:
+        self.items[self.size[0]] = item
+        self.size[0] += not self.has[item]
+        self.has[item] = True
+
+    @kernel_method
+    def unmark_all(self) -> None:
+        for item in self.items[: self.size[0]]:
+            self.has[item] = False
+        self.size[0] = 0
+
+
+class Draft(NamedTuple):
+    radios: Radios
+    nats: Floats  # [link]: ln(1 + SINR) as last kept; zero for a link that is off
+    kept_sinr: Floats
+    kept_power: Floats
+    trial_nats: Floats
+    edited: Marks  # links
+    senders: Marks  # of those links
+    reached: Marks  # receivers
+    effort: Ints  # [1]
+
+    @classmethod
+    def of(cls, network: Network, rates: Rates) -> "Draft":
+        links, nodes = len(network.links), len(network.nodes)
+        marks = Marks.of(links), Marks.of(nodes), Marks.of(nodes)
+        nats, sinr, power, trial = np.zeros((4, links))
+        effort = np.zeros(1, dtype=np.int64)
+        return cls(Radios.of(network, rates), nats, sinr, power, trial, *marks, effort)
+
+
+@kernel
+def edit(draft: Draft, link: int, share: float) -> None:
+    draft.edited.mark(link)
+    set_power(draft.radios.lineup, link, share)
+
+
+@kernel
+def redraft(draft: Draft, power: Floats) -> None:
+    """Edit it into this schedule. Links go off first, so that no node both sends and listens."""
+    for is_on in (False, True):
+        for link in range(len(power)):
+            if (power[link] > 0) == is_on and power[link] != draft.kept_power[link]:
+                edit(draft, link, power[link])
+
+
+@kernel
+def weigh_edits(draft: Draft, pressure: Floats) -> float:
+    """The weight that they gain: Σ pressure · (nats now − nats as last kept)."""
+    radios, lineup, rates = draft.radios, draft.radios.lineup, draft.radios.precoding.rates
+    graph, gain, effort = lineup.graph, 0.0, aim_reshaped(radios)
+    for link in draft.edited.items[: draft.edited.size[0]]:
+        draft.senders.mark(graph.tx[link])
+        draft.reached.mark(graph.rx[link])
+        if lineup.power[link] == 0:
+            gain -= pressure[link] * draft.nats[link]
+    if rates.are_coupled():
+        for sender in draft.senders.items[: draft.senders.size[0]]:
+            for link in graph.links_from(sender):
+                if lineup.heard[graph.rx[link]]:
+                    draft.reached.mark(graph.rx[link])
+    for node in draft.reached.items[: draft.reached.size[0]]:
+        if lineup.heard[node]:
+            effort += radios.precoding.listen(lineup, node, radios.sinr)
+            for place in lineup.heard_by(node):
+                link = lineup.on[place]
+                is_same = radios.sinr[link] == draft.kept_sinr[link]
+                nats = draft.nats[link] if is_same else rates.nats_at(radios.sinr[link])
+                draft.trial_nats[link] = nats
+                gain += pressure[link] * (nats - draft.nats[link])
+    draft.effort[0] += effort + 100
+    return gain
+
+
+@kernel
+def keep_edits(draft: Draft) -> None:
+    lineup = draft.radios.lineup
+    for link in draft.edited.items[: draft.edited.size[0]]:
+        draft.kept_power[link] = lineup.power[link]
+        draft.nats[link], draft.kept_sinr[link] = 0.0, 0.0
+    for node in draft.reached.items[: draft.reached.size[0]]:
+        for place in lineup.heard_by(node):
+            link = lineup.on[place]
+            draft.nats[link] = draft.trial_nats[link]
+            draft.kept_sinr[link] = draft.radios.sinr[link]
+    _forget_edits(draft)
+
+
+@kernel
+def undo_edits(draft: Draft) -> None:
+    """New links go first, as in `redraft`."""
+    for is_restoring in (False, True):
+        for link in draft.edited.items[: draft.edited.size[0]]:
+            if (draft.kept_power[link] > 0) == is_restoring:
+                set_power(draft.radios.lineup, link, draft.kept_power[link])
+    _forget_edits(draft)
+
+
+@kernel
+def _forget_edits(draft: Draft) -> None:
+    draft.edited.unmark_all()
+    draft.senders.unmark_all()
+    draft.reached.unmark_all()

@@ -1,0 +1,78 @@
+"""Good schedules with their true rates, so that weighing one is a short sum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.chance import scramble
+from mmwtui.compiled.jit import Indices, kernel
+from mmwtui.network.model import Floats, Ints
+from mmwtui.schedulers.radio import Allowance
+
+ENTRIES = 128
+
+
+class Pool(NamedTuple):
+    size: Ints  # [entry]: its links
+    link: Indices  # [entry, k], as are the next two
+    power: Floats
+    nats: Floats
+    key: Ints  # [entry]: a hash of its links
+    last_used: Ints  # [entry]: by the clock
+    clock: Ints  # [1]
+
+    @classmethod
+    def of(cls, allowance: Allowance) -> "Pool":
+        most_links = min(allowance.most_heard.sum(), len(allowance.most_share)) // 2
+        size, key, last_used = np.zeros((3, ENTRIES), dtype=np.int64)
+        link = np.zeros((ENTRIES, most_links), dtype=np.uint32)
+        power, nats = np.zeros((2, *link.shape))
+        return cls(size, link, power, nats, key, last_used, np.zeros(1, np.int64))
+
+
+@kernel
+def heaviest(pool: Pool, pressure: Floats) -> int:
+    best, most = 0, 0.0
+    for entry in range(len(pool.size)):
+        weight = 0.0
+        for k in range(pool.size[entry]):
+            weight += pressure[pool.link[entry, k]] * pool.nats[entry, k]
+        if weight > most:
+            best, most = entry, weight
+    return best
+
+
+@kernel
+def play(pool: Pool, entry: int, pressure: Floats, power: Floats) -> None:
+    """Into `power`, which comes in as zeros. A link without pressure stays off."""
+    for k in range(pool.size[entry]):
+        link = pool.link[entry, k]
+        power[link] = pool.power[entry, k] * (pressure[link] > 0)
+
+
+@kernel
+def note_use(pool: Pool, entry: int) -> None:
+    pool.clock[0] += 1
+    pool.last_used[entry] = pool.clock[0]
+
+
+@kernel
+def take_in(pool: Pool, power: Floats, nats: Floats) -> int:
+    """In place of the entry with the same links, or else of the one that was used longest ago."""
+    key, entry = 0, 0
+    for link in range(len(power)):
+        key += np.int64(scramble(np.uint64(link + 1))) * (power[link] > 0)
+    for other in range(len(pool.size)):
+        if pool.key[other] == key:
+            entry = other
+            break
+        if pool.last_used[other] < pool.last_used[entry]:
+            entry = other
+    size = 0
+    for link in range(len(power)):
+        if power[link] > 0:
+            pool.link[entry, size] = link
+            pool.power[entry, size], pool.nats[entry, size] = power[link], nats[link]
+            size += 1
+    pool.size[entry], pool.key[entry] = size, key
+    return entry

@@ -1,0 +1,112 @@
+"""An iterated climb toward the heaviest schedule, by true rates.
+
+The first climb polishes the given schedule. Each later one starts with a kick in one patch of
+nodes: a link or two is forced on, whatever that costs, since turning a busy node round loses
+weight before it gains any. The result is never lighter than the given schedule.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.compiled.chance import below, coin, new_stream, uniform
+from mmwtui.compiled.jit import Indices, indices, kernel, signed
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.aware.draft import Draft, keep_edits, redraft, undo_edits, weigh_edits
+from mmwtui.schedulers.aware.moves import Mover, propose
+from mmwtui.schedulers.aware.pool import Pool, play
+from mmwtui.schedulers.base import Setting
+from mmwtui.schedulers.patches import patch_count, patches_of
+from mmwtui.schedulers.radio import Allowance
+from mmwtui.schedulers.rules.roles import copy
+
+
+class Zeal(NamedTuple):
+    """Moves are counted per link under pressure, in the network or in the patch."""
+
+    polishing_moves: float
+    kicks: float  # on average
+    moves_after_kick: float
+
+
+class Search(NamedTuple):
+    mover: Mover
+    zeal: Zeal
+    patches: Indices
+    is_one_patch: bool
+    candidates: Indices  # the links that a climb draws its moves from
+    start: Floats  # [link]: power shares, as is the next
+    best_power: Floats
+    best_nats: Floats
+
+    @classmethod
+    def of(cls, setting: Setting, zeal: Zeal) -> "Search":
+        network, allowance = setting.network, Allowance.of(setting.network, setting.radio)
+        full_nats = setting.rates.nats_alone(allowance.most_share)
+        draft, stream = Draft.of(network, setting.rates), new_stream(setting.seeds)
+        start, best_power, best_nats = np.zeros((3, len(network.links)))
+        return cls(
+            Mover(draft, allowance, stream, full_nats),
+            zeal,
+            indices(patches_of(network.nodes)),
+            patch_count(network.nodes) == 1,
+            indices(np.zeros(len(network.links) + 1)),
+            start,
+            best_power,
+            best_nats,
+        )
+
+
+@kernel
+def improve(search: Search, pool: Pool, entry: int, pressure: Floats) -> int:
+    """From an entry of the pool, into `best_power` and `best_nats`. Returns the moves made."""
+    stream, draft, zeal = search.mover.stream, search.mover.draft, search.zeal
+    best, moves_made = -1.0, 0
+    for climb in range(1 + int(zeal.kicks + uniform(stream))):
+        is_kicked = climb > 0
+        if is_kicked and not (search.is_one_patch and coin(stream)):
+            copy(search.best_power, search.start)
+        else:
+            search.start[:] = 0.0
+            play(
+                pool, below(stream, len(pool.size)) if is_kicked else entry, pressure, search.start
+            )
+        redraft(draft, search.start)
+        count = _list_candidates(search, pressure, is_kicked)
+        moves = int(np.ceil(count * (zeal.moves_after_kick if is_kicked else zeal.polishing_moves)))
+        _climb(search, pressure, count, moves, is_kicked * (1 + below(stream, 2)))
+        moves_made, weight = moves_made + moves, 0.0
+        for link in range(len(pressure)):
+            weight += pressure[link] * draft.nats[link]
+        if weight > best:
+            best = weight
+            copy(draft.kept_power, search.best_power)
+            copy(draft.nats, search.best_nats)
+    return moves_made
+
+
+@kernel
+def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int:
+    graph, count = search.mover.draft.radios.lineup.graph, 0
+    patch = search.patches[below(search.mover.stream, len(search.patches))]
+    for index in range(len(patch) if is_in_patch else len(graph.first) - 1):
+        for link in graph.links_from(signed(patch[index]) if is_in_patch else index):
+            search.candidates[count] = link
+            count += pressure[link] > 0
+    return count
+
+
+@kernel
+def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
+    """The edits that made the start count as move -1, so that the weighing is compiled once."""
+    mover = search.mover
+    for move in range(-1, moves):
+        is_forced = move < forced
+        if move >= 0:
+            link = signed(search.candidates[below(mover.stream, candidates)])
+            if not propose(mover, pressure, link, is_forced):
+                continue
+        if weigh_edits(mover.draft, pressure) > 0 or is_forced:
+            keep_edits(mover.draft)
+        else:
+            undo_edits(mover.draft)

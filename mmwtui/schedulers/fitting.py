@@ -1,0 +1,120 @@
+"""Fitting a schedule that was chosen for the paper's ideal radios to the chains and the cap.
+
+The senders stay. If a node has too few chains, the links from senders to the other nodes are taken
+heaviest first while both ends have a chain free. Water-filling then pours the power again, and
+gives no link more than it can use under the cap.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.common.text import spoken_list
+from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.network.graph import Graph
+from mmwtui.network.model import Bools, Floats, Ints
+from mmwtui.schedulers.base import CompiledScheduler, Scheduler, Setting
+from mmwtui.schedulers.radio import INTERFERENCE, Allowance, complications
+from mmwtui.schedulers.rules.capped import CappedWater, pour_again
+
+
+class Fitting(NamedTuple):
+    graph: Graph
+    allowance: Allowance
+    pours: bool
+    water: CappedWater
+    nats: Floats  # [link]: at an even part of the power
+    weight: Floats
+    ranked: Indices
+    used: Ints  # [node]: chains
+    sends: Bools
+
+
+def fitted(scheduler: Scheduler, setting: Setting, is_exact: bool) -> Scheduler:
+    """With a caveat, if the radios have anything that it does not plan for.
+
+    Those in Python keep to the chains themselves.
+    """
+    network = setting.network
+    unplanned = complications(network, setting.radio)
+    if not isinstance(scheduler, CompiledScheduler):
+        unplanned = [each for each in unplanned if each == INTERFERENCE]
+    elif set(unplanned) - {INTERFERENCE}:
+        scheduler = replace(scheduler, then=CompiledScheduler(fit, _fitting(setting)))
+    if not unplanned:
+        return scheduler
+    listed, inexact = spoken_list(unplanned, "or"), ", so it is not exact" * is_exact
+    return replace(scheduler, caveat=f"It does not plan for {listed}{inexact}. Try AWARE.")
+
+
+def _fitting(setting: Setting) -> Fitting:
+    network, links = setting.network, setting.network.links
+    allowance, pours = Allowance.of(network, setting.radio), setting.radio == "water-filling"
+    share = 1 / allowance.most_sent[links.tx] if pours else allowance.most_share
+    return Fitting(
+        graph=Graph.of(network),
+        allowance=allowance,
+        pours=pours,
+        water=CappedWater.of(network),
+        nats=setting.rates.nats_alone(share),
+        weight=np.zeros(len(links)),
+        ranked=indices(np.zeros(len(links))),
+        used=np.zeros(len(network.nodes), dtype=np.int64),
+        sends=np.zeros(len(network.nodes), dtype=bool),
+    )
+
+
+@kernel
+def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
+    if _lacks_chains(fitting, power):
+        _choose_again(fitting, pressure, power)
+    for node in range(len(fitting.sends)):
+        if fitting.pours and fitting.sends[node]:
+            pour_again(fitting.water, node, pressure, power)
+    return 20 * len(power)
+
+
+@kernel
+def _lacks_chains(fitting: Fitting, power: Floats) -> bool:
+    graph, lacks = fitting.graph, False
+    for node in range(len(fitting.sends)):
+        sent, heard = 0, 0
+        for link in graph.links_from(node):
+            sent += power[link] > 0
+            heard += power[graph.reverse[link]] > 0
+        fitting.sends[node], fitting.used[node] = sent > 0, 0
+        lacks |= sent > fitting.allowance.most_sent[node]
+        lacks |= heard > fitting.allowance.most_heard[node]
+    return lacks
+
+
+@kernel
+def _choose_again(fitting: Fitting, pressure: Floats, power: Floats) -> None:
+    graph, allowance, used, count = fitting.graph, fitting.allowance, fitting.used, 0
+    for link in range(len(power)):
+        power[link], fitting.weight[link] = 0.0, pressure[link] * fitting.nats[link]
+        is_possible = fitting.sends[graph.tx[link]] and not fitting.sends[graph.rx[link]]
+        fitting.ranked[count] = link
+        count += is_possible and pressure[link] > 0
+    _sort_heaviest_first(fitting.ranked[:count], fitting.weight)
+    for link in fitting.ranked[:count]:
+        tx, rx = graph.tx[link], graph.rx[link]
+        if used[tx] < allowance.most_sent[tx] and used[rx] < allowance.most_heard[rx]:
+            power[link] = allowance.most_share[link]
+            used[tx] += 1
+            used[rx] += 1
+
+
+@kernel
+def _sort_heaviest_first(links: Indices, weight: Floats) -> None:
+    """Shell's sort, since Numba's own allocates."""
+    gap = len(links)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for rank in range(gap, len(links)):
+            link, place = links[rank], rank
+            while place >= gap and weight[links[place - gap]] < weight[link]:
+                links[place] = links[place - gap]
+                place -= gap
+            links[place] = link
