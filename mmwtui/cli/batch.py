@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,9 +14,6 @@ from mmwtui.errors import InputError
 if TYPE_CHECKING:
     from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
-
-_COMPARISON = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN", "MBP+prices"]
-_LARGE_COMPARISON = ["MFWPAC", "LOCAL", "LOCAL+prices"]
 
 
 def batch(
@@ -52,6 +50,9 @@ def batch(
     trace: Annotated[
         int | None, options.frames_option(help="Also store queues and links every N frames.")
     ] = None,
+    no_optimum: Annotated[
+        bool, typer.Option("--no-optimum", help="Leave out the share of the optimum.")
+    ] = False,
     flows: Annotated[bool, typer.Option("--flows", help="Show each flow of each run.")] = False,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -68,10 +69,10 @@ def batch(
     if trace is not None and (trace < 1 or out is None):
         raise InputError("--trace needs --out DIR, and a number of frames from 1 up.")
     network = build_network(chosen, seed)
-    policies = _policies(scheduler or _default_names(network, out))
+    policies = _policies(scheduler or _default_names(network, swept, out))
     base = _baseline(baseline, policies)
     seeds = range(network.seed, network.seed + drops)
-    campaign = Campaign(chosen, policies, seeds, *length, start, swept, trace)
+    campaign = Campaign(chosen, policies, seeds, *length, start, swept, trace, not no_optimum)
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
     for note in [] if swept else _slow_solver_notes(network, policies):
@@ -81,13 +82,15 @@ def batch(
     exit_if_failed([outcome])
 
 
-def _default_names(network: "Network", out: Path | None) -> list[str]:
-    """A folder that was begun with a default that lacked price control keeps that default."""
-    from mmwtui.capacity.solution import is_quick_to_solve
+def _default_names(network: "Network", sweep: dict[str, list[Any]], out: Path | None) -> list[str]:
+    from mmwtui.study.campaign import MOST_RUNS, swept_points
+    from mmwtui.study.defaults import default_comparison
     from mmwtui.study.folder import ResultsFolder
 
-    names = _COMPARISON if is_quick_to_solve(network, "water-filling") else _LARGE_COMPARISON
-    return names[:-1] if out and ResultsFolder(out).stored_schedulers() == names[:-1] else names
+    points = islice(swept_points(network.scenario, sweep), MOST_RUNS)
+    has_real_radios = any(scenario.has_real_radios for _, scenario in points)
+    stored = ResultsFolder(out).stored_schedulers() if out else []
+    return default_comparison(network, has_real_radios, stored)
 
 
 def _policies(choices: list[str]) -> "tuple[Policy, ...]":

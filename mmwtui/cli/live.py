@@ -18,7 +18,7 @@ def live(
         typer.Option(
             metavar="NAME",
             help="A name or file.py:function; add +prices for low delay. "
-            "Default: MBP, or LOCAL if large.",
+            "Default: MBP; LOCAL if large; AWARE with real radios.",
         ),
     ] = None,
     seed: options.SeedOption = None,

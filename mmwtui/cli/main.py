@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce
+from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce, study
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import printable
 from mmwtui.errors import InputError, SolverError
@@ -22,6 +22,7 @@ app.command()(batch.batch)
 app.command()(capacity.capacity)
 app.command()(network.network)
 app.command()(reproduce.reproduce)
+app.command()(study.study)
 app.command()(plot.plot)
 app.command("list")(listing.list_choices)
 

@@ -58,13 +58,14 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     from mmwtui.common.text import format_number, format_short
 
     numbers = "x", "y", "power_dbm", "noise_dbm"
+    has_chains = any(node["chains"] for node in data["nodes"])
     nodes = (
         [node["name"], node["kind"], *(f"{node[key]:.1f}" for key in numbers), node["array"]]
+        + [str(node["chains"] or "any")] * has_chains
         for node in data["nodes"]
     )
-    print_table(
-        ["Node", "Kind", "x\nm", "y\nm", "Power\ndBm", "Noise\ndBm", "Array"], nodes, "<<>>>>>"
-    )
+    header = ["Node", "Kind", "x\nm", "y\nm", "Power\ndBm", "Noise\ndBm", "Array"]
+    print_table(header + ["Chains"] * has_chains, nodes, "<<>>>>>" + ">" * has_chains)
     say()
     header = ["A", "B", "Length\nm", "State", "Loss\ndB", "Beams\ndB"]
     header += ["SNR A>B\ndB", "SNR B>A\ndB", "A>B\nbit/s", "B>A\nbit/s"]
@@ -80,4 +81,7 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
     say()
     say("SNR = sender's power - loss + beams - receiver's noise.")
-    say(f"Rate = {bandwidth}Hz x log2(1 + {radio.snr_factor:g} SNR), at full power.")
+    per_hz = f"log2(1 + {radio.snr_factor:g} SNR)"
+    per_hz = f"min({radio.max_bits_per_hz:g}, {per_hz})" if radio.max_bits_per_hz else per_hz
+    alone = " and with no other link on" * radio.interference
+    say(f"Rate = {bandwidth}Hz x {per_hz}, at full power{alone}.")

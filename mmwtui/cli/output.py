@@ -13,6 +13,8 @@ from rich.text import Text
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import printable
 
+_COLUMNS = 80
+
 
 def shown(text: str) -> str:
     return printable(text, ascii_only=not is_utf8())
@@ -36,14 +38,14 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
     heading = zip(*([*title.split("\n"), ""][:depth] for title in header), strict=True)
     lines = [[shown(cell) for cell in row] for row in (*heading, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    text = Text()
+    text, between = Text(), "  " if sum(widths) + 2 * (len(widths) - 1) <= _COLUMNS else " "
     for number, line in enumerate(lines):
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
         cells = (
             c + gap if side == "<" else gap + c
             for c, gap, side in zip(line, gaps, align, strict=True)
         )
-        text.append("  ".join(cells).rstrip() + "\n", "bold" if number < depth else "")
+        text.append(between.join(cells).rstrip() + "\n", "bold" if number < depth else "")
     Console(highlight=False).print(text, soft_wrap=True, end="")
 
 

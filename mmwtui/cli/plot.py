@@ -14,8 +14,9 @@ def plot(
     from mmwtui.study.figures.campaign import plot_campaign
     from mmwtui.study.folder import ResultsFolder
     from mmwtui.study.paper.report import write_report
+    from mmwtui.study.questions.answer import write_answer
 
     results = ResultsFolder(folder)
-    is_paper = results.manifest().get("kind") == "reproduction"
-    for path in (write_report if is_paper else plot_campaign)(results):
+    drawers = {"reproduction": write_report, "study": write_answer}
+    for path in drawers.get(str(results.manifest().get("kind")), plot_campaign)(results):
         say(str(path))

@@ -1,6 +1,6 @@
 """What a run reports. Rates are delivered bits, never admitted ones."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -52,7 +52,7 @@ class Result(Delays):
     control: str
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
-    _problem: Problem | None = field(repr=False, compare=False)  # None if the links changed
+    _problem: Problem | str = field(repr=False, compare=False)  # or why there is none
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -66,15 +66,15 @@ class Result(Delays):
 
     @cached_property
     def _comparison(self) -> tuple[float | None, str]:
-        if self._problem is None:
-            return None, "the network changed"
+        if isinstance(self._problem, str):
+            return None, self._problem
         return share_of(self._problem.optimum(), np.array([f.rate_bps for f in self.flows]))
 
     def as_dict(self) -> dict[str, Any]:
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = self._problem and self._problem.optimum()
+        solution = None if isinstance(self._problem, str) else self._problem.optimum()
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
             _delays_last(asdict(flow) | {"optimum_bps": best and best[k]})
@@ -87,6 +87,10 @@ class Result(Delays):
 def _delays_last(record: dict[str, Any]) -> dict[str, Any]:
     """Keys become columns, and scripts may count on the places of the older ones."""
     return dict(sorted(record.items(), key=lambda item: item[0] in DELAY_KEYS))
+
+
+def without_optimum(result: Result) -> Result:
+    return replace(result, _problem="not asked for")
 
 
 def problem_of(engine: Engine) -> Problem:
@@ -144,7 +148,7 @@ def measure(engine: Engine) -> Result:
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
-        _problem=None if engine.changed_in_window else problem_of(engine),
+        _problem="the network changed" if engine.changed_in_window else problem_of(engine),
     )
 
 

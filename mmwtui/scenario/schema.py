@@ -181,6 +181,13 @@ class Scenario(Table):
     flow: Annotated[tuple[Flow, ...], Field(max_length=limits.MAX_FLOWS)] = ()
     event: Annotated[tuple[Event, ...], Field(max_length=limits.MAX_EVENTS)] = ()
 
+    @property
+    def has_real_radios(self) -> bool:
+        """Whether it sets interference, chains or a cap."""
+        radio, holders = self.radio, (self.bs, self.rn, self.ue, *self.node)
+        has_chains = radio.chains or any(holder.chains for holder in holders)
+        return bool(radio.interference or radio.max_bits_per_hz or has_chains)
+
     def hardware(self, kind: str) -> dict[str, Any]:
         """What a node of this kind has by default. Chains are there only if the kind sets them."""
         return _DEFAULT_HARDWARE[kind] | getattr(self, kind).model_dump(exclude_none=True)

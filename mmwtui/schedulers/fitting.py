@@ -1,8 +1,8 @@
 """Fitting a schedule that was chosen for the paper's ideal radios to the chains and the cap.
 
-The senders stay. If a node has too few chains, the links from senders to the other nodes are taken
-heaviest first while both ends have a chain free. Water-filling then pours the power again, and
-gives no link more than it can use under the cap.
+The senders stay. If a node has too few chains, or the cap frees power for more links, those from
+senders to the other nodes are taken heaviest first while both ends have a chain free. Water-filling
+then pours the power again, and gives no link more than it can use under the cap.
 """
 
 from dataclasses import replace
@@ -15,7 +15,7 @@ from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Bools, Floats, Ints
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, Setting
-from mmwtui.schedulers.radio import INTERFERENCE, Allowance, complications
+from mmwtui.schedulers.radio import CAP, INTERFERENCE, Allowance, complications
 from mmwtui.schedulers.rules.capped import CappedWater, pour_again
 
 
@@ -23,6 +23,7 @@ class Fitting(NamedTuple):
     graph: Graph
     allowance: Allowance
     pours: bool
+    frees_power: bool
     water: CappedWater
     nats: Floats  # [link]: at an even part of the power
     weight: Floats
@@ -56,6 +57,7 @@ def _fitting(setting: Setting) -> Fitting:
         graph=Graph.of(network),
         allowance=allowance,
         pours=pours,
+        frees_power=CAP in complications(network, setting.radio),
         water=CappedWater.of(network),
         nats=setting.rates.nats_alone(share),
         weight=np.zeros(len(links)),
@@ -67,7 +69,7 @@ def _fitting(setting: Setting) -> Fitting:
 
 @kernel
 def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
-    if _lacks_chains(fitting, power):
+    if _lacks_chains(fitting, power) or fitting.frees_power:
         _choose_again(fitting, pressure, power)
     for node in range(len(fitting.sends)):
         if fitting.pours and fitting.sends[node]:

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +31,7 @@ class Run:
     warmup: int
     start: str | None
     trace_every: int | None
+    with_optimum: bool
     version: str = __version__
 
     @property
@@ -48,6 +49,7 @@ class Campaign:
     start: str | None = None
     sweep: Mapping[str, list[Any]] = field(default_factory=dict)
     trace_every: int | None = None
+    with_optimum: bool = True  # to compare each run with
 
     def runs(self) -> list[Run]:
         """Every swept value is checked here, before anything runs."""
@@ -57,12 +59,10 @@ class Campaign:
                 f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign."
             )
         runs: list[Run] = []
-        length = self.frames, self.warmup, self.start, self.trace_every
-        for values in itertools.product(*self.sweep.values()):
-            settings = dict(zip(self.sweep, values, strict=True))
-            scenario = with_settings(self.scenario, settings)
+        shared = self.frames, self.warmup, self.start, self.trace_every, self.with_optimum
+        for settings, scenario in swept_points(self.scenario, self.sweep):
             for seed, policy in itertools.product(self.seeds, self.policies):
-                runs.append(Run(len(runs) + 1, settings, scenario, policy, seed, *length))
+                runs.append(Run(len(runs) + 1, settings, scenario, policy, seed, *shared))
         return runs
 
     def manifest(self) -> dict[str, Any]:
@@ -84,7 +84,15 @@ class Campaign:
             "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
             "trace_every": self.trace_every,
             "scenario": self.scenario.resolved(),
-        }
+        } | ({} if self.with_optimum else {"no_optimum": True})
+
+
+def swept_points(
+    scenario: Scenario, sweep: Mapping[str, list[Any]]
+) -> Iterator[tuple[dict[str, Any], Scenario]]:
+    for values in itertools.product(*sweep.values()):
+        settings = dict(zip(sweep, values, strict=True))
+        yield settings, with_settings(scenario, settings)
 
 
 def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, list[Any]]:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypedDict
 
 from scipy.special import stdtrit
@@ -40,7 +40,7 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record
     rows = []
     for (point, scheduler), by_seed in groups.items():
-        runs, base = list(by_seed.values()), groups.get((point, baseline), {})
+        runs, base = list(by_seed.values()), groups.get((point, baseline), {}).values()
         row = {
             "settings": runs[0]["settings"],
             "scheduler": scheduler,
@@ -49,11 +49,15 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
             "unsettled": sum(not run["settled"] for run in runs),
         }
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
-        for gain, measure in GAINS.items():
-            row[gain] = estimate([_ratio(run, base.get(run["seed"]), measure) for run in runs])
+        row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
         row |= {measure: estimate([run[measure] for run in runs]) for measure in DELAY_KEYS}
         rows.append(row)
     return rows
+
+
+def paired_gain(runs: Iterable[Record], base: Iterable[Record], measure: str) -> Estimate:
+    by_seed = {run["seed"]: run for run in base}
+    return estimate([_ratio(run, by_seed.get(run["seed"]), measure) for run in runs])
 
 
 def _ratio(run: Record, base: Record | None, measure: str) -> float | None:

@@ -36,6 +36,7 @@ def execute(run: Run, on_progress: Callable[[int], None] | None = None) -> Finis
 
 def _simulate(run: Run, on_progress: Callable[[int], None] | None) -> Finished:
     from mmwtui.engine.core import Engine
+    from mmwtui.engine.result import without_optimum
     from mmwtui.engine.simulation import run_and_measure
     from mmwtui.network.build import build_network
     from mmwtui.study.trace import Tracer
@@ -44,6 +45,7 @@ def _simulate(run: Run, on_progress: Callable[[int], None] | None) -> Finished:
     tracer = Tracer(engine, run.trace_every, run.frames) if run.trace_every else None
     advance = partial((tracer or engine).run, on_progress=on_progress)
     result = run_and_measure(engine, run.frames, run.warmup, advance)
+    result = result if run.with_optimum else without_optimum(result)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}
     # Through JSON, so that a fresh record equals one that was stored and read again.
     return Finished(

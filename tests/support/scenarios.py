@@ -93,3 +93,47 @@ def awkward_scenario(path):
     ]
     path.write_text('name = "[bold]"\n' + "".join(nodes))
     return path
+
+
+RADIO_ANSWERS = json.loads((DATA / "radios.json").read_text())
+RADIO_KINDS = {
+    "analog, 1 chain": {"interference": True, "chains": 1},
+    "analog": {"interference": True},
+    "hybrid": {"interference": True, "precoding": "hybrid"},
+    "hybrid, 4 chains, UEs 1": {
+        "interference": True,
+        "precoding": "hybrid",
+        "chains": 4,
+        "ue.chains": 1,
+    },
+    "no interference, 2 chains, UEs 1": {"chains": 2, "ue.chains": 1},
+}
+
+
+def reachable_bps(kind, seed):
+    """A geometric mean rate that an independent search reached on this picocell."""
+    return RADIO_ANSWERS["reachable"][str(seed)][kind]["geomean_rate_bps"]
+
+
+def random_radios(seed, **settings):
+    """A small cell with few chains, and often with interference, either precoding or a cap."""
+    rng = np.random.default_rng(seed)
+    drawn = {"cell.ues": int(rng.integers(2, 7)), "cell.relays": int(rng.integers(1, 4))}
+    drawn |= {"cell.radius_m": 120, "cell.relay_distance_m": 60, "seed": seed}
+    drawn |= {f"{kind}.chains": int(rng.integers(1, 4)) for kind in ("bs", "rn", "ue")}
+    drawn |= {"interference": seed % 3 > 0, "precoding": "hybrid" if seed % 3 == 2 else "analog"}
+    drawn |= {"max_bits_per_hz": rng.uniform(1, 8)} if seed % 2 else {}
+    return load_scenario("picocell", drawn | settings)
+
+
+def random_schedule(rng, network):
+    """Half duplex and within the power budget, whatever the chains."""
+    links, sends = network.links, rng.random(len(network.nodes)) < 0.5
+    power = rng.random(len(links)) * (sends[links.tx] & ~sends[links.rx])
+    return power / np.bincount(links.tx, power).clip(min=1)[links.tx]
+
+
+def shares_of(network, active):
+    """[link], from records with `tx`, `rx` and `power`."""
+    by_ends = {(link.tx, link.rx): link.power for link in active}
+    return np.array([by_ends.get(network.link_ends(k), 0.0) for k in range(len(network.links))])

@@ -16,6 +16,7 @@ from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
 from mmwtui.study.figures import charts, delay
 from mmwtui.study.figures.style import (
+    CAPTION,
     bar_look,
     label,
     legend_below,
@@ -30,7 +31,6 @@ from mmwtui.study.records import Record
 
 Facets = dict[str, list[Record]]  # by the title of their panel
 _MOST_PANELS = 12
-_CAPTION: Any = {"fontsize": 8, "color": "#555555"}
 
 
 class Measure(NamedTuple):
@@ -119,7 +119,7 @@ def _measure_figure(facets: Facets, measure: Measure) -> Figure:
         axes.set_ylim(bottom=0)
     if records[0]["settings"]:
         legend_below(figure, 4)
-    figure.suptitle(_caption(records, measure), **_CAPTION)
+    figure.suptitle(_caption(records, measure), **CAPTION)
     return figure
 
 
@@ -129,7 +129,7 @@ def _trade_off_figure(facets: Facets, rate: Measure) -> Figure:
     legend_below(figure, 4)
     records = [record for runs in facets.values() for record in runs]
     swept = [f"numbers: {label(key)}" for key in records[0]["settings"]][:1]
-    figure.suptitle("; ".join([_caption(records, rate), *swept]), **_CAPTION)
+    figure.suptitle("; ".join([_caption(records, rate), *swept]), **CAPTION)
     return figure
 
 
@@ -140,7 +140,7 @@ def _distribution_figure(facets: Facets) -> Figure:
     caption = f"{counted(len({r['seed'] for r in records}), 'drop')}; marks at 50, 95 and 99%"
     if partly := sum(is_partly_timed(record["timed_share"]) for record in records):
         caption += f"; {counted(partly, 'run')} not fully timed"
-    figure.suptitle(caption, **_CAPTION)
+    figure.suptitle(caption, **CAPTION)
     return figure
 
 

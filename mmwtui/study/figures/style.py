@@ -32,9 +32,10 @@ _LOOKS = {
     "AWARE": ("#CC3311", "8"),
     "PLAN": ("#000000", "*"),
 }
-_USERS_COLOURS = ("#CC3311", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
+_USERS_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
 _LONGEST_LABEL = 32
+CAPTION: Any = {"fontsize": 8, "color": "#555555"}
 _SETTINGS: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,

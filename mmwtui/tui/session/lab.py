@@ -4,13 +4,14 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from mmwtui.capacity.solution import Solution, is_quick_to_solve
+from mmwtui.capacity.solution import Solution
 from mmwtui.control.registry import BUILT_IN, Policy
 from mmwtui.engine.comparison import Problem
 from mmwtui.engine.core import Engine
 from mmwtui.engine.result import problem_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
+from mmwtui.study.defaults import default_scheduler
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.session.track import Track
 
@@ -34,10 +35,8 @@ class Lab:
         return self.tracks[0].engine
 
     def open(self, network: Network, policies: list[Policy], v_factor: float | None = None) -> None:
-        """Start from frame 0; with no schedulers, under MBP, or LOCAL where that cannot reach."""
-        policies = policies or [
-            BUILT_IN["MBP" if is_quick_to_solve(network, "water-filling") else "LOCAL"]
-        ]
+        """Start from frame 0; with no schedulers, under the default one."""
+        policies = policies or [BUILT_IN[default_scheduler(network)]]
         self.tracks = [Track(Engine(network, policy, self._start, v_factor)) for policy in policies]
         affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
         self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
@@ -157,5 +156,6 @@ class Lab:
     def _prepare(self) -> None:
         for track in self.tracks:
             track.engine.compile()
-            if note := track.engine.control.scheduler.note:
-                self._tell(note)
+            scheduler = track.engine.control.scheduler
+            if note := scheduler.caveat or scheduler.note:
+                self._tell(f"{track.engine.policy.name}: {note}")

@@ -1,5 +1,6 @@
 """What the engines tell the screen. Nothing here changes once it is made."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ class FrameView(FrozenArrays):
     reasons: "Reasons"
     queues_before: Floats
     change_bits: Floats  # [node]
+    disturbers: dict[int, tuple[int, float]]  # each link's worst, and by what factor of its SINR
 
     @property
     def network(self) -> Network:
@@ -33,6 +35,13 @@ class FrameView(FrozenArrays):
     @property
     def pressure(self) -> Floats:
         return self.reasons.pressure
+
+    def chains_on(self, node: int) -> int:
+        return self.fan_out[node] + self.fan_in[node]
+
+    def snr_db(self, link: int) -> float:
+        """Of an active link: what its SINR would be with the same power, and no other link on."""
+        return self.network.links.snr_db[link] + 10 * math.log10(self.links[link].power)
 
     def fastest_first(self) -> "list[tuple[int, ActiveLink]]":
         return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
@@ -75,6 +84,7 @@ class Reading(FrozenArrays):
     top_schedules: tuple[tuple[int, tuple[int, ...]], ...]  # frames, and links
     samples: tuple[Sample, ...]
     best: Best
+    ignores_radios: bool
 
 
 @dataclass(frozen=True, eq=False)

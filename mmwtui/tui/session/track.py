@@ -10,6 +10,8 @@ from mmwtui.engine.comparison import Problem, share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
 from mmwtui.engine.result import Result, measure, problem_of
+from mmwtui.rates.disturbers import worst_disturbers
+from mmwtui.rates.radios import Radios
 from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
 
 _MOST_SAMPLES = 600
@@ -22,6 +24,7 @@ class Track:
         self._last: FrameView | None = None
         self._delivered_bits = 0.0
         self._samples: list[Sample] = []
+        self._radios = Radios.of(engine.network, engine.world.rates)
 
     def run(self, frames: int) -> bool:
         """Whether one of the scenario's events changed the network on the way."""
@@ -29,13 +32,16 @@ class Track:
         changed = self._advance(frames - 1)
         before = engine.queue_bits.copy()
         changed |= self._advance(1)
+        links, power = active_links(engine), np.zeros(len(engine.network.links))
+        power[list(links)] = [link.power for link in links.values()]
         self._last = FrameView(
             conditions=engine.conditions,
             policy=engine.policy,
-            links=active_links(engine),
+            links=links,
             reasons=engine.control.reasons(),
             queues_before=before,
             change_bits=(engine.queue_bits - before).sum(axis=1),
+            disturbers=worst_disturbers(self._radios, power),
         )
         return changed
 
@@ -54,6 +60,7 @@ class Track:
             top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
             samples=tuple(self._samples),
             best=self._best(result, optima),
+            ignores_radios=engine.control.scheduler.caveat is not None,
         )
 
     def _advance(self, frames: int) -> bool:

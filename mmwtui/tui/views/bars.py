@@ -3,6 +3,7 @@
 import math
 
 from mmwtui.common.text import counted, format_rate, format_short
+from mmwtui.network.hardware import radio_facts
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
@@ -52,6 +53,22 @@ def draw_header(pane: Pane, scene: Scene) -> None:
         style = "accent reverse bold" if is_shown else "dim"
         x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("key", str(number)))
     pane.spans(max(0, room), 0, clock, Target("key", "space"))
+
+
+def draw_radios(pane: Pane, scene: Scene) -> None:
+    """How they fall short of the ideal; then who ignores that, or else the chains in use."""
+    facts = "; ".join(radio_facts(scene.network))
+    end = pane.write(1, 0, facts[:1].upper() + facts[1:], "text bold")
+    frame, nodes = scene.reading and scene.reading.last, scene.network.nodes
+    limited = [node for node in range(len(nodes)) if nodes.chain_limit(node)]
+    texts, style = [], "dim"
+    if ignoring := [each.policy.name for each in scene.snapshot.readings if each.ignores_radios]:
+        texts, style = [f"{ignoring[0]} ignores this: try AWARE", "Try AWARE"], "warning bold"
+    elif frame and limited:
+        used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
+        texts = [f"{used} in use", f"{used} on"]
+    if text := next((text for text in texts if end + pane.measure(text) + 2 < pane.width), None):
+        pane.write(pane.width - pane.measure(text) - 1, 0, text, style, Target("key", "s"))
 
 
 def draw_figures(pane: Pane, scene: Scene) -> None:

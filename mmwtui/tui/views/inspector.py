@@ -1,5 +1,6 @@
 """The inspector: all about one node, link or flow."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +10,7 @@ from mmwtui.engine.delays import PERCENTILES
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
-from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import (
     delay_text,
@@ -51,6 +52,10 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
     lines = paragraph(pane, why_node(frame, node)) if frame else []
     radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
     lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
+    if chains := nodes.chain_limit(node):
+        lines += [
+            fact(pane, "Chains in use", f"{frame.chains_on(node) if frame else 0} of {chains}")
+        ]
     width = name_width(pane, network, max(4, pane.width - 24))
     lines += heading(f"{'Link':{width + 1}} SNR press. power bit/s")
     for out in np.flatnonzero(links.tx == node).tolist():
@@ -90,6 +95,8 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
         lines += [
             fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
         ]
+        if active and network.scenario.radio.interference:
+            lines += _interference_lines(pane, frame, link)
     mean = reading.result.links[link]
     lines += heading("On average")
     lines += [fact(pane, "Active in", f"{power_text(mean.share_of_frames)} of frames")]
@@ -117,6 +124,16 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
             (amounts, "text"),
         ]
         lines.append(Line(spans, Target("flow", flow)))
+    return lines
+
+
+def _interference_lines(pane: Pane, frame: FrameView, link: int) -> list[Line]:
+    lines = [fact(pane, "SNR at this power", f"{frame.snr_db(link):+.1f} dB")]
+    lines += [fact(pane, "SINR", f"{frame.links[link].sinr_db:+.1f} dB", "text bold")]
+    if link in frame.disturbers:
+        other, factor = frame.disturbers[link]
+        cost = f"{link_name(pane, frame.network, other)}, {10 * math.log10(factor):.1f} dB"
+        lines += [fact(pane, "Hurt by", cost, "warning")._replace(target=Target("link", other))]
     return lines
 
 

@@ -1,35 +1,60 @@
 """This frame's active links, the fastest first."""
 
 from mmwtui.common.text import counted
-from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, draw_lines
-from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction, name_width, power_and_rate
+from mmwtui.tui.views.common import direction, link_name, name_width, power_and_rate
+
+_GRAVE_LOSS_DB = 3
 
 
 def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     network, frame = scene.network, reading.last
-    active = frame.links if frame else {}
-    inside = pane.box(
-        [(counted(len(active), "link"), "text bold"), (" power, bit/s, flow", "dim")]
-    ).padded()
+    title = [(counted(len(frame.links) if frame else 0, "link"), "text bold")]
+    has_interference = network.scenario.radio.interference
+    title += [(" with SINR in dB" if has_interference else " power, bit/s, flow", "dim")]
+    inside = pane.box(title).padded()
     if frame is None:
         return
     width, lines = name_width(pane, network, max(4, inside.width // 7)), []
-    for link, each in frame.fastest_first():
-        style = direction(network, each.flow)
-        spans = [
-            (pane.fit(each.tx, width) + pane.glyphs.head(RIGHT) + pane.fit(each.rx, width), style)
-        ]
-        spans += [(power_and_rate(network, each), "text")]
-        if inside.width >= 2 * width + 30:
-            spans += [(" SDM" if frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender")]
-            spans += [
-                (" SDMA" if frame.fan_in[network.links.rx[link]] > 1 else "     ", "receiver")
-            ]
-        lines.append(
-            Line([*spans, (f" {network.flow_label(each.flow)}", "dim")], Target("link", link))
+    room = inside.width - 2 * width - 12
+    if has_interference:
+        heading = f"{'':{2 * width}} power bit/s SINR SNR" + " hurt by" * _fits_disturber(
+            room, width
         )
+        inside.write(0, 0, heading, "dim")
+        inside = inside.part(0, 1)
+    for link, each in frame.fastest_first():
+        ends = pane.glyphs.head(RIGHT).join(pane.fit(end, width) for end in (each.tx, each.rx))
+        spans = [(ends, direction(network, each.flow)), (power_and_rate(network, each), "text")]
+        if has_interference:
+            spans += _interference(pane, frame, link, _fits_disturber(room, width))
+        else:
+            spans += _traffic(frame, link, has_roles=room >= 18)
+        lines.append(Line(spans, Target("link", link)))
     draw_lines(inside, lines, scene.state.scroll)
+
+
+def _fits_disturber(room: int, name_width: int) -> bool:
+    return room >= 9 + 2 * name_width
+
+
+def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) -> list[Span]:
+    sinr_db, snr_db = frame.links[link].sinr_db, frame.snr_db(link)
+    style = "warning" if snr_db - sinr_db >= _GRAVE_LOSS_DB else "text"
+    spans = [(f"{sinr_db:z5.0f}", style), (f"{snr_db:z4.0f}", "dim")]
+    if has_disturber and link in frame.disturbers:
+        spans += [(f" {link_name(pane, frame.network, frame.disturbers[link][0])}", "dim")]
+    return spans
+
+
+def _traffic(frame: FrameView, link: int, has_roles: bool) -> list[Span]:
+    network = frame.network
+    roles = [
+        (" SDM" if frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
+        (" SDMA" if frame.fan_in[network.links.rx[link]] > 1 else "     ", "receiver"),
+    ]
+    return [*roles * has_roles, (f" {network.flow_label(frame.links[link].flow)}", "dim")]

@@ -24,7 +24,7 @@ _OTHER_VIEWS = {
     "compare": draw_comparison,
 }
 _LEAST_WIDTH_FOR_TWO_COLUMNS = 64
-_LEAST_LINK_ROWS = 10
+_LEAST_LINK_ROWS = 9
 _HELP_SIZE = 80, 23
 
 
@@ -34,10 +34,12 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     below = (bars.draw_figures, bars.draw_sentence, bars.draw_hints)[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
-    bars.draw_header(whole.part(height=1), scene)
+    above = (bars.draw_header, bars.draw_radios)[: 1 + scene.network.scenario.has_real_radios]
+    for y, draw in enumerate(above):
+        draw(whole.part(0, y, height=1), scene)
     for offset, draw in enumerate(below):
         draw(whole.part(0, height - len(below) + offset, height=1), scene)
-    body = whole.part(0, 1, height=height - 1 - len(below))
+    body = whole.part(0, len(above), height=height - len(above) - len(below))
     if scene.reading and state.view in _OTHER_VIEWS:
         _OTHER_VIEWS[state.view](body, scene, scene.reading)
     else:
@@ -66,6 +68,9 @@ def _draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
     if reading:
         title += scheduler_title(reading)
         title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * reading.policy.control.has_v
+    title += [("  ideal radios", "dim")] * (
+        pane.width >= 100 and not network.scenario.has_real_radios
+    )
     draw_map(pane.part(width=pane.width - side_width), scene, reading, title, has_key=True)
     side = pane.part(pane.width - side_width)
     if reading is None:

@@ -26,11 +26,14 @@ def why_link(frame: FrameView, link: int) -> str:
         return (
             f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
         )
-    if (
-        frame.fan_out[sender]
-        and frame.policy.radio == "water-filling"
-        and not frame.policy.scheduler.code
-    ):
+    for end in (sender, receiver):
+        if frame.chains_on(end) == (chains := network.nodes.chain_limit(end)):
+            own = "only chain is" if chains == 1 else f"{chains} chains are"
+            return f"Off: {network.nodes.names[end]}'s {own} in use."
+    scheduler = frame.policy.scheduler
+    if scheduler.plans_for_radios and network.scenario.radio.interference:
+        return f"Off: {name} found no heavier schedule with it, counting the interference."
+    if frame.fan_out[sender] and scheduler.radio == "water-filling" and not scheduler.code:
         return (
             f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
         )

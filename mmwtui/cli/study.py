@@ -1,0 +1,49 @@
+"""`mmwtui study`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mmwtui.cli import options
+from mmwtui.study.questions import QUESTIONS, question_named
+
+_NAMES = " ".join(f"{name}: {question}" for name, question in QUESTIONS.items())
+
+
+def study(
+    name: Annotated[str, typer.Argument(metavar="NAME", help=_NAMES)],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
+    ],
+    drops: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Networks.")] = 20,
+    frames: Annotated[int, options.frames_option(help="Frames in each run, in all.")] = 40_000,
+    jobs: options.JobsOption = 0,
+    cluster: options.ClusterOption = None,
+) -> None:
+    """Answer a question of the field with one figure, over many drops."""
+    from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
+    from mmwtui.cli.output import print_table, say, working
+    from mmwtui.engine.length import checked_length
+    from mmwtui.study.folder import ResultsFolder
+    from mmwtui.study.questions.answer import (
+        answer_rows,
+        campaigns_of,
+        study_manifest,
+        write_answer,
+    )
+
+    question = question_named(name := name.strip().lower())
+    manifest = study_manifest(name, drops, checked_length(frames, None)[0])
+    with ResultsFolder(out).claimed(manifest) as folder:
+        campaigns = [(campaign, out / key) for key, campaign in campaigns_of(manifest).items()]
+        exit_if_failed(run_campaigns(campaigns, options.job_count(jobs), cluster))
+        with working("Drawing the figure"):
+            picture, *_, table = write_answer(folder)
+    heading, (header, *lines) = question.shown(answer_rows(folder))
+    say(QUESTIONS[name], "bold")
+    say(heading)
+    say()
+    print_table(header, lines, "<<".ljust(len(header), ">"))
+    say()
+    say(f"The figure is {picture}, and its numbers are in {table}")

@@ -1,0 +1,23 @@
+"""The schedulers that run when the user names none."""
+
+from mmwtui.capacity.solution import is_quick_to_solve
+from mmwtui.network.model import Network
+
+_SMALL = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN", "MBP+prices"]
+_LARGE = ["MFWPAC", "LOCAL", "LOCAL+prices"]
+_FOR_REAL_RADIOS = ["AWARE", "AWARE+prices"]
+
+
+def default_scheduler(network: Network) -> str:
+    if network.scenario.has_real_radios:
+        return "AWARE"
+    return "MBP" if is_quick_to_solve(network, "water-filling") else "LOCAL"
+
+
+def default_comparison(network: Network, has_real_radios: bool, stored: list[str]) -> list[str]:
+    """A folder that an older release began, with the `stored` schedulers, keeps that default."""
+    for names in (_SMALL, _LARGE):
+        if stored == names[:-1]:
+            return stored
+    names = _SMALL if is_quick_to_solve(network, "water-filling") else _LARGE
+    return names + _FOR_REAL_RADIOS * has_real_radios

@@ -1,0 +1,105 @@
+"""The gain of SDM and SDMA over one-to-one, by chains, precoding and the shape of the arrays.
+
+One scheduler runs throughout, so that only the radios differ. With one chain it is one-to-one.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mmwtui.common.text import counted
+from mmwtui.control.registry import find_policy
+from mmwtui.scenario.load import load_scenario
+from mmwtui.study.campaign import Campaign
+from mmwtui.study.figures import charts
+from mmwtui.study.figures.style import CAPTION, legend_below, panels
+from mmwtui.study.records import Record
+from mmwtui.study.summary import GAINS, estimate, paired_gain
+
+Row = dict[str, Any]
+
+_SCHEDULER = "AWARE+prices"
+_ARRAYS: dict[str, dict[str, Any]] = {
+    "planar": {},
+    "linear": {"bs.array": "1x64", "rn.array": "1x36", "ue.array": "1x16"},
+}
+_RADIOS: dict[str, dict[str, Any]] = {
+    "ideal": {},
+    "hybrid": {"radio.interference": True, "radio.precoding": "hybrid"},
+    "analog": {"radio.interference": True},
+}
+_CHAINS: dict[str, dict[str, Any]] = {
+    **{str(chains): {"radio.chains": chains, "ue.chains": 1} for chains in (1, 2, 4, 8)},
+    "any": {},
+}
+_LOOKS = {
+    "ideal": {"label": "No interference", "color": "#888888", "marker": "o"},
+    "hybrid": {"label": "Hybrid precoding", "color": "#0077BB", "marker": "s"},
+    "analog": {"label": "Analog beams alone", "color": "#CC3311", "marker": "D"},
+}
+_ARRAY_TITLES = {"planar": "Planar arrays: 8x8, 6x6, 4x4", "linear": "The same elements in a row"}
+_GAIN_TITLES = {"sum_rate_gain": "Sum rate", "geomean_rate_gain": "Geometric mean rate"}
+
+
+def campaigns(seeds: range, frames: int) -> dict[str, Campaign]:
+    found, policies = {}, (find_policy(_SCHEDULER),)
+    for arrays, radios, chains in product(_ARRAYS, _RADIOS, _CHAINS):
+        scenario = load_scenario("picocell", _ARRAYS[arrays] | _RADIOS[radios] | _CHAINS[chains])
+        found[f"{arrays}-{radios}-{chains}"] = Campaign(
+            scenario, policies, seeds, frames, frames // 2, with_optimum=False
+        )
+    return found
+
+
+def rows(records: dict[str, list[Record]]) -> list[Row]:
+    """A gain is over the same drop, arrays and precoding with one chain."""
+    found = []
+    for arrays, radios, chains in product(_ARRAYS, _RADIOS, _CHAINS):
+        runs, base = (records[f"{arrays}-{radios}-{each}"] for each in (chains, "1"))
+        row: Row = {"arrays": arrays, "radios": radios, "chains": chains, "drops": len(runs)}
+        row["unsettled"] = sum(not run["settled"] for run in runs)
+        estimates = {key: estimate([run[key] for run in runs]) for key in GAINS.values()}
+        estimates |= {gain: paired_gain(runs, base, key) for gain, key in GAINS.items()}
+        for key, value in estimates.items():
+            row |= {f"{key}_mean": value["mean"], f"{key}_ci95": value["ci95"]}
+        found.append(row)
+    return found
+
+
+def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
+    lines = [["Arrays", "Radios", *(f"{name}\nchains" for name in list(_CHAINS)[1:])]]
+    for group in charts.grouped(rows, lambda row: row["arrays"] + row["radios"]).values():
+        gains = (f"{row['sum_rate_gain_mean']:.2f}" for row in group[1:])
+        lines.append([group[0]["arrays"], group[0]["radios"], *gains])
+    return "Sum rate over that with one chain. UEs have one chain, except under 'any'.", lines
+
+
+def figure(rows: Sequence[Row]) -> Figure:
+    drawn, grid = panels(len(GAINS), len(_ARRAYS), (7.6, 5.8), sharex=True, sharey=True)
+    for (y, gain), (x, arrays) in product(enumerate(GAINS), enumerate(_ARRAYS)):
+        own = [row for row in rows if row["arrays"] == arrays]
+        for radios, group in charts.grouped(own, lambda row: row["radios"]).items():
+            _draw_line(grid[y, x], group, gain, _LOOKS[radios])
+        grid[y, x].axhline(1, color="black", lw=0.6)
+        grid[y, 0].set_ylabel(f"{_GAIN_TITLES[gain]} over one-to-one")
+        grid[0, x].set_title(_ARRAY_TITLES[arrays])
+        grid[-1, x].set_xlabel("Chains at the base station and relays; UEs have one")
+        grid[-1, x].set_xticks(range(len(_CHAINS)), [*list(_CHAINS)[:-1], "any, at\nUEs too"])
+    caption = f"{_SCHEDULER} on {counted(rows[0]['drops'], 'picocell')}, 95% confidence intervals"
+    if unsettled := sum(row["unsettled"] for row in rows):
+        caption += f"; {counted(unsettled, 'run')} unsettled"
+    drawn.suptitle(caption, **CAPTION)
+    legend_below(drawn)
+    return drawn
+
+
+def _draw_line(axes: Axes, group: Sequence[Row], gain: str, look: dict[str, Any]) -> None:
+    """The last step is dotted, since it frees the UEs as well."""
+    mean, error = (charts.numbers([row[f"{gain}_{k}"] for row in group]) for k in ("mean", "ci95"))
+    places = range(len(group))
+    axes.errorbar(places, mean, error, elinewidth=0.8, linestyle="none", **look)
+    axes.plot(places[:-1], mean[:-1], color=look["color"])
+    axes.plot(places[-2:], mean[-2:], color=look["color"], linestyle=":")

@@ -1,0 +1,41 @@
+import csv
+
+import numpy as np
+import pytest
+
+from mmwtui import Simulation, load_scenario
+from tests.support.commands import run, run_json
+
+
+def test_the_study_of_radios_pairs_each_drop_with_its_own_one_to_one_run(tmp_path):
+    command = "study", "radios", "--drops", 2, "--frames", 1000, "--out", "answer", "--jobs", 1
+    printed = run(*command).stdout
+    with (tmp_path / "answer" / "radios.csv").open(encoding="utf-8-sig") as file:
+        rows = {(r["arrays"], r["radios"], r["chains"]): r for r in csv.DictReader(file)}
+
+    def rate(chains, seed):
+        settings = {"chains": chains, "max_bits_per_hz": "none"}
+        simulation = Simulation(load_scenario("real-radios", settings), "AWARE+prices", seed)
+        return simulation.run(1000).sum_rate_bps
+
+    gain = np.mean([rate(4, seed) / rate(1, seed) for seed in (1, 2)])
+    assert float(rows["planar", "hybrid", "4"]["sum_rate_gain_mean"]) == pytest.approx(gain)
+    assert len(rows) == 30 and f"{gain:.2f}" in printed
+    (figure := tmp_path / "answer" / "figures" / "radios.png").unlink()
+    run("plot", "answer")
+    assert figure.stat().st_size > 50_000
+    assert "drops is 2 there and 3 here" in run(*command, "--drops", 3, status=2).stderr
+
+
+def test_an_unknown_study_is_refused(tmp_path):
+    assert "'radios'" in run("study", "radio", "--out", "answer", status=2).stderr
+    assert not (tmp_path / "answer").exists()
+
+
+def test_the_default_comparison_gains_aware_where_any_swept_point_has_real_radios():
+    small = "batch", "--frames", 200, "--set", "ues=2", "--set", "relays=1"
+    runs = run_json(*small, "--sweep", "interference=false,true", "--no-optimum")["runs"]
+    assert [each["scheduler"] for each in runs[-2:]] == ["AWARE", "AWARE+prices"]
+    assert {(each["share_of_optimum"], each["optimum_basis"]) for each in runs} == {
+        (None, "not asked for")
+    }
