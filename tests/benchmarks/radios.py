@@ -11,7 +11,7 @@ FRAMES = {"AWARE": 200_000, "AWARE+prices": 40_000, "PLAN": 40_000, "MBP": 200_0
 
 
 def table():
-    yield "Radios", *FRAMES, "Delay with prices", "AWARE's frames per matching", "With prices"
+    yield "Radios", *FRAMES, "Delay with prices, frames", "AWARE's speed"
     for kind, settings in RADIO_KINDS.items():
         scenario = load_scenario("picocell", settings)
         runs = {
@@ -20,7 +20,12 @@ def table():
         }
         delay = np.mean([run.delay_frames for run in runs["AWARE+prices"]])
         speeds = (frames_per_matching(scenario, name) for name in ("AWARE", "AWARE+prices"))
-        yield kind, *(shares(kind, each) for each in runs.values()), f"{delay:.0f}", *speeds
+        yield (
+            kind,
+            *(shares(kind, each) for each in runs.values()),
+            f"{delay:.0f}",
+            ", ".join(speeds),
+        )
 
 
 def shares(kind, runs):

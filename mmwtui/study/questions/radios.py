@@ -41,7 +41,7 @@ _LOOKS = {
     "analog": {"label": "Analog beams alone", "color": "#CC3311", "marker": "D"},
 }
 _ARRAY_TITLES = {"planar": "Planar arrays: 8x8, 6x6, 4x4", "linear": "The same elements in a row"}
-_GAIN_TITLES = {"sum_rate_gain": "Sum rate", "geomean_rate_gain": "Geometric mean rate"}
+_GAIN_TITLES = {"sum_rate_gain": "Sum rate", "geomean_rate_gain": "Geomean rate"}
 
 
 def campaigns(seeds: range, frames: int) -> dict[str, Campaign]:
