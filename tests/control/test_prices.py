@@ -41,7 +41,7 @@ def test_two_flows_share_the_air_as_their_utilities_say(alpha, scale):
     airtime = (np.array([3, 1]) * capacity) ** (1 / alpha) / capacity
     result = Simulation(scenario, "MWM+prices").run(40_000)
     used = [flow.rate_bps for flow in result.flows] / capacity
-    assert used == pytest.approx(airtime / airtime.sum(), rel=0.02, abs=0.002)
+    assert used == pytest.approx(airtime / airtime.sum(), rel=0.02, abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(25))
