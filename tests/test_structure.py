@@ -72,6 +72,7 @@ def test_the_engine_knows_no_terminal_and_no_clock():
         path
         for layer in LAYERS[: LAYERS.index("study")]
         for path in (ROOT / "mmwtui" / layer).rglob("*.py")
+        if path.name != "watch.py"  # a solve's time limit
     )
     assert not {name.split(".")[0] for name in imports_of(paths)} & {
         "time",
@@ -93,8 +94,7 @@ def test_the_dependencies_are_those_imported():
         provider[m][0].lower().replace("_", "-")
         for m in modules - sys.stdlib_module_names - {"mmwtui"}
     }
-    assert declared - imported == {"highspy"}  # PuLP imports it
-    assert imported <= declared
+    assert imported == declared
 
 
 def test_the_public_api_is_small():

@@ -8,16 +8,22 @@ import numpy as np
 from mmwtui.capacity.goals import Goal
 from mmwtui.capacity.master import Master
 from mmwtui.capacity.pricing import Pricer
+from mmwtui.capacity.watch import Watch
+from mmwtui.common.text import format_gap
 from mmwtui.network.model import Floats, Ints
 
 TARGET_GAP = 1e-6
 _MOST_ROUNDS = 300
-_MOST_WORK = 2e6  # coefficients in the master, over all rounds
+# Work is the coefficients in the master, over all rounds. Past the first limit a search ends, and
+# an exact solve settles for a wider gap.
+_LONG_WORK, _MOST_WORK = 2e6, 3e7
+_LONG_TARGET_GAP = 8e-4
 _MOST_STALLED_ROUNDS = 12
 _IDLE_ROUNDS = 4  # after which an unused schedule is dropped
 _STEPS = (1.0, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01, 0.001, 0.0)
 # The master's prices swing widely, so pricing also looks part way toward the best prices so far.
 _TOWARD_BEST = (0.0, 0.5, 0.8)
+_TOWARD_BEST_WHEN_LONG = (0.5, 0.8, 0.95)
 _SCHEDULES_PER_PRICING = 4
 _DISCOUNT = 0.1
 
@@ -25,6 +31,14 @@ _DISCOUNT = 0.1
 class Bound(NamedTuple):
     ceiling: float
     prices: Floats
+    weight: float  # of the heaviest schedule
+
+
+class _Reach(NamedTuple):
+    """Where pricing looks, around the master's prices."""
+
+    toward_best: tuple[float, ...]
+    discount: float
 
 
 class Mix:
@@ -35,6 +49,7 @@ class Mix:
         self.shares = np.zeros(0)
         self.idle_rounds = np.zeros(0)
         self.rates = np.zeros(flows)
+        self.is_cut_short = False
 
     def add(self, powers: list[Floats], shares: Floats | None = None) -> None:
         """Add schedules; one that is known already only gains the share."""
@@ -72,9 +87,9 @@ class Mix:
         self.idle_rounds = self.idle_rounds[kept]
 
 
-def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal) -> Bound:
-    """Improve the mix until the gap closes, nothing improves, or the work runs out."""
-    best = Bound(math.inf, np.zeros(mix.powers.shape[1]))
+def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal, watch: Watch) -> Bound:
+    """Improve the mix until the gap closes, nothing improves, or work or time runs out."""
+    best = Bound(math.inf, np.zeros(mix.powers.shape[1]), math.inf)
     work, stalled = 0, 0
     for _ in range(_MOST_ROUNDS):
         before = goal.level(mix.rates), best.ceiling
@@ -90,34 +105,49 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal) -> Bound:
         mix.shares += step * (proposal.shares - mix.shares)
         if level > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             mix.drop_idle(master, proposal.prices)
-        best = _price(mix, master, pricer, goal, proposal.prices, best)
+        is_long = work > _LONG_WORK
+        reach = _Reach(_TOWARD_BEST, _DISCOUNT)
+        if is_long:  # near the end, only schedules that are nearly the heaviest help
+            reach = _Reach(_TOWARD_BEST_WHEN_LONG, min(_DISCOUNT, _gap(best, level)))
+        best = _price(mix, master, pricer, goal, proposal.prices, best, reach)
         moved = level > before[0] * (1 + pricer.least_gain)
-        if pricer.is_exact and not pricer.is_slow:
-            moved |= best.ceiling < before[1] * (1 - pricer.least_gain)
+        moved |= pricer.is_exact and best.ceiling < before[1] * (1 - pricer.least_gain)
         stalled = 0 if moved else stalled + 1
-        if not pricer.is_exact and best.ceiling < level:
-            best = Bound(math.inf, proposal.prices)  # the search missed the heaviest schedule
-        is_closed = best.ceiling <= level * (1 + TARGET_GAP)
-        if is_closed or stalled > _MOST_STALLED_ROUNDS or work > _MOST_WORK:
+        if not pricer.is_exact and best.ceiling < level:  # the search missed the heaviest schedule
+            best = Bound(math.inf, proposal.prices, math.inf)
+        is_closed = _gap(best, level) <= (_LONG_TARGET_GAP if is_long else TARGET_GAP)
+        is_spent = work > (_MOST_WORK if pricer.is_exact else _LONG_WORK)
+        if is_closed or is_spent or stalled > _MOST_STALLED_ROUNDS:
+            break
+        if math.isfinite(gap := _gap(best, level)):
+            watch.report(
+                f"Solving {pricer.radio}: gap {'about ' * (not pricer.is_exact)}{format_gap(gap)}"
+            )
+        if watch.is_over():
+            mix.is_cut_short = True
             break
     # A search's lowest ceiling is where it did worst, so those prices are not the truest.
-    return best if pricer.is_exact else Bound(best.ceiling, proposal.prices)
+    return best if pricer.is_exact else best._replace(prices=proposal.prices)
+
+
+def _gap(best: Bound, level: float) -> float:
+    return best.ceiling / max(level, 1e-300) - 1
 
 
 def _price(
-    mix: Mix, master: Master, pricer: Pricer, goal: Goal, latest: Floats, best: Bound
+    mix: Mix, master: Master, pricer: Pricer, goal: Goal, latest: Floats, best: Bound, reach: _Reach
 ) -> Bound:
     powers = []
-    for toward_best in _TOWARD_BEST if math.isfinite(best.ceiling) else (0.0,):
+    for toward_best in reach.toward_best if math.isfinite(best.ceiling) else (0.0,):
         prices = toward_best * best.prices + (1 - toward_best) * latest
         powers.append(pricer.heaviest_schedule(prices))
         weight = float(prices @ master.capacity(powers[-1]))
         ceiling = goal.ceiling(pricer.route_costs(prices), weight)
         if ceiling < best.ceiling or math.isinf(best.ceiling):
-            best = Bound(ceiling, prices)
+            best = Bound(ceiling, prices, weight)
         # Discounting the links just served brings out the schedules that complement it.
         for _ in range(_SCHEDULES_PER_PRICING - 1):
-            prices = prices * (1 - _DISCOUNT * (powers[-1] > 0))
+            prices = prices * (1 - reach.discount * (powers[-1] > 0))
             powers.append(pricer.heaviest_schedule(prices))
     mix.add(powers)
     return best

@@ -11,7 +11,6 @@ from mmwtui.schedulers.aware import scheduler as aware
 from mmwtui.schedulers.base import (
     CompiledScheduler,
     OutOfReach,
-    PythonScheduler,
     Scheduler,
     Setting,
     as_function,
@@ -19,6 +18,8 @@ from mmwtui.schedulers.base import (
 from mmwtui.schedulers.heuristic import local_search
 from mmwtui.schedulers.radio import complications, fixed_shares
 from mmwtui.schedulers.registry import exact_method
+
+_LOCAL_FRAMES = 30  # each starts from the last; on ten cells they come within 0.2% of the heaviest
 
 
 def exact_pricer(network: Network, radio: str) -> Scheduler | None:
@@ -37,22 +38,21 @@ class Pricer:
     def __init__(self, conditions: Conditions, radio: str, rates: Rates) -> None:
         network = conditions.network
         self._setting = Setting(network, radio, rates)
-        self._router = Router(network)
+        self.radio, self._router = radio, Router(network)
         self._is_open = conditions.is_open
         self.full_power = fixed_shares(network, radio)
         exact, self._has_real_radios = exact_pricer(network, radio), complications(network, radio)
         self._is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self._has_real_radios
-        self.is_slow = isinstance(exact, PythonScheduler)
         scheduler = exact if exact and self.is_exact else self._search()
         self._decide = as_function(scheduler, len(network.links))
 
     @property
     def least_gain(self) -> float:
         """That is worth another round. A large network's last digits are not worth the wait."""
-        if not self._is_small:
-            return 1e-3
-        return 1e-8 if self.is_exact else 1e-4
+        if self.is_exact:
+            return 1e-8
+        return 1e-4 if self._is_small or not self._has_real_radios else 1e-3
 
     def route_costs(self, prices: Floats) -> Floats:
         return self._router.price(np.where(self._is_open, prices, np.inf))
@@ -63,6 +63,8 @@ class Pricer:
 
     def heaviest_schedule(self, prices: Floats) -> Floats:
         try:
+            for _ in range(0 if self.is_exact or self._has_real_radios else _LOCAL_FRAMES):
+                self._decide(prices * self._is_open)
             return self._decide(prices * self._is_open)
         except SolverError:
             self.is_exact = self._is_small = False

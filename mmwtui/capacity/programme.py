@@ -4,7 +4,8 @@ Variables: time shares, arcs, terminals, then the model's. Rows: nodes, links, f
 Each is scaled to about 1, since links and flows differ by many orders of magnitude.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -65,7 +66,12 @@ def programme_for(arcs: Commodities, full: Floats, supply: Floats, model: Model)
     ]
     fixed = -(model.variable < 0).astype(float)
     limit = np.hstack([np.zeros(first_flow), fixed, 1.0, model.most[capped], 0 * variables])
-    entries = (np.broadcast_arrays(*block) for block in blocks)
-    rows, columns, values = map(np.hstack, zip(*entries, strict=True))
-    matrix = csc_array((values, (rows, columns)), shape=(len(limit), len(variables)))
+    matrix = matrix_of(blocks, (len(limit), len(variables)))
     return Programme(matrix, limit, len(supply), arc_unit, terminal_unit, row_unit)
+
+
+def matrix_of(blocks: Iterable[tuple[Any, Any, Any]], shape: tuple[int, int]) -> csc_array:
+    """Each block has rows, columns and values, which broadcast against each other."""
+    entries = ([part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks)
+    rows, columns, values = map(np.hstack, zip(*entries, strict=True))
+    return csc_array((values, (rows, columns)), shape=shape)

@@ -1,26 +1,24 @@
-"""The optimum of one network under one radio model, as arrays."""
+"""The best rates found for one network under one radio model, as arrays."""
 
+import pickle
+import zlib
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from mmwtui.capacity.commodities import Commodities, Route, link_loads, roots_of
-from mmwtui.capacity.generation import Bound, Mix, generate
-from mmwtui.capacity.goals import Goal, Headroom, Utility
-from mmwtui.capacity.master import Master, Usage
-from mmwtui.capacity.pricing import Pricer, exact_pricer
-from mmwtui.errors import InputError
+from mmwtui.capacity.commodities import Route, link_loads
+from mmwtui.capacity.goals import Goal
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Bools, Floats, FrozenArrays, Ints, Network
-from mmwtui.rates.model import Rates
-from mmwtui.rates.radios import Radios
-from mmwtui.schedulers.base import CompiledScheduler
+from mmwtui.network.model import Bools, Floats, FrozenArrays, Network
 
-MOST_FLOWS = 1_000
-MOST_ARCS = 20_000
 LARGEST_CLOSED_GAP = 1e-3
-_MOST_FLOWS_FOR_A_QUICK_SOLVE = 200
+
+
+class Question(NamedTuple):
+    """All that an optimum depends on."""
+
+    conditions: Conditions
+    radio: str
+    margin: float = 1.0  # by which the fixed rates are multiplied
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +31,12 @@ class Solution(FrozenArrays):
     capacity_bits: Floats  # [schedule, link]: the true rates
     routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
     prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
+    heaviest: float | None  # the most Σ price × rate / Cmax of a schedule; None after a search
+    goal: Goal | None  # what was maximised last
+    level: float  # that it reached
     has_utility: bool  # whether any elastic flow is served
-    gap: float | None  # the true optimum is at most this fraction higher; None if unproven
+    is_lower_bound: bool  # not proven to within the largest closed gap
+    is_cut_short: bool  # by the time limit or the user
     headroom: float | None  # the most by which the fixed rates could be multiplied
 
     @property
@@ -46,10 +48,6 @@ class Solution(FrozenArrays):
         return self.conditions.reachable
 
     @property
-    def is_lower_bound(self) -> bool:
-        return self.gap is None or self.gap > LARGEST_CLOSED_GAP
-
-    @property
     def carries_fixed_rates(self) -> bool:
         return self.headroom is None or self.headroom >= 1
 
@@ -58,76 +56,11 @@ class Solution(FrozenArrays):
         """[link]: the bits that it carries in a mean frame."""
         return link_loads(self.routes, len(self.network.links))
 
+    def packed(self) -> bytes:
+        """Without its network, for another process of the campaign, which draws the same one."""
+        return zlib.compress(pickle.dumps(vars(self) | {"conditions": self.conditions.blocked}))
 
-def is_solvable(network: Network) -> bool:
-    commodities = len(roots_of(network, np.arange(len(network.flows))))
-    return len(network.flows) <= MOST_FLOWS and commodities * len(network.links) <= MOST_ARCS
-
-
-def is_quick_to_solve(network: Network, radio: str) -> bool:
-    """Whether that takes seconds, and the radio model's exact scheduler reaches the network."""
-    is_small = is_solvable(network) and len(network.flows) <= _MOST_FLOWS_FOR_A_QUICK_SOLVE
-    return is_small and isinstance(exact_pricer(network, radio), CompiledScheduler)
-
-
-def solve(conditions: Conditions, radio: str, margin: float = 1.0) -> Solution:
-    """The optimum of the network as it stands, with the fixed rates times `margin`.
-
-    It is solved once, and then remembered.
-    """
-    if not is_solvable(network := conditions.network):
-        raise InputError(
-            f"{network.scenario.name}: the optimum is solved for up to {MOST_FLOWS:,} flows and "
-            f"{MOST_ARCS:,} directed links times groups of flows with a common end. "
-            "Use a smaller network, or LOCAL from a cold start."
-        )
-    return _solve(conditions, radio, margin)
-
-
-@lru_cache(maxsize=32)
-def _solve(conditions: Conditions, radio: str, margin: float) -> Solution:
-    network, reachable = conditions.network, conditions.reachable
-    to_cmax = margin * network.frame_s / network.max_capacity_bits
-    demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
-    fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
-    mix = Mix(len(network.links), len(network.flows))
-    bound, usage = Bound(0.0, np.zeros(len(network.links))), Usage(mix.shares, mix.powers, {})
-    true_rates, level, headroom, has_utility = Rates.of(conditions), 0.0, None, False
-    pricer = Pricer(conditions, radio, true_rates)
-    if reachable.any():
-        size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.full_power_bits)
-        size[fixed] = np.minimum(size, demand)[fixed]
-        master = Master(network, Commodities(conditions, size), pricer.full_power, true_rates)
-
-        def maximise(goal: Goal, flows: Ints, free_time: float) -> tuple[Bound, Usage, float]:
-            mix.serve_in_turn(master, pricer, flows, free_time)
-            bound = generate(mix, master, pricer, goal)
-            usage = master.realise(mix.powers, goal.useful(mix.rates))
-            return bound, usage, goal.level(usage.rates(len(demand)))
-
-        if len(fixed):
-            bound, usage, level = maximise(Headroom(fixed, demand[fixed]), fixed, 1.0)
-            headroom = level
-        if has_utility := len(elastic) > 0 and (headroom is None or headroom > 1):
-            alpha = network.scenario.traffic.fairness
-            goal = Utility(elastic, network.weights[elastic], alpha, fixed, demand[fixed])
-            bound, usage, level = maximise(goal, elastic, 1 - 1 / headroom if headroom else 1.0)
-
-    # Fixed rates were scaled up as far as they go; cut each flow back to what its source admits.
-    found = usage.rates(len(demand))
-    rates = np.minimum(found, np.where(demand > 0, demand, 1.0))
-    to_bits = network.max_capacity_bits * rates / found.clip(min=1e-300)
-    gap = max(0.0, bound.ceiling / max(level, 1e-300) - 1)
-    return Solution(
-        conditions=conditions,
-        radio=radio,
-        rates_bits=rates * network.max_capacity_bits,
-        shares=usage.shares,
-        powers=usage.powers,
-        capacity_bits=Radios.of(network, true_rates).bits_of(usage.powers),
-        routes=tuple((route, rate * to_bits[route.flow]) for route, rate in usage.routes.items()),
-        prices=bound.prices,
-        has_utility=has_utility,
-        gap=min(gap, 1e100) if pricer.is_exact else None,
-        headroom=headroom and headroom * margin,
-    )
+    @classmethod
+    def unpacked(cls, packed: bytes, network: Network) -> "Solution":
+        parts = pickle.loads(zlib.decompress(packed))
+        return cls(**parts | {"conditions": Conditions(network, parts["conditions"])})

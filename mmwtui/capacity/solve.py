@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mmwtui.capacity.solution import Solution, solve
+from mmwtui.capacity.ceiling import Ceiling, ceiling_of
+from mmwtui.capacity.optimiser import solve
+from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Solution
 from mmwtui.capacity.utility import summarise_rates
+from mmwtui.capacity.watch import Watch
 from mmwtui.common.text import spoken_list
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
@@ -56,34 +59,47 @@ class Optimum:
     sum_rate_bps: float
     geomean_rate_bps: float | None
     utility: float | None
-    gap: float | None  # proven: no rates are worth more than this fraction above these
-    is_lower_bound: bool
+    gap: float  # proven: no rates are worth more than this fraction above these
+    is_lower_bound: bool  # the gap is over 0.1%: these rates are the best found
     fixed_rate_headroom: float | None  # the most by which all fixed rates could be multiplied
     flows: tuple[OptimalFlow, ...]
     schedules: tuple[Schedule, ...]
     bottlenecks: tuple[Bottleneck, ...]  # the loaded links, dearest first
     notes: tuple[str, ...]
+    ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
 def solve_capacity(
-    scenario: Scenario, radio: str = "water-filling", seed: int | None = None
+    scenario: Scenario,
+    radio: str = "water-filling",
+    seed: int | None = None,
+    time_limit_s: float | None = None,
 ) -> Optimum:
-    """Maximise the scenario's utility over all schedules, time shares and routes."""
-    solution = solve(Conditions(build_network(scenario, seed)), radio_named(radio))
+    """Maximise the scenario's utility over all schedules, time shares and routes.
+
+    After about `time_limit_s` seconds it gives the best found, beside a proven ceiling.
+    """
+    with Watch(time_limit_s).kept():
+        return optimum_of(Conditions(build_network(scenario, seed)), radio_named(radio))
+
+
+def optimum_of(conditions: Conditions, radio: str) -> Optimum:
+    solution = solve(conditions, radio)
+    ceiling = ceiling_of(solution)
     network, counted = solution.network, solution.reachable
     rates_bps = solution.rates_bits / network.frame_s
-    alpha = scenario.traffic.fairness
+    alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
     return Optimum(
         radio=solution.radio,
         sum_rate_bps=float(rates_bps.sum()),
         geomean_rate_bps=geomean,
         utility=utility,
-        gap=solution.gap,
-        is_lower_bound=solution.is_lower_bound,
+        gap=ceiling.gap,
+        is_lower_bound=ceiling.gap > LARGEST_CLOSED_GAP,
         fixed_rate_headroom=solution.headroom,
         flows=tuple(
             OptimalFlow(*network.flow_ends(flow), rate)
@@ -107,7 +123,8 @@ def solve_capacity(
             )
         ),
         bottlenecks=_bottlenecks(solution),
-        notes=_notes(solution),
+        notes=_notes(solution, ceiling),
+        ceiling_geomean_rate_bps=ceiling.geomean_bps,
     )
 
 
@@ -127,20 +144,14 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     )
 
 
-def _notes(solution: Solution) -> tuple[str, ...]:
-    scenario = solution.network.scenario
+def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
+    scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
     notes = [network_note(solution.network, solution.reachable), precoding_note(scenario)]
-    if hard := complications(solution.network, solution.radio):
-        notes.append(
-            f"With {spoken_list(hard, 'and')}, schedules are found by search: these rates can be "
-            "had, but are a lower bound."
-        )
-    elif solution.gap is None:
-        notes.append("Too large for exact pricing: these rates can be had, but are a lower bound.")
-    elif solution.is_lower_bound:
-        notes.append("The gap did not close: these rates can be had, but are a lower bound.")
+    if not proven:
+        notes.append(f"{_why_open(solution)}: these rates can be had, but are a lower bound.")
+    if not proven and scenario.radio.interference:
+        notes.append("The ceiling leaves interference out, so it may lie far above the optimum.")
     if not solution.carries_fixed_rates:
-        proven = not solution.is_lower_bound
         notes.append(
             f"The fixed rates {'cannot be' if proven else 'were not'} carried: "
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
@@ -149,3 +160,13 @@ def _notes(solution: Solution) -> tuple[str, ...]:
     if scenario.event:
         notes.append("The optimum is that of the network with no link blocked.")
     return tuple(note for note in notes if note)
+
+
+def _why_open(solution: Solution) -> str:
+    if solution.is_cut_short:
+        return "Stopped early"
+    if hard := complications(solution.network, solution.radio):
+        return f"With {spoken_list(hard, 'and')}, schedules are found by search"
+    if solution.heaviest is None:
+        return "On a network this wide, schedules are found by search"
+    return "The gap did not close"

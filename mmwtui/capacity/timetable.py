@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.commodities import Route
-from mmwtui.capacity.solution import Solution, solve
+from mmwtui.capacity.optimiser import solve
+from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.utility import equivalent_rate
 from mmwtui.common.files import write_csv
 from mmwtui.network.conditions import Conditions
@@ -33,13 +34,18 @@ class Timetable(NamedTuple):
     pace_bits: Floats  # [flow, node]: what a source admits in each frame
 
 
-@lru_cache(maxsize=4)
 def plan(conditions: Conditions) -> Timetable:
-    """The shortest period that loses next to nothing by rounding to whole frames."""
-    network, solution, margin = conditions.network, solve(conditions, "water-filling"), 1.0
+    solution, margin = solve(conditions, "water-filling"), 1.0
     if solution.headroom and solution.headroom > 1:
         margin = min(_FIXED_RATE_MARGIN, 1 + (solution.headroom - 1) / 4)
         solution = solve(conditions, "water-filling", margin)
+    return _timetable(solution, margin)
+
+
+@lru_cache(maxsize=4)
+def _timetable(solution: Solution, margin: float) -> Timetable:
+    """The shortest period that loses next to nothing by rounding to whole frames."""
+    network = solution.network
     wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
     is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
     counted = wanted > 0

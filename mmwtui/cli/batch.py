@@ -53,6 +53,7 @@ def batch(
     no_optimum: Annotated[
         bool, typer.Option("--no-optimum", help="Leave out the share of the optimum.")
     ] = False,
+    time_limit: options.TimeLimitOption = None,
     flows: Annotated[bool, typer.Option("--flows", help="Show each flow of each run.")] = False,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -72,7 +73,9 @@ def batch(
     policies = _policies(scheduler or _default_names(network, swept, out))
     base = _baseline(baseline, policies)
     seeds = range(network.seed, network.seed + drops)
-    campaign = Campaign(chosen, policies, seeds, *length, start, swept, trace, not no_optimum)
+    campaign = Campaign(
+        chosen, policies, seeds, *length, start, swept, trace, not no_optimum, time_limit
+    )
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
     for note in [] if swept else _slow_solver_notes(network, policies):

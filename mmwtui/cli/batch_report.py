@@ -63,7 +63,10 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         say("Timed: the rest, the slowest bits, date from a warm start. Run more frames.")
     for basis in sorted({record["optimum_basis"] for record in records}):
         names = dict.fromkeys(r["scheduler"] for r in records if r["optimum_basis"] == basis)
-        if basis.endswith(("optimum", "lower bound")):
+        if basis.endswith("lower bound"):
+            say(f"Of optimum, for {name_list(names)}: against the best mix found, a lower bound.")
+            say("`mmwtui capacity` gives a proven ceiling beside it.")
+        elif basis.endswith("optimum"):
             say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
         else:
             say(f"No share of the optimum for {name_list(names)}: {basis}.")

@@ -1,11 +1,17 @@
 """`mmwtui capacity`."""
 
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mmwtui.cli import options
+
+if TYPE_CHECKING:
+    from mmwtui.capacity.watch import Watch
 
 
 def capacity(
@@ -23,23 +29,33 @@ def capacity(
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write PLAN's timetable as CSV.")
     ] = None,
+    time_limit: options.TimeLimitOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Solve for the best possible rates, with a proven gap."""
-    from mmwtui.capacity.solve import solve_capacity
+    """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
+    from mmwtui.capacity.solve import optimum_of
     from mmwtui.capacity.timetable import plan, save_timetable
+    from mmwtui.capacity.watch import Watch
     from mmwtui.cli.capacity_report import print_optima
     from mmwtui.cli.output import print_json, warn, working
+    from mmwtui.common.text import spoken_list
     from mmwtui.network.build import build_network
     from mmwtui.network.conditions import Conditions
     from mmwtui.schedulers.radio import RADIOS, radio_named
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
-    names = radio if radio and "all" not in radio else RADIOS
-    optima = []
-    for name in list(dict.fromkeys(map(radio_named, names))):
-        with working(f"Solving {name} (compiling on first use)"):
-            optima.append(solve_capacity(network.scenario, name, network.seed))
+    names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
+    conditions, optima, planned = Conditions(network), [], None
+    with working("Solving (compiling on first use)") as show:
+        watch = Watch(time_limit, lambda doing: show(f"{doing}. Ctrl-C takes the best so far."))
+        with watch.kept(), _stopped_by_ctrl_c(watch):
+            for name in names:
+                show(f"Solving {name} (compiling on first use)")
+                optima.append(optimum_of(conditions, name))
+                if watch.is_stopped:
+                    break
+            if timetable and (not watch.is_stopped or optima[-1].radio == "water-filling"):
+                planned = plan(conditions)
     if as_json:
         about = {"scenario": network.scenario.name, "seed": network.seed}
         print_json(about | {"optima": [optimum.as_dict() for optimum in optima]})
@@ -48,7 +64,25 @@ def capacity(
     for note in dict.fromkeys(note for optimum in optima for note in optimum.notes):
         radios = [optimum.radio for optimum in optima if note in optimum.notes]
         warn(note if len(radios) == len(optima) else f"{', '.join(radios)}: {note}")
-    if timetable:
-        planned = plan(Conditions(network))
+    if timetable and planned:
         save_timetable(network, planned, timetable)
         warn(f"Wrote {timetable}: it repeats every {len(planned.first) - 1:,} frames.")
+    if watch.is_stopped:
+        left = [*list(names)[len(optima) :], *["the timetable"] * bool(timetable and not planned)]
+        warn(f"Stopped before {spoken_list(left, 'and')}." if left else "Stopped.")
+        raise typer.Exit(130)
+
+
+@contextmanager
+def _stopped_by_ctrl_c(watch: "Watch") -> Iterator[None]:
+    """A second Ctrl-C leaves at once."""
+
+    def stop(*_: object) -> None:
+        watch.is_stopped = True
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

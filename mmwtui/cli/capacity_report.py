@@ -4,29 +4,41 @@ from collections.abc import Sequence
 
 from mmwtui.capacity.solve import Optimum
 from mmwtui.cli.output import print_table, say
-from mmwtui.common.text import format_number, format_rate
+from mmwtui.common.text import format_gap, format_number, format_rate
 from mmwtui.network.model import Network
 
 _BOTTLENECKS_SHOWN = 10
 
 
 def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
-    say(f"{network.scenario.name}, seed {network.seed}: the optimum", "bold")
+    is_open = any(optimum.is_lower_bound for optimum in optima)
+    title = "the best found, and a proven ceiling" if is_open else "the optimum"
+    say(f"{network.scenario.name}, seed {network.seed}: {title}", "bold")
     say()
+    header = [
+        "Radio model",
+        "Sum rate",
+        "Geomean",
+        *["Ceiling"] * is_open,
+        "Utility",
+        "Gap",
+        "Schedules",
+    ]
     rows = (
         [
             optimum.radio,
             format_rate(optimum.sum_rate_bps),
             format_rate(optimum.geomean_rate_bps),
+            *[format_rate(optimum.ceiling_geomean_rate_bps)] * is_open,
             format_number(optimum.utility, ".6g"),
-            "lower bound" if optimum.gap is None else f"{optimum.gap:.0e}",
+            format_gap(optimum.gap),
             str(len(optimum.schedules)),
         ]
         for optimum in optima
     )
-    print_table(
-        ["Radio model", "Sum rate", "Geomean", "Utility", "Gap", "Schedules"], rows, "<>>>>>"
-    )
+    print_table(header, rows, "<" + ">" * (len(header) - 1))
+    if is_open:
+        say("The rates can be had, so they are a lower bound. No geomean can pass the ceiling.")
     for optimum in optima:
         if optimum.fixed_rate_headroom is not None:
             say(f"{optimum.radio}: {optimum.fixed_rate_headroom:.4g} times the fixed rates fit.")

@@ -1,7 +1,9 @@
 """The options that several commands share."""
 
+import math
 import os
 import re
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -25,6 +27,13 @@ def _start(text: str) -> str:
     if text.strip().lower() not in ("cold", "warm"):
         raise typer.BadParameter(f"{text!r} is neither cold nor warm.")
     return text.strip().lower()
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise typer.BadParameter(f"{text!r} is not a number of seconds above 0.")
 
 
 def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
@@ -55,6 +64,12 @@ StartOption = Annotated[
         metavar="cold|warm",
         help="From nothing, or from the optimum. Default: warm where it can be had, but cold "
         "under prices.",
+    ),
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        parser=_seconds, metavar="SECONDS", help="For each optimum; then take the best found."
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]

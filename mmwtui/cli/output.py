@@ -2,8 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from rich.cells import cell_len
@@ -14,6 +15,7 @@ from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import printable
 
 _COLUMNS = 80
+SECONDS_BETWEEN_LOG_LINES = 15
 
 
 def shown(text: str) -> str:
@@ -50,11 +52,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 
 @contextmanager
-def working(text: str) -> Iterator[None]:
-    """A spinner on standard error, if that is a terminal."""
-    with (
-        Console(stderr=True).status(Text(text), spinner="line")
-        if sys.stderr.isatty()
-        else nullcontext()
-    ):
-        yield
+def working(text: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on standard error, and a way to change its text; in a log, a line now and then."""
+    last_line = time.monotonic()
+
+    def log(doing: str) -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line > SECONDS_BETWEEN_LOG_LINES:
+            last_line = time.monotonic()
+            warn(doing)
+
+    if sys.stderr.isatty():
+        with Console(stderr=True).status(Text(text), spinner="line") as status:
+            yield lambda doing: status.update(Text(doing))
+    else:
+        yield log

@@ -9,11 +9,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from mmwtui.cli.charset import is_utf8
-from mmwtui.cli.output import shown, warn
+from mmwtui.cli.output import SECONDS_BETWEEN_LOG_LINES, shown, warn
 from mmwtui.study import runner
-from mmwtui.study.campaign import Run
-
-_SECONDS_BETWEEN_LOG_LINES = 15
 
 
 @contextmanager
@@ -37,21 +34,23 @@ def progress_bar(total_frames: int) -> Iterator[runner.Progress]:
         speed_estimate_period=600,
     )
     task = bar.add_task("Starting", total=total_frames)
-    unshown, last_shown = 0, 0.0
+    unshown, last_shown, first = 0, 0.0, ""
 
-    def advance(run: Run, frames: int) -> None:
-        nonlocal last_line, last_shown, unshown
+    def advance(doing: str, frames: int) -> None:
+        nonlocal first, last_line, last_shown, unshown
         unshown, now = unshown + frames, time.monotonic()
         # Rich estimates from its last 1,000 updates, which should span several runs.
         if frames and now - last_shown < 0.25:
             return
-        is_first = not frames and not unshown and not bar.tasks[0].completed
-        label = shown(run.label) + (" (compiling on first use)" if is_first else "")
+        first = first or doing
+        is_first = doing == first and not unshown and not bar.tasks[0].completed
+        label = shown(doing) + (" (compiling on first use)" if is_first else "")
         bar.update(task, advance=unshown, description=label)
         unshown, last_shown = 0, now
-        if not is_live and now - last_line > _SECONDS_BETWEEN_LOG_LINES:
+        if not is_live and now - last_line > SECONDS_BETWEEN_LOG_LINES:
             last_line, left = now, bar.tasks[0].time_remaining
-            warn(f"{bar.tasks[0].percentage:.0f}% done" + (f", {left:.0f} s left" if left else ""))
+            done = f"{bar.tasks[0].percentage:.0f}% done" + (f", {left:.0f} s left" if left else "")
+            warn(done if frames else f"{done}. {doing}")
 
     if is_live:
         with bar:

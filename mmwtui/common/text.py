@@ -84,3 +84,9 @@ def rate_unit(largest_bps: float) -> tuple[float, str]:
     """A unit in which the largest rate reads as 2 to 2,000: (1e9, 'Gbit/s')."""
     prefix = si_prefixed(largest_bps / 2)[1]
     return 1000.0 ** ("", "k", "M", "G", "T").index(prefix), f"{prefix}bit/s"
+
+
+def format_gap(gap: float) -> str:
+    if gap < 1e-4:
+        return f"{gap:.0e}"
+    return f"{gap:.2%}" if gap < 0.1 else f"{gap:.0%}" if gap < 100 else "over 9999%"

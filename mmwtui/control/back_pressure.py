@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.capacity.solution import is_quick_to_solve
+from mmwtui.capacity.optimiser import is_quick_to_solve
 from mmwtui.capacity.warm_start import settled_queues
 from mmwtui.common.text import format_bits
 from mmwtui.compiled.jit import kernel, signed
@@ -14,7 +14,7 @@ from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.slopes import Slopes, find_pressures, steepest_flow
 from mmwtui.control.traffic import ELASTIC, Traffic, draw_arrivals
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats
+from mmwtui.network.model import Floats, Network
 from mmwtui.schedulers.registry import SchedulerSpec
 
 _LONGEST_QUEUE = 1e9  # in Cmax; a steep utility asks for more, and a frame's bits would round away
@@ -32,12 +32,14 @@ class BackPressure(Control):
     def move(self) -> Step:
         return Step(_move, self.world, self._slopes, Forwarding.of(self.network), self._knee_bits)
 
-    def start(self, asked: str | None) -> str:
+    @classmethod
+    def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
         """Warm, by default, wherever the optimum is quick to solve."""
-        is_wanted = asked == "warm" or (
-            not asked and is_quick_to_solve(self.network, self.spec.radio)
-        )
-        if is_wanted and (solution := self._optimum_to_start_from()):
+        default = "warm" if not asked and is_quick_to_solve(network, radio) else None
+        return super().wants_optimum(network, radio, asked or default)
+
+    def start(self, asked: str | None) -> str:
+        if solution := self._optimum_to_start_from(asked):
             bits = settled_queues(solution, self._v_factor)
             if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
                 self.world.queues.replace_bits(bits)

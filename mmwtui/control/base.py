@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mmwtui.capacity.solution import Solution, solve
+from mmwtui.capacity.optimiser import solve
+from mmwtui.capacity.solution import Solution
 from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
 from mmwtui.control.air import Air
@@ -66,6 +67,11 @@ class Control(ABC):
         self.network = conditions.network
         self.scheduler = self._build_scheduler()
 
+    @classmethod
+    def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
+        """Whether it solves the optimum before frame 0, when that start is asked for."""
+        return asked == "warm" and _has_elastic_flows(network)
+
     @abstractmethod
     def press(self) -> Step:
         """Sets each link's pressure. It changes nothing else that lasts, so it may be repeated."""
@@ -100,9 +106,13 @@ class Control(ABC):
     def _build_scheduler(self) -> Scheduler:
         return self.spec.build(Setting(self.network, self.spec.radio, self.world.rates))
 
-    def _optimum_to_start_from(self) -> Solution | None:
-        """Fixed rates alone set no prices, so they start cold."""
-        if all(flow.rate_bps for flow in self.network.flows):
+    def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
+        if not self.wants_optimum(self.network, self.spec.radio, asked):
             return None
         solution = solve(self.conditions, self.spec.radio)
         return solution if solution.has_utility else None
+
+
+def _has_elastic_flows(network: Network) -> bool:
+    """Fixed rates alone set no prices, so they start cold."""
+    return not all(flow.rate_bps for flow in network.flows)

@@ -14,6 +14,7 @@ from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_line
 if TYPE_CHECKING:
     from mmwtui.control.base import Control, World
     from mmwtui.network.conditions import Conditions
+    from mmwtui.network.model import Network
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,14 @@ class Policy:
         return replace(self, scheduler=self.scheduler.reread())
 
     def build(self, world: "World", conditions: "Conditions") -> "Control":
-        control = resolve_name(f"mmwtui.control.{self.control.home}")
-        return control(world, conditions, self.scheduler)
+        return self._control_class(world, conditions, self.scheduler)
+
+    def wants_optimum(self, network: "Network", start: str | None) -> bool:
+        return self._control_class.wants_optimum(network, self.radio, start)
+
+    @property
+    def _control_class(self) -> "type[Control]":
+        return resolve_name(f"mmwtui.control.{self.control.home}")
 
 
 _PLAN = SchedulerSpec("PLAN", "water-filling", "", "the optimum as a low-delay timetable")

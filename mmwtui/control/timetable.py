@@ -13,7 +13,7 @@ from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.slopes import Slopes, find_pressures
 from mmwtui.control.traffic import draw_arrivals
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Ints
+from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler
 from mmwtui.schedulers.registry import SchedulerSpec
 
@@ -38,6 +38,10 @@ class Timetabled(Control):
 
     def move(self) -> Step:
         return Step(_move, self.world, Forwarding.of(self.network), self._pace_bits)
+
+    @classmethod
+    def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
+        return True
 
     def start(self, asked: str | None) -> str:
         return "cold"

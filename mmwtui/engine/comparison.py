@@ -1,21 +1,13 @@
 """A run against the optimum of its own radio model."""
 
-from typing import NamedTuple
-
-from mmwtui.capacity.solution import Solution, is_solvable, solve
+from mmwtui.capacity.optimiser import is_solvable, solve
+from mmwtui.capacity.solution import Question, Solution
 from mmwtui.capacity.utility import equivalent_rate
-from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats
 
 
-class Problem(NamedTuple):
-    """All that an optimum depends on."""
-
-    conditions: Conditions
-    radio: str
-
-    def optimum(self) -> Solution | None:
-        return solve(*self) if is_solvable(self.conditions.network) else None
+def answer_to(question: Question) -> Solution | None:
+    return solve(*question) if is_solvable(question.conditions.network) else None
 
 
 def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None, str]:

@@ -34,3 +34,13 @@ def _timed_changes(network: Network) -> list[tuple[int, int, bool]]:
                 where = f"{network.scenario.name}, [[event]] {number}, with seed {network.seed}"
                 raise InputError(f"{where}: {error}") from None
     return sorted(changes, key=lambda change: change[0])
+
+
+def conditions_throughout(network: Network, first: int, end: int) -> Conditions | None:
+    """Those of all the frames from `first` up to `end`; None if events change them on the way."""
+    events = Events(network)
+    conditions = events.apply_due(Conditions(network), first)
+    while events.next_frame < end:
+        if events.apply_due(conditions, events.next_frame) != conditions:
+            return None
+    return conditions

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mmwtui.capacity.solution import Question
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.engine.accounts import Bits
-from mmwtui.engine.comparison import Problem, share_of
+from mmwtui.engine.comparison import answer_to, share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.delays import DELAY_KEYS, Delays, compact_histogram, delay_figures
 from mmwtui.engine.link_result import LinkResult, measure_links
@@ -52,7 +53,7 @@ class Result(Delays):
     control: str
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
-    _problem: Problem | str = field(repr=False, compare=False)  # or why there is none
+    _question: Question | str = field(repr=False, compare=False)  # or why there is none
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -66,15 +67,15 @@ class Result(Delays):
 
     @cached_property
     def _comparison(self) -> tuple[float | None, str]:
-        if isinstance(self._problem, str):
-            return None, self._problem
-        return share_of(self._problem.optimum(), np.array([f.rate_bps for f in self.flows]))
+        if isinstance(self._question, str):
+            return None, self._question
+        return share_of(answer_to(self._question), np.array([f.rate_bps for f in self.flows]))
 
     def as_dict(self) -> dict[str, Any]:
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = None if isinstance(self._problem, str) else self._problem.optimum()
+        solution = None if isinstance(self._question, str) else answer_to(self._question)
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
             _delays_last(asdict(flow) | {"optimum_bps": best and best[k]})
@@ -90,11 +91,11 @@ def _delays_last(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def without_optimum(result: Result) -> Result:
-    return replace(result, _problem="not asked for")
+    return replace(result, _question="not asked for")
 
 
-def problem_of(engine: Engine) -> Problem:
-    return Problem(engine.conditions, engine.policy.radio)
+def question_of(engine: Engine) -> Question:
+    return Question(engine.conditions, engine.policy.radio)
 
 
 def measure(engine: Engine) -> Result:
@@ -148,7 +149,7 @@ def measure(engine: Engine) -> Result:
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
-        _problem="the network changed" if engine.changed_in_window else problem_of(engine),
+        _question="the network changed" if engine.changed_in_window else question_of(engine),
     )
 
 

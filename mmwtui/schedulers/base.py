@@ -13,6 +13,7 @@ from mmwtui.network.streams import seed_sequence
 from mmwtui.rates.model import Rates
 
 MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
+SLOW_NOTE = "It is exact but slow on a network this wide. LOCAL is quick."
 
 
 class OutOfReach(InputError):
@@ -64,7 +65,7 @@ class CompiledScheduler:
     state: Any
     then: "CompiledScheduler | None" = None  # which gets this one's `power` to amend
     caveat: str | None = None
-    note = None
+    note: str | None = None
 
     def steps(self, pressure: Floats, power: Floats) -> list[Step]:
         later = self.then.steps(pressure, power) if self.then else []

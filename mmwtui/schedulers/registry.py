@@ -14,6 +14,7 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.user import UserCode, find_user_code, installed_names
 
 if TYPE_CHECKING:
+    from mmwtui.network.model import Network
     from mmwtui.schedulers.base import Scheduler, Setting
 
 
@@ -54,6 +55,17 @@ class SchedulerSpec:
         except OutOfReach as error:
             raise InputError(f"{self.name} cannot schedule this network: {error}") from None
         return scheduler if self.plans_for_radios else fitted(scheduler, setting, self.is_exact)
+
+    def reaches(self, network: "Network") -> bool:
+        """An exact method refuses a network that is too wide for it."""
+        from mmwtui.schedulers.base import Setting
+
+        try:
+            if self.is_exact:
+                self.build(Setting.without_interference(network, self.radio))
+        except InputError:
+            return False
+        return True
 
 
 _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"

@@ -32,6 +32,8 @@ class Run:
     start: str | None
     trace_every: int | None
     with_optimum: bool
+    time_limit_s: float | None
+    optima: tuple[bytes, ...] = ()  # solved for it elsewhere
     version: str = __version__
 
     @property
@@ -50,6 +52,7 @@ class Campaign:
     sweep: Mapping[str, list[Any]] = field(default_factory=dict)
     trace_every: int | None = None
     with_optimum: bool = True  # to compare each run with
+    time_limit_s: float | None = None  # for each optimum
 
     def runs(self) -> list[Run]:
         """Every swept value is checked here, before anything runs."""
@@ -59,7 +62,14 @@ class Campaign:
                 f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign."
             )
         runs: list[Run] = []
-        shared = self.frames, self.warmup, self.start, self.trace_every, self.with_optimum
+        shared = (
+            self.frames,
+            self.warmup,
+            self.start,
+            self.trace_every,
+            self.with_optimum,
+            self.time_limit_s,
+        )
         for settings, scenario in swept_points(self.scenario, self.sweep):
             for seed, policy in itertools.product(self.seeds, self.policies):
                 runs.append(Run(len(runs) + 1, settings, scenario, policy, seed, *shared))
@@ -67,24 +77,28 @@ class Campaign:
 
     def manifest(self) -> dict[str, Any]:
         """All that the results depend on."""
-        return {
-            "kind": "campaign",
-            "schedulers": [
-                {
-                    "name": p.name,
-                    "radio": p.radio,
-                    "sha256": p.scheduler.code and p.scheduler.code.sha256,
-                }
-                for p in self.policies
-            ],
-            "seeds": list(self.seeds),
-            "frames": self.frames,
-            "warmup": self.warmup,
-            "start": self.start,
-            "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
-            "trace_every": self.trace_every,
-            "scenario": self.scenario.resolved(),
-        } | ({} if self.with_optimum else {"no_optimum": True})
+        return (
+            {
+                "kind": "campaign",
+                "schedulers": [
+                    {
+                        "name": p.name,
+                        "radio": p.radio,
+                        "sha256": p.scheduler.code and p.scheduler.code.sha256,
+                    }
+                    for p in self.policies
+                ],
+                "seeds": list(self.seeds),
+                "frames": self.frames,
+                "warmup": self.warmup,
+                "start": self.start,
+                "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
+                "trace_every": self.trace_every,
+                "scenario": self.scenario.resolved(),
+            }
+            | ({} if self.with_optimum else {"no_optimum": True})
+            | ({"time_limit_s": self.time_limit_s} if self.time_limit_s else {})
+        )
 
 
 def swept_points(

@@ -1,29 +1,30 @@
 """Where runs execute: in this process, in local processes, or on a Dask cluster."""
 
+import ctypes
 import logging
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import closing, contextmanager, redirect_stdout, suppress
 from functools import partial
 from typing import Any, Protocol
 
 from mmwtui.errors import InputError
-from mmwtui.study.campaign import Run
-from mmwtui.study.worker import Failed, Finished, execute
+from mmwtui.study.optima import Task
+from mmwtui.study.worker import Answer, Report, execute
 
-Pending = Future[Finished | Failed]
+Pending = Future[Answer]
 _CONNECT_SECONDS = 10
 
 
 class Pool(Protocol):
-    slots: int  # how many runs it takes at once
+    slots: int  # how many tasks it takes at once
 
-    def submit(self, run: Run, on_progress: Callable[[int], None]) -> Pending: ...
+    def submit(self, task: Task, report: Report) -> Pending: ...
 
     def poll(self) -> None:
         """Report the progress of the runs under way, where that can be known."""
@@ -42,10 +43,10 @@ def open_pool(jobs: int, cluster: str | None = None) -> Iterator[Pool]:
 class _Here(Pool):
     slots = 1
 
-    def submit(self, run: Run, on_progress: Callable[[int], None]) -> Pending:
+    def submit(self, task: Task, report: Report) -> Pending:
         future: Pending = Future()
         with redirect_stdout(sys.stderr):  # a user's print() must not end up in the JSON
-            future.set_result(execute(run, on_progress))
+            future.set_result(execute(task, report))
         return future
 
     def close(self) -> None:
@@ -75,8 +76,8 @@ class _Cluster(Pool):
             print(f"Waiting for workers: start some with `dask worker {address}`.", file=sys.stderr)
         self._executor = self._client.get_executor(pure=False)
 
-    def submit(self, run: Run, on_progress: Callable[[int], None]) -> Pending:
-        return self._executor.submit(execute, run)
+    def submit(self, task: Task, report: Report) -> Pending:
+        return self._executor.submit(execute, task)
 
     def close(self) -> None:
         self._client.close()
@@ -89,15 +90,15 @@ class _Processes(Pool):
         self.slots = jobs
         self._lanes: list[_Lane] = []
 
-    def submit(self, run: Run, on_progress: Callable[[int], None]) -> Pending:
+    def submit(self, task: Task, report: Report) -> Pending:
         for lane in [lane for lane in self._lanes if lane.pending.done()]:
             try:
-                return lane.submit(run, on_progress)
+                return lane.submit(task, report)
             except BrokenExecutor:
                 self._lanes.remove(lane)
                 lane.close()
         self._lanes.append(_Lane())
-        return self._lanes[-1].submit(run, on_progress)
+        return self._lanes[-1].submit(task, report)
 
     def poll(self) -> None:
         for lane in self._lanes:
@@ -108,24 +109,31 @@ class _Processes(Pool):
             lane.close()
 
 
+class _Gauge(ctypes.Structure):
+    """What a process writes and its parent reads."""
+
+    _fields_ = (("frames", ctypes.c_int64), ("doing", ctypes.c_char * 100))
+
+
 class _Lane:
     pending: Pending
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
         listening, self._lifeline = context.Pipe(duplex=False)
-        self._frames = context.RawValue("q", 0)
-        self._executor = ProcessPoolExecutor(1, context, _start_process, (listening, self._frames))
+        self._gauge = context.RawValue(_Gauge)
+        self._executor = ProcessPoolExecutor(1, context, _start_process, (listening, self._gauge))
 
-    def submit(self, run: Run, on_progress: Callable[[int], None]) -> Pending:
-        self._reported, self._on_progress = self._frames.value, on_progress
+    def submit(self, task: Task, report: Report) -> Pending:
+        self._reported, self._report, self._gauge.doing = self._gauge.frames, report, b""
         with _interrupts_held():
-            self.pending = self._executor.submit(_execute_in_process, run)
+            self.pending = self._executor.submit(_execute_in_process, task)
         return self.pending
 
     def poll(self) -> None:
-        frames = self._frames.value
-        self._on_progress(frames - self._reported)
+        frames, doing = self._gauge.frames, self._gauge.doing.decode()
+        if frames > self._reported or (doing and not self.pending.done()):
+            self._report(frames - self._reported, doing)
         self._reported = frames
 
     def close(self) -> None:
@@ -146,10 +154,10 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-_count_frames: Callable[[int], None] | None = None
+_report: Report
 
 
-def _start_process(lifeline: Any, frames: Any) -> None:
+def _start_process(lifeline: Any, gauge: _Gauge) -> None:
     """The process ends when its lifeline closes, which even kill -9 of the parent does."""
 
     def end_with_parent() -> None:
@@ -157,16 +165,16 @@ def _start_process(lifeline: Any, frames: Any) -> None:
             lifeline.recv()
         os._exit(1)
 
-    global _count_frames
-    _count_frames = partial(_add, frames)
+    global _report
+    _report = partial(_write, gauge)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _add(counter: Any, frames: int) -> None:
-    counter.value += frames
+def _write(gauge: _Gauge, frames: int, doing: str) -> None:
+    gauge.frames, gauge.doing = gauge.frames + frames, doing.encode()
 
 
-def _execute_in_process(run: Run) -> Finished | Failed:
-    return execute(run, _count_frames)
+def _execute_in_process(task: Task) -> Answer:
+    return execute(task, _report)

@@ -1,6 +1,6 @@
 """Doing whatever runs of a campaign are missing, on any pool."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from functools import partial
@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from mmwtui.study.campaign import Run
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.optima import Agenda, Solve, Task
 from mmwtui.study.pools import Pending, Pool
 from mmwtui.study.records import Record
-from mmwtui.study.worker import Failed, Finished
+from mmwtui.study.worker import Answer, Failed, Finished, Solved
 
 _POLL_SECONDS = 0.2
-Progress = Callable[[Run, int], None]  # so many more frames of this run are done
+Progress = Callable[[str, int], None]  # what is being done, and how many more frames are
 
 
 class Outcome(NamedTuple):
@@ -30,37 +31,42 @@ def run_missing(
 ) -> Outcome:
     """Each run is stored as it ends. The outcome is in the campaign's order, whatever the pool."""
     records = dict(stored)
-    waiting = deque(run for run in runs if run.number not in records)
-    under_way: dict[Pending, Run] = {}
+    agenda = Agenda([run for run in runs if run.number not in records])
+    under_way: dict[Pending, Task] = {}
     failures = []
     reported: Counter[int] = Counter()
 
-    def report(run: Run, frames: int) -> None:
-        frames = min(frames, run.frames - reported[run.number])
-        reported[run.number] += frames
-        on_progress(run, frames)
+    def report(task: Task, frames: int, doing: str = "") -> None:
+        if isinstance(task, Run):
+            frames = min(frames, task.frames - reported[task.number])
+            reported[task.number] += frames
+        on_progress(f"{task.label}. {doing}" if doing else task.label, frames)
 
-    while waiting or under_way:
-        while waiting and len(under_way) < pool.slots:
-            run = waiting.popleft()
-            report(run, 0)
-            under_way[pool.submit(run, partial(report, run))] = run
+    while True:
+        while len(under_way) < pool.slots and (task := agenda.take()):
+            report(task, 0)
+            under_way[pool.submit(task, partial(report, task))] = task
+        if not under_way:
+            break
         ended = wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done
         pool.poll()
         for future in ended:
-            run, answer = under_way.pop(future), _answer_of(future)
-            report(run, run.frames)
-            if isinstance(answer, Failed):
-                failures.append((run, answer))
+            task, answer = under_way.pop(future), _answer_of(future)
+            if isinstance(task, Solve):  # if it failed, each run meets the cause and reports it
+                agenda.release(task, answer.packed if isinstance(answer, Solved) else ())
                 continue
-            records[run.number] = answer.record
-            if folder:
-                folder.store(answer)
+            report(task, task.frames)
+            if isinstance(answer, Failed):
+                failures.append((task, answer))
+            elif isinstance(answer, Finished):
+                records[task.number] = answer.record
+                if folder:
+                    folder.store(answer)
     in_order = [records[run.number] for run in runs if run.number in records]
     return Outcome(in_order, sorted(failures, key=lambda failure: failure[0].number))
 
 
-def _answer_of(future: Pending) -> Finished | Failed:
+def _answer_of(future: Pending) -> Answer:
     try:
         return future.result()
     except CancelledError:

@@ -1,14 +1,21 @@
-"""One run, start to finish, wherever it executes."""
+"""One task, start to finish, wherever it executes."""
 
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 from mmwtui import __version__
 from mmwtui.errors import InputError, SolverError
 from mmwtui.study.campaign import Run
+from mmwtui.study.optima import Solve, Task
 from mmwtui.study.records import Record
+
+if TYPE_CHECKING:
+    from mmwtui.capacity.watch import Watch
+
+Report = Callable[[int, str], None]  # how many more frames are done, and what a solve is doing
 
 
 @dataclass(frozen=True)
@@ -23,18 +30,54 @@ class Failed:
     is_bad_input: bool = False
 
 
-def execute(run: Run, on_progress: Callable[[int], None] | None = None) -> Finished | Failed:
-    if run.version != __version__:
-        return Failed(f"a worker has mmwtui {__version__}, not {run.version}. Install the same.")
+@dataclass(frozen=True)
+class Solved:
+    packed: tuple[bytes, ...]
+
+
+Answer = Finished | Solved | Failed
+
+
+def execute(task: Task, report: Report = lambda frames, doing: None) -> Answer:
+    if task.version != __version__:
+        return Failed(f"a worker has mmwtui {__version__}, not {task.version}. Install the same.")
     try:
-        return _simulate(run, on_progress)
+        with _watch_for(task.runs[0] if isinstance(task, Solve) else task, report).kept():
+            return _solve(task) if isinstance(task, Solve) else _simulate(task, report)
     except (InputError, SolverError) as error:
         return Failed(str(error), isinstance(error, InputError))
     except Exception as error:  # one run's fault must not stop the others
         return Failed(f"{type(error).__name__}: {error}")
 
 
-def _simulate(run: Run, on_progress: Callable[[int], None] | None) -> Finished:
+def _watch_for(run: Run, report: Report) -> "Watch":
+    from mmwtui.capacity.solution import Question, Solution
+    from mmwtui.capacity.watch import Watch
+    from mmwtui.network.build import build_network
+
+    network = build_network(run.scenario, run.seed)
+    solutions = (Solution.unpacked(packed, network) for packed in run.optima)
+    solved = {Question(each.conditions, each.radio): each for each in solutions}
+    return Watch(run.time_limit_s, partial(report, 0), solved)
+
+
+def _solve(task: Solve) -> Solved:
+    from mmwtui.capacity.solution import Question
+    from mmwtui.engine.comparison import answer_to
+    from mmwtui.engine.events import conditions_throughout
+    from mmwtui.network.build import build_network
+
+    first = task.runs[0]
+    network = build_network(first.scenario, first.seed)
+    policies = [run.policy for run in task.runs if run.policy.scheduler.reaches(network)]
+    windows = [(first.warmup, first.frames)] * (first.with_optimum and bool(policies))
+    windows += [(0, 0)] * any(policy.wants_optimum(network, first.start) for policy in policies)
+    asked = dict.fromkeys(conditions_throughout(network, *window) for window in windows)
+    solutions = (answer_to(Question(each, first.policy.radio)) for each in asked if each)
+    return Solved(tuple(solution.packed() for solution in solutions if solution))
+
+
+def _simulate(run: Run, report: Report) -> Finished:
     from mmwtui.engine.core import Engine
     from mmwtui.engine.result import without_optimum
     from mmwtui.engine.simulation import run_and_measure
@@ -43,7 +86,7 @@ def _simulate(run: Run, on_progress: Callable[[int], None] | None) -> Finished:
 
     engine = Engine(build_network(run.scenario, run.seed), run.policy, run.start)
     tracer = Tracer(engine, run.trace_every, run.frames) if run.trace_every else None
-    advance = partial((tracer or engine).run, on_progress=on_progress)
+    advance = partial((tracer or engine).run, on_progress=lambda frames: report(frames, ""))
     result = run_and_measure(engine, run.frames, run.warmup, advance)
     result = result if run.with_optimum else without_optimum(result)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}

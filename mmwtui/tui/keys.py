@@ -29,6 +29,13 @@ KEYS = (
     Key("b", "running.block", (), "Block or restore a link", "b: block or restore a link"),
     Key("v", "running.scale_v", (0.5,), "Halve V", "v V: halve or double V"),
     Key("V", "running.scale_v", (2,), "Double V"),
+    Key(
+        "u",
+        "stage.worker.stop_or_resume_solving",
+        (),
+        "Stop solving, or solve again",
+        "u: stop a solve, or redo it",
+    ),
     Key("d", "running.next_drop", (1,), "Draw the next drop", "d D: next or previous drop"),
     Key("D", "running.next_drop", (-1,), "Go back to the previous drop"),
     Key("o", "running.pick_preset", (), "Open a preset", "o: open a preset"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.capacity.solution import solve
+from mmwtui.capacity.optimiser import solve
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
 from mmwtui.schedulers.radio import RADIOS, broken_rule
@@ -85,7 +85,7 @@ def test_the_schedules_and_routes_carry_the_rates_claimed(seed):
     radio = list(RADIOS)[seed % 5]
     solution, links = solve(Conditions(network), radio), network.links
     assert all(broken_rule(network, radio, power) is None for power in solution.powers)
-    assert solution.shares.sum() <= 1 + 1e-12 and solution.gap < 1e-3
+    assert solution.shares.sum() <= 1 + 1e-12 and not solution.is_lower_bound
     assert (
         solution.load_bits
         <= solution.shares @ oracles.capacity_bits(network, solution.powers) * (1 + 1e-9)
@@ -113,12 +113,12 @@ def test_the_order_of_the_radio_models(seed):
     assert utility["split-power"] < utility["water-filling"]
 
 
-def test_a_network_too_large_for_exact_pricing_gets_a_lower_bound():
+def test_a_long_chain_is_proven():
     scenario = listed(
         {f"{a}-{b}": -80 for a, b in pairwise(["BS1", *(f"RN{k}" for k in range(40)), "UE1"])}
     )
     optimum = solve_capacity(scenario, "sdma")
-    assert optimum.is_lower_bound and optimum.gap is None and "lower bound" in optimum.notes[0]
+    assert optimum.gap < 1e-5 and not optimum.is_lower_bound and not optimum.notes
     # Every relay must hear and pass on each flow, and can hear both at once.
     hop = link_rates(scenario)["RN1>RN2"]
     assert hop / 4.5 < optimum.geomean_rate_bps <= hop / math.sqrt(8)

@@ -77,9 +77,9 @@ def test_past_its_reach_a_scheduler_refuses_and_names_local(name):
         Simulation(FORTY_RELAYS, name)
 
 
-def test_past_its_reach_matching_moves_to_networkx_and_says_so():
+def test_past_its_reach_matching_moves_to_blossoms_and_says_so():
     result = Simulation(FORTY_RELAYS, "MWM").run(3)
-    assert result.start == "cold" and "networkx" in result.notes[0]
+    assert "exact but slow" in result.notes[0]
 
 
 @pytest.mark.parametrize("name", EXACT)

@@ -4,6 +4,7 @@ from itertools import product
 
 import networkx
 import numpy as np
+import pulp
 from scipy.optimize import brentq
 
 
@@ -120,3 +121,14 @@ def next_queues(network, queues, active, reachable):
         else:
             after[source, index] += min(c_max, (v * flow.weight / (2 * queue)) ** (1 / alpha))
     return after
+
+
+def heaviest_sdma_by_milp(network, pressure):
+    links, weight = network.links, capacity_bits(network) * pressure
+    problem = pulp.LpProblem("sdma", pulp.LpMaximize)
+    on = [problem.add_variable(f"on{k}", 0, 1, cat="Integer") for k in range(len(links))]
+    problem += pulp.lpSum(x * w for x, w in zip(on, weight.tolist(), strict=True))
+    for link, rx in enumerate(links.rx):
+        problem += on[link] + pulp.lpSum(on[out] for out in np.flatnonzero(links.tx == rx)) <= 1
+    problem.solve(pulp.HiGHS(msg=False, gapRel=0))
+    return weight @ np.round([x.value() for x in on])

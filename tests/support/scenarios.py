@@ -4,6 +4,7 @@ import json
 from itertools import combinations
 from pathlib import Path
 
+import networkx
 import numpy as np
 
 from mmwtui import load_scenario
@@ -137,3 +138,28 @@ def shares_of(network, active):
     """[link], from records with `tx`, `rx` and `power`."""
     by_ends = {(link.tx, link.rx): link.power for link in active}
     return np.array([by_ends.get(network.link_ends(k), 0.0) for k in range(len(network.links))])
+
+
+def street_mesh(sites, seed=1, extra=0.25, **tables):
+    """Poles at the crossings of a grid of streets, one in twenty with fibre. A random tree joins
+    them, and each other street has a link with the chance `extra`."""
+    rng, rows = np.random.default_rng(seed), round((sites / 1.6) ** 0.5)
+    streets = [(k, k + rows) for k in range(sites - rows)]
+    streets += [(k, k + 1) for k in range(sites - 1) if (k + 1) % rows]
+    grid = networkx.Graph([(*ends, {"weight": rng.random()}) for ends in streets])
+    tree, wired = networkx.minimum_spanning_tree(grid), rng.permutation(sites)[: 1 + sites // 20]
+    nodes = [
+        {
+            "name": f"P{k}",
+            "kind": "bs" if k in wired else "rn",
+            "x": k // rows * 90,
+            "y": k % rows * 90,
+        }
+        for k in range(sites)
+    ]
+    links = [
+        {"a": f"P{a}", "b": f"P{b}", "gain_db": rng.uniform(-88, -75)}
+        for a, b in streets
+        if (tree.has_edge(a, b) or rng.random() < extra) and not (a in wired and b in wired)
+    ]
+    return validate({"node": nodes, "link": links, **tables})

@@ -10,11 +10,13 @@ from rich.cells import cell_len
 
 from mmwtui import InputError, load_scenario
 from mmwtui.control.registry import find_policy
+from mmwtui.engine.comparison import answer_to
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.drawing.placement import Viewport, place
 from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.session.track import Yardstick
 from mmwtui.tui.state import VIEWS, Scene, ViewState
 from mmwtui.tui.themes import load_theme, theme_descriptions, users_folder
 from mmwtui.tui.views.screen import draw_screen
@@ -25,7 +27,7 @@ from tests.support.scenarios import awkward_scenario, random_traffic
 def snapshot_of(scenario, *schedulers, frames=30):
     lab = Lab(None, lambda notice: None)
     lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
-    lab.optima = {problem: problem.optimum() for problem in lab.unsolved()}
+    lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
     for _ in range(frames):
         lab.snapshot()
         lab.run(1)

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import threading
+import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -10,9 +11,11 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
+from mmwtui.capacity import optimiser
+from mmwtui.capacity.watch import Watch
 from mmwtui.common.text import format_rate
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.comparison import Problem
+from mmwtui.engine import comparison
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.canvas import Target
@@ -156,12 +159,32 @@ async def test_comparing_the_controls_shows_the_delay():
 
 
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
-    release, solve = threading.Event(), Problem.optimum
-    monkeypatch.setattr(Problem, "optimum", lambda self: release.wait() and solve(self))
+    release, solve = threading.Event(), comparison.answer_to
+    monkeypatch.setattr(comparison, "answer_to", lambda asked: release.wait() and solve(asked))
     async with watching("chain", start="cold") as live:
         await live.press(*"n" * 12)
         assert "frame 12" in live.text and "solving the optimum" in live.text
         release.set()
+        await live.until(lambda: "% of optimum" in live.text)
+
+
+async def test_a_key_stops_a_long_solve_and_then_redoes_it(monkeypatch):
+    def until_stopped(watch):
+        while is_slow and not watch.is_stopped:
+            time.sleep(0.01)
+        return watch.is_stopped
+
+    is_slow = True
+    monkeypatch.setattr("mmwtui.capacity.watch.QUIET_SECONDS", 0)
+    monkeypatch.setattr(Watch, "is_over", until_stopped)
+    optimiser._memory_of.cache_clear()
+    async with watching(start="cold", scheduler="MBP+prices") as live:
+        await live.press(*"n" * 40)
+        assert "Solving water-filling: gap" in live.text and "Press u" in live.text
+        await live.press("u")
+        await live.until(lambda: "% of best found" in live.text and "% of ceiling" in live.text)
+        is_slow = False
+        await live.press("u")
         await live.until(lambda: "% of optimum" in live.text)
 
 

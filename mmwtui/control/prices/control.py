@@ -37,7 +37,7 @@ class Prices(Control):
 
     def start(self, asked: str | None) -> str:
         """Cold by default. Warm sets the optimum's prices, and leaves the queues empty."""
-        if asked == "warm" and (solution := self._optimum_to_start_from()):
+        if solution := self._optimum_to_start_from(asked):
             self._market.set_prices(self._demand.appetite.prices_of(solution))
             return "warm"
         return "cold"

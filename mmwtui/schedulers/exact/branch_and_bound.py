@@ -17,6 +17,7 @@ from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
 from mmwtui.schedulers.exact.hubs import best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, surplus
+from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
 from mmwtui.schedulers.rules.water import fill
 
@@ -41,6 +42,10 @@ class Search(NamedTuple):
 
 
 def build(setting: Setting) -> CompiledScheduler:
+    return cheaper_of(_by_hubs, setting)
+
+
+def _by_hubs(setting: Setting) -> CompiledScheduler:
     network = setting.network
     hubs = split_network(network, MOST_HUBS)
     nodes, leaves = len(network.nodes), len(hubs.leaves)

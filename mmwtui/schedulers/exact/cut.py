@@ -14,6 +14,7 @@ from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
 from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.exact.library import milp_scheduler
+from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.fixed import EveryListener
 from mmwtui.schedulers.rules.roles import spend_all
 
@@ -31,12 +32,12 @@ def build(setting: Setting) -> Scheduler:
     if setting.allows_milp and setting.network.scenario.scheduler.solver == "milp":
         return milp_scheduler(setting)
     try:
-        return _build_compiled(setting)
+        return cheaper_of(_by_hubs, setting)
     except OutOfReach as error:
         raise OutOfReach(error.cause, ", or set scheduler.solver=milp, exact but slow") from None
 
 
-def _build_compiled(setting: Setting) -> CompiledScheduler:
+def _by_hubs(setting: Setting) -> CompiledScheduler:
     network = setting.network
     hubs = split_network(network, MOST_HUBS)
     by_mask, listens = lane_zeros(hubs.sends.shape[1]), np.ones(len(network.nodes))

@@ -12,7 +12,7 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import WIDTH, largest, load, maximum, position
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Bools, Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
 from mmwtui.schedulers.subsets import subset_members
 
@@ -25,20 +25,25 @@ class Hubs(NamedTuple):
     sends: Floats  # [hub, mask]: 1.0 if it sends
 
 
-def split_network(network: Network, most_hubs: int) -> Hubs:
+def find_hubs(network: Network) -> tuple[Ints, Bools]:
+    """And whether each node is a leaf."""
     links, degree = network.links, network.degrees
     is_leaf = network.nodes.of_kind("ue") & (degree > 0)
     for node in np.argsort(degree, kind="stable"):
         if degree[node] and not is_leaf[links.rx[links.tx == node]].any():
             is_leaf[node] = True
-    hubs = np.flatnonzero(~is_leaf & (degree > 0))
+    return np.flatnonzero(~is_leaf & (degree > 0)), is_leaf
+
+
+def split_network(network: Network, most_hubs: int) -> Hubs:
+    links, (hubs, is_leaf) = network.links, find_hubs(network)
     if len(hubs) > most_hubs:
         raise OutOfReach(
             f"its exact search would span the roles of {len(hubs)} access points, "
             f"and it reaches {most_hubs}"
         )
     sends = subset_members(len(hubs))
-    slot = np.zeros(len(degree), dtype=np.uint32)
+    slot = np.zeros(len(is_leaf), dtype=np.uint32)
     slot[hubs] = np.arange(len(hubs))
     backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])
     return Hubs(indices(hubs), indices(np.flatnonzero(is_leaf)), slot, indices(backhaul), sends)

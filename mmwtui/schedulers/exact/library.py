@@ -4,11 +4,12 @@ import numpy as np
 
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats
-from mmwtui.schedulers.base import PythonScheduler, Setting
+from mmwtui.schedulers.base import SLOW_NOTE, PythonScheduler, Setting
 from mmwtui.schedulers.radio import fixed_shares
 
 _MILP_SECONDS = 60
 _HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are scaled to this
+_WHOLE_WEIGHT = 2**62  # likewise for the matching, which takes whole numbers
 
 
 def milp_scheduler(setting: Setting) -> PythonScheduler:
@@ -51,19 +52,20 @@ def milp_scheduler(setting: Setting) -> PythonScheduler:
 
 def blossom_scheduler(setting: Setting) -> PythonScheduler:
     """Maximum-weight matching by Edmonds' blossoms, in time cubic in the nodes."""
-    import networkx
+    import rustworkx
 
     links = setting.network.links
-    capacity_bits = links.full_power_bits
+    capacity_bits, forward = links.full_power_bits, np.flatnonzero(links.tx < links.rx)
+    ends = list(zip(links.tx[forward].tolist(), links.rx[forward].tolist(), strict=True))
+    graph = rustworkx.PyGraph()
+    graph.extend_from_weighted_edge_list([(*pair, number) for number, pair in enumerate(ends)])
 
     def decide(pressure: Floats) -> Floats:
-        weight = capacity_bits * pressure
-        graph = networkx.Graph()
-        for link in np.flatnonzero((weight > 0) & (weight >= weight[links.reverse])):
-            graph.add_edge(int(links.tx[link]), int(links.rx[link]), weight=weight[link], link=link)
-        power = np.zeros(len(links))
-        power[[graph.edges[edge]["link"] for edge in networkx.max_weight_matching(graph)]] = 1.0
-        return power
+        weight, power, back = capacity_bits * pressure, np.zeros(len(links)), links.reverse[forward]
+        heavier = np.where(weight[forward] >= weight[back], forward, back)
+        whole = (weight[heavier] / (weight.max() or 1) * _WHOLE_WEIGHT).astype(np.int64).tolist()
+        matched = rustworkx.max_weight_matching(graph, weight_fn=whole.__getitem__)
+        power[heavier[[graph.get_edge_data(*pair) for pair in matched]]] = 1.0
+        return power * (weight > 0)
 
-    note = "Too large for the compiled matching: networkx solves it, exact but slow."
-    return PythonScheduler(decide, note)
+    return PythonScheduler(decide, SLOW_NOTE)

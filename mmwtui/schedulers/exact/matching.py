@@ -15,10 +15,12 @@ from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
 from mmwtui.schedulers.exact.hubs import split_network
 from mmwtui.schedulers.exact.library import blossom_scheduler
+from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.fixed import BestListener
 
 MOST_HUBS = 16
 _MOST_TABLE_ENTRIES = 8_000_000
+_ENTRIES_PER_LINK = 2_000  # past which the blossom method is quicker
 
 
 class Matching(NamedTuple):
@@ -33,12 +35,16 @@ class Matching(NamedTuple):
 
 
 def build(setting: Setting) -> Scheduler:
-    network, links = setting.network, setting.network.links
-    affordable = int(np.log2(_MOST_TABLE_ENTRIES / len(network.nodes)))
     try:
-        hubs = split_network(network, min(MOST_HUBS, affordable))
+        return cheaper_of(_by_hubs, setting, _ENTRIES_PER_LINK * len(setting.network.links))
     except OutOfReach:
         return blossom_scheduler(setting)
+
+
+def _by_hubs(setting: Setting) -> CompiledScheduler:
+    network, links = setting.network, setting.network.links
+    affordable = int(np.log2(_MOST_TABLE_ENTRIES / len(network.nodes)))
+    hubs = split_network(network, min(MOST_HUBS, affordable))
     from_leaf = np.isin(links.tx, hubs.leaves)
     link = np.flatnonzero(from_leaf | (np.isin(links.rx, hubs.nodes) & (links.tx < links.rx)))
     near_hub = np.where(from_leaf, links.rx, links.tx)

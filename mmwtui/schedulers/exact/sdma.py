@@ -16,6 +16,7 @@ from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats, Ints
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, Setting
 from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
+from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.roles import spend_all, total_value
 
@@ -41,6 +42,10 @@ class Sdma(NamedTuple):
 
 
 def build(setting: Setting) -> CompiledScheduler:
+    return cheaper_of(_by_hubs, setting)
+
+
+def _by_hubs(setting: Setting) -> CompiledScheduler:
     network = setting.network
     hubs = split_network(network, MOST_HUBS)
     nodes, (depth, masks) = len(network.nodes), hubs.sends.shape

@@ -53,10 +53,12 @@ def _drawings(
         scale, unit = rate_unit(max(record[key] or 0 for record in records))
         return Measure(key, f"{name} ({unit})", scale)
 
+    has_bounds = any(record["optimum_basis"].endswith("lower bound") for record in records)
+    best = "optimum or best found" if has_bounds else "optimum"
     measures = {
         "sum-rate": rate("sum_rate_bps", "Sum rate"),
         "geomean-rate": rate("geomean_rate_bps", "Geometric mean rate"),
-        "share-of-optimum": Measure("share_of_optimum", "Share of own optimum (%)", 0.01),
+        "share-of-optimum": Measure("share_of_optimum", f"Share of own {best} (%)", 0.01),
         "delay": Measure("delay_frames", "Mean delay (frames)"),
     }
     # The first swept key runs along x; each combination of the others gets a panel.

@@ -45,8 +45,15 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
             numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
         )
         axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_look(run["scheduler"]))
+        is_bound = run["optimum_basis"].endswith("lower bound")
         axes.hlines(
-            best, x - width / 2, x + width / 2, "black", lw=1, label="Optimum of its radio model"
+            best,
+            x - width / 2,
+            x + width / 2,
+            "black",
+            ":" if is_bound else "-",
+            lw=1,
+            label=f"{'Best found' if is_bound else 'Optimum'} for its radio model",
         )
     axes.set_ylabel(f"Delivered rate ({unit[1]})")
     if len(flows) <= _MOST_NAMED_FLOWS:

@@ -4,16 +4,15 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solution import Question
 from mmwtui.control.registry import BUILT_IN, Policy
-from mmwtui.engine.comparison import Problem
 from mmwtui.engine.core import Engine
-from mmwtui.engine.result import problem_of
+from mmwtui.engine.result import question_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
 from mmwtui.study.defaults import default_scheduler
 from mmwtui.tui.session.snapshot import Snapshot
-from mmwtui.tui.session.track import Track
+from mmwtui.tui.session.track import Track, Yardstick
 
 _MOST_REMEMBERED_FRAMES = 200
 _MOST_REMEMBERED_NUMBERS = 2_000_000
@@ -26,7 +25,7 @@ class Lab:
     def __init__(self, start: str | None, tell: Callable[[str], None]) -> None:
         self._start, self._tell = start, tell
         self.tracks: list[Track] = []
-        self.optima: dict[Problem, Solution | None] = {}
+        self.optima: dict[Question, Yardstick] = {}
         self._past: deque[Snapshot] = deque()
         self._steps_back = 0
 
@@ -133,10 +132,10 @@ class Lab:
         else:
             self._tell("No earlier frame is remembered.")
 
-    def unsolved(self) -> list[Problem]:
-        wanted = [problem_of(track.engine) for track in self.tracks]
+    def unsolved(self) -> list[Question]:
+        wanted = [question_of(track.engine) for track in self.tracks]
         self.optima = {key: self.optima[key] for key in wanted if key in self.optima}
-        return [problem for problem in wanted if problem not in self.optima]
+        return [question for question in wanted if question not in self.optima]
 
     def snapshot(self) -> Snapshot:
         """The present, which is also remembered; or the frame that the user stepped back to."""

@@ -69,6 +69,11 @@ class Best(NamedTuple):
     basis: str
     rates_bps: Floats | None = None
     utility: float | None = None
+    gap: float | None = None  # up to the proven ceiling, where that is not closed
+
+    @property
+    def name(self) -> str:
+        return "best found" if self.basis == "lower bound" else "optimum"
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +101,7 @@ class Snapshot:
     frames_back: int = 0  # while the user steps back
     frames_per_second: float | None = None
     busy: str | None = None
+    solving: str | None = None  # the progress of a long solve
 
     @property
     def network(self) -> Network:

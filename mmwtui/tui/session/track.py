@@ -1,21 +1,27 @@
 """One scheduler's engine, and what the screen remembers of its past."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solution import Question, Solution
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.engine.comparison import Problem, share_of
+from mmwtui.engine.comparison import share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
-from mmwtui.engine.result import Result, measure, problem_of
+from mmwtui.engine.result import Result, measure, question_of
 from mmwtui.rates.disturbers import worst_disturbers
 from mmwtui.rates.radios import Radios
 from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
 
 _MOST_SAMPLES = 600
 _TOP_SCHEDULES = 100
+
+
+class Yardstick(NamedTuple):
+    solution: Solution | None
+    gap: float | None = None  # up to the proven ceiling, once that is known
 
 
 class Track:
@@ -45,7 +51,7 @@ class Track:
         )
         return changed
 
-    def read(self, optima: dict[Problem, Solution | None]) -> Reading:
+    def read(self, optima: dict[Question, Yardstick]) -> Reading:
         engine, histogram = self.engine, self.engine.histogram
         result, counts = measure(engine), histogram.used_counts()
         self._sample(result)
@@ -88,15 +94,15 @@ class Track:
             }
             self._samples = list(by_slot.values())
 
-    def _best(self, result: Result, optima: dict[Problem, Solution | None]) -> Best:
-        problem, network = problem_of(self.engine), self.engine.network
-        if problem not in optima:
+    def _best(self, result: Result, optima: dict[Question, Yardstick]) -> Best:
+        question, network = question_of(self.engine), self.engine.network
+        if question not in optima:
             return Best(None, "solving the optimum")
-        solution = optima[problem]
+        solution, gap = optima[question]
         share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
         if solution is None:
             return Best(share, basis)
         rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
         alpha = network.scenario.traffic.fairness
         utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
-        return Best(share, basis, rates_bps, utility)
+        return Best(share, basis, rates_bps, utility, gap)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from mmwtui.errors import InputError, SolverError
 from mmwtui.tui.session.snapshot import Snapshot
+from mmwtui.tui.session.solving import Solving
 
 if TYPE_CHECKING:
-    from mmwtui.engine.comparison import Problem
     from mmwtui.tui.session.lab import Lab
 
 _SECONDS_BETWEEN_POSTS = 0.125
@@ -43,7 +43,11 @@ class Worker:
         self._speed = 0.0
         self._is_stopping = False
         self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
-        self._solver: threading.Thread | None = None
+        self._solving = Solving(
+            self.order,
+            self._announce,
+            lambda error: listener.report(error, is_fatal=not isinstance(error, SolverError)),
+        )
 
     def start(self) -> None:
         self._thread.start()
@@ -59,15 +63,31 @@ class Worker:
     def take(self) -> Snapshot:
         """Only the newest: those that came while the screen was busy have collapsed."""
         self._is_unread = False
-        return self._latest
+        progress = self._solving.progress
+        return replace(self._latest, solving=progress) if progress else self._latest
+
+    def stop_or_resume_solving(self) -> None:
+        """Take the best found so far; or else solve to the end what was stopped."""
+
+        def resume(lab: "Lab") -> None:
+            again = self._solving.forget_stopped(lab)
+            self._listener.tell("Solving again, to the end." if again else "Nothing to solve.")
+
+        if self._solving.thread or self._solving.progress or self._latest.busy:
+            self._solving.stop()
+            self._listener.tell("Taking the best found so far. Press u again to solve to the end.")
+        else:
+            self.order(resume)
 
     def stop(self, seconds: float) -> bool:
-        """Whether its threads ended in time; a compiler or a solver cannot be interrupted."""
+        """Whether its threads ended in time; a compiler cannot be interrupted."""
         self._is_stopping = True
+        self._solving.stop()
         self._orders.put(None)
         if self._thread.is_alive():
             self._thread.join(seconds)
-        return not (self._thread.is_alive() or (self._solver and self._solver.is_alive()))
+        solver = self._solving.thread
+        return not (self._thread.is_alive() or (solver and solver.is_alive()))
 
     def _work(self) -> None:
         try:
@@ -84,7 +104,7 @@ class Worker:
                     self._listener.report(error, is_fatal=False)
                 if lab.tracks and self._orders.empty():
                     self._post(lab.snapshot())
-                    self._solve_next(lab)
+                    self._solving.start_next(lab)
         except Exception as error:
             self._listener.report(error, is_fatal=True)
 
@@ -92,7 +112,8 @@ class Worker:
         if order:
             if order.busy:
                 self._post(replace(self._latest, busy=order.busy))
-            order.action(lab)
+            with self._solving.watched():
+                order.action(lab)
             if lab.tracks:
                 lab.snapshot()  # so that every stepped frame is remembered
 
@@ -106,12 +127,13 @@ class Worker:
             with suppress(queue.Empty):
                 return self._orders.get(timeout=max(0.0, due - time.monotonic()))
             began = time.monotonic()
-            lab.run(frames)
+            with self._solving.watched():  # PLAN plans again at an event
+                lab.run(frames)
             now, since_post = time.monotonic(), since_post + frames
             due = max(due + frames / self._speed, now - _MOST_SECONDS_BEHIND)
             if now - posted >= _SECONDS_BETWEEN_POSTS:
                 self._post(replace(lab.snapshot(), frames_per_second=since_post / (now - posted)))
-                self._solve_next(lab)
+                self._solving.start_next(lab)
                 posted, since_post = now, 0
             elif self._speed <= _EVERY_FRAME_IS_KEPT_UP_TO:
                 lab.snapshot()
@@ -120,24 +142,9 @@ class Worker:
 
     def _post(self, snapshot: Snapshot) -> None:
         self._latest = snapshot
+        self._announce()
+
+    def _announce(self) -> None:
         if not self._is_unread:
             self._is_unread = True
             self._listener.snapshot_ready()
-
-    def _solve_next(self, lab: "Lab") -> None:
-        """On a thread of its own, so that neither the frames nor the screen wait for it."""
-        if self._solver is None and (unsolved := lab.unsolved()):
-            self._solver = threading.Thread(target=self._solve, args=unsolved[:1], daemon=True)
-            self._solver.start()
-
-    def _solve(self, problem: "Problem") -> None:
-        solution = None
-        try:
-            solution = problem.optimum()
-        except Exception as error:
-            self._listener.report(error, is_fatal=not isinstance(error, SolverError))
-
-        def deliver(lab: "Lab") -> None:
-            lab.optima[problem], self._solver = solution, None
-
-        self.order(deliver)

@@ -4,7 +4,8 @@ import math
 
 from mmwtui.common.text import counted, format_rate, format_short
 from mmwtui.network.hardware import radio_facts
-from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.tui.drawing.canvas import Pane, Span, Target
+from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
@@ -78,7 +79,8 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, "Averages start with the next frame.", "dim")
         return
     result, gap = reading.result, ("  ", "dim")
-    spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading), gap]
+    spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading)]
+    spans += [*_ceiling_spans(reading), gap] if pane.width >= 80 else [gap]
     spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
     spans += [("settled", "receiver") if result.settled else ("unsettled", "warning")]
     if pane.width >= 110:
@@ -90,9 +92,19 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
         pane.write(pane.width - len(window) - 1, 0, window, "dim")
 
 
+def _ceiling_spans(reading: Reading) -> list[Span]:
+    share, gap = reading.best.share, reading.best.gap
+    if not share or gap is None:
+        return []
+    return [(", ", "dim"), (f"{share / (1 + gap):.0%}", "text bold"), (" of ceiling", "dim")]
+
+
 def draw_sentence(pane: Pane, scene: Scene) -> None:
     snapshot, state = scene
-    if urgent := snapshot.busy or state.notice:
+    if snapshot.solving and (snapshot.busy or not state.notice):
+        text = f"{snapshot.solving}. Press u to take the best so far."
+        pane.write(1, 0, text, "accent", Target("key", "u"))
+    elif urgent := snapshot.busy or state.notice:
         pane.write(1, 0, urgent, "accent")
     elif state.view == "compare" and len(snapshot.readings) == 2:
         pane.write(1, 0, verdict(snapshot.readings))

@@ -61,4 +61,4 @@ def share_spans(reading: Reading) -> list[Span]:
     if best.share == 0:
         waiting = sum(flow.rate_bps == 0 and flow.state != "unreachable" for flow in flows)
         return [(f"{waiting} of {len(flows)}", "text bold"), (" flows unserved", "dim")]
-    return [(f"{best.share:.0%}", "text bold"), (f" of {best.basis}", "dim")]
+    return [(f"{best.share:.0%}", "text bold"), (f" of {best.name}", "dim")]

@@ -21,9 +21,8 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         *scheduler_title(reading),
         (f"  over the last {counted(reading.window_frames, 'frame')}", "text"),
     ]
-    foot = [
-        (f"{pane.glyphs.tick} marks the optimum. Press f, or click, for a flow's routes", "dim")
-    ]
+    marks = f"{pane.glyphs.tick} marks the {reading.best.name}"
+    foot = [(f"{marks}. Press f, or click, for a flow's routes", "dim")]
     inside = pane.box(title, foot).padded()
     label_width, has_state = (
         max(4, flow_width(pane, network, inside.width // 5)),

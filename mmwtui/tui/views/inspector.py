@@ -142,7 +142,9 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
     style, names = direction(network, flow), network.nodes.names
     lines = [
         fact(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
-        fact(pane, "Optimum", format_rate(None if best is None else best[flow])),
+        fact(
+            pane, reading.best.name.capitalize(), format_rate(None if best is None else best[flow])
+        ),
         fact(pane, "Mean delay", format_duration(result.delay_s)),
         *(
             fact(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))

@@ -12,11 +12,11 @@ from mmwtui.tui.views.common import RIVAL_STYLES
 
 _LEAST_FRAMES_PER_RATE = 12  # a single frame's delivery swings between nothing and twice the mean
 _CHARTS = (
-    ("Throughput", "bit/s delivered; dots: the optimum", format_short),
+    ("Throughput", "bit/s delivered; dots: the {best}", format_short),
     ("Backlog", "bits queued", format_short),
     (
         "Utility",
-        "of the averages; dots: the optimum",
+        "of the averages; dots: the {best}",
         lambda u: f"{u:.5g}" if 0.01 < abs(u) < 1e5 else f"{u:.2e}",
     ),
 )
@@ -36,7 +36,7 @@ def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
         is_last = chart == len(_CHARTS) - 1
         foot = [(f"frame 0 to {edges[-1]:,.0f}", "dim")] if is_last else []
         inside = pane.part(0, top, height=bottom - top).box(
-            [(name, "text bold"), (f" {unit}", "dim"), *key], foot
+            [(name, "text bold"), (" " + unit.format(best=reading.best.name), "dim"), *key], foot
         )
         curves = [
             Curve(own[chart][0], RIVAL_STYLES[index], index == 0, own[chart][1])

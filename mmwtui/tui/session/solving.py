@@ -1,0 +1,84 @@
+"""The screen's solves: their progress, stopping them, and the thread that finds the optimum."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from mmwtui.capacity.watch import Watch
+
+if TYPE_CHECKING:
+    from mmwtui.capacity.solution import Question, Solution
+    from mmwtui.tui.session.lab import Lab
+
+
+class Solving:
+    def __init__(
+        self,
+        order: "Callable[[Callable[[Lab], object]], None]",
+        on_progress: Callable[[], None],
+        on_error: Callable[[Exception], None],
+    ) -> None:
+        self._order, self._on_progress, self._on_error = order, on_progress, on_error
+        self._cut_short: dict[Question, Solution] = {}
+        self._doing: dict[Watch, str] = {}
+        self.thread: threading.Thread | None = None
+
+    @property
+    def progress(self) -> str | None:
+        """Of a solve that is taking long."""
+        return next(filter(None, list(self._doing.values())), None)
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        """Whatever this thread solves meanwhile is shown, and can be stopped."""
+
+        def show(doing: str) -> None:
+            if self._doing[watch] != doing:
+                self._doing[watch] = doing
+                self._on_progress()
+
+        watch = Watch(None, show, self._cut_short)
+        self._doing[watch] = ""
+        try:
+            with watch.kept():
+                yield
+        finally:
+            show("")
+            del self._doing[watch]
+
+    def stop(self) -> None:
+        for watch in list(self._doing):
+            watch.is_stopped = True
+
+    def forget_stopped(self, lab: "Lab") -> bool:
+        """Whether an optimum on the screen was among them, and is now to be solved again."""
+        shown = [lab.optima.pop(each) for each in list(self._cut_short) if each in lab.optima]
+        self._cut_short.clear()
+        return bool(shown)
+
+    def start_next(self, lab: "Lab") -> None:
+        """On a thread of its own, so that neither the frames nor the screen wait for it."""
+        if self.thread is None and (unsolved := lab.unsolved()):
+            self.thread = threading.Thread(target=self._solve, args=unsolved[:1], daemon=True)
+            self.thread.start()
+
+    def _solve(self, question: "Question") -> None:
+        from mmwtui.capacity.ceiling import ceiling_of
+        from mmwtui.engine.comparison import answer_to
+        from mmwtui.tui.session.track import Yardstick
+
+        solution, gap = None, None
+        try:
+            with self.watched():
+                solution = answer_to(question)
+                if solution and solution.is_lower_bound:
+                    self._order(lambda lab: lab.optima.update({question: Yardstick(solution)}))
+                    gap = ceiling_of(solution).gap
+        except Exception as error:
+            self._on_error(error)
+
+        def finish(lab: "Lab") -> None:
+            lab.optima[question], self.thread = Yardstick(solution, gap), None
+
+        self._order(finish)
