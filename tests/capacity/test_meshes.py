@@ -24,11 +24,11 @@ def test_every_optimum_of_a_street_mesh_is_proven(radio):
 
 
 def test_the_default_batch_settles_on_a_street_mesh():
-    runs = run_json("batch", "--scenario", BACKHAUL, "--frames", 20_000)["runs"]
+    runs = run_json("batch", "--scenario", BACKHAUL)["runs"]
     assert "MBP" in [each["scheduler"] for each in runs]
     for each in runs:
         assert each["settled"] and each["optimum_basis"] == "optimum"
-        assert 0.95 < each["share_of_optimum"] < 1.01
+        assert 0.97 < each["share_of_optimum"] < 1.002
 
 
 @pytest.mark.parametrize("radio", ["sdma", "water-filling"])
