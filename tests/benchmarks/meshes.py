@@ -9,23 +9,32 @@ _ONE_FLOW = [{"source": "P0", "destination": "P1"}]
 
 
 def table():
-    yield "Sites", "MBP's frames per matching", "With one flow", "Largest gap", "Five optima, s"
-    backhaul = load_scenario(DATA / "street-backhaul.toml")
-    yield f"{len(backhaul.node)}, `street-backhaul.toml`", *_row([backhaul], None)
+    yield (
+        "Sites",
+        "MBP's frames per matching",
+        "With one flow",
+        "And six streets wide",
+        "Largest gap",
+        "Five optima, s",
+    )
+    backhaul = [load_scenario(DATA / "street-backhaul.toml")]
+    yield "`street-backhaul.toml`", _speed(backhaul), "", "", *_optima(backhaul)
     for sites in (50, 100, 200):
-        meshes = [street_mesh(sites, seed) for seed in (1, 2, 3)]
-        yield str(sites), *_row(meshes, [street_mesh(sites, s, flow=_ONE_FLOW) for s in (1, 2, 3)])
+        meshes = _meshes(sites)
+        lone, narrow = _meshes(sites, flow=_ONE_FLOW), _meshes(sites, flow=_ONE_FLOW, rows=6)
+        yield str(sites), _speed(meshes), _speed(lone), _speed(narrow), *_optima(meshes)
 
 
-def _row(meshes, with_one_flow):
-    def speed(scenarios):
-        frame = sum(seconds_per_frame(Simulation(each, "MBP"), 2_000) for each in scenarios)
-        return f"{matching_seconds(1) * len(scenarios) / frame:.1f}"
+def _meshes(sites, **shape):
+    return [street_mesh(sites, seed, **shape) for seed in (1, 2, 3)]
 
+
+def _speed(meshes):
+    frames = sum(seconds_per_frame(Simulation(mesh, "MBP"), 2_000) for mesh in meshes)
+    return f"{matching_seconds(1) * len(meshes) / frames:.1f}"
+
+
+def _optima(meshes):
     optima = []
     spent = seconds(lambda: optima.extend(solve_capacity(m, r) for m in meshes for r in RADIOS))
-    gap, lone = (
-        max(optimum.gap for optimum in optima),
-        speed(with_one_flow) if with_one_flow else "",
-    )
-    return speed(meshes), lone, f"{gap:.0e}", f"{spent / len(meshes):.0f}"
+    return f"{max(optimum.gap for optimum in optima):.0e}", f"{spent / len(meshes):.0f}"

@@ -25,7 +25,7 @@ from tests.support.true_rates import TrueRates
 KITE = {"BS1-RN1": -78, "BS1-UE1": -92, "BS1-UE2": -84, "RN1-UE1": -80, "RN1-UE2": -99}
 
 
-@pytest.mark.parametrize(("seed", "kind"), enumerate(RADIO_KINDS, start=1))
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(RADIO_KINDS, start=1)))
 def test_the_mix_is_real_and_as_good_as_an_independent_search(seed, kind):
     scenario = load_scenario("picocell", RADIO_KINDS[kind])
     optimum, network = solve_capacity(scenario, seed=seed), build_network(scenario, seed)

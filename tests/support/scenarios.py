@@ -140,10 +140,10 @@ def shares_of(network, active):
     return np.array([by_ends.get(network.link_ends(k), 0.0) for k in range(len(network.links))])
 
 
-def street_mesh(sites, seed=1, extra=0.25, **tables):
+def street_mesh(sites, seed=1, extra=0.25, rows=None, **tables):
     """Poles at the crossings of a grid of streets, one in twenty with fibre. A random tree joins
     them, and each other street has a link with the chance `extra`."""
-    rng, rows = np.random.default_rng(seed), round((sites / 1.6) ** 0.5)
+    rng, rows = np.random.default_rng(seed), rows or round((sites / 1.6) ** 0.5)
     streets = [(k, k + rows) for k in range(sites - rows)]
     streets += [(k, k + 1) for k in range(sites - 1) if (k + 1) % rows]
     grid = networkx.Graph([(*ends, {"weight": rng.random()}) for ends in streets])
