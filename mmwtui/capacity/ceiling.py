@@ -5,6 +5,7 @@ Interference only takes away, so the bound is that of the same radios without it
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.watch import Watch, current_watch
 from mmwtui.errors import SolverError
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats
 from mmwtui.network.routing import Router
 from mmwtui.scenario.settings import with_settings
@@ -48,7 +48,7 @@ def _without_interference(solution: Solution) -> list[Solution]:
     network = solution.network
     if network.scenario.radio.interference:
         quiet = with_settings(network.scenario, {"radio.interference": False})
-        conditions = Conditions(build_network(quiet, network.seed), solution.conditions.blocked)
+        conditions = replace(solution.conditions, network=build_network(quiet, network.seed))
         with suppress(SolverError):
             return [solve(conditions, solution.radio)]
     return []
@@ -65,7 +65,7 @@ def _bound(solution: Solution, watch: Watch) -> tuple[Floats, float]:
             return watch.is_over()
 
         per_nat = solution.prices * is_open * network.links.bits_per_nat / network.max_capacity_bits
-        weight = most_weight(network, solution.radio, per_nat, should_stop)
+        weight = most_weight(solution.conditions, solution.radio, per_nat, should_stop)
     return Router(network).price(np.where(is_open, solution.prices, np.inf)), weight
 
 

@@ -16,7 +16,7 @@ from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Ints, Network
 from mmwtui.rates.model import Rates
 from mmwtui.rates.radios import Radios
-from mmwtui.schedulers.base import CompiledScheduler
+from mmwtui.schedulers.base import CompiledScheduler, Setting
 
 MOST_FLOWS = 1_000
 MOST_ARCS = 20_000
@@ -30,7 +30,7 @@ def is_solvable(network: Network) -> bool:
 
 
 def has_quick_exact_scheduler(network: Network, radio: str) -> bool:
-    exact = exact_pricer(network, radio)
+    exact = exact_pricer(Setting.without_interference(network, radio))
     return isinstance(exact, CompiledScheduler) and not exact.note
 
 
@@ -84,7 +84,7 @@ def _optimise(question: Question, watch: Watch) -> Solution:
     pricer = Pricer(conditions, radio, true_rates)
     goal: Goal | None = None
     if reachable.any():
-        size = 1 / pricer.route_costs(network.max_capacity_bits / network.links.full_power_bits)
+        size = 1 / pricer.route_costs(network.max_capacity_bits / conditions.links.full_power_bits)
         size[fixed] = np.minimum(size, demand)[fixed]
         master = Master(network, Commodities(conditions, size), pricer.full_power, true_rates)
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from mmwtui.errors import SolverError
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats
 from mmwtui.network.routing import Router
+from mmwtui.rates.fading import Tables
 from mmwtui.rates.model import Rates
 from mmwtui.schedulers.aware import scheduler as aware
 from mmwtui.schedulers.base import (
@@ -22,11 +23,10 @@ from mmwtui.schedulers.registry import exact_method
 _LOCAL_FRAMES = 30  # each starts from the last; on ten cells they come within 0.2% of the heaviest
 
 
-def exact_pricer(network: Network, radio: str) -> Scheduler | None:
-    """For ideal radios."""
-    setting = Setting.without_interference(network, radio)._replace(allows_milp=False)
+def exact_pricer(setting: Setting) -> Scheduler | None:
+    """It takes the radios for ideal."""
     try:
-        return exact_method(radio).build(setting)
+        return exact_method(setting.radio).build(setting._replace(allows_milp=False))
     except OutOfReach:
         return None
 
@@ -37,11 +37,11 @@ class Pricer:
 
     def __init__(self, conditions: Conditions, radio: str, rates: Rates) -> None:
         network = conditions.network
-        self._setting = Setting(network, radio, rates)
+        self._setting = Setting(network, radio, Tables(rates))
         self.radio, self._router = radio, Router(network)
         self._is_open = conditions.is_open
         self.full_power = fixed_shares(network, radio)
-        exact, self._has_real_radios = exact_pricer(network, radio), complications(network, radio)
+        exact, self._has_real_radios = exact_pricer(self._setting), complications(network, radio)
         self._is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self._has_real_radios
         scheduler = exact if exact and self.is_exact else self._search()

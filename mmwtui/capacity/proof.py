@@ -12,7 +12,8 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from mmwtui.capacity.programme import matrix_of
-from mmwtui.network.model import Bools, Floats, Ints, Network
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Bools, Floats, Ints
 from mmwtui.rates.model import Rates
 from mmwtui.schedulers.radio import Allowance
 
@@ -36,14 +37,14 @@ _OPTIONS = {
 
 
 def most_weight(
-    network: Network, radio: str, prices: Floats, should_stop: Callable[[], bool]
+    conditions: Conditions, radio: str, prices: Floats, should_stop: Callable[[], bool]
 ) -> float:
     """No schedule's Σ price × nats is more."""
-    links, allowance = network.links, Allowance.of(network, radio)
+    links, allowance = conditions.links, Allowance.of(conditions.network, radio)
     if radio == "water-filling":
         share, nats = corners(links.snr[:, None], links.most_sinr)
     else:  # a fixed power takes nothing from a budget
-        nats = Rates.without_interference(network).nats_alone(allowance.most_share)[:, None]
+        nats = Rates.without_interference(links).nats_alone(allowance.most_share)[:, None]
         share = np.zeros_like(nats)
     gain = prices[:, None] * nats
     most = gain.max(axis=1)

@@ -58,9 +58,10 @@ class Solution(FrozenArrays):
 
     def packed(self) -> bytes:
         """Without its network, for another process of the campaign, which draws the same one."""
-        return zlib.compress(pickle.dumps(vars(self) | {"conditions": self.conditions.blocked}))
+        changes = self.conditions.blocked, self.conditions.fades
+        return zlib.compress(pickle.dumps(vars(self) | {"conditions": changes}))
 
     @classmethod
     def unpacked(cls, packed: bytes, network: Network) -> "Solution":
         parts = pickle.loads(zlib.decompress(packed))
-        return cls(**parts | {"conditions": Conditions(network, parts["conditions"])})
+        return cls(**parts | {"conditions": Conditions(network, *parts["conditions"])})

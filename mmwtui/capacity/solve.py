@@ -53,7 +53,7 @@ class Bottleneck:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best long-run rates under one radio model, with no link blocked."""
+    """The best long-run rates under one radio model, with no link blocked or faded."""
 
     radio: str
     sum_rate_bps: float
@@ -157,8 +157,8 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
             "with nothing left for elastic flows."
         )
-    if scenario.event:
-        notes.append("The optimum is that of the network with no link blocked.")
+    if scenario.event or scenario.blockage.is_on:
+        notes.append("The optimum is that of the network with no link blocked or faded.")
     return tuple(note for note in notes if note)
 
 

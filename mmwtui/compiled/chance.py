@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.splitmix import STRIDE, mixed
 
 Stream = NDArray[np.uint64]
 
@@ -17,17 +18,13 @@ def new_stream(seeds: np.random.SeedSequence) -> Stream:
     return np.array(seeds.generate_state(1, np.uint64), dtype=np.uint64)
 
 
-@kernel
-def scramble(word: np.uint64) -> np.uint64:
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+scramble = kernel(mixed)
 
 
 @kernel
 def uniform(stream: Stream) -> float:
     """From 0 up to, but not including, 1."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    stream[0] += STRIDE
     return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 

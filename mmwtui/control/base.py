@@ -13,6 +13,7 @@ from mmwtui.control.queues import Queues
 from mmwtui.control.traffic import Traffic
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, FrozenArrays, Network
+from mmwtui.rates.fading import Tables
 from mmwtui.rates.model import Rates
 from mmwtui.schedulers.base import Scheduler, Setting
 from mmwtui.schedulers.registry import SchedulerSpec
@@ -27,10 +28,10 @@ class World(NamedTuple):
     rates: Rates
 
     @classmethod
-    def of(cls, conditions: Conditions) -> "World":
-        network = conditions.network
+    def of(cls, present: Conditions) -> "World":
+        network = present.network
         air = Air.of(len(network.links))
-        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(conditions))
+        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(present))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Control(ABC):
 
     def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
         self.world, self.conditions, self.spec = world, conditions, spec
-        self.network = conditions.network
+        self.network, self.tables = conditions.network, Tables(world.rates)
         self.scheduler = self._build_scheduler()
 
     @classmethod
@@ -93,7 +94,10 @@ class Control(ABC):
         """For the frame that ran last."""
 
     def follow(self, conditions: Conditions) -> None:
-        """The network has changed. This may replace `scheduler`."""
+        """The network has changed. This may replace `scheduler`.
+
+        Random blockage is no such change: it shows only in the world's rates.
+        """
         self.conditions = conditions
 
     def adopt_queues(self) -> None:
@@ -104,7 +108,7 @@ class Control(ABC):
         return
 
     def _build_scheduler(self) -> Scheduler:
-        return self.spec.build(Setting(self.network, self.spec.radio, self.world.rates))
+        return self.spec.build(Setting(self.network, self.spec.radio, self.tables))
 
     def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
         if not self.wants_optimum(self.network, self.spec.radio, asked):

@@ -17,6 +17,10 @@ from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler
 from mmwtui.schedulers.registry import SchedulerSpec
 
+_BLIND_TO_BLOCKAGE = (
+    "Its timetable ignores random blockage, so bits pile up behind faded links. Try MBP+prices."
+)
+
 
 class Player(NamedTuple):
     timetable: Timetable
@@ -63,7 +67,9 @@ class Timetabled(Control):
         ever_sends = traffic.fixed_bits[traffic.flow] != 0
         self._pace_bits[:] = timetable.pace_bits[traffic.flow, traffic.node] * ever_sends
         slot = np.zeros(1, dtype=np.int64)
-        return CompiledScheduler(_play, Player(timetable, slot, air.flow, air.sent_bits))
+        player = Player(timetable, slot, air.flow, air.sent_bits)
+        caveat = _BLIND_TO_BLOCKAGE if self.network.scenario.blockage.is_on else None
+        return CompiledScheduler(_play, player, caveat=caveat)
 
     def _resend_stranded_bits(self, timetable: Timetable) -> None:
         """Bits that the new timetable would never move go back to their source."""

@@ -14,6 +14,7 @@ def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None
     """The share, and what it is a share of or why there is none.
 
     It compares the equal rates that would give each utility: geometric means, by default.
+    Under random blockage it is of the clear network's, and says so.
     """
     if solution is None:
         return None, "too large to solve"
@@ -27,4 +28,4 @@ def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None
         for rates in (rates_bps * network.frame_s, solution.rates_bits)
     )
     basis = "lower bound" if solution.is_lower_bound else "optimum"
-    return reached / best if best else None, basis
+    return reached / best if best else None, "clear " * network.scenario.blockage.is_on + basis

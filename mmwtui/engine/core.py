@@ -1,6 +1,7 @@
 """One network under one policy, moving through time. It knows no terminal and no clock."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,16 @@ from mmwtui.engine.loop import Runner, make_runner
 from mmwtui.engine.meter import FRAMES, Meter
 from mmwtui.engine.stopwatch import Stopwatch
 from mmwtui.errors import InputError, SolverError
+from mmwtui.network.blockage import Blockage
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
 
 
 class Engine:
-    """Frames count from 0, and `frame` is the next to run."""
+    """Frames count from 0, and `frame` is the next to run.
+
+    `conditions` are what events and the user have set, and what the optimum refers to.
+    """
 
     def __init__(
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
@@ -28,16 +33,22 @@ class Engine:
         self.network, self.frame = network, 0
         self._events = Events(network)
         self.conditions = self._events.apply_due(Conditions(network), 0)
-        self.world = World.of(self.conditions)
+        self._blockage = Blockage.of(network)
+        self.world = World.of(self.present)
         self.queue_bits = self.world.queues.held_bits
         self.meter, self.histogram = Meter.of(network), Histogram.of(len(network.links))
-        self.stopwatch = Stopwatch.of(len(network.flows))
+        self.stopwatch = Stopwatch.of(network)
         self.v_factor = v_factor or network.scenario.traffic.v_factor
         self._runner: Runner | None = None
         self._install(policy)
         self.start = self.control.start(start)
         self.stopwatch.restart(self.world.queues)
         self.restart_run()
+
+    @property
+    def present(self) -> Conditions:
+        """With the random blockage of the frame that ran last."""
+        return replace(self.conditions, obstructed=self._blockage.obstructed)
 
     @property
     def window_frames(self) -> int:
@@ -76,7 +87,8 @@ class Engine:
         if conditions == self.conditions:
             return
         self.conditions, scheduler = conditions, self.control.scheduler
-        self.world.rates.follow(conditions)
+        self.world.rates.follow(present := self.present)
+        self.control.tables.follow(present)
         self.control.follow(conditions)
         if self.control.scheduler is not scheduler:
             self._runner = None
@@ -93,7 +105,7 @@ class Engine:
 
     def compile(self) -> Runner:
         meters = self.meter, self.histogram, self.stopwatch
-        self._runner = self._runner or make_runner(self.control, meters)
+        self._runner = self._runner or make_runner(self.control, self._blockage, meters)
         return self._runner
 
     def advance(self, most_frames: int) -> int:
@@ -118,6 +130,7 @@ class Engine:
     def _install(self, policy: Policy) -> None:
         self.control, self.policy = policy.build(self.world, self.conditions), policy
         self._runner = None
+        self.control.tables.follow(self.present)
         self.control.set_v_factor(self.v_factor)
         self.control.adopt_queues()
 

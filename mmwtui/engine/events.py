@@ -6,6 +6,7 @@ from collections import deque
 from mmwtui.errors import InputError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Network
+from mmwtui.scenario.schema import Event
 
 
 class Events:
@@ -14,26 +15,30 @@ class Events:
 
     @property
     def next_frame(self) -> int:
-        return self._changes[0][0] if self._changes else sys.maxsize
+        return self._changes[0][0].frame if self._changes else sys.maxsize
 
     def apply_due(self, conditions: Conditions, frame: int) -> Conditions:
         """The conditions after the events up to this frame, which are then forgotten."""
         while self.next_frame <= frame:
-            conditions = conditions.with_block(*self._changes.popleft()[1:])
+            event, pair = self._changes.popleft()
+            if event.loss_db is None:
+                conditions = conditions.with_block(pair, event.block is not None)
+            else:
+                conditions = conditions.with_fade(pair, event.loss_db)
         return conditions
 
 
-def _timed_changes(network: Network) -> list[tuple[int, int, bool]]:
-    """(frame, pair, whether it is blocked), in time order and else in the file's."""
+def _timed_changes(network: Network) -> list[tuple[Event, int]]:
+    """Each event with its pair, in time order and else in the file's."""
     changes = []
     for number, event in enumerate(network.scenario.event, start=1):
-        for ends, blocks in ((event.block, True), (event.unblock, False)):
-            try:
-                changes += [(event.frame, network.find_pair(*ends), blocks)] if ends else []
-            except InputError as error:
-                where = f"{network.scenario.name}, [[event]] {number}, with seed {network.seed}"
-                raise InputError(f"{where}: {error}") from None
-    return sorted(changes, key=lambda change: change[0])
+        [(action, ends)] = event.actions.items()
+        try:
+            changes.append((event, network.find_pair(*ends)))
+        except InputError as error:
+            where = f"{network.scenario.name}, [[event]] {number}, {action}"
+            raise InputError(f"{where}, with seed {network.seed}: {error}") from None
+    return sorted(changes, key=lambda change: change[0].frame)
 
 
 def conditions_throughout(network: Network, first: int, end: int) -> Conditions | None:

@@ -1,4 +1,5 @@
-"""The frame loop: the control presses, the scheduler decides, bits move, and the meters count."""
+"""The frame loop: links fade, the control presses, the scheduler decides, bits move, and the
+meters count."""
 
 from collections.abc import Callable
 
@@ -9,19 +10,26 @@ from mmwtui.control.base import Control
 from mmwtui.control.queues import Queues
 from mmwtui.engine.histogram import Histogram, count_schedule
 from mmwtui.engine.meter import Meter, count_flows, count_queues
-from mmwtui.engine.stopwatch import Stopwatch, time_bits
+from mmwtui.engine.stopwatch import Stopwatch, time_bits, time_packets
+from mmwtui.network.blockage import Blockage, count_frame, turn_due_pairs
 from mmwtui.schedulers.base import PythonScheduler, gave_up_error
 
 Runner = Callable[[int], int]
 Meters = tuple[Meter, Histogram, Stopwatch]
 
 
-def make_runner(control: Control, meters: Meters) -> Runner:
+def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
     """A function that runs at least one frame and at most so many, and says how many it ran."""
     world, air, scheduler = control.world, control.world.air, control.scheduler
     before = [control.press(), Step(clear_power, air.power)]
     after = [switch_on(air, control.network, world.rates, control.gate), control.move()]
+    if meters[2].packets.size_bits.any():
+        after += [Step(time_packets, meters[2], world.queues)]
     after += [Step(_count, *meters, world.queues, air)]
+    if control.network.scenario.blockage.is_on:
+        fading = control.tables.steps(control.network, blockage.turns)
+        before[:0] = [Step(turn_due_pairs, blockage), *fading]
+        after += [Step(count_frame, blockage.frame)]
 
     if isinstance(scheduler, PythonScheduler):
         begin, finish = Loop(before), Loop(after)

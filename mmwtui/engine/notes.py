@@ -4,11 +4,13 @@ import numpy as np
 
 from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
+from mmwtui.engine.transfers import Transfers
 from mmwtui.network.hardware import precoding_note
 from mmwtui.network.model import Bools, Floats
 from mmwtui.network.reach import network_note
 
 SETTLED_WITHIN = 0.1
+_FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
 
 
 def flow_states(admitted: Floats, delivered: Floats, counted: Bools) -> list[str]:
@@ -18,7 +20,9 @@ def flow_states(admitted: Floats, delivered: Floats, counted: Bools) -> list[str
     return np.select(cases, ["unreachable", "filling", "draining"], "settled").tolist()
 
 
-def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str, ...]:
+def run_notes(
+    engine: Engine, states: list[str], overflowed: bool, transfers: Transfers
+) -> tuple[str, ...]:
     network, state = engine.network, np.array(states)
 
     def labels(flows: Bools) -> str:
@@ -41,6 +45,9 @@ def run_notes(engine: Engine, states: list[str], overflowed: bool) -> tuple[str,
             f"Not settled, draining earlier queues, which flatters the rate: "
             f"{labels(state == 'draining')}. Run more frames."
         )
+    finished, unfinished = transfers.packets_finished or 0, transfers.packets_unfinished or 0
+    if unfinished > _FEW_UNFINISHED * finished:
+        notes.append("The transfer rates are too high: they leave out many unfinished packets.")
     if overflowed:
         entries = len(engine.histogram.counts)
         notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")

@@ -15,11 +15,12 @@ from mmwtui.engine.delays import DELAY_KEYS, Delays, compact_histogram, delay_fi
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.notes import flow_states, run_notes
+from mmwtui.engine.transfers import TRANSFER_KEYS, Transfers, transfer_figures
 from mmwtui.network.model import Ints
 
 
 @dataclass(frozen=True)
-class FlowResult(Delays):
+class FlowResult(Transfers, Delays):
     source: str | tuple[str, ...]
     destination: str | tuple[str, ...]
     rate_bps: float
@@ -29,7 +30,7 @@ class FlowResult(Delays):
 
 
 @dataclass(frozen=True)
-class Result(Delays):
+class Result(Transfers, Delays):
     """Averages over the frames after the warm-up. What is undefined is None."""
 
     scheduler: str
@@ -87,7 +88,7 @@ class Result(Delays):
 
 def _delays_last(record: dict[str, Any]) -> dict[str, Any]:
     """Keys become columns, and scripts may count on the places of the older ones."""
-    return dict(sorted(record.items(), key=lambda item: item[0] in DELAY_KEYS))
+    return dict(sorted(record.items(), key=lambda item: item[0] in DELAY_KEYS + TRANSFER_KEYS))
 
 
 def without_optimum(result: Result) -> Result:
@@ -109,12 +110,15 @@ def measure(engine: Engine) -> Result:
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
     counts = np.sort(engine.histogram.used_counts())[::-1]
     overflowed = bool(counts.sum() < window)
-    waited, (delays, timed) = meter.waited(engine.world.queues), engine.stopwatch.distribution()
+    waited, watch = meter.waited(engine.world.queues), engine.stopwatch
+    delays, timed = watch.distribution(watch.bits)
+    *flow_transfers, transfers = transfer_figures(watch, network.frame_s)
     of_flows = timed, waited.sum(axis=0), delivered
     all_timed, *all_sums = (part[..., counted].sum(axis=-1, keepdims=True) for part in of_flows)
     flow_delays = delay_figures(network.frame_s, delays, *of_flows)
     return Result(
         **delay_figures(network.frame_s, delays, all_timed, *all_sums)[0],
+        **transfers,
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,
@@ -135,7 +139,7 @@ def measure(engine: Engine) -> Result:
                 rate_bps=float(delivered[flow] * to_bps),
                 admitted_bps=float(admitted[flow] * to_bps),
                 state=state,
-                **flow_delays[flow],
+                **flow_delays[flow] | flow_transfers[flow],
             )
             for flow, state in enumerate(states)
         ),
@@ -145,7 +149,7 @@ def measure(engine: Engine) -> Result:
                 strict=True,
             )
         ),
-        notes=run_notes(engine, states, overflowed),
+        notes=run_notes(engine, states, overflowed, Transfers(**transfers)),
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),

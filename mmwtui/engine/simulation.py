@@ -1,6 +1,7 @@
 """The engine as a Python user meets it."""
 
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from mmwtui.engine.length import checked_length
 from mmwtui.engine.result import Result, measure
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats
+from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
 _MOST_BITS = 1e100
@@ -75,6 +78,21 @@ class Simulation:
             raise InputError("queues should hold finite numbers of bits, none negative.")
         self._engine.set_queues(values)
 
+    def block(self, a: str, b: str) -> None:
+        """From the next frame, the pair carries neither data nor interference."""
+        self._engine.set_conditions(self._due().with_block(self._pair(a, b), True))
+
+    def unblock(self, a: str, b: str) -> None:
+        """End a `block`. A fade stays."""
+        self._engine.set_conditions(self._due().with_block(self._pair(a, b), False))
+
+    def fade(self, a: str, b: str, loss_db: float) -> None:
+        """From the next frame, the pair has so many dB more loss than usual; 0 ends the fade."""
+        is_number = isinstance(loss_db, Real) and not isinstance(loss_db, bool)
+        if not (is_number and 0 <= loss_db <= MAX_LOSS_DB):
+            raise InputError(f"loss_db should be from 0 to {MAX_LOSS_DB}; found {loss_db!r}.")
+        self._engine.set_conditions(self._due().with_fade(self._pair(a, b), float(loss_db)))
+
     def step(self) -> Frame:
         """Run one frame."""
         self._engine.run(1)
@@ -83,6 +101,14 @@ class Simulation:
     def run(self, frames: int, warmup: int | None = None) -> Result:
         """Run so many more frames in all, and average over those after `warmup` (default half)."""
         return run_and_measure(self._engine, *checked_length(frames, warmup), self._engine.run)
+
+    def _pair(self, a: str, b: str) -> int:
+        return self._engine.network.find_pair(a, b)
+
+    def _due(self) -> Conditions:
+        """After the next frame's events, so that they do not undo the caller's change."""
+        self._engine.apply_due_events()
+        return self._engine.conditions
 
 
 def run_and_measure(engine: Engine, frames: int, warmup: int, run: Callable[[int], None]) -> Result:

@@ -1,4 +1,4 @@
-"""How long each flow's bits take, first in, first out, in memory that does not grow.
+"""How long each flow's bits and packets take, first in, first out, in memory that does not grow.
 
 The past is remembered ever more coarsely: level k keeps the admitted total at its last 64
 multiples of 2^k frames. A bit's frame of admission, and then its bin, are each right to 1 in 64.
@@ -13,46 +13,89 @@ from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, store
 from mmwtui.control.queues import Queues
 from mmwtui.engine.length import MOST_FRAMES
-from mmwtui.network.model import Floats, Ints
+from mmwtui.network.model import Floats, Ints, Network
 
 _SLOT_BITS = 6
 _SLOTS = 1 << _SLOT_BITS
 _BINS_PER_LEVEL = _SLOTS // 2
 _LEVELS = MOST_FRAMES.bit_length() - _SLOT_BITS + 1
+_ROUNDING = 1e-7  # of a packet, which may be missing from the sum of its delivered parts
+
+
+class Tally(NamedTuple):
+    """How far into each flow's admitted bits the timing has come, and what it found."""
+
+    gone_bits: Floats  # [flow]
+    oldest: Ints  # [flow]: all bits admitted before this frame have gone
+    timed_bits: Floats  # [bin, flow]: those that went in the window, by their delay
+
+    @classmethod
+    def of(cls, flows: int) -> "Tally":
+        bins = (_LEVELS + 1) * _BINS_PER_LEVEL
+        return cls(np.zeros(flows), np.zeros(flows, dtype=np.int64), np.zeros((bins, flows)))
+
+
+class Packets(NamedTuple):
+    """A packet goes all at once, with its last bit."""
+
+    tally: Tally
+    size_bits: Floats  # [flow]: zero if it has no packets
+    begun_bits: Floats  # [flow]: delivered since the last packet went
 
 
 class Stopwatch(NamedTuple):
     now: Ints  # [1]: frames since `restart`
     admitted_bits: Floats  # [level × slot, flow]: the total before that frame
-    delivered_bits: Floats  # [flow]: less those that were queued at the restart, which leave first
-    oldest: Ints  # [flow]: all bits admitted before this frame have left
-    timed_bits: Floats  # [bin, flow]: those delivered in the window, by their delay
+    bits: Tally
+    packets: Packets
 
     @classmethod
-    def of(cls, flows: int) -> "Stopwatch":
+    def of(cls, network: Network) -> "Stopwatch":
+        flows, sizes = len(network.flows), [flow.packet_bits or 0.0 for flow in network.flows]
         return cls(
             now=np.zeros(1, dtype=np.int64),
             admitted_bits=lane_zeros(_LEVELS * _SLOTS, flows),
-            delivered_bits=np.zeros(flows),
-            oldest=np.zeros(flows, dtype=np.int64),
-            timed_bits=np.zeros(((_LEVELS + 1) * _BINS_PER_LEVEL, flows)),
+            bits=Tally.of(flows),
+            packets=Packets(Tally.of(flows), np.array(sizes), np.zeros(flows)),
         )
 
     def restart(self, queues: Queues) -> None:
-        """The age of the bits that are now queued is unknown, so they are not timed."""
+        """The bits that are now queued leave first. Their age is unknown, so they are not timed."""
         self.open_window()
-        self.now[0], self.oldest[:], self.admitted_bits[0] = 0, 0, 0.0
-        self.delivered_bits[:] = -queues.held_bits.sum(axis=0)
+        self.now[0], self.admitted_bits[0] = 0, 0.0
+        self.bits.oldest[:], self.packets.tally.oldest[:] = 0, 0
+        self.bits.gone_bits[:] = self.packets.begun_bits[:] = -queues.held_bits.sum(axis=0)
+        self.packets.tally.gone_bits[:] = 0.0
 
     def open_window(self) -> None:
-        self.distribution()[1].fill(0.0)
+        for tally in (self.bits, self.packets.tally):
+            self.distribution(tally)[1].fill(0.0)
 
-    def distribution(self) -> tuple[Floats, Floats]:
+    def distribution(self, tally: Tally) -> tuple[Floats, Floats]:
         """The delay in frames at the middle of each bin so far in reach, and bits [bin, flow]."""
         bins = np.arange((max(int(self.now[0]).bit_length() - _SLOT_BITS, 0) + 2) * _BINS_PER_LEVEL)
         level = np.maximum(bins // _BINS_PER_LEVEL - 1, 0)
         middles = (bins - level * _BINS_PER_LEVEL + 0.5) * 2.0**level - 0.5
-        return middles, self.timed_bits[: len(bins)]
+        return middles, tally.timed_bits[: len(bins)]
+
+    def unfinished_bits(self) -> Floats:
+        """[flow]: of the packets that have come and not gone."""
+        admitted = self.admitted_bits[self.now[0] % _SLOTS, : len(self.packets.size_bits)]
+        return admitted - self.packets.tally.gone_bits
+
+
+@kernel
+def time_packets(watch: Stopwatch, queues: Queues) -> int:
+    """Time those whose last bit this frame delivered. It comes before `time_bits`."""
+    packets = watch.packets
+    for flow in range(queues.flows):
+        size_bits = packets.size_bits[flow]
+        packets.begun_bits[flow] += queues.delivered_bits[flow]
+        if size_bits > 0 and packets.begun_bits[flow] >= (1 - _ROUNDING) * size_bits:
+            whole = max(1.0, np.floor(packets.begun_bits[flow] / size_bits + _ROUNDING))
+            packets.begun_bits[flow] -= whole * size_bits
+            _time_flow(watch, packets.tally, flow, whole * size_bits)
+    return 3 * queues.flows
 
 
 @kernel
@@ -61,7 +104,7 @@ def time_bits(watch: Stopwatch, queues: Queues) -> None:
     now = watch.now[0]
     for flow in range(queues.flows):
         if queues.delivered_bits[flow] > 0:
-            _time_flow(watch, flow, now, queues.delivered_bits[flow])
+            _time_flow(watch, watch.bits, flow, queues.delivered_bits[flow])
     before = watch.admitted_bits[now & (_SLOTS - 1)]
     watch.now[0] = now = now + 1
     for level in range(_LEVELS):
@@ -73,21 +116,21 @@ def time_bits(watch: Stopwatch, queues: Queues) -> None:
 
 
 @kernel
-def _time_flow(watch: Stopwatch, flow: int, now: int, bits: float) -> None:
+def _time_flow(watch: Stopwatch, tally: Tally, flow: int, bits: float) -> None:
     """delay = now − a, for the bits between the admitted totals before frames a and a + 1."""
-    first, gone = watch.oldest[flow], max(watch.delivered_bits[flow], 0.0)
-    watch.delivered_bits[flow] = goal = watch.delivered_bits[flow] + bits
+    now, first, gone = watch.now[0], tally.oldest[flow], max(tally.gone_bits[flow], 0.0)
+    tally.gone_bits[flow] = goal = tally.gone_bits[flow] + bits
     while gone < goal and first < now:
         level = min(64 - _SLOT_BITS - leading_zeros((now - first) | (_SLOTS - 1)), _LEVELS - 1)
         end = ((first >> level) + 1) << level
         admitted = watch.admitted_bits[_row(level, end), flow]
         delay = now - ((first + end - 1) >> 1)
         reached = max(min(admitted, goal), gone)
-        watch.timed_bits[level * _BINS_PER_LEVEL + min(delay >> level, _SLOTS - 1), flow] += (
+        tally.timed_bits[level * _BINS_PER_LEVEL + min(delay >> level, _SLOTS - 1), flow] += (
             reached - gone
         )
         first, gone = end if admitted <= goal else first, reached
-    watch.oldest[flow] = first
+    tally.oldest[flow] = first
 
 
 @kernel

@@ -8,10 +8,11 @@ import numpy as np
 
 from mmwtui.errors import InputError
 from mmwtui.network.layout import list_flows, place_nodes
-from mmwtui.network.model import Links, Network, Nodes, Pair, thermal_noise_dbm
+from mmwtui.network.model import Flow, Ints, Links, Network, Nodes, Pair, thermal_noise_dbm
 from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs
 from mmwtui.network.reach import flows_with_a_path
 from mmwtui.network.streams import stable_stream
+from mmwtui.network.tree import tree_pairs
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
 
@@ -30,18 +31,21 @@ def build_network(scenario: Scenario, seed: int | None = None) -> Network:
 
 @lru_cache(maxsize=8)
 def _build(scenario: Scenario, seed: int) -> Network:
-    may_redraw = not scenario.node and not scenario.link
+    may_redraw = not (scenario.node or scenario.link or scenario.is_paired)
     draws = min(_MOST_DRAWS, _MOST_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
     for attempt in range(draws):
         nodes = place_nodes(scenario, stable_stream(seed, "layout", attempt))
         flows = list_flows(scenario, nodes)
-        paths = draw_paths(scenario, nodes, stable_stream(seed, "path loss", attempt))
+        paths = draw_paths(scenario, nodes, seed, attempt)
         _check_size(scenario, len(paths.a), len(flows))
         reachable = flows_with_a_path(scenario, nodes, flows, zip(paths.a, paths.b, strict=True))
         if reachable.all() or (reachable.any() and not may_redraw):
             pairs = add_beams(scenario, nodes, paths)
-            links = _direct(scenario, nodes, pairs)
-            return Network(scenario, seed, nodes, pairs, links, flows)
+            links = all_links = _direct(scenario, nodes, pairs, np.arange(len(pairs)))
+            if scenario.traffic.routes == "tree":
+                links = _direct(scenario, nodes, pairs, tree_pairs(nodes, all_links))
+                _check_tree(scenario, nodes, flows, links)
+            return Network(scenario, seed, nodes, pairs, links, all_links, flows)
     if may_redraw:
         raise InputError(
             f"{scenario.name}, [cell]: each of {draws} random drops left a flow without a path. "
@@ -63,6 +67,14 @@ def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
         )
 
 
+def _check_tree(scenario: Scenario, nodes: Nodes, flows: tuple[Flow, ...], links: Links) -> None:
+    if not flows_with_a_path(scenario, nodes, flows, zip(links.tx, links.rx, strict=True)).any():
+        raise InputError(
+            f'{scenario.name}: no flow has a path under traffic.routes = "tree", which joins each '
+            'node to one base station, and never through a UE. Use "mesh", or add relays.'
+        )
+
+
 def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
     if scenario.link:
         return "The listed links join no source to its destination. Add a [[link]] that does."
@@ -81,12 +93,12 @@ def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
     )
 
 
-def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...]) -> Links:
-    radio, count = scenario.radio, len(pairs)
-    a, b = np.array([(pair.a, pair.b) for pair in pairs]).T
+def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: Ints) -> Links:
+    radio, count = scenario.radio, len(chosen)
+    a, b = np.array([(pair.a, pair.b) for pair in pairs])[chosen].T
     tx, rx = np.concatenate([a, b]), np.concatenate([b, a])
     order = np.lexsort((rx, tx))
-    tx, rx, pair = tx[order], rx[order], order % count
+    tx, rx, pair = tx[order], rx[order], np.tile(chosen, 2)[order]
     noise_dbm = thermal_noise_dbm(scenario) + nodes.noise_figure_db[rx]
     snr_db = nodes.power_dbm[tx] + np.array([p.gain_db for p in pairs])[pair] - noise_dbm
     return Links(

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mmwtui.network.model import Bools, Network
+from mmwtui.network.model import Bools, Floats, Links, Network
 from mmwtui.network.reach import flows_with_a_path
 
 
@@ -15,9 +15,29 @@ class Conditions:
 
     network: Network
     blocked: frozenset[int] = frozenset()  # pairs
+    fades: frozenset[tuple[int, float]] = frozenset()  # pairs, each with its loss in dB
+    obstructed: frozenset[int] = frozenset()  # pairs that random blockage fades just now
 
     def with_block(self, pair: int, is_blocked: bool) -> "Conditions":
         return replace(self, blocked=self.blocked | {pair} if is_blocked else self.blocked - {pair})
+
+    def with_fade(self, pair: int, loss_db: float) -> "Conditions":
+        fades = dict(self.fades) | {pair: loss_db}
+        return replace(self, fades=frozenset(fade for fade in fades.items() if fade[1]))
+
+    @cached_property
+    def loss_db(self) -> Floats:
+        """[pair]: over its usual loss."""
+        loss_db = np.zeros(len(self.network.pairs))
+        for pair, fade_db in self.fades:
+            loss_db[pair] = fade_db
+        loss_db[list(self.obstructed)] += self.network.scenario.blockage.loss_db
+        return _read_only(loss_db)
+
+    @cached_property
+    def links(self) -> Links:
+        """The network's, as faded."""
+        return self.network.links.weakened(self.loss_db)
 
     @cached_property
     def is_open(self) -> Bools:
@@ -27,11 +47,11 @@ class Conditions:
     @cached_property
     def reachable(self) -> Bools:
         """[flow]: whether it has an open path."""
-        network = self.network
-        pairs = ((p.a, p.b) for k, p in enumerate(network.pairs) if k not in self.blocked)
+        network, links = self.network, self.network.links
+        pairs = zip(links.tx[self.is_open], links.rx[self.is_open], strict=True)
         return _read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, pairs))
 
 
-def _read_only(values: Bools) -> Bools:
+def _read_only(values: np.ndarray) -> np.ndarray:
     values.flags.writeable = False
     return values

@@ -16,7 +16,7 @@ from mmwtui.scenario.schema import LISTS
 
 def network_data(network: Network) -> dict[str, Any]:
     """The nodes, and each linked pair with its budget both ways."""
-    nodes, links = network.nodes, network.links
+    nodes, links, used = network.nodes, network.all_links, set(network.links.pair.tolist())
     rate_bps = links.full_power_bits / network.frame_s
     forward = {int(links.pair[k]): k for k in range(len(links)) if links.tx[k] < links.rx[k]}
     return {
@@ -49,6 +49,7 @@ def network_data(network: Network) -> dict[str, Any]:
                 "snr_ba_db": float(links.snr_db[links.reverse[forward[k]]]),
                 "rate_ab_bps": float(rate_bps[forward[k]]),
                 "rate_ba_bps": float(rate_bps[links.reverse[forward[k]]]),
+                "carries_data": k in used,
             }
             for k, pair in enumerate(network.pairs)
         ],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel_method, signed
-from mmwtui.network.model import Network
+from mmwtui.network.model import Links, Network
 
 
 class Graph(NamedTuple):
@@ -15,8 +15,8 @@ class Graph(NamedTuple):
     reverse: Indices
 
     @classmethod
-    def of(cls, network: Network) -> "Graph":
-        links = network.links
+    def of(cls, network: Network, links: Links | None = None) -> "Graph":
+        links = network.links if links is None else links
         first = np.searchsorted(links.tx, np.arange(len(network.nodes) + 1))
         return cls(indices(first), indices(links.tx), indices(links.rx), indices(links.reverse))
 

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from os.path import commonprefix
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.errors import InputError
+from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.schema import Scenario
 
 Floats = NDArray[np.float64]
@@ -90,6 +90,11 @@ class Links(FrozenArrays):
         """The link budget: bits per frame of a link that is on alone, with all the power."""
         return self.bits_per_nat * np.log1p(np.minimum(self.snr, self.most_sinr))
 
+    def weakened(self, loss_db: Floats) -> "Links":
+        """By so much more loss on each pair."""
+        own_db = loss_db[self.pair]
+        return replace(self, snr_db=self.snr_db - own_db, snr=self.snr * 10 ** (-own_db / 10))
+
 
 @dataclass(frozen=True)
 class Flow:
@@ -106,7 +111,8 @@ class Network:
     seed: int
     nodes: Nodes
     pairs: tuple[Pair, ...]
-    links: Links
+    links: Links  # that carry data
+    all_links: Links  # with those that tree routes leave out, which still interfere
     flows: tuple[Flow, ...]
 
     @property
@@ -123,6 +129,11 @@ class Network:
     def degrees(self) -> Ints:
         """[node]: how many neighbours it has."""
         return np.bincount(self.links.tx, minlength=len(self.nodes))
+
+    @cached_property
+    def pair_ends(self) -> Ints:
+        """[(a, b), pair]"""
+        return np.array([(pair.a, pair.b) for pair in self.pairs]).T
 
     @cached_property
     def weights(self) -> Floats:
@@ -144,6 +155,10 @@ class Network:
         return {frozenset((names[p.a], names[p.b])): k for k, p in enumerate(self.pairs)}
 
     def find_pair(self, a: str, b: str) -> int:
+        for name in (a, b):
+            if name not in self.nodes.names:
+                advice = suggest(str(name), self.nodes.names)
+                raise InputError(f"there is no node {name!r}. {advice}")
         if frozenset((a, b)) not in self._pair_by_names:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
         return self._pair_by_names[frozenset((a, b))]

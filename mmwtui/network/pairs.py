@@ -8,6 +8,8 @@ import numpy as np
 from mmwtui.network.channel import draw_channel
 from mmwtui.network.model import Bools, Floats, Ints, Nodes, Pair
 from mmwtui.network.path_loss import MODELS
+from mmwtui.network.streams import PairStreams, stable_stream
+from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Link, Scenario
 
 
@@ -29,7 +31,7 @@ def linkable_pairs(nodes: Nodes) -> tuple[Ints, Ints]:
     return a[allowed], b[allowed]
 
 
-def draw_paths(scenario: Scenario, nodes: Nodes, stream: np.random.RandomState) -> Paths:
+def draw_paths(scenario: Scenario, nodes: Nodes, seed: int, attempt: int) -> Paths:
     """Draw each pair's state and loss. A listed link always exists, so it is never in outage."""
     if scenario.link:
         index = {name: node for node, name in enumerate(nodes.names)}
@@ -38,17 +40,22 @@ def draw_paths(scenario: Scenario, nodes: Nodes, stream: np.random.RandomState) 
         a, b = linkable_pairs(nodes)
     low_m, high_m = np.sort([nodes.height_m[a], nodes.height_m[b]], axis=0)
     law = MODELS[scenario.radio.path_loss](scenario, nodes.distance_m(a, b), high_m, low_m)
-    in_outage = stream.random_sample(len(a)) < law.p_outage
-    is_los = stream.random_sample(len(a)) < law.p_los
+    if scenario.is_paired:
+        own = PairStreams(seed, "path loss", nodes.names, a, b)
+        outage, sight, shadow, seeds = own.uniform(), own.uniform(), own.normal(), own.whole()
+    else:
+        stream = stable_stream(seed, "path loss", attempt)
+        outage, sight = stream.random_sample((2, len(a)))
+        shadow = stream.standard_normal(len(a))
+        seeds = stream.randint(0, 2**53, len(a), dtype=np.int64)
+    in_outage, is_los = outage < law.p_outage, sight < law.p_los
     for k, link in enumerate(scenario.link):
         is_los[k] = link.state == "los" if link.state else is_los[k]
-    shadow = stream.standard_normal(len(a))
     los_db = law.los_db + law.los_shadowing_db * shadow
     nlos_db = law.nlos_db + law.nlos_shadowing_db * shadow
     loss_db = np.where(is_los, los_db, nlos_db)
-    seeds = stream.randint(0, 2**53, len(a), dtype=np.int64)
     linked = bool(scenario.link) | (~in_outage & (loss_db < law.max_loss_db))
-    loss_db = loss_db.clip(0, 400)  # the range that a saved drop can hold
+    loss_db = loss_db.clip(0, MAX_LOSS_DB)  # the range that a saved drop can hold
     return Paths(a[linked], b[linked], is_los[linked], loss_db[linked], seeds[linked])
 
 

@@ -39,7 +39,8 @@ def network_note(network: Network, reachable: Bools) -> str | None:
     if 0 < np.hypot(np.ptp(network.nodes.x_m), np.ptp(network.nodes.y_m)) < 1:
         parts.append("All nodes stand within 1 m. If x and y are degrees, head them lon and lat.")
     if lone:
-        parts.append(f"No link reaches {name_list(network.nodes.names[n] for n in lone)}.")
+        link = "link of the tree" if network.scenario.traffic.routes == "tree" else "link"
+        parts.append(f"No {link} reaches {name_list(network.nodes.names[n] for n in lone)}.")
     if not reachable.all():
         labels = name_list(network.flow_label(int(f)) for f in np.flatnonzero(~reachable))
         parts.append(f"Unreachable, and left out of the means: {labels}.")

@@ -18,7 +18,7 @@ class Analog(NamedTuple):
     @kernel_method
     def listen(self, lineup: Lineup, node: int, sinr: Floats) -> int:
         """sinr = p·snr / (1 + Σ leakage·p'), over the links that the node's neighbours send on."""
-        graph, rates, effort = lineup.graph, self.rates, 5
+        graph, rates, effort = lineup.reach, self.rates, 5
         for place in lineup.heard_by(node):
             link, rise = lineup.on[place], 1.0
             if rates.are_coupled():

@@ -13,8 +13,9 @@ class Coupling(NamedTuple):
     """Link i→j reaches link n→m by w_r(n,m) H(i,m) w_t(i,j) √(g(i,m) P(i) / noise(m)).
 
     That covers the three terms of the paper's first equation: i = n, j = m, and neither. As there,
-    only m's neighbours reach it, and a blocked pair carries no interference either. A node uses
-    one beam per neighbour, to send and to receive; it is filed under the link out.
+    only m's neighbours reach it, in the tree or not, and a blocked pair carries no interference
+    either. A node uses one beam per neighbour, to send and to receive; it is filed under the link
+    out.
 
     Each array is empty unless the radios need it.
     """
@@ -44,11 +45,13 @@ class Coupling(NamedTuple):
         leakage = np.zeros((len(links), len(links)))
         amplitude = np.zeros((hybrid_links, hybrid_links), complex)
         overlap = np.zeros((hybrid_links, network.degrees.max()), complex)
-        for path in np.flatnonzero(conditions.is_open):
-            sender, receiver, channel = links.tx[path], links.rx[path], channels[links.pair[path]]
-            matrix = channel.matrix if from_a[path] else channel.matrix.T
+        paths = network.all_links.weakened(conditions.loss_db)
+        matters = (network.degrees[paths.tx] > 0) & (network.degrees[paths.rx] > 0)
+        for path in np.flatnonzero(matters & ~np.isin(paths.pair, list(conditions.blocked))):
+            sender, receiver, channel = paths.tx[path], paths.rx[path], channels[paths.pair[path]]
+            matrix = channel.matrix if sender < receiver else channel.matrix.T
             gains = node_beams[receiver] @ matrix @ node_beams[sender].T
-            snr_without_beams = 10 ** (links.snr_db[path] / 10) / channel.gain
+            snr_without_beams = 10 ** (paths.snr_db[path] / 10) / channel.gain
             block = np.ix_(links.reverse[leaving[receiver]], leaving[sender])
             leakage[block] = np.abs(gains) ** 2 * snr_without_beams
             if hybrid_links:

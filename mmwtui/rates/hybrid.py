@@ -116,8 +116,8 @@ def _gather_streams(hybrid: Hybrid, lineup: Lineup, node: int, heard: Indices) -
     graph, amplitude = lineup.graph, hybrid.rates.coupling.amplitude
     size, basis, arrivals = len(heard), hybrid.basis[signed(graph.first[node]) :], 0
     set_identity(hybrid.others, size, 1.0)
-    for out in graph.links_from(node):
-        places = lineup.sent_by(graph.rx[out])
+    for out in lineup.reach.links_from(node):
+        places = lineup.sent_by(lineup.reach.rx[out])
         first, sent = places.start, lineup.on[places.start : places.stop]
         for stream in range(len(sent)):
             root, own = math.sqrt(lineup.power[sent[stream]]), -1

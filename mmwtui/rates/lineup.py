@@ -13,6 +13,7 @@ class Lineup(NamedTuple):
     """Half duplex is the caller's to keep: a node's links here all leave it, or all reach it."""
 
     graph: Graph
+    reach: Graph  # of every linked pair: who can disturb whom
     power: Floats  # [link]
     on: Indices  # each node's active links, from graph.first[node]
     sent: Ints  # [node]: how many leave it
@@ -26,9 +27,8 @@ class Lineup(NamedTuple):
         nodes, links = len(network.nodes), len(network.links)
         sent, heard = np.zeros((2, nodes), dtype=np.int64)
         marks = np.zeros(nodes, dtype=bool), indices(np.zeros(nodes)), np.zeros(1, dtype=np.int64)
-        return cls(
-            Graph.of(network), np.zeros(links), indices(np.zeros(links)), sent, heard, *marks
-        )
+        graph, reach = Graph.of(network), Graph.of(network, network.all_links)
+        return cls(graph, reach, np.zeros(links), indices(np.zeros(links)), sent, heard, *marks)
 
     @kernel_method
     def sent_by(self, node: int) -> range:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, kernel_method
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats, Ints, Links
 from mmwtui.rates.coupling import Coupling
 
 
@@ -18,21 +18,24 @@ class Rates(NamedTuple):
     bits_per_nat: float
     most_sinr: float  # that of the cap, or infinity
     coupling: Coupling
+    revision: Ints  # [1]: rises with every change, for whoever remembers rates
 
     @classmethod
-    def without_interference(cls, network: Network) -> "Rates":
-        links = network.links
-        return cls(links.snr, links.bits_per_nat, links.most_sinr, Coupling.none())
+    def without_interference(cls, links: Links) -> "Rates":
+        revision = np.zeros(1, dtype=np.int64)
+        return cls(links.snr.copy(), links.bits_per_nat, links.most_sinr, Coupling.none(), revision)
 
     @classmethod
     def of(cls, conditions: Conditions) -> "Rates":
-        rates = cls.without_interference(conditions.network)
+        rates = cls.without_interference(conditions.links)
         return rates._replace(coupling=Coupling.of(conditions))
 
     def follow(self, conditions: Conditions) -> None:
         """In place, since kernels hold these arrays."""
         for held, new in zip(self.coupling, Coupling.of(conditions), strict=True):
             held[:] = new
+        self.snr[:] = conditions.links.snr
+        self.revision[0] += 1
 
     @property
     def is_hybrid(self) -> bool:

@@ -44,6 +44,7 @@ class Cell(Table):
     relay_distance_m: Length = 115.0
     count: Annotated[Count, Field(ge=1)] = 1
     spacing_m: Length = 400.0
+    paired: bool = False
 
 
 class Radio(Table):
@@ -108,6 +109,7 @@ class Traffic(Table):
 
     v_factor: Annotated[Number, Field(ge=1e-6, le=1e9)] = 10.0
     ue_relaying: bool = True
+    routes: Annotated[Literal["mesh", "tree"], AnyCase] = "mesh"
     utility: Annotated[Literal["log", "linear", "alpha-fair"], AnyCase] = "log"
     alpha: Annotated[Number, Field(ge=0, le=10)] | None = None
     rate_bps: RateBps | None = None
@@ -120,6 +122,24 @@ class Traffic(Table):
         if self.utility == "alpha-fair":
             return 2.0 if self.alpha is None else self.alpha
         return 1.0 if self.utility == "log" else 0.0
+
+
+class Blockage(Table):
+    """Each pair is clear and then faded, for exponential times with means 1/per_s and mean_s."""
+
+    per_s: Annotated[Number, Field(ge=0, le=1e6)] = 0.0
+    mean_s: Annotated[Number, Field(gt=0, le=1e9)] = 0.3
+    loss_db: LossDb = 20.0
+    links: Annotated[Literal["access", "all"], AnyCase] = "access"
+
+    @property
+    def is_on(self) -> bool:
+        return self.per_s > 0 and self.loss_db > 0
+
+    @property
+    def faded_share(self) -> float:
+        """Of the time."""
+        return self.per_s * self.mean_s / (1 + self.per_s * self.mean_s)
 
 
 class SchedulerOptions(Table):
@@ -158,6 +178,14 @@ class Event(Table):
     frame: Annotated[Count, Field(lt=2**63)]
     block: LinkEnds | None = None
     unblock: LinkEnds | None = None
+    fade: LinkEnds | None = None
+    loss_db: LossDb | None = None
+
+    @property
+    def actions(self) -> dict[str, tuple[str, str]]:
+        """The ends of the link, by what befalls it. A valid event has one."""
+        given = {"block": self.block, "unblock": self.unblock, "fade": self.fade}
+        return {action: ends for action, ends in given.items() if ends}
 
 
 class Scenario(Table):
@@ -175,6 +203,7 @@ class Scenario(Table):
     rn: Hardware = Field(default_factory=Hardware)
     ue: Hardware = Field(default_factory=Hardware)
     traffic: Traffic = Field(default_factory=Traffic)
+    blockage: Blockage = Field(default_factory=Blockage)
     scheduler: SchedulerOptions = Field(default_factory=SchedulerOptions)
     node: Annotated[tuple[Node, ...], Field(max_length=limits.MAX_NODES)] = ()
     link: Annotated[tuple[Link, ...], Field(max_length=limits.MAX_PAIRS)] = ()
@@ -187,6 +216,10 @@ class Scenario(Table):
         radio, holders = self.radio, (self.bs, self.rn, self.ue, *self.node)
         has_chains = radio.chains or any(holder.chains for holder in holders)
         return bool(radio.interference or radio.max_bits_per_hz or has_chains)
+
+    @property
+    def is_paired(self) -> bool:
+        return bool(self.cell and self.cell.paired)
 
     def hardware(self, kind: str) -> dict[str, Any]:
         """What a node of this kind has by default. Chains are there only if the kind sets them."""
@@ -222,6 +255,7 @@ SECTIONS: dict[str, type[Table]] = {
     "rn": Hardware,
     "ue": Hardware,
     "traffic": Traffic,
+    "blockage": Blockage,
     "scheduler": SchedulerOptions,
 }
 LISTS: dict[str, type[Table]] = {"node": Node, "link": Link, "flow": Flow, "event": Event}

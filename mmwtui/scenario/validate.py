@@ -140,10 +140,14 @@ def _checked_flow(number: int, flow: Flow, roster: _Roster) -> Flow:
 def _checked_event(
     number: int, event: Event, roster: _Roster, listed: set[frozenset[str]]
 ) -> Event:
-    ends = event.block or event.unblock
-    if ends is None or (event.block and event.unblock):
-        raise Fault(("event", number), "give exactly one of block and unblock.")
-    action = "block" if event.block else "unblock"
+    if len(event.actions) != 1:
+        raise Fault(("event", number), "give exactly one of block, unblock and fade.")
+    [(action, ends)] = event.actions.items()
+    if event.fade and event.loss_db is None:
+        raise Fault(("event", number), "a fade needs loss_db. Add it; 0 ends a fade.")
+    if not event.fade and event.loss_db is not None:
+        message = f"it goes with fade, not with {action}. Remove it, or write fade."
+        raise Fault(("event", number, "loss_db"), message)
     place = ("event", number, action)
     a, b = (roster.find(name, place) for name in ends)
     roster.check_linkable(a, b, place)

@@ -6,7 +6,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from mmwtui.scenario.limits import MAX_ARRAY_SIDE, MAX_COORDINATE_M, MAX_NAME_LENGTH, MAX_NODES
+from mmwtui.scenario.limits import (
+    MAX_ARRAY_SIDE,
+    MAX_COORDINATE_M,
+    MAX_LOSS_DB,
+    MAX_NAME_LENGTH,
+    MAX_NODES,
+)
 
 _SYNONYMS = {
     "base-station": "bs",
@@ -80,7 +86,7 @@ Length = Annotated[Number, Field(ge=0, le=1e6)]
 Height = Annotated[Number, Field(gt=1, le=1000)]
 PowerDbm = Annotated[Number, Field(ge=-100, le=100)]
 SpreadDb = Annotated[Number, Field(ge=0, le=50)]
-LossDb = Annotated[Number, Field(ge=0, le=400)]
+LossDb = Annotated[Number, Field(ge=0, le=MAX_LOSS_DB)]
 RateBps = Annotated[Number, Field(ge=1e-3, le=1e15)]
 PacketBits = Annotated[Number, Field(ge=1, le=1e12)]
 _Side = Annotated[Count, Field(ge=1, le=MAX_ARRAY_SIDE)]

@@ -10,6 +10,7 @@ from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.streams import seed_sequence
+from mmwtui.rates.fading import Tables
 from mmwtui.rates.model import Rates
 
 MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
@@ -36,12 +37,20 @@ class Setting(NamedTuple):
 
     network: Network
     radio: str
-    rates: Rates
+    tables: Tables
     allows_milp: bool = True  # if the scenario asks for it
 
     @classmethod
     def without_interference(cls, network: Network, radio: str) -> "Setting":
-        return cls(network, radio, Rates.without_interference(network))
+        return cls(network, radio, Tables(Rates.without_interference(network.links)))
+
+    @property
+    def rates(self) -> Rates:
+        return self.tables.rates
+
+    def nats_at(self, share: Floats | float) -> Floats:
+        """[link]: alone, at these shares. It follows the fades."""
+        return self.tables.add(lambda rates: rates.nats_alone(share))
 
     @property
     def seeds(self) -> np.random.SeedSequence:

@@ -13,7 +13,10 @@ from mmwtui.schedulers.user import UserCode
 
 @dataclass(frozen=True, eq=False)
 class LinkData(FrozenArrays):
-    """What a user's scheduler knows. The arrays have one read-only entry per directed link."""
+    """What a user's scheduler knows. The arrays have one read-only entry per directed link.
+
+    `snr` and `capacity_bits` are those of the present frame: they follow the fades.
+    """
 
     tx: Ints
     rx: Ints
@@ -30,7 +33,9 @@ class LinkData(FrozenArrays):
 def build(setting: Setting, code: UserCode) -> PythonScheduler:
     network, links, nodes = setting.network, setting.network.links, setting.network.nodes
     per_node = nodes.names, nodes.kinds, np.minimum(nodes.chains, network.degrees)
-    data = LinkData(links.tx, links.rx, links.snr, links.full_power_bits, *per_node)
+    snr = setting.tables.add(lambda rates: rates.snr)
+    capacity_bits = setting.tables.add(lambda rates: rates.bits_alone(1.0))
+    data = LinkData(links.tx, links.rx, snr, capacity_bits, *per_node)
     function, rng = code.load(), np.random.default_rng(setting.seeds)
 
     def decide(pressure: Floats) -> Floats:

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
-from mmwtui.scenario.schema import SchedulerOptions
+from mmwtui.scenario.schema import Blockage, SchedulerOptions
 from mmwtui.study.campaign import Run, run_label
 
 
@@ -51,5 +51,6 @@ class Agenda:
 
 def _optimum_key(run: Run) -> Hashable:
     traffic = run.scenario.traffic.model_copy(update={"v_factor": 1.0})
-    same = run.scenario.model_copy(update={"traffic": traffic, "scheduler": SchedulerOptions()})
+    others = {"scheduler": SchedulerOptions(), "blockage": Blockage()}
+    same = run.scenario.model_copy(update={"traffic": traffic, **others})
     return same, run.seed, run.policy.radio

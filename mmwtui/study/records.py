@@ -4,15 +4,16 @@ from typing import Any
 
 from mmwtui.control.registry import usual_control
 from mmwtui.engine.delays import DELAY_KEYS
+from mmwtui.engine.transfers import TRANSFER_KEYS
 
 Record = dict[str, Any]  # a run as batch's JSON has it
 
 
 def upgraded(record: Record) -> Record:
     """With every key of today's records: what an older release did not measure is undefined."""
-    if "control" in record:
+    if TRANSFER_KEYS[0] in record:
         return record
-    unknown = dict.fromkeys(DELAY_KEYS)
-    flows = [flow | unknown for flow in record["flows"]]
+    unknown = dict.fromkeys(DELAY_KEYS + TRANSFER_KEYS)
+    flows = [flow | unknown | flow for flow in record["flows"]]
     added = {"control": usual_control(record["scheduler"]).name, "links": [], "delay_histogram": []}
-    return record | {"flows": flows} | added | unknown
+    return record | added | unknown | record | {"flows": flows}

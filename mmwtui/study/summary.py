@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 from scipy.special import stdtrit
 
 from mmwtui.engine.delays import DELAY_KEYS
+from mmwtui.engine.transfers import TRANSFER_KEYS
 from mmwtui.study.campaign import settings_label
 from mmwtui.study.records import Record
 
@@ -50,7 +51,10 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         }
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
         row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
-        row |= {measure: estimate([run[measure] for run in runs]) for measure in DELAY_KEYS}
+        row |= {
+            measure: estimate([run[measure] for run in runs])
+            for measure in DELAY_KEYS + TRANSFER_KEYS
+        }
         rows.append(row)
     return rows
 

@@ -10,6 +10,7 @@ from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.ceiling import _most_geomean
 from mmwtui.capacity.proof import corners, most_weight
 from mmwtui.network.build import build_network
+from mmwtui.network.conditions import Conditions
 from mmwtui.schedulers.radio import RADIOS, broken_rule, fixed_shares
 from tests.schedulers.test_exact import scheduler_for
 from tests.support.mixes import best_geomean_bps, is_feasible, most_multiple
@@ -67,7 +68,10 @@ def test_the_bound_on_a_schedule_meets_enumeration(radio):
     nats = np.array([TrueRates(network).bps(power) for power in every_schedule(network, radio)])
     nats *= network.frame_s / network.links.bits_per_nat
     for prices in rng.random((8, len(network.links))) ** 3:
-        heaviest, bound = (nats @ prices).max(), most_weight(network, radio, prices, lambda: False)
+        heaviest, bound = (
+            (nats @ prices).max(),
+            most_weight(Conditions(network), radio, prices, lambda: False),
+        )
         assert heaviest * (1 - 1e-9) <= bound <= heaviest * (1.03 if "water" in radio else 1.0003)
 
 
@@ -77,7 +81,7 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
     for prices in np.random.default_rng(2).random((3, len(links))):
         exact = prices @ np.log1p(decide(prices) * links.snr)
         stopped, full = (
-            most_weight(network, "water-filling", prices, lambda stop=stop: stop)
+            most_weight(Conditions(network), "water-filling", prices, lambda stop=stop: stop)
             for stop in (True, False)
         )
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact

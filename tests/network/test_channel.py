@@ -54,7 +54,7 @@ def test_umi_matches_the_published_test_values():
 def test_capacity_uses_the_senders_power_and_the_receivers_noise():
     network = build_network(listed({"BS1-UE1": -85}))
     snr_db = np.array([30 - 85 + 84 - 7, 20 - 85 + 84 - 5])
-    assert Rates.without_interference(network).bits_alone(0.25) == pytest.approx(
+    assert Rates.without_interference(network.links).bits_alone(0.25) == pytest.approx(
         125e3 * np.log2(1 + 0.5 * 0.25 * 10 ** (snr_db / 10))
     )
 

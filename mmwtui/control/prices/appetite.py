@@ -9,7 +9,8 @@ from scipy.special import logsumexp
 from mmwtui.capacity.solution import Solution
 from mmwtui.compiled.jit import kernel
 from mmwtui.control.traffic import ELASTIC, Traffic
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
 from mmwtui.network.routing import Router
 
 PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
@@ -25,25 +26,26 @@ class Appetite(NamedTuple):
     spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
 
     @classmethod
-    def of(cls, network: Network) -> "Appetite":
-        airtime, weights = _elastic_flows(network)
+    def of(cls, conditions: Conditions) -> "Appetite":
+        network, (airtime, weights) = conditions.network, _elastic_flows(conditions)
         least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
         return cls(network.weights / least_weight, float(least_weight), float(unit), np.zeros(1))
 
-    def first_prices(self, network: Network) -> Floats:
+    def first_prices(self, conditions: Conditions) -> Floats:
         """Air costs the same on every link, and so much that the flows ask for a part of it."""
-        (airtime, weights), alpha = _elastic_flows(network), network.scenario.traffic.fairness
+        network, (airtime, weights) = conditions.network, _elastic_flows(conditions)
+        alpha = network.scenario.traffic.fairness
         if not len(weights) or not alpha:
             return np.zeros(len(network.links))
         log_airtime = np.log(airtime * self.unit)
         log_asks = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
         log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
         level = math.exp(min(alpha * (logsumexp(log_asks) - log_supply), _LARGEST_LOG_PRICE))
-        return level * _airtime(network)
+        return level * _airtime(conditions)
 
     def prices_of(self, solution: Solution) -> Floats:
         """The optimum leaves air free that is only just spare, and a price is slow to climb."""
-        alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.network)
+        alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.conditions)
         prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
         return np.maximum(prices, _LEAST_WARM_PRICE * (prices / airtime).max() * airtime)
 
@@ -64,13 +66,14 @@ def wanted_rate(appetite: Appetite, traffic: Traffic, flow: int, price: float) -
     return min(1.0, appetite.unit * ratio ** (1 / traffic.alpha))
 
 
-def _airtime(network: Network) -> Floats:
+def _airtime(conditions: Conditions) -> Floats:
     """[link]: the frames that Cmax bits take."""
-    return network.max_capacity_bits / network.links.full_power_bits
+    return conditions.network.max_capacity_bits / conditions.links.full_power_bits
 
 
-def _elastic_flows(network: Network) -> tuple[Floats, Floats]:
+def _elastic_flows(conditions: Conditions) -> tuple[Floats, Floats]:
     """The least airtime, and the weight, of each that has a path."""
-    airtime = Router(network).price(_airtime(network))
+    network = conditions.network
+    airtime = Router(network).price(_airtime(conditions))
     is_served = np.isfinite(airtime) & [flow.rate_bps is None for flow in network.flows]
     return airtime[is_served], network.weights[is_served]

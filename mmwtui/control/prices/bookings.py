@@ -45,12 +45,15 @@ class Bookings(NamedTuple):
         strays, has_strays = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
         return cls(Graph.of(network), booked, strays, has_strays, np.zeros(flows), moving)
 
-    def cancel(self, flows: Bools, queues: Queues) -> None:
-        """All the queued bits of these flows must find a path again."""
-        self.booked_bits[:, np.flatnonzero(flows)] = 0.0
-        self.stray_bits[:, flows] = queues.held_bits[:, flows]
-        self.under_way_bits[flows] = 0.0
-        self.has_strays[:] = self.stray_bits.any(axis=0)
+
+@kernel
+def cancel(bookings: Bookings, bits: Floats, flow: int) -> None:
+    """All the flow's queued bits must find a path again."""
+    for link in range(len(bookings.booked_bits)):
+        bookings.booked_bits[link, flow] = 0.0
+    for node in range(len(bits)):
+        bookings.stray_bits[node, flow] = bits[node, flow]
+    bookings.under_way_bits[flow], bookings.has_strays[flow] = 0.0, True
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,28 +10,33 @@ from mmwtui.common.text import format_bits, format_price
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Reasons, World
-from mmwtui.control.prices.bookings import Bookings, carry, count_held
+from mmwtui.control.prices.bookings import Bookings, cancel, carry, count_held
 from mmwtui.control.prices.demand import Demand, ask
-from mmwtui.control.prices.market import Market, reprice, set_pressures
+from mmwtui.control.prices.market import Market, follow_link, reprice, set_pressures
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats
+from mmwtui.network.model import Bools, Floats, Ints
 from mmwtui.schedulers.registry import SchedulerSpec
+
+
+class _News(NamedTuple):
+    revision: Ints  # [1]: of the rates, when the last frame began; -1 to look again
+    is_adrift: Bools  # [flow]: its bookings are to be cancelled
 
 
 class Prices(Control):
     def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
         super().__init__(world, conditions, spec)
-        self._demand = demand = Demand.of(self.network)
+        self._demand = demand = Demand.of(conditions)
         self._market, self._bookings = demand.market, demand.bookings
-        self._market.set_prices(demand.appetite.first_prices(self.network))
+        self._market.set_prices(demand.appetite.first_prices(conditions))
+        self._news = _News(np.zeros(1, dtype=np.int64), np.zeros(len(self.network.flows), bool))
         # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
         keeps_beams = world.rates.is_hybrid and spec.plans_for_radios
         self.gate = world.air.pressure if keeps_beams else self._market.held_bits
         self.follow(conditions)
 
     def press(self) -> Step:
-        world = self.world
-        return Step(_press, self._market, self._bookings, world.queues.bits, world.air.pressure)
+        return Step(_press, self._market, self._bookings, self._news, self.world)
 
     def move(self) -> Step:
         return Step(_move, self._demand, self.world)
@@ -54,11 +60,9 @@ class Prices(Control):
     def follow(self, conditions: Conditions) -> None:
         super().follow(conditions)
         self._market.closure[:] = np.where(conditions.is_open, 0.0, math.inf)
-        stranded = self._bookings.booked_bits[~conditions.is_open, : len(self.network.flows)]
-        self._bookings.cancel(stranded.sum(axis=0) > 0, self.world.queues)
 
     def adopt_queues(self) -> None:
-        self._bookings.cancel(np.ones(len(self.network.flows), dtype=bool), self.world.queues)
+        self._news.revision[0], self._news.is_adrift[:] = -1, True
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +105,27 @@ class _Reasons(Reasons):
 
 
 @kernel
-def _press(market: Market, bookings: Bookings, bits: Floats, pressure: Floats) -> int:
+def _press(market: Market, bookings: Bookings, news: _News, world: World) -> int:
+    bits, pressure = world.queues.bits, world.air.pressure
+    if news.revision[0] != world.rates.revision[0]:
+        _take_in_news(market, bookings, news, world)
     count_held(bookings, bits, market.held_bits)
     set_pressures(market, pressure)
     return len(pressure) * (3 + bits.shape[1] // 4)
+
+
+@kernel
+def _take_in_news(market: Market, bookings: Bookings, news: _News, world: World) -> None:
+    """A flow with bits booked on a link that has faded or closed books them all again."""
+    news.revision[0] = world.rates.revision[0]
+    for link in range(len(market.price)):
+        if follow_link(market, world.rates, link) or market.closure[link] > 0:
+            for flow in range(len(news.is_adrift)):
+                news.is_adrift[flow] |= bookings.booked_bits[link, flow] > 0
+    for flow in range(len(news.is_adrift)):
+        if news.is_adrift[flow]:
+            cancel(bookings, world.queues.bits, flow)
+        news.is_adrift[flow] = False
 
 
 @kernel

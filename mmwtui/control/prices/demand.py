@@ -14,7 +14,8 @@ from mmwtui.control.prices.market import Market, ask_along
 from mmwtui.control.prices.trees import NO_LINK, Groups, Tree, cheapest_of, grow
 from mmwtui.control.queues import admit
 from mmwtui.control.traffic import ELASTIC, Traffic, draw_arrivals
-from mmwtui.network.model import Bools, Floats, Network
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Bools, Floats
 
 MOST_ASK = 10.0  # in frames of the path's weakest link, so that trying that path does not clog it
 WINDOW_FRAMES = 200.0  # a flow books no more while so many frames of its asks are under way,
@@ -35,12 +36,12 @@ class Demand(NamedTuple):
     unspent: Floats  # [flow]: the part of this frame's ask that its strays have left
 
     @classmethod
-    def of(cls, network: Network) -> "Demand":
-        flows = network.flows
+    def of(cls, conditions: Conditions) -> "Demand":
+        network, flows = conditions.network, conditions.network.flows
         groups = roots_of(network, np.arange(len(flows)))
         return cls(
-            appetite=Appetite.of(network),
-            market=Market.of(network),
+            appetite=Appetite.of(conditions),
+            market=Market.of(conditions),
             bookings=Bookings.of(network),
             tree=Tree.of(network),
             sources=Groups.of([flow.sources for flow in flows]),

@@ -11,7 +11,8 @@ import numpy as np
 from mmwtui.compiled.jit import kernel
 from mmwtui.control.air import Air
 from mmwtui.control.prices.trees import NO_LINK, Tree
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Floats
 from mmwtui.rates.model import Rates
 
 STEP = 0.03  # by which a price's logarithm moves, for each c asked and not given
@@ -30,6 +31,7 @@ class Market(NamedTuple):
     price: Floats
     floor: Floats
     per_bit: Floats  # 1 / c
+    snr: Floats  # that gave that c
     closure: Floats  # zero, or infinity on a blocked link
     toll: Floats  # the price and the closure, as the frame began
     held_bits: Floats  # that the link could carry, as the frame began
@@ -39,15 +41,29 @@ class Market(NamedTuple):
     given_bits: Floats
 
     @classmethod
-    def of(cls, network: Network) -> "Market":
-        per_bit = 1 / network.links.full_power_bits
-        floor = FLOOR * network.max_capacity_bits * per_bit
+    def of(cls, conditions: Conditions) -> "Market":
+        per_bit, snr = 1 / conditions.links.full_power_bits, conditions.links.snr.copy()
+        floor = FLOOR * conditions.network.max_capacity_bits * per_bit
         closure, toll, held, age, asked, given = np.zeros((6, len(floor)))
-        urgency = np.ones(len(floor))
-        return cls(floor.copy(), floor, per_bit, closure, toll, held, age, urgency, asked, given)
+        waiting = held, age, np.ones(len(floor))
+        return cls(floor.copy(), floor, per_bit, snr, closure, toll, *waiting, asked, given)
 
     def set_prices(self, prices: Floats) -> None:
         self.price[:] = prices.clip(self.floor, _MOST_PRICE)
+
+
+@kernel
+def follow_link(market: Market, rates: Rates, link: int) -> bool:
+    """price ← price · c before / c now, so a frame of its air costs what it did. Flows then leave a
+    faded link at once, and come back as it clears. Returns whether it has weakened."""
+    if market.snr[link] == rates.snr[link]:
+        return False
+    per_bit = 1 / (rates.bits_per_nat * rates.nats_at(rates.snr[link]))
+    ratio = per_bit / market.per_bit[link]
+    market.price[link] = min(market.price[link] * ratio, _MOST_PRICE)
+    market.floor[link] *= ratio
+    market.per_bit[link], market.snr[link] = per_bit, rates.snr[link]
+    return ratio > 1
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
 from mmwtui.network.model import Bools, Floats, Ints, Network
-from mmwtui.rates.lineup import set_power
+from mmwtui.rates.lineup import set_power, switch_all_off
 from mmwtui.rates.model import Rates
 from mmwtui.rates.radios import Radios, aim_reshaped
 
@@ -86,9 +86,9 @@ def weigh_edits(draft: Draft, pressure: Floats) -> float:
             gain -= pressure[link] * draft.nats[link]
     if rates.are_coupled():
         for sender in draft.senders.items[: draft.senders.size[0]]:
-            for link in graph.links_from(sender):
-                if lineup.heard[graph.rx[link]]:
-                    draft.reached.mark(graph.rx[link])
+            for path in lineup.reach.links_from(sender):
+                if lineup.heard[lineup.reach.rx[path]]:
+                    draft.reached.mark(lineup.reach.rx[path])
     for node in draft.reached.items[: draft.reached.size[0]]:
         if lineup.heard[node]:
             effort += radios.precoding.listen(lineup, node, radios.sinr)
@@ -124,6 +124,13 @@ def undo_edits(draft: Draft) -> None:
             if (draft.kept_power[link] > 0) == is_restoring:
                 set_power(draft.radios.lineup, link, draft.kept_power[link])
     _forget_edits(draft)
+
+
+@kernel
+def clear_draft(draft: Draft) -> None:
+    switch_all_off(draft.radios.lineup)
+    for link in range(len(draft.nats)):
+        draft.kept_power[link], draft.nats[link], draft.kept_sinr[link] = 0.0, 0.0, 0.0
 
 
 @kernel

@@ -20,14 +20,15 @@ class Pool(NamedTuple):
     key: Ints  # [entry]: a hash of its links
     last_used: Ints  # [entry]: by the clock
     clock: Ints  # [1]
+    revision: Ints  # [entry]: of the rates, when its own were found
 
     @classmethod
     def of(cls, allowance: Allowance) -> "Pool":
         most_links = min(allowance.most_heard.sum(), len(allowance.most_share)) // 2
-        size, key, last_used = np.zeros((3, ENTRIES), dtype=np.int64)
+        size, key, last_used, revision = np.zeros((4, ENTRIES), dtype=np.int64)
         link = np.zeros((ENTRIES, most_links), dtype=np.uint32)
         power, nats = np.zeros((2, *link.shape))
-        return cls(size, link, power, nats, key, last_used, np.zeros(1, np.int64))
+        return cls(size, link, power, nats, key, last_used, np.zeros(1, np.int64), revision)
 
 
 @kernel
@@ -54,6 +55,11 @@ def play(pool: Pool, entry: int, pressure: Floats, power: Floats) -> None:
 def note_use(pool: Pool, entry: int) -> None:
     pool.clock[0] += 1
     pool.last_used[entry] = pool.clock[0]
+
+
+@kernel
+def discard(pool: Pool, entry: int) -> None:
+    pool.size[entry], pool.key[entry], pool.last_used[entry] = 0, 0, 0
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 A frame earns moves in proportion to the links, and a search costs moves in proportion to those
 under pressure. So at a light load, where the pressures change most, it searches in nearly every
-frame.
+frame. After a fade, a schedule's rates are out of date: when it next wins, a search replaces it.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.aware.pool import Pool, heaviest, note_use, play, take_in
+from mmwtui.network.model import Floats, Ints
+from mmwtui.schedulers.aware.draft import clear_draft
+from mmwtui.schedulers.aware.pool import Pool, discard, heaviest, note_use, play, take_in
 from mmwtui.schedulers.aware.search import Search, Zeal, improve
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.patches import patch_count
@@ -25,6 +26,7 @@ class Aware(NamedTuple):
     pool: Pool
     income: float  # moves per frame
     debt: Floats  # [1]: moves made ahead of that
+    drafted_under: Ints  # [1]: a revision of the rates
 
 
 def build(setting: Setting) -> CompiledScheduler:
@@ -42,18 +44,28 @@ def build_thorough(setting: Setting) -> CompiledScheduler:
 
 def _scheduler(setting: Setting, zeal: Zeal, income: float) -> CompiledScheduler:
     search = Search.of(setting, zeal)
-    aware = Aware(search, Pool.of(search.mover.allowance), income, np.zeros(1))
+    aware = Aware(
+        search, Pool.of(search.mover.allowance), income, np.zeros(1), np.zeros(1, np.int64)
+    )
     return CompiledScheduler(schedule, aware)
 
 
 @kernel
 def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
-    search, pool, effort = aware.search, aware.pool, aware.search.mover.draft.effort
-    entry, effort[0] = heaviest(pool, pressure), pool.link.size
+    search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
+    entry, draft.effort[0] = heaviest(pool, pressure), pool.link.size
     aware.debt[0] = max(0.0, aware.debt[0] - aware.income)
-    if aware.debt[0] == 0:
+    revision = draft.radios.precoding.rates.revision[0]
+    if aware.drafted_under[0] != revision:
+        aware.drafted_under[0] = revision
+        clear_draft(draft)
+    is_stale = pool.revision[entry] != revision
+    if aware.debt[0] == 0 or is_stale:
         aware.debt[0] = improve(search, pool, entry, pressure)
+        if is_stale:
+            discard(pool, entry)
         entry = take_in(pool, search.best_power, search.best_nats)
+        pool.revision[entry] = revision
     note_use(pool, entry)
     play(pool, entry, pressure, power)
-    return effort[0]
+    return draft.effort[0]

@@ -42,7 +42,7 @@ class Search(NamedTuple):
     @classmethod
     def of(cls, setting: Setting, zeal: Zeal) -> "Search":
         network, allowance = setting.network, Allowance.of(setting.network, setting.radio)
-        full_nats = setting.rates.nats_alone(allowance.most_share)
+        full_nats = setting.nats_at(allowance.most_share)
         draft, stream = Draft.of(network, setting.rates), new_stream(setting.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         return cls(

@@ -52,7 +52,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
     if leaves > MOST_LEAVES:
         raise OutOfReach(f"its exact search would span {leaves} UEs, and it reaches {MOST_LEAVES}")
     search = Search(
-        relaxed=Relaxation.of(network, hubs),
+        relaxed=Relaxation.of(setting, hubs),
         bound=lane_zeros(hubs.sends.shape[1]),
         fixed=np.zeros((leaves + 1, nodes)),
         levels=np.zeros((leaves + 1, len(hubs.nodes), 2)),

@@ -41,7 +41,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
     network = setting.network
     hubs = split_network(network, MOST_HUBS)
     by_mask, listens = lane_zeros(hubs.sends.shape[1]), np.ones(len(network.nodes))
-    rule = EveryListener.of(network, setting.radio)
+    rule = EveryListener.of(setting)
     return CompiledScheduler(schedule, Cut(rule, hubs, by_mask, listens))
 
 

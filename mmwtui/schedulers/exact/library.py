@@ -21,7 +21,7 @@ def milp_scheduler(setting: Setting) -> PythonScheduler:
 
     links, chains = setting.network.links, setting.network.nodes.chains
     share = fixed_shares(setting.network, setting.radio)
-    capacity_bits = setting.rates.bits_alone(share)
+    nats = setting.nats_at(share)
     problem = pulp.LpProblem("frame", pulp.LpMaximize)
     is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]
     for link, node in enumerate(links.tx):
@@ -33,7 +33,7 @@ def milp_scheduler(setting: Setting) -> PythonScheduler:
     solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, timeLimit=_MILP_SECONDS)
 
     def decide(pressure: Floats) -> Floats:
-        weight = capacity_bits * pressure
+        weight = nats * pressure
         if not weight.any():
             return np.zeros(len(links))
         scaled = (weight / weight.max() * _HEAVIEST_WEIGHT).tolist()
@@ -55,13 +55,13 @@ def blossom_scheduler(setting: Setting) -> PythonScheduler:
     import rustworkx
 
     links = setting.network.links
-    capacity_bits, forward = links.full_power_bits, np.flatnonzero(links.tx < links.rx)
+    nats, forward = setting.nats_at(1.0), np.flatnonzero(links.tx < links.rx)
     ends = list(zip(links.tx[forward].tolist(), links.rx[forward].tolist(), strict=True))
     graph = rustworkx.PyGraph()
     graph.extend_from_weighted_edge_list([(*pair, number) for number, pair in enumerate(ends)])
 
     def decide(pressure: Floats) -> Floats:
-        weight, power, back = capacity_bits * pressure, np.zeros(len(links)), links.reverse[forward]
+        weight, power, back = nats * pressure, np.zeros(len(links)), links.reverse[forward]
         heavier = np.where(weight[forward] >= weight[back], forward, back)
         whole = (weight[heavier] / (weight.max() or 1) * _WHOLE_WEIGHT).astype(np.int64).tolist()
         matched = rustworkx.max_weight_matching(graph, weight_fn=whole.__getitem__)

@@ -51,7 +51,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
     used = np.column_stack([hubs.slot[near_hub[link]], hubs.slot[links.rx[link]]])
     first_option = [*np.unique(links.tx[link], return_index=True)[1], len(link)]
     matching = Matching(
-        rule=BestListener.of(network),
+        rule=BestListener.of(setting),
         sends=hubs.sends,
         first_option=indices(first_option),
         link=indices(link),

@@ -5,6 +5,7 @@ is at most λ + Σ surplus over its listeners, where a link's surplus is the lar
 Q ln(1 + p·snr) − λ·p for p up to 1. Each leaf then decides alone, as under fixed power.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ from mmwtui.compiled.lanes import (
     splat,
     store,
 )
-from mmwtui.network.model import Bools, Floats, Network
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.exact.hubs import Hubs, set_hub_roles
 from mmwtui.schedulers.rules.water import WEAK_FLOOR, WaterFilling, no_audience, take_in, values_of
 
@@ -30,23 +32,26 @@ class Relaxation(NamedTuple):
     hubs: Hubs
     full_nats: Floats  # ln(1 + snr)
     full_slope: Floats  # its derivative by power
-    has_weak_link: Bools
     level: Floats  # [hub, mask]: the best level last found, which later frames start from
     log_level: Floats
     leaf_value: Floats  # [node, mask]: what a leaf earns if it sends
     listens: Floats
 
     @classmethod
-    def of(cls, network: Network, hubs: Hubs) -> "Relaxation":
-        snr, nodes = network.links.snr, len(network.nodes)
-        # A weak link's surplus would drown in rounding; a straight line bounds it from above.
-        is_weak = snr < 1 / WEAK_FLOOR
+    def of(cls, setting: Setting, hubs: Hubs) -> "Relaxation":
+        nodes = len(setting.network.nodes)
+
+        def straight_if_weak(curve: Callable[[Floats], Floats]) -> Floats:
+            """A weak link's surplus would drown in rounding; a line bounds it from above."""
+            return setting.tables.add(
+                lambda rates: np.where(rates.snr < 1 / WEAK_FLOOR, rates.snr, curve(rates.snr))
+            )
+
         return cls(
-            water=WaterFilling.of(network),
+            water=WaterFilling.of(setting),
             hubs=hubs,
-            full_nats=np.where(is_weak, snr, np.log1p(snr)),
-            full_slope=np.where(is_weak, snr, snr / (1 + snr)),
-            has_weak_link=np.bincount(network.links.tx, 1 / snr, nodes) >= WEAK_FLOOR - 1,
+            full_nats=straight_if_weak(np.log1p),
+            full_slope=straight_if_weak(lambda snr: snr / (1 + snr)),
             level=lane_zeros(*hubs.sends.shape),
             log_level=lane_zeros(*hubs.sends.shape),
             leaf_value=lane_zeros(nodes, hubs.sends.shape[1]),
@@ -74,10 +79,11 @@ def bound_role_sets(relaxed: Relaxation, start: int) -> Lanes:
         hears = 1.0 - load(hubs.sends[hubs.slot[graph.rx[link]]], start)
         total += hears * _surpluses(relaxed, link, start)
     for leaf in hubs.leaves:
-        listening = splat(0.0)
+        listening, floor_sum = splat(0.0), 1.0
         for link in graph.links_from(leaf):
             listening += _surpluses(relaxed, graph.reverse[link], start)
-        if relaxed.has_weak_link[leaf]:
+            floor_sum += relaxed.water.floor[link]
+        if floor_sum >= WEAK_FLOOR:
             for mask in range(start, start + WIDTH):
                 set_hub_roles(hubs, mask, relaxed.listens)
                 relaxed.leaf_value[leaf, mask] = relaxed.water.value_of(leaf, relaxed.listens)

@@ -50,7 +50,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
     hubs = split_network(network, MOST_HUBS)
     nodes, (depth, masks) = len(network.nodes), hubs.sends.shape
     sdma = Sdma(
-        rule=BestListener.of(network),
+        rule=BestListener.of(setting),
         hubs=hubs,
         bound=lane_zeros(masks),
         given_up=lane_zeros(nodes, masks),

@@ -75,10 +75,10 @@ def build(setting: Setting, most_entries: int = MOST_ENTRIES) -> CompiledSchedul
     circuit, cost = Circuit.of(wiring), len(wiring.gates) + _GATES_PER_AUDIENCE * wiring.inputs
     note = SLOW_NOTE if cost > _SLOW_GATES else None
     if radio in _BY_AUDIENCE:
-        rule, listens = rule_for(network, radio), np.ones(len(network.nodes))
+        rule, listens = rule_for(setting), np.ones(len(network.nodes))
         state = ByAudience(rule, circuit, _first_inputs(network), listens)
         return CompiledScheduler(schedule_by_audience, state, note=note)
-    by_link = ByLink(EveryListener.of(network, radio), circuit)
+    by_link = ByLink(EveryListener.of(setting), circuit)
     return CompiledScheduler(schedule_by_link, by_link, note=note)
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, kernel, kernel_method
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.heuristic.audiences import AnyAudience, Audience, Poll, SingleAudience
 from mmwtui.schedulers.rules.fixed import BestListener, EveryListener
 from mmwtui.schedulers.rules.water import WaterFilling
@@ -119,13 +120,14 @@ class SenderFactors(NamedTuple):
 Factors = PairFactors | SenderFactors
 
 
-def factors_for(network: Network, radio: str, order: Indices) -> Factors:
+def factors_for(setting: Setting, order: Indices) -> Factors:
     """`order` is that in which the nodes will decide."""
+    network, radio = setting.network, setting.radio
     belief, own_message, outlook = np.zeros((3, len(network.nodes)))
     message, poll = np.zeros(len(network.links)), Poll.of(network, order)
     shared = poll, belief, message, own_message, outlook
     if radio == "sdma":
-        return SenderFactors(BestListener.of(network), SingleAudience.of(network), *shared)
+        return SenderFactors(BestListener.of(setting), SingleAudience.of(network), *shared)
     if radio == "water-filling":
-        return SenderFactors(WaterFilling.of(network), AnyAudience.of(network, poll), *shared)
-    return PairFactors(EveryListener.of(network, radio), belief, message)
+        return SenderFactors(WaterFilling.of(setting), AnyAudience.of(network, poll), *shared)
+    return PairFactors(EveryListener.of(setting), belief, message)

@@ -33,12 +33,12 @@ class Climber(NamedTuple):
 
 
 def build(setting: Setting) -> CompiledScheduler:
-    network, nodes = setting.network, setting.network.nodes
+    nodes = setting.network.nodes
     everyone, patches = np.arange(len(nodes)), patches_of(nodes)
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
     is_access_point = ~nodes.of_kind("ue")[patches]
     patches = np.take_along_axis(patches, is_access_point.argsort(kind="stable"), axis=1)
-    rule, stream = rule_for(network, setting.radio), new_stream(setting.seeds)
+    rule, stream = rule_for(setting), new_stream(setting.seeds)
     scratch = (np.ones(len(nodes)) for _ in range(5))
     return CompiledScheduler(
         schedule, Climber(rule, stream, indices(everyone), indices(patches), *scratch)

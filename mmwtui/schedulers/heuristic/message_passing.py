@@ -35,7 +35,7 @@ class Passing(NamedTuple):
 def build(setting: Setting) -> CompiledScheduler:
     network, nodes = setting.network, len(setting.network.nodes)
     order = indices(np.argsort(-network.degrees, kind="stable"))
-    factors = factors_for(network, setting.radio, order)
+    factors = factors_for(setting, order)
     is_plain = network.scenario.scheduler.message_passing == "plain"
     passing = Passing(
         factors=factors,

@@ -36,12 +36,12 @@ def build(setting: Setting) -> CompiledScheduler:
     network, stream = setting.network, new_stream(setting.seeds)
     nodes, links = len(network.nodes), len(network.links)
     if setting.radio != "one-to-one":
-        rule = rule_for(network, setting.radio)
+        rule = rule_for(setting)
         return CompiledScheduler(
             pick_roles, RolePicks(rule, stream, np.ones(nodes), np.ones(nodes))
         )
     picks = MatchingPicks(
-        rule=BestListener.of(network),
+        rule=BestListener.of(setting),
         stream=stream,
         rates=setting.rates,
         full_power=np.ones(links),

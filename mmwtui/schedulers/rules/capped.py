@@ -9,7 +9,8 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.network.graph import Graph
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 
 
 class CappedWater(NamedTuple):
@@ -19,10 +20,10 @@ class CappedWater(NamedTuple):
     chosen: Indices
 
     @classmethod
-    def of(cls, network: Network) -> "CappedWater":
-        links = network.links
-        most = np.minimum(1.0, links.most_sinr / links.snr)
-        return cls(Graph.of(network), 1 / links.snr, most, indices(np.zeros(len(links))))
+    def of(cls, setting: Setting) -> "CappedWater":
+        floor = setting.tables.add(lambda rates: 1 / rates.snr)
+        most = setting.tables.add(lambda rates: np.minimum(1.0, rates.most_sinr / rates.snr))
+        return cls(Graph.of(setting.network), floor, most, indices(np.zeros(len(floor))))
 
 
 @kernel

@@ -6,8 +6,8 @@ import numpy as np
 
 from mmwtui.compiled.jit import kernel, kernel_method
 from mmwtui.network.graph import Graph
-from mmwtui.network.model import Floats, Network
-from mmwtui.rates.model import Rates
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.radio import fixed_shares
 
 
@@ -26,10 +26,9 @@ class EveryListener(NamedTuple):
     weight: Floats
 
     @classmethod
-    def of(cls, network: Network, radio: str) -> "EveryListener":
-        share = fixed_shares(network, radio)
-        nats = Rates.without_interference(network).nats_alone(share)
-        return cls(Graph.of(network), share, nats, np.zeros_like(nats))
+    def of(cls, setting: Setting) -> "EveryListener":
+        share = fixed_shares(setting.network, setting.radio)
+        return cls(Graph.of(setting.network), share, setting.nats_at(share), np.zeros_like(share))
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:
@@ -56,9 +55,9 @@ class BestListener(NamedTuple):
     weight: Floats
 
     @classmethod
-    def of(cls, network: Network) -> "BestListener":
-        nats = Rates.without_interference(network).nats_alone(1.0)
-        return cls(Graph.of(network), nats, np.zeros_like(nats))
+    def of(cls, setting: Setting) -> "BestListener":
+        nats = setting.nats_at(1.0)
+        return cls(Graph.of(setting.network), nats, np.zeros_like(nats))
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:

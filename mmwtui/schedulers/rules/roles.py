@@ -1,17 +1,18 @@
 """What any power rule makes of a whole set of roles."""
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.rules.fixed import BestListener, EveryListener
 from mmwtui.schedulers.rules.water import WaterFilling
 
 Rule = EveryListener | BestListener | WaterFilling
 
 
-def rule_for(network: Network, radio: str) -> Rule:
-    if radio == "water-filling":
-        return WaterFilling.of(network)
-    return BestListener.of(network) if radio == "sdma" else EveryListener.of(network, radio)
+def rule_for(setting: Setting) -> Rule:
+    if setting.radio == "water-filling":
+        return WaterFilling.of(setting)
+    return BestListener.of(setting) if setting.radio == "sdma" else EveryListener.of(setting)
 
 
 @kernel

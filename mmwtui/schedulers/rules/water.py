@@ -13,7 +13,8 @@ import numpy as np
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
 from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
 from mmwtui.network.graph import Graph
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats
+from mmwtui.schedulers.base import Setting
 
 # Past this Σ 1/snr, the short formula for the value cancels too many digits.
 WEAK_FLOOR = 1e3
@@ -30,12 +31,13 @@ class WaterFilling(NamedTuple):
     spare: Floats
 
     @classmethod
-    def of(cls, network: Network) -> "WaterFilling":
-        links = network.links
-        snr, pressure, slope, log_term, spare = (lane_zeros(len(links)) for _ in range(5))
-        snr[: len(links)] = links.snr
-        order = indices(np.arange(len(links)))
-        return cls(Graph.of(network), snr, 1 / links.snr, pressure, slope, log_term, order, spare)
+    def of(cls, setting: Setting) -> "WaterFilling":
+        graph, tables = Graph.of(setting.network), setting.tables
+        snr = tables.add(lambda rates: rates.snr, is_padded=True)
+        floor = tables.add(lambda rates: 1 / rates.snr)
+        pressure, slope, log_term, spare = (lane_zeros(len(floor)) for _ in range(4))
+        order = indices(np.arange(len(floor)))
+        return cls(graph, snr, floor, pressure, slope, log_term, order, spare)
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:

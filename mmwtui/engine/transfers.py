@@ -1,0 +1,52 @@
+"""Transfer rates: a Poisson packet's size over the delay of its last bit."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from mmwtui.engine.keyed import Keyed
+from mmwtui.engine.stopwatch import Stopwatch
+from mmwtui.network.model import Floats
+
+TRANSFER_PERCENTILES = (5, 50, 95)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transfers(Keyed):
+    """Percentiles are over the packets that finished in the window. None without packets."""
+
+    transfer_rate_p5_bps: float | None
+    transfer_rate_p50_bps: float | None
+    transfer_rate_p95_bps: float | None
+    packets_finished: int | None
+    packets_unfinished: int | None  # still in the network at the end, whenever they came
+
+
+TRANSFER_KEYS = tuple(field.name for field in fields(Transfers))
+
+
+def transfer_figures(watch: Stopwatch, frame_s: float) -> list[dict[str, Any]]:
+    """The `Transfers` of each flow, and last of all flows together."""
+    size_bits = watch.packets.size_bits
+    figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(size_bits) + 1)
+    if len(flows := np.flatnonzero(size_bits)):
+        delays, timed_bits = watch.distribution(watch.packets.tally)
+        finished = (timed_bits[1:, flows] / size_bits[flows]).round()  # no delay is zero
+        unfinished = (watch.unfinished_bits()[flows] / size_bits[flows]).round()
+        rates_bps = size_bits[flows] / (delays[1:, None] * frame_s)
+        for k, flow in enumerate(flows):
+            figures[flow] = _figures(rates_bps[:, k], finished[:, k], unfinished[k])
+        figures[-1] = _figures(rates_bps, finished, unfinished.sum())
+    return figures
+
+
+def _figures(rates_bps: Floats, finished: Floats, unfinished: float) -> dict[str, Any]:
+    """A percentile is the least rate that so many packets do not pass."""
+    rates_bps, finished = rates_bps[finished > 0], finished[finished > 0]
+    found: list[float | None] = [None] * len(TRANSFER_PERCENTILES)
+    if len(finished):
+        order = rates_bps.argsort()
+        wanted = np.multiply(TRANSFER_PERCENTILES, finished.sum())
+        found = rates_bps[order[np.searchsorted(100 * finished[order].cumsum(), wanted)]].tolist()
+    return dict(zip(TRANSFER_KEYS, [*found, int(finished.sum()), int(unfinished)], strict=True))
