@@ -8,12 +8,15 @@ from scipy.special import logsumexp
 
 from mmwtui.capacity.solution import Solution
 from mmwtui.compiled.jit import kernel
+from mmwtui.control.prices.market import FLOOR
 from mmwtui.control.traffic import ELASTIC, Traffic
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats
 from mmwtui.network.routing import Router
 
 PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
+LEAST_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
+_LEAST_FILE = 0.1  # of Cmax
 _FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
 _LEAST_WARM_PRICE = 0.01  # of the dearest air
 _LARGEST_LOG_PRICE = 400.0
@@ -24,12 +27,16 @@ class Appetite(NamedTuple):
     least_weight: float  # in the scenario's terms
     unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
     spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
+    spenders: int  # those flows, or 1
 
     @classmethod
     def of(cls, conditions: Conditions) -> "Appetite":
         network, (airtime, weights) = conditions.network, _elastic_flows(conditions)
         least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
-        return cls(network.weights / least_weight, float(least_weight), float(unit), np.zeros(1))
+        spenders = max(1, len(weights))
+        return cls(
+            network.weights / least_weight, float(least_weight), float(unit), np.zeros(1), spenders
+        )
 
     def first_prices(self, conditions: Conditions) -> Floats:
         """Air costs the same on every link, and so much that the flows ask for a part of it."""
@@ -51,13 +58,25 @@ class Appetite(NamedTuple):
 
 
 @kernel
-def wanted_rate(appetite: Appetite, traffic: Traffic, flow: int, price: float) -> float:
+def sends_files(traffic: Traffic, flow: int) -> bool:
+    """Whether it has a fixed rate, in packets so large that each is a burst."""
+    is_large = traffic.packet_bits[flow] >= _LEAST_FILE * traffic.max_bits
+    return is_large and traffic.fixed_bits[flow] != ELASTIC
+
+
+@kernel
+def wanted_rate(
+    appetite: Appetite, traffic: Traffic, flow: int, price: float, files: float
+) -> float:
     """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
 
     For a fixed rate this is only a limit, which binds under overload and so keeps prices finite.
+    Each of its `files` spends what a mean elastic flow does; a steady flow has infinitely many.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
-        return PRIORITY * max(appetite.spending[0], len(appetite.weight)) / price
+        most = PRIORITY * max(appetite.spending[0], len(appetite.weight))
+        per_file = max(LEAST_FILE_SPENDING, appetite.spending[0] / appetite.spenders)
+        return min(most, files * per_file) / price
     if traffic.alpha == 1:
         return min(1.0, appetite.weight[flow] / price)
     ratio = appetite.weight[flow] / (appetite.unit * price)

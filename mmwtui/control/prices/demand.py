@@ -8,7 +8,7 @@ import numpy as np
 from mmwtui.capacity.commodities import roots_of
 from mmwtui.compiled.jit import kernel, signed
 from mmwtui.control.base import World
-from mmwtui.control.prices.appetite import Appetite, wanted_rate
+from mmwtui.control.prices.appetite import Appetite, sends_files, wanted_rate
 from mmwtui.control.prices.bookings import Bookings, book
 from mmwtui.control.prices.market import Market, ask_along
 from mmwtui.control.prices.trees import NO_LINK, Groups, Tree, cheapest_of, grow
@@ -89,6 +89,8 @@ def _admit(demand: Demand, world: World, flow: int, end: int, is_outward: bool) 
         arriving = draw_arrivals(traffic, flow, traffic.fixed_bits[flow])
         asked = min(asked, arriving)
         booked = asked * has_room
+        if sends_files(traffic, flow):  # which ask, as elastic flows do, until they have arrived
+            asked = max(asked, min(demand.unspent[flow] * wanted, bookings.under_way_bits[flow]))
     source = signed(demand.sources.items[demand.sources.first[flow]])
     if wanted > 0:
         root = ask_along(demand.market, tree, end, asked)
@@ -128,11 +130,21 @@ def _wanted_bits(demand: Demand, traffic: Traffic, flow: int, end: int) -> float
     tree = demand.tree
     if tree.cost[end] == math.inf:
         return 0.0
-    bits = traffic.max_bits * wanted_rate(demand.appetite, traffic, flow, tree.cost[end])
+    files = _files_held(demand.bookings, traffic, flow) if sends_files(traffic, flow) else math.inf
+    bits = traffic.max_bits * wanted_rate(demand.appetite, traffic, flow, tree.cost[end], files)
     slowest = 0.0
     while tree.link[end] != NO_LINK:
         slowest, end = max(slowest, demand.market.per_bit[tree.link[end]]), tree.parent[end]
     return min(bits, MOST_ASK / slowest)
+
+
+@kernel
+def _files_held(bookings: Bookings, traffic: Traffic, flow: int) -> float:
+    """At least one, for the next to arrive."""
+    bits = bookings.under_way_bits[flow]
+    for node in range(len(bookings.stray_bits) * bookings.has_strays[flow]):
+        bits += bookings.stray_bits[node, flow]
+    return max(1.0, bits / traffic.packet_bits[flow])
 
 
 @kernel
