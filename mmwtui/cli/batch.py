@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
 
+_KEYS_THAT_REDRAW = "cell.ues", "cell.relays", "cell.count"
+
 
 def batch(
     scenario: options.ScenarioOption = "picocell",
@@ -78,6 +80,9 @@ def batch(
     )
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
+    if not chosen.is_paired and "cell.paired" not in swept:
+        for key in [key for key in swept if key in _KEYS_THAT_REDRAW][:1]:
+            warn(f"Each {key} draws all links afresh. Set cell.paired=true to keep them.")
     for note in [] if swept else _slow_solver_notes(network, policies):
         warn(note)
     [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)

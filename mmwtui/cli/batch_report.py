@@ -9,6 +9,7 @@ from mmwtui.cli.charset import is_utf8
 from mmwtui.cli.output import print_json, print_table, say, warn
 from mmwtui.common.text import counted, format_number, format_short, name_list, rate_unit
 from mmwtui.engine.delays import PERCENTILES, is_partly_timed
+from mmwtui.engine.transfers import COUNT_KEYS, RATE_KEYS
 from mmwtui.network.model import flow_label
 from mmwtui.study.campaign import Campaign, run_label, settings_label
 from mmwtui.study.records import Record
@@ -55,12 +56,17 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         (_print_runs if len(seeds) == 1 else _print_means)(runs, summary)
         say()
         _print_delays(summary)
+        if any(run["packets_finished"] is not None for run in runs):
+            say()
+            _print_transfers(summary)
     say()
     if len(seeds) > 1:
         say("Means over drops, with 95% confidence intervals.")
     say(f"Gain: sum rate over {baseline}'s on the same drop.")
     if any(is_partly_timed(record["timed_share"]) for record in records):
         say("Timed: the rest, the slowest bits, date from a warm start. Run more frames.")
+    if any(record["packets_finished"] is not None for record in records):
+        say("Transfer rate: a finished packet's size over the delay of its last bit.")
     for basis in sorted({record["optimum_basis"] for record in records}):
         names = dict.fromkeys(r["scheduler"] for r in records if r["optimum_basis"] == basis)
         if basis.endswith("lower bound"):
@@ -70,6 +76,8 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
             say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
         else:
             say(f"No share of the optimum for {name_list(names)}: {basis}.")
+    if any(record["optimum_basis"].startswith("clear") for record in records):
+        say("Clear: with no random blockage, so the share includes what blockage costs.")
 
 
 def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:
@@ -135,6 +143,27 @@ def _print_delays(summary: Sequence[dict[str, Any]]) -> None:
     print_table(header + ["Timed"] * has_timed, rows, "<>>>>" + ">" * has_timed)
 
 
+def _print_transfers(summary: Sequence[dict[str, Any]]) -> None:
+    rows = (
+        [
+            row["scheduler"],
+            *(_interval(row[key], 1e6, _digits(row[key]["mean"], 1e6)) for key in RATE_KEYS),
+            *(format_number(row[key]["mean"], ",.0f") for key in COUNT_KEYS),
+        ]
+        for row in summary
+    )
+    print_table(_transfer_header("Mbit/s"), rows, "<>>>>>")
+
+
+def _transfer_header(unit: str) -> list[str]:
+    rates = (f"{name}\n{unit}" for name in ("5%", "Median", "95%"))
+    return ["Transfer rate", *rates, "Finished\npackets", "Unfinished\npackets"]
+
+
+def _digits(value: float | None, scale: float) -> str:
+    return ",.0f" if (value or 0) >= 100 * scale else ".2f" if (value or 0) < scale else ".1f"
+
+
 def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
     return [
         rate_unit(max(run[key] or 0 for run in runs))
@@ -177,6 +206,18 @@ def _print_flows(record: Record) -> None:
     header = ["Flow", "Delivered\nbit/s", "Admitted\nbit/s", "Optimum\nbit/s"]
     header += ["Delay\nframes", "Median", "95%", "99%", "State"]
     print_table(header, rows, "<>>>>>>><")
+    packets = [
+        [
+            flow_label(flow["source"], flow["destination"]),
+            *("-" if flow[key] is None else format_short(flow[key]) for key in RATE_KEYS),
+            *(f"{flow[key]:,}" for key in COUNT_KEYS),
+        ]
+        for flow in record["flows"]
+        if flow["packets_finished"] is not None
+    ]
+    if packets:
+        say()
+        print_table(_transfer_header("bit/s"), packets, "<>>>>>")
 
 
 def _print_notes(records: Sequence[Record]) -> None:

@@ -69,14 +69,16 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     say()
     header = ["A", "B", "Length\nm", "State", "Loss\ndB", "Beams\ndB"]
     header += ["SNR A>B\ndB", "SNR B>A\ndB", "A>B\nbit/s", "B>A\nbit/s"]
+    is_tree = drop.scenario.traffic.routes == "tree"
     links = (
         [link["a"], link["b"], f"{link['distance_m']:.0f}", link["state"]]
         + [f"{-link['gain_db'] if link['path_loss_db'] is None else link['path_loss_db']:.1f}"]
         + [format_number(link[key], ".1f") for key in ("beam_gain_db", "snr_ab_db", "snr_ba_db")]
         + [format_short(link[key]) for key in ("rate_ab_bps", "rate_ba_bps")]
+        + ["yes" if link["carries_data"] else ""] * is_tree
         for link in data["links"]
     )
-    print_table(header, links, "<<><>>>>>>")
+    print_table(header + ["Tree"] * is_tree, links, "<<><>>>>>>" + "<" * is_tree)
     radio = drop.scenario.radio
     bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
     say()

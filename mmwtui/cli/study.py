@@ -17,7 +17,9 @@ def study(
         Path, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
     ],
     drops: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Networks.")] = 20,
-    frames: Annotated[int, options.frames_option(help="Frames in each run, in all.")] = 40_000,
+    frames: Annotated[
+        int | None, options.frames_option(help="Frames in each run. Default: the study's own.")
+    ] = None,
     jobs: options.JobsOption = 0,
     cluster: options.ClusterOption = None,
 ) -> None:
@@ -34,7 +36,8 @@ def study(
     )
 
     question = question_named(name := name.strip().lower())
-    manifest = study_manifest(name, drops, checked_length(frames, None)[0])
+    frames = checked_length(question.FRAMES if frames is None else frames)[0]
+    manifest = study_manifest(name, drops, frames)
     with ResultsFolder(out).claimed(manifest) as folder:
         campaigns = [(campaign, out / key) for key, campaign in campaigns_of(manifest).items()]
         exit_if_failed(run_campaigns(campaigns, options.job_count(jobs), cluster))

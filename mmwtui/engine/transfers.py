@@ -1,6 +1,6 @@
 """Transfer rates: a Poisson packet's size over the delay of its last bit."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,9 @@ class Transfers(Keyed):
     packets_unfinished: int | None  # still in the network at the end, whenever they came
 
 
-TRANSFER_KEYS = tuple(field.name for field in fields(Transfers))
+RATE_KEYS = tuple(f"transfer_rate_p{percent}_bps" for percent in TRANSFER_PERCENTILES)
+COUNT_KEYS = "packets_finished", "packets_unfinished"
+TRANSFER_KEYS = RATE_KEYS + COUNT_KEYS
 
 
 def transfer_figures(watch: Stopwatch, frame_s: float) -> list[dict[str, Any]]:

@@ -58,8 +58,8 @@ def note_use(pool: Pool, entry: int) -> None:
 
 
 @kernel
-def discard(pool: Pool, entry: int) -> None:
-    pool.size[entry], pool.key[entry], pool.last_used[entry] = 0, 0, 0
+def is_stale(pool: Pool, entry: int, revision: int) -> bool:
+    return pool.revision[entry] != revision and pool.size[entry] > 0
 
 
 @kernel

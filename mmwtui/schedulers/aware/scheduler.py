@@ -2,7 +2,7 @@
 
 A frame earns moves in proportion to the links, and a search costs moves in proportion to those
 under pressure. So at a light load, where the pressures change most, it searches in nearly every
-frame. After a fade, a schedule's rates are out of date: when it next wins, a search replaces it.
+frame. After a fade the pool is rated again: one schedule a frame, and any that would win.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from mmwtui.compiled.jit import kernel
 from mmwtui.network.model import Floats, Ints
 from mmwtui.schedulers.aware.draft import clear_draft
-from mmwtui.schedulers.aware.pool import Pool, discard, heaviest, note_use, play, take_in
+from mmwtui.schedulers.aware.pool import Pool, heaviest, is_stale, note_use, play, take_in
 from mmwtui.schedulers.aware.search import Search, Zeal, improve
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.patches import patch_count
@@ -23,10 +23,12 @@ _LEAST_MOVES = 6.0
 
 class Aware(NamedTuple):
     search: Search
+    zeal: Zeal
     pool: Pool
     income: float  # moves per frame
     debt: Floats  # [1]: moves made ahead of that
     drafted_under: Ints  # [1]: a revision of the rates
+    everywhere: Floats  # [link]: a pressure that leaves no link off
 
 
 def build(setting: Setting) -> CompiledScheduler:
@@ -43,29 +45,34 @@ def build_thorough(setting: Setting) -> CompiledScheduler:
 
 
 def _scheduler(setting: Setting, zeal: Zeal, income: float) -> CompiledScheduler:
-    search = Search.of(setting, zeal)
-    aware = Aware(
-        search, Pool.of(search.mover.allowance), income, np.zeros(1), np.zeros(1, np.int64)
-    )
+    search = Search.of(setting)
+    pool, everywhere = Pool.of(search.mover.allowance), np.ones(len(setting.network.links))
+    aware = Aware(search, zeal, pool, income, np.zeros(1), np.zeros(1, np.int64), everywhere)
     return CompiledScheduler(schedule, aware)
 
 
 @kernel
 def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
+    """A search with no zeal only rates its schedule again, so the rates are compiled once."""
     search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
-    entry, draft.effort[0] = heaviest(pool, pressure), pool.link.size
+    revision, draft.effort[0] = draft.radios.precoding.rates.revision[0], pool.link.size
     aware.debt[0] = max(0.0, aware.debt[0] - aware.income)
-    revision = draft.radios.precoding.rates.revision[0]
     if aware.drafted_under[0] != revision:
         aware.drafted_under[0] = revision
         clear_draft(draft)
-    is_stale = pool.revision[entry] != revision
-    if aware.debt[0] == 0 or is_stale:
-        aware.debt[0] = improve(search, pool, entry, pressure)
-        if is_stale:
-            discard(pool, entry)
+    in_turn = pool.clock[0] % len(pool.size)
+    while True:
+        entry = in_turn if is_stale(pool, in_turn, revision) else heaviest(pool, pressure)
+        searches = not is_stale(pool, entry, revision)
+        if searches and aware.debt[0] > 0:
+            break
+        zeal = aware.zeal if searches else Zeal(0.0, 0.0, 0.0)
+        moves = improve(search, zeal, pool, entry, pressure if searches else aware.everywhere)
         entry = take_in(pool, search.best_power, search.best_nats)
         pool.revision[entry] = revision
+        if searches:
+            aware.debt[0] = moves
+            break
     note_use(pool, entry)
     play(pool, entry, pressure, power)
     return draft.effort[0]

@@ -31,7 +31,6 @@ class Zeal(NamedTuple):
 
 class Search(NamedTuple):
     mover: Mover
-    zeal: Zeal
     patches: Indices
     is_one_patch: bool
     candidates: Indices  # the links that a climb draws its moves from
@@ -40,14 +39,13 @@ class Search(NamedTuple):
     best_nats: Floats
 
     @classmethod
-    def of(cls, setting: Setting, zeal: Zeal) -> "Search":
+    def of(cls, setting: Setting) -> "Search":
         network, allowance = setting.network, Allowance.of(setting.network, setting.radio)
         full_nats = setting.nats_at(allowance.most_share)
         draft, stream = Draft.of(network, setting.rates), new_stream(setting.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         return cls(
             Mover(draft, allowance, stream, full_nats),
-            zeal,
             indices(patches_of(network.nodes)),
             patch_count(network.nodes) == 1,
             indices(np.zeros(len(network.links) + 1)),
@@ -58,9 +56,9 @@ class Search(NamedTuple):
 
 
 @kernel
-def improve(search: Search, pool: Pool, entry: int, pressure: Floats) -> int:
+def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats) -> int:
     """From an entry of the pool, into `best_power` and `best_nats`. Returns the moves made."""
-    stream, draft, zeal = search.mover.stream, search.mover.draft, search.zeal
+    stream, draft = search.mover.stream, search.mover.draft
     best, moves_made = -1.0, 0
     for climb in range(1 + int(zeal.kicks + uniform(stream))):
         is_kicked = climb > 0

@@ -55,11 +55,14 @@ def _drawings(
 
     has_bounds = any(record["optimum_basis"].endswith("lower bound") for record in records)
     best = "optimum or best found" if has_bounds else "optimum"
+    best = "clear " * any(r["optimum_basis"].startswith("clear") for r in records) + best
     measures = {
         "sum-rate": rate("sum_rate_bps", "Sum rate"),
         "geomean-rate": rate("geomean_rate_bps", "Geometric mean rate"),
         "share-of-optimum": Measure("share_of_optimum", f"Share of own {best} (%)", 0.01),
         "delay": Measure("delay_frames", "Mean delay (frames)"),
+        "transfer-rate": rate("transfer_rate_p50_bps", "Median transfer rate"),
+        "transfer-rate-p5": rate("transfer_rate_p5_bps", "5th percentile of transfer rates"),
     }
     # The first swept key runs along x; each combination of the others gets a panel.
     for suffix, shown in _pages(records, skipped_keys=1):
@@ -114,7 +117,7 @@ def _measure_figure(facets: Facets, measure: Measure) -> Figure:
     draw = _sweep_lines if records[0]["settings"] else _scheduler_bars
     figure, axes = _faceted(facets, partial(draw, measure=measure), measure.title)
     values = [record[measure.key] for record in records if record[measure.key] is not None]
-    if measure.key == "delay_frames" and max(values) > 30 * min(values) > 0:
+    if measure.key.startswith(("delay", "transfer")) and max(values) > 30 * min(values) > 0:
         log_axis(axes, "y")
         axes.set_ylim(bottom=min(values) / 2)  # an interval can reach below zero
     else:

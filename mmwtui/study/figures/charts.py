@@ -36,6 +36,11 @@ def mean_and_error(values: Sequence[float | None], scale: float = 1.0) -> tuple[
     return mean, error
 
 
+def above_zero(mean: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Error bars, down and up. An interval can reach below zero, which a log axis cannot show."""
+    return np.minimum(error, 0.9 * mean), error
+
+
 def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> None:
     """The rate of each flow, with a bar per run."""
     flows, width = runs[0]["flows"], 0.8 / len(runs)
@@ -46,6 +51,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
         )
         axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_look(run["scheduler"]))
         is_bound = run["optimum_basis"].endswith("lower bound")
+        when = ", when clear" * run["optimum_basis"].startswith("clear")
         axes.hlines(
             best,
             x - width / 2,
@@ -53,7 +59,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
             "black",
             ":" if is_bound else "-",
             lw=1,
-            label=f"{'Best found' if is_bound else 'Optimum'} for its radio model",
+            label=f"{'Best found' if is_bound else 'Optimum'} for its radio model{when}",
         )
     axes.set_ylabel(f"Delivered rate ({unit[1]})")
     if len(flows) <= _MOST_NAMED_FLOWS:

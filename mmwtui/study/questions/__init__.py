@@ -2,6 +2,7 @@
 
 A question is a module of this package, imported only when it is asked, with:
 
+    FRAMES                      in each run, by default
     campaigns(seeds, frames)    by the name of the subfolder
     rows(records)               the answer as a table, from each subfolder's runs
     figure(rows)
@@ -13,7 +14,10 @@ from types import ModuleType
 
 from mmwtui.errors import InputError, suggest
 
-QUESTIONS = {"radios": "Does the gain of SDM and SDMA survive real radios?"}
+QUESTIONS = {
+    "radios": "Does the gain of SDM and SDMA survive real radios?",
+    "blockage": "What does a mesh gain over IAB's tree, as blockage grows?",
+}
 
 
 def question_named(name: str) -> ModuleType:

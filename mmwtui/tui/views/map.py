@@ -48,6 +48,8 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     """Every link, as text with no colour."""
     canvas = Canvas(width, height, ASCII if ascii_only else UNICODE)
     title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
+    if network.scenario.traffic.routes == "tree":
+        title += f", and their tree of {len(network.links) // 2}"
     scene = Scene(Snapshot(Conditions(network)), ViewState(shows_idle=True))
     draw_map(canvas.pane(), scene, None, [(title, "text")], has_key=False)
     return canvas.text()
