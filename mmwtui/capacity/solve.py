@@ -13,8 +13,8 @@ from mmwtui.capacity.watch import Watch
 from mmwtui.common.text import spoken_list
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.hardware import precoding_note
 from mmwtui.network.reach import network_note
+from mmwtui.network.wording import precoding_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio import complications, radio_named
 

@@ -5,9 +5,9 @@ import numpy as np
 from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
 from mmwtui.engine.transfers import Transfers
-from mmwtui.network.hardware import precoding_note
 from mmwtui.network.model import Bools, Floats
 from mmwtui.network.reach import network_note
+from mmwtui.network.wording import precoding_note
 
 SETTLED_WITHIN = 0.1
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile

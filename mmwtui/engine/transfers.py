@@ -1,13 +1,15 @@
 """Transfer rates: a Poisson packet's size over the delay of its last bit."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mmwtui.engine.keyed import Keyed
-from mmwtui.engine.stopwatch import Stopwatch
 from mmwtui.network.model import Floats
+
+if TYPE_CHECKING:  # the screen reads the keys before the compiler is loaded
+    from mmwtui.engine.stopwatch import Stopwatch
 
 TRANSFER_PERCENTILES = (5, 50, 95)
 
@@ -28,7 +30,7 @@ COUNT_KEYS = "packets_finished", "packets_unfinished"
 TRANSFER_KEYS = RATE_KEYS + COUNT_KEYS
 
 
-def transfer_figures(watch: Stopwatch, frame_s: float) -> list[dict[str, Any]]:
+def transfer_figures(watch: "Stopwatch", frame_s: float) -> list[dict[str, Any]]:
     """The `Transfers` of each flow, and last of all flows together."""
     size_bits = watch.packets.size_bits
     figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(size_bits) + 1)

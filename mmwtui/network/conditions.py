@@ -45,6 +45,11 @@ class Conditions:
         return _read_only(~np.isin(self.network.links.pair, list(self.blocked)))
 
     @cached_property
+    def is_faded(self) -> Bools:
+        """[link]: and open."""
+        return _read_only((self.loss_db[self.network.links.pair] > 0) & self.is_open)
+
+    @cached_property
     def reachable(self) -> Bools:
         """[flow]: whether it has an open path."""
         network, links = self.network, self.network.links

@@ -10,7 +10,7 @@ from mmwtui.network.model import Network
 from mmwtui.scenario.load import load_scenario, preset_descriptions
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.stage import COMPILING, Stage
-from mmwtui.tui.state import SPEEDS
+from mmwtui.tui.state import SPEEDS, lively_speed
 
 if TYPE_CHECKING:
     from mmwtui.tui.session.lab import Lab
@@ -101,8 +101,10 @@ class Running:
 
     def pick_preset(self) -> None:
         def move(row: int) -> None:
-            scenario = load_scenario(presets[row][0])
-            self._begin(lambda lab: lab.move_to(build_network(scenario), keeps_v=False))
+            network = build_network(load_scenario(presets[row][0]))
+            self._begin(lambda lab: lab.move_to(network, keeps_v=False))
+            if lively_speed(network) != lively_speed(self._stage.scene.network):
+                self._set_pace(speed=lively_speed(network))
 
         presets = list(preset_descriptions().items())
         self._stage.pick("Preset", presets, 0, move)

@@ -52,13 +52,19 @@ class Saving:
 
 
 def as_it_stands(snapshot: Snapshot) -> Network:
-    """With the present V, the blocked links blocked from frame 0, and the events still to come."""
+    """With the present V, the events so far at frame 0, and those still to come."""
     network, scenario = snapshot.network, snapshot.network.scenario
-    names, pairs = (
-        network.nodes.names,
-        (network.pairs[pair] for pair in sorted(snapshot.conditions.blocked)),
-    )
-    events = [Event(frame=0, block=(names[pair.a], names[pair.b])) for pair in pairs]
+
+    def ends(pair: int) -> tuple[str, str]:
+        return network.nodes.names[network.pairs[pair].a], network.nodes.names[
+            network.pairs[pair].b
+        ]
+
+    events = [Event(frame=0, block=ends(pair)) for pair in sorted(snapshot.conditions.blocked)]
+    events += [
+        Event(frame=0, fade=ends(pair), loss_db=loss_db)
+        for pair, loss_db in sorted(snapshot.conditions.fades)
+    ]
     events += [
         event.model_copy(update={"frame": event.frame - snapshot.frames})
         for event in scenario.event

@@ -15,7 +15,7 @@ from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.session.worker import Worker
-from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.state import Scene, ViewState, lively_speed
 from mmwtui.tui.styling import textual_theme
 from mmwtui.tui.themes import Theme
 
@@ -37,7 +37,8 @@ class Stage:
     ) -> None:
         self._app, self._glyphs = app, glyphs
         self.scene = Scene(
-            Snapshot(Conditions(network), busy=COMPILING), ViewState(is_running=is_running)
+            Snapshot(Conditions(network), busy=COMPILING),
+            ViewState(is_running=is_running, speed=lively_speed(network)),
         )
         self.board = Board(self.scene, colours, glyphs)
         self.worker = Worker(self.scene.snapshot, start, self)

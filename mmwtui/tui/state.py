@@ -14,6 +14,17 @@ SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, math.inf)  # frames a second
 DEFAULT_SPEED = 2
 
 
+def lively_speed(network: Network) -> float:
+    """At which a fade lasts a few seconds, or about a packet comes in each."""
+    blockage, frames = network.scenario.blockage, 0.0
+    if all(flow.packet_bits and flow.rate_bps for flow in network.flows):
+        per_s = sum((flow.rate_bps or 0) / (flow.packet_bits or 1) for flow in network.flows)
+        frames = 2 / per_s / network.frame_s
+    if blockage.is_on:
+        frames = blockage.mean_s / 2 / network.frame_s
+    return max(speed for speed in SPEEDS if speed <= max(frames, DEFAULT_SPEED))
+
+
 @dataclass(frozen=True)
 class ViewState:
     view: str = "map"

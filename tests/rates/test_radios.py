@@ -6,7 +6,7 @@ import pytest
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.hardware import radio_facts
+from mmwtui.network.wording import radio_facts
 from mmwtui.rates.disturbers import worst_disturbers
 from mmwtui.rates.model import Rates
 from mmwtui.rates.radios import Radios

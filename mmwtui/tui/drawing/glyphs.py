@@ -18,6 +18,8 @@ class Glyphs(NamedTuple):
     dot: str
     dots: str  # high, middle and low in the cell
     cross: str
+    faded: str
+    detour: str
     tick: str
     ellipsis: str
     running: str
@@ -40,6 +42,8 @@ UNICODE = Glyphs(
     dot="·",
     dots="˙·.",
     cross="×",
+    faded="░",
+    detour="●",
     tick="│",
     ellipsis="…",
     running="►",
@@ -57,6 +61,8 @@ ASCII = Glyphs(
     dot=".",
     dots="`..",
     cross="X",
+    faded="~",
+    detour="*",
     tick="|",
     ellipsis="~",
     running=">",

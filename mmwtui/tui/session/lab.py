@@ -146,7 +146,7 @@ class Lab:
         readings = tuple(track.read(self.optima) for track in self.tracks)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
-        self._past.append(Snapshot(engine.conditions, engine.frame, engine.v_factor, readings))
+        self._past.append(Snapshot(engine.present, engine.frame, engine.v_factor, readings))
         return self._past[-1]
 
     def _policies(self) -> list[Policy]:

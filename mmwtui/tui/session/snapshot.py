@@ -41,7 +41,7 @@ class FrameView(FrozenArrays):
 
     def snr_db(self, link: int) -> float:
         """Of an active link: what its SINR would be with the same power, and no other link on."""
-        return self.network.links.snr_db[link] + 10 * math.log10(self.links[link].power)
+        return self.conditions.links.snr_db[link] + 10 * math.log10(self.links[link].power)
 
     def fastest_first(self) -> "list[tuple[int, ActiveLink]]":
         return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
@@ -73,7 +73,8 @@ class Best(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "best found" if self.basis == "lower bound" else "optimum"
+        found = "best found" if self.basis.endswith("lower bound") else "optimum"
+        return "clear " * self.basis.startswith("clear") + found
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +91,13 @@ class Reading(FrozenArrays):
     samples: tuple[Sample, ...]
     best: Best
     ignores_radios: bool
+    earlier_bits: Floats | None = None  # [link, flow]: before the latest fade, if links can fade
+    recent_bits: Floats | None = None  # and since
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    conditions: Conditions
+    conditions: Conditions  # with the random blockage
     frames: int = 0  # run so far
     v_factor: float | None = None
     readings: tuple[Reading, ...] = ()  # none until the engine is ready; two in a comparison

@@ -13,6 +13,7 @@ from mmwtui.engine.frame import active_links
 from mmwtui.engine.result import Result, measure, question_of
 from mmwtui.rates.disturbers import worst_disturbers
 from mmwtui.rates.radios import Radios
+from mmwtui.tui.session.memory import TrafficMemory
 from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
 
 _MOST_SAMPLES = 600
@@ -31,6 +32,8 @@ class Track:
         self._delivered_bits = 0.0
         self._samples: list[Sample] = []
         self._radios = Radios.of(engine.network, engine.world.rates)
+        needs_memory = TrafficMemory.is_needed(engine.network)
+        self._memory = TrafficMemory(engine.network) if needs_memory else None
 
     def run(self, frames: int) -> bool:
         """Whether one of the scenario's events changed the network on the way."""
@@ -41,7 +44,7 @@ class Track:
         links, power = active_links(engine), np.zeros(len(engine.network.links))
         power[list(links)] = [link.power for link in links.values()]
         self._last = FrameView(
-            conditions=engine.conditions,
+            conditions=engine.present,
             policy=engine.policy,
             links=links,
             reasons=engine.control.reasons(),
@@ -52,7 +55,7 @@ class Track:
         return changed
 
     def read(self, optima: dict[Question, Yardstick]) -> Reading:
-        engine, histogram = self.engine, self.engine.histogram
+        engine, histogram, memory = self.engine, self.engine.histogram, self._memory
         result, counts = measure(engine), histogram.used_counts()
         self._sample(result)
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
@@ -67,17 +70,22 @@ class Track:
             samples=tuple(self._samples),
             best=self._best(result, optima),
             ignores_radios=engine.control.scheduler.caveat is not None,
+            earlier_bits=memory.earlier_bits if memory else None,
+            recent_bits=memory.recent_bits if memory else None,
         )
 
     def _advance(self, frames: int) -> bool:
         engine, delivered = self.engine, self.engine.meter.delivered_bits
+        carried = engine.world.queues.carried_bits[:, : len(delivered)]
         end, changed = engine.frame + frames, False
         while engine.frame < end:
             if engine.apply_due_events():
                 engine.restart_window()
                 changed = True
-            before = delivered.sum()
+            before, carried_before = delivered.sum(), carried.copy() if self._memory else 0.0
             engine.advance(end - engine.frame)
+            if self._memory:
+                self._memory.add(carried - carried_before, engine.present)
             self._delivered_bits += float(delivered.sum() - before)
         return changed
 

@@ -3,12 +3,13 @@
 import math
 
 from mmwtui.common.text import counted, format_rate, format_short
-from mmwtui.network.hardware import radio_facts
+from mmwtui.network.wording import departures
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
+from mmwtui.tui.views.detours import main_detour, narrate_detour
 from mmwtui.tui.views.wording import narrate
 
 # The key as shown, its words and its name; when the row is narrow, the last but two go first.
@@ -56,15 +57,20 @@ def draw_header(pane: Pane, scene: Scene) -> None:
     pane.spans(max(0, room), 0, clock, Target("key", "space"))
 
 
-def draw_radios(pane: Pane, scene: Scene) -> None:
-    """How they fall short of the ideal; then who ignores that, or else the chains in use."""
-    facts = "; ".join(radio_facts(scene.network))
+def draw_departures(pane: Pane, scene: Scene) -> None:
+    """How the world falls short of the paper's; then who ignores that, or else how it stands."""
+    facts = "; ".join(departures(scene.network))
     end = pane.write(1, 0, facts[:1].upper() + facts[1:], "text bold")
     frame, nodes = scene.reading and scene.reading.last, scene.network.nodes
     limited = [node for node in range(len(nodes)) if nodes.chain_limit(node)]
     texts, style = [], "dim"
+    scenario, conditions = scene.network.scenario, scene.snapshot.conditions
     if ignoring := [each.policy.name for each in scene.snapshot.readings if each.ignores_radios]:
-        texts, style = [f"{ignoring[0]} ignores this: try AWARE", "Try AWARE"], "warning bold"
+        other = "AWARE" if scenario.has_real_radios else "another"
+        texts, style = [f"{ignoring[0]} ignores this: try {other}", f"Try {other}"], "warning bold"
+    elif scenario.blockage.is_on and scene.reading:
+        key = f"{pane.glyphs.faded} {conditions.is_faded.sum() // 2} faded"
+        texts, style = [f"{key}  {pane.glyphs.detour} the way round", key], "text"
     elif frame and limited:
         used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
         texts = [f"{used} in use", f"{used} on"]
@@ -82,6 +88,8 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
     spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading)]
     spans += [*_ceiling_spans(reading), gap] if pane.width >= 80 else [gap]
     spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
+    if rate_bps := result.transfer_rate_p50_bps:
+        spans += [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
     spans += [("settled", "receiver") if result.settled else ("unsettled", "warning")]
     if pane.width >= 110:
         spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
@@ -108,6 +116,8 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, urgent, "accent")
     elif state.view == "compare" and len(snapshot.readings) == 2:
         pane.write(1, 0, verdict(snapshot.readings))
+    elif detour := main_detour(snapshot.conditions, scene.reading):
+        pane.write(1, 0, narrate_detour(snapshot.conditions, detour))
     elif scene.reading:
         last = scene.reading.last
         waiting = (

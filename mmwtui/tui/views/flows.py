@@ -29,14 +29,16 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         inside.width >= 70,
     )
     delays = {name: key for name, (key, least) in _DELAYS.items() if inside.width >= least}
-    bar_width = max(0, inside.width - label_width - 21 - 9 * len(delays) - 12 * has_state)
+    has_packets = reading.result.packets_finished is not None and inside.width >= 70
+    columns = [*delays, *["transfer"] * has_packets]
+    bar_width = max(0, inside.width - label_width - 21 - 9 * len(columns) - 12 * has_state)
     top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
-    inside.write(0, 0, header + "".join(f"{name:>9}" for name in delays), "dim")
+    inside.write(0, 0, header + "".join(f"{name:>9}" for name in columns), "dim")
     lines = []
     for index, flow in enumerate(flows):
         goal = None if best is None else float(best[index])
-        numbers = f"{'-' if goal is None else format_short(goal):>7}"
+        numbers = f"{_short(goal):>7}"
         numbers += f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
         spans = [
             (pane.fit(network.flow_label(index), label_width) + " ", "text"),
@@ -46,6 +48,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
             (numbers, "dim"),
             *((f"{format_duration(flow[key]):>9}", "text") for key in delays.values()),
+            (f"{_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
         lines.append(Line(spans, Target("flow", index)))
@@ -54,3 +57,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     for note in reading.result.notes if reading.window_frames else ():
         lines += paragraph(inside, note, "dim")
     draw_lines(inside.part(0, 1), lines, scene.state.scroll)
+
+
+def _short(rate_bps: float | None) -> str:
+    return "-" if rate_bps is None else format_short(rate_bps)

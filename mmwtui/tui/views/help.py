@@ -23,6 +23,7 @@ def draw_help(pane: Pane, scene: Scene) -> None:
 
 def _legend(glyphs: Glyphs) -> list[list[Span]]:
     head, across = glyphs.head(RIGHT), LEFT + RIGHT
+    marks = glyphs.dot, glyphs.cross, glyphs.faded
     entries = (
         (" BS1 ", "sender reverse bold", "sends"),
         ("BS1".join(glyphs.sdm), "sender reverse bold", "sends to several at once: SDM"),
@@ -30,7 +31,7 @@ def _legend(glyphs: Glyphs) -> list[list[Span]]:
         ("RN1".join(glyphs.sdma), "receiver bold", "hears several at once: SDMA"),
         (glyphs.heavy[across] * 4 + head, "downlink", "downlink data"),
         (glyphs.light[across] * 4 + head, "uplink", "uplink data"),
-        (f"{glyphs.dot * 2} {glyphs.cross * 2}", "dim", "an idle link, a blocked link"),
+        (" ".join(marks), "dim", "a link idle, blocked or faded"),
         (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "a queue grew, or shrank"),
     )
     return [[(sign, style), (f"  {words}", "text")] for sign, style, words in entries]

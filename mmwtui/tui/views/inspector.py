@@ -7,6 +7,7 @@ import numpy as np
 
 from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
 from mmwtui.engine.delays import PERCENTILES
+from mmwtui.engine.transfers import RATE_KEYS
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
@@ -48,7 +49,7 @@ def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target
 
 def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    nodes, links = network.nodes, network.links
+    nodes, links = network.nodes, scene.snapshot.conditions.links
     lines = paragraph(pane, why_node(frame, node)) if frame else []
     radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
     lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
@@ -81,9 +82,10 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
 
 def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    links, pair = network.links, network.pairs[network.links.pair[link]]
+    links, pair = scene.snapshot.conditions.links, network.pairs[network.links.pair[link]]
+    fade_db = scene.snapshot.conditions.loss_db[links.pair[link]]
     tx, rx = links.tx[link], links.rx[link]
-    lines = []
+    lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
         if (is_open := scene.snapshot.conditions.is_open[link]) != frame.conditions.is_open[link]:
@@ -109,6 +111,7 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     else:
         lines += [fact(pane, "Path loss", f"{-pair.path_loss_db:+.1f} dB ")]
         lines += [fact(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
+    lines += [fact(pane, "Fade", f"{-fade_db:+.1f} dB ", "warning")] if fade_db else []
     lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
     lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
     lines += [
@@ -150,8 +153,14 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
             fact(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))
             for p in PERCENTILES
         ),
-        *heading("Routes, drawn on the map"),
     ]
+    if result.packets_finished is not None:
+        lines += heading("Transfer rates")
+        for name, key in zip(("Slowest 5%", "Median", "Fastest 5%"), RATE_KEYS, strict=True):
+            lines += [fact(pane, name, format_rate(result[key]))]
+        lines += [fact(pane, "Packets finished", f"{result.packets_finished:,}")]
+        lines += [fact(pane, "Unfinished", f"{result.packets_unfinished:,}")]
+    lines += heading("Routes, drawn on the map")
     routes = main_routes(network, flow, reading.carried_bits[:, flow])
     for part, path in routes:
         stops = [network.links.tx[path[0]], *network.links.rx[path]]

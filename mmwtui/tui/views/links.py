@@ -29,7 +29,9 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         inside = inside.part(0, 1)
     for link, each in frame.fastest_first():
         ends = pane.glyphs.head(RIGHT).join(pane.fit(end, width) for end in (each.tx, each.rx))
-        spans = [(ends, direction(network, each.flow)), (power_and_rate(network, each), "text")]
+        is_faded = frame.conditions.is_faded[link]
+        spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
+        spans += [(power_and_rate(network, each), "text")]
         if has_interference:
             spans += _interference(pane, frame, link, _fits_disturber(room, width))
         else:

@@ -15,6 +15,7 @@ from mmwtui.tui.drawing.wires import Loom, Wire, straight_line
 from mmwtui.tui.session.snapshot import FrameView, Reading, Snapshot
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.views.common import direction, node_role
+from mmwtui.tui.views.detours import main_detour
 from mmwtui.tui.views.routes import main_routes
 
 _MOST_WIRES = 250
@@ -35,6 +36,7 @@ def draw_map(
         islice(wanted.items(), min(_MOST_WIRES, inside.width * inside.height // _CELLS_PER_WIRE))
     )
     _draw_dotted(inside, placement, scene, wires)
+    _draw_fades(inside, placement, scene, reading)
     _draw_wires(inside, placement, scene, wires)
     _draw_labels(inside, placement, scene, frame)
     if len(wires) < len(wanted):
@@ -93,6 +95,18 @@ def _draw_dotted(pane: Pane, placement: Placement, scene: Scene, wired: Iterable
                 pane.put(x, y, glyphs.dots[third], "dim", target)
 
 
+def _draw_fades(pane: Pane, placement: Placement, scene: Scene, reading: Reading | None) -> None:
+    """Each faded link, and the way that the busiest one's traffic has taken instead."""
+    conditions, links, glyphs = scene.snapshot.conditions, scene.network.links, pane.glyphs
+    is_faded, detour = conditions.is_faded & (links.tx < links.rx), main_detour(conditions, reading)
+    way = detour.path if detour and detour.goes_round else []
+    marks = [(link, glyphs.detour, "accent bold") for link in way]
+    marks += [(link, glyphs.faded, "warning") for link in np.flatnonzero(is_faded).tolist()]
+    for link, glyph, style in marks:
+        for x, y in straight_line(placement, *sorted((int(links.tx[link]), int(links.rx[link])))):
+            pane.put(x, y, glyph, style, Target("link", link))
+
+
 def _wires(scene: Scene, reading: Reading | None, placement: Placement) -> dict[int, str]:
     """The links in sight, each with its direction: a chosen flow's routes, or else this frame's."""
     network, links, flow = scene.network, scene.network.links, scene.selected("flow")
@@ -125,6 +139,8 @@ def _draw_wires(pane: Pane, placement: Placement, scene: Scene, wires: dict[int,
         course = loom.lay(Wire(int(links.tx[link]), int(links.rx[link]), (kind, link == chosen)))
         if course:
             style, target = "accent bold" if link == chosen else kind, Target("link", link)
+            if link != chosen and scene.snapshot.conditions.is_faded[link]:
+                style = "warning"
             pieces = glyphs.heavy if kind == "downlink" else glyphs.light
             for cell, _ in course.pieces:
                 piece = glyphs.dot if kind == "off" else pieces[loom.laid[cell][1]]

@@ -1,5 +1,6 @@
 """The whole screen: where each view goes, at any size."""
 
+from mmwtui.network.wording import departures
 from mmwtui.tui.drawing.canvas import Canvas, Pane
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.lists import draw_lines, paragraph
@@ -34,7 +35,7 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     below = (bars.draw_figures, bars.draw_sentence, bars.draw_hints)[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
-    above = (bars.draw_header, bars.draw_radios)[: 1 + scene.network.scenario.has_real_radios]
+    above = (bars.draw_header, bars.draw_departures)[: 1 + bool(departures(scene.network))]
     for y, draw in enumerate(above):
         draw(whole.part(0, y, height=1), scene)
     for offset, draw in enumerate(below):

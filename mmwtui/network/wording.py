@@ -1,4 +1,4 @@
-"""The radios in force, in words."""
+"""The radios and the world in force, in words."""
 
 import math
 
@@ -7,12 +7,16 @@ from mmwtui.network.model import Network
 from mmwtui.scenario.schema import Scenario
 
 
-def radio_facts(network: Network) -> list[str]:
-    """How they fall short of the paper's ideal ones, the gravest first."""
-    radio = network.scenario.radio
+def departures(network: Network) -> list[str]:
+    """From the paper's ideal radios, still air and free routes; the gravest first."""
+    radio, blockage = network.scenario.radio, network.scenario.blockage
     facts = [f"interference, {radio.precoding}"] if radio.interference else []
     facts += [_chains_text(network)]
     facts += [f"cap {radio.max_bits_per_hz:.3g} bit/s/Hz"] if radio.max_bits_per_hz else []
+    fades = f"{blockage.loss_db:g} dB fades, {blockage.faded_share:.0%} of the time"
+    facts += [fades] * blockage.is_on + ["tree routes"] * (
+        network.scenario.traffic.routes == "tree"
+    )
     return [fact for fact in facts if fact]
 
 

@@ -1,0 +1,52 @@
+"""Where the traffic of faded links now goes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.common.text import spoken_list
+from mmwtui.network.conditions import Conditions
+from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.views.routes import main_routes
+
+_MOST_TRIED = 3
+_LEAST_PART = 0.2  # of a flow's bits, for a link to count as its way
+
+
+class Detour(NamedTuple):
+    link: int  # faded
+    flow: int  # that it used to carry most of
+    path: list[int]  # the flow's main route since; empty until some bits have arrived
+
+    @property
+    def goes_round(self) -> bool:
+        return bool(self.path) and self.link not in self.path
+
+
+def main_detour(conditions: Conditions, reading: Reading | None) -> Detour | None:
+    """Of the faded links that used to be busiest: the first whose flow goes round, or the first."""
+    if reading is None or reading.earlier_bits is None or reading.recent_bits is None:
+        return None
+    network, links, earlier = conditions.network, conditions.network.links, reading.earlier_bits
+    faded = np.flatnonzero(conditions.is_faded)
+    net = earlier[faded] - earlier[links.reverse[faded]]
+    net *= net > _LEAST_PART * earlier.max(axis=0)
+    found = []
+    for row in np.argsort(-net.max(axis=1), kind="stable")[:_MOST_TRIED].tolist():
+        if net[row, flow := int(net[row].argmax())] > 0:
+            routes = main_routes(network, flow, reading.recent_bits[:, flow])
+            found.append(Detour(int(faded[row]), flow, routes[0][1] if routes else []))
+    return max(found, key=lambda detour: detour.goes_round, default=None)
+
+
+def narrate_detour(conditions: Conditions, detour: Detour) -> str:
+    network, (link, flow, path) = conditions.network, detour
+    loss_db = conditions.loss_db[network.links.pair[link]]
+    fade = f"{'-'.join(network.link_ends(link))} is faded by {loss_db:g} dB"
+    if not path:
+        return f"{fade}."
+    if not detour.goes_round:
+        return f"{fade}, and {network.flow_label(flow)} still takes it."
+    stops = [network.link_ends(hop)[1] for hop in path[:-1]]
+    way = f"round by {spoken_list(stops, 'and')}" if stops else "direct"
+    return f"{fade}, so {network.flow_label(flow)} goes {way}."
