@@ -1,6 +1,7 @@
 """Scenarios for tests: the reference cases, small ones by hand, and seeded random ones."""
 
 import json
+import tomllib
 from itertools import combinations
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import networkx
 import numpy as np
 
 from mmwtui import load_scenario
+from mmwtui.network.export import frozen_scenario
 from mmwtui.scenario.validate import validate
 
 ROOT = Path(__file__).parents[2]
@@ -163,3 +165,14 @@ def street_mesh(sites, seed=1, extra=0.25, rows=None, **tables):
         if (tree.has_edge(a, b) or rng.random() < extra) and not (a in wired and b in wired)
     ]
     return validate({"node": nodes, "link": links, **tables})
+
+
+def with_more_loss(network, loss_db, kept=None):
+    """The same drop with nothing left to chance or to events, and more loss on each pair."""
+    data = tomllib.loads(frozen_scenario(network)) | {"blockage": {}, "event": []}
+    for link, more_db in zip(data["link"], loss_db, strict=True):
+        sign, key = (-1, "gain_db") if "gain_db" in link else (1, "path_loss_db")
+        link[key] += sign * float(more_db)
+    if kept is not None:
+        data["link"], data["traffic"]["routes"] = [data["link"][k] for k in kept], "mesh"
+    return validate(data)

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from mmwtui.common.text import counted
 from mmwtui.control.registry import find_policy
+from mmwtui.engine.transfers import COUNT_KEYS
 from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.schema import Blockage
 from mmwtui.study.campaign import Campaign
@@ -40,6 +41,7 @@ _SCHEDULERS: dict[str, dict[str, Any]] = {
     "MBP+prices": {"marker": "o", "markerfacecolor": "white", "linestyle": "--"},
 }
 _ONSETS_PER_S = [0, 0.2, 0.5, 1, 2]
+_COUNTS = "unsettled_with_full_buffers", *COUNT_KEYS
 _PANELS = (
     _Panel("elastic", "geomean_rate_bps", "Full buffers: geomean rate", "Mbit/s", 1e6),
     _Panel("elastic", "delay_s", "Full buffers: mean delay", "ms", 1e-3),
@@ -70,7 +72,7 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
         elastic, files = (runs_of(load, routes, scheduler, per_s) for load in _PRESETS)
         row: Row = {"routes": routes, "scheduler": scheduler, "per_s": per_s, "drops": len(files)}
         row["unsettled_with_full_buffers"] = sum(not run["settled"] for run in elastic)
-        for key in ("packets_finished", "packets_unfinished"):
+        for key in COUNT_KEYS:
             row[key] = sum(run[key] for run in files)
         for load, key, *_ in _PANELS:
             runs, base = (runs_of(load, each, scheduler, per_s) for each in (routes, "tree"))
@@ -91,37 +93,38 @@ def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
 
 
 def figure(rows: Sequence[Row]) -> Figure:
-    drawn, grid = panels(2, 2, (7.6, 6.0), sharex=True)
-    for axes, panel in zip(grid.flat, _PANELS, strict=True):
-        for group in charts.grouped(rows, lambda row: row["routes"] + row["scheduler"]).values():
-            _draw_line(axes, group, panel)
+    """A row for each load: its two measures, and the mesh's gain in one of them."""
+    drawn, grid = panels(2, 3, (9.6, 6.0), sharex=True)
+    for axes, panel in zip(grid[:, :2].flat, _PANELS, strict=True):
+        _draw_lines(axes, rows, panel.key, panel.scale)
         axes.set(title=panel.title, ylabel=panel.unit)
         if panel is _PANELS[0]:
             axes.set_ylim(bottom=0)
         elif any(row[f"{panel.key}_mean"] for row in rows):
             log_axis(axes, "y")
+    meshes = [row for row in rows if row["routes"] == "mesh"]
+    for axes, panel in zip(grid[:, 2], (_PANELS[0], _PANELS[3]), strict=True):
+        _draw_lines(axes, meshes, f"{panel.key}_over_tree", 1.0)
+        axes.axhline(1, color=_ROUTES["tree"], lw=0.8)
+        axes.set(title=panel.title, ylabel="Mesh over the same drop's tree")
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
-    for axes in grid[-1]:
-        axes.set_xticks(_ONSETS_PER_S, ticks)
-        axes.set_xlabel("Onsets per second on each access link,\nand its time faded")
+    grid[1, 1].set_xticks(range(len(ticks)), ticks)
+    grid[1, 1].set_xlabel("Onsets per second on each access link, and its time faded")
     drawn.suptitle(_caption(rows), **CAPTION)
     legend_below(drawn)
     return drawn
 
 
-def _draw_line(axes: Axes, group: Sequence[Row], panel: _Panel) -> None:
-    routes, scheduler = group[0]["routes"], group[0]["scheduler"]
-    mean, error = (
-        charts.numbers([row[f"{panel.key}_{part}"] for row in group], panel.scale)
-        for part in ("mean", "ci95")
-    )
-    aside = 0.015 if routes == "tree" else -0.015  # so that no error bar hides another
-    look: Any = _SCHEDULERS[scheduler] | {
-        "color": _ROUTES[routes],
-        "label": f"{scheduler}, {routes}",
-    }
-    x = np.add(_ONSETS_PER_S, aside)
-    axes.errorbar(x, mean, charts.above_zero(mean, error), elinewidth=0.8, **look)
+def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None:
+    groups = charts.grouped(rows, lambda row: f"{row['scheduler']}, {row['routes']}")
+    for place, (name, group) in enumerate(groups.items()):
+        mean, error = (
+            charts.numbers([row[f"{key}_{part}"] for row in group], scale)
+            for part in ("mean", "ci95")
+        )
+        look: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
+        x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
+        axes.errorbar(x, mean, charts.above_zero(mean, error), elinewidth=0.8, label=name, **look)
 
 
 def _caption(rows: Sequence[Row]) -> str:
@@ -129,17 +132,7 @@ def _caption(rows: Sequence[Row]) -> str:
     caption = f"{counted(rows[0]['drops'], 'picocell')}, 95% confidence intervals; "
     caption += f"fades of {fade.loss_db:g} dB for {fade.mean_s:g} s"
     for scheduler, own in charts.grouped(rows, lambda row: row["scheduler"]).items():
-        unsettled, finished, unfinished, runs = (
-            sum(row[key] for row in own)
-            for key in (
-                "unsettled_with_full_buffers",
-                "packets_finished",
-                "packets_unfinished",
-                "drops",
-            )
-        )
-        caption += f"\n{scheduler}: {unsettled} of {runs} full-buffer runs unsettled; "
-        caption += (
-            f"{unfinished / max(1, finished + unfinished):.0%} of files unfinished, and left out"
-        )
+        unsettled, finished, left = (sum(row[key] for row in own) for key in _COUNTS)
+        caption += f"\n{scheduler}: {unsettled} of {len(own) * own[0]['drops']} full-buffer runs "
+        caption += f"unsettled; {left / max(1, finished + left):.0%} of files unfinished, left out"
     return caption
