@@ -14,8 +14,7 @@ from mmwtui.errors import InputError
 if TYPE_CHECKING:
     from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
-
-_KEYS_THAT_REDRAW = "cell.ues", "cell.relays", "cell.count"
+    from mmwtui.scenario.schema import Scenario
 
 
 def batch(
@@ -80,9 +79,8 @@ def batch(
     )
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
-    if not chosen.is_paired and "cell.paired" not in swept:
-        for key in [key for key in swept if key in _KEYS_THAT_REDRAW][:1]:
-            warn(f"Each {key} draws all links afresh. Set cell.paired=true to keep them.")
+    if note := _pairing_note(chosen, swept):
+        warn(note)
     for note in [] if swept else _slow_solver_notes(network, policies):
         warn(note)
     [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)
@@ -99,6 +97,15 @@ def _default_names(network: "Network", sweep: dict[str, list[Any]], out: Path | 
     has_real_radios = any(scenario.has_real_radios for _, scenario in points)
     stored = ResultsFolder(out).stored_schedulers() if out else []
     return default_comparison(network, has_real_radios, stored)
+
+
+def _pairing_note(scenario: "Scenario", sweep: dict[str, list[Any]]) -> str | None:
+    key = next((key for key in ("cell.ues", "cell.relays", "cell.count") if key in sweep), None)
+    if key and ("cell.count" in sweep or (scenario.cell and scenario.cell.count > 1)):
+        return f"Each {key} moves nodes between cells, so even cell.paired keeps only some links."
+    if key and not scenario.is_paired and "cell.paired" not in sweep:
+        return f"Each {key} draws all links afresh. Set cell.paired=true to keep them."
+    return None
 
 
 def _policies(choices: list[str]) -> "tuple[Policy, ...]":

@@ -67,8 +67,8 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         say("Timed: the rest, the slowest bits, date from a warm start. Run more frames.")
     if any(record["packets_finished"] is not None for record in records):
         say("Transfer rate: a finished packet's size over the delay of its last bit.")
-    for basis in sorted({record["optimum_basis"] for record in records}):
-        names = dict.fromkeys(r["scheduler"] for r in records if r["optimum_basis"] == basis)
+    for basis, group in groupby(sorted(records, key=_plain_basis), _plain_basis):
+        names = dict.fromkeys(record["scheduler"] for record in group)
         if basis.endswith("lower bound"):
             say(f"Of optimum, for {name_list(names)}: against the best mix found, a lower bound.")
             say("`mmwtui capacity` gives a proven ceiling beside it.")
@@ -77,7 +77,11 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         else:
             say(f"No share of the optimum for {name_list(names)}: {basis}.")
     if any(record["optimum_basis"].startswith("clear") for record in records):
-        say("Clear: with no random blockage, so the share includes what blockage costs.")
+        say("That is with clear links, so the share includes what random blockage costs.")
+
+
+def _plain_basis(record: Record) -> str:
+    return record["optimum_basis"].removeprefix("clear ")
 
 
 def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:

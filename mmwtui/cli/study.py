@@ -45,7 +45,8 @@ def study(
             picture, *_, table = write_answer(folder)
     heading, (header, *lines) = question.shown(answer_rows(folder))
     say(QUESTIONS[name], "bold")
-    say(heading)
+    for line in heading.splitlines():
+        say(line)
     say()
     print_table(header, lines, "<<".ljust(len(header), ">"))
     say()

@@ -5,12 +5,15 @@ import numpy as np
 from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
 from mmwtui.engine.transfers import Transfers
-from mmwtui.network.model import Bools, Floats
+from mmwtui.network.model import Bools, Floats, Network
 from mmwtui.network.reach import network_note
 from mmwtui.network.wording import precoding_note
+from mmwtui.scenario.schema import Blockage
 
 SETTLED_WITHIN = 0.1
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
+_MANY_UNFINISHED = "The transfer rates are too high: they leave out many unfinished packets."
+_FEW_FADES = 20
 
 
 def flow_states(admitted: Floats, delivered: Floats, counted: Bools) -> list[str]:
@@ -30,6 +33,7 @@ def run_notes(
 
     scheduler = engine.control.scheduler
     notes = [scheduler.note, scheduler.caveat, precoding_note(network.scenario)]
+    notes.append(_blockage_note(network, engine.window_frames))
     notes.append(network_note(network, state != "unreachable"))
     starved = (state != "unreachable") & (engine.meter.delivered_bits == 0)
     if starved.any():
@@ -47,11 +51,24 @@ def run_notes(
         )
     finished, unfinished = transfers.packets_finished or 0, transfers.packets_unfinished or 0
     if unfinished > _FEW_UNFINISHED * finished:
-        notes.append("The transfer rates are too high: they leave out many unfinished packets.")
+        notes.append(_MANY_UNFINISHED if finished else "Every packet is unfinished.")
     if overflowed:
         entries = len(engine.histogram.counts)
         notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")
     return tuple(note for note in notes if note)
+
+
+def _blockage_note(network: Network, window_frames: int) -> str | None:
+    blockage = network.scenario.blockage
+    if not blockage.per_s and blockage != Blockage():
+        return "[blockage] has no effect while blockage.per_s is 0."
+    fades = window_frames * network.frame_s * blockage.per_s * (1 - blockage.faded_share)
+    if blockage.is_on and fades < _FEW_FADES:
+        return (
+            f"A link fades only about {fades:.2g} times in the window, so one run owes much to "
+            "chance. Run more frames, or more drops."
+        )
+    return None
 
 
 def _advice(engine: Engine, filling: Bools) -> str:

@@ -44,4 +44,6 @@ def network_note(network: Network, reachable: Bools) -> str | None:
     if not reachable.all():
         labels = name_list(network.flow_label(int(f)) for f in np.flatnonzero(~reachable))
         parts.append(f"Unreachable, and left out of the means: {labels}.")
+        if network.scenario.traffic.routes == "tree":
+            parts.append('Under routes = "tree", a node is joined to one base station at most.')
     return " ".join(parts) or None

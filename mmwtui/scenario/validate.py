@@ -41,7 +41,8 @@ def _check_format(version: object) -> None:
 
 def _check_layout(scenario: Scenario) -> None:
     if scenario.node and scenario.cell:
-        raise Fault(("cell",), "the nodes are listed, so there is no random cell. Keep only one.")
+        message = "the nodes are listed, so there is no random cell for [cell] to set."
+        raise Fault(("cell",), f"{message} Keep only one.")
     if scenario.node:
         if all(node.kind != "bs" for node in scenario.node):
             raise Fault(("node",), "there is no base station. Give one node the kind 'bs'.")

@@ -34,10 +34,6 @@ def estimate(values: Sequence[float | None]) -> Estimate:
     return Estimate(mean=mean, ci95=ci95, undefined=len(values) - len(known))
 
 
-def estimate_columns(name: str, value: Estimate) -> dict[str, float | None]:
-    return {f"{name}_mean": value["mean"], f"{name}_ci95": value["ci95"]}
-
-
 def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
     """A row per swept point and scheduler. A gain is the mean of the drops' own ratios."""
     groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)

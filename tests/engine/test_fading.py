@@ -169,6 +169,15 @@ def test_a_call_overrides_an_event_of_its_frame():
     assert simulation.step().links
 
 
+@pytest.mark.parametrize(
+    ("per_s", "words"), [(1, "fades only about 0.96 times"), (0, "no effect"), (200, None)]
+)
+def test_a_window_with_few_fades_says_so(per_s, words):
+    scenario = load_scenario("crowd", {"per_s": per_s, "mean_s": 0.3 if per_s == 1 else 0.01})
+    notes = Simulation(scenario, "MBP+prices").run(20_000).notes
+    assert [words in note for note in notes] == [True] * bool(words)
+
+
 def test_plan_says_that_it_ignores_blockage():
     notes = Simulation(load_scenario("crowd"), "PLAN").run(20_000).notes
     assert any("ignores random blockage" in note for note in notes)

@@ -62,7 +62,7 @@ def test_the_tree_stays_when_a_link_is_blocked():
 def test_a_node_behind_a_ue_is_left_out_and_named():
     gains = {"BS1-UE1": -80, "UE1-RN1": -80, "RN1-UE2": -80}
     [note] = Simulation(listed(gains, traffic=TREE), "MBP+prices").run(2000).notes
-    assert "No link of the tree reaches RN1, UE2" in note and "BS1>UE2" in note
+    assert "No link of the tree reaches RN1, UE2" in note and "BS1>UE2" in note and "routes" in note
     with pytest.raises(InputError, match=r"traffic\.routes"):
         Simulation(listed(gains, traffic=TREE, flow=[{"source": "BS1", "destination": "UE2"}]))
 
@@ -94,3 +94,4 @@ def test_a_sweep_that_redraws_the_links_names_the_setting():
     command = "batch --scheduler MWM --frames 9 --start cold --no-optimum --sweep relays=2,4"
     assert "cell.paired" in run(*command.split()).stderr
     assert "cell.paired" not in run(*command.split(), "--set", "paired=true").stderr
+    assert "only some" in run(*command.split(), "--set", "paired=true", "--set", "count=2").stderr

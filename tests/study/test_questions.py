@@ -52,7 +52,7 @@ def test_the_study_of_blockage_pairs_each_mesh_with_its_own_tree(tmp_path):
         )
         return Simulation(scenario, "MBP+prices", seed).run(1500).transfer_rate_p50_bps
 
-    gain = np.mean([median("mesh", seed) / median("tree", seed) for seed in (1, 2)])
-    found = rows["mesh", "MBP+prices", "2"]["transfer_rate_p50_bps_over_tree_mean"]
+    gain = np.prod([median("mesh", seed) / median("tree", seed) for seed in (1, 2)]) ** 0.5
+    found = rows["mesh", "MBP+prices", "2"]["transfer_rate_p50_bps_over_tree_geomean"]
     assert len(rows) == 20 and float(found) == pytest.approx(gain)
     assert (tmp_path / "answer" / "figures" / "blockage.png").stat().st_size > 50_000

@@ -36,11 +36,6 @@ def mean_and_error(values: Sequence[float | None], scale: float = 1.0) -> tuple[
     return mean, error
 
 
-def above_zero(mean: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Error bars, down and up. An interval can reach below zero, which a log axis cannot show."""
-    return np.minimum(error, 0.9 * mean), error
-
-
 def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> None:
     """The rate of each flow, with a bar per run."""
     flows, width = runs[0]["flows"], 0.8 / len(runs)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.study.campaign import settings_label, value_text
-from mmwtui.study.figures.charts import above_zero, grouped, mean_and_error, numbers
+from mmwtui.study.figures.charts import grouped, mean_and_error, numbers
 from mmwtui.study.figures.style import colour, label, log_axis, look
 from mmwtui.study.records import Record
 
@@ -34,8 +34,10 @@ def rate_against_delay(axes: Axes, records: Sequence[Record], scale: float) -> N
             np.array([mean_and_error([run[key] for run in point], unit) for point in points]).T
             for key, unit in (("delay_frames", 1.0), ("geomean_rate_bps", scale))
         )
+        # An interval can reach below zero, which a logarithmic axis cannot show.
+        sideways = np.minimum(delay_error, 0.9 * delay), delay_error
         style: Any = look(scheduler) | {"markersize": 7, "elinewidth": 0.8}
-        axes.errorbar(delay, rate, rate_error, above_zero(delay, delay_error), **style)
+        axes.errorbar(delay, rate, rate_error, sideways, **style)
         if len(set(zip(delay, rate, strict=True))) > 1:
             for point, place in zip(points, zip(delay, rate, strict=True), strict=True):
                 value = label(value_text(next(iter(point[0]["settings"].values()))))

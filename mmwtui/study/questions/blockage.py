@@ -1,9 +1,9 @@
 """Mesh against tree, and back-pressure against prices, as blockage grows.
 
-UEs do not relay, as in IAB, so only the routes differ. A drop's runs all meet the same blockages.
+UEs do not relay, as in IAB. A drop's runs all meet the same blockages.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, log_axis, panels
 from mmwtui.study.records import Record
-from mmwtui.study.summary import estimate, estimate_columns, paired_gain
 
 Row = dict[str, Any]
 
@@ -41,6 +40,7 @@ _SCHEDULERS: dict[str, dict[str, Any]] = {
     "MBP+prices": {"marker": "o", "markerfacecolor": "white", "linestyle": "--"},
 }
 _ONSETS_PER_S = [0, 0.2, 0.5, 1, 2]
+_PARTS = "geomean", "low", "high"
 _COUNTS = "unsettled_with_full_buffers", *COUNT_KEYS
 _PANELS = (
     _Panel("elastic", "geomean_rate_bps", "Full buffers: geomean rate", "Mbit/s", 1e6),
@@ -61,12 +61,14 @@ def campaigns(seeds: range, frames: int) -> dict[str, Campaign]:
 
 
 def rows(records: dict[str, list[Record]]) -> list[Row]:
-    """`over_tree` is the mean of each drop's own ratio to the same run on its tree."""
+    """`over_tree` is from each drop's own ratio to the same run on its tree."""
 
     def runs_of(load: str, routes: str, scheduler: str, per_s: float) -> list[Record]:
         wanted = scheduler, {"blockage.per_s": per_s, "traffic.routes": routes}
         return [run for run in records[load] if (run["scheduler"], run["settings"]) == wanted]
 
+    # A drop that starves a flow in one run is left out of that measure in all.
+    left_out = {p.key: {run["seed"] for run in records[p.load] if not run[p.key]} for p in _PANELS}
     found = []
     for routes, scheduler, per_s in product(_ROUTES, _SCHEDULERS, _ONSETS_PER_S):
         elastic, files = (runs_of(load, routes, scheduler, per_s) for load in _PRESETS)
@@ -75,21 +77,34 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
         for key in COUNT_KEYS:
             row[key] = sum(run[key] for run in files)
         for load, key, *_ in _PANELS:
-            runs, base = (runs_of(load, each, scheduler, per_s) for each in (routes, "tree"))
-            row |= estimate_columns(key, estimate([run[key] for run in runs]))
-            row |= estimate_columns(f"{key}_over_tree", paired_gain(runs, base, key))
+            own, on_tree = (
+                np.log([run[key] for run in runs if run["seed"] not in left_out[key]])
+                for runs in (runs_of(load, each, scheduler, per_s) for each in (routes, "tree"))
+            )
+            row[f"{key}_drops"] = len(own)
+            row |= _interval(key, own) | _interval(f"{key}_over_tree", own - on_tree)
         found.append(row)
     return found
 
 
+def _interval(name: str, logs: np.ndarray) -> Row:
+    """The geometric mean, since drops differ by decades."""
+    middle, half = charts.mean_and_error(logs.tolist())
+    values = np.exp([middle, middle - half, middle + half]).tolist()
+    return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(_PARTS, values, strict=True)}
+
+
 def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
-    lines = [["Routes", "Scheduler", "Onsets\nper s", "Geomean\nMbit/s", "Delay\nms"]]
-    lines[0] += ["Median file\nMbit/s", "5th pct.\nMbit/s"]
+    header = ["Routes", "Scheduler", "Onsets\nper s", "Geomean\nMbit/s", "Delay\nms"]
+    lines = [[*header, "Median file\nMbit/s", "5%\nMbit/s", "5% over\ntree's"]]
+    columns = [(panel.key, panel.scale) for panel in _PANELS]
+    columns += [(f"{_PANELS[-1].key}_over_tree", 1.0)]
     for row in rows:
-        means = (charts.numbers([row[f"{p.key}_mean"]], p.scale)[0] for p in _PANELS)
+        means = (charts.numbers([row[f"{key}_geomean"]], scale)[0] for key, scale in columns)
         cells = ("-" if np.isnan(m) else f"{m:,.{int(m < 100)}f}" for m in means)
         lines.append([row["routes"], row["scheduler"], f"{row['per_s']:g}", *cells])
-    return "Means over drops: with full buffers, and then with 4 Mbit files.", lines
+    heading = "Geometric means over drops: with full buffers, and then with 4 Mbit files."
+    return "\n".join([heading, *_caveats(rows)]), lines
 
 
 def figure(rows: Sequence[Row]) -> Figure:
@@ -100,7 +115,7 @@ def figure(rows: Sequence[Row]) -> Figure:
         axes.set(title=panel.title, ylabel=panel.unit)
         if panel is _PANELS[0]:
             axes.set_ylim(bottom=0)
-        elif any(row[f"{panel.key}_mean"] for row in rows):
+        elif any(row[f"{panel.key}_geomean"] for row in rows):
             log_axis(axes, "y")
     meshes = [row for row in rows if row["routes"] == "mesh"]
     for axes, panel in zip(grid[:, 2], (_PANELS[0], _PANELS[3]), strict=True):
@@ -110,7 +125,9 @@ def figure(rows: Sequence[Row]) -> Figure:
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
     grid[1, 1].set_xticks(range(len(ticks)), ticks)
     grid[1, 1].set_xlabel("Onsets per second on each access link, and its time faded")
-    drawn.suptitle(_caption(rows), **CAPTION)
+    caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}, with 95% confidence "
+    caption += f"intervals; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
+    drawn.suptitle("\n".join([caption, *_caveats(rows)]), **CAPTION)
     legend_below(drawn)
     return drawn
 
@@ -118,21 +135,21 @@ def figure(rows: Sequence[Row]) -> Figure:
 def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None:
     groups = charts.grouped(rows, lambda row: f"{row['scheduler']}, {row['routes']}")
     for place, (name, group) in enumerate(groups.items()):
-        mean, error = (
-            charts.numbers([row[f"{key}_{part}"] for row in group], scale)
-            for part in ("mean", "ci95")
+        mean, low, high = (
+            charts.numbers([row[f"{key}_{part}"] for row in group], scale) for part in _PARTS
         )
         look: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
-        axes.errorbar(x, mean, charts.above_zero(mean, error), elinewidth=0.8, label=name, **look)
+        axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **look)
 
 
-def _caption(rows: Sequence[Row]) -> str:
-    fade = Blockage()
-    caption = f"{counted(rows[0]['drops'], 'picocell')}, 95% confidence intervals; "
-    caption += f"fades of {fade.loss_db:g} dB for {fade.mean_s:g} s"
+def _caveats(rows: Sequence[Row]) -> Iterator[str]:
     for scheduler, own in charts.grouped(rows, lambda row: row["scheduler"]).items():
-        unsettled, finished, left = (sum(row[key] for row in own) for key in _COUNTS)
-        caption += f"\n{scheduler}: {unsettled} of {len(own) * own[0]['drops']} full-buffer runs "
-        caption += f"unsettled; {left / max(1, finished + left):.0%} of files unfinished, left out"
-    return caption
+        unsettled, finished, unfinished = (sum(row[key] for row in own) for key in _COUNTS)
+        yield (
+            f"{scheduler}: {unsettled} of {len(own) * own[0]['drops']} full-buffer runs unsettled; "
+            f"{unfinished / max(1, finished + unfinished):.0%} of files unfinished."
+        )
+    for panel in _PANELS:
+        if lacking := rows[0]["drops"] - rows[0][f"{panel.key}_drops"]:
+            yield f"{panel.title} leaves out {counted(lacking, 'drop')} with a starved run."

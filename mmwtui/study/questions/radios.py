@@ -17,7 +17,7 @@ from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, panels
 from mmwtui.study.records import Record
-from mmwtui.study.summary import GAINS, estimate, estimate_columns, paired_gain
+from mmwtui.study.summary import GAINS, estimate, paired_gain
 
 Row = dict[str, Any]
 
@@ -65,7 +65,7 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
         estimates = {key: estimate([run[key] for run in runs]) for key in GAINS.values()}
         estimates |= {gain: paired_gain(runs, base, key) for gain, key in GAINS.items()}
         for key, value in estimates.items():
-            row |= estimate_columns(key, value)
+            row |= {f"{key}_mean": value["mean"], f"{key}_ci95": value["ci95"]}
         found.append(row)
     return found
 

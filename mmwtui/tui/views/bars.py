@@ -70,7 +70,8 @@ def draw_departures(pane: Pane, scene: Scene) -> None:
         texts, style = [f"{ignoring[0]} ignores this: try {other}", f"Try {other}"], "warning bold"
     elif scenario.blockage.is_on and scene.reading:
         key = f"{pane.glyphs.faded} {conditions.is_faded.sum() // 2} faded"
-        texts, style = [f"{key}  {pane.glyphs.detour} the way round", key], "text"
+        has_ways = scenario.traffic.routes == "mesh"
+        texts, style = [f"{key}  {pane.glyphs.detour} the way round"] * has_ways + [key], "text"
     elif frame and limited:
         used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
         texts = [f"{used} in use", f"{used} on"]
@@ -88,9 +89,11 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
     spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading)]
     spans += [*_ceiling_spans(reading), gap] if pane.width >= 80 else [gap]
     spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
+    state = ("settled", "receiver") if result.settled else ("unsettled", "warning")
     if rate_bps := result.transfer_rate_p50_bps:
-        spans += [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
-    spans += [("settled", "receiver") if result.settled else ("unsettled", "warning")]
+        more = [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
+        spans += more * (sum(len(text) for text, _ in [*spans, *more, state]) < pane.width)
+    spans += [state]
     if pane.width >= 110:
         spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
     window = f"{result.start} start, " * (pane.width >= 110) + counted(

@@ -49,4 +49,5 @@ def narrate_detour(conditions: Conditions, detour: Detour) -> str:
         return f"{fade}, and {network.flow_label(flow)} still takes it."
     stops = [network.link_ends(hop)[1] for hop in path[:-1]]
     way = f"round by {spoken_list(stops, 'and')}" if stops else "direct"
-    return f"{fade}, so {network.flow_label(flow)} goes {way}."
+    too = ", also faded" * bool(conditions.is_faded[path].any())
+    return f"{fade}, so {network.flow_label(flow)} goes {way}{too}."

@@ -47,7 +47,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
             ),
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
             (numbers, "dim"),
-            *((f"{format_duration(flow[key]):>9}", "text") for key in delays.values()),
+            *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
             (f"{_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
