@@ -23,8 +23,8 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
     world, air, scheduler = control.world, control.world.air, control.scheduler
     before = [control.press(), Step(clear_power, air.power)]
     after = [switch_on(air, control.network, world.rates, control.gate), control.move()]
-    if meters[2].packets.size_bits.any():
-        after += [Step(time_packets, meters[2], world.queues)]
+    if (stopwatch := meters[-1]).packets.size_bits.any():
+        after += [Step(time_packets, stopwatch, world.queues)]
     after += [Step(_count, *meters, world.queues, air)]
     if control.network.scenario.blockage.is_on:
         fading = control.tables.steps(control.network, blockage.turns)

@@ -6,7 +6,7 @@ import pytest
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.wording import radio_facts
+from mmwtui.network.wording import departures
 from mmwtui.rates.disturbers import worst_disturbers
 from mmwtui.rates.model import Rates
 from mmwtui.rates.radios import Radios
@@ -122,7 +122,7 @@ def test_the_nearest_limit_on_chains_wins():
 )
 def test_the_radios_in_words(settings, facts):
     scenario = load_scenario("picocell", settings)
-    assert radio_facts(build_network(scenario)) == facts
+    assert departures(build_network(scenario)) == facts
     assert scenario.has_real_radios == bool(facts)
 
 

@@ -13,6 +13,7 @@ from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.engine.delays import DELAY_KEYS
+from mmwtui.engine.transfers import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
 from tests.support.commands import run, run_json, start, wait_until
@@ -190,7 +191,14 @@ def test_plot_draws_each_figure_twice(one_job):
 def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
     def record(scheduler, seed, rate):
         measures = dict.fromkeys(
-            ["sum_rate_bps", "geomean_rate_bps", "delay_frames", "share_of_optimum", *DELAY_KEYS],
+            [
+                "sum_rate_bps",
+                "geomean_rate_bps",
+                "delay_frames",
+                "share_of_optimum",
+                *DELAY_KEYS,
+                *TRANSFER_KEYS,
+            ],
             rate,
         )
         return {

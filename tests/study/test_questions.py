@@ -42,7 +42,7 @@ def test_the_default_comparison_gains_aware_where_any_swept_point_has_real_radio
 
 
 def test_the_study_of_blockage_pairs_each_mesh_with_its_own_tree(tmp_path):
-    run("study", "blockage", "--drops", 2, "--frames", 1500, "--out", "answer", "--jobs", 1)
+    run("study", "blockage", "--drops", 2, "--frames", 6000, "--out", "answer", "--jobs", 1)
     with (tmp_path / "answer" / "blockage.csv").open(encoding="utf-8-sig") as file:
         rows = {(r["routes"], r["scheduler"], r["per_s"]): r for r in csv.DictReader(file)}
 
@@ -50,7 +50,7 @@ def test_the_study_of_blockage_pairs_each_mesh_with_its_own_tree(tmp_path):
         scenario = load_scenario(
             "file-transfers", {"routes": routes, "per_s": 2, "ue_relaying": False}
         )
-        return Simulation(scenario, "MBP+prices", seed).run(1500).transfer_rate_p50_bps
+        return Simulation(scenario, "MBP+prices", seed).run(6000).transfer_rate_p50_bps
 
     gain = np.prod([median("mesh", seed) / median("tree", seed) for seed in (1, 2)]) ** 0.5
     found = rows["mesh", "MBP+prices", "2"]["transfer_rate_p50_bps_over_tree_geomean"]
