@@ -201,7 +201,7 @@ def _print_flows(record: Record) -> None:
     rows = (
         [
             flow_label(flow["source"], flow["destination"]),
-            *("-" if flow[key] is None else format_short(flow[key]) for key in rate_keys),
+            *(format_short(flow[key]) for key in rate_keys),
             *(format_number(flow[key], ",.0f") for key in ("delay_frames", *_PERCENTILE_KEYS)),
             flow["state"],
         ]
@@ -213,7 +213,7 @@ def _print_flows(record: Record) -> None:
     packets = [
         [
             flow_label(flow["source"], flow["destination"]),
-            *("-" if flow[key] is None else format_short(flow[key]) for key in RATE_KEYS),
+            *(format_short(flow[key]) for key in RATE_KEYS),
             *(f"{flow[key]:,}" for key in COUNT_KEYS),
         ]
         for flow in record["flows"]

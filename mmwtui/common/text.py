@@ -61,8 +61,10 @@ def format_price(price: float) -> str:
     return f"{price:#.3g}".rstrip(".") if price else "0"
 
 
-def format_short(value: float) -> str:
+def format_short(value: float | None) -> str:
     """'16.4G', for narrow columns."""
+    if value is None:
+        return "-"
     return "".join(si_prefixed(value))
 
 

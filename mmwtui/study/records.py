@@ -14,6 +14,11 @@ def upgraded(record: Record) -> Record:
     if TRANSFER_KEYS[0] in record:
         return record
     unknown = dict.fromkeys(DELAY_KEYS + TRANSFER_KEYS)
-    flows = [flow | unknown | flow for flow in record["flows"]]
     added = {"control": usual_control(record["scheduler"]).name, "links": [], "delay_histogram": []}
-    return record | added | unknown | record | {"flows": flows}
+    flows = [_with_missing(flow, unknown) for flow in record["flows"]]
+    return _with_missing(record | {"flows": flows}, added | unknown)
+
+
+def _with_missing(record: Record, defaults: Record) -> Record:
+    """They go last, since keys become columns."""
+    return record | {key: value for key, value in defaults.items() if key not in record}

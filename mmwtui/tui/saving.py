@@ -56,9 +56,8 @@ def as_it_stands(snapshot: Snapshot) -> Network:
     network, scenario = snapshot.network, snapshot.network.scenario
 
     def ends(pair: int) -> tuple[str, str]:
-        return network.nodes.names[network.pairs[pair].a], network.nodes.names[
-            network.pairs[pair].b
-        ]
+        a, b = network.pair_ends[:, pair]
+        return network.nodes.names[a], network.nodes.names[b]
 
     events = [Event(frame=0, block=ends(pair)) for pair in sorted(snapshot.conditions.blocked)]
     events += [

@@ -38,7 +38,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     lines = []
     for index, flow in enumerate(flows):
         goal = None if best is None else float(best[index])
-        numbers = f"{_short(goal):>7}"
+        numbers = f"{format_short(goal):>7}"
         numbers += f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
         spans = [
             (pane.fit(network.flow_label(index), label_width) + " ", "text"),
@@ -48,7 +48,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
             (numbers, "dim"),
             *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
-            (f"{_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
+            (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
         lines.append(Line(spans, Target("flow", index)))
@@ -57,7 +57,3 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     for note in reading.result.notes if reading.window_frames else ():
         lines += paragraph(inside, note, "dim")
     draw_lines(inside.part(0, 1), lines, scene.state.scroll)
-
-
-def _short(rate_bps: float | None) -> str:
-    return "-" if rate_bps is None else format_short(rate_bps)
