@@ -42,7 +42,9 @@ class Terminal:
 
     @property
     def text(self):
-        return "\n".join(self.screen.display)
+        """Not pyte's `display`, which raises while a wide character is half painted over."""
+        rows = (self.screen.buffer[y] for y in range(self.screen.lines))
+        return "\n".join("".join(row[x].data for x in range(self.screen.columns)) for row in rows)
 
     def read(self, seconds=0.02):
         if select.select([self.master], [], [], seconds)[0]:
