@@ -64,8 +64,10 @@ def _bound(solution: Solution, watch: Watch) -> tuple[Floats, float]:
             watch.report(f"Proving a ceiling for {solution.radio}")
             return watch.is_over()
 
-        per_nat = solution.prices * is_open * network.links.bits_per_nat / network.max_capacity_bits
-        weight = most_weight(solution.conditions, solution.radio, per_nat, should_stop)
+        links, per_bit = network.links, solution.prices * is_open / network.max_capacity_bits
+        per_nat = per_bit[: links.on_air] * links.bits_per_nat
+        weight = most_weight(solution.conditions.wireless, solution.radio, per_nat, should_stop)
+        weight += float(per_bit[links.on_air :] @ links.wired_bits)
     return Router(network).price(np.where(is_open, solution.prices, np.inf)), weight
 
 

@@ -17,7 +17,7 @@ from mmwtui.capacity.programme import programme_for
 from mmwtui.errors import SolverError
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.rates.model import Rates
-from mmwtui.rates.radios import Radios
+from mmwtui.rates.radios import Radios, bits_with_wires
 
 _RATE_OVER_HOPS = 1e6
 _ROUNDING = 1e-7  # of a link's load
@@ -50,12 +50,15 @@ class Master:
     ) -> None:
         self._network, self._arcs, self._full_power = network, arcs, full_power
         self._radios, self._is_hybrid = Radios.of(network, rates), rates.is_hybrid
-        self._full = rates.bits_alone(1.0) / network.max_capacity_bits
-        self.capacity_alone = rates.bits_alone(full_power) / network.max_capacity_bits
+        self._full, self.capacity_alone = (
+            np.append(rates.bits_alone(share), network.links.wired_bits) / network.max_capacity_bits
+            for share in (1.0, full_power[: network.links.on_air])
+        )
 
     def capacity(self, powers: Floats) -> Floats:
         """[..., link], of whole schedules."""
-        return self._radios.bits_of(powers) / self._network.max_capacity_bits
+        bits = bits_with_wires(self._radios, self._network.links, powers)
+        return bits / self._network.max_capacity_bits
 
     def alone(self, links: Ints) -> Floats:
         """The schedules that serve just one of these links."""

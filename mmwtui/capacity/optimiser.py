@@ -15,7 +15,7 @@ from mmwtui.errors import InputError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Ints, Network
 from mmwtui.rates.model import Rates
-from mmwtui.rates.radios import Radios
+from mmwtui.rates.radios import Radios, bits_with_wires
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 
 MOST_FLOWS = 1_000
@@ -116,7 +116,7 @@ def _optimise(question: Question, watch: Watch) -> Solution:
         rates_bits=rates * network.max_capacity_bits,
         shares=usage.shares,
         powers=usage.powers,
-        capacity_bits=Radios.of(network, true_rates).bits_of(usage.powers),
+        capacity_bits=bits_with_wires(Radios.of(network, true_rates), network.links, usage.powers),
         routes=tuple((route, rate * to_bits[route.flow]) for route, rate in usage.routes.items()),
         prices=bound.prices,
         heaviest=bound.weight if pricer.is_exact else None,

@@ -37,15 +37,16 @@ class Pricer:
 
     def __init__(self, conditions: Conditions, radio: str, rates: Rates) -> None:
         network = conditions.network
-        self._setting = Setting(network, radio, Tables(rates))
+        self._setting = Setting(network.wireless, radio, Tables(rates))
         self.radio, self._router = radio, Router(network)
         self._is_open = conditions.is_open
-        self.full_power = fixed_shares(network, radio)
+        self._on_air, wires = network.links.on_air, np.ones(len(network.links.wired_bits))
+        self.full_power = np.append(fixed_shares(network.wireless, radio), wires)
         exact, self._has_real_radios = exact_pricer(self._setting), complications(network, radio)
         self._is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self._has_real_radios
         scheduler = exact if exact and self.is_exact else self._search()
-        self._decide = as_function(scheduler, len(network.links))
+        self._decide = as_function(scheduler, self._on_air)
 
     @property
     def least_gain(self) -> float:
@@ -62,14 +63,19 @@ class Pricer:
         return self._router.path(flow)
 
     def heaviest_schedule(self, prices: Floats) -> Floats:
+        """Every open wire is in it."""
+        on_air = self._heaviest_on_air((prices * self._is_open)[: self._on_air])
+        return np.append(on_air, self._is_open[self._on_air :])
+
+    def _heaviest_on_air(self, prices: Floats) -> Floats:
         try:
             for _ in range(0 if self.is_exact or self._has_real_radios else _LOCAL_FRAMES):
-                self._decide(prices * self._is_open)
-            return self._decide(prices * self._is_open)
+                self._decide(prices)
+            return self._decide(prices)
         except SolverError:
             self.is_exact = self._is_small = False
             self._decide = as_function(self._search(), len(prices))
-            return self._decide(prices * self._is_open)
+            return self._decide(prices)
 
     def _search(self) -> Scheduler:
         if self._has_real_radios:

@@ -13,8 +13,8 @@ from mmwtui.capacity.watch import Watch
 from mmwtui.common.text import spoken_list
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
+from mmwtui.network.notes import network_notes
 from mmwtui.network.reach import network_note
-from mmwtui.network.wording import precoding_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio import complications, radio_named
 
@@ -112,7 +112,7 @@ def optimum_of(conditions: Conditions, radio: str) -> Optimum:
                     ScheduledLink(
                         *network.link_ends(link), float(power[link]), float(rate_bps[link])
                     )
-                    for link in np.flatnonzero(power).tolist()
+                    for link in np.flatnonzero(power[: network.links.on_air]).tolist()
                 ),
             )
             for share, power, rate_bps in zip(
@@ -146,7 +146,7 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
 
 def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
     scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
-    notes = [network_note(solution.network, solution.reachable), precoding_note(scenario)]
+    notes = [network_note(solution.network, solution.reachable)]
     if not proven:
         notes.append(f"{_why_open(solution)}: these rates can be had, but are a lower bound.")
     if not proven and scenario.radio.interference:
@@ -159,7 +159,7 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
         )
     if scenario.event or scenario.blockage.is_on:
         notes.append("The optimum is that of the network with no link blocked or faded.")
-    return tuple(note for note in notes if note)
+    return (*filter(None, notes), *network_notes(solution.network))
 
 
 def _why_open(solution: Solution) -> str:

@@ -75,7 +75,13 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
     frames = np.repeat(np.arange(len(timetable.first) - 1), np.diff(timetable.first))
     entries = zip(frames, *(part.tolist() for part in timetable[1:5]), strict=True)
     rows = (
-        (frame, *network.link_ends(link), power, *(rider(flow) if quota else (None, None)), quota)
+        (
+            frame,
+            *network.link_ends(link),
+            power * (link < network.links.on_air),
+            *(rider(flow) if quota else (None, None)),
+            quota,
+        )
         for frame, link, power, flow, quota in entries
     )
     write_csv(path, ("frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"), rows)

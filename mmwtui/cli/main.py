@@ -9,7 +9,7 @@ import typer
 from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce, study
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import printable
-from mmwtui.errors import InputError, SolverError
+from mmwtui.errors import LINE_BREAK, InputError, SolverError
 
 app = typer.Typer(
     add_completion=False,
@@ -47,5 +47,6 @@ def main() -> None:
 
 
 def _leave(message: str, status: int) -> None:
-    print(f"mmwtui: {printable(message, ascii_only=not is_utf8())}", file=sys.stderr)
+    lines = (printable(line, ascii_only=not is_utf8()) for line in message.split(LINE_BREAK))
+    print(f"mmwtui: {LINE_BREAK.join(lines)}", file=sys.stderr)
     sys.exit(status)

@@ -21,7 +21,7 @@ def network(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Freeze the drop as a .toml scenario, or write .graphml. Repeatable.",
+            help="Freeze the drop as .toml, .graphml or .kml. Repeatable.",
         ),
     ] = None,
     as_json: options.JsonOption = False,
@@ -30,19 +30,22 @@ def network(
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import build_network
     from mmwtui.network.conditions import Conditions
-    from mmwtui.network.export import network_data, save_network
+    from mmwtui.network.description import network_data
+    from mmwtui.network.export import save_network
+    from mmwtui.network.notes import network_notes
     from mmwtui.network.reach import network_note
 
     drop = build_network(options.chosen_scenario(scenario, assignments), seed)
     for path in save or []:
-        save_network(drop, path)
-        warn(f"Wrote {path}.")
+        warn(" ".join([f"Wrote {path}.", *save_network(drop, path)]))
     if as_json:
         print_json(network_data(drop))
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
-    if note := network_note(drop, Conditions(drop).reachable):
+    for note in filter(
+        None, (*network_notes(drop), network_note(drop, Conditions(drop).reachable))
+    ):
         warn(note)
 
 
@@ -51,6 +54,11 @@ def _print_map(drop: "Network") -> None:
     from mmwtui.tui.views.map import plain_map
 
     print(plain_map(drop, *_MAP_SIZE, ascii_only=not is_utf8()))
+
+
+def _loss_db(link: dict[str, Any]) -> float | None:
+    is_listed = link["state"] == "listed"
+    return -link["gain_db"] if is_listed else link["path_loss_db"]
 
 
 def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
@@ -72,7 +80,7 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     is_tree = drop.scenario.traffic.routes == "tree"
     links = (
         [link["a"], link["b"], f"{link['distance_m']:.0f}", link["state"]]
-        + [f"{-link['gain_db'] if link['path_loss_db'] is None else link['path_loss_db']:.1f}"]
+        + [format_number(_loss_db(link), ".1f")]
         + [format_number(link[key], ".1f") for key in ("beam_gain_db", "snr_ab_db", "snr_ba_db")]
         + [format_short(link[key]) for key in ("rate_ab_bps", "rate_ba_bps")]
         + ["yes" if link["carries_data"] else ""] * is_tree

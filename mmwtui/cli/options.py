@@ -43,7 +43,9 @@ def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
 ScenarioOption = Annotated[
     str,
     typer.Option(
-        "--scenario", metavar="NAME|FILE", help="A preset, a .toml scenario or a .csv of sites."
+        "--scenario",
+        metavar="NAME|FILE",
+        help="A preset, a .toml scenario, or a network: .csv, .xlsx, .kml, .kmz, .graphml, .json.",
     ),
 ]
 SetOption = Annotated[

@@ -15,9 +15,9 @@ class Air(NamedTuple):
     """Each array is per link. From `capacity_bits` on, only active links' entries have meaning."""
 
     pressure: Floats  # from the control
-    power: Floats  # from the scheduler
+    power: Floats  # from the scheduler; for a wire, from the control
     active: Indices
-    active_count: Ints  # [1]
+    active_count: Ints  # [2]: all, and those of them on the air, which come first
     capacity_bits: Floats
     sinr: Floats  # linear, after α2
     flow: Ints  # from the control, as is the next
@@ -26,8 +26,13 @@ class Air(NamedTuple):
     @classmethod
     def of(cls, links: int) -> "Air":
         pressure, power, capacity, sinr, sent = np.zeros((5, links))
-        active, count = np.zeros(links, dtype=np.uint32), np.zeros(1, dtype=np.int64)
+        active, count = np.zeros(links, dtype=np.uint32), np.zeros(2, dtype=np.int64)
         return cls(pressure, power, active, count, capacity, sinr, np.zeros(links, np.int64), sent)
+
+    def first(self, links: int) -> "Air":
+        """A view of so many links."""
+        views = (part if part is self.active_count else part[:links] for part in self)
+        return Air._make(views)
 
 
 @kernel
@@ -37,11 +42,24 @@ def clear_power(power: Floats) -> int:
     return len(power)
 
 
-def switch_on(air: Air, network: Network, rates: Rates, gate: Floats) -> Step:
+def switch_on(air: Air, network: Network, rates: Rates, gate: Floats) -> list[Step]:
     """Lists the links that have power and a positive `gate`, and gives each its capacity."""
+    on_air, wired_bits = network.links.on_air, network.links.wired_bits
+    air.capacity_bits[on_air:] = wired_bits
+    wires = [Step(_switch_on_wires, air, gate, on_air)] if len(wired_bits) else []
     if rates.are_coupled():
-        return Step(_switch_on_coupled, air, Radios.of(network, rates), gate)
-    return Step(_switch_on_apart, air, rates, gate)
+        radios = Radios.of(network, rates)
+        return [Step(_switch_on_coupled, air.first(on_air), radios, gate[:on_air]), *wires]
+    return [Step(_switch_on_apart, air.first(on_air), rates, gate[:on_air]), *wires]
+
+
+@kernel
+def _switch_on_wires(air: Air, gate: Floats, first: int) -> int:
+    for link in range(first, len(air.power)):
+        if (air.power[link] > 0) & (gate[link] > 0):
+            air.active[air.active_count[0]] = link
+            air.active_count[0] += 1
+    return 1 + len(air.power) - first
 
 
 @kernel
@@ -67,7 +85,7 @@ def _list_active(air: Air, gate: Floats) -> int:
     for link in range(len(air.power)):
         air.active[count] = link
         count += (air.power[link] > 0) & (gate[link] > 0)
-    air.active_count[0] = count
+    air.active_count[0], air.active_count[1] = count, count
     return count
 
 

@@ -84,7 +84,9 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
     air, traffic, bits = world.air, world.traffic, world.queues.bits
     for link in air.active[: air.active_count[0]]:
         air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
-        air.sent_bits[link] = air.capacity_bits[link]
+        # A wire far faster than the radios would throw whole queues to and fro.
+        most_bits = max(air.pressure[link] / 2, 2 * traffic.max_bits)
+        air.sent_bits[link] = min(air.capacity_bits[link], most_bits)
     for flow in range(len(knee_bits)):
         first, end = signed(traffic.first[flow]), signed(traffic.first[flow + 1])
         chosen, shortest = first, bits[traffic.node[first], flow]

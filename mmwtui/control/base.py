@@ -67,6 +67,7 @@ class Control(ABC):
         self.world, self.conditions, self.spec = world, conditions, spec
         self.network, self.tables = conditions.network, Tables(world.rates)
         self.scheduler = self._build_scheduler()
+        world.air.power[self.network.links.on_air :] = 1.0  # wires are always to be had
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -108,7 +109,7 @@ class Control(ABC):
         return
 
     def _build_scheduler(self) -> Scheduler:
-        return self.spec.build(Setting(self.network, self.spec.radio, self.tables))
+        return self.spec.build(Setting(self.network.wireless, self.spec.radio, self.tables))
 
     def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
         if not self.wants_optimum(self.network, self.spec.radio, asked):

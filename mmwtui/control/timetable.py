@@ -25,6 +25,7 @@ _BLIND_TO_BLOCKAGE = (
 class Player(NamedTuple):
     timetable: Timetable
     slot: Ints  # [1]
+    link_power: Floats  # with the wires
     link_flow: Ints
     link_quota_bits: Floats
 
@@ -67,7 +68,7 @@ class Timetabled(Control):
         ever_sends = traffic.fixed_bits[traffic.flow] != 0
         self._pace_bits[:] = timetable.pace_bits[traffic.flow, traffic.node] * ever_sends
         slot = np.zeros(1, dtype=np.int64)
-        player = Player(timetable, slot, air.flow, air.sent_bits)
+        player = Player(timetable, slot, air.power, air.flow, air.sent_bits)
         caveat = _BLIND_TO_BLOCKAGE if self.network.scenario.blockage.is_on else None
         return CompiledScheduler(_play, player, caveat=caveat)
 
@@ -99,9 +100,11 @@ class _Reasons(Reasons):
 def _play(player: Player, pressure: Floats, power: Floats) -> int:
     """Besides its power, give each link of this slot its flow and the most that it may send."""
     timetable, slot = player.timetable, player.slot[0]
+    for wire in range(len(power), len(player.link_power)):
+        player.link_power[wire] = 0.0
     for entry in range(timetable.first[slot], timetable.first[slot + 1]):
         link = timetable.link[entry]
-        power[link] = timetable.power[entry]
+        player.link_power[link] = timetable.power[entry]
         player.link_flow[link] = timetable.flow[entry]
         player.link_quota_bits[link] = timetable.quota_bits[entry]
     player.slot[0] = slot + 1 if slot + 2 < len(timetable.first) else 0

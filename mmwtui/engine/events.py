@@ -6,7 +6,7 @@ from collections import deque
 from mmwtui.errors import InputError
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Network
-from mmwtui.scenario.schema import Event
+from mmwtui.scenario.entries import Event
 
 
 class Events:

@@ -21,8 +21,9 @@ Meters = tuple[Meter, Histogram, Stopwatch]
 def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
     """A function that runs at least one frame and at most so many, and says how many it ran."""
     world, air, scheduler = control.world, control.world.air, control.scheduler
-    before = [control.press(), Step(clear_power, air.power)]
-    after = [switch_on(air, control.network, world.rates, control.gate), control.move()]
+    scheduled = air.first(control.network.links.on_air)
+    before = [control.press(), Step(clear_power, scheduled.power)]
+    after = [*switch_on(air, control.network, world.rates, control.gate), control.move()]
     if (stopwatch := meters[-1]).packets.size_bits.any():
         after += [Step(time_packets, stopwatch, world.queues)]
     after += [Step(_count, *meters, world.queues, air)]
@@ -36,12 +37,12 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
 
         def run_in_python(frames: int) -> int:
             begin.run()
-            air.power[:] = scheduler.decide(air.pressure)
+            scheduled.power[:] = scheduler.decide(scheduled.pressure)
             return finish.run()
 
         return run_in_python
 
-    loop = Loop([*before, *scheduler.steps(air.pressure, air.power), *after])
+    loop = Loop([*before, *scheduler.steps(scheduled.pressure, scheduled.power), *after])
 
     def run_compiled(frames: int) -> int:
         if ran := loop.run(frames):
@@ -53,9 +54,8 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
 
 @kernel
 def _count(meter: Meter, histogram: Histogram, watch: Stopwatch, queues: Queues, air: Air) -> int:
-    active = air.active[: air.active_count[0]]
-    for link in active:
+    for link in air.active[: air.active_count[0]]:
         meter.frames_on[link] += 1
-    count_schedule(histogram, active)
+    count_schedule(histogram, air.active[: air.active_count[1]])
     time_bits(watch, queues)
     return count_queues(meter, queues) + count_flows(meter, queues) + 100

@@ -39,9 +39,10 @@ class Blockage(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Blockage":
         """In the steady state."""
-        settings, links, ends = network.scenario.blockage, network.links, network.pair_ends
+        settings, links, ends = network.scenario.blockage, network.wireless.links, network.pair_ends
         has_ue = network.nodes.of_kind("ue")[ends].any(axis=0)
-        is_exposed = (has_ue | (settings.links == "all")) & settings.is_on
+        is_on_air = np.array([not pair.wired_bps for pair in network.pairs])
+        is_exposed = (has_ue | (settings.links == "all")) & is_on_air & settings.is_on
         share = settings.faded_share
         mixing = -math.expm1(-network.frame_s * (settings.per_s + 1 / settings.mean_s))
         hazard = -np.log1p(-np.clip([share * mixing, (1 - share) * mixing], 1e-100, 1 - 1e-16))

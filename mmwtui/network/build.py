@@ -9,12 +9,13 @@ import numpy as np
 from mmwtui.errors import InputError
 from mmwtui.network.layout import list_flows, place_nodes
 from mmwtui.network.model import Flow, Ints, Links, Network, Nodes, Pair, thermal_noise_dbm
-from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs
+from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs, wired_pairs
 from mmwtui.network.reach import flows_with_a_path
 from mmwtui.network.streams import stable_stream
 from mmwtui.network.tree import tree_pairs
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.tables import Cell
 
 _MOST_DRAWS = 500
 _MOST_DRAWN_NODES = 50_000  # over all attempts, so that a hopeless large cell fails soon
@@ -31,25 +32,34 @@ def build_network(scenario: Scenario, seed: int | None = None) -> Network:
 
 @lru_cache(maxsize=8)
 def _build(scenario: Scenario, seed: int) -> Network:
-    may_redraw = not (scenario.node or scenario.link or scenario.is_paired)
+    is_random = not scenario.node and all(link.wired_bps for link in scenario.link)
+    may_redraw = is_random and not scenario.is_paired and (scenario.cell or Cell()).redraw
     draws = min(_MOST_DRAWS, _MOST_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
     for attempt in range(draws):
         nodes = place_nodes(scenario, stable_stream(seed, "layout", attempt))
         flows = list_flows(scenario, nodes)
         paths = draw_paths(scenario, nodes, seed, attempt)
         _check_size(scenario, len(paths.a), len(flows))
-        reachable = flows_with_a_path(scenario, nodes, flows, zip(paths.a, paths.b, strict=True))
+        wires = wired_pairs(scenario, nodes)
+        ends = [*zip(paths.a, paths.b, strict=True), *((wire.a, wire.b) for wire in wires)]
+        reachable = flows_with_a_path(scenario, nodes, flows, ends)
         if reachable.all() or (reachable.any() and not may_redraw):
-            pairs = add_beams(scenario, nodes, paths)
+            pairs = add_beams(scenario, nodes, paths) + wires
             links = all_links = _direct(scenario, nodes, pairs, np.arange(len(pairs)))
             if scenario.traffic.routes == "tree":
                 links = _direct(scenario, nodes, pairs, tree_pairs(nodes, all_links))
                 _check_tree(scenario, nodes, flows, links)
-            return Network(scenario, seed, nodes, pairs, links, all_links, flows)
+            if not links.on_air:
+                raise InputError(
+                    f"{scenario.name}: only wires carry data, so there is nothing to schedule. "
+"Add a radio link."
+                )
+            return Network(scenario, seed, nodes, pairs, links, all_links, flows, redraws=attempt)
     if may_redraw:
         raise InputError(
             f"{scenario.name}, [cell]: each of {draws} random drops left a flow without a path. "
-            "Lower cell.radius_m or cell.relay_distance_m, or add relays."
+            "Lower cell.radius_m or cell.relay_distance_m, add relays, or set cell.redraw=false "
+            "to keep the first drop and see its outage."
         )
     raise InputError(f"{scenario.name}: no flow has a path. {_why_no_path(scenario, nodes)}")
 
@@ -63,7 +73,7 @@ def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
     if pairs > most:
         raise InputError(
             f"{scenario.name}: {pairs:,} linked pairs are past the limit of {most:,}{condition}. "
-            "Use fewer nodes, or lower the path-loss model's max_loss_db."
+            "Use fewer nodes, as by sites.within_m, or lower the path-loss model's max_loss_db."
         )
 
 
@@ -76,7 +86,7 @@ def _check_tree(scenario: Scenario, nodes: Nodes, flows: tuple[Flow, ...], links
 
 
 def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
-    if scenario.link:
+    if not all(link.wired_bps for link in scenario.link):
         return "The listed links join no source to its destination. Add a [[link]] that does."
     a, b = linkable_pairs(nodes)
     is_bs = nodes.of_kind("bs")
@@ -97,7 +107,8 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: I
     radio, count = scenario.radio, len(chosen)
     a, b = np.array([(pair.a, pair.b) for pair in pairs])[chosen].T
     tx, rx = np.concatenate([a, b]), np.concatenate([b, a])
-    order = np.lexsort((rx, tx))
+    wired_bps = np.array([pair.wired_bps or 0.0 for pair in pairs])
+    order = np.lexsort((rx, tx, np.tile(wired_bps[chosen] > 0, 2)))
     tx, rx, pair = tx[order], rx[order], np.tile(chosen, 2)[order]
     noise_dbm = thermal_noise_dbm(scenario) + nodes.noise_figure_db[rx]
     snr_db = nodes.power_dbm[tx] + np.array([p.gain_db for p in pairs])[pair] - noise_dbm
@@ -108,7 +119,8 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: I
         reverse=np.argsort(order)[(order + count) % (2 * count)],
         noise_dbm=noise_dbm,
         snr_db=snr_db,
-        snr=radio.snr_factor * 10 ** (snr_db / 10),
+        snr=np.where(wired_bps[pair] > 0, 0.0, radio.snr_factor * 10 ** (snr_db / 10)),
         bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
         most_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
+        wired_bits=radio.frame_s * wired_bps[pair][wired_bps[pair] > 0],
     )

@@ -13,18 +13,24 @@ from numpy.typing import NDArray
 
 from mmwtui.network.model import Floats, Ints
 from mmwtui.network.streams import stable_stream
-from mmwtui.scenario.schema import Radio
+from mmwtui.scenario.tables import Radio
 
 Complexes = NDArray[np.complex128]
 
 
 class Channel(NamedTuple):
-    """`beam_b @ matrix @ beam_a` is the amplitude gain, in either direction."""
+    """`beam_b @ H @ beam_a` is the amplitude gain, in either direction, path loss apart."""
 
-    matrix: Complexes  # [column of b, column of a]
+    matrix: Complexes  # H, as [column of b, column of a]; or H = matrix @ basis_a.T
     beam_a: Complexes
     beam_b: Complexes
     gain: float
+    basis_a: Complexes | None = None
+
+    def amplitudes(self, beams_b: Complexes, beams_a: Complexes) -> Complexes:
+        """[beam of b, beam of a]"""
+        at_a = beams_a if self.basis_a is None else beams_a @ self.basis_a
+        return beams_b @ self.matrix @ at_a.T
 
 
 def draw_channel(radio: Radio, array_a: Ints, array_b: Ints, seed: int) -> Channel:

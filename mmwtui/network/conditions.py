@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mmwtui.errors import InputError
 from mmwtui.network.model import Bools, Floats, Links, Network
 from mmwtui.network.reach import flows_with_a_path
 
@@ -22,8 +23,16 @@ class Conditions:
         return replace(self, blocked=self.blocked | {pair} if is_blocked else self.blocked - {pair})
 
     def with_fade(self, pair: int, loss_db: float) -> "Conditions":
+        if (ends := self.network.pairs[pair]).wired_bps:
+            a, b = (self.network.nodes.names[node] for node in (ends.a, ends.b))
+            raise InputError(f"{a!r} and {b!r} are wired, and a wire cannot fade. Block it.")
         fades = dict(self.fades) | {pair: loss_db}
         return replace(self, fades=frozenset(fade for fade in fades.items() if fade[1]))
+
+    @property
+    def wireless(self) -> "Conditions":
+        network = self.network.wireless
+        return self if network is self.network else replace(self, network=network)
 
     @cached_property
     def loss_db(self) -> Floats:

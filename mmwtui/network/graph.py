@@ -9,7 +9,7 @@ from mmwtui.network.model import Links, Network
 
 
 class Graph(NamedTuple):
-    first: Indices  # node n sends on the links from first[n] up to first[n + 1]
+    first: Indices  # node n sends by radio on the links from first[n] up to first[n + 1]
     tx: Indices
     rx: Indices
     reverse: Indices
@@ -17,7 +17,7 @@ class Graph(NamedTuple):
     @classmethod
     def of(cls, network: Network, links: Links | None = None) -> "Graph":
         links = network.links if links is None else links
-        first = np.searchsorted(links.tx, np.arange(len(network.nodes) + 1))
+        first = np.searchsorted(links.tx[: links.on_air], np.arange(len(network.nodes) + 1))
         return cls(indices(first), indices(links.tx), indices(links.rx), indices(links.reverse))
 
     @kernel_method

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from mmwtui.network.model import NO_CHAIN_LIMIT, Floats, Flow, Nodes
-from mmwtui.scenario import schema
-from mmwtui.scenario.schema import Cell, Scenario
+from mmwtui.scenario import entries
+from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.tables import Cell, Hardware
 
 
 def place_nodes(scenario: Scenario, stream: np.random.RandomState) -> Nodes:
     names, kinds = zip(*scenario.roster(), strict=True)
-    everyones = {"chains": scenario.radio.chains or NO_CHAIN_LIMIT}
+    everyones = {"chains": scenario.radio.chains or NO_CHAIN_LIMIT, "facing_deg": 0.0}
     by_kind = {kind: everyones | scenario.hardware(kind) for kind in set(kinds)}
     hardware = [by_kind[kind] for kind in kinds]
     if scenario.node:
@@ -22,7 +23,8 @@ def place_nodes(scenario: Scenario, stream: np.random.RandomState) -> Nodes:
     else:
         x_m, y_m = _random_positions(scenario.cell or Cell(), stream)
     columns: dict[str, Any] = {
-        key: np.array([node[key] for node in hardware]) for key in schema.Hardware.model_fields
+        key: np.array([node[key] for node in hardware])
+        for key in (*Hardware.model_fields, "facing_deg")
     }
     return Nodes(names, kinds, x_m, y_m, **columns)
 
@@ -48,7 +50,7 @@ def list_flows(scenario: Scenario, nodes: Nodes) -> tuple[Flow, ...]:
     traffic = scenario.traffic
     index = {name: node for node, name in enumerate(nodes.names)}
 
-    def resolve(flow: schema.Flow) -> Flow:
+    def resolve(flow: entries.Flow) -> Flow:
         is_poisson = (flow.arrivals or traffic.arrivals) == "poisson"
         return Flow(
             sources=tuple(index[name] for name in flow.source),
@@ -61,13 +63,13 @@ def list_flows(scenario: Scenario, nodes: Nodes) -> tuple[Flow, ...]:
     return tuple(map(resolve, scenario.flow or _default_flows(scenario)))
 
 
-def _default_flows(scenario: Scenario) -> list[schema.Flow]:
+def _default_flows(scenario: Scenario) -> list[entries.Flow]:
     stations, relays, ues = (
         tuple(name for name, kind in scenario.roster() if kind == wanted)
         for wanted in ("bs", "rn", "ue")
     )
     return [
-        schema.Flow.model_construct(source=source, destination=destination)
+        entries.Flow.model_construct(source=source, destination=destination)
         for user in ues or relays
         for source, destination in ((stations, (user,)), ((user,), stations))
     ]

@@ -1,15 +1,15 @@
 """The frozen description of one network. Indices follow the scenario's order."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from os.path import commonprefix
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.errors import InputError, suggest
+from mmwtui.network.labels import flow_label
+from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.schema import Scenario
 
 Floats = NDArray[np.float64]
@@ -23,8 +23,8 @@ class FrozenArrays:
     """A record whose arrays cannot be written to."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
+        for each in fields(self):
+            if isinstance(value := getattr(self, each.name), np.ndarray):
                 value.flags.writeable = False
 
 
@@ -39,6 +39,7 @@ class Nodes(FrozenArrays):
     noise_figure_db: Floats
     array: Ints  # [node, (rows, columns)]
     chains: Ints  # the most links that a node can have on at once
+    facing_deg: Floats
 
     def __len__(self) -> int:
         return len(self.names)
@@ -61,16 +62,21 @@ class Pair:
     a: int
     b: int
     distance_m: float
-    gain_db: float  # beam gain less path loss
-    state: str = "listed"  # or "los" or "nlos", which also have the rest
+    gain_db: float  # beam gain less path loss; NaN if wired
+    state: str = "listed"  # or "los", "nlos", "traced" or "wired"
     path_loss_db: float | None = None
     beam_gain_db: float | None = None
     channel_seed: int | None = None
+    rays: tuple[Ray, ...] | None = None  # from a
+    wired_bps: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Links(FrozenArrays):
-    """Directed links, two per pair, sorted by sender and then by receiver."""
+    """Directed links, two per pair: those on the air by sender and receiver, and then the wires.
+
+    So a link has the same number with the wires as without, and `[:on_air]` is a view of any array.
+    """
 
     tx: Ints
     rx: Ints
@@ -81,14 +87,26 @@ class Links(FrozenArrays):
     snr: Floats  # at full power, linear, after the SNR penalty α2
     bits_per_nat: float  # α1 T W / ln 2
     most_sinr: float  # at which a rate meets the cap; infinity if there is none
+    wired_bits: Floats = field(default_factory=lambda: np.zeros(0))  # [wire]: in each frame
 
     def __len__(self) -> int:
         return len(self.tx)
 
     @property
+    def on_air(self) -> int:
+        """How many are not wires."""
+        return len(self) - len(self.wired_bits)
+
+    def without_wires(self) -> "Links":
+        arrays = ("tx", "rx", "pair", "reverse", "noise_dbm", "snr_db", "snr")
+        kept = {name: getattr(self, name)[: self.on_air] for name in arrays}
+        return replace(self, **kept, wired_bits=np.zeros(0))
+
+    @property
     def full_power_bits(self) -> Floats:
         """The link budget: bits per frame of a link that is on alone, with all the power."""
-        return self.bits_per_nat * np.log1p(np.minimum(self.snr, self.most_sinr))
+        nats = np.log1p(np.minimum(self.snr[: self.on_air], self.most_sinr))
+        return np.append(self.bits_per_nat * nats, self.wired_bits)
 
     def weakened(self, loss_db: Floats) -> "Links":
         """By so much more loss on each pair."""
@@ -114,6 +132,17 @@ class Network:
     links: Links  # that carry data
     all_links: Links  # with those that tree routes leave out, which still interfere
     flows: tuple[Flow, ...]
+    redraws: int = 0  # drops that were passed over, for a flow with no path
+
+    @property
+    def wireless(self) -> "Network":
+        """Without its wires: all that the rates, the schedulers and random blockage know."""
+        return self._without_wires if len(self.all_links.wired_bits) else self
+
+    @cached_property
+    def _without_wires(self) -> "Network":
+        links, all_links = self.links.without_wires(), self.all_links.without_wires()
+        return replace(self, links=links, all_links=all_links)
 
     @property
     def frame_s(self) -> float:
@@ -121,14 +150,14 @@ class Network:
 
     @cached_property
     def max_capacity_bits(self) -> float:
-        """Cmax: the best link's bits per frame at full power."""
+        """Cmax: the best radio link's bits per frame at full power."""
         links = self.links
         return links.bits_per_nat * math.log1p(min(links.snr.max(initial=0.0), links.most_sinr))
 
     @cached_property
     def degrees(self) -> Ints:
-        """[node]: how many neighbours it has."""
-        return np.bincount(self.links.tx, minlength=len(self.nodes))
+        """[node]: how many neighbours it has by radio."""
+        return np.bincount(self.links.tx[: self.links.on_air], minlength=len(self.nodes))
 
     @cached_property
     def pair_ends(self) -> Ints:
@@ -176,19 +205,13 @@ class Network:
         )
 
     def flow_label(self, flow: int) -> str:
-        return flow_label(*self.flow_ends(flow))
+        return self._flow_labels[flow]
+
+    @cached_property
+    def _flow_labels(self) -> list[str]:
+        kinds = dict(zip(self.nodes.names, self.nodes.kinds, strict=True))
+        return [flow_label(*self.flow_ends(flow), kinds) for flow in range(len(self.flows))]
 
 
 def thermal_noise_dbm(scenario: Scenario) -> float:
     return scenario.radio.noise_dbm_per_hz + 10 * math.log10(scenario.radio.bandwidth_hz)
-
-
-def flow_label(source: Sequence[str], destination: Sequence[str]) -> str:
-    """'BS1>UE3', 'UE3>BS1|BS2' or 'UE3>BS*'."""
-
-    def short(end: Sequence[str]) -> str:
-        if isinstance(end, str):
-            return end
-        return "|".join(end) if len(end) <= 2 else f"{commonprefix(list(end))}*"  # noqa: RUF071 (names, not paths)
-
-    return f"{short(source)}>{short(destination)}"

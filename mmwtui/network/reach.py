@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from mmwtui.common.text import name_list
+from mmwtui.common.text import counted, name_list
 from mmwtui.network.model import Bools, Flow, Network, Nodes
 from mmwtui.scenario.schema import Scenario
 
@@ -43,6 +43,10 @@ def network_note(network: Network, reachable: Bools) -> str | None:
         parts.append(f"No {link} reaches {name_list(network.nodes.names[n] for n in lone)}.")
     if not reachable.all():
         labels = name_list(network.flow_label(int(f)) for f in np.flatnonzero(~reachable))
+        if not network.scenario.node:
+            parts.append(
+                f"The outage is {np.sum(~reachable)} of {counted(len(reachable), 'flow')}."
+            )
         parts.append(f"Unreachable, and left out of the means: {labels}.")
         if network.scenario.traffic.routes == "tree":
             parts.append('Under routes = "tree", a node is joined to one base station at most.')

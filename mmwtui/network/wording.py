@@ -4,7 +4,6 @@ import math
 
 from mmwtui.common.text import counted
 from mmwtui.network.model import Network
-from mmwtui.scenario.schema import Scenario
 
 
 def departures(network: Network) -> list[str]:
@@ -18,12 +17,6 @@ def departures(network: Network) -> list[str]:
         network.scenario.traffic.routes == "tree"
     )
     return [fact for fact in facts if fact]
-
-
-def precoding_note(scenario: Scenario) -> str | None:
-    if scenario.radio.precoding == "hybrid" and not scenario.radio.interference:
-        return "radio.precoding has no effect while radio.interference is off."
-    return None
 
 
 def _chains_text(network: Network) -> str:

@@ -1,12 +1,14 @@
 """How each link's beams reach each other link's, from the real channels."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.channel import Channel, Complexes, draw_channel
+from mmwtui.network.channel import Channel, Complexes
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network, Pair
+from mmwtui.network.model import Floats, Network
+from mmwtui.network.pairs import channel_of
 
 
 class Coupling(NamedTuple):
@@ -33,7 +35,7 @@ class Coupling(NamedTuple):
         network, links = conditions.network, conditions.network.links
         if not network.scenario.radio.interference:
             return cls.none()
-        channels = [_channel(network, pair) for pair in network.pairs]
+        channels = _channels(network)
         from_a = links.tx < links.rx
         beams = [
             channels[pair].beam_a if forward else channels[pair].beam_b
@@ -49,8 +51,9 @@ class Coupling(NamedTuple):
         matters = (network.degrees[paths.tx] > 0) & (network.degrees[paths.rx] > 0)
         for path in np.flatnonzero(matters & ~np.isin(paths.pair, list(conditions.blocked))):
             sender, receiver, channel = paths.tx[path], paths.rx[path], channels[paths.pair[path]]
-            matrix = channel.matrix if sender < receiver else channel.matrix.T
-            gains = node_beams[receiver] @ matrix @ node_beams[sender].T
+            at_a, at_b = (node_beams[node] for node in sorted((sender, receiver)))
+            gains = channel.amplitudes(at_b, at_a)
+            gains = gains if sender < receiver else gains.T
             snr_without_beams = 10 ** (paths.snr_db[path] / 10) / channel.gain
             block = np.ix_(links.reverse[leaving[receiver]], leaving[sender])
             leakage[block] = np.abs(gains) ** 2 * snr_without_beams
@@ -62,7 +65,8 @@ class Coupling(NamedTuple):
         return cls(leakage, amplitude, overlap)
 
 
-def _channel(network: Network, pair: Pair) -> Channel:
-    assert pair.channel_seed is not None, "validation refuses listed gains with interference"
-    arrays = network.nodes.array
-    return draw_channel(network.scenario.radio, arrays[pair.a], arrays[pair.b], pair.channel_seed)
+@lru_cache(maxsize=2)
+def _channels(network: Network) -> list[Channel]:
+    """[pair]: the wired ones come last, and have none."""
+    pairs = (pair for pair in network.pairs if not pair.wired_bps)
+    return [channel_of(network.scenario, network.nodes, pair) for pair in pairs]

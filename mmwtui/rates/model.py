@@ -12,7 +12,10 @@ from mmwtui.rates.coupling import Coupling
 
 
 class Rates(NamedTuple):
-    """bits = bits_per_nat · ln(1 + min(sinr, most_sinr)). Here an SINR is linear, and after α2."""
+    """bits = bits_per_nat · ln(1 + min(sinr, most_sinr)). Here an SINR is linear, and after α2.
+
+    Its links are those on the air, without the wires.
+    """
 
     snr: Floats  # [link]: at full power
     bits_per_nat: float
@@ -23,18 +26,24 @@ class Rates(NamedTuple):
     @classmethod
     def without_interference(cls, links: Links) -> "Rates":
         revision = np.zeros(1, dtype=np.int64)
-        return cls(links.snr.copy(), links.bits_per_nat, links.most_sinr, Coupling.none(), revision)
+        return cls(
+            links.snr[: links.on_air].copy(),
+            links.bits_per_nat,
+            links.most_sinr,
+            Coupling.none(),
+            revision,
+        )
 
     @classmethod
     def of(cls, conditions: Conditions) -> "Rates":
         rates = cls.without_interference(conditions.links)
-        return rates._replace(coupling=Coupling.of(conditions))
+        return rates._replace(coupling=Coupling.of(conditions.wireless))
 
     def follow(self, conditions: Conditions) -> None:
         """In place, since kernels hold these arrays."""
-        for held, new in zip(self.coupling, Coupling.of(conditions), strict=True):
+        for held, new in zip(self.coupling, Coupling.of(conditions.wireless), strict=True):
             held[:] = new
-        self.snr[:] = conditions.links.snr
+        self.snr[:] = conditions.links.snr[: len(self.snr)]
         self.revision[0] += 1
 
     @property

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import entry_point, kernel
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.model import Floats, Links, Network
 from mmwtui.rates.analog import Analog
 from mmwtui.rates.hybrid import Hybrid
 from mmwtui.rates.lineup import Lineup, set_power, switch_all_off
@@ -27,6 +27,7 @@ class Radios(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, rates: Rates) -> "Radios":
+        network = network.wireless
         precoding = Hybrid.of(network, rates) if rates.is_hybrid else Analog(rates)
         return cls(precoding, Lineup.of(network), np.zeros(len(network.links)))
 
@@ -43,6 +44,12 @@ class Radios(NamedTuple):
         """[..., link]: what each would carry in a frame."""
         rates = self.precoding.rates
         return rates.bits_per_nat * rates.nats_of(self.sinr_of(powers))
+
+
+def bits_with_wires(radios: Radios, links: Links, powers: Floats) -> Floats:
+    """[..., link]. A wire is in a schedule where it has any power."""
+    by_wire = links.wired_bits * (powers[..., links.on_air :] > 0)
+    return np.concatenate([radios.bits_of(powers[..., : links.on_air]), by_wire], axis=-1)
 
 
 @kernel

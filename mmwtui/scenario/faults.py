@@ -1,39 +1,86 @@
 """A fault in a scenario's data: where it is, what is wrong, and how to mend it."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from mmwtui.errors import suggest
+from mmwtui.errors import LINE_BREAK, InputError, suggest
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
+from mmwtui.scenario.sources import SOURCES
+from mmwtui.scenario.units import unit_of
 
 Place = tuple[str | int, ...]  # a path into the data, such as ("node", 2, "x")
 
 _COMPARISONS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_UNIT_EXAMPLES = {"hz": "28GHz", "s": "125us", "bps": "20Mbps", "dbm": "500mW"}
+_RAY_SHAPES = ("missing", "too_long", "tuple_type", "named_tuple_type", "extra_forbidden")
+MOST_LISTED = 20
+TABLES = SECTIONS | SOURCES
+_READ_FIRST = {
+    Scenario: tuple(SOURCES),
+    LISTS["node"]: ("lat", "lon"),
+}  # and gone before the checks
 
 
 class Fault(Exception):
-    """Raised by the checks; the reader that knows the file turns it into an InputError."""
+    """Raised by the checks; whoever knows the file turns it into an InputError."""
 
-    def __init__(self, place: Place, message: str) -> None:
+    def __init__(self, place: Place, message: str, rival: Place | None = None) -> None:
         super().__init__(message)
-        self.place = place
+        self.place, self.rival = place, rival  # the entry that it contradicts
+
+    def told(self, locate: Callable[[Place], str]) -> str:
+        rival = f" The other is at {locate(self.rival)}." if self.rival else ""
+        return f"{locate(self.place)}: {self}{rival}"
+
+
+class Faults(Fault):
+    """All that were found. It reads as the first."""
+
+    def __init__(self, found: Sequence[Fault]) -> None:
+        super().__init__(found[0].place, str(found[0]))
+        self.found = found
+
+
+def listed(messages: Sequence[str]) -> InputError:
+    """One error, with a line for each fault."""
+    if len(messages) == 1:
+        return InputError(messages[0])
+    rest = [f"and {len(messages) - MOST_LISTED:,} more."] * (len(messages) > MOST_LISTED)
+    lines = [f"{len(messages):,} faults:", *messages[:MOST_LISTED], *rest]
+    return InputError(LINE_BREAK.join(lines))
 
 
 def describe_place(place: Place) -> str:
     """'radio.bandwidth_hz', or '[[node]] 3, x'."""
+    if place[2:3] == ("rays",) and len(place) > 3:
+        return f"{describe_place(place[:2])}, ray {int(place[3]) + 1}"
     if len(place) > 1 and isinstance(place[1], int):
         return ", ".join([f"[[{place[0]}]] {place[1] + 1}", *map(str, place[2:3])])
     return ".".join(map(str, place[:2]))
 
 
 def sections_with(key: str) -> list[str]:
-    return [name for name, table in SECTIONS.items() if key in table.model_fields]
+    return [name for name, table in TABLES.items() if key in table.model_fields]
 
 
-def from_pydantic(error: Mapping[str, Any]) -> Fault:
-    """One of pydantic's errors, in the words of the scenario format."""
-    place, kind, context = tuple(error["loc"]), error["type"], error.get("ctx", {})
+def from_pydantic(errors: Iterable[Mapping[str, Any]], within: Place = ()) -> list[Fault]:
+    """Pydantic's errors, in the words of the scenario format."""
+    placed = [((*within, *error["loc"]), error) for error in errors]
+    # A misspelt key also shows as a missing one, and a list of bad items as an empty one.
+    misspelt = {place[:-1] for place, error in placed if error["type"] == "extra_forbidden"}
+    parents = {place[:length] for place, _ in placed for length in range(len(place))}
+    return [
+        _translated(place, error)
+        for place, error in placed
+        if not (error["type"] == "missing" and place[:-1] in misspelt) and place not in parents
+    ]
+
+
+def _translated(place: Place, error: Mapping[str, Any]) -> Fault:
+    kind, context = error["type"], error.get("ctx", {})
+    if place[2:3] == ("rays",) and len(place) > 3 and ("argument" in kind or kind in _RAY_SHAPES):
+        return Fault(place, "should be a list of six numbers, or seven with a delay.")
     if kind == "extra_forbidden":
         return Fault(place, _unknown_key(place))
     if kind == "missing":
@@ -52,17 +99,22 @@ def from_pydantic(error: Mapping[str, Any]) -> Fault:
     if kind in ("string_too_short", "too_short"):
         demand = "should not be empty"
     demand = demand.removeprefix("String ")
-    return Fault(place, f"{demand}; found {reprlib.repr(error['input'])}.")
+    found = error["input"]
+    example = _UNIT_EXAMPLES.get(unit_of(str(place[-1])) or "")
+    is_out_of_scale = context.keys() & _COMPARISONS and isinstance(found, int | float) and found > 0
+    advice = f" It may have a unit, as in {example!r}." if example and is_out_of_scale else ""
+    return Fault(place, f"{demand}; found {reprlib.repr(found)}.{advice}")
 
 
 def _unknown_key(place: Place) -> str:
     key = str(place[-1])
-    table = Scenario if len(place) == 1 else (SECTIONS | LISTS)[str(place[0])]
+    table = Scenario if len(place) == 1 else (TABLES | LISTS)[str(place[0])]
+    keys = [*table.model_fields, *_READ_FIRST.get(table, ())]
     homes = " or ".join(f"[{name}]" for name in sections_with(key))
     if homes:
         return f"the key {key!r} does not belong here. Move it to {homes}."
     if len(place) > 1 and key in Scenario.model_fields and key not in SECTIONS | LISTS:
         return f"the key {key!r} does not belong here. Move it above the first table."
-    longer = [known for known in table.model_fields if known.startswith(key)]
-    advice = f"Did you mean {longer[0]!r}?" if longer else suggest(key, table.model_fields)
+    longer = [known for known in keys if known.startswith(key)]
+    advice = f"Did you mean {longer[0]!r}?" if longer else suggest(key, keys)
     return f"unknown key {key!r}. {advice}"

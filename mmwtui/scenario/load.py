@@ -1,36 +1,43 @@
-"""Loading a scenario from a preset's name, a TOML file or a CSV of sites."""
+"""Loading a scenario from a preset's name or a file."""
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import shipped_folder
 from mmwtui.common.text import printable
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.faults import Fault
+from mmwtui.scenario.assembly import assemble
+from mmwtui.scenario.faults import Faults, listed
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
-from mmwtui.scenario.readers.formats import read_source
+from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.settings import source_place, with_settings
 from mmwtui.scenario.validate import validate
 
 
 def load_scenario(
     source: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """Read a preset by name, a `.toml` scenario or a `.csv` of sites.
+    """Read a preset by name, a `.toml` scenario, or a network in any format that the manual lists.
 
     `settings` overrides single values, as in `{"traffic.v_factor": 1}`. Anything wrong raises
-    InputError, with the file, the place and the mend.
+    InputError, with the file, the place and the mend of each fault.
     """
-    path = _find(source)
-    data, locate = read_source(path)
+    path, settings = _find(source), settings or {}
+    for_files = {key: value for key, value in settings.items() if source_place(key)}
+    draft = assemble(path, {source_place(key) or (): value for key, value in for_files.items()})
     try:
-        scenario = validate(_default_name(path) | data)
-    except Fault as fault:
-        raise InputError(f"{path}, {locate(fault.place)}: {fault}") from None
-    return with_settings(scenario, settings or {})
+        scenario = validate(_default_name(path) | draft.data)
+    except Faults as faults:
+        draft.faults += [fault.told(draft.locate) for fault in faults.found]
+    if draft.faults:
+        raise listed(draft.faults)
+    reload = partial(load_scenario, path.absolute())
+    scenario._provenance = Provenance(tuple(draft.notes), draft.surveys, for_files, reload)
+    return with_settings(scenario, {k: v for k, v in settings.items() if k not in for_files})
 
 
 def preset_paths() -> dict[str, Path]:

@@ -1,5 +1,6 @@
 """The types of single values in a scenario, each with the spellings that it accepts."""
 
+import os
 import re
 import unicodedata
 from typing import Annotated, Any, Literal
@@ -14,6 +15,7 @@ from mmwtui.scenario.limits import (
     MAX_NODES,
 )
 
+KINDS = ("bs", "rn", "ue")
 _SYNONYMS = {
     "base-station": "bs",
     "basestation": "bs",
@@ -23,6 +25,24 @@ _SYNONYMS = {
     "user": "ue",
     "user-equipment": "ue",
     "phone": "ue",
+    "pop": "bs",  # Terragraph's kinds
+    "dn": "rn",
+    "cn": "ue",
+    "distribution-node": "rn",
+    "client-node": "ue",
+    "client": "ue",
+    "cpe": "ue",
+    "gateway": "bs",
+    "donor": "bs",  # IAB's
+    "iab-donor": "bs",
+    "iab": "rn",
+    "iab-node": "rn",
+    "iab-mt": "rn",
+    "iab-du": "rn",
+    "mt": "rn",
+    "du": "rn",
+    "line-of-sight": "los",
+    "non-line-of-sight": "nlos",
     "logarithmic": "log",
 }
 
@@ -33,16 +53,21 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
-def _word(value: Any) -> Any:
+def plain_word(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     word = re.sub(r"[\s_]+", "-", value.strip().lower())
     return _SYNONYMS.get(word, word)
 
 
-def _name(value: Any) -> Any:
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
+def as_text(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def plain_name(value: Any) -> Any:
+    value = as_text(value)
     return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
 
 
@@ -61,23 +86,31 @@ def _two_names(value: Any) -> Any:
 
 def _no_limit(value: Any) -> Any:
     """TOML has no null, and `--set` must be able to lift a preset's limit."""
-    return None if isinstance(value, str) and _word(value) == "none" else value
+    return None if isinstance(value, str) and plain_word(value) == "none" else value
 
 
 def _one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-AnyCase = BeforeValidator(_word)
+def _bare_list(value: Any) -> Any:
+    """`--set` has lost its quotes to the shell: [Gate,Mill]."""
+    if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
+        return value[1:-1].split(",")
+    return value
+
+
+AnyCase = BeforeValidator(plain_word)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 Chains = Annotated[Annotated[Count, Field(ge=1, le=MAX_NODES)] | None, BeforeValidator(_no_limit)]
 RateCap = Annotated[Annotated[Number, Field(ge=1e-3, le=100)] | None, BeforeValidator(_no_limit)]
 Seed = Annotated[Count, Field(lt=2**63)]
 Name = Annotated[
-    str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH), BeforeValidator(_name)
+    str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH), BeforeValidator(plain_name)
 ]
 Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_one_or_many)]
+NameList = Annotated[Names, BeforeValidator(_bare_list)]
 LinkEnds = Annotated[tuple[Name, Name], BeforeValidator(_two_names)]
 Kind = Annotated[Literal["bs", "rn", "ue"], AnyCase]
 Arrivals = Annotated[Literal["fluid", "poisson"], AnyCase]
@@ -87,6 +120,9 @@ Height = Annotated[Number, Field(gt=1, le=1000)]
 PowerDbm = Annotated[Number, Field(ge=-100, le=100)]
 SpreadDb = Annotated[Number, Field(ge=0, le=50)]
 LossDb = Annotated[Number, Field(ge=0, le=MAX_LOSS_DB)]
+GainDb = Annotated[Number, Field(ge=-300, le=50)]
+Angle = Annotated[Number, Field(ge=-720, le=720)]
+Zenith = Annotated[Number, Field(ge=0, le=180)]
 RateBps = Annotated[Number, Field(ge=1e-3, le=1e15)]
 PacketBits = Annotated[Number, Field(ge=1, le=1e12)]
 _Side = Annotated[Count, Field(ge=1, le=MAX_ARRAY_SIDE)]

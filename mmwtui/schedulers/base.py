@@ -33,7 +33,7 @@ def gave_up_error() -> SolverError:
 
 
 class Setting(NamedTuple):
-    """What a scheduler is built for."""
+    """What a scheduler is built for: a network without its wires."""
 
     network: Network
     radio: str
@@ -42,7 +42,7 @@ class Setting(NamedTuple):
 
     @classmethod
     def without_interference(cls, network: Network, radio: str) -> "Setting":
-        return cls(network, radio, Tables(Rates.without_interference(network.links)))
+        return cls(network.wireless, radio, Tables(Rates.without_interference(network.links)))
 
     @property
     def rates(self) -> Rates:

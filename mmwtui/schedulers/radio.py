@@ -57,7 +57,7 @@ def complications(network: Network, radio: str) -> list[str]:
 
     A fixed power has a fixed rate, so there a cap is no more than another weight.
     """
-    links = network.links
+    links = network.wireless.links
     found = {
         INTERFERENCE: network.scenario.radio.interference,
         CHAINS: radio != "one-to-one" and (network.nodes.chains < network.degrees).any(),

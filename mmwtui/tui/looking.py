@@ -44,7 +44,7 @@ class Looking:
         if now is not None:
             which = now + step
         elif kind == "link" and node is not None:
-            which = int(np.searchsorted(network.links.tx, node))
+            which = int(np.argmax(network.links.tx == node))
         elif kind == "link" and scene.reading and scene.reading.last:
             which = next(iter(scene.reading.last.links), 0)
         else:

@@ -10,7 +10,7 @@ from textual.app import App
 
 from mmwtui.common.files import write_atomically
 from mmwtui.network.model import Network
-from mmwtui.scenario.schema import Event
+from mmwtui.scenario.entries import Event
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.stage import Stage
 
@@ -24,7 +24,7 @@ class Saving:
         self._app.call_after_refresh(self._save, ".svg", self.picture)
 
     def save_network(self) -> None:
-        from mmwtui.network.export import frozen_scenario
+        from mmwtui.network.frozen import frozen_scenario
 
         self._save(".toml", lambda: frozen_scenario(as_it_stands(self._stage.scene.snapshot)))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui import Simulation
-from mmwtui.scenario.schema import Event
+from mmwtui.scenario.entries import Event
 from tests.benchmarks.yardstick import PICOCELL, SEEDS
 
 NAMES = "MBP+prices", "MWM+prices", "SFWBF+prices"

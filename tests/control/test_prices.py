@@ -5,7 +5,7 @@ import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.network.build import build_network
-from mmwtui.scenario.schema import Event
+from mmwtui.scenario.entries import Event
 from tests.support import oracles
 from tests.support.scenarios import listed, random_traffic
 

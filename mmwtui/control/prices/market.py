@@ -56,7 +56,7 @@ class Market(NamedTuple):
 def follow_link(market: Market, rates: Rates, link: int) -> bool:
     """price ← price · c before / c now, so a frame of its air costs what it did. Flows then leave a
     faded link at once, and come back as it clears. Returns whether it has weakened."""
-    if market.snr[link] == rates.snr[link]:
+    if link >= len(rates.snr) or market.snr[link] == rates.snr[link]:
         return False
     per_bit = 1 / (rates.bits_per_nat * rates.nats_at(rates.snr[link]))
     ratio = per_bit / market.per_bit[link]
@@ -111,10 +111,12 @@ def reprice(market: Market, air: Air, rates: Rates) -> None:
 @kernel
 def _note_what_was_given(market: Market, air: Air, rates: Rates) -> None:
     """The air that an empty link won, on or not, lowers its price, until flows try it."""
-    active = air.active[: air.active_count[0]]
+    active = air.active[: air.active_count[1]]
     for link in active:
         market.given_bits[link] = air.capacity_bits[link]
-    for link in range(len(market.price)):
+    for wire in range(len(rates.snr), len(market.price)):
+        market.given_bits[wire] = air.capacity_bits[wire]
+    for link in range(len(rates.snr)):
         if (air.power[link] > 0) & (market.held_bits[link] == 0) & (air.pressure[link] > 0):
             won_bits = market.given_bits[link]
             if won_bits == 0:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
-from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats, Ints, Network
 
 NO_LINK = -1
@@ -32,7 +31,9 @@ class Groups(NamedTuple):
 class Tree(NamedTuple):
     """The cheapest paths between some roots and every node. Each `grow` overwrites the last."""
 
-    graph: Graph
+    neighbours: Groups  # [node], by radio or by wire
+    outward: Indices  # for each of those, the link to it
+    inward: Indices
     relays: Ints  # [node]: whether a path may pass through it
     cost: Floats  # [node]: infinite where there is no path
     link: Ints  # [node]: its own link on its path; NO_LINK at a root
@@ -46,8 +47,15 @@ class Tree(NamedTuple):
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         link, parent, is_waiting = np.zeros((3, nodes), dtype=np.int64)
         ring = np.zeros(1 << nodes.bit_length(), dtype=np.uint32)
-        graph = Graph.of(network)
-        return cls(graph, relays.astype(np.int64), np.zeros(nodes), link, parent, ring, is_waiting)
+        links = network.links
+        order = np.argsort(links.tx, kind="stable")
+        first = np.searchsorted(links.tx[order], np.arange(nodes + 1))
+        ways = (
+            Groups(indices(first), indices(links.rx[order])),
+            indices(order),
+            indices(links.reverse[order]),
+        )
+        return cls(*ways, relays.astype(np.int64), np.zeros(nodes), link, parent, ring, is_waiting)
 
 
 @kernel
@@ -56,7 +64,7 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
 
     Bellman and Ford's method with a queue: paths have few hops, so a node is visited about once.
     """
-    graph, mask = tree.graph, len(tree.waiting) - 1
+    way, mask = tree.outward if is_from_roots else tree.inward, len(tree.waiting) - 1
     for node in range(len(tree.cost)):
         tree.cost[node] = math.inf
     head, tail = 0, 0
@@ -68,8 +76,8 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
         near = tree.waiting[head & mask]
         head += 1
         tree.is_waiting[near] = 0
-        for out in graph.links_from(near):
-            far, link = graph.rx[out], out if is_from_roots else signed(graph.reverse[out])
+        for place in tree.neighbours.places(near):
+            far, link = tree.neighbours.items[place], signed(way[place])
             cost = tree.cost[near] + toll[link]
             if cost < tree.cost[far]:
                 tree.cost[far], tree.link[far], tree.parent[far] = cost, link, near

@@ -1,1 +1,1 @@
-"""A reader per file format. Each gives a `Source`: plain data, and where each value stood."""
+"""A reader per file format. Each gives a `Plan`: tables of sites and links, still as text."""

@@ -3,9 +3,11 @@
 import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.limits import MAX_FILE_BYTES
+from mmwtui.scenario.readers.code_pages import likely_code_page
+from mmwtui.scenario.readers.containers import ZIP_MARK
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,46 +16,77 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Nearly any bytes decode as Windows-1252. These mark damaged UTF-8, or another code page.
-_NOT_WINDOWS_1252 = re.compile(rb"\xc3[\xa1-\xbf]|\xe2\x80|[\xa1-\xff]{5}")
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OLD_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
+_FENCE = re.compile(r"^[ \t]*(```|~~~).*$", re.MULTILINE)
+_DAMAGED_UTF_8 = re.compile(rb"[a-z]\xc3[\xa1-\xbf]|\xc3[\xa1-\xbf][a-z]|\xe2\x80")
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
+class Decoded(NamedTuple):
+    text: str  # with plain line ends
+    guess: str | None  # a sentence on the encoding, if that is one
+
+
+def decoded(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
+    """A byte-order mark wins over `encoding`."""
+    if content.startswith((ZIP_MARK, _OLD_WORKBOOK_MARK)):
+        message = "an archive, or an old or locked workbook. Save it as .xlsx or CSV."
+        raise InputError(f"{path}: {message}")
+    known = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    known = known or encoding or _unicode_form(content)
+    chosen = known or likely_code_page(content) or "cp1252"
     try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
-    if content.startswith(_WORKBOOK_MARKS):
-        raise InputError(f"{path}: this is a workbook or an archive. Save it as CSV.")
-    text = _decode(content)
-    if text is None or "\0" in text:
-        raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
-    text = re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+        text = content.decode(chosen)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: not text in {known or 'any encoding that could be told'}. "
+            "Save it as UTF-8, or name its encoding in sites.encoding."
+        ) from None
+    except (LookupError, ValueError):
+        message = f"there is no encoding {chosen!r}. Name one such as cp1250, gbk or utf-8."
+        raise InputError(f"setting sites.encoding: {message}") from None
+    text = _unfenced(_with_plain_line_ends(text.lstrip("\ufeff").rstrip("\x1a")))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a NUL character. Remove it, if this is text.")
     if not text.strip():
         raise InputError(f"{path}: the file is empty.")
-    return text
+    return Decoded(text, None if known else _guess_note(chosen, text))
 
 
-def _decode(content: bytes) -> str | None:
-    for encoding in _likely_encodings(content):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
-
-
-def _likely_encodings(content: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return [encoding]
+def _unicode_form(content: bytes) -> str | None:
     # Unmarked UTF-16 shows by the zero byte beside each ASCII character.
     even_zeros, odd_zeros = content[0::2].count(0), content[1::2].count(0)
-    if max(even_zeros, odd_zeros) > len(content) // 8:
-        return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
-    return ["utf-8"] if _NOT_WINDOWS_1252.search(content) else ["utf-8", "cp1252"]
+    if max(even_zeros, odd_zeros) > max(1, len(content) // 8):
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    text = content.decode(errors="surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    sound = len(re.findall("[^\0-\x7f]", text)) - strays
+    return (
+        "utf-8" if not strays or (2 * sound >= strays and _DAMAGED_UTF_8.search(content)) else None
+    )
+
+
+def _with_plain_line_ends(text: str) -> str:
+    return re.sub(r"\r+\n?", lambda run: "\n" * (1 if run[0][-1] == "\n" else len(run[0])), text)
+
+
+def _unfenced(text: str) -> str:
+    """Without the Markdown fence that it was pasted with. Lines keep their numbers."""
+    fences = list(_FENCE.finditer(text))
+    if not fences or re.search("\"\"\"|'''", text[: fences[0].start()]):  # in a TOML string
+        return text
+    start, end = fences[0].end(), fences[1].start() if len(fences) > 1 else len(text)
+    if len(fences) == 1 and not text[start:].strip():  # only the closing one was copied
+        return text[: fences[0].start()]
+    return "\n" * text.count("\n", 0, start) + text[start:end]
+
+
+def _guess_note(encoding: str, text: str) -> str:
+    found = re.search(r"[^\0-\x7f]", text)
+    at = found.start() if found else 0
+    before, after = (re.split(r'[\n,;\t"|<>]', part) for part in (text[:at][-20:], text[at:][:20]))
+    return (
+        f"its encoding is a guess, {encoding}, which gives {(before[-1] + after[0]).strip()!r}. "
+        "If that is garbled, set sites.encoding."
+    )

@@ -1,27 +1,36 @@
-"""Sites in latitude and longitude, laid flat."""
+"""Between latitude and longitude, and metres east and north of a point."""
 
 import math
-from typing import Any
+
+Degrees = tuple[float, float]  # latitude and longitude
+Metres = tuple[float, float]
 
 _EARTH_RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
+_METRES_PER_DEGREE = math.radians(_EARTH_RADIUS_M)
+_CORRECTIONS = 12
 
 
-def project(nodes: list[dict[str, Any]]) -> None:
-    """Replace degrees by metres east and north of the first site.
+def flattened(point: Degrees, origin: Degrees) -> Metres:
+    """The bearing is that of the tangent plane and the range is the chord, so that a site on the
+    far side of the globe stays far away."""
+    lat = math.radians(origin[0])
+    here = _earth_centred(lat, 0.0)
+    there = _earth_centred(math.radians(point[0]), math.radians(point[1]) - math.radians(origin[1]))
+    outward, east, up = (far - near for far, near in zip(there, here, strict=True))
+    bearing = math.atan2(east, math.cos(lat) * up - math.sin(lat) * outward)
+    range_m = math.dist(there, here)
+    return range_m * math.sin(bearing), range_m * math.cos(bearing)
 
-    The bearing is that of the tangent plane and the range is the chord, so that a site on the
-    far side of the globe stays far away.
-    """
-    lat, lon = math.radians(nodes[0]["lat"]), math.radians(nodes[0]["lon"])
-    origin = _earth_centred(lat, 0.0)
-    for node in nodes:
-        point = _earth_centred(math.radians(node.pop("lat")), math.radians(node.pop("lon")) - lon)
-        outward, east, up = (there - here for there, here in zip(point, origin, strict=True))
-        bearing = math.atan2(east, math.cos(lat) * up - math.sin(lat) * outward)
-        range_m = math.dist(point, origin)
-        node["x"] = round(range_m * math.sin(bearing), 3)
-        node["y"] = round(range_m * math.cos(bearing), 3)
+
+def raised(point: Metres, origin: Degrees) -> Degrees:
+    """The inverse of `flattened`, within some hundreds of kilometres."""
+    lat, lon = origin
+    for _ in range(_CORRECTIONS):
+        east, north = flattened((lat, lon), origin)
+        lat = min(90.0, max(-90.0, lat + (point[1] - north) / _METRES_PER_DEGREE))
+        lon += (point[0] - east) / (_METRES_PER_DEGREE * max(math.cos(math.radians(lat)), 1e-6))
+    return lat, (lon + 180) % 360 - 180
 
 
 def _earth_centred(lat: float, lon: float) -> tuple[float, float, float]:

@@ -2,24 +2,32 @@
 
 import re
 import tomllib
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.faults import Place, describe_place
-from mmwtui.scenario.readers.decoding import read_text
-from mmwtui.scenario.readers.source import Source
+from mmwtui.scenario.limits import MAX_NESTING
+from mmwtui.scenario.readers.containers import TOO_DEEP, read_bytes
+from mmwtui.scenario.readers.decoding import decoded
 
 _HEADER = re.compile(r"\s*\[(\[?)\s*([\w-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[=.]""")
+# Strings and comments, which may be cut short; and the signs that nest.
+_TOKEN = re.compile(
+    r"""\"\"\"(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|\'\'\'(?:[^']++|'(?!''))*+'{0,5}"""
+    r"""|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#[^\n]*+|[\[\]{}.=,\n]""",
+    re.DOTALL,
+)
 _SYNTAX_ADVICE = (
     ("\u00a0", "Replace the no-break space with a plain one."),
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r"=\s*-?\d+,\d", "Write decimals with a point."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
     (r"=\s*[^\W\d]", "Put text in double quotes."),
-    (r"=\s*[-\d.]+\s*[A-Za-z]{1,6}\s*$", "Leave the unit out; the key names it."),
+    (r"=\s*[-\d.]+\s*[A-Za-z]{1,6}\s*$", 'Leave the unit out, or quote both: "400MHz".'),
 )
 
 
@@ -27,19 +35,42 @@ def plain_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-def read_toml(path: Path) -> Source:
-    """Its keys come in lower case."""
-    text = read_text(path)
-    return Source(_parse(text, path), partial(_locate, text))
+class TomlFile(NamedTuple):
+    data: dict[str, Any]  # with its keys in lower case
+    locate: Callable[[Place], str]  # 'line 12, [[node]] 3, x'; without the line if it is unknown
 
 
-def _parse(text: str, path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> TomlFile:
+    return toml_in(decoded(read_bytes(path), path).text, path)
+
+
+def toml_in(text: str, path: Path) -> TomlFile:
     try:
-        return _with_plain_keys(tomllib.loads(text), path)
+        data = _with_plain_keys(parse_toml(text), path)
     except InputError:
         raise
-    except (ValueError, RecursionError) as error:
+    except TooDeep as error:
+        raise InputError(f"{path}, {error}") from None
+    except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}. {_advice(text, error)}") from None
+    return TomlFile(data, partial(_locate, cache(partial(_lines_of, text))))
+
+
+class TooDeep(ValueError):
+    """Past the limit on nesting, which is looked for first: tomllib's cost is its square."""
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    depth = dots = 0
+    for token in _TOKEN.finditer(text):
+        sign = token[0]
+        depth += (sign in "[{") - (sign in "]}")
+        dots = 0 if sign in "=,\n" else dots + (sign == ".")
+        if max(depth, dots) > MAX_NESTING:
+            what = "brackets" if depth > dots else "a dotted key"
+            line = text.count("\n", 0, token.start()) + 1
+            raise TooDeep(f"line {line}: {what} {TOO_DEEP}.")
+    return tomllib.loads(text)
 
 
 def _with_plain_keys(value: Any, path: Path) -> Any:
@@ -59,13 +90,12 @@ def _advice(text: str, error: Exception) -> str:
     number = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
     for pattern, advice in _SYNTAX_ADVICE:
-        if re.search(pattern, line):
+        if re.search(pattern, line[:300]):
             return advice
     return "Write each setting once, as key = value."
 
 
-def _locate(text: str, place: Place) -> str:
-    """'line 12, [[node]] 3, x'; without the line where it cannot be told."""
+def _lines_of(text: str) -> dict[Place, int]:
     lines: dict[Place, int] = {}
     counts: dict[str, int] = {}
     table: Place = ()
@@ -78,6 +108,11 @@ def _locate(text: str, place: Place) -> str:
             lines.setdefault((name,), number)
         elif key := _KEY.match(line):
             lines.setdefault((*table, plain_key(key[1])), number)
+    return lines
+
+
+def _locate(lines_of: Callable[[], dict[Place, int]], place: Place) -> str:
+    lines = lines_of()
     for length in range(len(place), 0, -1):
         if place[:length] in lines:
             return f"line {lines[place[:length]]}, {describe_place(place)}"

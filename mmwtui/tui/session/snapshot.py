@@ -47,12 +47,17 @@ class FrameView(FrozenArrays):
         return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
 
     @cached_property
+    def on_air(self) -> "dict[int, ActiveLink]":
+        """The active links but the wires, which give no node a role."""
+        return {link: each for link, each in self.links.items() if each.power}
+
+    @cached_property
     def fan_out(self) -> Counter[int]:
-        return Counter(int(self.network.links.tx[link]) for link in self.links)
+        return Counter(int(self.network.links.tx[link]) for link in self.on_air)
 
     @cached_property
     def fan_in(self) -> Counter[int]:
-        return Counter(int(self.network.links.rx[link]) for link in self.links)
+        return Counter(int(self.network.links.rx[link]) for link in self.on_air)
 
 
 class Sample(NamedTuple):

@@ -50,7 +50,7 @@ class Track:
             reasons=engine.control.reasons(),
             queues_before=before,
             change_bits=(engine.queue_bits - before).sum(axis=1),
-            disturbers=worst_disturbers(self._radios, power),
+            disturbers=worst_disturbers(self._radios, power[: engine.network.links.on_air]),
         )
         return changed
 

@@ -47,7 +47,8 @@ def power_text(share: float) -> str:
 
 
 def power_and_rate(network: Network, link: "ActiveLink") -> str:
-    return f"{power_text(link.power):>5}{format_short(link.capacity_bits / network.frame_s):>6}"
+    power = power_text(link.power) if link.power else "wire"
+    return f"{power:>5}{format_short(link.capacity_bits / network.frame_s):>6}"
 
 
 def scheduler_title(reading: Reading) -> list[Span]:

@@ -26,7 +26,13 @@ from mmwtui.tui.views.routes import main_routes
 from mmwtui.tui.views.wording import why_link, why_node
 
 _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "user device"}
-_STATE_NAMES = {"los": "line of sight", "nlos": "no line of sight", "listed": "listed gain"}
+_STATE_NAMES = {
+    "los": "line of sight",
+    "nlos": "no line of sight",
+    "listed": "listed gain",
+    "traced": "from rays",
+    "wired": "wired",
+}
 _MOST_QUEUES = 200
 
 
@@ -60,10 +66,13 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
     width = name_width(pane, network, max(4, pane.width - 24))
     lines += heading(f"{'Link':{width + 1}} SNR press. power bit/s")
     for out in np.flatnonzero(links.tx == node).tolist():
-        link = int(links.reverse[out]) if frame and frame.fan_in[node] else out
+        back = int(links.reverse[out])
+        comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
+        link = back if comes_in else out
         active = frame.links.get(link) if frame else None
         arrow = pane.glyphs.heads[1 if link == out else 3]
-        text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{links.snr_db[link]:z4.0f}"
+        snr = f"{links.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
+        text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
         text += f"{frame.reasons.short_pressure(link) if frame else '-':>7}"
         if active:
             text += f" {power_and_rate(network, active)}"
@@ -93,11 +102,12 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
             lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
         lines += [fact(pane, *each) for each in frame.reasons.facts(link)]
-        lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
+        if not pair.wired_bps:
+            lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
         lines += [
             fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
         ]
-        if active and network.scenario.radio.interference:
+        if link in frame.on_air and network.scenario.radio.interference:
             lines += _interference_lines(pane, frame, link)
     mean = reading.result.links[link]
     lines += heading("On average")
@@ -105,7 +115,28 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     lines += [fact(pane, "Carries", format_rate(mean.rate_bps))]
     lines += [fact(pane, "Bits wait", delay_text(network, mean.wait_frames))]
     lines += heading(f"{pair.distance_m:.0f} m, {_STATE_NAMES[pair.state]}")
-    lines += [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
+    if pair.wired_bps:
+        lines += [fact(pane, "Each way", format_rate(pair.wired_bps), "text bold")]
+    else:
+        lines += _budget_lines(pane, scene, link)
+    bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
+    ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
+    lines += heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
+    for flow in np.argsort(bits[rx] - bits[tx], kind="stable")[:_MOST_QUEUES].tolist():
+        amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
+        spans = [
+            (pane.fit(network.flow_label(flow), width), direction(network, flow)),
+            (amounts, "text"),
+        ]
+        lines.append(Line(spans, Target("flow", flow)))
+    return lines
+
+
+def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
+    network, links = scene.network, scene.snapshot.conditions.links
+    pair, tx = network.pairs[links.pair[link]], links.tx[link]
+    fade_db = scene.snapshot.conditions.loss_db[links.pair[link]]
+    lines = [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
         lines += [fact(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
     else:
@@ -117,16 +148,6 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     lines += [
         fact(pane, "At full power", format_rate(links.full_power_bits[link] / network.frame_s))
     ]
-    bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
-    ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
-    lines += heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
-    for flow in np.argsort(bits[rx] - bits[tx], kind="stable")[:_MOST_QUEUES].tolist():
-        amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
-        spans = [
-            (pane.fit(network.flow_label(flow), width), direction(network, flow)),
-            (amounts, "text"),
-        ]
-        lines.append(Line(spans, Target("flow", flow)))
     return lines
 
 

@@ -32,10 +32,10 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         is_faded = frame.conditions.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
-        if has_interference:
+        if has_interference and each.power:
             spans += _interference(pane, frame, link, _fits_disturber(room, width))
         else:
-            spans += _traffic(frame, link, has_roles=room >= 18)
+            spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
         lines.append(Line(spans, Target("link", link)))
     draw_lines(inside, lines, scene.state.scroll)
 
@@ -45,7 +45,7 @@ def _fits_disturber(room: int, name_width: int) -> bool:
 
 
 def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) -> list[Span]:
-    sinr_db, snr_db = frame.links[link].sinr_db, frame.snr_db(link)
+    sinr_db, snr_db = frame.links[link].sinr_db or 0.0, frame.snr_db(link)
     style = "warning" if snr_db - sinr_db >= _GRAVE_LOSS_DB else "text"
     spans = [(f"{sinr_db:z5.0f}", style), (f"{snr_db:z4.0f}", "dim")]
     if has_disturber and link in frame.disturbers:
@@ -54,9 +54,12 @@ def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) 
 
 
 def _traffic(frame: FrameView, link: int, has_roles: bool) -> list[Span]:
-    network = frame.network
+    network, is_on_air = frame.network, link in frame.on_air
     roles = [
-        (" SDM" if frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
-        (" SDMA" if frame.fan_in[network.links.rx[link]] > 1 else "     ", "receiver"),
+        (" SDM" if is_on_air and frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
+        (
+            " SDMA" if is_on_air and frame.fan_in[network.links.rx[link]] > 1 else "     ",
+            "receiver",
+        ),
     ]
     return [*roles * has_roles, (f" {network.flow_label(frame.links[link].flow)}", "dim")]

@@ -27,7 +27,7 @@ def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
         summary += f" Serving every flow once takes {length:,.0f} frames."
     intro = paragraph(inside, summary if frames else "No frame has run since the last change.")
     draw_lines(inside, intro)
-    width, now = inside.width // 5, tuple(reading.last.links) if reading.last else None
+    width, now = inside.width // 5, tuple(reading.last.on_air) if reading.last else None
     inside.write(
         0,
         len(intro) + 1,

@@ -10,8 +10,12 @@ def why_link(frame: FrameView, link: int) -> str:
     sender, receiver = int(network.links.tx[link]), int(network.links.rx[link])
     if not frame.conditions.is_open[link]:
         return "Off: the link is blocked."
+    if link >= network.links.on_air:
+        if link in frame.links:
+            return "On: a wire takes no power and no turn, so it is on whenever it has work."
+        return f"Off: {frame.reasons.why_off(link) or 'it has nothing to carry'}."
     if active := frame.links.get(link):
-        weight = sum(each.capacity_bits * each.pressure for each in frame.links.values())
+        weight = sum(each.capacity_bits * each.pressure for each in frame.on_air.values())
         part = active.capacity_bits * active.pressure / weight if weight else 0.0
         return f"On: {frame.reasons.why_on(link, active.flow, part)}."
     if reason := frame.reasons.why_off(link):
@@ -54,7 +58,9 @@ def why_node(frame: FrameView, node: int) -> str:
     own = (links.tx == node) | (links.rx == node)
     if not own.any():
         return f"{name} is idle: no link reaches it."
-    if reason := frame.reasons.why_idle(own.nonzero()[0].tolist()):
+    if not frame.network.degrees[node]:
+        return f"{name} has only wires."
+    if reason := frame.reasons.why_idle(own[: links.on_air].nonzero()[0].tolist()):
         return f"{name} is idle: {reason}."
     return f"{name} is idle: {frame.policy.name} spent its neighbours on other links."
 
@@ -69,14 +75,14 @@ def narrate(frame: FrameView) -> str:
         parts += [f"{names[node]} {words.format(n)}" for node, n in counts.most_common(1) if n > 1]
     if parts:
         return "; ".join(parts) + "."
-    return "Each node has one partner at most." if frame.links else "No link is on."
+    return "Each node has one partner at most." if frame.on_air else "No radio link is on."
 
 
 def _receivers_of(frame: FrameView, node: int) -> str:
     name = frame.network.nodes.names[node]
-    return name_list((link.rx for link in frame.links.values() if link.tx == name), most=4)
+    return name_list((link.rx for link in frame.on_air.values() if link.tx == name), most=4)
 
 
 def _senders_to(frame: FrameView, node: int) -> str:
     name = frame.network.nodes.names[node]
-    return name_list((link.tx for link in frame.links.values() if link.rx == name), most=4)
+    return name_list((link.tx for link in frame.on_air.values() if link.rx == name), most=4)

@@ -1,0 +1,87 @@
+"""What a user must know of a network before trusting a number from it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mmwtui.common.text import counted, name_list, spoken_list
+from mmwtui.network.model import Network
+from mmwtui.scenario.doubts import doubtful_values
+from mmwtui.scenario.idle import idle_settings
+from mmwtui.scenario.schema import Scenario
+
+REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
+_FARTHEST_HOP_M = 20_000
+
+
+@lru_cache(maxsize=8)
+def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
+    """Those that hold for every drop."""
+    links = _spare_links(scenario), _unsurveyed_links(scenario)
+    settings = *doubtful_values(scenario), *idle_settings(scenario)
+    return (*scenario._provenance.notes, *filter(None, links), *settings)
+
+
+@lru_cache(maxsize=8)
+def network_notes(network: Network) -> tuple[str, ...]:
+    """The scenario's, and this drop's."""
+    own = redraw_note(network.redraws), _outside_umi(network), _long_hops(network)
+    return (*scenario_notes(network.scenario), *filter(None, own))
+
+
+def redraw_note(redraws: int) -> str | None:
+    if not redraws:
+        return None
+    times = counted(redraws, "time")
+    return f"This drop was redrawn {times} until every flow had a path, {REDRAW_BIAS}"
+
+
+def _spare_links(scenario: Scenario) -> str | None:
+    used = {frozenset((link.a, link.b)) for link in scenario.used_links()}
+    spare = {frozenset((link.a, link.b)): f"{link.a}-{link.b}" for link in reversed(scenario.link)}
+    if left_out := [name for ends, name in reversed(spare.items()) if ends not in used]:
+        return f"Left out, since base stations need no link to each other: {name_list(left_out)}."
+    return None
+
+
+def _unsurveyed_links(scenario: Scenario) -> str | None:
+    drawn = sum(link.has_drawn_loss and not link.state for link in scenario.used_links())
+    if drawn and "listed_links" not in scenario.radio.model_fields_set:
+        return (
+            f"{counted(drawn, 'listed link')} with no state may be drawn as obstructed. "
+            'If they were surveyed, set radio.listed_links = "los".'
+        )
+    return None
+
+
+def _outside_umi(network: Network) -> str | None:
+    scenario, nodes = network.scenario, network.nodes
+    listed = {frozenset((k.a, k.b)) for k in scenario.used_links() if not k.has_drawn_loss}
+    names = nodes.names
+    pairs = [p for p in network.pairs if frozenset((names[p.a], names[p.b])) not in listed]
+    if scenario.radio.path_loss != "umi" or not pairs:
+        return None
+    distance_m = np.array([pair.distance_m for pair in pairs])
+    lower_m = np.array([min(nodes.height_m[pair.a], nodes.height_m[pair.b]) for pair in pairs])
+    breaches = {
+        "links shorter than 10 m": distance_m.min() < 10,
+        "links longer than 5 km": distance_m.max() > 5000,
+        "a link's lower end outside 1.5 to 22.5 m": not 1.5
+        <= lower_m.min()
+        <= lower_m.max()
+        <= 22.5,
+        "a carrier above 100 GHz": scenario.radio.carrier_hz > 100e9,
+    }
+    if found := [breach for breach, is_there in breaches.items() if is_there]:
+        return f"UMi does not hold for {spoken_list(found, 'or')}, so some losses are extrapolated."
+    return None
+
+
+def _long_hops(network: Network) -> str | None:
+    names, radios = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
+    if (longest := max(radios, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
+        return (
+            f"The link {names[longest.a]}-{names[longest.b]} is {longest.distance_m / 1000:,.0f} "
+            "km long. Check its ends' positions."
+        )
+    return None

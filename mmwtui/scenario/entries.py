@@ -1,0 +1,100 @@
+"""What a scenario lists: nodes, links, flows and events."""
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from mmwtui.scenario import limits
+from mmwtui.scenario.tables import Hardware, Table
+from mmwtui.scenario.values import (
+    Angle,
+    AnyCase,
+    Arrivals,
+    Coordinate,
+    Count,
+    GainDb,
+    Kind,
+    LinkEnds,
+    LossDb,
+    Name,
+    Names,
+    Number,
+    PacketBits,
+    RateBps,
+    Seed,
+    Zenith,
+)
+
+
+class Node(Hardware):
+    name: Name
+    kind: Kind
+    x: Coordinate
+    y: Coordinate
+    facing_deg: Angle | None = None
+
+
+class Ray(NamedTuple):
+    """One path between isotropic antennas. Each end's angles point from it along the ray."""
+
+    gain_db: Annotated[Number, Field(ge=-1000, le=0)]
+    phase_deg: Number
+    azimuth_a_deg: Angle
+    zenith_a_deg: Zenith
+    azimuth_b_deg: Angle
+    zenith_b_deg: Zenith
+    delay_s: Annotated[Number, Field(ge=0, le=1)] = 0.0
+
+    def reversed(self) -> "Ray":
+        gain_db, phase_deg, *at_a, azimuth_b, zenith_b, delay_s = self
+        return Ray(gain_db, phase_deg, azimuth_b, zenith_b, at_a[0], at_a[1], delay_s)
+
+
+class Link(Table):
+    """A linked pair of nodes. Whatever is left out is drawn."""
+
+    a: Name
+    b: Name
+    gain_db: GainDb | None = None
+    state: Annotated[Literal["los", "nlos"], AnyCase] | None = None
+    path_loss_db: LossDb | None = None
+    channel_seed: Seed | None = None
+    wired_bps: RateBps | None = None
+    rays: (
+        Annotated[tuple[Ray, ...], Field(min_length=1, max_length=limits.MAX_RAYS_PER_PAIR)] | None
+    ) = None
+
+    @property
+    def has_drawn_channel(self) -> bool:
+        return (self.gain_db, self.wired_bps, self.rays) == (None, None, None)
+
+    @property
+    def has_drawn_loss(self) -> bool:
+        return self.has_drawn_channel and self.path_loss_db is None
+
+    def reversed(self) -> "Link":
+        rays = self.rays and tuple(ray.reversed() for ray in self.rays)
+        return self.model_copy(update={"a": self.b, "b": self.a, "rays": rays})
+
+
+class Flow(Table):
+    source: Names
+    destination: Names
+    rate_bps: RateBps | None = None
+    weight: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
+    arrivals: Arrivals | None = None
+    packet_bits: PacketBits | None = None
+
+
+class Event(Table):
+    frame: Annotated[Count, Field(lt=2**63)]
+    block: LinkEnds | None = None
+    unblock: LinkEnds | None = None
+    fade: LinkEnds | None = None
+    loss_db: LossDb | None = None
+
+    @property
+    def actions(self) -> dict[str, tuple[str, str]]:
+        """The ends of the link, by what befalls it. A valid event has one."""
+        given = {"block": self.block, "unblock": self.unblock, "fade": self.fade}
+        return {action: ends for action, ends in given.items() if ends}

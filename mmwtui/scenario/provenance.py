@@ -1,0 +1,22 @@
+"""What a scenario remembers of the files that it was read from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Survey(NamedTuple):
+    """Where a site stands on the globe, and the metres that stand for that."""
+
+    lat: float
+    lon: float
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Provenance:
+    notes: tuple[str, ...] = ()  # on what was guessed or left out
+    surveys: Mapping[str, Survey] = field(default_factory=dict)  # by the node's name
+    settings: Mapping[str, Any] = field(default_factory=dict)  # laid over the file so far
+    reload: Callable[[Mapping[str, Any]], Any] | None = field(default=None, compare=False)

@@ -1,0 +1,156 @@
+"""A table with its columns told apart, and its cells read by key."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from mmwtui.common.text import name_list, spoken_list
+from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.readers.cells import decimal_marks, number_in
+from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.headings import Vocabulary, plain_words, read_heading, written_unit
+from mmwtui.scenario.readers.table import Cell, Row, Table, as_text
+from mmwtui.scenario.sources import NOTHING
+from mmwtui.scenario.units import is_unit_for, unit_of, units_for
+
+_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|count)\b.{0,20}", re.I)
+
+
+class Column(NamedTuple):
+    rank: int  # the lowest wins
+    is_respelt: bool
+    position: int
+    unit: str
+    is_guess: bool
+
+
+class Columns:
+    """`candidates` has each key's columns, the likeliest first; the first is the one in use."""
+
+    def __init__(
+        self, table: Table, vocabulary: Vocabulary, draft: Draft, is_steered: bool = True
+    ) -> None:
+        """`is_steered` by sites.columns."""
+        self.table, self.rows = table, table.rows
+        self._vocabulary, self._draft = vocabulary, draft
+        self.candidates: dict[str, list[Column]] = {}
+        chosen = {
+            key: heading
+            for key, heading in draft.sites.columns.items()
+            if is_steered and key in vocabulary.keys
+        }
+        own = {key: self._named(key, name) for key, name in chosen.items() if name != NOTHING}
+        taken = {column.position for column in own.values()}
+        for position, heading in enumerate(table.header):
+            read = read_heading(heading, vocabulary)
+            if read and read.key not in chosen and position not in taken:
+                column = Column(read.rank, heading != read.key, position, read.unit, read.is_guess)
+                self.candidates.setdefault(read.key, []).append(column)
+        for columns in self.candidates.values():
+            columns.sort()
+        self.candidates |= {key: [column] for key, column in own.items()}
+        self._take_row_of_units()
+        numbers = [key for key in self.candidates if unit_of(key) or key == "chains"]
+        cells = ((key, self.cell(row, key)) for row in self.rows for key in numbers)
+        self._marks = decimal_marks(cells, table.decimal_mark)
+
+    def __contains__(self, key: str) -> bool:
+        return bool(self.candidates.get(key))
+
+    def __getitem__(self, key: str) -> Column:
+        return self.candidates[key][0]
+
+    def heading(self, key: str) -> str:
+        return self.table.header[self[key].position]
+
+    def cell(self, row: Row, key: str) -> Cell:
+        return row.cells[self[key].position] if key in self else ""
+
+    def text(self, row: Row, key: str) -> str:
+        return as_text(self.cell(row, key))
+
+    def number(self, row: Row, key: str) -> float:
+        """A ValueError says what is wrong."""
+        if self.cell(row, key) == "":
+            is_alone = sum(cell != "" for cell in row.cells) == 1
+            mend = "start the row with # if it is a remark" if is_alone else "remove the row"
+            raise ValueError(f"the cell is empty. Fill it in, or {mend}.")
+        return number_in(self.cell(row, key), key, self[key].unit, self._marks)
+
+    def fault(self, row: Row, key: str, problem: object) -> None:
+        self._draft.faults.append(f"{self.table.where(row)}, {key}: {problem}")
+
+    def drop(self, *keys: str) -> None:
+        for key in keys:
+            self.candidates.pop(key, None)
+
+    def require(self, keys: Iterable[str], needs: str) -> None:
+        if missing := [key for key in keys if key not in self]:
+            raise InputError(
+                f"{self.table.where()}: no column for {spoken_list(missing, 'or')}; the headings "
+                f"are {name_list(self.table.header, most=10)}. {needs}"
+            )
+
+    def settle(self, needed: Collection[str]) -> None:
+        """Refuse a doubt about a plain or a needed column. A doubtful guess is only left out."""
+        for key, (best, *others) in list(self.candidates.items()):
+            problem = None
+            if others and others[0][:2] == best[:2]:
+                rivals = (repr(self.table.header[column.position]) for column in (best, others[0]))
+                problem = f"two columns could be {key!r}: {' and '.join(rivals)}. "
+                problem += f"Remove one, or name the right one in sites.columns.{key}."
+            elif best.unit and not is_unit_for(key, best.unit):
+                problem = f"unknown unit {best.unit!r} for {key}. Use {units_for(key)}."
+            if problem and (key in needed or not best.is_guess):
+                raise InputError(f"{self.table.where()}: {problem}")
+            if problem:
+                self.drop(key)
+
+    def leave_out_totals(self, is_real: Sequence[bool]) -> None:
+        """`is_real` is true of rows that cannot be totals, whatever they are called."""
+
+        def is_total(row: Row) -> bool:
+            return bool(_TOTALS.fullmatch(str(next((c for c in row.cells if c != ""), ""))))
+
+        doubtful = zip(self.rows, is_real, strict=True)
+        if totals := {row.place for row, real in doubtful if not real and is_total(row)}:
+            self.rows = [row for row in self.rows if row.place not in totals]
+            self.note(f"left out as totals: {name_list(sorted(totals))}.")
+
+    def note(self, text: str) -> None:
+        self._draft.note(self.table.path, text)
+
+    def note_unread(self, advice: str, also_read: Collection[int] = ()) -> None:
+        used = {self[key].position for key in self.candidates if key in self} | set(also_read)
+        unread = [
+            heading or f"number {position + 1}"
+            for position, heading in enumerate(self.table.header)
+            if position not in used
+            and plain_words(heading) not in self._vocabulary.passed_over
+            and any(row.cells[position] != "" for row in self.rows)
+        ]
+        if unread:
+            self.note(f"columns not read: {name_list(unread, most=12)}. {advice}")
+
+    def _named(self, key: str, heading: str) -> Column:
+        folded = [each.casefold() for each in self.table.header]
+        if heading.casefold() not in folded:
+            raise InputError(
+                f"setting sites.columns.{key}: {self.table.path} has no column {heading!r}. "
+                f"{suggest(heading, self.table.header)}"
+            )
+        return Column(
+            -1, False, folded.index(heading.casefold()), written_unit(key, heading), False
+        )
+
+    def _take_row_of_units(self) -> None:
+        units = {
+            key: self.text(self.rows[0], key).strip("()[] ")
+            for key in self.candidates
+            if unit_of(key) and self.rows
+        }
+        given = {key: unit for key, unit in units.items() if unit.strip("-")}
+        if given and all(is_unit_for(key, unit) for key, unit in given.items()):
+            for key, unit in given.items():
+                self.candidates[key][0] = self[key]._replace(unit=unit)
+            self.rows = self.rows[1:]

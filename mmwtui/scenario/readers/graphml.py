@@ -1,0 +1,50 @@
+"""GraphML: nodes are sites, and edges are links."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from mmwtui.errors import InputError
+from mmwtui.scenario.readers.headings import SITES, read_heading
+from mmwtui.scenario.readers.kml import SETTINGS_KEY
+from mmwtui.scenario.readers.table import Plan, as_cell, as_text, table_of
+
+
+def read_graphml(text: str, path: Path) -> Plan:
+    """`text` has passed `check_xml`."""
+    import networkx
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of ports and untyped keys
+            graph = networkx.parse_graphml(text, force_multigraph=True)
+    except Exception as error:  # networkx passes on whatever a damaged value raises
+        raise InputError(f"{path}: not valid GraphML: {error!s:.100}.") from None
+    if not graph:
+        raise InputError(f"{path}: the graph has no nodes.")
+    nodes = {key: graph.graph["node_default"] | data for key, data in graph.nodes(data=True)}
+    names = _names(nodes)
+    sites = [(f"node {key!r:.40}", data | {"name": names[key]}) for key, data in nodes.items()]
+    links = [
+        (
+            f"edge {a!r:.40} to {b!r:.40}",
+            graph.graph["edge_default"] | data | {"a": names[a], "b": names[b]},
+        )
+        for a, b, data in graph.edges(data=True)
+    ]
+    for _, site in sites:
+        if site.get("label") == site["name"]:
+            del site["label"]
+    settings = graph.graph.get(SETTINGS_KEY)
+    edges = table_of(path, "its edges", links) if links else None
+    return Plan(table_of(path, "its nodes", sites), edges, (), settings and str(settings))
+
+
+def _names(nodes: dict[Any, dict[str, Any]]) -> dict[Any, str]:
+    """By the first attribute that names each node apart; or else by id."""
+    headings = {key: read_heading(str(key), SITES) for data in nodes.values() for key in data}
+    ranked = sorted((h.rank, key) for key, h in headings.items() if h and h.key == "name")
+    for _, attribute in ranked:
+        names = {key: as_text(as_cell(data.get(attribute))) for key, data in nodes.items()}
+        if len(set(names.values()) - {""}) == len(nodes):
+            return names
+    return {key: str(key) for key in nodes}

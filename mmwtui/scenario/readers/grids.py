@@ -1,0 +1,79 @@
+"""Finding the table in a sheet or a CSV: below any title, and among other sheets."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from mmwtui.errors import InputError
+from mmwtui.scenario.readers.headings import Vocabulary, read_heading
+from mmwtui.scenario.readers.table import Cell, Row, Table, as_text, check_size
+
+_ROWS_ABOVE_HEADER = 50
+_ENOUGH_HEADINGS = 4
+_RULE = re.compile(r":?[-=]{2,}:?")  # under a Markdown table's header
+
+
+class Grid(NamedTuple):
+    """A sheet, or a CSV under one delimiter."""
+
+    path: Path
+    rows: Callable[[], Iterator[Row]]  # those that are not empty
+    delimiter: str = ""
+    name: str = ""
+
+
+class Header(NamedTuple):
+    grid: Grid
+    position: int  # among the grid's rows
+    row: Row
+    keys: frozenset[str]
+
+
+def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str] = ()) -> Header:
+    """The row that names the most known columns, or the user's `own`; the first of equals."""
+    folded = {heading.casefold() for heading in own}
+
+    @cache
+    def key_of(cell: Cell) -> str | None:
+        if not isinstance(cell, str) or cell.casefold() in folded:
+            return cell if isinstance(cell, str) else None
+        return found.key if (found := read_heading(cell, vocabulary)) else None
+
+    def merit(header: Header) -> tuple[int, int, int]:
+        if len(header.keys) < 2:  # none is known, and the error should show the likeliest
+            return 0, min(sum(cell != "" for cell in header.row.cells), 3), -header.position
+        return min(len(header.keys), _ENOUGH_HEADINGS), 0, -header.position
+
+    headers = [
+        Header(grid, position, row, frozenset(filter(None, map(key_of, row.cells[:1000]))))
+        for grid in grids
+        for position, row in enumerate(islice(grid.rows(), _ROWS_ABOVE_HEADER))
+    ]
+    if not headers:
+        raise InputError(f"{grids[0].path}: no cell holds anything.")
+    return max(headers, key=merit)
+
+
+def table_under(header: Header) -> Table:
+    grid, width, rows = header.grid, len(header.row.cells), []
+    for row in islice(grid.rows(), header.position + 1, None):
+        if row.cells == header.row.cells or _is_remark(row.cells):
+            continue
+        if grid.delimiter and any(row.cells[width:]):
+            raise InputError(
+                f"{grid.path}, {row.place}: {len(row.cells)} cells under {width} headings. Put "
+                f"quotes around any cell that holds {grid.delimiter!r}, such as a decimal comma."
+            )
+        rows.append(Row(row.place, row.cells[:width] + [""] * (width - len(row.cells))))
+        check_size(grid.path, len(rows), width)
+    headings = [as_text(cell) for cell in header.row.cells]
+    return Table(grid.path, header.row.place, headings, rows, "," if grid.delimiter == ";" else ".")
+
+
+def _is_remark(cells: list[Cell]) -> bool:
+    if str(cells[0]).startswith("#") and not any(cells[1:]):
+        return True
+    return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)

@@ -1,0 +1,129 @@
+"""Which column holds what, by the headings that people write."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from mmwtui.scenario.units import is_unit_for, unit_of
+
+_LONGEST_HEADING = 100
+
+
+class Vocabulary(NamedTuple):
+    """For each key, its spellings; where a file has two, the earlier wins."""
+
+    plain: Mapping[str, Sequence[str]]
+    loose: Mapping[str, Sequence[str]]  # guesses, tried after those; * stands for any words
+    passed_over: Sequence[str] = ()  # that mmwtui writes for the reader's eye
+
+    @property
+    def keys(self) -> list[str]:
+        return [*(dict(self.plain) | dict(self.loose))]
+
+
+class Heading(NamedTuple):
+    key: str
+    rank: int
+    unit: str  # as written, which may be none that is known
+    is_guess: bool
+
+
+SITES = Vocabulary(
+    plain={
+        "name": ("name", "site name", "node name", "site", "node", "site id", "id"),
+        "kind": ("kind", "type", "node type", "site type", "role"),
+        "x": ("x", "easting", "east"),
+        "y": ("y", "northing", "north"),
+        "lat": ("lat", "latitude"),
+        "lon": ("lon", "longitude", "long", "lng"),
+        "power_dbm": ("power dbm", "tx power dbm", "transmit power dbm"),
+        "noise_figure_db": ("noise figure db", "nf db"),
+        "height_m": ("height m",),
+        "array": ("array",),
+        "chains": ("chains", "rf chains", "radio chains"),
+    },
+    loose={
+        "name": ("label", "* id", "objectid", "fid", "* no", "* number", "no", "number", "* name"),
+        "kind": ("type site", "iab type", "device type", "node role"),
+        "x": ("x coord", "x coordinate", "* x"),
+        "y": ("y coord", "y coordinate", "* y"),
+        "lat": ("* lat", "* latitude", "lat *", "latitude *"),
+        "lon": ("* lon", "* longitude", "* long", "* lng", "lon *", "long *", "longitude *"),
+        "power_dbm": ("tx power", "transmit power", "max tx power", "ptx"),
+        "noise_figure_db": ("noise figure", "nf"),
+        "height_m": ("height", "antenna height", "* height", "height agl", "agl", "alt"),
+        "array": ("antenna array", "array size"),
+        "facing_deg": ("facing", "facing deg"),
+    },
+    passed_over=("noise dbm",),
+)
+_ENDS = (
+    *(("a", "b"), ("tx site", "rx site"), ("tx site name", "rx site name"), ("site 1", "site 2")),
+    *(("site a", "site b"), ("site a", "site z"), ("from", "to"), ("source", "target")),
+    *(("tx", "rx"), ("node 1", "node 2"), ("node a", "node b"), ("from site", "to site")),
+    *(("a end", "b end"), ("a end", "z end"), ("source", "destination"), ("parent", "child")),
+)
+_END_SPELLINGS = {"a": [a for a, _ in _ENDS], "b": [b for _, b in _ENDS]}
+LINKS = Vocabulary(
+    plain=_END_SPELLINGS
+    | {
+        "gain_db": ("gain db",),
+        "path_loss_db": ("path loss db", "path loss", "pathloss", "loss db"),
+        "channel_seed": ("channel seed",),
+        "wired_bps": ("wired bps", "wired"),
+        "rays": ("rays",),
+    },
+    loose={"state": ("state", "los"), "medium": ("medium", "link type", "type")},
+    passed_over=(
+        *("name", "id", "distance m", "beam gain db", "carries data"),
+        *("snr ab db", "snr ba db", "rate ab bps", "rate ba bps"),
+    ),
+)
+RAYS = Vocabulary(
+    plain=_END_SPELLINGS
+    | {"gain_db": ("gain",), "phase_deg": ("phase",), "delay_s": ("delay",)}
+    | {
+        f"{angle}_{end}_deg": (f"{angle} {end}",) for angle in ("azimuth", "zenith") for end in "ab"
+    },
+    loose={},
+)
+
+
+def plain_words(heading: str) -> str:
+    """'site 1' for 'Site1', and 'pole lat' for 'POLE_LAT' or 'poleLat'."""
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)|(?<=[A-Za-z]{4})(?=[12]$)", " ", heading)
+    return " ".join(re.sub(r"[_()\[\]/#:*.-]", " ", parted.lower()).split())
+
+
+def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
+    if not 0 < len(heading) <= _LONGEST_HEADING or not re.search(r"[^\W\d]", heading):
+        return None
+    words = plain_words(heading)
+    for is_guess, spellings in enumerate((vocabulary.plain, vocabulary.loose)):
+        for key in spellings:
+            for rank, spelling in enumerate(spellings[key], start=100 * is_guess):
+                if (unit := _unit_after(spelling, key, words, heading)) is not None:
+                    return Heading(key, rank, unit, bool(is_guess))
+    return None
+
+
+def written_unit(key: str, heading: str) -> str:
+    """That which ends a heading of the user's own choice, if any does."""
+    last = plain_words(heading).rpartition(" ")[2]
+    return last if is_unit_for(key, last) else ""
+
+
+def _unit_after(spelling: str, key: str, words: str, heading: str) -> str | None:
+    """None if the words are not that spelling, with or without a unit."""
+    if words.replace(" ", "") == spelling.replace(" ", ""):
+        return ""
+    if spelling.strip("* ") not in words:
+        return None
+    pattern = re.escape(spelling).replace(r"\*", ".+?")
+    if not (found := re.fullmatch(f"{pattern}(?: (?:in )?(.+))?", words)):
+        return None
+    unit = found[1] or ""
+    is_bracketed = re.fullmatch(rf"{re.escape(spelling)}\s*[(\[].*[)\]]", heading.lower())
+    if not unit or is_unit_for(key, unit) or (is_bracketed and unit_of(key)):
+        return unit
+    return "" if spelling.endswith("*") else None

@@ -1,0 +1,84 @@
+"""KML: points are sites, and lines are links."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from mmwtui.common.text import counted
+from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.headings import LINKS, SITES, read_heading
+from mmwtui.scenario.readers.table import Line, Plan, table_of
+from mmwtui.scenario.values import KINDS, plain_word
+
+SETTINGS_KEY = "mmwtui"
+
+
+def read_kml(root: Element, path: Path, draft: Draft) -> Plan:
+    sites, links, lines, others = [], [], [], 0
+    for number, (mark, folder) in enumerate(_placemarks(root, ""), start=1):
+        name, record = mark.findtext("{*}name", "").strip(), _data(mark)
+        place = f"placemark {number}" + f" ({name!r:.40})" * bool(name)
+        strings = mark.findall(".//{*}LineString")
+        if (point := mark.find(".//{*}Point")) is not None and not strings:
+            sites.append((place, _site(point, name, record, folder)))
+        elif strings and {"a", "b"} <= {_key(heading, LINKS) for heading in record}:
+            links.append((place, record))
+        elif strings:
+            lines += [Line(place, _points(string), record) for string in strings]
+        else:
+            others += 1
+    if others:
+        draft.note(path, f"left out {counted(others, 'placemark')} with no point or line.")
+    document = root.find("{*}Document")
+    return Plan(
+        table_of(path, "its points", sites) if sites else None,
+        table_of(path, "its lines", links) if links else None,
+        tuple(lines),
+        None if document is None else _data(document).get(SETTINGS_KEY),
+    )
+
+
+def _placemarks(parent: Element, folder: str) -> Iterator[tuple[Element, str]]:
+    for child in parent:
+        tag = child.tag.rpartition("}")[2]
+        if tag == "Placemark":
+            yield child, folder
+        elif tag in ("Folder", "Document"):
+            yield from _placemarks(child, child.findtext("{*}name", folder))
+
+
+def _data(feature: Element) -> dict[str, Any]:
+    plain = feature.iterfind("{*}ExtendedData/{*}Data")
+    typed = feature.iterfind("{*}ExtendedData/{*}SchemaData/{*}SimpleData")
+    data = {item.get("name", ""): item.findtext("{*}value") for item in plain}
+    data |= {item.get("name", ""): item.text for item in typed}
+    return {heading: text for heading, text in data.items() if text and text.strip()}
+
+
+def _key(heading: str, vocabulary: Any) -> str | None:
+    return found.key if (found := read_heading(heading, vocabulary)) else None
+
+
+def _site(point: Element, name: str, record: dict[str, Any], folder: str) -> dict[str, Any]:
+    """The point wins over any degrees in the data, since it is what a user moves."""
+    lon, lat, altitude, *_ = *point.findtext("{*}coordinates", "").split(","), "", ""
+    site = {"name": name} if name else {}
+    site |= {"lat": lat, "lon": lon}
+    site |= {key: text for key, text in record.items() if _key(key, SITES) not in site}
+    keys = {_key(heading, SITES) for heading in site}
+    if point.findtext("{*}altitudeMode") == "relativeToGround" and "height_m" not in keys:
+        site["height"] = altitude
+    kinds = [word for word in (folder, folder.removesuffix("s")) if plain_word(word) in KINDS]
+    return site | {"kind": kinds[0]} if kinds and "kind" not in keys else site
+
+
+def _points(string: Element) -> list[tuple[float, float]]:
+    """None, if any is damaged."""
+    text = " ".join(string.findtext("{*}coordinates", "").split())
+    try:
+        corners = [corner.split(",") for corner in text.replace(", ", ",").split()]
+        points = [(float(corner[1]), float(corner[0])) for corner in corners]
+    except (ValueError, IndexError):
+        return []
+    return points if all(abs(lat) <= 90 and abs(lon) <= 360 for lat, lon in points) else []

@@ -1,0 +1,115 @@
+"""NIST's Q-D traces: a JSON object a line, for each pair of arrays, with [time step][ray]."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from mmwtui.errors import InputError
+from mmwtui.scenario.entries import Ray
+from mmwtui.scenario.limits import MAX_FILE_BYTES, MAX_RAYS, MAX_TRACE_BYTES
+from mmwtui.scenario.readers.containers import SIZE_LIMIT, opened, parse_json
+from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.ray_table import Traced
+from mmwtui.scenario.readers.table import Table, table_of
+
+POSITIONS_FILE = "NodePositions.json"
+_SERIES = ("Gain", "Phase", "AODAZ", "AODEL", "AOAAZ", "AOAEL", "Delay")  # in the order of a Ray
+
+
+def is_trace(head: bytes) -> bool:
+    return all(key in head for key in (b'"TX"', b'"RX"', b'"PAA_TX"'))
+
+
+def read_trace(path: Path, step: int, names: Sequence[str], draft: Draft) -> list[Traced]:
+    """From each node's first array. Of a pair's two lines, that with TX < RX is used."""
+    lines: dict[tuple[int, int], list[Traced]] = {}
+    count, has_other_arrays = 0, False
+    for where, line in _lines(path):
+        tx, rx = (_whole(line, key, where) for key in ("TX", "RX"))
+        if line.get("PAA_TX") or line.get("PAA_RX"):
+            has_other_arrays = True
+        elif max(tx, rx) >= len(names):
+            raise InputError(
+                f"{where}: node {max(tx, rx)}, counted from 0, but the scenario lists only "
+                f"{len(names)}. List the trace's nodes, in its order."
+            )
+        elif tx < rx or (rx, tx) not in lines:
+            count -= len(lines.pop((rx, tx), ())) + len(lines.get((tx, rx), ()))
+            lines[tx, rx] = [
+                Traced(names[tx], names[rx], r, where) for r in _rays(line, step, where)
+            ]
+            if (count := count + len(lines[tx, rx])) > MAX_RAYS:
+                raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}.")
+    if has_other_arrays:
+        draft.note(path, "only each node's first array is read.")
+    return [traced for rays in lines.values() for traced in rays]
+
+
+def read_positions(trace: Path, step: int) -> Table:
+    """For a scenario that lists no nodes. A node that stands still has one position."""
+    path, sites = trace.with_name(POSITIONS_FILE), {}
+    if not path.exists():
+        raise InputError(
+            f"{trace}: its nodes are unknown. List them in a scenario with [rays], or put "
+            f"{POSITIONS_FILE} beside it."
+        )
+    for where, line in _lines(path):
+        steps = _steps(line, "Position", where)
+        if not steps or len(position := steps[min(step, len(steps) - 1)]) < 2:
+            raise InputError(f"{where}: Position should hold [x, y, z] for each time step.")
+        node = _whole(line, "Node", where)
+        sites[node] = where.rpartition(", ")[2], {"name": node, "x": position[0], "y": position[1]}
+    if sorted(sites) != list(range(len(sites))) or not sites:
+        raise InputError(f"{path}: the nodes should be numbered from 0, with none missing.")
+    return table_of(path, "its nodes", (sites[node] for node in sorted(sites)))
+
+
+def _lines(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    with opened(path) as file:
+        size = 0
+        for number, line in enumerate(iter(partial(file.readline, MAX_FILE_BYTES + 1), b""), 1):
+            where = f"{path}, line {number}"
+            if len(line) > MAX_FILE_BYTES:
+                raise InputError(f"{where}: longer than {SIZE_LIMIT}. Keep fewer time steps.")
+            if (size := size + len(line)) > MAX_TRACE_BYTES:
+                raise InputError(f"{path}: larger than the limit of {MAX_TRACE_BYTES // 10**9} GB.")
+            if line.strip():
+                if not isinstance(record := parse_json(line, where), dict):
+                    raise InputError(f"{where}: should be one JSON object.")
+                yield where, record
+
+
+def _whole(line: dict[str, Any], key: str, where: str) -> int:
+    if type(line.get(key)) is not int or line[key] < 0:
+        raise InputError(f"{where}: {key} should be a node's number, from 0.")
+    return line[key]
+
+
+def _steps(line: dict[str, Any], key: str, where: str) -> list[list[Any]]:
+    """MATLAB, which writes these, leaves out the brackets of a list of one."""
+    if key not in line:
+        raise InputError(f"{where}: {key} is missing.")
+    steps = line[key] if isinstance(line[key], list) else [line[key]]
+    if steps and not any(isinstance(step, list) for step in steps):
+        return [steps]
+    return [step if isinstance(step, list) else [step] for step in steps]
+
+
+def _rays(line: dict[str, Any], step: int, where: str) -> Iterator[Ray]:
+    series = [_steps(line, key, where) for key in _SERIES]
+    if not any(series):
+        return
+    if step >= (steps := min(map(len, series))):
+        raise InputError(
+            f"{where}: no time step {step}; set rays.step from 0 to {max(steps - 1, 0)}."
+        )
+    if len({len(values[step]) for values in series}) > 1:
+        raise InputError(f"{where}: {', '.join(_SERIES)} should each have one value for each ray.")
+    for values in zip(*(values[step] for values in series), strict=True):
+        if values[0] is None:  # MATLAB's minus infinity
+            continue
+        if not all(type(value) in (int, float) and abs(value) < 1e300 for value in values):
+            raise InputError(f"{where}: a ray's values should be numbers; found {values!r:.80}.")
+        yield Ray(values[0], math.degrees(values[1]), *values[2:])

@@ -1,0 +1,47 @@
+"""Rays from a table, a row each."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from mmwtui.errors import InputError
+from mmwtui.scenario.entries import Ray
+from mmwtui.scenario.limits import MAX_RAYS
+from mmwtui.scenario.readers.columns import Columns
+from mmwtui.scenario.readers.containers import read_bytes
+from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.formats import grids_of
+from mmwtui.scenario.readers.grids import best_header, table_under
+from mmwtui.scenario.readers.headings import RAYS
+from mmwtui.scenario.values import plain_name
+
+_NEEDED = ("a", "b", *Ray._fields[:-1])
+
+
+class Traced(NamedTuple):
+    a: str
+    b: str
+    ray: Ray
+    where: str
+
+
+def read_ray_table(path: Path, draft: Draft) -> list[Traced]:
+    table = table_under(best_header(grids_of(read_bytes(path), path, draft), RAYS))
+    columns = Columns(table, RAYS, draft, is_steered=False)
+    columns.require(_NEEDED, f"Rays need {', '.join(_NEEDED)}.")
+    columns.settle(_NEEDED)
+    columns.leave_out_totals([bool(columns.text(row, "b")) for row in columns.rows])
+    if len(columns.rows) > MAX_RAYS:
+        raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}. Drop the weak ones.")
+    keys, traced = [key for key in Ray._fields if key in columns], []
+    for row in columns.rows:
+        numbers = []
+        for key in keys:
+            try:
+                numbers.append(columns.number(row, key))
+            except ValueError as error:
+                columns.fault(row, key, error)
+        if len(numbers) == len(keys):
+            a, b = (plain_name(columns.text(row, end)) for end in "ab")
+            traced.append(Traced(a, b, Ray(*numbers), table.where(row)))
+    columns.note_unread("A ray may also have delay_s.")
+    return traced

@@ -1,0 +1,177 @@
+"""From a table to plain sites: a name, a kind, a position and any hardware."""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
+
+from mmwtui.common.text import counted, name_list
+from mmwtui.errors import InputError
+from mmwtui.scenario.entries import Node
+from mmwtui.scenario.readers.columns import Columns
+from mmwtui.scenario.readers.draft import Draft, Entry
+from mmwtui.scenario.readers.headings import SITES, plain_words
+from mmwtui.scenario.readers.table import Row, Table, as_text
+from mmwtui.scenario.values import KINDS, plain_name, plain_word
+
+METRES, DEGREES = ("x", "y"), ("lat", "lon")
+_HARDWARE = ("power_dbm", "noise_figure_db", "height_m", "array", "chains", "facing_deg")
+_NEEDS = "A header needs x, y or lat, lon. To point to one, set sites.columns.lat=HEADING."
+_HIGHEST_MAST_M = 100  # an `alt` above this is a height over the sea
+_MAP_GRID_M = 1e5
+
+
+def read_sites(table: Table, draft: Draft, has_links: bool) -> list[Entry]:
+    """A site has no kind if the table has none, and no position if links alone place it."""
+    columns = Columns(table, SITES, draft)
+    _choose_kinds(columns)
+    columns.leave_out_totals([_is_site(columns, row) for row in columns.rows])
+    if not columns.rows:
+        raise InputError(f"{table.where()}: no sites under the header. Add some.")
+    _choose_names(columns)
+    _choose_heights(columns)
+    _choose_metres(columns, draft)
+    positions = _position_keys(columns, has_links)
+    columns.settle(positions)
+    doubts: dict[str, list[Row]] = {}
+    sites = [
+        Entry(_site(columns, row, number, positions, doubts), table.where(row))
+        for number, row in enumerate(columns.rows, start=1)
+    ]
+    _note_guesses(columns, doubts)
+    columns.note_unread("To read one, set sites.columns.KEY=HEADING.")
+    return sites
+
+
+def _is_site(columns: Columns, row: Row) -> bool:
+    if "kind" in columns:
+        return plain_word(columns.text(row, "kind")) in KINDS
+    has_position = any(all(columns.text(row, key) for key in keys) for keys in (METRES, DEGREES))
+    return has_position and row is not columns.rows[-1]
+
+
+def _choose_kinds(columns: Columns) -> None:
+    """A city's `type` may be wood or steel."""
+    columns.candidates["kind"] = [
+        column
+        for column in columns.candidates.get("kind", ())
+        if column.rank <= 0
+        or any(plain_word(row.cells[column.position]) in KINDS for row in columns.rows)
+    ]
+    if "kind" not in columns:
+        columns.drop("kind")
+
+
+def _choose_names(columns: Columns) -> None:
+    """A guess will do only if it tells every site from the others."""
+    for column in columns.candidates.pop("name", ()):
+        names = {as_text(row.cells[column.position]) for row in columns.rows} - {""}
+        if not column.is_guess or len(names) == len(columns.rows):
+            columns.candidates.setdefault("name", []).append(column)
+    if "name" not in columns:
+        columns.note("no column names the sites, so they are numbered. Set sites.columns.name.")
+    elif columns["name"].is_guess:
+        del columns.candidates["name"][1:]
+
+
+def _choose_heights(columns: Columns) -> None:
+    if "height_m" in columns and columns["height_m"].is_guess:
+        is_alt = plain_words(columns.heading("height_m")).startswith("alt")
+        if is_alt and any(h > _HIGHEST_MAST_M for h in _readable(columns, "height_m")):
+            columns.drop("height_m")
+
+
+def _choose_metres(columns: Columns, draft: Draft) -> None:
+    for key in METRES:
+        if key in columns and draft.sites.xy_unit:
+            columns.candidates[key][0] = columns[key]._replace(unit=draft.sites.xy_unit)
+
+
+def _position_keys(columns: Columns, has_links: bool) -> tuple[str, ...]:
+    """Both kinds of position, if both are whole, so that they can be held against each other."""
+    present = [keys for keys in (METRES, DEGREES) if all(key in columns for key in keys)]
+    if not present and has_links and not any(key in columns for key in METRES + DEGREES):
+        return ()
+    if not present:
+        columns.require(DEGREES if any(key in columns for key in DEGREES) else METRES, _NEEDS)
+    if len(present) > 1:
+        lacking = {
+            keys: sum(len(columns.rows) - len(_readable(columns, key)) for key in keys)
+            for keys in present
+        }
+        if any(lacking.values()):
+            present = [min(present, key=lacking.__getitem__)]
+    chosen = tuple(key for keys in present for key in keys)
+    columns.drop(*(key for key in METRES + DEGREES if key not in chosen))
+    is_bare = chosen == METRES and not columns["x"].unit
+    if is_bare and min(map(abs, _readable(columns, "y")), default=0) > _MAP_GRID_M:
+        columns.note(
+            "x and y are taken as metres. If this map grid is in feet, set sites.xy_unit=ft."
+        )
+    return chosen
+
+
+def _readable(columns: Columns, key: str) -> list[float]:
+    numbers = []
+    for row in columns.rows:
+        with suppress(ValueError, KeyError):  # a KeyError for an unknown unit
+            numbers.append(columns.number(row, key))
+    return numbers
+
+
+def _site(
+    columns: Columns,
+    row: Row,
+    number: int,
+    positions: tuple[str, ...],
+    doubts: dict[str, list[Row]],
+) -> dict[str, Any]:
+    site: dict[str, Any] = {"name": str(number)}
+    for key in positions:
+        try:
+            site[key] = columns.number(row, key)
+        except ValueError as error:
+            site[key] = 0.0
+            columns.fault(row, key, error)
+            if not any(columns.text(row, other) for other in positions):  # once is enough
+                return {"name": row.place, "kind": "rn"} | dict.fromkeys(positions, 0.0)
+    for key, stand_in in (("name", row.place), ("kind", "rn")):
+        if key in columns:
+            site[key] = plain_name(columns.text(row, key)) or stand_in
+            if not columns.text(row, key):
+                columns.fault(row, key, "the cell is empty. Fill it in, or remove the row.")
+    for key in _HARDWARE:
+        if columns.cell(row, key) != "":
+            try:
+                site[key] = _hardware(columns, row, key)
+            except ValueError as error:
+                if columns[key].is_guess:
+                    doubts.setdefault(key, []).append(row)
+                else:
+                    columns.fault(row, key, error)
+    return site
+
+
+def _hardware(columns: Columns, row: Row, key: str) -> Any:
+    value = columns.text(row, key) if key == "array" else columns.number(row, key)
+    if columns[key].is_guess:  # which must not refuse a file over a column that is not needed
+        try:
+            Node.model_validate({"name": "-", "kind": "rn", "x": 0, "y": 0, key: value})
+        except ValidationError as error:
+            raise ValueError from error
+    return value
+
+
+def _note_guesses(columns: Columns, doubts: dict[str, list[Row]]) -> None:
+    guesses = [
+        f"{columns.heading(key)} as {key}"
+        for key in columns.candidates
+        if columns[key].is_guess and columns.heading(key) != key
+    ]
+    if guesses:
+        columns.note(f"read {name_list(guesses, most=12)}. sites.columns.KEY overrides each.")
+    for key, rows in doubts.items():
+        columns.note(
+            f"{counted(len(rows), 'value')} of {columns.heading(key)} cannot be {key}, so the "
+            f"default holds there: {name_list((row.place for row in rows), most=3)}."
+        )

@@ -1,0 +1,85 @@
+"""A Terragraph topology. A site sends or listens as a whole, so its radios become one node."""
+
+from pathlib import Path
+from typing import Any
+
+from mmwtui.common.text import counted, name_list
+from mmwtui.errors import InputError
+from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.table import Plan, as_cell, as_text, table_of
+
+_CLIENT, _ETHERNET = ("1", "cn"), ("2", "ethernet")
+_Record = dict[str, Any]
+
+
+def is_topology(data: Any) -> bool:
+    return isinstance(data, dict) and {"sites", "nodes"} <= data.keys()
+
+
+def read_topology(data: _Record, path: Path, draft: Draft) -> Plan:
+    """`is_alive` is false in a file at rest, and `altitude` is over the sea: neither is read."""
+    sites, radios, links = (_records(data, key, path) for key in ("sites", "nodes", "links"))
+    at_site: dict[str, list[_Record]] = {_text(site, "name"): [] for site in sites}
+    site_of = {}
+    for radio in radios:
+        name, site = _text(radio, "name"), _text(radio, "site_name")
+        if site in at_site:
+            at_site[site].append(radio)
+        else:
+            draft.faults.append(f"{path}, node {name!r}: there is no site {site!r}.")
+        site_of[name] = site
+    if unused := [name for name, own in at_site.items() if not own]:
+        draft.note(
+            path, f"left out {counted(len(unused), 'site')} with no radio: {name_list(unused)}."
+        )
+    used = [(site, at_site[_text(site, "name")]) for site in sites if at_site[_text(site, "name")]]
+    if not used:
+        raise InputError(f"{path}: no site has a node. Add some.")
+    records = [(f"site {_text(site, 'name')!r:.40}", _site(site, own)) for site, own in used]
+    if not any(record["lat"] or record["lon"] for _, record in records):  # never surveyed
+        for _, record in records:
+            del record["lat"], record["lon"]
+    draft.note(path, "each site has as many chains as radios. Set node.NAME.chains to change one.")
+    hops = [hop for n, link in enumerate(links, 1) if (hop := _hop(n, link, site_of, path, draft))]
+    return Plan(table_of(path, "sites", records), table_of(path, "links", hops) if hops else None)
+
+
+def _records(data: _Record, key: str, path: Path) -> list[_Record]:
+    items = data.get(key) or []
+    if not (isinstance(items, list) and all(isinstance(item, dict) for item in items)):
+        raise InputError(f"{path}: {key!r} should be a list of objects.")
+    return items
+
+
+def _text(record: _Record, key: str) -> str:
+    value = record.get(key)
+    return "" if isinstance(value, dict | list) else as_text(as_cell(value))
+
+
+def _site(site: _Record, radios: list[_Record]) -> _Record:
+    location = site["location"] if isinstance(site.get("location"), dict) else {}
+    is_pop = any(_text(radio, "pop_node").lower() in ("true", "1") for radio in radios)
+    is_client = all(_text(radio, "node_type").lower() in _CLIENT for radio in radios)
+    # Later topologies have one node for a box of several sectors, each with its address.
+    addresses = [radio.get("wlan_mac_addrs") for radio in radios]
+    lat, lon = (location.get(key) for key in ("latitude", "longitude"))
+    return {
+        "name": _text(site, "name"),
+        "kind": "bs" if is_pop else "ue" if is_client else "rn",
+        "lat": lat if isinstance(lat, int | float | str) else None,
+        "lon": lon if isinstance(lon, int | float | str) else None,
+        "chains": sum(len(own) if own and isinstance(own, list) else 1 for own in addresses),
+    }
+
+
+def _hop(
+    number: int, link: _Record, site_of: dict[str, str], path: Path, draft: Draft
+) -> tuple[str, _Record] | None:
+    """None for a link within a site."""
+    place, ends = f"link {number}", [_text(link, key) for key in ("a_node_name", "z_node_name")]
+    if unknown := [end for end in ends if end not in site_of]:
+        draft.faults += [f"{path}, {place}: there is no node {end!r}." for end in unknown]
+        return None
+    a, b = (site_of[end] for end in ends)
+    medium = {"medium": "wired"} if _text(link, "link_type").lower() in _ETHERNET else {}
+    return None if a == b else (place, {"a": a, "b": b} | medium)

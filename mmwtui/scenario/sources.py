@@ -1,0 +1,33 @@
+"""The tables that say which files to read, and how. Loading turns them into nodes and links."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from mmwtui.scenario.tables import Table
+from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, as_text
+
+Text = Annotated[str, Field(min_length=1), BeforeValidator(as_text)]
+NOTHING = "none"  # in place of a file or a heading
+
+
+class Sites(Table):
+    file: Text | None = None
+    links: Text | None = None
+    encoding: Text | None = None
+    sheet: Text | None = None
+    columns: dict[str, Text] = Field(default_factory=dict)  # a heading for a key
+    xy_unit: Annotated[Literal["m", "km", "ft"], AnyCase] | None = None
+    base_stations: NameList | None = None
+    around: Name | None = None
+    within_m: Length | None = None
+    wired_bps: RateBps | None = None
+
+
+class Rays(Table):
+    file: Text
+    step: Count = 0
+
+
+SOURCES: dict[str, type[Table]] = {"sites": Sites, "rays": Rays}
+PATH_KEYS = (("sites", "file"), ("sites", "links"), ("rays", "file"))

@@ -1,0 +1,108 @@
+"""Links from a file of rays."""
+
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from mmwtui.common.text import counted, name_list
+from mmwtui.errors import InputError
+from mmwtui.scenario.entries import Ray
+from mmwtui.scenario.faults import from_pydantic
+from mmwtui.scenario.readers.containers import opened
+from mmwtui.scenario.readers.draft import Draft, Entry
+from mmwtui.scenario.readers.formats import first_sign
+from mmwtui.scenario.readers.qd_trace import read_trace
+from mmwtui.scenario.readers.ray_table import Traced, read_ray_table
+from mmwtui.scenario.references import Spellings
+from mmwtui.scenario.site_lists import fitted_links, name_of
+from mmwtui.scenario.sources import Rays
+from mmwtui.scenario.values import plain_name
+
+_SAME_RAY_DB = 0.5
+
+
+def has_time_steps(rays: Rays) -> bool:
+    with opened(Path(rays.file)) as file:
+        return first_sign(file.read(4096)) == "{"
+
+
+def take_rays(rays: Rays, draft: Draft) -> None:
+    """Each pair with a ray is a link; if radio links are listed too, then only those."""
+    path, sites = Path(rays.file), draft.entries("node")
+    if not sites:
+        raise InputError(f"{draft.path}: [rays] needs its nodes. List them, or set sites.file.")
+    names = list(map(name_of, sites))
+    if has_time_steps(rays):
+        traced = read_trace(path, rays.step, names, draft)
+    elif rays.step:
+        raise InputError(f"setting rays.step: {path} is a table, and has no time steps.")
+    else:
+        traced = read_ray_table(path, draft)
+    spellings = Spellings(names)
+    links = _links(_sound(traced, draft), spellings, path, draft)
+    if not links and not draft.faults:
+        raise InputError(f"{path}: it holds no ray{f' at step {rays.step}' * bool(rays.step)}.")
+    links = _among_listed(fitted_links(links, sites, path, draft, set()), spellings, path, draft)
+    draft.take("link", links, str(path))
+
+
+def _sound(traced: list[Traced], draft: Draft) -> list[Traced]:
+    """Checked here, where each ray's own line is known."""
+    check, sound = TypeAdapter(Ray).validate_python, []
+    for each in traced:
+        try:
+            sound.append(each._replace(ray=check(each.ray)))
+        except ValidationError as error:
+            for fault in from_pydantic(error.errors()):
+                key = fault.place[0]
+                key = Ray._fields[key] if isinstance(key, int) else key
+                draft.faults.append(f"{each.where}, {key}: {fault}")
+    return sound
+
+
+def _links(traced: list[Traced], spellings: Spellings, path: Path, draft: Draft) -> list[Entry]:
+    ways: dict[tuple[str, str], list[Traced]] = {}
+    for each in traced:
+        a, b = (spellings.get(end) or end for end in each[:2])
+        ways.setdefault((a, b), []).append(each)
+    links, repeated = [], []
+    while ways:
+        a, b = next(iter(ways))
+        onward, back = ways.pop((a, b)), ways.pop((b, a), [])
+        rays = [each.ray for each in onward]
+        # The channel is reciprocal, and the same rays twice would add 6 dB.
+        if back and abs(max(rays).gain_db - max(e.ray for e in back).gain_db) < _SAME_RAY_DB:
+            repeated.append(f"{a}-{b}")
+        else:
+            rays += [each.ray.reversed() for each in back]
+        links.append(Entry({"a": a, "b": b, "rays": rays}, onward[0].where))
+    if repeated:
+        draft.note(path, f"traced both ways, so only the first is read: {name_list(repeated, 3)}.")
+    return links
+
+
+def _among_listed(
+    traced: list[Entry], spellings: Spellings, path: Path, draft: Draft
+) -> list[Entry]:
+    def ends(link: Entry) -> frozenset[str]:
+        names = (str(plain_name(link.values.get(end))) for end in "ab")
+        return frozenset(spellings.get(name) or name for name in names)
+
+    listed, by_ends = draft.entries("link"), {ends(link): link for link in traced}
+    if all("wired_bps" in link.values for link in listed):
+        wired = set(map(ends, listed))
+        return listed + [link for link in traced if ends(link) not in wired]
+    links, rayless = [], []
+    for link in listed:
+        if link.values.keys() - {"a", "b", "state"} or not ends(link) <= spellings.names.keys():
+            links.append(link)
+        elif ends(link) in by_ends:
+            links.append(by_ends[ends(link)])
+        else:
+            rayless.append("-".join(sorted(ends(link))))
+    if rayless:
+        count = counted(len(rayless), "listed link")
+        draft.note(path, f"left out {count} with no ray: {name_list(rayless, most=3)}.")
+    if all("wired_bps" in link.values for link in links):
+        raise InputError(f"{path}: none of the listed links has a ray. List others, or none.")
+    return links
