@@ -1,24 +1,24 @@
 """What `mmwtui batch` prints."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from mmwtui.cli.charset import is_utf8
+from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
-from mmwtui.common.text import counted, format_number, format_short, name_list, rate_unit
+from mmwtui.common.text import counted, format_number, format_short, name_list
 from mmwtui.engine.delays import PERCENTILES, is_partly_timed
 from mmwtui.engine.transfers import COUNT_KEYS, RATE_KEYS
 from mmwtui.network.model import flow_label
 from mmwtui.study.campaign import Campaign, run_label, settings_label
-from mmwtui.study.records import Record
+from mmwtui.study.records import Record, with_mean_delay_s
 from mmwtui.study.runner import Outcome
-from mmwtui.study.summary import GAINS, MEASURES, Estimate, summarise
+from mmwtui.study.summary import GAINS, MEASURES, summarise
 
 _MOST_NOTES = 12
 _MEANS_SHOWN = {*MEASURES, *GAINS, "delay_p50_frames"}
-_PERCENTILE_KEYS = tuple(f"delay_p{percent}_frames" for percent in PERCENTILES)
+_PERCENTILE_NAMES = tuple(f"delay_p{percent}" for percent in PERCENTILES)
 
 
 def report(
@@ -35,13 +35,16 @@ def report(
         name = campaign.scenario.name
         print_json({"scenario": name, "runs": records, "summary": summary, "failures": failures})
     elif records:
-        _print_tables(campaign, records, baseline)
+        records, units = list(map(with_mean_delay_s, records)), Units.of(records)
+        _print_tables(campaign, records, baseline, units)
         for record in records if with_flows or len(records) == 1 else ():
-            _print_flows(record)
+            _print_flows(record, units)
     _print_notes(records)
 
 
-def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) -> None:
+def _print_tables(
+    campaign: Campaign, records: Sequence[Record], baseline: str, units: Units
+) -> None:
     seeds = campaign.seeds
     drops = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
     window = campaign.frames - campaign.warmup
@@ -53,9 +56,9 @@ def _print_tables(campaign: Campaign, records: Sequence[Record], baseline: str) 
         if point:
             say(point)
         summary = summarise(runs, baseline)
-        (_print_runs if len(seeds) == 1 else _print_means)(runs, summary)
+        (_print_runs if len(seeds) == 1 else _print_means)(runs, summary, units)
         say()
-        _print_delays(summary)
+        _print_delays(summary, units)
         if any(run["packets_finished"] is not None for run in runs):
             say()
             _print_transfers(summary)
@@ -84,42 +87,43 @@ def _plain_basis(record: Record) -> str:
     return record["optimum_basis"].removeprefix("clear ")
 
 
-def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:
-    (sum_scale, sum_unit), (mean_scale, mean_unit) = _units(runs)
-    header = ["Scheduler", "Start", f"Sum rate\n{sum_unit}", "Gain", f"Geomean\n{mean_unit}"]
-    header += ["Of\noptimum", "Delay\nframes", "Schedules\nfor 95%", "Settled"]
+def _rate_headings(units: Units) -> list[str]:
+    rates = f"Sum rate\n{units.sum_rate.name}", "Gain", f"Geomean\n{units.geomean.name}"
+    return ["Scheduler", "Start", *rates]
+
+
+def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]], units: Units) -> None:
+    header = [*_rate_headings(units), "Of\noptimum", units.delay_heading("Delay")]
     rows = (
         [
             run["scheduler"],
             run["start"],
-            f"{run['sum_rate_bps'] / sum_scale:.2f}",
+            units.sum_rate.cell(row["sum_rate_bps"], 2),
             format_number(row["sum_rate_gain"]["mean"], ".2f"),
-            format_number(run["geomean_rate_bps"] and run["geomean_rate_bps"] / mean_scale, ".1f"),
+            units.geomean.cell(row["geomean_rate_bps"], 1),
             format_number(run["share_of_optimum"], ".1%"),
-            format_number(run["delay_frames"], ",.0f"),
+            units.mean_delay(row, "delay"),
             format_number(run["schedules_95"], ","),
             "yes" if run["settled"] else "NO",
         ]
         for run, row in zip(runs, summary, strict=True)
     )
-    print_table(header, rows, "<<>>>>>><")
+    print_table([*header, "Schedules\nfor 95%", "Settled"], rows, "<<>>>>>><")
 
 
-def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> None:
-    (sum_scale, sum_unit), (mean_scale, mean_unit) = _units(runs)
-    header = ["Scheduler", "Start", f"Sum rate\n{sum_unit}", "Gain", f"Geomean\n{mean_unit}"]
-    header += ["Of\noptimum %", "Delay\nframes", "Settled"]
+def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]], units: Units) -> None:
+    header = [*_rate_headings(units), "Of\noptimum %", units.delay_heading("Delay"), "Settled"]
     rows = (
         [
             row["scheduler"],
             "/".join(
                 sorted({run["start"] for run in runs if run["scheduler"] == row["scheduler"]})
             ),
-            _interval(row["sum_rate_bps"], sum_scale, ".1f"),
-            _interval(row["sum_rate_gain"], 1, ".2f"),
-            _interval(row["geomean_rate_bps"], mean_scale, ".0f" if mean_scale < 1e9 else ".2f"),
-            _interval(row["share_of_optimum"], 0.01, ".1f"),
-            _frames_interval(row["delay_frames"]),
+            units.sum_rate.cell(row["sum_rate_bps"], 1),
+            interval(row["sum_rate_gain"], 1, ".2f"),
+            units.geomean.cell(row["geomean_rate_bps"], 0 if units.geomean.scale < 1e9 else 2),
+            interval(row["share_of_optimum"], 0.01, ".1f"),
+            units.mean_delay(row, "delay"),
             f"{row['runs'] - row['unsettled']}/{row['runs']}",
         ]
         for row in summary
@@ -132,26 +136,28 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]]) -> N
                 say(f"{row['scheduler']}: {key} is undefined in {lacking}, left out of its mean.")
 
 
-def _print_delays(summary: Sequence[dict[str, Any]]) -> None:
+def _print_delays(summary: Sequence[dict[str, Any]], units: Units) -> None:
     has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
-    header = ["Delay", "Median\nframes", "95%\nframes", "99%\nframes", "99%\nms"]
+    has_ms = not units.delay_is_time
+    header = ["Delay", *map(units.delay_heading, ("Median", "95%", "99%"))]
+    header += ["99%\nms"] * has_ms + ["Timed"] * has_timed
     rows = (
         [
             row["scheduler"],
-            *(_frames_interval(row[key]) for key in _PERCENTILE_KEYS),
-            format_number(row["delay_p99_s"]["mean"] and 1e3 * row["delay_p99_s"]["mean"], ",.1f"),
+            *(units.mean_delay(row, name) for name in _PERCENTILE_NAMES),
+            *[milliseconds(row["delay_p99_s"]["mean"])] * has_ms,
             *[format_number(row["timed_share"]["mean"], ".0%")] * has_timed,
         ]
         for row in summary
     )
-    print_table(header + ["Timed"] * has_timed, rows, "<>>>>" + ">" * has_timed)
+    print_table(header, rows, "<".ljust(len(header), ">"))
 
 
 def _print_transfers(summary: Sequence[dict[str, Any]]) -> None:
     rows = (
         [
             row["scheduler"],
-            *(_interval(row[key], 1e6, _digits(row[key]["mean"], 1e6)) for key in RATE_KEYS),
+            *(interval(row[key], 1e6, _digits(row[key]["mean"], 1e6)) for key in RATE_KEYS),
             *(format_number(row[key]["mean"], ",.0f") for key in COUNT_KEYS),
         ]
         for row in summary
@@ -168,31 +174,7 @@ def _digits(value: float | None, scale: float) -> str:
     return ",.0f" if (value or 0) >= 100 * scale else ".2f" if (value or 0) < scale else ".1f"
 
 
-def _units(runs: Sequence[Record]) -> list[tuple[float, str]]:
-    return [
-        rate_unit(max(run[key] or 0 for run in runs))
-        for key in ("sum_rate_bps", "geomean_rate_bps")
-    ]
-
-
-def _interval(value: Estimate, scale: float, spec: str) -> str:
-    parts = value["mean"], value["ci95"]
-    return _plus_minus(format(part / scale, spec) for part in parts if part is not None)
-
-
-def _plus_minus(parts: Iterable[str]) -> str:
-    return ("±" if is_utf8() else "+-").join(parts) or "-"
-
-
-def _frames_interval(value: Estimate) -> str:
-    """As '109k±13k' where the whole numbers would not fit 80 columns."""
-    mean, half = value["mean"] or 0, value["ci95"]
-    if half is not None and mean >= 10_000:
-        return _plus_minus(f"{part / 1000:,.0f}k" for part in (mean, half))
-    return _interval(value, 1, ",.0f")
-
-
-def _print_flows(record: Record) -> None:
+def _print_flows(record: Record, units: Units) -> None:
     say()
     say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
     length = format_number(record["scheduling_length_frames"], ",.1f")
@@ -202,13 +184,13 @@ def _print_flows(record: Record) -> None:
         [
             flow_label(flow["source"], flow["destination"]),
             *(format_short(flow[key]) for key in rate_keys),
-            *(format_number(flow[key], ",.0f") for key in ("delay_frames", *_PERCENTILE_KEYS)),
+            *(units.flow_delay(flow, name) for name in ("delay", *_PERCENTILE_NAMES)),
             flow["state"],
         ]
         for flow in record["flows"]
     )
     header = ["Flow", "Delivered\nbit/s", "Admitted\nbit/s", "Optimum\nbit/s"]
-    header += ["Delay\nframes", "Median", "95%", "99%", "State"]
+    header += [units.delay_heading("Delay"), "Median", "95%", "99%", "State"]
     print_table(header, rows, "<>>>>>>><")
     packets = [
         [

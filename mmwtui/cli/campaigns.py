@@ -11,6 +11,7 @@ from mmwtui.cli.progress import progress_bar
 from mmwtui.common.text import counted
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.inventory import Inventory, damage_notes, take_inventory
 from mmwtui.study.pools import open_pool
 from mmwtui.study.runner import Outcome, run_missing
 from mmwtui.study.tables import write_tables
@@ -28,13 +29,18 @@ def run_campaigns(
         planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
         total = sum(len(runs) for _, runs, _ in planned)
         pool = stack.enter_context(open_pool(min(jobs, total), cluster))
-        folders, stored, missing = [], [], []
+        folders, inventories, stored, missing = [], [], [], []
         for campaign, runs, path in planned:
             claim = ResultsFolder(path).claimed(campaign.manifest()) if path else nullcontext()
             folder = stack.enter_context(claim)
-            stored.append(folder.stored_runs() if folder else {})
+            inventories.append(take_inventory(folder) if folder else Inventory({}))
+            stored.append(inventories[-1].finished)
             folders.append(folder)
             missing += [run for run in runs if run.number not in stored[-1]]
+        for note in damage_notes(*inventories):
+            warn(note)
+        if damaged := sum(len(inventory.bad_files) for inventory in inventories):
+            warn(f"Doing {counted(damaged, 'run')} again.")
         if len(missing) < total:
             warn(f"Resuming: {total - len(missing):,} of {counted(total, 'run')} are stored.")
         outcomes = []

@@ -1,5 +1,6 @@
 """`mmwtui plot`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,7 @@ def plot(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder made with --out.")],
 ) -> None:
     """Draw a results folder's figures, as PNG and PDF."""
-    from mmwtui.cli.output import say
+    from mmwtui.cli.output import say, warn
     from mmwtui.study.figures.campaign import plot_campaign
     from mmwtui.study.folder import ResultsFolder
     from mmwtui.study.paper.report import write_report
@@ -18,5 +19,6 @@ def plot(
 
     results = ResultsFolder(folder)
     drawers = {"reproduction": write_report, "study": write_answer}
-    for path in drawers.get(str(results.manifest().get("kind")), plot_campaign)(results):
+    draw = drawers.get(results.manifest()["kind"], partial(plot_campaign, on_note=warn))
+    for path in draw(results):
         say(str(path))

@@ -24,7 +24,7 @@ def reproduce(
     from mmwtui.study.folder import ResultsFolder
     from mmwtui.study.paper.experiments import Study, paper_campaigns
     from mmwtui.study.paper.findings import judge
-    from mmwtui.study.paper.report import write_report
+    from mmwtui.study.paper.report import QUICK_CAVEAT, write_report
 
     with ResultsFolder(out).claimed({"kind": "reproduction", "quick": quick}) as folder:
         campaigns = [(campaign, out / name) for name, campaign in paper_campaigns(quick).items()]
@@ -37,4 +37,7 @@ def reproduce(
     )
     print_table(["", "Finding", "Cold", "Warm", "Plain"], rows, "><<<<")
     say()
+    if quick:
+        say(QUICK_CAVEAT, "bold")
+        say("For verdicts that do, leave out --quick and use another folder.")
     say(f"The rules, the measured values and the figures are in {report}")

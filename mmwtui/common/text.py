@@ -1,10 +1,14 @@
 """Users' text kept as text, and numbers made readable."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 _INVISIBLE_CATEGORIES = {"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"}
 _JOINERS = "\u200c\u200d"  # format characters that some scripts need for spelling
+# Where the comma is a decimal sign, a spreadsheet splits at semicolons, whatever we quoted.
+_FORMULA_SIGNS = "=+-@\uff1d\uff0b\uff0d\uff20"  # and their full-width twins
+_BEFORE_FORMULA = re.compile(rf'(?:^|(?<=;))(?=[\s"]*[{re.escape(_FORMULA_SIGNS)}])')
 
 
 def printable(text: str, ascii_only: bool = False) -> str:
@@ -19,9 +23,11 @@ def printable(text: str, ascii_only: bool = False) -> str:
 
 
 def csv_text(text: str) -> str:
-    """`text` as a CSV cell that a spreadsheet will not take for a formula."""
-    shown = printable(text)
-    return f"'{shown}" if shown.lstrip().startswith(("=", "+", "-", "@")) else shown
+    """`text` as a CSV cell of which a spreadsheet will take no part for a formula.
+
+    Tabs and line breaks become escapes, so nothing splits there.
+    """
+    return _BEFORE_FORMULA.sub("'", printable(text))
 
 
 def name_list(names: Iterable[str], most: int = 6) -> str:
@@ -72,6 +78,26 @@ def format_duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
     return f"{seconds:,.1f} s" if seconds >= 0.9995 else f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+
+
+def format_time(seconds: float | None, ascii_only: bool = False) -> str:
+    """Three significant digits in the unit that suits: '62.5 µs', '1 ms' or '10.4 s'."""
+    if seconds is None:
+        return "-"
+    scale, unit = time_unit(seconds, ascii_only)
+    return f"{format_significant(seconds / scale)} {unit}"
+
+
+def time_unit(seconds: float, ascii_only: bool = False) -> tuple[float, str]:
+    """A unit in which this time reads as 1 to 999: (1e-3, 'ms')."""
+    units = (1.0, "s"), (1e-3, "ms"), (1e-6, "us" if ascii_only else "µs"), (1e-9, "ns")
+    return next((unit for unit in units if seconds >= 0.9995 * unit[0]), units[0])
+
+
+def format_significant(value: float) -> str:
+    """Three significant digits or all the whole ones, and no exponent: '0.0625' or '1,234'."""
+    decimals = 2 - int(f"{value:.2e}".partition("e")[2])
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if decimals > 0 else f"{value:,.0f}"
 
 
 def format_number(value: float | None, spec: str) -> str:

@@ -1,9 +1,12 @@
 """Whether each flow has settled, and the sentences that a result's reader must see."""
 
+import math
+
 import numpy as np
 
 from mmwtui.common.text import name_list
 from mmwtui.engine.core import Engine
+from mmwtui.engine.overload import Load
 from mmwtui.engine.transfers import Transfers
 from mmwtui.network.model import Bools, Floats, Network
 from mmwtui.network.reach import network_note
@@ -16,15 +19,15 @@ _MANY_UNFINISHED = "The transfer rates are too high: they leave out many unfinis
 _FEW_FADES = 20
 
 
-def flow_states(admitted: Floats, delivered: Floats, counted: Bools) -> list[str]:
+def flow_states(admitted: Floats, delivered: Floats, counted: Bools, growing: Bools) -> list[str]:
     """Delivering too much is unsettled too: those bits came out of a warm start's queues."""
     surplus, allowed = delivered - admitted, SETTLED_WITHIN * admitted
-    cases = [~counted, surplus < -allowed, surplus > allowed]
+    cases = [~counted, growing | (surplus < -allowed), surplus > allowed]
     return np.select(cases, ["unreachable", "filling", "draining"], "settled").tolist()
 
 
 def run_notes(
-    engine: Engine, states: list[str], overflowed: bool, transfers: Transfers
+    engine: Engine, states: list[str], overflowed: bool, transfers: Transfers, load: Load
 ) -> tuple[str, ...]:
     network, state = engine.network, np.array(states)
 
@@ -40,10 +43,13 @@ def run_notes(
         notes.append(f"Delivered nothing: {labels(starved)}.")
     if (cut_off := (state != "unreachable") & ~engine.conditions.reachable).any():
         notes.append(f"Cut off by a blockage: {labels(cut_off)}.")
-    if scheduler.caveat:  # which is then the cause, and no more frames will help
+    if load.most_that_fits is not None:
+        notes.append(_overload_note(labels(load.growing), load.most_that_fits, engine.policy.radio))
+    if scheduler.caveat or load.most_that_fits is not None:  # the cause; no more frames will help
         state[:] = ""
     if (filling := (state == "filling") & engine.conditions.reachable).any():
-        notes.append(f"Not settled, still filling: {labels(filling)}. {_advice(engine, filling)}")
+        advice = _advice(engine, filling, load)
+        notes.append(f"Not settled, still filling: {labels(filling)}. {advice}")
     if (state == "draining").any():
         notes.append(
             f"Not settled, draining earlier queues, which flatters the rate: "
@@ -71,7 +77,24 @@ def _blockage_note(network: Network, window_frames: int) -> str | None:
     return None
 
 
-def _advice(engine: Engine, filling: Bools) -> str:
-    if any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(filling)):
-        return "Run more frames, or see in `mmwtui capacity` whether the fixed rates fit."
-    return engine.control.advice(engine.start)
+def _overload_note(flows: str, most_that_fits: float, radio: str) -> str:
+    percent = math.ceil(1000 * most_that_fits) / 10
+    return (
+        f"Overloaded: the queues grow without bound for {flows}, so a longer run has a longer "
+        f"delay. At most {percent:g}% of the fixed rates fit {radio} radios. Lower rate_bps; "
+        "`mmwtui capacity` says how much fits."
+    )
+
+
+def _advice(engine: Engine, filling: Bools, load: Load) -> str:
+    if not any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(filling)):
+        return engine.control.advice(engine.start)
+    name = engine.policy.name
+    if not load.fits:
+        return (
+            f"If the fixed rates are more than {name} can carry, that will never end: lower "
+            "rate_bps. If `mmwtui capacity` says that they fit, try more frames."
+        )
+    if engine.policy.scheduler.is_exact:
+        return f"The fixed rates fit. {engine.control.advice(engine.start)}"
+    return f"The fixed rates fit, but {name} may fall short. Try more frames, or lower rate_bps."

@@ -15,6 +15,7 @@ from mmwtui.engine.delays import DELAY_KEYS, Delays, compact_histogram, delay_fi
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.notes import flow_states, run_notes
+from mmwtui.engine.overload import judge_load
 from mmwtui.engine.transfers import TRANSFER_KEYS, Transfers, transfer_figures
 from mmwtui.network.model import Ints
 
@@ -99,13 +100,14 @@ def question_of(engine: Engine) -> Question:
     return Question(engine.conditions, engine.policy.radio)
 
 
-def measure(engine: Engine) -> Result:
-    """The result of the engine's present window."""
+def measure(engine: Engine, may_solve: bool = False) -> Result:
+    """The result of the engine's present window. The optimum may say whether fixed rates fit."""
     network, meter, window = engine.network, engine.meter, engine.window_frames
     to_bps = 1 / (max(window, 1) * network.frame_s)
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
     counted = engine.conditions.reachable | (engine.changed_in_window & (admitted + delivered > 0))
-    states = flow_states(admitted, delivered, counted)
+    load = judge_load(engine, may_solve)
+    states = flow_states(admitted, delivered, counted, load.growing)
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
     counts = np.sort(engine.histogram.used_counts())[::-1]
@@ -149,7 +151,7 @@ def measure(engine: Engine) -> Result:
                 strict=True,
             )
         ),
-        notes=run_notes(engine, states, overflowed, Transfers(**transfers)),
+        notes=run_notes(engine, states, overflowed, Transfers(**transfers), load),
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),

@@ -13,22 +13,34 @@ from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
 from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.validate import validate
-from mmwtui.study.records import Record, upgraded
+from mmwtui.study.seals import sealed
 from mmwtui.study.worker import Finished
 
 FORMAT = 1
 _MANIFEST, _LOCK = "manifest.json", ".lock"
+_KEYS_BY_KIND: dict[str, dict[str, Any]] = {
+    "campaign": dict.fromkeys(("schedulers", "seeds", "sweep"), list)
+    | {"frames": int, "trace_every": int | None, "scenario": dict},
+    "reproduction": {"quick": bool},
+    "study": {"question": str, "drops": int, "frames": int},
+}
 
 
 class ResultsFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
 
+    @property
+    def is_begun(self) -> bool:
+        return (self.path / _MANIFEST).exists()
+
     def manifest(self) -> dict[str, Any]:
         file = self.path / _MANIFEST
         try:
             manifest = json.loads(file.read_bytes())
             is_newer = manifest["format"] > FORMAT
+            if not (is_newer or _is_complete(manifest)):
+                raise ValueError
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(
                 f"{self.path}: not a results folder, for it has no {_MANIFEST}. "
@@ -62,7 +74,7 @@ class ResultsFolder:
             self._check_is_ours(manifest)  # another campaign may have come and gone meanwhile
             for leftover in self.path.glob("**/.*.partial"):
                 leftover.unlink()
-            if not (self.path / _MANIFEST).exists():
+            if not self.is_begun:
                 write_atomically(self.path / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
             yield self
 
@@ -73,31 +85,23 @@ class ResultsFolder:
         except (InputError, OSError, KeyError, TypeError):
             return []
 
-    def stored_runs(self) -> dict[int, Record]:
-        """By run number. A damaged file counts as missing, so that its run is done again."""
-        records = {}
-        for file in sorted(self.path.glob("runs/[0-9]*.json")):
-            try:
-                record = json.loads(file.read_bytes())
-                records[record["run"]] = upgraded(record)
-            except (ValueError, KeyError, TypeError):
-                continue
-        return records
-
     def store(self, finished: Finished) -> None:
         """The record goes last, since it is what marks the run as done."""
         number = finished.record["run"]
         files = {self.trace_path(number, name): text for name, text in finished.traces.items()}
-        files[self.path / "runs" / f"{number:06}.json"] = json.dumps(finished.record)
+        files[self.run_path(number)] = sealed(finished.record, finished.traces)
         for file, text in files.items():
             file.parent.mkdir(exist_ok=True)
             write_atomically(file, text)
+
+    def run_path(self, run: int) -> Path:
+        return self.path / "runs" / f"{run:06}.json"
 
     def trace_path(self, run: int, name: str) -> Path:
         return self.path / "traces" / f"{run:06}-{name}.csv"
 
     def _check_is_ours(self, manifest: dict[str, Any]) -> None:
-        if (self.path / _MANIFEST).exists():
+        if self.is_begun:
             if difference := _first_difference(_with_todays_defaults(self.manifest()), manifest):
                 raise InputError(
                     f"{self.path}: made with other settings: {difference}. "
@@ -105,6 +109,15 @@ class ResultsFolder:
                 )
         elif self.path.is_dir() and any(not f.name.startswith(".") for f in self.path.iterdir()):
             raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
+
+
+def _is_complete(manifest: dict[str, Any]) -> bool:
+    keys = _KEYS_BY_KIND[manifest["kind"]]
+    return (
+        all(isinstance(manifest[key], kind) for key, kind in keys.items())
+        and all(each["name"] for each in manifest.get("schedulers", ()))
+        and all(each["key"] and list(each["values"]) for each in manifest.get("sweep", ()))
+    )
 
 
 def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.engine.transfers import TRANSFER_KEYS
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.records import Record
+from mmwtui.study.records import Record, unreachable_flows
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
@@ -55,6 +55,10 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
             measure: estimate([run[measure] for run in runs])
             for measure in DELAY_KEYS + TRANSFER_KEYS
         }
+        # The means leave these flows out, so losing a weak one raises the geomean.
+        unreachable = [unreachable_flows(run) for run in runs]
+        row["unreachable_flows"] = sum(unreachable)
+        row["runs_with_unreachable_flows"] = sum(map(bool, unreachable))
         rows.append(row)
     return rows
 

@@ -8,6 +8,7 @@ from mmwtui.common.files import csv_content
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
 from mmwtui.errors import InputError
+from mmwtui.study.seals import TRACE_COLUMNS
 
 MOST_ROWS = 3_000_000
 
@@ -34,11 +35,8 @@ class Tracer:
                 self._sample(engine.frame - 1)
 
     def tables(self) -> dict[str, str]:
-        link_columns = "frame", "tx", "rx", "flow", "power", "capacity_bits", "sent_bits"
-        return {
-            "queues": csv_content(("frame", "node", "flow", "bits"), self._queues),
-            "links": csv_content(link_columns, self._links),
-        }
+        rows = {"queues": self._queues, "links": self._links}
+        return {name: csv_content(columns, rows[name]) for name, columns in TRACE_COLUMNS.items()}
 
     def _sample(self, frame: int) -> None:
         names, bits = self._engine.network.nodes.names, self._engine.queue_bits

@@ -79,7 +79,7 @@ def _solve(task: Solve) -> Solved:
 
 def _simulate(run: Run, report: Report) -> Finished:
     from mmwtui.engine.core import Engine
-    from mmwtui.engine.result import without_optimum
+    from mmwtui.engine.result import measure, without_optimum
     from mmwtui.engine.simulation import run_and_measure
     from mmwtui.network.build import build_network
     from mmwtui.study.trace import Tracer
@@ -88,7 +88,10 @@ def _simulate(run: Run, report: Report) -> Finished:
     tracer = Tracer(engine, run.trace_every, run.frames) if run.trace_every else None
     advance = partial((tracer or engine).run, on_progress=lambda frames: report(frames, ""))
     result = run_and_measure(engine, run.frames, run.warmup, advance)
-    result = result if run.with_optimum else without_optimum(result)
+    if not run.with_optimum:
+        result = without_optimum(result)
+    elif any(flow.rate_bps for flow in engine.network.flows):
+        result = measure(engine, may_solve=True)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}
     # Through JSON, so that a fresh record equals one that was stored and read again.
     return Finished(

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from mmwtui.common.text import counted, rate_unit
-from mmwtui.engine.delays import is_partly_timed
+from mmwtui.common.text import format_time, rate_unit
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
-from mmwtui.study.figures import charts, delay
+from mmwtui.study.figures import captions, charts, delay
+from mmwtui.study.figures.fonts import missing_font_note
 from mmwtui.study.figures.style import (
     CAPTION,
     bar_look,
@@ -27,10 +27,18 @@ from mmwtui.study.figures.style import (
     save_figures,
 )
 from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.records import Record
+from mmwtui.study.inventory import Inventory, damage_notes, gap_notes, take_inventory
+from mmwtui.study.records import (
+    FRAME_LENGTH,
+    Record,
+    sweeps_frame_length,
+    unreachable_flows,
+    with_mean_delay_s,
+)
 
 Facets = dict[str, list[Record]]  # by the title of their panel
 _MOST_PANELS = 12
+_MOST_LABELLED_TIMES = 6  # in a panel
 
 
 class Measure(NamedTuple):
@@ -38,17 +46,37 @@ class Measure(NamedTuple):
     title: str
     scale: float = 1.0
 
-
-def plot_campaign(folder: ResultsFolder) -> list[Path]:
-    records = list(folder.stored_runs().values())
-    if not records:
-        raise InputError(f"{folder.path}: no run has finished yet. Run its campaign first.")
-    return save_figures(folder.path / "figures", _drawings(folder, records))
+    @property
+    def is_time(self) -> bool:
+        return self.key == "delay_s"
 
 
-def _drawings(
-    folder: ResultsFolder, records: list[Record]
+def plot_campaign(
+    folder: ResultsFolder, on_note: Callable[[str], None] = lambda note: None
+) -> list[Path]:
+    """From the runs that are there. `on_note` is told what the figures lack."""
+    inventory = take_inventory(folder)
+    if not inventory.records:
+        cause = " ".join(damage_notes(inventory)) or f"{folder.path}: no run has finished yet."
+        raise InputError(f"{cause} Run its campaign first.")
+    font_note = missing_font_note(_users_names(list(inventory.records.values())))
+    for note in filter(None, [*gap_notes(inventory), font_note]):
+        on_note(note)
+    return save_figures(folder.path / "figures", drawings(folder, inventory))
+
+
+def _users_names(records: Sequence[Record]) -> Iterator[str]:
+    yield from charts.flow_names(records[0])
+    for record in records:
+        yield from (record["scheduler"], settings_label(record["settings"]))
+
+
+def drawings(
+    folder: ResultsFolder, inventory: Inventory
 ) -> Iterator[tuple[str, Callable[[], Figure]]]:
+    """Each figure's name, and how to draw it."""
+    records = list(map(with_mean_delay_s, inventory.records.values()))
+
     def rate(key: str, name: str) -> Measure:
         scale, unit = rate_unit(max(record[key] or 0 for record in records))
         return Measure(key, f"{name} ({unit})", scale)
@@ -64,24 +92,31 @@ def _drawings(
         "transfer-rate": rate("transfer_rate_p50_bps", "Median transfer rate"),
         "transfer-rate-p5": rate("transfer_rate_p5_bps", "5th percentile of transfer rates"),
     }
+    if sweeps_frame_length(records):
+        measures["delay"] = Measure("delay_s", "Mean delay")
     # The first swept key runs along x; each combination of the others gets a panel.
     for suffix, shown in _pages(records, skipped_keys=1):
         for name, measure in measures.items():
-            if any(run[measure.key] is not None for runs in shown.values() for run in runs):
-                yield name + suffix, partial(_measure_figure, shown, measure)
-    for suffix, shown in _pages([run for run in records if run["delay_frames"]], skipped_keys=1):
-        yield f"rate-delay{suffix}", partial(_trade_off_figure, shown, measures["geomean-rate"])
-    for suffix, shown in _pages([run for run in records if run["delay_histogram"]], skipped_keys=0):
-        yield f"delay-distribution{suffix}", partial(_distribution_figure, shown)
+            if any(run[measure.key] is not None for run in _runs_of(shown)):
+                yield name + suffix, partial(_measure_figure, shown, measure, inventory)
+        if any(map(delay.has_rate_and_delay, _runs_of(shown))):
+            draw = partial(_trade_off_figure, shown, measures["geomean-rate"], inventory)
+            yield f"rate-delay{suffix}", draw
+    for suffix, shown in _pages(records, skipped_keys=0):
+        if any(run["delay_histogram"] for run in _runs_of(shown)):
+            yield f"delay-distribution{suffix}", partial(_distribution_figure, shown, inventory)
     first = records[0]
     drop = [r for r in records if (r["seed"], r["settings"]) == (first["seed"], first["settings"])]
-    title = label(
-        ", ".join(filter(None, (f"Seed {first['seed']}", settings_label(first["settings"])))), 80
-    )
-    yield "flow-rates", partial(_flow_figure, drop, title)
-    yield "schedules", partial(_schedule_figure, drop, title)
-    if folder.trace_path(first["run"], "queues").exists():
-        yield "backlog", partial(_backlog_figure, folder, drop, title)
+    yield "flow-rates", partial(_flow_figure, drop, captions.drop_title(drop, inventory))
+    yield "schedules", partial(_schedule_figure, drop, captions.drop_title(drop, inventory))
+    traces = ((run, folder.trace_path(run["run"], "queues")) for run in drop)
+    if traced := [run for run, path in traces if path.exists() and not inventory.is_bad(path)]:
+        title = captions.drop_title(traced, inventory)
+        yield "backlog", partial(_backlog_figure, folder, traced, title)
+
+
+def _runs_of(facets: Facets) -> list[Record]:
+    return [record for runs in facets.values() for record in runs]
 
 
 def _pages(records: list[Record], skipped_keys: int) -> Iterator[tuple[str, Facets]]:
@@ -112,51 +147,43 @@ def _faceted(
     return figure, grid[0, 0]
 
 
-def _measure_figure(facets: Facets, measure: Measure) -> Figure:
-    records = [record for runs in facets.values() for record in runs]
+def _measure_figure(facets: Facets, measure: Measure, inventory: Inventory) -> Figure:
+    records = _runs_of(facets)
     draw = _sweep_lines if records[0]["settings"] else _scheduler_bars
     figure, axes = _faceted(facets, partial(draw, measure=measure), measure.title)
-    values = [record[measure.key] for record in records if record[measure.key] is not None]
+    known = [record for record in records if record[measure.key] is not None]
+    values = [record[measure.key] for record in known]
     if measure.key.startswith(("delay", "transfer")) and max(values) > 30 * min(values) > 0:
-        log_axis(axes, "y")
-        axes.set_ylim(bottom=min(values) / 2)  # an interval can reach below zero
+        log_axis(axes, "y", measure.is_time)
+        axes.set_ylim(bottom=min(values) / measure.scale / 2)  # an interval can reach below zero
     else:
         axes.set_ylim(bottom=0)
-    if records[0]["settings"]:
+        if measure.is_time:
+            axes.yaxis.set_major_formatter(lambda value, _: format_time(value))
+    if records[0]["settings"] or any(map(unreachable_flows, records)):
         legend_below(figure, 4)
-    figure.suptitle(_caption(records, measure), **CAPTION)
+    figure.suptitle(captions.means_caption(records, known, inventory), **CAPTION)
     return figure
 
 
-def _trade_off_figure(facets: Facets, rate: Measure) -> Figure:
+def _trade_off_figure(facets: Facets, rate: Measure, inventory: Inventory) -> Figure:
     figure, axes = _faceted(facets, partial(delay.rate_against_delay, scale=rate.scale), rate.title)
     axes.set_ylim(bottom=0)
     legend_below(figure, 4)
-    records = [record for runs in facets.values() for record in runs]
+    records = _runs_of(facets)
+    known = list(filter(delay.has_rate_and_delay, records))
     swept = [f"numbers: {label(key)}" for key in records[0]["settings"]][:1]
-    figure.suptitle("; ".join([_caption(records, rate), *swept]), **CAPTION)
+    figure.suptitle(captions.means_caption(records, known, inventory, *swept), **CAPTION)
     return figure
 
 
-def _distribution_figure(facets: Facets) -> Figure:
-    records = [record for runs in facets.values() for record in runs]
+def _distribution_figure(facets: Facets, inventory: Inventory) -> Figure:
     figure, _ = _faceted(facets, delay.distribution, "Bits delivered within it (%)")
     legend_below(figure, 4)
-    caption = f"{counted(len({r['seed'] for r in records}), 'drop')}; marks at 50, 95 and 99%"
-    if partly := sum(is_partly_timed(record["timed_share"]) for record in records):
-        caption += f"; {counted(partly, 'run')} not fully timed"
-    figure.suptitle(caption, **CAPTION)
+    records = _runs_of(facets)
+    known = [record for record in records if record["delay_histogram"]]
+    figure.suptitle(captions.distribution_caption(records, known, inventory), **CAPTION)
     return figure
-
-
-def _caption(records: Sequence[Record], measure: Measure) -> str:
-    drops = len({record["seed"] for record in records})
-    parts = [f"Means of {drops} drops, with 95% confidence intervals" if drops > 1 else "One drop"]
-    if unsettled := sum(not record["settled"] for record in records):
-        parts.append(f"{counted(unsettled, 'run')} unsettled")
-    if undefined := sum(record[measure.key] is None for record in records):
-        parts.append(f"undefined in {undefined}")
-    return "; ".join(parts)
 
 
 def _scheduler_bars(axes: Axes, records: Sequence[Record], measure: Measure) -> None:
@@ -165,6 +192,7 @@ def _scheduler_bars(axes: Axes, records: Sequence[Record], measure: Measure) -> 
         values = [run[measure.key] for run in runs]
         mean, error = charts.mean_and_error(values, measure.scale)
         axes.bar(x, mean, 0.7, yerr=error, ecolor="#444444", **bar_look(scheduler))
+        charts.mark_unreachable(axes, x, mean, runs)
         if len(runs) > 1:
             across = x + np.linspace(-0.25, 0.25, len(runs))
             dots = charts.numbers(values, measure.scale)
@@ -180,11 +208,9 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
     groups = charts.grouped(records, lambda record: record["scheduler"])
     for place, (scheduler, runs) in enumerate(groups.items()):
         by_point = charts.grouped(runs, lambda record: value_text(record["settings"][key]))
-        rows = sorted(
-            (x_of[text], *charts.mean_and_error([run[measure.key] for run in group], measure.scale))
-            for text, group in by_point.items()
-        )
-        x, mean, error = zip(*rows, strict=True)
+        texts = sorted(by_point, key=x_of.__getitem__)
+        x, values = [x_of[t] for t in texts], ([r[measure.key] for r in by_point[t]] for t in texts)
+        mean, error = np.array([charts.mean_and_error(each, measure.scale) for each in values]).T
         style: Any = look(scheduler) | ({} if is_numeric else {"linestyle": ":"})
         drawn = axes.errorbar(x, mean, error, elinewidth=0.8, **style)
         # A few points apart, so that no error bar hides another.
@@ -193,11 +219,18 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
         )
         for part in drawn.get_children():
             part.set_transform(axes.transData + aside)
+        for text, at, y in zip(texts, x, mean, strict=True):
+            charts.mark_unreachable(axes, at, y, by_point[text], transform=axes.transData + aside)
+            if measure.is_time and y > 0 and len(groups) * len(points) <= _MOST_LABELLED_TIMES:
+                offset: Any = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5}
+                axes.annotate(format_time(y), (at, y), (0, 6), **offset)
     axes.set_xlabel(label(key))
     if not is_numeric:
         name_ticks(axes, list(points))
     elif max(points.values()) >= 20 * min(points.values()) > 0:
-        log_axis(axes, "x")
+        log_axis(axes, "x", is_time=key == FRAME_LENGTH)
+    elif key == FRAME_LENGTH:
+        axes.xaxis.set_major_formatter(lambda value, _: format_time(value))
 
 
 def _flow_figure(drop: Sequence[Record], title: str) -> Figure:

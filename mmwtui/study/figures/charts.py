@@ -11,10 +11,19 @@ from matplotlib.axes import Axes
 
 from mmwtui.network.model import flow_label
 from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
-from mmwtui.study.records import Record
+from mmwtui.study.records import Record, unreachable_flows
 from mmwtui.study.summary import estimate
 
 _MOST_NAMED_FLOWS = 40
+_RING: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 12,
+    "markerfacecolor": "none",
+    "markeredgecolor": "#CC3311",
+    "linestyle": "none",
+    "clip_on": False,
+    "zorder": 5,
+}
 
 
 def grouped(records: Sequence[Record], key: Callable[[Record], str]) -> dict[str, list[Record]]:
@@ -57,10 +66,25 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
             label=f"{'Best found' if is_bound else 'Optimum'} for its radio model{when}",
         )
     axes.set_ylabel(f"Delivered rate ({unit[1]})")
-    if len(flows) <= _MOST_NAMED_FLOWS:
-        name_ticks(axes, [flow_label(flow["source"], flow["destination"]) for flow in flows])
+    if names := flow_names(runs[0]):
+        name_ticks(axes, names)
     else:
         axes.set_xlabel("Flow")
+    for place, flow in enumerate(flows):
+        if flow["state"] == "unreachable":
+            axes.plot(place, 0, label="Unreachable", **_RING)
+
+
+def flow_names(run: Record) -> list[str]:
+    """None where they are too many to show."""
+    flows = run["flows"] if len(run["flows"]) <= _MOST_NAMED_FLOWS else []
+    return [flow_label(flow["source"], flow["destination"]) for flow in flows]
+
+
+def mark_unreachable(axes: Axes, x: float, y: float, runs: Sequence[Record], **style: Any) -> None:
+    """Ring the mean of these runs if it leaves flows out, which can raise it."""
+    if any(map(unreachable_flows, runs)):
+        axes.plot(x, y, label="Leaves out unreachable flows", **_RING, **style)
 
 
 def schedule_counts(run: Record) -> np.ndarray:

@@ -1,19 +1,20 @@
 """How every figure looks, and how it is saved."""
 
 import io
+import unicodedata
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from mmwtui.common.files import write_atomically
-from mmwtui.common.text import printable
+from mmwtui.common.text import format_time, printable
+from mmwtui.study.figures.fonts import USUAL_FAMILY, families_for, family_with
 
 # From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 14 hues are many.
 _LOOKS = {
@@ -33,10 +34,10 @@ _LOOKS = {
     "PLAN": ("#000000", "*"),
 }
 _USERS_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
 _LONGEST_LABEL = 32
 CAPTION: Any = {"fontsize": 8, "color": "#555555"}
 _SETTINGS: Any = {
+    "font.family": USUAL_FAMILY,
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -80,7 +81,7 @@ def _marks(scheduler: str) -> tuple[str, str, bool]:
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     """Users' text for a figure: a character that no installed font has becomes its escape."""
-    shown = "".join(c if _has_glyph(c) else printable(c, ascii_only=True) for c in printable(text))
+    shown = "".join(c if family_with(c) else printable(c, ascii_only=True) for c in printable(text))
     shown = shown if len(shown) <= longest else shown[: longest - 1] + "…"
     return f" {shown}" if shown.startswith("_") else shown  # a legend hides those
 
@@ -102,22 +103,27 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
 def name_ticks(axes: Axes, names: Sequence[str], fits: int = 45) -> None:
     """Slanted once they pass so many characters."""
     labels = [label(name) for name in names]
-    is_tight = max(map(len, labels)) * len(labels) > fits
+    is_tight = max(map(_width, labels)) * len(labels) > fits
     slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_tight else {}
     axes.set_xticks(range(len(names)), labels, **slant)
     axes.grid(False, axis="x")
 
 
-def log_axis(axes: Axes, which: str) -> None:
-    """With plain numbers, since mathematical text is switched off."""
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+
+
+def log_axis(axes: Axes, which: str, is_time: bool = False) -> None:
+    """With plain numbers, since mathematical text is switched off. Times are in seconds."""
+    tick_text = format_time if is_time else _tick_text
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(lambda value, _: _tick_text(value))
+    axis.set_major_formatter(lambda value, _: tick_text(value))
 
     def minor(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         is_wanted = high < 3 * low or (high < 30 * low and f"{value:e}"[0] in "25")
-        return _tick_text(value) if is_wanted else ""
+        return tick_text(value) if is_wanted else ""
 
     axis.set_minor_formatter(minor)
 
@@ -131,9 +137,10 @@ def _tick_text(value: float) -> str:
 def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure]]]) -> list[Path]:
     folder.mkdir(exist_ok=True)
     paths = []
-    with matplotlib.rc_context(_SETTINGS | {"font.family": _families()}):
+    with matplotlib.rc_context(_SETTINGS):
         for name, draw in drawings:
             figure = draw()
+            _give_fonts(figure)
             for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
                 content = io.BytesIO()
                 figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
@@ -142,13 +149,7 @@ def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure
     return paths
 
 
-@cache
-def _families() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(family for family in _FALLBACK_FONTS if family in installed)]
-
-
-@cache
-def _has_glyph(character: str) -> bool:
-    fonts = (font_manager.get_font(font_manager.findfont(family)) for family in _families())
-    return any(font.get_char_index(ord(character)) for font in fonts)
+def _give_fonts(figure: Figure) -> None:
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            text.set_fontfamily(families_for(text.get_text()))

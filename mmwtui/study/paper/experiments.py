@@ -8,10 +8,10 @@ import numpy as np
 
 from mmwtui.capacity.utility import equivalent_rate
 from mmwtui.control.registry import BUILT_IN
-from mmwtui.errors import InputError
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.inventory import all_records
 from mmwtui.study.records import Record
 
 VARIANTS = {"cold": "From empty queues", "warm": "Warm started", "plain": "Plain message passing"}
@@ -69,12 +69,8 @@ class Study:
 
     @cached_property
     def records(self) -> dict[str, list[Record]]:
-        records = {}
-        for name, campaign in paper_campaigns(self.is_quick).items():
-            records[name] = list(ResultsFolder(self.path / name).stored_runs().values())
-            if len(records[name]) < len(campaign.runs()):
-                raise InputError(f"{self.path}: unfinished. Run `mmwtui reproduce` on it again.")
-        return records
+        command = f"mmwtui reproduce{' --quick' * self.is_quick} --out {self.path}"
+        return all_records(self.path, paper_campaigns(self.is_quick), command)
 
     def runs(self, scheduler: str, variant: str, drops: int | None = None) -> list[Record]:
         """By seed. Outside message passing, the plain variant is the cold one."""

@@ -12,6 +12,7 @@ from mmwtui.study.paper.experiments import FEW_DROPS, MANY_DROPS, VARIANTS, Stud
 from mmwtui.study.paper.findings import interference_checks, judge
 from mmwtui.study.summary import estimate
 
+QUICK_CAVEAT = "This is a quick run: too few drops and frames for its verdicts to count."
 FIGURES = {
     "topology": ("The example network", example_figures.topology),
     "interference": ("The interference check", example_figures.interference),
@@ -40,7 +41,7 @@ def write_report(folder: ResultsFolder) -> list[Path]:
 def _lines(study: Study) -> Iterator[str]:
     yield "# The paper's findings, measured\n"
     if study.is_quick:
-        yield "**This is a quick run: too few drops and frames for its verdicts to count.**\n"
+        yield f"**{QUICK_CAVEAT}**\n"
     yield (
         f"Runs last {study.runs('MWM', 'cold')[0]['frames']:,} frames (half that in finding 1), "
         "and rates are the bits delivered in their second half; schedules are counted over the "

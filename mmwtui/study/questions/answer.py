@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import write_csv
-from mmwtui.errors import InputError
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures.style import save_figures
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.inventory import all_records
 from mmwtui.study.questions import question_named
 
 
@@ -22,12 +22,10 @@ def campaigns_of(manifest: dict[str, Any]) -> dict[str, Campaign]:
 
 
 def answer_rows(folder: ResultsFolder) -> list[dict[str, Any]]:
-    manifest, records = folder.manifest(), {}
-    for name, campaign in campaigns_of(manifest).items():
-        records[name] = list(ResultsFolder(folder.path / name).stored_runs().values())
-        if len(records[name]) < len(campaign.runs()):
-            raise InputError(f"{folder.path}: unfinished. Run `mmwtui study` on it again.")
-    return question_named(manifest["question"]).rows(records)
+    manifest = folder.manifest()
+    name, drops, frames = (manifest[key] for key in ("question", "drops", "frames"))
+    command = f"mmwtui study {name} --drops {drops} --frames {frames} --out {folder.path}"
+    return question_named(name).rows(all_records(folder.path, campaigns_of(manifest), command))
 
 
 def write_answer(folder: ResultsFolder) -> list[Path]:

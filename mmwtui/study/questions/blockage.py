@@ -125,8 +125,9 @@ def figure(rows: Sequence[Row]) -> Figure:
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
     grid[1, 1].set_xticks(range(len(ticks)), ticks)
     grid[1, 1].set_xlabel("Onsets per second on each access link, and its time faded")
-    caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}, with 95% confidence "
-    caption += f"intervals; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
+    caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}"
+    caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
+    caption += f"; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
     drawn.suptitle("\n".join([caption, *_caveats(rows)]), **CAPTION)
     legend_below(drawn)
     return drawn

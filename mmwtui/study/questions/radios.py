@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmwtui.common.text import counted
+from mmwtui.common.text import counted, format_number
 from mmwtui.control.registry import find_policy
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
@@ -66,6 +66,7 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
         estimates |= {gain: paired_gain(runs, base, key) for gain, key in GAINS.items()}
         for key, value in estimates.items():
             row |= {f"{key}_mean": value["mean"], f"{key}_ci95": value["ci95"]}
+        row |= {f"{gain}_undefined": estimates[gain]["undefined"] for gain in GAINS}
         found.append(row)
     return found
 
@@ -73,7 +74,7 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
 def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     lines = [["Arrays", "Radios", *(f"{name}\nchains" for name in list(_CHAINS)[1:])]]
     for group in charts.grouped(rows, lambda row: row["arrays"] + row["radios"]).values():
-        gains = (f"{row['sum_rate_gain_mean']:.2f}" for row in group[1:])
+        gains = (format_number(row["sum_rate_gain_mean"], ".2f") for row in group[1:])
         lines.append([group[0]["arrays"], group[0]["radios"], *gains])
     return "Sum rate over that with one chain. UEs have one chain, except under 'any'.", lines
 
@@ -89,9 +90,12 @@ def figure(rows: Sequence[Row]) -> Figure:
         grid[0, x].set_title(_ARRAY_TITLES[arrays])
         grid[-1, x].set_xlabel("Chains at the base station and relays; UEs have one")
         grid[-1, x].set_xticks(range(len(_CHAINS)), [*list(_CHAINS)[:-1], "any, at\nUEs too"])
-    caption = f"{_SCHEDULER} on {counted(rows[0]['drops'], 'picocell')}, 95% confidence intervals"
+    caption = f"{_SCHEDULER} on {counted(rows[0]['drops'], 'picocell')}"
+    caption += ", 95% confidence intervals" * (rows[0]["drops"] > 1)
     if unsettled := sum(row["unsettled"] for row in rows):
         caption += f"; {counted(unsettled, 'run')} unsettled"
+    if undefined := sum(row[f"{gain}_undefined"] for row in rows for gain in GAINS):
+        caption += f"; {counted(undefined, 'undefined gain')} left out"
     drawn.suptitle(caption, **CAPTION)
     legend_below(drawn)
     return drawn

@@ -1,0 +1,85 @@
+"""The numbers in `mmwtui batch`'s tables. A column has one unit at every point of a sweep."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from mmwtui.cli.charset import is_utf8
+from mmwtui.common.text import format_number, format_significant, format_time, rate_unit, time_unit
+from mmwtui.study.records import Record, sweeps_frame_length
+from mmwtui.study.summary import Estimate
+
+_MOST_DECIMALS = 6
+
+
+class RateUnit(NamedTuple):
+    scale: float
+    name: str
+
+    def cell(self, value: Estimate, decimals: int) -> str:
+        """With more decimals where it would otherwise show under two digits."""
+        if mean := value["mean"]:
+            needed = 1 - math.floor(math.log10(mean / self.scale))
+            decimals = max(decimals, min(needed, _MOST_DECIMALS))
+        return interval(value, self.scale, f".{decimals}f")
+
+
+class Units(NamedTuple):
+    sum_rate: RateUnit
+    geomean: RateUnit
+    delay_is_time: bool  # since frames of different lengths cannot be compared
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Units":
+        sum_rate, geomean = (
+            RateUnit(*rate_unit(max(record[key] or 0 for record in records)))
+            for key in ("sum_rate_bps", "geomean_rate_bps")
+        )
+        return cls(sum_rate, geomean, sweeps_frame_length(records))
+
+    def delay_heading(self, title: str) -> str:
+        return title if self.delay_is_time else f"{title}\nframes"
+
+    def mean_delay(self, row: dict[str, Any], name: str) -> str:
+        """`row` is of the summary, and `name` is such as 'delay_p95'."""
+        if self.delay_is_time:
+            return _time_interval(row[f"{name}_s"])
+        return _frames_interval(row[f"{name}_frames"])
+
+    def flow_delay(self, flow: dict[str, Any], name: str) -> str:
+        if self.delay_is_time:
+            return format_time(flow[f"{name}_s"], ascii_only=not is_utf8())
+        return format_number(flow[f"{name}_frames"], ",.0f")
+
+
+def interval(value: Estimate, scale: float, spec: str) -> str:
+    parts = value["mean"], value["ci95"]
+    return _plus_minus(format(part / scale, spec) for part in parts if part is not None)
+
+
+def milliseconds(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    return f"{1e3 * seconds:,.1f}" if seconds >= 0.9995e-3 else format_significant(1e3 * seconds)
+
+
+def _plus_minus(parts: Iterable[str]) -> str:
+    return ("±" if is_utf8() else "+-").join(parts) or "-"
+
+
+def _frames_interval(value: Estimate) -> str:
+    """As '109k±13k' where the whole numbers would not fit 80 columns."""
+    mean, half = value["mean"] or 0, value["ci95"]
+    if half is not None and mean >= 10_000:
+        return _plus_minus(f"{part / 1000:,.0f}k" for part in (mean, half))
+    return interval(value, 1, ",.0f")
+
+
+def _time_interval(value: Estimate) -> str:
+    mean, half = value["mean"], value["ci95"]
+    if mean is None or half is None:
+        return format_time(mean, ascii_only=not is_utf8())
+    scale, unit = time_unit(mean, ascii_only=not is_utf8())
+    digits = format_significant(mean / scale)
+    decimals = max(len(digits.partition(".")[2]), int(0 < half / scale < 1))
+    return f"{_plus_minus([digits, f'{half / scale:.{decimals}f}'])} {unit}"
