@@ -207,6 +207,7 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
             "settings": {},
             "settled": seed > 1,
             "utility": None,
+            "flows": [],
             **measures,
         }
 

@@ -39,6 +39,7 @@ from mmwtui.study.records import (
 Facets = dict[str, list[Record]]  # by the title of their panel
 _MOST_PANELS = 12
 _MOST_LABELLED_TIMES = 6  # in a panel
+_LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
 class Measure(NamedTuple):
@@ -66,7 +67,9 @@ def plot_campaign(
 
 
 def _users_names(records: Sequence[Record]) -> Iterator[str]:
-    yield from charts.flow_names(records[0])
+    for flow in records[0]["flows"] if charts.flow_names(records[0]) else ():
+        for end in (flow["source"], flow["destination"]):
+            yield from [end] if isinstance(end, str) else end
     for record in records:
         yield from (record["scheduler"], settings_label(record["settings"]))
 
@@ -223,7 +226,7 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
             charts.mark_unreachable(axes, at, y, by_point[text], transform=axes.transData + aside)
             if measure.is_time and y > 0 and len(groups) * len(points) <= _MOST_LABELLED_TIMES:
                 offset: Any = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5}
-                axes.annotate(format_time(y), (at, y), (0, 6), **offset)
+                axes.annotate(format_time(y), (at, y), (0, 6), bbox=_LABEL_BOX, **offset)
     axes.set_xlabel(label(key))
     if not is_numeric:
         name_ticks(axes, list(points))

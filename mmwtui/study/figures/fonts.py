@@ -1,5 +1,6 @@
 """Finding an installed font for each character of users' names."""
 
+import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -40,6 +41,8 @@ def missing_font_note(names: Iterable[str]) -> str | None:
 def _installed_families() -> list[str]:
     """matplotlib lists the fonts once and for all, so it would miss one installed since."""
     manager = font_manager.fontManager
+    # It would complain of each family that has no face of just the normal weight.
+    logging.getLogger(font_manager.__name__).setLevel(logging.ERROR)
     for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
         with suppress(OSError, RuntimeError, ValueError):  # a bitmap font, or a broken one
             manager.addfont(path)
