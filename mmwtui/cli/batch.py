@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from mmwtui.control.registry import Policy
     from mmwtui.network.model import Network
     from mmwtui.scenario.schema import Scenario
+    from mmwtui.study.campaign import Campaign
+
+_POINTS_LOOKED_AT = 100
 
 
 def batch(
@@ -77,6 +80,9 @@ def batch(
     campaign = Campaign(
         chosen, policies, seeds, *length, start, swept, trace, not no_optimum, time_limit
     )
+    said = _notes_of_every_point(campaign)
+    for note in said:
+        warn(note)
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
     if note := _pairing_note(chosen, swept):
@@ -84,7 +90,7 @@ def batch(
     for note in [] if swept else _slow_solver_notes(network, policies):
         warn(note)
     [outcome] = run_campaigns([(campaign, out)], options.job_count(jobs), cluster, base)
-    report(campaign, outcome, base, as_json=as_json, with_flows=flows)
+    report(campaign, outcome, base, as_json=as_json, with_flows=flows, said=said)
     exit_if_failed([outcome])
 
 
@@ -97,6 +103,16 @@ def _default_names(network: "Network", sweep: dict[str, list[Any]], out: Path | 
     has_real_radios = any(scenario.has_real_radios for _, scenario in points)
     stored = ResultsFolder(out).stored_schedulers() if out else []
     return default_comparison(network, has_real_radios, stored)
+
+
+def _notes_of_every_point(campaign: "Campaign") -> list[str]:
+    """For before the wait, since a misread file makes it all in vain."""
+    from mmwtui.network.notes import scenario_notes
+    from mmwtui.study.campaign import swept_points
+
+    points = islice(swept_points(campaign.scenario, campaign.sweep), _POINTS_LOOKED_AT)
+    first, *others = (scenario_notes(scenario) for _, scenario in points)
+    return [note for note in first if all(note in notes for notes in others)]
 
 
 def _pairing_note(scenario: "Scenario", sweep: dict[str, list[Any]]) -> str | None:

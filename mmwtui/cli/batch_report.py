@@ -1,7 +1,7 @@
 """What `mmwtui batch` prints."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -10,7 +10,7 @@ from mmwtui.cli.output import print_json, print_table, say, warn
 from mmwtui.common.text import counted, format_number, format_short, name_list
 from mmwtui.engine.delays import PERCENTILES, is_partly_timed
 from mmwtui.engine.transfers import COUNT_KEYS, RATE_KEYS
-from mmwtui.network.model import flow_label
+from mmwtui.network.notes import REDRAW_BIAS, redraw_note
 from mmwtui.study.campaign import Campaign, run_label, settings_label
 from mmwtui.study.records import Record, with_mean_delay_s
 from mmwtui.study.runner import Outcome
@@ -22,8 +22,14 @@ _PERCENTILE_NAMES = tuple(f"delay_p{percent}" for percent in PERCENTILES)
 
 
 def report(
-    campaign: Campaign, outcome: Outcome, baseline: str, as_json: bool, with_flows: bool
+    campaign: Campaign,
+    outcome: Outcome,
+    baseline: str,
+    as_json: bool,
+    with_flows: bool,
+    said: Collection[str],
 ) -> None:
+    """`said` are the notes that were given before the runs."""
     records = outcome.records
     if as_json:
         failures = [
@@ -39,7 +45,7 @@ def report(
         _print_tables(campaign, records, baseline, units)
         for record in records if with_flows or len(records) == 1 else ():
             _print_flows(record, units)
-    _print_notes(records)
+    _print_notes(records, said)
 
 
 def _print_tables(
@@ -182,7 +188,7 @@ def _print_flows(record: Record, units: Units) -> None:
     rate_keys = "rate_bps", "admitted_bps", "optimum_bps"
     rows = (
         [
-            flow_label(flow["source"], flow["destination"]),
+            flow["label"],
             *(format_short(flow[key]) for key in rate_keys),
             *(units.flow_delay(flow, name) for name in ("delay", *_PERCENTILE_NAMES)),
             flow["state"],
@@ -194,7 +200,7 @@ def _print_flows(record: Record, units: Units) -> None:
     print_table(header, rows, "<>>>>>>><")
     packets = [
         [
-            flow_label(flow["source"], flow["destination"]),
+            flow["label"],
             *(format_short(flow[key]) for key in RATE_KEYS),
             *(f"{flow[key]:,}" for key in COUNT_KEYS),
         ]
@@ -206,15 +212,28 @@ def _print_flows(record: Record, units: Units) -> None:
         print_table(_transfer_header("bit/s"), packets, "<>>>>>")
 
 
-def _print_notes(records: Sequence[Record]) -> None:
+def _print_notes(records: Sequence[Record], said: Collection[str]) -> None:
+    if note := _redraws_note(records):
+        warn(note)
     runs_by_note = defaultdict(list)
     for record in records:
         for note in record["notes"]:
-            runs_by_note[note].append(
-                run_label(record["scheduler"], record["seed"], record["settings"])
-            )
+            if note not in said and note != redraw_note(record["redraws"]):
+                runs_by_note[note].append(
+                    run_label(record["scheduler"], record["seed"], record["settings"])
+                )
     for note, labels in list(runs_by_note.items())[:_MOST_NOTES]:
         others = f" and {counted(len(labels) - 1, 'other run')}" if len(labels) > 1 else ""
         warn(f"{labels[0]}{others}: {note}")
     if len(runs_by_note) > _MOST_NOTES:
         warn(f"{len(runs_by_note) - _MOST_NOTES:,} more notes are in --json and in runs.csv.")
+
+
+def _redraws_note(records: Sequence[Record]) -> str | None:
+    drops = {(settings_label(r["settings"]), r["seed"]): r["redraws"] or 0 for r in records}
+    if len(drops) < 2 or not any(drops.values()):
+        return redraw_note(sum(drops.values()))
+    return (
+        f"{sum(map(bool, drops.values())):,} of {len(drops):,} drops were redrawn, "
+        f"{counted(sum(drops.values()), 'time')} in all, until every flow had a path, {REDRAW_BIAS}"
+    )

@@ -9,9 +9,8 @@ from mmwtui.engine.core import Engine
 from mmwtui.engine.overload import Load
 from mmwtui.engine.transfers import Transfers
 from mmwtui.network.model import Bools, Floats, Network
+from mmwtui.network.notes import network_notes
 from mmwtui.network.reach import network_note
-from mmwtui.network.wording import precoding_note
-from mmwtui.scenario.schema import Blockage
 
 SETTLED_WITHIN = 0.1
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
@@ -35,7 +34,7 @@ def run_notes(
         return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
 
     scheduler = engine.control.scheduler
-    notes = [scheduler.note, scheduler.caveat, precoding_note(network.scenario)]
+    notes = [scheduler.note, scheduler.caveat]
     notes.append(_blockage_note(network, engine.window_frames))
     notes.append(network_note(network, state != "unreachable"))
     starved = (state != "unreachable") & (engine.meter.delivered_bits == 0)
@@ -61,13 +60,11 @@ def run_notes(
     if overflowed:
         entries = len(engine.histogram.counts)
         notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")
-    return tuple(note for note in notes if note)
+    return (*filter(None, notes), *network_notes(network))
 
 
 def _blockage_note(network: Network, window_frames: int) -> str | None:
     blockage = network.scenario.blockage
-    if not blockage.per_s and blockage != Blockage():
-        return "[blockage] has no effect while blockage.per_s is 0."
     fades = window_frames * network.frame_s * blockage.per_s * (1 - blockage.faded_share)
     if blockage.is_on and fades < _FEW_FADES:
         return (

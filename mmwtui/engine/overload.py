@@ -85,5 +85,7 @@ def _bound_from_last_frame(engine: Engine, fixed: Bools) -> float | None:
     air, is_open = engine.world.air, engine.conditions.is_open
     costs = Router(engine.network).price(np.where(is_open, air.pressure, np.inf))
     cost = float(costs[fixed] @ engine.world.traffic.fixed_bits[fixed])
-    earned = float(air.pressure @ engine.world.rates.bits_alone(air.power))
+    links = engine.network.links
+    bits = np.append(engine.world.rates.bits_alone(air.power[: links.on_air]), links.wired_bits)
+    earned = float(air.pressure @ bits)
     return earned / cost if 0 < earned < cost else None

@@ -19,6 +19,8 @@ from mmwtui.engine.overload import judge_load
 from mmwtui.engine.transfers import TRANSFER_KEYS, Transfers, transfer_figures
 from mmwtui.network.model import Ints
 
+_LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws")
+
 
 @dataclass(frozen=True)
 class FlowResult(Transfers, Delays):
@@ -28,6 +30,7 @@ class FlowResult(Transfers, Delays):
     admitted_bps: float
     delay_frames: float | None
     state: str  # settled, filling, draining or unreachable
+    label: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Result(Transfers, Delays):
     control: str
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
+    redraws: int  # of the drop, until every flow had a path
     _question: Question | str = field(repr=False, compare=False)  # or why there is none
 
     @property
@@ -80,16 +84,16 @@ class Result(Transfers, Delays):
         solution = None if isinstance(self._question, str) else answer_to(self._question)
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
-            _delays_last(asdict(flow) | {"optimum_bps": best and best[k]})
+            _later_keys_last(asdict(flow) | {"optimum_bps": best and best[k]})
             for k, flow in enumerate(self.flows)
         ]
         plain = {"bits": asdict(self.bits), "flows": flows, "links": list(map(asdict, self.links))}
-        return _delays_last({name: self[name] for name in names} | plain)
+        return _later_keys_last({name: self[name] for name in names} | plain)
 
 
-def _delays_last(record: dict[str, Any]) -> dict[str, Any]:
+def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
     """Keys become columns, and scripts may count on the places of the older ones."""
-    return dict(sorted(record.items(), key=lambda item: item[0] in DELAY_KEYS + TRANSFER_KEYS))
+    return dict(sorted(record.items(), key=lambda item: item[0] in _LATER_KEYS))
 
 
 def without_optimum(result: Result) -> Result:
@@ -141,6 +145,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
                 rate_bps=float(delivered[flow] * to_bps),
                 admitted_bps=float(admitted[flow] * to_bps),
                 state=state,
+                label=network.flow_label(flow),
                 **flow_delays[flow] | flow_transfers[flow],
             )
             for flow, state in enumerate(states)
@@ -155,6 +160,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
+        redraws=network.redraws,
         _question="the network changed" if engine.changed_in_window else question_of(engine),
     )
 

@@ -52,7 +52,7 @@ def _build(scenario: Scenario, seed: int) -> Network:
             if not links.on_air:
                 raise InputError(
                     f"{scenario.name}: only wires carry data, so there is nothing to schedule. "
-"Add a radio link."
+                    "Add a radio link."
                 )
             return Network(scenario, seed, nodes, pairs, links, all_links, flows, redraws=attempt)
     if may_redraw:

@@ -12,7 +12,7 @@ from mmwtui import __version__
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.settings import full_key, parse_value, with_settings
+from mmwtui.scenario.settings import full_key, swept_value, with_settings
 
 MOST_RUNS = 200_000
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
@@ -114,7 +114,7 @@ def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, li
     for assignment in assignments:
         key, _, listed = (part.strip() for part in assignment.partition("="))
         values = [
-            parse_value(text) for text in _COMMA_OUTSIDE_BRACKETS.split(listed) if text.strip()
+            swept_value(key, text) for text in _COMMA_OUTSIDE_BRACKETS.split(listed) if text.strip()
         ]
         if not values:
             raise InputError(f"--sweep {assignment}: write KEY=V1,V2, as in traffic.v_factor=1,10.")

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
-from mmwtui.scenario.schema import Blockage, SchedulerOptions
+from mmwtui.scenario.tables import Blockage, SchedulerOptions
 from mmwtui.study.campaign import Run, run_label
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from mmwtui.control.registry import usual_control
 from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.engine.transfers import TRANSFER_KEYS
+from mmwtui.network.labels import flow_label
 
 Record = dict[str, Any]  # a run as batch's JSON has it
 FRAME_LENGTH = "radio.frame_s"
@@ -13,12 +14,15 @@ FRAME_LENGTH = "radio.frame_s"
 
 def upgraded(record: Record) -> Record:
     """With every key of today's records: what an older release did not measure is undefined."""
-    if TRANSFER_KEYS[0] in record:
+    if "redraws" in record:
         return record
     unknown = dict.fromkeys(DELAY_KEYS + TRANSFER_KEYS)
     added = {"control": usual_control(record["scheduler"]).name, "links": [], "delay_histogram": []}
-    flows = [_with_missing(flow, unknown) for flow in record["flows"]]
-    return _with_missing(record | {"flows": flows}, added | unknown)
+    flows = [
+        _with_missing(flow, unknown | {"label": flow_label(flow["source"], flow["destination"])})
+        for flow in record["flows"]
+    ]
+    return _with_missing(record | {"flows": flows}, added | unknown | {"redraws": None})
 
 
 def unreachable_flows(record: Record) -> int:

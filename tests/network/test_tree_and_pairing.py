@@ -4,7 +4,7 @@ import pytest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
 from mmwtui.network.build import build_network
-from mmwtui.network.export import network_data
+from mmwtui.network.description import network_data
 from mmwtui.schedulers.radio import RADIOS
 from tests.support.commands import run
 from tests.support.scenarios import listed, with_more_loss

@@ -9,7 +9,7 @@ import networkx
 import numpy as np
 
 from mmwtui import load_scenario
-from mmwtui.network.export import frozen_scenario
+from mmwtui.network.frozen import frozen_scenario
 from mmwtui.scenario.validate import validate
 
 ROOT = Path(__file__).parents[2]

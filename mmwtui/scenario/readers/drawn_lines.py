@@ -36,7 +36,7 @@ def joined_sites(lines: Sequence[Line], path: Path, draft: Draft) -> Table | Non
         draft.note(
             path,
             f"lines with no named ends join the nearest sites: {joined}. "
-"Set sites.links to list the links yourself.",
+            "Set sites.links to list the links yourself.",
         )
     if loose:
         draft.note(

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mmwtui.network.model import flow_label
 from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
 from mmwtui.study.records import Record, unreachable_flows
 from mmwtui.study.summary import estimate
@@ -78,7 +77,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
 def flow_names(run: Record) -> list[str]:
     """None where they are too many to show."""
     flows = run["flows"] if len(run["flows"]) <= _MOST_NAMED_FLOWS else []
-    return [flow_label(flow["source"], flow["destination"]) for flow in flows]
+    return [flow["label"] for flow in flows]
 
 
 def mark_unreachable(axes: Axes, x: float, y: float, runs: Sequence[Record], **style: Any) -> None:

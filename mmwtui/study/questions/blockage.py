@@ -15,7 +15,7 @@ from mmwtui.common.text import counted
 from mmwtui.control.registry import find_policy
 from mmwtui.engine.transfers import COUNT_KEYS
 from mmwtui.scenario.load import load_scenario
-from mmwtui.scenario.schema import Blockage
+from mmwtui.scenario.tables import Blockage
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, log_axis, panels

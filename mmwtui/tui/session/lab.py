@@ -5,11 +5,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mmwtui.capacity.solution import Question
+from mmwtui.common.text import counted
 from mmwtui.control.registry import BUILT_IN, Policy
 from mmwtui.engine.core import Engine
 from mmwtui.engine.result import question_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
+from mmwtui.network.notes import scenario_notes
 from mmwtui.study.defaults import default_scheduler
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.session.track import Track, Yardstick
@@ -36,11 +38,14 @@ class Lab:
     def open(self, network: Network, policies: list[Policy], v_factor: float | None = None) -> None:
         """Start from frame 0; with no schedulers, under the default one."""
         policies = policies or [BUILT_IN[default_scheduler(network)]]
+        is_new = not self.tracks or self.engine.network.scenario is not network.scenario
         self.tracks = [Track(Engine(network, policy, self._start, v_factor)) for policy in policies]
         affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
         self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
         self._steps_back = 0
         self._prepare()
+        if is_new and (notes := scenario_notes(network.scenario)):
+            self._tell(f"Press 2 for {counted(len(notes), 'note')} on this scenario. {notes[0]}")
 
     def move_to(self, network: Network, keeps_v: bool) -> None:
         policies = self._policies()

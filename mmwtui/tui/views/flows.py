@@ -1,6 +1,7 @@
 """Each flow's rate against its optimum, with its mean delay and percentiles."""
 
 from mmwtui.common.text import counted, format_duration, format_short
+from mmwtui.network.notes import scenario_notes
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
@@ -54,6 +55,8 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         lines.append(Line(spans, Target("flow", index)))
         if index % 2 and inside.height > 1.5 * len(flows) + 6:  # by default, a UE's two flows
             lines.append(Line())
+    on_scenario = scenario_notes(network.scenario)
+    lines[:0] = [line for note in on_scenario for line in paragraph(inside, note, "warning")]
     for note in reading.result.notes if reading.window_frames else ():
-        lines += paragraph(inside, note, "dim")
+        lines += paragraph(inside, note, "dim") if note not in on_scenario else []
     draw_lines(inside.part(0, 1), lines, scene.state.scroll)
