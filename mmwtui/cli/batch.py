@@ -81,8 +81,8 @@ def batch(
         chosen, policies, seeds, *length, start, swept, trace, not no_optimum, time_limit
     )
     said = _notes_of_every_point(campaign)
-    for note in said:
-        warn(note)
+    for line in said:
+        warn(line)
     if late := [event.frame for event in chosen.event if event.frame >= frames]:
         warn(f"The run ends before the event at frame {min(late):,}.")
     if note := _pairing_note(chosen, swept):

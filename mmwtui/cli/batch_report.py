@@ -27,7 +27,7 @@ def report(
     baseline: str,
     as_json: bool,
     with_flows: bool,
-    said: Collection[str],
+    said: Collection[str] = (),
 ) -> None:
     """`said` are the notes that were given before the runs."""
     records = outcome.records

@@ -52,14 +52,14 @@ def live(
     from mmwtui.common.text import printable
     from mmwtui.control.registry import find_policy
     from mmwtui.network.build import build_network
-    from mmwtui.network.notes import scenario_notes
+    from mmwtui.network.notes import notes_on_scenario
     from mmwtui.tui.terminal import require_terminal, run_to_the_end
     from mmwtui.tui.themes import load_theme
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     policy, colours = find_policy(scheduler) if scheduler else None, load_theme(theme)
     require_terminal()
-    for note in scenario_notes(network.scenario):  # they stay in view once the screen is left
+    for note in notes_on_scenario(network):  # they stay in view once the screen is left
         print(printable(note, ascii_only or not is_utf8()), file=sys.stderr)
 
     from mmwtui.tui.app import LiveApp

@@ -1,6 +1,7 @@
 """Drawing the network of a scenario and a seed."""
 
 import math
+from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Integral
 
@@ -27,11 +28,14 @@ def build_network(scenario: Scenario, seed: int | None = None) -> Network:
         raise InputError(f"{scenario!r} is not a scenario. Pass what load_scenario() returns.")
     if seed is not None and not (isinstance(seed, Integral) and 0 <= int(seed) < 2**63):
         raise InputError(f"the seed should be a whole number from 0 to 2^63 - 1; found {seed!r}.")
-    return _build(scenario, scenario.seed if seed is None else int(seed))
+    read: tuple[Hashable, ...] = scenario._provenance.notes, *scenario._provenance.surveys.items()
+    read += ("listed_links" in scenario.radio.model_fields_set,)
+    return _build(scenario, scenario.seed if seed is None else int(seed), read)
 
 
 @lru_cache(maxsize=8)
-def _build(scenario: Scenario, seed: int) -> Network:
+def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
+    """`read` tells apart equal scenarios whose notes or degrees differ."""
     is_random = not scenario.node and all(link.wired_bps for link in scenario.link)
     may_redraw = is_random and not scenario.is_paired and (scenario.cell or Cell()).redraw
     draws = min(_MOST_DRAWS, _MOST_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1

@@ -14,7 +14,6 @@ REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps 
 _FARTHEST_HOP_M = 20_000
 
 
-@lru_cache(maxsize=8)
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario)
@@ -23,10 +22,15 @@ def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)
+def notes_on_scenario(network: Network) -> tuple[str, ...]:
+    return scenario_notes(network.scenario)
+
+
+@lru_cache(maxsize=8)
 def network_notes(network: Network) -> tuple[str, ...]:
     """The scenario's, and this drop's."""
     own = redraw_note(network.redraws), _outside_umi(network), _long_hops(network)
-    return (*scenario_notes(network.scenario), *filter(None, own))
+    return (*notes_on_scenario(network), *filter(None, own))
 
 
 def redraw_note(redraws: int) -> str | None:

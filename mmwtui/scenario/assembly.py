@@ -109,7 +109,9 @@ def _restore_defaults(data: dict[str, Any]) -> None:
     for node in data["node"]:
         if isinstance(of_kind := data.get(node.get("kind")), dict):
             usual = (
-                {"chains": radio.get("chains")} | DEFAULT_HARDWARE.get(node["kind"], {}) | of_kind
+                {"chains": radio.get("chains"), "facing_deg": 0}
+                | DEFAULT_HARDWARE.get(node["kind"], {})
+                | of_kind
             )
             if isinstance(shape := usual.get("array"), list | tuple):
                 usual["array"] = "x".join(map(str, shape))

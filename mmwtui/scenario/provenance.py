@@ -14,9 +14,16 @@ class Survey(NamedTuple):
     y: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Provenance:
     notes: tuple[str, ...] = ()  # on what was guessed or left out
     surveys: Mapping[str, Survey] = field(default_factory=dict)  # by the node's name
     settings: Mapping[str, Any] = field(default_factory=dict)  # laid over the file so far
-    reload: Callable[[Mapping[str, Any]], Any] | None = field(default=None, compare=False)
+    reload: Callable[[Mapping[str, Any]], Any] | None = None  # with other settings
+
+    def __eq__(self, other: object) -> bool:
+        """Two scenarios that say the same are equal, however they were read."""
+        return isinstance(other, Provenance)
+
+    def __hash__(self) -> int:
+        return 0

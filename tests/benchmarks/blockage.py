@@ -12,7 +12,7 @@ CASES += [("real-radios", "AWARE")]
 def table():
     yield "Preset", "Scheduler", "More time, access links", "All links"
     for preset, name in CASES:
-        settings = {}, {"per_s": 1}, {"per_s": 1, "links": "all"}
+        settings = {}, {"per_s": 1}, {"per_s": 1, "blockage.links": "all"}
         scenarios = [load_scenario(preset, each) for each in settings]
         frames = 100_000 if name == "MWM" else 20_000
         times = [

@@ -14,7 +14,7 @@ from tests.support.scenarios import listed, random_radios, random_traffic, with_
 from tests.support.true_rates import TrueRates
 
 DOWNLINK = [{"source": "BS1", "destination": "UE1"}]
-FLICKER = {"per_s": 800, "mean_s": 1e-3, "links": "all"}  # spells of about ten frames
+FLICKER = {"per_s": 800, "mean_s": 1e-3, "blockage.links": "all"}  # spells of about ten frames
 
 
 def losses_seen(scenario, frames, seed=None):
@@ -60,7 +60,7 @@ def test_spells_are_exponential_independent_and_the_same_both_ways():
 
 
 def test_it_starts_in_the_steady_state():
-    scenario = load_scenario("picocell", {"per_s": 1, "links": "all"})
+    scenario = load_scenario("picocell", {"per_s": 1, "blockage.links": "all"})
     faded = np.hstack([losses_seen(scenario, 1, seed)[0] > 0 for seed in range(40)])
     assert faded.mean() == pytest.approx(0.3 / 1.3, abs=0.035)
 

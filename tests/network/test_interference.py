@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx
 import pytest
 
@@ -33,7 +35,8 @@ def test_a_saved_drop_gives_the_same_results(tmp_path, settings):
     save_network(build_network(scenario, 7), tmp_path / "drop.toml")
     frozen = load_scenario(tmp_path / "drop.toml")
     for name in ("SFPAC", "MFWPAC"):
-        assert Simulation(frozen, name).run(500) == Simulation(scenario, name, seed=7).run(500)
+        again, first = Simulation(frozen, name).run(500), Simulation(scenario, name, 7).run(500)
+        assert replace(again, notes=()) == replace(first, notes=())
 
 
 def test_graphml_holds_every_pair(tmp_path):

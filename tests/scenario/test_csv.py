@@ -61,7 +61,7 @@ def test_with_no_ues_the_relays_get_the_flows(tmp_path):
         (CLEAN.replace("80.5", "NaN"), "line 3, x: 'NaN' is not a number"),
         (CLEAN.replace("Phone", "Mast"), "line 4, name: .*taken"),
         (CLEAN.encode() + b"\xe9", "Save it as UTF-8"),
-        (CLEAN.replace("Café", "北京站").encode("gbk"), "Save it as UTF-8"),
+        (CLEAN.encode("cp1252").replace(b"\xe9", b"\x81"), "line 3: .*Save it as UTF-8"),
         (CLEAN.replace(",y", ",z"), "line 1: no column for y"),
         (CLEAN.replace(",bs", ",rn"), "no base station"),
         (CLEAN + "".join(f"n{k},ue,1,1\n" for k in range(2000)), "limit of 2,000"),

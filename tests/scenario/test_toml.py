@@ -48,7 +48,7 @@ def test_the_picocell_writes_out_the_defaults(tmp_path):
     ("content", "words"),
     [
         (TWO_NODES + UE2.replace("UE2", "UE1"), ["line 13", "'UE1' is taken", "Rename"]),
-        (TWO_NODES + '[[link]]\na = "BS1"\nb = "UE9"', ["line 14", "no node 'UE9'", "'UE1'"]),
+        (TWO_NODES + '[[link]]\na = "BS1"\nb = "UE9"', ["line 14", "no node 'UE9'", "BS1, UE1"]),
         (TWO_NODES + UE2 + '[[link]]\na = "UE1"\nb = "UE2"', ["line 17", "UE-UE", "relay"]),
         (TWO_NODES.replace("x = 10", "x = nan"), ["line 10", "finite"]),
         ("[radio]\nbandwidth_hz = -1", ["line 2", "bandwidth_hz", "-1"]),

@@ -14,6 +14,7 @@ from mmwtui.scenario.validate import validate
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
+INPUTS = DATA / "inputs"
 EXAMPLES = ROOT / "docs" / "examples"
 AWKWARD_NAMES = ["[/b]", "=1+1", "$x$", "駅前", "a\x1b[31mb", "rate [Mbps]"]
 

@@ -63,11 +63,27 @@ def _full_channels(network):
     channels = {}
     for pair in network.pairs:
         a, b = network.nodes.array[pair.a], network.nodes.array[pair.b]
-        by_row = draw_channel(network.scenario.radio, a, b, pair.channel_seed).matrix
-        whole = np.kron(np.ones((b[0], a[0])), by_row) / np.sqrt(a[0] * b[0])
-        whole *= 10 ** (-pair.path_loss_db / 20)
+        if pair.rays:
+            whole = sum(_ray_channel(network.nodes, pair, ray) for ray in pair.rays)
+        else:
+            by_row = draw_channel(network.scenario.radio, a, b, pair.channel_seed).matrix
+            whole = np.kron(np.ones((b[0], a[0])), by_row) / np.sqrt(a[0] * b[0])
+            whole *= 10 ** (-pair.path_loss_db / 20)
         channels[pair.b, pair.a], channels[pair.a, pair.b] = whole, whole.T
     return channels
+
+
+def _ray_channel(nodes, pair, ray):
+    def response(node, azimuth_deg, zenith_deg):
+        turn, zenith = np.radians([azimuth_deg - nodes.facing_deg[node], zenith_deg])
+        rows, columns = (np.arange(side) - (side - 1) / 2 for side in nodes.array[node])
+        halves = [
+            k * np.sin(zenith) * np.sin(turn) + r * np.cos(zenith) for r in rows for k in columns
+        ]
+        return np.exp(-1j * np.pi * np.array(halves))
+
+    amplitude = 10 ** (ray.gain_db / 20) * np.exp(1j * np.radians(ray.phase_deg))
+    return amplitude * np.outer(response(pair.b, *ray[4:6]), response(pair.a, *ray[2:4]))
 
 
 def _overlaps(beams, links):

@@ -31,7 +31,7 @@ _EAST_ASIAN = {
 }
 _SIGNS = "°º²×µ€–—‘’“”„«»…´§№±½·\u00a0"  # which any language may set beside a word
 _WORD = re.compile(f"[^\0-@\\[-`{{-\x7f{_SIGNS}]+")
-_ONLY_AT_THE_END = re.compile("[ìù].")
+_MISPLACED = re.compile("[ìù].|þ(?![aáeéiíoóuúyýæöjrv])")
 _MOST_WORDS = 2_000
 
 
@@ -53,7 +53,7 @@ def _judges() -> Iterator[tuple[str, Callable[[list[str]], bool]]]:
 
     def is_western(word: str) -> bool:
         is_sign = len(word) == 1 and not word.isalpha()
-        return is_sign or (spelt_in(_WESTERN)([word]) and not _ONLY_AT_THE_END.search(word))
+        return is_sign or (spelt_in(_WESTERN)([word]) and not _MISPLACED.search(word))
 
     yield "cp1252", lambda words: all(map(is_western, words))
     yield from ((page, spelt_in(alphabets)) for page, alphabets in _LATIN_PAGES.items())

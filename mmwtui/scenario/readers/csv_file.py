@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from mmwtui.errors import InputError
@@ -11,18 +12,24 @@ from mmwtui.scenario.readers.grids import Grid
 from mmwtui.scenario.readers.table import Row, as_cell
 
 _DELIMITERS = ",;\t|"
+_END = "\uffff"  # no character; it shows whether a quote was left open
 
 
 def csv_grids(text: str, path: Path) -> list[Grid]:
-    present = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
-    return [Grid(path, partial(_rows, text, delimiter, path), delimiter) for delimiter in present]
+    return [Grid(path, partial(_rows, text, mark, path), mark) for mark in _DELIMITERS]
 
 
 def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines = chain(io.StringIO(text), [_END])
+    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     try:
         for raw in reader:
+            if raw and raw[-1].endswith(_END):
+                if "\n" in raw[-1].removesuffix(_END).strip():
+                    raise csv.Error("a quote opens, and takes in all the lines below")
+                raw[-1] = raw[-1].removesuffix(_END)
             if any(cells := list(map(as_cell, raw))):
-                yield Row(f"line {reader.line_num}", cells)
+                yield Row(f"line {start}", cells)
+            start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}. Check its quotes.") from None
+        raise InputError(f"{path}, line {start}: {error}. Check its quotes.") from None

@@ -20,6 +20,7 @@ from mmwtui.scenario.readers.graphml import read_graphml
 from mmwtui.scenario.readers.grids import Grid, best_header, table_under
 from mmwtui.scenario.readers.headings import LINKS, SITES
 from mmwtui.scenario.readers.kml import read_kml
+from mmwtui.scenario.readers.link_table import table_of_links
 from mmwtui.scenario.readers.table import Plan
 from mmwtui.scenario.readers.terragraph import is_topology, read_topology
 from mmwtui.scenario.readers.workbook import workbook_grids
@@ -57,7 +58,7 @@ def read_plan(path: Path, draft: Draft, is_for_links: bool = False) -> Plan:
     grids = grids_of(content, path, draft)
     own = list(draft.sites.columns.values())
     if is_for_links:
-        return Plan(links=table_under(best_header(grids, LINKS, own)))
+        return Plan(links=table_of_links(grids, own))
     return _sheets_plan(grids, own, draft) if grids[0].name else _csv_plan(grids, own)
 
 

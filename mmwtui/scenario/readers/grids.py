@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mmwtui.errors import InputError
+from mmwtui.scenario.limits import MAX_COLUMNS
 from mmwtui.scenario.readers.headings import Vocabulary, read_heading
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text, check_size
 
@@ -47,13 +48,16 @@ def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str
             return 0, min(sum(cell != "" for cell in header.row.cells), 3), -header.position
         return min(len(header.keys), _ENOUGH_HEADINGS), 0, -header.position
 
-    headers = [
-        Header(grid, position, row, frozenset(filter(None, map(key_of, row.cells[:1000]))))
-        for grid in grids
-        for position, row in enumerate(islice(grid.rows(), _ROWS_ABOVE_HEADER))
-    ]
+    headers, errors = [], []
+    for grid in grids:
+        try:
+            for position, row in enumerate(islice(grid.rows(), _ROWS_ABOVE_HEADER)):
+                keys = frozenset(filter(None, map(key_of, row.cells[:MAX_COLUMNS])))
+                headers.append(Header(grid, position, row, keys))
+        except InputError as error:  # under a wrong delimiter, quotes may not pair up
+            errors.append(error)
     if not headers:
-        raise InputError(f"{grids[0].path}: no cell holds anything.")
+        raise errors[0] if errors else InputError(f"{grids[0].path}: no cell holds anything.")
     return max(headers, key=merit)
 
 

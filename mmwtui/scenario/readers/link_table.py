@@ -1,7 +1,8 @@
 """From a table to plain links."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 from mmwtui.common.text import counted, format_rate
@@ -9,15 +10,31 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.readers.columns import Columns
 from mmwtui.scenario.readers.containers import parse_json
 from mmwtui.scenario.readers.draft import Draft, Entry
+from mmwtui.scenario.readers.grids import Grid, Header, best_header, table_under
 from mmwtui.scenario.readers.headings import LINKS
 from mmwtui.scenario.readers.table import Row, Table, as_text
 from mmwtui.scenario.values import plain_name, plain_word
 
 ARROW = re.compile(r"<?-{1,2}>|→|↔")
 DEFAULT_WIRED_BPS = 1e10
+_ROWS_LOOKED_AT = 1_000
 _WIRES = ("wired", "wire", "ethernet", "fibre", "fiber", "cable", "copper")
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_OWN_STATES = ("listed", "traced", "wired")
 _NEEDS = "Links need columns a and b, or one of 'A --> B'. To point to one, set sites.columns.a."
+
+
+def table_of_links(grids: Sequence[Grid], own: Sequence[str]) -> Table:
+    """Under a header with both ends; or else where the first 'A --> B' stands."""
+    header = best_header(grids, LINKS, own)
+    for grid in grids if len(header.keys) < 2 else ():
+        rows = list(islice(grid.rows(), _ROWS_LOOKED_AT))
+        first = next((k for k, row in enumerate(rows) if ARROW.search(str(row.cells))), None)
+        if first is not None and len({len(row.cells) for row in rows[max(first - 1, 0) :]}) == 1:
+            header = Header(grid, max(first - 1, 0), rows[max(first - 1, 0)], frozenset())
+            if len(header.row.cells) > 1:
+                break
+    return table_under(header)
 
 
 def read_links(table: Table, draft: Draft) -> list[Entry]:
@@ -28,7 +45,11 @@ def read_links(table: Table, draft: Draft) -> list[Entry]:
     elif ARROW.search(table.header[arrows]):  # there is no header
         columns.rows = [Row(table.place, list(table.header)), *table.rows]
     columns.settle(("a", "b"))
-    _drop_unless(columns, "state", lambda row: _state(columns, row))
+    _drop_unless(
+        columns,
+        "state",
+        lambda row: _state(columns, row) or columns.text(row, "state") in _OWN_STATES,
+    )
     _drop_unless(columns, "medium", lambda row: plain_word(columns.text(row, "medium")) in _WIRES)
     columns.leave_out_totals([all(_ends(columns, row, arrows)) for row in columns.rows])
     if not columns.rows:

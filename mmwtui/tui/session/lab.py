@@ -11,7 +11,7 @@ from mmwtui.engine.core import Engine
 from mmwtui.engine.result import question_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
-from mmwtui.network.notes import scenario_notes
+from mmwtui.network.notes import notes_on_scenario
 from mmwtui.study.defaults import default_scheduler
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.session.track import Track, Yardstick
@@ -44,7 +44,7 @@ class Lab:
         self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
         self._steps_back = 0
         self._prepare()
-        if is_new and (notes := scenario_notes(network.scenario)):
+        if is_new and (notes := notes_on_scenario(network)):
             self._tell(f"Press 2 for {counted(len(notes), 'note')} on this scenario. {notes[0]}")
 
     def move_to(self, network: Network, keeps_v: bool) -> None:

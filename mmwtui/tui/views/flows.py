@@ -1,7 +1,7 @@
 """Each flow's rate against its optimum, with its mean delay and percentiles."""
 
 from mmwtui.common.text import counted, format_duration, format_short
-from mmwtui.network.notes import scenario_notes
+from mmwtui.network.notes import notes_on_scenario
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
@@ -55,7 +55,7 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         lines.append(Line(spans, Target("flow", index)))
         if index % 2 and inside.height > 1.5 * len(flows) + 6:  # by default, a UE's two flows
             lines.append(Line())
-    on_scenario = scenario_notes(network.scenario)
+    on_scenario = notes_on_scenario(network)
     lines[:0] = [line for note in on_scenario for line in paragraph(inside, note, "warning")]
     for note in reading.result.notes if reading.window_frames else ():
         lines += paragraph(inside, note, "dim") if note not in on_scenario else []
