@@ -8,6 +8,7 @@ import pytest
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.scenario.schema import LISTS, SECTIONS
+from mmwtui.scenario.sources import SOURCES
 from mmwtui.tui.keys import KEYS
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import run
@@ -72,6 +73,10 @@ def test_every_setting_and_key_is_described():
         name for table in (*SECTIONS.values(), *LISTS.values()) for name in table.model_fields
     }
     assert [name for name in fields if f"`{name}`" not in page_text("scenarios")] == []
+    reading = [name for table in SOURCES.values() for name in table.model_fields]
+    assert [
+        name for name in reading if not re.search(f"`{name}`|\n{name} =", page_text("networks"))
+    ] == []
     letters = [key.keys for key in KEYS if len(key.keys) == 1]
     assert [key for key in letters if f"`{key}`" not in page_text("screen")] == []
 

@@ -175,6 +175,8 @@ def test_faults_of_cells_values_and_references_come_together():
     "text",
     [
         f"{HEADER},,km,(km)\nGate,bs,0,0\nBarn,ue,0.1,0.02\n",
+        f"{HEADER}-,-,-,-\n{SITES}",
+        "name,kind,x（km）,y（m）\nGate,bs,0,0\nBarn,ue,０．１,２０\n",
         f"{HEADER}{SITES}Total,,100,20\n",
         f"{HEADER}{SITES},,,\nSum: 2 sites,,,\n",
         f"Here it is:\n```csv\n{HEADER}{SITES}```\nAnything else?\n",
@@ -182,10 +184,16 @@ def test_faults_of_cells_values_and_references_come_together():
         "| Gate | bs | 0 | 0 |\n| Barn | ue | 100 | 20 |",
         f"{HEADER}Gate,bs,0 m,0\nBarn,ue,0.1 km,20m\n",
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_units_totals_and_fences_are_read(text):
     assert written(text)[0].pairs[0].distance_m == pytest.approx(math.hypot(100, 20))
+
+
+@pytest.mark.parametrize("name", ["mesh.json", "plan.kml"])
+def test_any_format_may_come_in_its_fence(name):
+    fenced = f"```{name[-4:].strip('.')}\n{(INPUTS / name).read_text()}```\n"
+    assert written(fenced, name)[0].pairs == opened(name)[0].pairs
 
 
 def test_toml_in_its_fence_keeps_its_line_numbers():

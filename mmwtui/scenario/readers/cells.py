@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from mmwtui.scenario.readers.table import Cell
+from mmwtui.scenario.readers.table import FULL_WIDTH, Cell
 from mmwtui.scenario.units import converted, is_unit_for
 
 DEGREE_LIMITS = {"lat": 90, "lon": 180}
@@ -34,9 +34,9 @@ def number_in(cell: Cell, key: str, unit: str, marks: set[str]) -> float:
     if len(str(cell)) > _LONGEST_NUMBER:
         raise ValueError(f"{str(cell)[:20]!r}... is too long to be a number.")
     value = _parsed(cell, key, unit, marks) if isinstance(cell, str) else converted(key, cell, unit)
-    if not abs(value) <= (limit := DEGREE_LIMITS.get(key, math.inf)):
-        if limit == math.inf:
-            raise ValueError(f"{cell!r} is not a number.")
+    if not math.isfinite(value):
+        raise ValueError(f"{cell!r} is not a finite number.")
+    if abs(value) > (limit := DEGREE_LIMITS.get(key, math.inf)):
         raise ValueError(
             f"{cell!r} is not within ±{limit} degrees. "
             "Check that the columns are not swapped; positions in metres go under x and y."
@@ -45,7 +45,7 @@ def number_in(cell: Cell, key: str, unit: str, marks: set[str]) -> float:
 
 
 def _parsed(cell: str, key: str, unit: str, marks: set[str]) -> float:
-    digits = cell.replace("−", "-").removeprefix("'").removesuffix("°")
+    digits = cell.translate(FULL_WIDTH).replace("−", "-").removeprefix("'").removesuffix("°")
     if (own := _WITH_UNIT.fullmatch(digits)) and is_unit_for(key, own[2]):
         digits, unit = own[1], own[2]
     if key in DEGREE_LIMITS and (angle := _ANGLE.fullmatch(digits)) and any(angle.group(1, 4, 6)):

@@ -27,18 +27,27 @@ from mmwtui.scenario.readers.workbook import workbook_grids
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 KNOWN = "mmwtui reads TOML, CSV, .xlsx, KML, KMZ, GraphML, Terragraph topologies and Q-D traces."
+_FIRST_SIGN = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*+(?:```\w*+\s*+)?(.)")
 _DECLARATION = re.compile(r"""\A\s*<\?xml[^>]*?(?:encoding=["']([\w.-]+)["'][^>]*)?\?>""")
 
 
 def is_network_file(path: Path, head: bytes) -> bool:
     """Rather than TOML, which any other name may hold."""
     is_table = path.suffix.lower() in TABLE_SUFFIXES
-    return is_table or head.startswith(ZIP_MARK) or first_sign(head) in ("<", "{")
+    is_markup = first_sign(head) == "<" or _is_json(path, head)
+    return is_table or head.startswith(ZIP_MARK) or is_markup
+
+
+def _is_json(path: Path, head: bytes) -> bool:
+    """With a comment or a list on top, it is still no TOML."""
+    is_named_so = path.suffix.lower() == ".json" and not re.search(rb"(?m)^[\w.]+ *=", head)
+    return first_sign(head) == "{" or (is_named_so and b"{" in head)
 
 
 def first_sign(head: bytes) -> str:
-    """Past any byte-order mark, in any Unicode encoding."""
-    return head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1].decode("latin-1")
+    """Past any byte-order mark or Markdown fence, in any Unicode encoding."""
+    found = _FIRST_SIGN.match(head[:4096].replace(b"\0", b""))
+    return found[1].decode("latin-1") if found else ""
 
 
 def read_plan(path: Path, draft: Draft, is_for_links: bool = False) -> Plan:
@@ -49,9 +58,9 @@ def read_plan(path: Path, draft: Draft, is_for_links: bool = False) -> Plan:
             if others:
                 draft.note(path, f"read {main}, and left out {name_list(others)}.")
             return _xml_plan(maps[main], path, draft)
-    elif path.suffix.lower() not in TABLE_SUFFIXES and first_sign(content[:4096]) == "<":
+    elif path.suffix.lower() not in TABLE_SUFFIXES and first_sign(content) == "<":
         return _xml_plan(content, path, draft)
-    elif path.suffix.lower() not in TABLE_SUFFIXES and first_sign(content[:4096]) == "{":
+    elif path.suffix.lower() not in TABLE_SUFFIXES and _is_json(path, content):
         if is_topology(data := parse_json(text_of(content, path, draft), str(path))):
             return read_topology(data, path, draft)
         raise InputError(f"{path}: unknown format: JSON, but with no sites and nodes. {KNOWN}")

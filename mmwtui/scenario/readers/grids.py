@@ -14,7 +14,7 @@ from mmwtui.scenario.readers.table import Cell, Row, Table, as_text, check_size
 
 _ROWS_ABOVE_HEADER = 50
 _ENOUGH_HEADINGS = 4
-_RULE = re.compile(r":?[-=]{2,}:?")  # under a Markdown table's header
+_RULE = re.compile(r":?[-=–—]+:?")  # under a Markdown table's header, or for no unit
 
 
 class Grid(NamedTuple):

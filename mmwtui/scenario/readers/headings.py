@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mmwtui.scenario.readers.table import FULL_WIDTH
 from mmwtui.scenario.units import is_unit_for, unit_of
 
 _LONGEST_HEADING = 100
@@ -98,7 +99,7 @@ def plain_words(heading: str) -> str:
 def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
     if not 0 < len(heading) <= _LONGEST_HEADING or not re.search(r"[^\W\d]", heading):
         return None
-    words = plain_words(heading)
+    words = plain_words(heading := heading.translate(FULL_WIDTH))
     for is_guess, spellings in enumerate((vocabulary.plain, vocabulary.loose)):
         for key in spellings:
             for rank, spelling in enumerate(spellings[key], start=100 * is_guess):

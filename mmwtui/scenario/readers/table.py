@@ -9,6 +9,8 @@ from mmwtui.scenario.limits import MAX_CELLS, MAX_COLUMNS
 
 Cell = str | float  # a number only where the format tells it from text; an int stays an int
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # for str.translate
+
 
 class Row(NamedTuple):
     place: str  # 'line 3'

@@ -7,6 +7,7 @@ from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.draft import Draft
 from mmwtui.scenario.readers.table import Plan, as_cell, as_text, table_of
+from mmwtui.scenario.references import Spellings
 
 _CLIENT, _ETHERNET = ("1", "cn"), ("2", "ethernet")
 _Record = dict[str, Any]
@@ -20,14 +21,15 @@ def read_topology(data: _Record, path: Path, draft: Draft) -> Plan:
     """`is_alive` is false in a file at rest, and `altitude` is over the sea: neither is read."""
     sites, radios, links = (_records(data, key, path) for key in ("sites", "nodes", "links"))
     at_site: dict[str, list[_Record]] = {_text(site, "name"): [] for site in sites}
-    site_of = {}
+    site_of, spellings = {}, Spellings(at_site)
     for radio in radios:
         name, site = _text(radio, "name"), _text(radio, "site_name")
+        site = spellings.get(site) or site
         if site in at_site:
             at_site[site].append(radio)
         else:
             draft.faults.append(f"{path}, node {name!r}: there is no site {site!r}.")
-        site_of[name] = site
+        site_of[name] = site if site in at_site else None
     if unused := [name for name, own in at_site.items() if not own]:
         draft.note(
             path, f"left out {counted(len(unused), 'site')} with no radio: {name_list(unused)}."
@@ -73,7 +75,7 @@ def _site(site: _Record, radios: list[_Record]) -> _Record:
 
 
 def _hop(
-    number: int, link: _Record, site_of: dict[str, str], path: Path, draft: Draft
+    number: int, link: _Record, site_of: dict[str, str | None], path: Path, draft: Draft
 ) -> tuple[str, _Record] | None:
     """None for a link within a site."""
     place, ends = f"link {number}", [_text(link, key) for key in ("a_node_name", "z_node_name")]
@@ -82,4 +84,4 @@ def _hop(
         return None
     a, b = (site_of[end] for end in ends)
     medium = {"medium": "wired"} if _text(link, "link_type").lower() in _ETHERNET else {}
-    return None if a == b else (place, {"a": a, "b": b} | medium)
+    return None if a == b or None in (a, b) else (place, {"a": a, "b": b} | medium)
