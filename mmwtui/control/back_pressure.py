@@ -84,9 +84,11 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
     air, traffic, bits = world.air, world.traffic, world.queues.bits
     for link in air.active[: air.active_count[0]]:
         air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
-        # A wire far faster than the radios would throw whole queues to and fro.
-        most_bits = max(air.pressure[link] / 2, 2 * traffic.max_bits)
-        air.sent_bits[link] = min(air.capacity_bits[link], most_bits)
+        air.sent_bits[link] = air.capacity_bits[link]
+    for wire in air.active[air.active_count[1] : air.active_count[0]]:
+        # It only levels its two queues, or a fast one would throw them to and fro.
+        least_bits = traffic.max_bits * (bits[slopes.graph.rx[wire], air.flow[wire]] == 0)
+        air.sent_bits[wire] = min(air.sent_bits[wire], max(air.pressure[wire] / 2, least_bits))
     for flow in range(len(knee_bits)):
         first, end = signed(traffic.first[flow]), signed(traffic.first[flow + 1])
         chosen, shortest = first, bits[traffic.node[first], flow]

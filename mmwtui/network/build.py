@@ -7,7 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
-from mmwtui.errors import InputError
+from mmwtui.errors import LINE_BREAK, InputError
 from mmwtui.network.layout import list_flows, place_nodes
 from mmwtui.network.model import Flow, Ints, Links, Network, Nodes, Pair, thermal_noise_dbm
 from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs, wired_pairs
@@ -65,7 +65,8 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
             "Lower cell.radius_m or cell.relay_distance_m, add relays, or set cell.redraw=false "
             "to keep the first drop and see its outage."
         )
-    raise InputError(f"{scenario.name}: no flow has a path. {_why_no_path(scenario, nodes)}")
+    problem = f"{scenario.name}: no flow has a path. {_why_no_path(scenario, nodes)}"
+    raise InputError(LINE_BREAK.join([problem, *scenario._provenance.notes]))
 
 
 def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
@@ -90,6 +91,8 @@ def _check_tree(scenario: Scenario, nodes: Nodes, flows: tuple[Flow, ...], links
 
 
 def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
+    if any(link.rays for link in scenario.link):
+        return "No rays join a source to its destination, so all are in outage."
     if not all(link.wired_bps for link in scenario.link):
         return "The listed links join no source to its destination. Add a [[link]] that does."
     a, b = linkable_pairs(nodes)

@@ -22,6 +22,9 @@ def save_network(network: Network, path: Path) -> list[str]:
     """Each format opens again as the same network. Returns any notes on the file."""
     if (suffix := path.suffix.lower()) not in _WRITERS:
         raise InputError(f"{path}: end the name in .toml, .graphml or .kml.")
+    source = network.scenario._provenance.path
+    if suffix != ".toml" and source and path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"{path}: saving over it would lose what was not read. Use another name.")
     write_atomically(path, content := _WRITERS[suffix](network))
     notes = []
     if suffix == ".kml" and not network.scenario._provenance.surveys:

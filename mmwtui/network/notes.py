@@ -7,7 +7,7 @@ import numpy as np
 from mmwtui.common.text import counted, name_list, spoken_list
 from mmwtui.network.model import Network
 from mmwtui.scenario.doubts import doubtful_values
-from mmwtui.scenario.idle import idle_settings
+from mmwtui.scenario.idle import idle_settings, was_set
 from mmwtui.scenario.schema import Scenario
 
 REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
@@ -16,7 +16,7 @@ _FARTHEST_HOP_M = 20_000
 
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
-    links = _spare_links(scenario), _unsurveyed_links(scenario)
+    links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
     settings = *doubtful_values(scenario), *idle_settings(scenario)
     return (*scenario._provenance.notes, *filter(None, links), *settings)
 
@@ -54,6 +54,15 @@ def _unsurveyed_links(scenario: Scenario) -> str | None:
         return (
             f"{counted(drawn, 'listed link')} with no state may be drawn as obstructed. "
             'If they were surveyed, set radio.listed_links = "los".'
+        )
+    return None
+
+
+def _retuned_rays(scenario: Scenario) -> str | None:
+    if was_set(scenario, "carrier_hz") and any(link.rays for link in scenario.link):
+        return (
+            "radio.carrier_hz turns only the phases of rays with a delay. Their losses stay those "
+            "of the carrier that was traced."
         )
     return None
 

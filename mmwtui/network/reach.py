@@ -36,8 +36,8 @@ def network_note(network: Network, reachable: Bools) -> str | None:
     """Sentences on a doubtful layout, the nodes with no link and the flows with no path."""
     lone = sorted(set(range(len(network.nodes))) - set(network.links.tx.tolist()))
     parts = []
-    if 0 < np.hypot(np.ptp(network.nodes.x_m), np.ptp(network.nodes.y_m)) < 1:
-        parts.append("All nodes stand within 1 m. If x and y are degrees, head them lon and lat.")
+    if 0 < np.hypot(np.ptp(network.nodes.x_m), np.ptp(network.nodes.y_m)) < 3:
+        parts.append("All nodes stand within 3 m. x and y are metres; head degrees lon and lat.")
     if lone:
         link = "link of the tree" if network.scenario.traffic.routes == "tree" else "link"
         parts.append(f"No {link} reaches {name_list(network.nodes.names[n] for n in lone)}.")

@@ -24,6 +24,7 @@ from mmwtui.scenario.tables import DEFAULT_HARDWARE
 from mmwtui.scenario.tracing import has_time_steps, take_rays
 
 _LAYOUT = ("cell", "node")
+_NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a wire of no rate"}
 _HEAD_BYTES = 4096
 
 
@@ -35,6 +36,8 @@ def assemble(path: Path, settings: Mapping[Place, Any]) -> Draft:
     source, plan = Path(draft.sites.file or path), None
     if ("sites", "file") in settings:
         draft.data = {k: value for k, value in draft.data.items() if k not in (*_LAYOUT, "link")}
+    if ("sites", "links") in settings and "node" in draft.data:
+        draft.data.pop("link", None)
     if draft.sites.file:
         for key in [key for key in _LAYOUT if key in draft.data]:
             raise InputError(f"{draft.locate((key,))}: sites.file gives the nodes. Keep only one.")
@@ -48,6 +51,9 @@ def assemble(path: Path, settings: Mapping[Place, Any]) -> Draft:
         _restore_defaults(draft.data)
     if rays:
         take_rays(rays, draft)
+    for key, needs in _NEEDS.items():
+        if getattr(draft.sites, key) and key not in draft.used:
+            draft.notes.append(f"sites.{key} has no effect without {needs}.")
     return draft
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mmwtui.common.text import spoken_list
+from mmwtui.scenario.readers.toml_file import plain_key
 from mmwtui.scenario.schema import SECTIONS, Scenario
 from mmwtui.scenario.tables import DEFAULT_HARDWARE, Cell, Hardware
 
@@ -21,6 +22,11 @@ def idle_settings(scenario: Scenario) -> list[str]:
             names = names.replace("a ", "A ", 1) if names.startswith("a ") else names
             notes.append(f"{names} {'has' if len(idle) == 1 else 'have'} no effect {cause}.")
     return notes
+
+
+def was_set(scenario: Scenario, key: str) -> bool:
+    """Over the file."""
+    return any(plain_key(given).endswith(key) for given in scenario._provenance.settings)
 
 
 def _spoken(key: str) -> str:
@@ -67,17 +73,16 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
     if not any(link.rays for link in links):
         yield ["node.facing_deg"], "without [rays]"
     if not links:
-        yield ["radio.listed_links"], "where no link is listed"
+        yield (
+            ["radio.listed_links"] * was_set(scenario, "listed_links"),
+            "where no radio link is listed",
+        )
         return
     is_traced = any(link.rays for link in links)
     given = "rays" if is_traced else "gain_db" if links[0].gain_db is not None else "path_loss_db"
     cause, idle = f"while the links have their own {given}", []
     if not any(link.has_drawn_loss for link in links):
-        # A trace's own file states its carrier, which sets the rays' phases.
-        was_set = any(key.lower().endswith("carrier_hz") for key in scenario._provenance.settings)
-        idle += ["radio.carrier_hz"] * (not is_traced)
-        if is_traced and was_set:
-            yield ["radio.carrier_hz"], "on the loss of rays, which were traced at one carrier"
+        idle += ["radio.carrier_hz"] * (not is_traced)  # a trace's own file states its carrier
         idle += ["radio.path_loss", "radio.rain_mm_per_h", *_everyones("height_m")]
         idle += _all_of("three_state") + _all_of("umi")
     if not any(link.has_drawn_channel for link in links):

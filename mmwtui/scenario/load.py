@@ -36,7 +36,9 @@ def load_scenario(
     if draft.faults:
         raise listed(draft.faults)
     reload = partial(load_scenario, path.absolute())
-    scenario._provenance = Provenance(tuple(draft.notes), draft.surveys, for_files, reload)
+    scenario._provenance = Provenance(
+        tuple(draft.notes), draft.surveys, for_files, path.absolute(), reload
+    )
     return with_settings(scenario, {k: v for k, v in settings.items() if k not in for_files})
 
 

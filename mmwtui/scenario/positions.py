@@ -25,6 +25,9 @@ def lay_flat(sites: list[Entry], source: Path, draft: Draft) -> None:
     spots = [_take_degrees(site, draft) for site in sites]
     flat = [flattened(spot, spots[0]) for spot in spots]
     given = [_given_metres(site.values) for site in sites]
+    if all(given) and len(set(spots)) < len(set(given)):
+        draft.note(source, "the degrees put separate sites on one spot, so x and y are used.")
+        return
     clash = _first_clash([g or (0, 0) for g in given], flat) if all(given) else None
     if clash and not draft.faults:
         (one, other), given_m, true_m = clash

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -19,6 +20,7 @@ class Provenance:
     notes: tuple[str, ...] = ()  # on what was guessed or left out
     surveys: Mapping[str, Survey] = field(default_factory=dict)  # by the node's name
     settings: Mapping[str, Any] = field(default_factory=dict)  # laid over the file so far
+    path: Path | None = None
     reload: Callable[[Mapping[str, Any]], Any] | None = None  # with other settings
 
     def __eq__(self, other: object) -> bool:

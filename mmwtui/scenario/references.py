@@ -7,6 +7,7 @@ from mmwtui.errors import suggest
 from mmwtui.scenario.entries import Event, Flow, Link
 from mmwtui.scenario.faults import MOST_LISTED, Fault, Place
 from mmwtui.scenario.tables import Table
+from mmwtui.scenario.values import KINDS
 
 _Entry = TypeVar("_Entry", bound=Table)
 _ALONE = ("wired_bps", "rays", "gain_db")  # each leaves nothing to draw
@@ -88,7 +89,7 @@ class References:
         place = ("link", number)
         a, b = self._find([(link.a, (*place, "a")), (link.b, (*place, "b"))])
         link = link.model_copy(update={"a": a, "b": b})
-        self._check_linkable(a, b, place, ("bs", "rn", "ue") if link.wired_bps else ("bs", "rn"))
+        self._check_linkable(a, b, place, KINDS if link.wired_bps else ("bs", "rn"))
         given = list(link.model_dump(exclude={"a", "b"}, exclude_none=True))
         if len(given) > 1 and (alone := [key for key in _ALONE if key in given]):
             others = ", ".join(key for key in given if key != alone[0])
@@ -133,7 +134,7 @@ class References:
         a, b = self._find([(name, place) for name in ends])
         listed = self._links.get(frozenset((a, b)))
         is_wired = bool(listed and listed[1].wired_bps)
-        self._check_linkable(a, b, place, ("rn", "ue") if is_wired else ("rn",))
+        self._check_linkable(a, b, place, KINDS if is_wired else ("rn",))
         if self._lists_all_links and not listed:
             raise Fault(place, f"{a!r} and {b!r} have no link. Name a listed [[link]].")
         if event.fade and is_wired:

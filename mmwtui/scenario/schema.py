@@ -63,14 +63,14 @@ class Scenario(Table):
         return bool(self.cell and self.cell.paired)
 
     def used_links(self) -> list[Link]:
-        """The listed ones: each pair once, and none between two base stations."""
+        """The listed ones: each pair once, and no radio between two base stations."""
         if not self.link:
             return []
         stations = {name for name, kind in self.roster() if kind == "bs"}
         first: dict[frozenset[str], Link] = {}
         for link in self.link:
             first.setdefault(frozenset((link.a, link.b)), link)
-        return [link for ends, link in first.items() if not ends <= stations]
+        return [link for ends, link in first.items() if link.wired_bps or not ends <= stations]
 
     def hardware(self, kind: str) -> dict[str, Any]:
         """What a node of this kind has by default. Chains are there only if the kind sets them."""

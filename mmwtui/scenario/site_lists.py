@@ -34,7 +34,9 @@ def take_sites(plan: Plan | None, source: Path, draft: Draft) -> None:
         sites = read_sites(plan.sites, draft, has_links=linking.links is not None)
     lay_flat(sites, source, draft)
     drawn = joined_sites(linking.lines, links_path, draft) if linking.lines else None
-    links = [link for table in (linking.links, drawn) if table for link in read_links(table, draft)]
+    draft.names = list(map(name_of, sites))
+    tables = filter(None, (linking.links, drawn))
+    links = [link for table in tables for link in read_links(table, draft.names, draft)]
     if not sites:
         if links or draft.sites.model_fields_set - {"encoding"}:
             raise InputError(f"{draft.path}: [sites] has no sites to act on. Set sites.file.")
@@ -47,29 +49,44 @@ def take_sites(plan: Plan | None, source: Path, draft: Draft) -> None:
     _give_kinds(kept, source, draft, is_guessing=plan is not None)
     if plan or kept is not sites:
         draft.take("node", kept, plan.sites.where() if plan and plan.sites else str(source))
-    if links:
-        fitted = fitted_links(links, kept, links_path, draft, gone=_names(sites) - _names(kept))
-        draft.take("link", _with_listed(fitted, draft), str(links_path))
-        if isinstance(radio := draft.data.setdefault("radio", {}), dict):
-            radio.setdefault("listed_links", "los")
+    draft.gone = set(draft.names) - set(map(name_of, kept))
+    if links or (draft.gone and draft.entries("link")):
+        _take_links(links, kept, links_path, draft)
 
 
-def fitted_links(
-    links: list[Entry], sites: list[Entry], source: Path, draft: Draft, gone: set[str]
-) -> list[Entry]:
+def _take_links(links: list[Entry], sites: list[Entry], source: Path, draft: Draft) -> None:
+    """A [[link]] of the scenario replaces the file's between the same two sites."""
+    listed = draft.entries("link")
+    if draft.data.get("link") and not listed:
+        raise InputError(f"{draft.locate(('link',))}: write each one under [[link]].")
+    spellings = Spellings(draft.names)
+    replaced = {ends_of(link, spellings) for link in listed}
+    kept = [link for link in listed if not ends_of(link, spellings) & draft.gone]
+    fitted = fitted_links(links, sites, source, draft)
+    kept += [link for link in fitted if ends_of(link, spellings) not in replaced]
+    draft.take("link", kept, str(source))
+    if has_radios(listed + links) and not has_radios(kept):
+        raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
+    if has_radios(links) and isinstance(radio := draft.data.setdefault("radio", {}), dict):
+        radio.setdefault("listed_links", "los")
+    if links and not has_radios(kept):
+        draft.note(source, "it lists only wires, so the radio links are drawn at random.")
+
+
+def fitted_links(links: list[Entry], sites: list[Entry], source: Path, draft: Draft) -> list[Entry]:
     """In the order of their sites, so that the same links get the same draws from any file.
 
-    Those to a site that is `gone`, or by radio between two UEs, are left out.
+    Those to a site that is gone, or by radio between two UEs, are left out.
     """
     kinds = {name_of(site): plain_word(site.values.get("kind")) for site in sites}
-    order, spellings = {name: k for k, name in enumerate(kinds)}, Spellings([*kinds, *gone])
+    order, spellings = {name: k for k, name in enumerate(kinds)}, Spellings(draft.names)
     fitted: dict[str, tuple[list[int], Entry]] = {}
     between_ues = {}
     for link in links:
         a, b = (spellings.get(link.values[end]) or link.values[end] for end in "ab")
         if kinds.get(a) == kinds.get(b) == "ue" and a != b and "wired_bps" not in link.values:
             between_ues[frozenset((a, b))] = f"{a}-{b}"
-        elif not {a, b} & gone:
+        elif not {a, b} & draft.gone:
             if order.get(a, -1) > order.get(b, len(order)) and "rays" not in link.values:
                 a, b = b, a
             values = link.values | {"a": a, "b": b}
@@ -81,8 +98,6 @@ def fitted_links(
             f"left out {counted(len(between_ues), 'link')} between two UEs, which the model does "
             f"not have: {name_list(between_ues.values(), most=3)}.",
         )
-    if all("wired_bps" in link.values for _, link in fitted.values()) and (between_ues or gone):
-        raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
     return [link for _, link in sorted(fitted.values(), key=lambda placed: placed[0])]
 
 
@@ -90,21 +105,13 @@ def name_of(site: Entry) -> str:
     return str(plain_name(site.values.get("name")))
 
 
-def _names(sites: list[Entry]) -> set[str]:
-    return set(map(name_of, sites))
+def ends_of(link: Entry, spellings: Spellings) -> frozenset[str]:
+    names = (str(plain_name(link.values.get(end))) for end in "ab")
+    return frozenset(spellings.get(name) or name for name in names)
 
 
-def _with_listed(links: list[Entry], draft: Draft) -> list[Entry]:
-    """A [[link]] of the scenario replaces the file's between the same two sites."""
-
-    def ends(link: Entry) -> frozenset[str]:
-        return frozenset(str(plain_name(link.values.get(end))) for end in "ab")
-
-    listed = draft.entries("link")
-    if draft.data.get("link") and not listed:
-        raise InputError(f"{draft.locate(('link',))}: write each one under [[link]].")
-    replaced = set(map(ends, listed))
-    return listed + [link for link in links if ends(link) not in replaced]
+def has_radios(links: list[Entry]) -> bool:
+    return any("wired_bps" not in link.values for link in links)
 
 
 def _find(name: str, sites: list[Entry], key: str) -> Entry:

@@ -1,5 +1,6 @@
 """Links from a file of rays."""
 
+from functools import partial
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -14,11 +15,10 @@ from mmwtui.scenario.readers.formats import first_sign
 from mmwtui.scenario.readers.qd_trace import read_trace
 from mmwtui.scenario.readers.ray_table import Traced, read_ray_table
 from mmwtui.scenario.references import Spellings
-from mmwtui.scenario.site_lists import fitted_links, name_of
+from mmwtui.scenario.site_lists import ends_of, fitted_links, has_radios
 from mmwtui.scenario.sources import Rays
-from mmwtui.scenario.values import plain_name
 
-_SAME_RAY_DB = 0.5
+_SAME_RAY_DEG = 1.0
 
 
 def has_time_steps(rays: Rays) -> bool:
@@ -31,18 +31,17 @@ def take_rays(rays: Rays, draft: Draft) -> None:
     path, sites = Path(rays.file), draft.entries("node")
     if not sites:
         raise InputError(f"{draft.path}: [rays] needs its nodes. List them, or set sites.file.")
-    names = list(map(name_of, sites))
     if has_time_steps(rays):
-        traced = read_trace(path, rays.step, names, draft)
+        traced = read_trace(path, rays.step, draft.names, draft)
     elif rays.step:
         raise InputError(f"setting rays.step: {path} is a table, and has no time steps.")
     else:
         traced = read_ray_table(path, draft)
-    spellings = Spellings(names)
+    spellings = Spellings(draft.names)
     links = _links(_sound(traced, draft), spellings, path, draft)
     if not links and not draft.faults:
         raise InputError(f"{path}: it holds no ray{f' at step {rays.step}' * bool(rays.step)}.")
-    links = _among_listed(fitted_links(links, sites, path, draft, set()), spellings, path, draft)
+    links = _among_listed(fitted_links(links, sites, path, draft), spellings, path, draft)
     draft.take("link", links, str(path))
 
 
@@ -71,7 +70,7 @@ def _links(traced: list[Traced], spellings: Spellings, path: Path, draft: Draft)
         onward, back = ways.pop((a, b)), ways.pop((b, a), [])
         rays = [each.ray for each in onward]
         # The channel is reciprocal, and the same rays twice would add 6 dB.
-        if back and abs(max(rays).gain_db - max(e.ray for e in back).gain_db) < _SAME_RAY_DB:
+        if back and _is_among(max(each.ray for each in back).reversed(), rays):
             repeated.append(f"{a}-{b}")
         else:
             rays += [each.ray.reversed() for each in back]
@@ -81,15 +80,20 @@ def _links(traced: list[Traced], spellings: Spellings, path: Path, draft: Draft)
     return links
 
 
+def _is_among(ray: Ray, rays: list[Ray]) -> bool:
+    """By its four angles."""
+    turns = (zip(ray[2:6], other[2:6], strict=True) for other in rays)
+    return any(all(abs((a - b + 180) % 360 - 180) < _SAME_RAY_DEG for a, b in t) for t in turns)
+
+
 def _among_listed(
     traced: list[Entry], spellings: Spellings, path: Path, draft: Draft
 ) -> list[Entry]:
-    def ends(link: Entry) -> frozenset[str]:
-        names = (str(plain_name(link.values.get(end))) for end in "ab")
-        return frozenset(spellings.get(name) or name for name in names)
-
+    ends = partial(ends_of, spellings=spellings)
     listed, by_ends = draft.entries("link"), {ends(link): link for link in traced}
-    if all("wired_bps" in link.values for link in listed):
+    if not has_radios(listed):
+        if not traced and not draft.faults:
+            raise InputError(f"{path}: none of its links is left. Keep more sites, or relays.")
         wired = set(map(ends, listed))
         return listed + [link for link in traced if ends(link) not in wired]
     links, rayless = [], []
@@ -103,6 +107,9 @@ def _among_listed(
     if rayless:
         count = counted(len(rayless), "listed link")
         draft.note(path, f"left out {count} with no ray: {name_list(rayless, most=3)}.")
-    if all("wired_bps" in link.values for link in links):
+    if own := [link for link in links if has_radios([link]) and "rays" not in link.values]:
+        count = counted(len(own), "listed link")
+        draft.note(path, f"not used for {count} with a loss or a gain of its own.")
+    if not has_radios(links):
         raise InputError(f"{path}: none of the listed links has a ray. List others, or none.")
     return links

@@ -31,6 +31,7 @@ _SYNONYMS = {
     "distribution-node": "rn",
     "client-node": "ue",
     "client": "ue",
+    "customer": "ue",
     "cpe": "ue",
     "gateway": "bs",
     "donor": "bs",  # IAB's

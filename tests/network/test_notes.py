@@ -35,7 +35,6 @@ def test_no_preset_has_a_note(name):
         (ONE_HOP, "rn.power_dbm=10", "no relay"),
         (ONE_HOP, "traffic.rate_bps=1e6", "each flow has its own"),
         (ONE_HOP, "traffic.v_factor=1", "fixed rate"),
-        (DATA / "rays.toml", "radio.carrier_hz=28.1e9", "traced at one carrier"),
         (DATA / "rays.toml", "radio.mean_clusters=3", "rays"),
         (INPUTS / "hardware-headings.csv", "bs.power_dbm=10", "has its own"),
         ("picocell", "bs.height_m=25", '"umi"'),
@@ -44,7 +43,7 @@ def test_no_preset_has_a_note(name):
         ("picocell", "cell.spacing_m=100", "one cell"),
         ("picocell", "radio.precoding=hybrid", "interference is off"),
         ("picocell", "blockage.loss_db=9", "per_s is 0"),
-        ("picocell", "radio.listed_links=los", "no link is listed"),
+        ("picocell", "radio.listed_links=los", "no radio link is listed"),
     ],
 )
 def test_a_setting_with_no_effect_is_named_with_its_cause(source, setting, cause):
@@ -54,6 +53,10 @@ def test_a_setting_with_no_effect_is_named_with_its_cause(source, setting, cause
     with_it, without = build_network(scenario), build_network(load_scenario(source))
     assert np.array_equal(with_it.links.snr_db, without.links.snr_db)
     assert with_it.flows == without.flows
+
+
+def test_another_carrier_is_said_to_leave_the_losses_of_rays():
+    assert "losses stay" in scenario_notes(typed(DATA / "rays.toml", "carrier_hz=73GHz"))[0]
 
 
 def test_settings_that_have_an_effect_get_no_note():

@@ -42,7 +42,8 @@ def test_the_gains_are_those_of_an_independent_implementation():
 def test_a_row_may_run_either_way_and_a_pair_traced_both_ways_counts_once():
     expected = pytest.approx(gains(load_scenario(RAYS)))
     assert gains(from_rows([ROWS[0], *map(turned, ROWS[1:3]), *ROWS[3:]])) == expected
-    twice = from_rows([*ROWS, *map(turned, ROWS[1:])])
+    weaker = ([*row[:2], str(float(row[2]) - 2), *row[3:]] for row in ROWS[1:])
+    twice = from_rows([*ROWS, *map(turned, weaker)])
     assert gains(twice) == expected and "both ways" in network_notes(build_network(twice))[0]
 
 

@@ -39,6 +39,18 @@ def test_every_control_reaches_the_slowest_hop(name, wired_bps):
     assert result.sum_rate_bps == pytest.approx(best, rel=0.01)
 
 
+def test_a_fast_wire_carries_little_backwards():
+    links = Simulation(pole(**{"link.2.wired_bps": 1e13}), "MBP").run(2000).links
+    assert links[5].rate_bps < 0.1 * links[4].rate_bps
+
+
+def test_a_wire_may_join_two_base_stations():
+    scenario = pole(
+        **{"node.Mill west.kind": "bs", "node.Mill east.kind": "bs", "flow.1.source": "Mill west"}
+    )
+    assert solve_capacity(scenario).sum_rate_bps > 4.7e9
+
+
 def test_a_wire_takes_no_power_and_sets_neither_cmax_nor_a_degree():
     network = build_network(pole(**{"link.2.wired_bps": 1e13}))
     assert network.max_capacity_bits / network.frame_s == pytest.approx(8.31e9, rel=1e-3)

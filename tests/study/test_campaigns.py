@@ -6,6 +6,7 @@ import signal
 import statistics
 from pathlib import Path
 
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -16,7 +17,7 @@ from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.engine.transfers import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
-from tests.support.commands import run, run_json, start, wait_until
+from tests.support.commands import run, run_apart, run_json, start, wait_until
 
 # A scheduler that holds up every run that begins while the file `hold` exists and a run is stored.
 GATED = """
@@ -91,9 +92,11 @@ def test_a_stopped_campaign_does_only_what_is_missing(one_job, tmp_path, how, st
 def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(one_job, tmp_path):
     command = campaign_in(tmp_path)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **local) as cluster:
+    # Once the scheduler is gone, its workers would look for it for half a minute.
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "4s"})
+    with impatient, LocalCluster(n_workers=2, **local) as cluster:
         remote = "--cluster", cluster.scheduler_address
-        run(*command, *remote, "--out", "whole")
+        run_apart(*command, *remote, "--out", "whole")
         (tmp_path / "hold").touch()
         with start(*command, *remote, "--out", "hurt") as second:
             os.kill(held_process(tmp_path), signal.SIGKILL)

@@ -1,15 +1,40 @@
 """Running `mmwtui` as a user would."""
 
+import io
 import json
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
+from unittest import mock
+
+from mmwtui.cli.charset import is_utf8
+from mmwtui.cli.main import main
 
 MMWTUI = [sys.executable, "-m", "mmwtui"]
 PATIENCE_S = 240  # enough to compile on a busy machine; nothing is timed against it
 
 
 def run(*arguments, status=0, **options):
+    """In this process, which saves seconds of imports; in its own if `options` set that up."""
+    if options:
+        return run_apart(*arguments, status=status, **options)
+    out, err, code = io.StringIO(), io.StringIO(), 0
+    is_utf8.cache_clear()
+    with (
+        redirect_stdout(out),
+        redirect_stderr(err),
+        mock.patch.object(sys, "argv", ["mmwtui", *map(str, arguments)]),
+    ):
+        try:
+            main()
+        except SystemExit as leaving:
+            code = leaving.code or 0
+    assert code == status, err.getvalue()
+    return subprocess.CompletedProcess(arguments, code, out.getvalue(), err.getvalue())
+
+
+def run_apart(*arguments, status=0, **options):
     command = [*MMWTUI, *map(str, arguments)]
     done = subprocess.run(
         command,

@@ -73,8 +73,8 @@ class Columns:
         """A ValueError says what is wrong."""
         if self.cell(row, key) == "":
             is_alone = sum(cell != "" for cell in row.cells) == 1
-            mend = "start the row with # if it is a remark" if is_alone else "remove the row"
-            raise ValueError(f"the cell is empty. Fill it in, or {mend}.")
+            mend = "start the row with # if it is a remark" if is_alone else "remove this entry"
+            raise ValueError(f"it is empty. Fill it in, or {mend}.")
         return number_in(self.cell(row, key), key, self[key].unit, self._marks)
 
     def fault(self, row: Row, key: str, problem: object) -> None:

@@ -26,6 +26,9 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     surveys: dict[str, Survey] = field(default_factory=dict)
+    gone: set[str] = field(default_factory=set)  # sites left out, for being too far
+    names: list[str] = field(default_factory=list)  # of all sites, those too
+    used: set[str] = field(default_factory=set)  # of the keys of `sites` that only some files need
     _wheres: dict[Place, str] = field(default_factory=dict)
 
     def take(self, key: str, entries: list[Entry], where: str) -> None:
@@ -45,6 +48,10 @@ class Draft:
         if where := self._wheres.get(place[:2]):
             return ", ".join([where, *map(str, place[2:3])])
         return f"{self.path}, {self.locate_in_file(place)}"
+
+    def use(self, key: str) -> Any:
+        self.used.add(key)
+        return getattr(self.sites, key)
 
     def note(self, source: Path, text: str) -> None:
         if (note := f"{source.name}: {text}") not in self.notes:

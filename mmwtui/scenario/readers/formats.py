@@ -28,6 +28,7 @@ from mmwtui.scenario.readers.workbook import workbook_grids
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 KNOWN = "mmwtui reads TOML, CSV, .xlsx, KML, KMZ, GraphML, Terragraph topologies and Q-D traces."
 _FIRST_SIGN = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*+(?:```\w*+\s*+)?(.)")
+_LINKS_SHEET = re.compile(r"^(links?|hops?)$", re.IGNORECASE)
 _DECLARATION = re.compile(r"""\A\s*<\?xml[^>]*?(?:encoding=["']([\w.-]+)["'][^>]*)?\?>""")
 
 
@@ -107,7 +108,7 @@ def _csv_plan(grids: Sequence[Grid], own: Sequence[str]) -> Plan:
 
 
 def _sheets_plan(grids: Sequence[Grid], own: Sequence[str], draft: Draft) -> Plan:
-    path, wanted = grids[0].path, draft.sites.sheet
+    path, wanted = grids[0].path, draft.use("sheet")
     filled = [grid for grid in grids if next(grid.rows(), None)] or grids
     chosen = [grid for grid in grids if wanted and grid.name.casefold() == wanted.casefold()]
     if wanted and not chosen:
@@ -116,12 +117,14 @@ def _sheets_plan(grids: Sequence[Grid], own: Sequence[str], draft: Draft) -> Pla
     headers = [best_header([grid], SITES, own) for grid in chosen or filled]
     placed = [h for h in headers if {"x", "y"} <= h.keys or {"lat", "lon"} <= h.keys]
     sites = placed[0] if placed else max(headers, key=lambda header: len(header.keys))
-    others = [best_header([grid], LINKS, own) for grid in filled if grid is not sites.grid]
-    links = [h for h in others if {"a", "b"} <= h.keys and not draft.sites.links]
-    if len(filled) > 1 and (links or not wanted):
-        linked = f", and links from {links[0].grid.name!r}" if links else ""
-        mend = "sites.sheet" + " or sites.links" * bool(links)
+    others = [] if draft.sites.links else [grid for grid in filled if grid is not sites.grid]
+    linking = [grid for grid in others if _LINKS_SHEET.search(grid.name)]
+    linking += [grid for grid in others if {"a", "b"} <= best_header([grid], LINKS, own).keys]
+    if len(filled) > 1 and (linking or not wanted):
+        linked = f", and links from {linking[0].name!r}" if linking else ", and no links"
         draft.note(
-            path, f"read sites from the sheet {sites.grid.name!r}{linked}. Set {mend} for others."
+            path,
+            f"read sites from the sheet {sites.grid.name!r}{linked * (not draft.sites.links)}. "
+            "Set sites.sheet or sites.links for others.",
         )
-    return Plan(table_under(sites), table_under(links[0]) if links else None)
+    return Plan(table_under(sites), table_of_links(linking[:1], own) if linking else None)

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_COLUMNS
-from mmwtui.scenario.readers.headings import Vocabulary, read_heading
+from mmwtui.scenario.readers.headings import Heading, Vocabulary, read_heading
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text, check_size
 
 _ROWS_ABOVE_HEADER = 50
-_ENOUGH_HEADINGS = 4
 _RULE = re.compile(r":?[-=–—]+:?")  # under a Markdown table's header, or for no unit
 
 
@@ -38,22 +37,25 @@ def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str
     folded = {heading.casefold() for heading in own}
 
     @cache
-    def key_of(cell: Cell) -> str | None:
-        if not isinstance(cell, str) or cell.casefold() in folded:
-            return cell if isinstance(cell, str) else None
-        return found.key if (found := read_heading(cell, vocabulary)) else None
+    def heading_of(cell: Cell) -> Heading | None:
+        if isinstance(cell, str) and cell.casefold() in folded:
+            return Heading(cell, 0, "", is_guess=False)
+        return read_heading(cell, vocabulary) if isinstance(cell, str) else None
 
-    def merit(header: Header) -> tuple[int, int, int]:
+    def merit(header: Header) -> tuple[bool, int, int, int]:
+        cells = header.row.cells[:MAX_COLUMNS]
         if len(header.keys) < 2:  # none is known, and the error should show the likeliest
-            return 0, min(sum(cell != "" for cell in header.row.cells), 3), -header.position
-        return min(len(header.keys), _ENOUGH_HEADINGS), 0, -header.position
+            return False, 0, min(sum(cell != "" for cell in cells), 3), -header.position
+        sure = {found.key for found in map(heading_of, cells) if found and not found.is_guess}
+        known = min(len(header.keys), vocabulary.enough)
+        return len(sure) >= vocabulary.enough, known, 0, -header.position
 
     headers, errors = [], []
     for grid in grids:
         try:
             for position, row in enumerate(islice(grid.rows(), _ROWS_ABOVE_HEADER)):
-                keys = frozenset(filter(None, map(key_of, row.cells[:MAX_COLUMNS])))
-                headers.append(Header(grid, position, row, keys))
+                found = filter(None, map(heading_of, row.cells[:MAX_COLUMNS]))
+                headers.append(Header(grid, position, row, frozenset(h.key for h in found)))
         except InputError as error:  # under a wrong delimiter, quotes may not pair up
             errors.append(error)
     if not headers:

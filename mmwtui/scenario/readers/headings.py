@@ -15,6 +15,7 @@ class Vocabulary(NamedTuple):
 
     plain: Mapping[str, Sequence[str]]
     loose: Mapping[str, Sequence[str]]  # guesses, tried after those; * stands for any words
+    enough: int  # keys, for a row to be the header whatever follows
     passed_over: Sequence[str] = ()  # that mmwtui writes for the reader's eye
 
     @property
@@ -41,7 +42,6 @@ SITES = Vocabulary(
         "noise_figure_db": ("noise figure db", "nf db"),
         "height_m": ("height m",),
         "array": ("array",),
-        "chains": ("chains", "rf chains", "radio chains"),
     },
     loose={
         "name": ("label", "* id", "objectid", "fid", "* no", "* number", "no", "number", "* name"),
@@ -54,8 +54,10 @@ SITES = Vocabulary(
         "noise_figure_db": ("noise figure", "nf"),
         "height_m": ("height", "antenna height", "* height", "height agl", "agl", "alt"),
         "array": ("antenna array", "array size"),
+        "chains": ("chains", "rf chains", "radio chains"),
         "facing_deg": ("facing", "facing deg"),
     },
+    enough=4,
     passed_over=("noise dbm",),
 )
 _ENDS = (
@@ -63,6 +65,7 @@ _ENDS = (
     *(("site a", "site b"), ("site a", "site z"), ("from", "to"), ("source", "target")),
     *(("tx", "rx"), ("node 1", "node 2"), ("node a", "node b"), ("from site", "to site")),
     *(("a end", "b end"), ("a end", "z end"), ("source", "destination"), ("parent", "child")),
+    ("start", "end"),
 )
 _END_SPELLINGS = {"a": [a for a, _ in _ENDS], "b": [b for _, b in _ENDS]}
 LINKS = Vocabulary(
@@ -74,7 +77,12 @@ LINKS = Vocabulary(
         "wired_bps": ("wired bps", "wired"),
         "rays": ("rays",),
     },
-    loose={"state": ("state", "los"), "medium": ("medium", "link type", "type")},
+    loose={
+        "state": ("state", "los", "line of sight", "visibility"),
+        "status": ("status", "status type"),
+        "medium": ("medium", "link type", "type"),
+    },
+    enough=2,
     passed_over=(
         *("name", "id", "distance m", "beam gain db", "carries data"),
         *("snr ab db", "snr ba db", "rate ab bps", "rate ba bps"),
@@ -87,13 +95,18 @@ RAYS = Vocabulary(
         f"{angle}_{end}_deg": (f"{angle} {end}",) for angle in ("azimuth", "zenith") for end in "ab"
     },
     loose={},
+    enough=4,
 )
 
 
 def plain_words(heading: str) -> str:
     """'site 1' for 'Site1', and 'pole lat' for 'POLE_LAT' or 'poleLat'."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)|(?<=[A-Za-z]{4})(?=[12]$)", " ", heading)
-    return " ".join(re.sub(r"[_()\[\]/#:*.-]", " ", parted.lower()).split())
+    return _spaced(parted.replace(".", " "))
+
+
+def _spaced(heading: str) -> str:
+    return " ".join(re.sub(r"[_()\[\]/#:*-]", " ", heading.lower()).split())
 
 
 def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
@@ -104,7 +117,9 @@ def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
         for key in spellings:
             for rank, spelling in enumerate(spellings[key], start=100 * is_guess):
                 if (unit := _unit_after(spelling, key, words, heading)) is not None:
-                    return Heading(key, rank, unit, bool(is_guess))
+                    is_run_together = not is_guess and spelling not in _spaced(heading)
+                    rank += 50 * is_run_together
+                    return Heading(key, rank, unit, bool(is_guess) or is_run_together)
     return None
 
 

@@ -8,23 +8,27 @@ from xml.etree.ElementTree import Element
 from mmwtui.common.text import counted
 from mmwtui.scenario.readers.draft import Draft
 from mmwtui.scenario.readers.headings import LINKS, SITES, read_heading
+from mmwtui.scenario.readers.link_table import WIRE
 from mmwtui.scenario.readers.table import Line, Plan, table_of
 from mmwtui.scenario.values import KINDS, plain_word
 
 SETTINGS_KEY = "mmwtui"
+_Folders = tuple[str, ...]  # the names of those around a placemark, the nearest first
 
 
 def read_kml(root: Element, path: Path, draft: Draft) -> Plan:
     sites, links, lines, others = [], [], [], 0
-    for number, (mark, folder) in enumerate(_placemarks(root, ""), start=1):
+    for number, (mark, folders) in enumerate(_placemarks(root, ()), start=1):
         name, record = mark.findtext("{*}name", "").strip(), _data(mark)
         place = f"placemark {number}" + f" ({name!r:.40})" * bool(name)
         strings = mark.findall(".//{*}LineString")
         if (point := mark.find(".//{*}Point")) is not None and not strings:
-            sites.append((place, _site(point, name, record, folder)))
+            sites.append((place, _site(point, name, record, folders)))
         elif strings and {"a", "b"} <= {_key(heading, LINKS) for heading in record}:
             links.append((place, record))
         elif strings:
+            is_wire = WIRE.search(f"{name} {' '.join(folders)}") and "medium" not in record
+            record |= {"medium": "wired"} if is_wire else {}
             lines += [Line(place, _points(string), record) for string in strings]
         else:
             others += 1
@@ -39,13 +43,15 @@ def read_kml(root: Element, path: Path, draft: Draft) -> Plan:
     )
 
 
-def _placemarks(parent: Element, folder: str) -> Iterator[tuple[Element, str]]:
+def _placemarks(parent: Element, folders: _Folders) -> Iterator[tuple[Element, _Folders]]:
     for child in parent:
         tag = child.tag.rpartition("}")[2]
         if tag == "Placemark":
-            yield child, folder
+            yield child, folders
         elif tag in ("Folder", "Document"):
-            yield from _placemarks(child, child.findtext("{*}name", folder))
+            yield from _placemarks(
+                child, (child.findtext("{*}name", ""), *folders) if tag == "Folder" else folders
+            )
 
 
 def _data(feature: Element) -> dict[str, Any]:
@@ -60,7 +66,7 @@ def _key(heading: str, vocabulary: Any) -> str | None:
     return found.key if (found := read_heading(heading, vocabulary)) else None
 
 
-def _site(point: Element, name: str, record: dict[str, Any], folder: str) -> dict[str, Any]:
+def _site(point: Element, name: str, record: dict[str, Any], folders: _Folders) -> dict[str, Any]:
     """The point wins over any degrees in the data, since it is what a user moves."""
     lon, lat, altitude, *_ = *point.findtext("{*}coordinates", "").split(","), "", ""
     site = {"name": name} if name else {}
@@ -69,7 +75,8 @@ def _site(point: Element, name: str, record: dict[str, Any], folder: str) -> dic
     keys = {_key(heading, SITES) for heading in site}
     if point.findtext("{*}altitudeMode") == "relativeToGround" and "height_m" not in keys:
         site["height"] = altitude
-    kinds = [word for word in (folder, folder.removesuffix("s")) if plain_word(word) in KINDS]
+    words = (word for folder in folders for word in (folder, folder.removesuffix("s")))
+    kinds = [word for word in words if plain_word(word) in KINDS]
     return site | {"kind": kinds[0]} if kinds and "kind" not in keys else site
 
 

@@ -1,11 +1,11 @@
 """From a table to plain links."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import Any
 
-from mmwtui.common.text import counted, format_rate
+from mmwtui.common.text import counted, format_rate, name_list, spoken_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.columns import Columns
 from mmwtui.scenario.readers.containers import parse_json
@@ -16,11 +16,15 @@ from mmwtui.scenario.readers.table import Row, Table, as_text
 from mmwtui.scenario.values import plain_name, plain_word
 
 ARROW = re.compile(r"<?-{1,2}>|→|↔")
+WIRE = re.compile(r"\b(wired?s?|ethernet|fib(re|er)s?|cables?|copper)\b", re.IGNORECASE)
 DEFAULT_WIRED_BPS = 1e10
+_RADIO = re.compile(r"\b(radio|wireless|air|mm ?wave|microwave|backhaul|access)|^$", re.IGNORECASE)
 _ROWS_LOOKED_AT = 1_000
-_WIRES = ("wired", "wire", "ethernet", "fibre", "fiber", "cable", "copper")
-_YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_OWN_STATES = ("listed", "traced", "wired")
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+_STATES = dict.fromkeys(("los", "clear", *_YES), "los")
+_STATES |= dict.fromkeys(("nlos", "non-los", "no-los", "obstructed", *_NO), "nlos")
+_STATELESS = ("", "listed", "traced", "wired")  # as mmwtui writes them
+_BUILT = {"proposed", "existing"}  # in a planner's output, beside which a candidate was rejected
 _NEEDS = "Links need columns a and b, or one of 'A --> B'. To point to one, set sites.columns.a."
 
 
@@ -37,44 +41,80 @@ def table_of_links(grids: Sequence[Grid], own: Sequence[str]) -> Table:
     return table_under(header)
 
 
-def read_links(table: Table, draft: Draft) -> list[Entry]:
+def read_links(table: Table, names: Collection[str], draft: Draft) -> list[Entry]:
+    """`names` are the sites'."""
+    if len(table.header) > 1 and set(table.header[:2]) <= set(names) - {"a", "b"}:
+        headings = ["a", "b", *[""] * (len(table.header) - 2)]  # since the first row is a link
+        table = table._replace(header=headings, rows=_with_header_as_row(table))
     columns = Columns(table, LINKS, draft)
     arrows = None if "a" in columns and "b" in columns else _column_of_arrows(table)
     if arrows is None:
         columns.require(("a", "b"), _NEEDS)
-    elif ARROW.search(table.header[arrows]):  # there is no header
-        columns.rows = [Row(table.place, list(table.header)), *table.rows]
+    elif ARROW.search(table.header[arrows]):
+        columns.rows = _with_header_as_row(table)
     columns.settle(("a", "b"))
-    _drop_unless(
-        columns,
-        "state",
-        lambda row: _state(columns, row) or columns.text(row, "state") in _OWN_STATES,
-    )
-    _drop_unless(columns, "medium", lambda row: plain_word(columns.text(row, "medium")) in _WIRES)
+    _drop_untelling_guesses(columns)
     columns.leave_out_totals([all(_ends(columns, row, arrows)) for row in columns.rows])
+    _leave_out_unbuilt(columns)
     if not columns.rows:
         raise InputError(f"{table.where()}: no links under the header. Add some.")
-    links, unrated = [], 0
+    links = []
     for row in columns.rows:
         a, b = _ends(columns, row, arrows)
-        if not (a and b):
+        if a and b:
+            links.append(Entry({"a": a, "b": b} | _values(columns, row), table.where(row)))
+        else:
             columns.fault(row, "b" if a else "a", "a link needs both of its ends. Fill it in.")
-            continue
-        values = _values(columns, row)
-        if "wired_bps" not in values and _is_wired(columns, row):
-            values, unrated = {"wired_bps": draft.sites.wired_bps or DEFAULT_WIRED_BPS}, unrated + 1
-        links.append(Entry({"a": a, "b": b} | values, table.where(row)))
-    if unrated and not draft.sites.wired_bps:
-        rate = format_rate(DEFAULT_WIRED_BPS)
-        columns.note(f"{counted(unrated, 'wired link')} with no rate: {rate}. Set sites.wired_bps.")
-    advice = "A link may have state, path_loss_db, gain_db or wired_bps; set sites.columns.KEY."
-    columns.note_unread(advice, () if arrows is None else (arrows,))
+    _rate_wires(links, columns, draft)
+    media = dict.fromkeys(columns.text(row, "medium") for row in columns.rows)
+    if unknown := [word for word in media if not (WIRE.search(word) or _RADIO.search(word))]:
+        columns.note(f"taken for radio: {name_list(unknown)}. For a wire, write fibre.")
+    advice = "To read one as state, medium, path_loss_db, gain_db or wired_bps, set "
+    columns.note_unread(f"{advice}sites.columns.KEY=HEADING.", () if arrows is None else (arrows,))
     return links
 
 
-def _drop_unless(columns: Columns, key: str, is_telling: Callable[[Row], object]) -> None:
-    if not any(map(is_telling, columns.rows)):
-        columns.drop(key)
+def _with_header_as_row(table: Table) -> list[Row]:
+    return [Row(table.place, list(table.header)), *table.rows]
+
+
+def _drop_untelling_guesses(columns: Columns) -> None:
+    """A `state` may be Ohio, and a `type` anything."""
+    states, media = ({columns.text(r, key) for r in columns.rows} for key in ("state", "medium"))
+    known = {*_STATES, *_STATELESS[1:]}
+    if "state" in columns and columns.heading("state").lower() == "state":
+        known -= {*_YES, *_NO}
+    is_telling = {
+        "state": known & set(map(plain_word, states)),
+        "medium": any(map(WIRE.search, media)),
+    }
+    columns.drop(
+        *(k for k in is_telling if k in columns and columns[k].is_guess and not is_telling[k])
+    )
+
+
+def _leave_out_unbuilt(columns: Columns) -> None:
+    statuses = [columns.text(row, "status").lower() for row in columns.rows]
+    unbuilt = {"unavailable", "candidate"} if _BUILT & set(statuses) else {"unavailable"}
+    kept = [row for row, word in zip(columns.rows, statuses, strict=True) if word not in unbuilt]
+    if count := len(columns.rows) - len(kept):
+        marks = spoken_list(sorted(unbuilt & set(statuses)), "or")
+        columns.note(
+            f"left out {counted(count, 'link')} marked {marks}. "
+            "To keep all, set sites.columns.status=none."
+        )
+    elif not (_BUILT | {"candidate"}) & set(statuses):
+        columns.drop("status")
+    columns.rows = kept
+
+
+def _rate_wires(links: list[Entry], columns: Columns, draft: Draft) -> None:
+    unrated = [link for link in links if link.values.get("wired_bps", True) is None]
+    for link in unrated:
+        link.values["wired_bps"] = draft.use("wired_bps") or DEFAULT_WIRED_BPS
+    if unrated and not draft.sites.wired_bps:
+        count, rate = counted(len(unrated), "wired link"), format_rate(DEFAULT_WIRED_BPS)
+        columns.note(f"{count} with no rate: {rate}. Set sites.wired_bps.")
 
 
 def _column_of_arrows(table: Table) -> int | None:
@@ -89,34 +129,31 @@ def _ends(columns: Columns, row: Row, arrows: int | None) -> tuple[str, str]:
     return plain_name(a), plain_name(b)
 
 
-def _state(columns: Columns, row: Row) -> str | None:
-    word = plain_word(columns.text(row, "state"))
-    if "state" in columns and columns.heading("state").lower() == "los" and word in _YES_OR_NO:
-        return "los" if _YES_OR_NO[word] else "nlos"
-    return word if word in ("los", "nlos") else None
-
-
-def _is_wired(columns: Columns, row: Row) -> bool:
-    said = _YES_OR_NO.get(columns.text(row, "wired_bps").lower())
-    return bool(said) or plain_word(columns.text(row, "medium")) in _WIRES
-
-
 def _values(columns: Columns, row: Row) -> dict[str, Any]:
     """An export has more than a link may: only the most exact account is kept."""
-    values: dict[str, Any] = {}
-    for key in ("gain_db", "path_loss_db", "wired_bps"):
-        if columns.text(row, key).lower() not in ("", *(_YES_OR_NO if key == "wired_bps" else ())):
-            try:
-                values[key] = columns.number(row, key)
-            except ValueError as error:
-                columns.fault(row, key, error)
+
+    def number(key: str) -> float | None:
+        try:
+            return columns.number(row, key) if columns.text(row, key) else None
+        except ValueError as error:
+            columns.fault(row, key, error)
+            return None
+
+    medium, wired = columns.text(row, "medium"), columns.text(row, "wired_bps").lower()
+    if WIRE.search(medium) if medium else wired not in ("", *_NO):
+        return {"wired_bps": None if wired in _YES else number("wired_bps")}
     if rays := columns.text(row, "rays"):
         return {"rays": parse_json(rays, f"{columns.table.where(row)}, rays")}
-    if values.get("wired_bps"):
-        return {"wired_bps": values["wired_bps"]}
-    seed = columns.text(row, "channel_seed")
-    if "gain_db" in values and not seed:
-        return {"gain_db": values["gain_db"]}
-    drawn = {"state": _state(columns, row), "path_loss_db": values.get("path_loss_db")}
-    drawn["channel_seed"] = seed or None
+    seed, state = columns.text(row, "channel_seed"), plain_word(columns.text(row, "state"))
+    if columns.text(row, "gain_db") and not seed:
+        return {"gain_db": number("gain_db")}
+    if state not in (*_STATES, *_STATELESS):
+        columns.fault(
+            row, "state", f"{state!r} is neither los nor nlos. Write one, or remove the link."
+        )
+    drawn = {
+        "state": _STATES.get(state),
+        "path_loss_db": number("path_loss_db"),
+        "channel_seed": seed or None,
+    }
     return {key: value for key, value in drawn.items() if value is not None}

@@ -1,5 +1,6 @@
 """From a table to plain sites: a name, a kind, a position and any hardware."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -18,6 +19,7 @@ METRES, DEGREES = ("x", "y"), ("lat", "lon")
 _HARDWARE = ("power_dbm", "noise_figure_db", "height_m", "array", "chains", "facing_deg")
 _NEEDS = "A header needs x, y or lat, lon. To point to one, set sites.columns.lat=HEADING."
 _HIGHEST_MAST_M = 100  # an `alt` above this is a height over the sea
+_OF_THE_LAND = re.compile("^(ground|terrain|land)|sea|msl|geoid|ellipsoid")
 _MAP_GRID_M = 1e5
 
 
@@ -76,15 +78,16 @@ def _choose_names(columns: Columns) -> None:
 
 def _choose_heights(columns: Columns) -> None:
     if "height_m" in columns and columns["height_m"].is_guess:
-        is_alt = plain_words(columns.heading("height_m")).startswith("alt")
-        if is_alt and any(h > _HIGHEST_MAST_M for h in _readable(columns, "height_m")):
+        words = plain_words(columns.heading("height_m"))
+        is_high = any(metres > _HIGHEST_MAST_M for metres in _readable(columns, "height_m"))
+        if _OF_THE_LAND.search(words) or (is_high and words.startswith("alt")):
             columns.drop("height_m")
 
 
 def _choose_metres(columns: Columns, draft: Draft) -> None:
     for key in METRES:
-        if key in columns and draft.sites.xy_unit:
-            columns.candidates[key][0] = columns[key]._replace(unit=draft.sites.xy_unit)
+        if key in columns and (unit := draft.use("xy_unit")):
+            columns.candidates[key][0] = columns[key]._replace(unit=unit)
 
 
 def _position_keys(columns: Columns, has_links: bool) -> tuple[str, ...]:
@@ -94,6 +97,8 @@ def _position_keys(columns: Columns, has_links: bool) -> tuple[str, ...]:
         return ()
     if not present:
         columns.require(DEGREES if any(key in columns for key in DEGREES) else METRES, _NEEDS)
+    if len(present) > 1 and columns["x"].is_guess and not columns["lat"].is_guess:
+        present = [DEGREES]
     if len(present) > 1:
         lacking = {
             keys: sum(len(columns.rows) - len(_readable(columns, key)) for key in keys)
@@ -139,7 +144,7 @@ def _site(
         if key in columns:
             site[key] = plain_name(columns.text(row, key)) or stand_in
             if not columns.text(row, key):
-                columns.fault(row, key, "the cell is empty. Fill it in, or remove the row.")
+                columns.fault(row, key, "it is empty. Fill it in, or remove the site.")
     for key in _HARDWARE:
         if columns.cell(row, key) != "":
             try:

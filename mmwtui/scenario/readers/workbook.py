@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -12,8 +13,9 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_CELLS
 from mmwtui.scenario.readers.containers import check_xml
 from mmwtui.scenario.readers.grids import Grid
-from mmwtui.scenario.readers.table import Row, as_cell, check_size
+from mmwtui.scenario.readers.table import Cell, Row, as_cell, check_size
 
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
 _MOST_ROWS = 2**20  # that a spreadsheet can have
 
 
@@ -29,7 +31,7 @@ def workbook_grids(parts: dict[str, bytes], path: Path) -> list[Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and the like
             book = openpyxl.load_workbook(checked, read_only=True, data_only=True, keep_links=False)
-            sheets = _read_sheets(book.worksheets, path)
+            sheets = _read_sheets(book.worksheets, parts, path)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part raises
@@ -39,18 +41,39 @@ def workbook_grids(parts: dict[str, bytes], path: Path) -> list[Grid]:
     return [Grid(path, rows.__iter__, name=name) for name, rows in sheets.items()]
 
 
-def _read_sheets(sheets: list[Any], path: Path) -> dict[str, list[Row]]:
+def _read_sheets(sheets: list[Any], parts: dict[str, bytes], path: Path) -> dict[str, list[Row]]:
+    """The hidden ones last."""
     read: dict[str, list[Row]] = {}
     cells = 0  # of all sheets, with the empty ones that a row far down or a cell far right implies
-    for sheet in sheets:
-        read[sheet.title] = []
+
+    def count(more: int) -> None:
+        nonlocal cells
+        if (cells := cells + more) > MAX_CELLS:
+            check_size(path, cells, 1)
+
+    for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
+        rows: dict[int, list[Cell]] = {}
         for number, values in _numbered_rows(sheet):
-            if (cells := cells + max(len(values), 1)) > MAX_CELLS:
-                check_size(path, cells, 1)
+            count(max(len(values), 1))
             row = list(map(as_cell, values))
             if any(cell != "" for cell in row):
-                read[sheet.title].append(Row(f"sheet {sheet.title!r}, row {number}", row))
+                rows[number] = row
+        # A sheet that is read row by row does not tell its merged cells.
+        for column, top, _, bottom in _merged_ranges(parts[sheet._worksheet_path]):
+            count(abs(bottom - top) * column)
+            for number in range(top + 1, bottom + 1) if len(rows.get(top, ())) >= column else ():
+                if row := rows.get(number, []):
+                    row += [""] * (column - len(row))
+                    row[column - 1] = rows[top][column - 1]
+        read[sheet.title] = [Row(f"sheet {sheet.title!r}, row {n}", row) for n, row in rows.items()]
     return read
+
+
+def _merged_ranges(sheet_xml: bytes) -> Iterator[tuple[int, int, int, int]]:
+    """Left, top, right and bottom, from 1."""
+    from openpyxl.utils import range_boundaries
+
+    return (range_boundaries(found[1].decode()) for found in _MERGED.finditer(sheet_xml))
 
 
 def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Any]]:

@@ -45,7 +45,7 @@ class Lab:
         self._steps_back = 0
         self._prepare()
         if is_new and (notes := notes_on_scenario(network)):
-            self._tell(f"Press 2 for {counted(len(notes), 'note')} on this scenario. {notes[0]}")
+            self._tell(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
 
     def move_to(self, network: Network, keeps_v: bool) -> None:
         policies = self._policies()

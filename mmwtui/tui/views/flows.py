@@ -35,8 +35,14 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     bar_width = max(0, inside.width - label_width - 21 - 9 * len(columns) - 12 * has_state)
     top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
-    inside.write(0, 0, header + "".join(f"{name:>9}" for name in columns), "dim")
-    lines = []
+    header += "".join(f"{name:>9}" for name in columns)
+    on_scenario = notes_on_scenario(network)
+    lines = [line for note in on_scenario for line in paragraph(inside, note, "accent")]
+    if lines:  # the heading then scrolls with them
+        lines += [Line(), Line([(header, "dim")])]
+    else:
+        inside.write(0, 0, header, "dim")
+        inside = inside.part(0, 1)
     for index, flow in enumerate(flows):
         goal = None if best is None else float(best[index])
         numbers = f"{format_short(goal):>7}"
@@ -53,10 +59,8 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
             (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
         ]
         lines.append(Line(spans, Target("flow", index)))
-        if index % 2 and inside.height > 1.5 * len(flows) + 6:  # by default, a UE's two flows
+        if index % 2 and inside.height > 1.5 * len(flows) + 5:  # by default, a UE's two flows
             lines.append(Line())
-    on_scenario = notes_on_scenario(network)
-    lines[:0] = [line for note in on_scenario for line in paragraph(inside, note, "warning")]
     for note in reading.result.notes if reading.window_frames else ():
         lines += paragraph(inside, note, "dim") if note not in on_scenario else []
-    draw_lines(inside.part(0, 1), lines, scene.state.scroll)
+    draw_lines(inside, lines, scene.state.scroll)
