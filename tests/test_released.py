@@ -79,3 +79,14 @@ def test_a_folder_of_a_newer_format_is_refused(release):
     manifest = shutil.copytree(release / "results", Path("results")) / "manifest.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 99}))
     assert "Upgrade mmwtui" in run("plot", "results", status=2).stderr
+
+
+def test_runs_from_before_oxygen_are_not_mixed_with_new_ones(release):
+    command = "batch", "--set", "carrier_hz=60GHz", "--scheduler", "MWM", "--frames", 10
+    command += "--start", "cold", "--no-optimum", "--out", "old"
+    run(*command)
+    assert "Resuming" in run(*command).stderr
+    manifest = json.loads(Path("old/manifest.json").read_text())
+    del manifest["scenario"]["radio"]["rain_mm_per_h"]
+    Path("old/manifest.json").write_text(json.dumps(manifest))
+    assert "oxygen" in run(*command, status=2).stderr

@@ -11,8 +11,10 @@ from filelock import FileLock, Timeout
 from mmwtui import __version__
 from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
+from mmwtui.network.air import air_db_per_km
 from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.validate import validate
+from mmwtui.study.campaign import swept_points
 from mmwtui.study.seals import sealed
 from mmwtui.study.worker import Finished
 
@@ -107,6 +109,11 @@ class ResultsFolder:
                     f"{self.path}: made with other settings: {difference}. "
                     "Repeat the first command to resume, or use another folder."
                 )
+            if _lacks_oxygen(self.manifest()):
+                raise InputError(
+                    f"{self.path}: its runs are from a release that left out oxygen's loss near "
+                    "60 GHz, so new ones would not match. It still plots; use another folder."
+                )
         elif self.path.is_dir() and any(not f.name.startswith(".") for f in self.path.iterdir()):
             raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
 
@@ -125,6 +132,18 @@ def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
     with suppress(KeyError, AttributeError, Fault):
         return manifest | {"scenario": validate(manifest["scenario"]).resolved()}
     return manifest
+
+
+def _lacks_oxygen(manifest: dict[str, Any]) -> bool:
+    """Oxygen came with rain, so a manifest that has no rain is older."""
+    if "scenario" not in manifest or "rain_mm_per_h" in manifest["scenario"]["radio"]:
+        return False
+    sweep = {each["key"]: each["values"] for each in manifest["sweep"]}
+    return any(
+        air_db_per_km(point.radio) > 0
+        and (not point.link or any(link.has_drawn_loss for link in point.link))
+        for _, point in swept_points(validate(manifest["scenario"]), sweep)
+    )
 
 
 def _first_difference(stored: Any, wanted: Any, place: str = "") -> str | None:

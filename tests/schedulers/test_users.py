@@ -58,9 +58,10 @@ def test_an_entry_point_is_listed_and_runs_in_parallel(tmp_path, monkeypatch):
         .replace("    busy = set()", "    busy = set(); print('hi')")
     )
     (tmp_path / "plug.py").write_text(noisy)
-    assert "plugged" in run("list").stdout
+    plugged_in = {"cwd": tmp_path}  # a process of its own, which finds the entry point there
+    assert "plugged" in run("list", **plugged_in).stdout
     chosen = "--scheduler", "PLUGGED", "--scheduler", GREEDY
     plugged, greedy = run_json(
-        "batch", "--scenario", "chain", *chosen, "--frames", 50, "--jobs", 2
+        "batch", "--scenario", "chain", *chosen, "--frames", 50, "--jobs", 2, **plugged_in
     )["runs"]
     assert plugged["flows"] == greedy["flows"]
