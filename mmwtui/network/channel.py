@@ -27,10 +27,14 @@ class Channel(NamedTuple):
     gain: float
     basis_a: Complexes | None = None
 
-    def amplitudes(self, beams_b: Complexes, beams_a: Complexes) -> Complexes:
-        """[beam of b, beam of a]"""
-        at_a = beams_a if self.basis_a is None else beams_a @ self.basis_a
-        return beams_b @ self.matrix @ at_a.T
+    def amplitudes(self, hearing: Complexes, sending: Complexes, is_from_a: bool) -> Complexes:
+        """[hearing beam, sending beam]"""
+        if is_from_a:
+            return hearing @ self.matrix @ self._in_basis(sending).T
+        return self._in_basis(hearing) @ self.matrix.T @ sending.T
+
+    def _in_basis(self, beams_a: Complexes) -> Complexes:
+        return beams_a if self.basis_a is None else beams_a @ self.basis_a
 
 
 def draw_channel(radio: Radio, array_a: Ints, array_b: Ints, seed: int) -> Channel:

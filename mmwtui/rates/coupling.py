@@ -51,9 +51,7 @@ class Coupling(NamedTuple):
         matters = (network.degrees[paths.tx] > 0) & (network.degrees[paths.rx] > 0)
         for path in np.flatnonzero(matters & ~np.isin(paths.pair, list(conditions.blocked))):
             sender, receiver, channel = paths.tx[path], paths.rx[path], channels[paths.pair[path]]
-            at_a, at_b = (node_beams[node] for node in sorted((sender, receiver)))
-            gains = channel.amplitudes(at_b, at_a)
-            gains = gains if sender < receiver else gains.T
+            gains = channel.amplitudes(node_beams[receiver], node_beams[sender], sender < receiver)
             snr_without_beams = 10 ** (paths.snr_db[path] / 10) / channel.gain
             block = np.ix_(links.reverse[leaving[receiver]], leaving[sender])
             leakage[block] = np.abs(gains) ** 2 * snr_without_beams

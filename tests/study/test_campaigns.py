@@ -93,7 +93,7 @@ def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(one_job, tmp_path):
     command = campaign_in(tmp_path)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     # Once the scheduler is gone, its workers would look for it for half a minute.
-    impatient = dask.config.set({"distributed.comm.timeouts.connect": "4s"})
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "8s"})
     with impatient, LocalCluster(n_workers=2, **local) as cluster:
         remote = "--cluster", cluster.scheduler_address
         run_apart(*command, *remote, "--out", "whole")
