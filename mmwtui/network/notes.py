@@ -69,20 +69,19 @@ def _retuned_rays(scenario: Scenario) -> str | None:
 
 def _outside_umi(network: Network) -> str | None:
     scenario, nodes = network.scenario, network.nodes
+    if scenario.radio.path_loss != "umi":
+        return None
     listed = {frozenset((k.a, k.b)) for k in scenario.used_links() if not k.has_drawn_loss}
     names = nodes.names
     pairs = [p for p in network.pairs if frozenset((names[p.a], names[p.b])) not in listed]
-    if scenario.radio.path_loss != "umi" or not pairs:
+    if not pairs:
         return None
     distance_m = np.array([pair.distance_m for pair in pairs])
     lower_m = np.array([min(nodes.height_m[pair.a], nodes.height_m[pair.b]) for pair in pairs])
     breaches = {
         "links shorter than 10 m": distance_m.min() < 10,
         "links longer than 5 km": distance_m.max() > 5000,
-        "a link's lower end outside 1.5 to 22.5 m": not 1.5
-        <= lower_m.min()
-        <= lower_m.max()
-        <= 22.5,
+        "a link's lower end outside 1.5 to 22.5 m": lower_m.min() < 1.5 or lower_m.max() > 22.5,
         "a carrier above 100 GHz": scenario.radio.carrier_hz > 100e9,
     }
     if found := [breach for breach, is_there in breaches.items() if is_there]:

@@ -1,6 +1,6 @@
 """What a scenario remembers of the files that it was read from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +22,11 @@ class Provenance:
     settings: Mapping[str, Any] = field(default_factory=dict)  # laid over the file so far
     path: Path | None = None
     reload: Callable[[Mapping[str, Any]], Any] | None = None  # with other settings
+
+    @property
+    def account(self) -> Hashable:
+        """For a cache, to tell apart equal scenarios whose notes, degrees or file differ."""
+        return self.notes, tuple(self.surveys.items()), frozenset(self.settings), self.path
 
     def __eq__(self, other: object) -> bool:
         """Two scenarios that say the same are equal, however they were read."""

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from mmwtui.scenario.tables import Table
-from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, as_text
+from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, plain_text
 
-Text = Annotated[str, Field(min_length=1), BeforeValidator(as_text)]
+Text = Annotated[str, Field(min_length=1), BeforeValidator(plain_text)]
 NOTHING = "none"  # in place of a file or a heading
 
 

@@ -65,8 +65,9 @@ def _links(traced: list[Traced], spellings: Spellings, path: Path, draft: Draft)
         a, b = (spellings.get(end) or end for end in each[:2])
         ways.setdefault((a, b), []).append(each)
     links, repeated = [], []
-    while ways:
-        a, b = next(iter(ways))
+    for a, b in list(ways):
+        if (a, b) not in ways:  # taken as the way back of an earlier one
+            continue
         onward, back = ways.pop((a, b)), ways.pop((b, a), [])
         rays = [each.ray for each in onward]
         # The channel is reciprocal, and the same rays twice would add 6 dB.

@@ -61,14 +61,14 @@ def plain_word(value: Any) -> Any:
     return _SYNONYMS.get(word, word)
 
 
-def as_text(value: Any) -> Any:
+def plain_text(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 
 def plain_name(value: Any) -> Any:
-    value = as_text(value)
+    value = plain_text(value)
     return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
 
 

@@ -56,6 +56,9 @@ def test_a_setting_with_no_effect_is_named_with_its_cause(source, setting, cause
 
 
 def test_another_carrier_is_said_to_leave_the_losses_of_rays():
+    rays = DATA / "rays.toml"
+    assert network_notes(build_network(typed(rays))) == ()
+    assert network_notes(build_network(typed(rays, "carrier_hz=60GHz")))  # an equal scenario
     assert "losses stay" in scenario_notes(typed(DATA / "rays.toml", "carrier_hz=73GHz"))[0]
 
 
