@@ -28,7 +28,7 @@ def run_campaigns(
     with ExitStack() as stack:
         planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
         total = sum(len(runs) for _, runs, _ in planned)
-        pool = stack.enter_context(open_pool(min(jobs, total), cluster))
+        pool = stack.enter_context(open_pool(min(jobs, total), cluster, warn))
         folders, inventories, stored, missing = [], [], [], []
         for campaign, runs, path in planned:
             claim = ResultsFolder(path).claimed(campaign.manifest()) if path else nullcontext()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mmwtui.study.campaign import Run
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.optima import Agenda, Solve, Task
-from mmwtui.study.pools import Pending, Pool
+from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.records import Record
 from mmwtui.study.worker import Answer, Failed, Finished, Solved
 

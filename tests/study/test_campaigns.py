@@ -6,9 +6,7 @@ import signal
 import statistics
 from pathlib import Path
 
-import dask
 import pytest
-from distributed import LocalCluster
 
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
@@ -17,38 +15,8 @@ from mmwtui.engine.delays import DELAY_KEYS
 from mmwtui.engine.transfers import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
-from tests.support.commands import run, run_apart, run_json, start, wait_until
-
-# A scheduler that holds up every run that begins while the file `hold` exists and a run is stored.
-GATED = """
-import os, time
-from pathlib import Path
-import numpy as np
-folder, is_first = Path({folder!r}), True
-
-def gated(links, pressure, rng):
-    global is_first
-    while is_first and (folder / "hold").exists() and any(folder.glob("*/runs/*.json")):
-        (folder / f"held-{{os.getpid()}}").touch()
-        time.sleep(0.02)
-    is_first = False
-    return np.eye(len(links))[(pressure * rng.random(len(links))).argmax()]
-"""
-
-
-def campaign_in(folder):
-    (folder / "mine.py").write_text(GATED.format(folder=str(folder)))
-    schedulers = "--scheduler", "SFPAC", "--scheduler", f"{folder / 'mine.py'}:gated+prices"
-    scenario = "--scenario", "street", "--set", "arrivals=poisson", "--sweep", "v_factor=1,3"
-    return "batch", *schedulers, *scenario, "--frames", 200, "--drops", 3
-
-
-def tables(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).glob("*.csv")}
-
-
-def held_process(folder):
-    return int(wait_until(lambda: next(folder.glob("held-*"), None)).name.removeprefix("held-"))
+from tests.support.campaigns import campaign_in, held_process, tables
+from tests.support.commands import run, run_json, start, wait_until
 
 
 def has_ended(pid):
@@ -87,31 +55,6 @@ def test_a_stopped_campaign_does_only_what_is_missing(one_job, tmp_path, how, st
     assert f"Resuming: {len(stored)} of 12 runs" in run(*command).stderr
     assert 0 < len(stored) < 12 and all(path.stat().st_mtime_ns == t for path, t in stored.items())
     assert tables("out") == tables(one_job)
-
-
-def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(one_job, tmp_path):
-    command = campaign_in(tmp_path)
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    # Once the scheduler is gone, its workers would look for it for half a minute.
-    impatient = dask.config.set({"distributed.comm.timeouts.connect": "8s"})
-    with impatient, LocalCluster(n_workers=2, **local) as cluster:
-        remote = "--cluster", cluster.scheduler_address
-        run_apart(*command, *remote, "--out", "whole")
-        (tmp_path / "hold").touch()
-        with start(*command, *remote, "--out", "hurt") as second:
-            os.kill(held_process(tmp_path), signal.SIGKILL)
-            (tmp_path / "hold").unlink()
-            assert second.wait() == 0, second.stderr.read()
-        for marker in tmp_path.glob("held-*"):
-            marker.unlink()
-        (tmp_path / "hold").touch()
-        with start(*command, *remote, "--out", "lost") as third:
-            held_process(tmp_path)
-            cluster.sync(cluster.scheduler.close)
-            (tmp_path / "hold").unlink()
-            errors = third.communicate()[1]
-    assert third.returncode == 1 and "cluster was lost" in errors and "Traceback" not in errors
-    assert tables("whole") == tables("hurt") == tables(one_job)
 
 
 def test_a_full_disk_loses_no_finished_run(tmp_path, monkeypatch):

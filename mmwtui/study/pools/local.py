@@ -1,7 +1,6 @@
-"""Where runs execute: in this process, in local processes, or on a Dask cluster."""
+"""Pools on this machine: this process, or several of their own."""
 
 import ctypes
-import logging
 import multiprocessing
 import os
 import signal
@@ -9,38 +8,16 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import closing, contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
-from mmwtui.errors import InputError
 from mmwtui.study.optima import Task
+from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.worker import Answer, Report, execute
 
-Pending = Future[Answer]
-_CONNECT_SECONDS = 10
 
-
-class Pool(Protocol):
-    slots: int  # how many tasks it takes at once
-
-    def submit(self, task: Task, report: Report) -> Pending: ...
-
-    def poll(self) -> None:
-        """Report the progress of the runs under way, where that can be known."""
-        return
-
-    def close(self) -> None: ...
-
-
-@contextmanager
-def open_pool(jobs: int, cluster: str | None = None) -> Iterator[Pool]:
-    pool = _Cluster(cluster) if cluster else _Processes(jobs) if jobs > 1 else _Here()
-    with closing(pool):
-        yield pool
-
-
-class _Here(Pool):
+class Here(Pool):
     slots = 1
 
     def submit(self, task: Task, report: Report) -> Pending:
@@ -53,37 +30,7 @@ class _Here(Pool):
         """Nothing is held."""
 
 
-class _Cluster(Pool):
-    slots = 2_000
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--cluster needs Dask: install mmwtui with its extra "cluster".'
-            ) from None
-        for noisy in ("distributed", "distributed.client", "tornado"):  # they repeat our errors
-            logging.getLogger(noisy).setLevel(logging.CRITICAL)
-        try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(
-                f"--cluster {address}: no Dask scheduler answers there ({error}). "
-                "Start one with `dask scheduler`, and give the address that it prints."
-            ) from None
-        if not self._client.nthreads():
-            print(f"Waiting for workers: start some with `dask worker {address}`.", file=sys.stderr)
-        self._executor = self._client.get_executor(pure=False)
-
-    def submit(self, task: Task, report: Report) -> Pending:
-        return self._executor.submit(execute, task)
-
-    def close(self) -> None:
-        self._client.close()
-
-
-class _Processes(Pool):
+class Processes(Pool):
     """An executor per process, so that a crash costs only the run that caused it."""
 
     def __init__(self, jobs: int) -> None:

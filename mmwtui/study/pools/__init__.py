@@ -1,0 +1,16 @@
+"""Where runs execute: in this process, in local processes, or on a Dask cluster."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from mmwtui.study.pools.base import Notify, Pool
+from mmwtui.study.pools.cluster import Cluster
+from mmwtui.study.pools.local import Here, Processes
+
+
+@contextmanager
+def open_pool(jobs: int, cluster: str | None, notify: Notify) -> Iterator[Pool]:
+    pool = Cluster(cluster, notify) if cluster else Processes(jobs) if jobs > 1 else Here()
+    with closing(pool):
+        yield pool
