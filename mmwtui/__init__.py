@@ -1,6 +1,6 @@
 """Link scheduling in multi-hop millimetre-wave picocells.
 
-The names in `__all__` are the whole public API; the submodules are internal.
+The names in `__all__` and `mmwtui.gym` are the whole public API; other submodules are internal.
 """
 
 from importlib import import_module
@@ -11,16 +11,28 @@ if TYPE_CHECKING:
     from mmwtui.engine.simulation import Simulation
     from mmwtui.errors import InputError, SolverError
     from mmwtui.scenario.load import load_scenario
+    from mmwtui.study.library import run_campaign
+    from mmwtui.study.results import load_results
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "Simulation", "SolverError", "load_scenario", "solve_capacity"]
+__version__ = "0.2.0"
+__all__ = [
+    "InputError",
+    "Simulation",
+    "SolverError",
+    "load_results",
+    "load_scenario",
+    "run_campaign",
+    "solve_capacity",
+]
 
 # Imported on first use, so that `mmwtui --help` does not wait for Numba.
 _HOMES = {
     "InputError": "errors",
     "Simulation": "engine.simulation",
     "SolverError": "errors",
+    "load_results": "study.results",
     "load_scenario": "scenario.load",
+    "run_campaign": "study.library",
     "solve_capacity": "capacity.solve",
 }
 

@@ -46,7 +46,10 @@ def test_commands_run_and_print_what_is_shown(block, tmp_path):
 def test_python_runs(block):
     names = {}
     exec(block, names)
-    assert "sim" in names or block == (EXAMPLES / "greedy.py").read_text()
+    assert (
+        names.keys() & {"sim", "results", "env", "Mine"}
+        or block == (EXAMPLES / "greedy.py").read_text()
+    )
 
 
 @pytest.mark.parametrize(

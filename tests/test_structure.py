@@ -22,6 +22,7 @@ LAYERS = [
     "engine",
     "study",
     "tui",
+    "gym",
     "cli",
 ]
 
@@ -84,9 +85,10 @@ def test_the_engine_knows_no_terminal_and_no_clock():
 
 def test_the_dependencies_are_those_imported():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
     declared = {
         line.partition(">")[0]
-        for line in project["dependencies"] + project["optional-dependencies"]["cluster"]
+        for line in project["dependencies"] + extras["cluster"] + extras["gym"]
     }
     modules = {name.split(".")[0] for name in imports_of((ROOT / "mmwtui").rglob("*.py"))}
     provider = packages_distributions()
@@ -98,5 +100,13 @@ def test_the_dependencies_are_those_imported():
 
 
 def test_the_public_api_is_small():
-    names = ["InputError", "Simulation", "SolverError", "load_scenario", "solve_capacity"]
+    names = [
+        "InputError",
+        "Simulation",
+        "SolverError",
+        "load_results",
+        "load_scenario",
+        "run_campaign",
+        "solve_capacity",
+    ]
     assert [getattr(mmwtui, name).__name__ for name in mmwtui.__all__] == names

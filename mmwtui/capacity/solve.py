@@ -80,7 +80,13 @@ def solve_capacity(
 ) -> Optimum:
     """Maximise the scenario's utility over all schedules, time shares and routes.
 
-    After about `time_limit_s` seconds it gives the best found, beside a proven ceiling.
+    Rates are in bit/s. After about `time_limit_s` seconds it gives the best found, beside a proven
+    ceiling.
+
+    >>> import mmwtui
+    >>> best = mmwtui.solve_capacity(mmwtui.load_scenario("chain"), "one-to-one")
+    >>> len(best.flows), best.gap < 1e-3
+    (2, True)
     """
     with Watch(time_limit_s).kept():
         return optimum_of(Conditions(build_network(scenario, seed)), radio_named(radio))

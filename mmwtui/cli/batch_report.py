@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from contextlib import redirect_stdout
 from itertools import groupby
-from typing import Any
+from typing import Any, TextIO
 
 from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
@@ -15,6 +16,7 @@ from mmwtui.study.campaign import Campaign, run_label, settings_label
 from mmwtui.study.records import Record, with_mean_delay_s
 from mmwtui.study.runner import Outcome
 from mmwtui.study.summary import GAINS, MEASURES, summarise
+from mmwtui.study.tables import failure_records
 
 _MOST_NOTES = 12
 _MEANS_SHOWN = {*MEASURES, *GAINS, "delay_p50_frames"}
@@ -24,27 +26,26 @@ _PERCENTILE_NAMES = tuple(f"delay_p{percent}" for percent in PERCENTILES)
 def report(
     campaign: Campaign,
     outcome: Outcome,
-    baseline: str,
+    stdout: TextIO,
     as_json: bool,
     with_flows: bool,
     said: Collection[str] = (),
 ) -> None:
     """`said` are the notes that were given before the runs."""
-    records = outcome.records
+    records, baseline = outcome.records, campaign.gains_over
     if as_json:
-        failures = [
-            {"run": run.number, "settings": run.settings, "scheduler": run.policy.name}
-            | {"seed": run.seed, "error": failed.message}
-            for run, failed in outcome.failures
-        ]
-        summary = summarise(records, baseline)
-        name = campaign.scenario.name
-        print_json({"scenario": name, "runs": records, "summary": summary, "failures": failures})
+        data: dict[str, Any] = {"scenario": campaign.scenario.name, "runs": records}
+        data |= {
+            "summary": summarise(records, baseline),
+            "failures": failure_records(outcome.failures),
+        }
+        print_json(data, stdout)
     elif records:
         records, units = list(map(with_mean_delay_s, records)), Units.of(records)
-        _print_tables(campaign, records, baseline, units)
-        for record in records if with_flows or len(records) == 1 else ():
-            _print_flows(record, units)
+        with redirect_stdout(stdout):
+            _print_tables(campaign, records, baseline, units)
+            for record in records if with_flows or len(records) == 1 else ():
+                _print_flows(record, units)
     _print_notes(records, said)
 
 

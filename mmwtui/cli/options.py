@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import math
-import os
 import re
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
@@ -88,8 +87,3 @@ def chosen_scenario(source: str, assignments: list[str] | None) -> "Scenario":
     from mmwtui.scenario.settings import parse_settings
 
     return load_scenario(source, parse_settings(assignments or []))
-
-
-def job_count(jobs: int) -> int:
-    has_affinity = hasattr(os, "sched_getaffinity")
-    return jobs or (len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1)

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -30,8 +30,8 @@ def warn(text: str) -> None:
     print(shown(text), file=sys.stderr)
 
 
-def print_json(data: dict[str, Any]) -> None:
-    print(json.dumps({"format": 1} | data, indent=2, allow_nan=False))
+def print_json(data: dict[str, Any], file: TextIO | None = None) -> None:
+    print(json.dumps({"format": 1} | data, indent=2, allow_nan=False), file=file)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:

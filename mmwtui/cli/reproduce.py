@@ -28,7 +28,7 @@ def reproduce(
 
     with ResultsFolder(out).claimed({"kind": "reproduction", "quick": quick}) as folder:
         campaigns = [(campaign, out / name) for name, campaign in paper_campaigns(quick).items()]
-        exit_if_failed(run_campaigns(campaigns, options.job_count(jobs), cluster))
+        exit_if_failed(run_campaigns(campaigns, jobs, cluster))
         with working("Drawing the figures"):
             report = write_report(folder)[-1]
     rows = (

@@ -40,7 +40,7 @@ def study(
     manifest = study_manifest(name, drops, frames)
     with ResultsFolder(out).claimed(manifest) as folder:
         campaigns = [(campaign, out / key) for key, campaign in campaigns_of(manifest).items()]
-        exit_if_failed(run_campaigns(campaigns, options.job_count(jobs), cluster))
+        exit_if_failed(run_campaigns(campaigns, jobs, cluster))
         with working("Drawing the figure"):
             picture, *_, table = write_answer(folder)
     heading, (header, *lines) = question.shown(answer_rows(folder))

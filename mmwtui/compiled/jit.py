@@ -7,7 +7,7 @@ are cached on disk.
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -25,6 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 KERNEL_FOLDERS = ("compiled", "network", "rates", "schedulers", "capacity", "control", "engine")
 _method_names: set[str] = set()
+_types: dict[Hashable, Any] = {}
 
 # In a kernel, int() leaves an unsigned number unsigned, and mixing the two kinds gives a float.
 signed = cast(Callable[[Any], int], np.int64)
@@ -63,7 +64,24 @@ def kernel_method(method: _Function) -> _Function:
 
 def entry_point(function: Any, *examples: Any) -> Callable[..., Any]:
     """A kernel that Python can call with arguments like these. It does not check them again."""
-    return _entry_point(function, tuple(map(numba.typeof, examples)))
+    return _entry_point(function, tuple(map(type_of, examples)))
+
+
+def type_of(value: Any) -> Any:
+    """Numba's typeof, remembered: on nested records it takes longer than a thousand frames."""
+    if (key := _type_key(value)) not in _types:
+        _types[key] = numba.typeof(value)
+    return _types[key]
+
+
+def _type_key(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_type_key, value)
+    is_small = type(value) in (bool, float) or (type(value) is int and abs(value) < 2**63)
+    return type(value) if is_small else numba.typeof(value)
 
 
 @cache

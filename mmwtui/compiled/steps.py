@@ -11,14 +11,13 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from mmwtui.compiled.jit import c_function, entry_point, kernel
+from mmwtui.compiled.jit import c_function, entry_point, kernel, type_of
 
 GAVE_UP = -1
 _SLICE_EFFORT = 10_000_000  # about 10 ms, after which Python gets to see Ctrl-C
@@ -31,7 +30,7 @@ class Step:
         self._arguments = arguments  # the packed copy only points at their arrays
         self._packed = np.zeros(_PACKED_WORDS, dtype=np.int64)
         entry_point(_pack, self._packed.ctypes.data, arguments)(self._packed.ctypes.data, arguments)
-        code = _compiled_step(function, numba.typeof(arguments))
+        code = _compiled_step(function, type_of(arguments))
         self.addresses = code.address, self._packed.ctypes.data
 
 

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from mmwtui.capacity.optimiser import solve
 from mmwtui.capacity.solution import Solution
 from mmwtui.common.text import format_bits, format_short
@@ -12,7 +14,7 @@ from mmwtui.control.air import Air
 from mmwtui.control.queues import Queues
 from mmwtui.control.traffic import Traffic
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, FrozenArrays, Network
+from mmwtui.network.model import Floats, FrozenArrays, Ints, Network
 from mmwtui.rates.fading import Tables
 from mmwtui.rates.model import Rates
 from mmwtui.schedulers.base import Scheduler, Setting
@@ -26,12 +28,14 @@ class World(NamedTuple):
     air: Air
     traffic: Traffic
     rates: Rates
+    frame: Ints  # [1]: the first of the slice that runs; a scheduler in Python has slices of one
 
     @classmethod
     def of(cls, present: Conditions) -> "World":
         network = present.network
         air = Air.of(len(network.links))
-        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(present))
+        frame = np.zeros(1, dtype=np.int64)
+        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(present), frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +70,20 @@ class Control(ABC):
     def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
         self.world, self.conditions, self.spec = world, conditions, spec
         self.network, self.tables = conditions.network, Tables(world.rates)
+        self.queue_bits, self.pressure = (
+            world.queues.held_bits,
+            world.air.pressure[: len(world.rates.snr)],
+        )
         self.scheduler = self._build_scheduler()
         world.air.power[self.network.links.on_air :] = 1.0  # wires are always to be had
+
+    @property
+    def frame(self) -> int:
+        return int(self.world.frame[0])
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.network.wireless, self.spec.radio, self.tables, sight=self)
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -109,7 +125,7 @@ class Control(ABC):
         return
 
     def _build_scheduler(self) -> Scheduler:
-        return self.spec.build(Setting(self.network.wireless, self.spec.radio, self.tables))
+        return self.spec.build(self.setting)
 
     def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
         if not self.wants_optimum(self.network, self.spec.radio, asked):

@@ -140,6 +140,10 @@ def find_policy(choice: str | Callable[..., Any], control: str | None = None) ->
     return policy.under(asked) if asked else policy
 
 
+def policy_of(scheduler: SchedulerSpec, control: str) -> Policy:
+    return Policy(scheduler, _BACK_PRESSURE).under(_control_named(control))
+
+
 def split_suffix(choice: str) -> tuple[str, ControlSpec | None]:
     """'MBP+prices' as 'MBP' and its control. A plus in a file's path is no suffix."""
     name, plus, suffix = (part.strip() for part in choice.rpartition("+"))

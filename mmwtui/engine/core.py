@@ -10,6 +10,7 @@ from mmwtui.control.registry import Policy
 from mmwtui.engine.accounts import Accounts
 from mmwtui.engine.events import Events
 from mmwtui.engine.histogram import Histogram
+from mmwtui.engine.length import checked_start
 from mmwtui.engine.loop import Runner, make_runner
 from mmwtui.engine.meter import FRAMES, Meter
 from mmwtui.engine.stopwatch import Stopwatch
@@ -28,8 +29,7 @@ class Engine:
     def __init__(
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
     ) -> None:
-        if start not in (None, "cold", "warm"):
-            raise InputError(f"start should be 'cold' or 'warm'; found {start!r}.")
+        checked_start(start)
         self.network, self.frame = network, 0
         self._events = Events(network)
         self.conditions = self._events.apply_due(Conditions(network), 0)
@@ -52,7 +52,7 @@ class Engine:
 
     @property
     def window_frames(self) -> int:
-        return int(self.meter.clock[FRAMES])
+        return self.meter.clock.item(FRAMES)
 
     def set_queues(self, bits: Floats) -> None:
         """The accounts start again."""
@@ -99,6 +99,8 @@ class Engine:
 
     def apply_due_events(self) -> bool:
         """Whether the scenario's events changed the network."""
+        if self.frame < self._events.next_frame:
+            return False
         before = self.conditions
         self.set_conditions(self._events.apply_due(before, self.frame))
         return self.conditions is not before
@@ -108,12 +110,17 @@ class Engine:
         self._runner = self._runner or make_runner(self.control, self._blockage, meters)
         return self._runner
 
+    def look_ahead(self) -> None:
+        """Bring the fades and the pressures up to the next frame, for whoever is to decide it."""
+        self.compile().begin()
+
     def advance(self, most_frames: int) -> int:
         """Run one short slice, which ends before the next event. Returns its frames."""
         self.apply_due_events()
         runner, counted = self.compile(), self.window_frames
+        self.world.frame[0] = self.frame
         try:
-            return runner(min(most_frames, self._events.next_frame - self.frame))
+            return runner.run(min(most_frames, self._events.next_frame - self.frame))
         except (InputError, SolverError) as error:
             where = f"{self.policy.name}, frame {self.frame}"
             raise type(error)(f"{where}: {error}") from error.__cause__

@@ -12,20 +12,21 @@ from mmwtui.scenario.entries import Event
 class Events:
     def __init__(self, network: Network) -> None:
         self._changes = deque(_timed_changes(network))
-
-    @property
-    def next_frame(self) -> int:
-        return self._changes[0][0].frame if self._changes else sys.maxsize
+        self.next_frame = self._first_frame()
 
     def apply_due(self, conditions: Conditions, frame: int) -> Conditions:
         """The conditions after the events up to this frame, which are then forgotten."""
         while self.next_frame <= frame:
             event, pair = self._changes.popleft()
+            self.next_frame = self._first_frame()
             if event.loss_db is None:
                 conditions = conditions.with_block(pair, event.block is not None)
             else:
                 conditions = conditions.with_fade(pair, event.loss_db)
         return conditions
+
+    def _first_frame(self) -> int:
+        return self._changes[0][0].frame if self._changes else sys.maxsize
 
 
 def _timed_changes(network: Network) -> list[tuple[Event, int]]:

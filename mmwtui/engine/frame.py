@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from mmwtui.control.air import Air
 from mmwtui.engine.core import Engine
+from mmwtui.network.model import Network
 
 
 @dataclass(frozen=True)
@@ -20,32 +23,58 @@ class ActiveLink:
 
 @dataclass(frozen=True)
 class Frame:
+    """Its links take longer to make than the frame to run, so they are made when first read."""
+
     index: int  # from 0
     weight: float  # Σ capacity_bits × pressure, of the links on the air
     links: tuple[ActiveLink, ...]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frame, (self.index, self.weight, self.links)
+
+    if not TYPE_CHECKING:  # or any name would pass
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in ("weight", "links"):
+                raise AttributeError(f"'Frame' object has no attribute {name!r}")
+            network, copies = self.__dict__["_unread"]
+            air = Air._make(map(memoryview.cast, map(memoryview, copies), _FORMATS))
+            links = tuple(_links_of(network, air).values())
+            weight = sum((k.capacity_bits * k.pressure for k in links if k.power), start=0.0)
+            self.__dict__.update(weight=weight, links=links)
+            del self.__dict__["_unread"]
+            return self.__dict__[name]
+
+
+_FORMATS = [part.dtype.char for part in Air.of(0)]
+
 
 def active_links(engine: Engine) -> dict[int, ActiveLink]:
     """Those of the frame that ran last, by link number."""
-    air, snr_factor = engine.world.air, engine.network.scenario.radio.snr_factor
-    on_air = engine.network.links.on_air
-    return {
-        link: ActiveLink(
-            *engine.network.link_ends(link),
-            power=float(air.power[link]) if link < on_air else 0.0,
-            capacity_bits=float(air.capacity_bits[link]),
-            sent_bits=float(air.sent_bits[link]),
-            pressure=float(air.pressure[link]),
-            flow=int(air.flow[link]),
-            sinr_db=10 * math.log10(max(air.sinr[link] / snr_factor, 1e-300))
-            if link < on_air
-            else None,
-        )
-        for link in air.active[: air.active_count[0]].tolist()
-    }
+    return _links_of(engine.network, Air._make(part.data for part in engine.world.air))
 
 
 def last_frame(engine: Engine) -> Frame:
-    links = tuple(active_links(engine).values())
-    weight = sum((link.capacity_bits * link.pressure for link in links if link.power), start=0.0)
-    return Frame(engine.frame - 1, weight, links)
+    frame, copies = object.__new__(Frame), [part.tobytes() for part in engine.world.air]
+    frame.__dict__.update(index=engine.frame - 1, _unread=(engine.network, copies))
+    return frame
+
+
+def _links_of(network: Network, air: Any) -> dict[int, ActiveLink]:
+    """`air` holds memoryviews, which give Python's own numbers, and faster than arrays do."""
+    pressure, power, active, count, capacity_bits, sinr, flow, sent_bits = air
+    names, tx, rx = network.nodes.names, network.links.tx.data, network.links.rx.data
+    records, on_air, factor = {}, network.links.on_air, network.scenario.radio.snr_factor
+    for link in active[: count[0]]:
+        records[link] = record = object.__new__(ActiveLink)  # a frozen __init__ is slow
+        fields = record.__dict__
+        fields["tx"], fields["rx"] = names[tx[link]], names[rx[link]]
+        fields["power"] = power[link] if link < on_air else 0.0
+        fields["capacity_bits"] = capacity_bits[link]
+        fields["sent_bits"] = sent_bits[link]
+        fields["pressure"] = pressure[link]
+        fields["flow"] = flow[link]
+        fields["sinr_db"] = (
+            10 * math.log10(sinr[link] / factor or 1e-300) if link < on_air else None
+        )
+    return records

@@ -2,6 +2,7 @@
 meters count."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.steps import Loop, Step
@@ -14,12 +15,15 @@ from mmwtui.engine.stopwatch import Stopwatch, time_bits, time_packets
 from mmwtui.network.blockage import Blockage, count_frame, turn_due_pairs
 from mmwtui.schedulers.base import PythonScheduler, gave_up_error
 
-Runner = Callable[[int], int]
 Meters = tuple[Meter, Histogram, Stopwatch]
 
 
+class Runner(NamedTuple):
+    run: Callable[[int], int]  # at least one frame and at most so many; says how many it ran
+    begin: Callable[[], int]  # the next frame as far as its pressures, which changes no result
+
+
 def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
-    """A function that runs at least one frame and at most so many, and says how many it ran."""
     world, air, scheduler = control.world, control.world.air, control.scheduler
     scheduled = air.first(control.network.links.on_air)
     before = [control.press(), Step(clear_power, scheduled.power)]
@@ -32,15 +36,16 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
         before[:0] = [Step(turn_due_pairs, blockage), *fading]
         after += [Step(count_frame, blockage.frame)]
 
+    begin = Loop(before)
     if isinstance(scheduler, PythonScheduler):
-        begin, finish = Loop(before), Loop(after)
+        finish = Loop(after)
 
         def run_in_python(frames: int) -> int:
             begin.run()
             scheduled.power[:] = scheduler.decide(scheduled.pressure)
             return finish.run()
 
-        return run_in_python
+        return Runner(run_in_python, begin.run)
 
     loop = Loop([*before, *scheduler.steps(scheduled.pressure, scheduled.power), *after])
 
@@ -49,7 +54,7 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
             return ran
         raise gave_up_error()
 
-    return run_compiled
+    return Runner(run_compiled, begin.run)
 
 
 @kernel

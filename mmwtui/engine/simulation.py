@@ -15,7 +15,8 @@ from mmwtui.engine.result import Result, measure
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats
+from mmwtui.network.drop import Drop
+from mmwtui.network.model import Ends, Floats
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
@@ -25,9 +26,18 @@ _MOST_BITS = 1e100
 class Simulation:
     """One drop of a scenario under one scheduler.
 
-    `scheduler` is a name in any letter case, "file.py:name" or a function. `seed` defaults to the
-    scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum can be had, and
-    cold under prices. `control="prices"` is the same as the suffix in "MBP+prices".
+    `scheduler` is a name in any letter case, "file.py:name", a function or a class. `seed`
+    defaults to the scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum
+    can be had, and cold under prices. `control="prices"` is the same as the suffix in "MBP+prices".
+
+    Time is in frames, queues in bits, and rates in bit/s.
+
+    >>> import mmwtui
+    >>> sim = mmwtui.Simulation(mmwtui.load_scenario("chain"), "MBP+prices")
+    >>> sim.step().index, sim.frame
+    (0, 1)
+    >>> sim.run(20_000).share_of_optimum > 0.99
+    True
     """
 
     def __init__(
@@ -41,6 +51,11 @@ class Simulation:
         self._engine = Engine(build_network(scenario, seed), find_policy(scheduler, control), start)
 
     @property
+    def network(self) -> Drop:
+        """The drop, for its `to_networkx()`."""
+        return Drop(self._engine.network)
+
+    @property
     def frame(self) -> int:
         """The index of the next frame."""
         return self._engine.frame
@@ -51,7 +66,7 @@ class Simulation:
         return self._engine.network.nodes.names
 
     @property
-    def flows(self) -> tuple[tuple[str | tuple[str, ...], str | tuple[str, ...]], ...]:
+    def flows(self) -> tuple[Ends, ...]:
         """The source and destination of each column of `queues`."""
         network = self._engine.network
         return tuple(network.flow_ends(flow) for flow in range(len(network.flows)))
@@ -95,7 +110,7 @@ class Simulation:
 
     def step(self) -> Frame:
         """Run one frame."""
-        self._engine.run(1)
+        self._engine.advance(1)
         return last_frame(self._engine)
 
     def run(self, frames: int, warmup: int | None = None) -> Result:

@@ -46,7 +46,6 @@ def _hexagonal_grid(count: int) -> np.ndarray:
 
 
 def list_flows(scenario: Scenario, nodes: Nodes) -> tuple[Flow, ...]:
-    """The listed flows; by default a downlink and an uplink per UE, or per relay if no UEs."""
     traffic = scenario.traffic
     index = {name: node for node, name in enumerate(nodes.names)}
 
@@ -60,10 +59,13 @@ def list_flows(scenario: Scenario, nodes: Nodes) -> tuple[Flow, ...]:
             packet_bits=(flow.packet_bits or traffic.packet_bits) if is_poisson else None,
         )
 
-    return tuple(map(resolve, scenario.flow or _default_flows(scenario)))
+    return tuple(map(resolve, flow_entries(scenario)))
 
 
-def _default_flows(scenario: Scenario) -> list[entries.Flow]:
+def flow_entries(scenario: Scenario) -> list[entries.Flow]:
+    """Those listed; by default a downlink and an uplink per UE, or per relay if no UEs."""
+    if scenario.flow:
+        return list(scenario.flow)
     stations, relays, ues = (
         tuple(name for name, kind in scenario.roster() if kind == wanted)
         for wanted in ("bs", "rn", "ue")

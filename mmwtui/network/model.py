@@ -15,6 +15,7 @@ from mmwtui.scenario.schema import Scenario
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Ends = tuple[str | tuple[str, ...], str | tuple[str, ...]]  # of a flow: each a name, or several
 NO_CHAIN_LIMIT = 10**9
 
 
@@ -195,8 +196,7 @@ class Network:
     def link_ends(self, link: int) -> tuple[str, str]:
         return self.nodes.names[self.links.tx[link]], self.nodes.names[self.links.rx[link]]
 
-    def flow_ends(self, flow: int) -> tuple[str | tuple[str, ...], str | tuple[str, ...]]:
-        """The source and the destination, each a name, or several names."""
+    def flow_ends(self, flow: int) -> Ends:
         ends = self.flows[flow].sources, self.flows[flow].destinations
         sources, destinations = (tuple(self.nodes.names[node] for node in end) for end in ends)
         return (

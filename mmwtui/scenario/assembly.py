@@ -14,9 +14,10 @@ from mmwtui.scenario.readers.decoding import decoded
 from mmwtui.scenario.readers.draft import Draft
 from mmwtui.scenario.readers.formats import KNOWN, is_network_file, read_plan
 from mmwtui.scenario.readers.headings import LINKS, SITES
+from mmwtui.scenario.readers.python_data import NO_FILE
 from mmwtui.scenario.readers.qd_trace import is_trace, read_positions
 from mmwtui.scenario.readers.table import Plan
-from mmwtui.scenario.readers.toml_file import toml_in
+from mmwtui.scenario.readers.toml_file import toml_in, with_plain_keys
 from mmwtui.scenario.settings import put
 from mmwtui.scenario.site_lists import take_sites
 from mmwtui.scenario.sources import NOTHING, PATH_KEYS, SOURCES, Rays, Sites
@@ -28,10 +29,13 @@ _NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a w
 _HEAD_BYTES = 4096
 
 
-def assemble(path: Path, settings: Mapping[Place, Any]) -> Draft:
+def assemble(given: Path | dict[str, Any], settings: Mapping[Place, Any]) -> Draft:
     """`settings` are those of [sites] and [rays]. Their paths are from the working folder."""
-    draft = _opened(path, settings)
-    tables = _source_tables(draft, settings)
+    if isinstance(given, Path):
+        draft = _opened(given, settings)
+    else:
+        draft = _with_full_paths(Draft(NO_FILE, with_plain_keys(given, NO_FILE)))
+    path, tables = draft.path, _source_tables(draft, settings)
     draft.sites, rays = tables.get("sites", Sites()), tables.get("rays")
     source, plan = Path(draft.sites.file or path), None
     if ("sites", "file") in settings:
@@ -74,10 +78,14 @@ def _opened(path: Path, settings: Mapping[Place, Any]) -> Draft:
         raise InputError(f"{path}: unknown format. {KNOWN} Tried as TOML: {reason}") from None
     if guess:
         draft.note(path, guess)
+    return _with_full_paths(draft)
+
+
+def _with_full_paths(draft: Draft) -> Draft:
     for table, key in PATH_KEYS:
         named = draft.data[table].get(key) if isinstance(draft.data.get(table), dict) else None
         if isinstance(named, str) and named not in ("", NOTHING):
-            draft.data[table][key] = str(path.parent / os.path.expanduser(named))  # noqa: PTH111
+            draft.data[table][key] = str(draft.path.parent / os.path.expanduser(named))  # noqa: PTH111
     return draft
 
 

@@ -1,6 +1,7 @@
-"""Loading a scenario from a preset's name or a file."""
+"""Loading a scenario from a preset's name, a file or a dictionary."""
 
 import os
+import reprlib
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -13,32 +14,42 @@ from mmwtui.scenario.assembly import assemble
 from mmwtui.scenario.faults import Faults, listed
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
 from mmwtui.scenario.provenance import Provenance
+from mmwtui.scenario.readers.python_data import as_toml_data
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.settings import source_place, with_settings
 from mmwtui.scenario.validate import validate
 
+Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
-def load_scenario(
-    source: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
-) -> Scenario:
-    """Read a preset by name, a `.toml` scenario, or a network in any format that the manual lists.
 
-    `settings` overrides single values, as in `{"traffic.v_factor": 1}`. Anything wrong raises
-    InputError, with the file, the place and the mend of each fault.
+def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a preset by name, a file in any format that the manual lists, or a dictionary.
+
+    A dictionary holds what a TOML file would, and a key's name gives its unit. `settings` overrides
+    single values, also of a scenario that is already loaded. Anything wrong raises InputError,
+    with the place and the mend of each fault.
+
+    >>> import mmwtui
+    >>> scenario = mmwtui.load_scenario({"cell": {"ues": 6}}, {"radio.bandwidth_hz": "400MHz"})
+    >>> scenario.cell.ues, scenario.radio.bandwidth_hz
+    (6, 400000000.0)
     """
-    path, settings = _find(source), settings or {}
+    settings = {key: as_toml_data(value) for key, value in (settings or {}).items()}
+    if isinstance(source, Scenario):
+        return with_settings(source, settings)
+    found = as_toml_data(source) if isinstance(source, Mapping) else _find(source)
+    path = found if isinstance(found, Path) else None
     for_files = {key: value for key, value in settings.items() if source_place(key)}
-    draft = assemble(path, {source_place(key) or (): value for key, value in for_files.items()})
+    draft = assemble(found, {source_place(key) or (): value for key, value in for_files.items()})
     try:
-        scenario = validate(_default_name(path) | draft.data)
+        scenario = validate(_default_name(draft.path) | draft.data)
     except Faults as faults:
         draft.faults += [fault.told(draft.locate) for fault in faults.found]
     if draft.faults:
         raise listed(draft.faults)
-    reload = partial(load_scenario, path.absolute())
-    scenario._provenance = Provenance(
-        tuple(draft.notes), draft.surveys, for_files, path.absolute(), reload
-    )
+    path = path and path.absolute()
+    reload = partial(load_scenario, path or found)
+    scenario._provenance = Provenance(tuple(draft.notes), draft.surveys, for_files, path, reload)
     return with_settings(scenario, {k: v for k, v in settings.items() if k not in for_files})
 
 
@@ -51,6 +62,10 @@ def preset_descriptions() -> dict[str, str]:
 
 
 def _find(source: str | os.PathLike[str]) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a scenario is a preset's name, a path or a dictionary; found {reprlib.repr(source)}."
+        )
     presets = preset_paths()
     if isinstance(source, str) and source.strip().lower() in presets:
         return presets[source.strip().lower()]

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
+from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.streams import seed_sequence
 from mmwtui.rates.fading import Tables
@@ -32,6 +33,22 @@ def gave_up_error() -> SolverError:
     )
 
 
+class Sight(Protocol):
+    """A run as it goes, for a scheduler that looks past the pressures."""
+
+    conditions: Conditions
+    gate: Floats  # [link]: one that has power goes on only where this is positive
+
+    @property
+    def frame(self) -> int: ...
+
+    @property
+    def queue_bits(self) -> Floats: ...
+
+    @property
+    def pressure(self) -> Floats: ...
+
+
 class Setting(NamedTuple):
     """What a scheduler is built for: a network without its wires."""
 
@@ -39,6 +56,7 @@ class Setting(NamedTuple):
     radio: str
     tables: Tables
     allows_milp: bool = True  # if the scenario asks for it
+    sight: Sight | None = None
 
     @classmethod
     def without_interference(cls, network: Network, radio: str) -> "Setting":

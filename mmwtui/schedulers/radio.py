@@ -66,9 +66,19 @@ def complications(network: Network, radio: str) -> list[str]:
     return [name for name, is_there in found.items() if is_there]
 
 
-def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
-    """The first node and rule that these power shares break, or None if they are feasible."""
-    links, names = network.links, network.nodes.names
+def as_shares(given: object, links: int, demand: str) -> Floats:
+    try:
+        power = np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        power = np.zeros(())
+    if power.shape != (links,):
+        found = f"shape {power.shape}" if power.shape else type(given).__name__
+        raise InputError(f"{demand} {links} power shares, one per link; found {found}.")
+    return power
+
+
+def broken_share(network: Network, radio: str, power: Floats) -> str | None:
+    """The first share that is out of range on its own."""
     most = fixed_shares(network, radio)
     out_of_range = ~((power >= 0) & (power <= most + _TOLERANCE))
     if out_of_range.any():
@@ -78,6 +88,14 @@ def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
             f"node {tx!r} gives {rx!r} a power share of {power[link]:g}; "
             f"{radio} allows 0 to {most[link]:g}"
         )
+    return None
+
+
+def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
+    """The first node and rule that these power shares break, or None if they are feasible."""
+    if share := broken_share(network, radio, power):
+        return share
+    links, names = network.links, network.nodes.names
     sent, heard, spent = (
         np.bincount(node, amount, len(names))
         for node, amount in ((links.tx, power > 0), (links.rx, power > 0), (links.tx, power))

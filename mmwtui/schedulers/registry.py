@@ -37,7 +37,7 @@ class SchedulerSpec:
 
     def reread(self) -> "SchedulerSpec":
         """A user's file as it now stands."""
-        if self.code and not self.code.function:
+        if self.code and not self.code.parcel:
             fresh = users_scheduler(f"{self.code.path}:{self.code.name}", built_in=())
             return replace(fresh, name=self.name)
         return self

@@ -1,4 +1,4 @@
-"""Finding and loading a user's scheduler: a function, `file.py:name`, or an entry point."""
+"""Finding and loading a user's scheduler: a Python object, `file.py:name`, or an entry point."""
 
 import hashlib
 import inspect
@@ -13,6 +13,10 @@ from types import ModuleType
 from typing import Any
 
 from mmwtui.errors import InputError, suggest
+from mmwtui.schedulers.calling import is_class, view_passing
+from mmwtui.schedulers.fingerprint import inner_code
+from mmwtui.schedulers.neighbours import allow_imports_from, note_imports_from
+from mmwtui.schedulers.parcel import Parcel
 
 ENTRY_POINT_GROUP = "mmwtui.schedulers"
 
@@ -24,25 +28,29 @@ class UserCode:
     name: str
     path: str = ""
     source: str = ""
-    function: Callable[..., Any] | None = None
+    parcel: Parcel | None = None  # in place of a file
+    folder: Path | None = None  # the file's, whatever a worker's working folder
 
     @property
     def sha256(self) -> str:
+        if self.parcel and not self.source:
+            return self.parcel.fingerprint
         return hashlib.sha256(self.source.encode()).hexdigest()
 
     def load(self) -> Callable[..., Any]:
-        """The function. A file is run afresh, so that no run sees the globals of another."""
-        if self.function:
-            return self.function
+        """The function or class. A file is run afresh, so no run sees the globals of another."""
+        if self.parcel:
+            return self.parcel.opened()
+        assert self.folder
         module = ModuleType(f"mmwtui_user_{self.sha256[:12]}")
-        module.__file__ = self.path
+        module.__file__ = str(self.folder / Path(self.path).name)
         sys.modules[module.__name__] = module  # dataclasses look their module up
-        if (folder := str(Path(self.path).parent.absolute())) not in sys.path:
-            sys.path.append(folder)  # as a script can, it may import the files beside it
+        allow_imports_from(self.folder)
         try:
             exec(compile(self.source, self.path, "exec"), vars(module))
         except (Exception, SystemExit) as error:
             raise InputError(self.explain(error)) from error
+        note_imports_from(self.folder)
         functions = {name: value for name, value in vars(module).items() if callable(value)}
         if self.name not in functions:
             advice = suggest(self.name, functions) if functions else "Define it there."
@@ -53,21 +61,22 @@ class UserCode:
         """Its radio model, from the attribute `radio`, and the first line of its docstring."""
         from mmwtui.schedulers.radio import radio_named
 
-        function = self.load()
+        code = self.load()
+        view_passing(code, self.name)
         try:
-            inspect.signature(function).bind("links", "pressure", "rng")
-            radio = radio_named(getattr(function, "radio", "water-filling"))
+            radio = radio_named(getattr(code, "radio", "water-filling"))
         except InputError as error:
             raise InputError(f"scheduler {self.name}: {error}") from None
-        except (TypeError, ValueError):
-            raise InputError(f"scheduler {self.name} should take (links, pressure, rng).") from None
-        return radio, (inspect.getdoc(function) or "your own scheduler").splitlines()[0]
+        return radio, (inspect.getdoc(code) or "your own scheduler").splitlines()[0]
 
     def explain(self, error: BaseException) -> str:
         """An exception in one line, at the last place in the user's file that it passed."""
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == self.path]
-        return f"{self.path or self.name}{''.join(lines[-1:])}: {type(error).__name__}: {error}"
+        file = _file_of(self.load()) if self.parcel else self.path
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == file]
+        place = file if not self.parcel or Path(file).is_file() else self.name
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return f"{place}{''.join(lines[-1:])}: {kind}{error}"
 
 
 def installed_names() -> list[str]:
@@ -76,7 +85,8 @@ def installed_names() -> list[str]:
 
 def find_user_code(choice: object) -> UserCode | None:
     if callable(choice):
-        return _from_function(getattr(choice, "__name__", type(choice).__name__), choice)
+        name = str(getattr(choice, "__name__", type(choice).__name__))
+        return UserCode(name, parcel=Parcel(name, choice))
     text = str(choice).strip()
     if text.lower().endswith(".py"):
         raise InputError(f"{text}: name the function too, as in {text}:schedule.")
@@ -86,7 +96,7 @@ def find_user_code(choice: object) -> UserCode | None:
     for entry in entry_points(group=ENTRY_POINT_GROUP):
         if entry.name.casefold() == text.casefold():
             try:
-                return _from_function(entry.name, entry.load())
+                return _from_package(entry.name, entry.load())
             except Exception as error:
                 raise InputError(f"scheduler {entry.name} cannot be loaded: {error!r}") from error
     return None
@@ -94,16 +104,24 @@ def find_user_code(choice: object) -> UserCode | None:
 
 def _from_file(path: Path, name: str) -> UserCode:
     try:
-        return UserCode(name, str(path), decode_source(path.read_bytes()))
+        source = decode_source(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     except (SyntaxError, UnicodeError):
         raise InputError(f"{path}: Python cannot decode it. Save it as UTF-8.") from None
+    return UserCode(name, str(path), source, folder=path.parent.absolute())
 
 
-def _from_function(name: str, function: Callable[..., Any]) -> UserCode:
+def _from_package(name: str, code: Callable[..., Any]) -> UserCode:
     try:
-        path, source = inspect.getfile(function), "".join(inspect.findsource(function)[0])
+        source = "".join(inspect.findsource(code)[0])
     except (OSError, TypeError):
-        path, source = "", ""
-    return UserCode(name, path, source, function)
+        source = ""
+    return UserCode(name, source=source, parcel=Parcel(name, code))
+
+
+def _file_of(scheduler: object) -> str:
+    """As a traceback names it; a class in a notebook knows no file, but its methods do."""
+    code = inner_code(scheduler)
+    function = code.__call__ if is_class(code) else code
+    return function.__code__.co_filename if hasattr(function, "__code__") else ""

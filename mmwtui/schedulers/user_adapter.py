@@ -1,14 +1,18 @@
-"""Running a user's function as a scheduler, and checking each of its answers."""
+"""Running a user's function or class as a scheduler, and checking each of its answers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mmwtui.errors import InputError
 from mmwtui.network.model import Floats, FrozenArrays, Ints
 from mmwtui.schedulers.base import PythonScheduler, Setting
-from mmwtui.schedulers.radio import broken_rule
+from mmwtui.schedulers.calling import is_class, view_passing
+from mmwtui.schedulers.radio import as_shares, broken_rule
 from mmwtui.schedulers.user import UserCode
+from mmwtui.schedulers.view import View
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,7 @@ def build(setting: Setting, code: UserCode) -> PythonScheduler:
     snr = setting.tables.add(lambda rates: rates.snr)
     capacity_bits = setting.tables.add(lambda rates: rates.bits_alone(1.0))
     data = LinkData(links.tx, links.rx, snr, capacity_bits, *per_node)
-    function, rng = code.load(), np.random.default_rng(setting.seeds)
+    function, rng = _function_for_a_run(setting, code), np.random.default_rng(setting.seeds)
 
     def decide(pressure: Floats) -> Floats:
         shown = pressure.copy()
@@ -45,7 +49,7 @@ def build(setting: Setting, code: UserCode) -> PythonScheduler:
             answer = function(data, shown, rng)
         except (Exception, SystemExit) as error:
             raise InputError(code.explain(error)) from error
-        power = _as_shares(answer, len(links))
+        power = as_shares(answer, len(links), "the answer should be")
         if rule := broken_rule(network, setting.radio, power):
             raise InputError(f"{rule}.")
         return power * (pressure > 0)
@@ -53,12 +57,19 @@ def build(setting: Setting, code: UserCode) -> PythonScheduler:
     return PythonScheduler(decide)
 
 
-def _as_shares(answer: object, links: int) -> Floats:
+def _function_for_a_run(setting: Setting, code: UserCode) -> Callable[..., object]:
+    """Of three arguments."""
+    loaded = code.load()
     try:
-        power = np.asarray(answer, dtype=np.float64)
-    except (TypeError, ValueError):
-        power = np.zeros(())
-    if power.shape != (links,):
-        found = f"shape {power.shape}" if power.shape else type(answer).__name__
-        raise InputError(f"the answer should be {links} power shares, one per link; found {found}.")
-    return power
+        function = loaded() if is_class(loaded) else loaded
+    except (Exception, SystemExit) as error:
+        raise InputError(code.explain(error)) from error
+    if getattr(function, "radio", None) != getattr(loaded, "radio", None):
+        raise InputError(f"scheduler {code.name}: set radio on the class, not in __init__.")
+    if not (passing := view_passing(loaded, code.name)):
+        return function
+    assert setting.sight
+    view = View(setting, setting.sight)
+    if passing == "by name":
+        return partial(function, view=view)
+    return lambda links, pressure, rng: function(links, pressure, rng, view)

@@ -2,19 +2,19 @@
 
 import itertools
 import json
-import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
 from mmwtui import __version__
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
+from mmwtui.scenario.readers.python_data import as_toml_data
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.settings import full_key, swept_value, with_settings
+from mmwtui.study.grid import check_size
 
-MOST_RUNS = 200_000
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
@@ -53,14 +53,15 @@ class Campaign:
     trace_every: int | None = None
     with_optimum: bool = True  # to compare each run with
     time_limit_s: float | None = None  # for each optimum
+    baseline: str | None = None
+
+    @property
+    def gains_over(self) -> str:
+        return self.baseline or self.policies[0].name
 
     def runs(self) -> list[Run]:
         """Every swept value is checked here, before anything runs."""
-        points = math.prod(map(len, self.sweep.values()))
-        if (total := points * len(self.seeds) * len(self.policies)) > MOST_RUNS:
-            raise InputError(
-                f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign."
-            )
+        check_size(*map(len, self.sweep.values()), len(self.seeds), len(self.policies))
         runs: list[Run] = []
         shared = (
             self.frames,
@@ -76,7 +77,7 @@ class Campaign:
         return runs
 
     def manifest(self) -> dict[str, Any]:
-        """All that the results depend on."""
+        """All that the tables depend on."""
         return (
             {
                 "kind": "campaign",
@@ -98,6 +99,7 @@ class Campaign:
             }
             | ({} if self.with_optimum else {"no_optimum": True})
             | ({"time_limit_s": self.time_limit_s} if self.time_limit_s else {})
+            | ({"baseline": self.baseline} if self.baseline else {})
         )
 
 
@@ -118,13 +120,32 @@ def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, li
         ]
         if not values:
             raise InputError(f"--sweep {assignment}: write KEY=V1,V2, as in traffic.v_factor=1,10.")
-        key = full_key(key, scenario)
-        if key == "seed":
-            raise InputError("--sweep seed: use --seed and --drops for several seeds.")
-        if key in sweep or any(value in values[:k] for k, value in enumerate(values)):
-            raise InputError(f"--sweep {assignment}: give each key, and each of its values, once.")
-        sweep[key] = values
+        _add_axis(sweep, full_key(key, scenario), values, f"--sweep {assignment}")
     return sweep
+
+
+def checked_sweep(given: Mapping[str, Iterable[Any]], scenario: Scenario) -> dict[str, list[Any]]:
+    """One from Python, with its keys and values as `--sweep` would have them."""
+    example = "as in {'traffic.v_factor': [1, 10]}"
+    if not isinstance(given, Mapping):
+        raise InputError(f"sweep should be a dictionary of lists, {example}.")
+    sweep: dict[str, list[Any]] = {}
+    for key, listed in given.items():
+        is_list = isinstance(listed, Iterable) and not isinstance(listed, str | Mapping | Set)
+        values = [as_toml_data(value) for value in listed] if is_list else []
+        if not values:
+            raise InputError(f"sweep {key}: give a list of values, {example}.")
+        values = [swept_value(str(key), v) if isinstance(v, str) else v for v in values]
+        _add_axis(sweep, full_key(str(key), scenario), values, f"sweep {key}")
+    return sweep
+
+
+def _add_axis(sweep: dict[str, list[Any]], key: str, values: list[Any], where: str) -> None:
+    if key == "seed":
+        raise InputError(f"{where}: use --seed and --drops for several seeds.")
+    if key in sweep or any(value in values[:k] for k, value in enumerate(values)):
+        raise InputError(f"{where}: give each key, and each of its values, once.")
+    sweep[key] = values
 
 
 def value_text(value: Any) -> str:

@@ -36,6 +36,16 @@ class ResultsFolder:
     def is_begun(self) -> bool:
         return (self.path / _MANIFEST).exists()
 
+    @property
+    def stage(self) -> "ResultsFolder":
+        """Where a growth prepares its files."""
+        return ResultsFolder(self.path / ".growing")
+
+    @property
+    def ready_mark(self) -> Path:
+        """It is there while a growth moves them in."""
+        return self.stage.path / "ready"
+
     def manifest(self) -> dict[str, Any]:
         file = self.path / _MANIFEST
         try:
@@ -58,7 +68,10 @@ class ResultsFolder:
 
     @contextmanager
     def claimed(self, settings: dict[str, Any]) -> Iterator["ResultsFolder"]:
-        """Hold the folder for these settings; the system frees it however the process ends."""
+        """Hold the folder for these settings; the system frees it however the process ends.
+
+        The grid of runs may differ from the stored one: that is for `grow`.
+        """
         manifest = json.loads(json.dumps({"format": FORMAT, "version": __version__, **settings}))
         self._check_is_ours(manifest)
         try:
@@ -76,9 +89,16 @@ class ResultsFolder:
             self._check_is_ours(manifest)  # another campaign may have come and gone meanwhile
             for leftover in self.path.glob("**/.*.partial"):
                 leftover.unlink()
-            if not self.is_begun:
-                write_atomically(self.path / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
+            if not self.is_begun or manifest["kind"] == "study":  # which may have other drops
+                self.write_manifest(manifest)
             yield self
+
+    def write_manifest(self, manifest: dict[str, Any]) -> None:
+        write_atomically(self.path / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+    def baseline(self) -> str:
+        manifest = self.manifest()
+        return str(manifest.get("baseline") or manifest["schedulers"][0]["name"])
 
     def stored_schedulers(self) -> list[str]:
         """None, if the folder is new or is not ours."""
@@ -104,10 +124,11 @@ class ResultsFolder:
 
     def _check_is_ours(self, manifest: dict[str, Any]) -> None:
         if self.is_begun:
-            if difference := _first_difference(_with_todays_defaults(self.manifest()), manifest):
+            stored = _with_todays_defaults(self.manifest())
+            if difference := _first_difference(_fixed_part(stored), _fixed_part(manifest)):
                 raise InputError(
                     f"{self.path}: made with other settings: {difference}. "
-                    "Repeat the first command to resume, or use another folder."
+                    "Keep to those, or use another folder."
                 )
             if _lacks_oxygen(self.manifest()):
                 raise InputError(
@@ -125,6 +146,13 @@ def _is_complete(manifest: dict[str, Any]) -> bool:
         and all(each["name"] for each in manifest.get("schedulers", ()))
         and all(each["key"] and list(each["values"]) for each in manifest.get("sweep", ()))
     )
+
+
+def _fixed_part(manifest: dict[str, Any]) -> dict[str, Any]:
+    """What all the runs of a folder share."""
+    free = "version", "schedulers", "seeds", "drops", "baseline"
+    swept = " and ".join(axis["key"] for axis in manifest.get("sweep", ())) or None
+    return {key: value for key, value in manifest.items() if key not in free} | {"sweep": swept}
 
 
 def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
@@ -157,8 +185,6 @@ def _first_difference(stored: Any, wanted: Any, place: str = "") -> str | None:
             for key in stored | wanted
         )
         return next(filter(None, inner), None)
-    if place.endswith(".sha256"):
-        return f"the source of a scheduler of yours has changed ({place[1:]})"
     there, here = (
         f"{len(v)} long" if isinstance(v, list) else json.dumps(v) for v in (stored, wanted)
     )

@@ -1,16 +1,16 @@
 """What a campaign's folder should hold, by its manifest, against what it does."""
 
-import itertools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
-from mmwtui.study.campaign import Campaign, run_label
+from mmwtui.study.campaign import Campaign, Run, run_label
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.grid import identity, identity_of, planned_runs
 from mmwtui.study.records import Record
 from mmwtui.study.seals import TRACE_COLUMNS, digest, is_shaped_like_a_trace, unsealed
 
@@ -34,13 +34,24 @@ class Inventory:
     def missing(self) -> list[Record]:
         return [plan for run, plan in self.planned.items() if run not in self.records]
 
+    def plans_of(self, runs: Iterable[Run]) -> list[Record]:
+        """Of those that the folder plans, under its own numbers."""
+        plans = {identity_of(plan): plan for plan in self.planned.values()}
+        wanted = (identity(run.settings, run.seed, run.policy.name) for run in runs)
+        return [plans[run] for run in wanted if run in plans]
+
     def is_bad(self, file: Path) -> bool:
         return any(file in files for files in self.bad_files.values())
 
 
 def take_inventory(folder: ResultsFolder) -> Inventory:
     manifest = folder.manifest()
-    found = Inventory({plan["run"]: plan for plan in _planned_runs(manifest)})
+    if folder.ready_mark.exists():
+        raise InputError(
+            f"{folder.path}: its runs are being numbered again. If nothing is running there, "
+            "repeat the campaign that was stopped."
+        )
+    found = Inventory({plan["run"]: plan for plan in planned_runs(manifest)})
     last_frame = _last_frame_with_rows(manifest)
     for number, plan in found.planned.items():
         if not (file := folder.run_path(number)).exists():
@@ -50,6 +61,7 @@ def take_inventory(folder: ResultsFolder) -> Inventory:
             found.bad_files[number] = [file]
             continue
         found.records[number], seals = stored
+        found.records[number].setdefault("version", manifest.get("version"))  # which began it
         for name in TRACE_COLUMNS if manifest["trace_every"] else ():
             trace = folder.trace_path(number, name)
             if not _is_whole(trace, name, seals.get(name), last_frame):
@@ -75,7 +87,7 @@ def gap_notes(inventory: Inventory) -> list[str]:
         count = f"{len(missing):,} of {counted(len(inventory.planned), 'run')}"
         notes.append(f"Missing, {count}: {name_list(labels, _MOST_NAMED)}.")
     if notes:
-        notes.append("Repeat the `mmwtui batch` command that made the folder, and plot again.")
+        notes.append("Repeat the campaign, with all of the folder's schedulers, drops and values.")
     return notes
 
 
@@ -83,28 +95,20 @@ def all_records(
     parent: Path, campaigns: Mapping[str, Campaign], command: str
 ) -> dict[str, list[Record]]:
     """By subfolder, for what is drawn from all its runs or not at all. `command` finishes it."""
-    found, lacking, total = {}, {}, 0
+    found, records, lacking, total = {}, {}, {}, 0
     for name, campaign in campaigns.items():
-        folder, runs = ResultsFolder(parent / name), len(campaign.runs())
+        folder, runs = ResultsFolder(parent / name), campaign.runs()
         found[name] = take_inventory(folder) if folder.is_begun else Inventory({})
-        total += runs
-        if (finished := len(found[name].finished)) < runs:
-            lacking[name] = runs - finished
+        finished, plans = found[name].finished, found[name].plans_of(runs)
+        records[name] = [finished[plan["run"]] for plan in plans if plan["run"] in finished]
+        total += len(runs)
+        if len(records[name]) < len(runs):
+            lacking[name] = len(runs) - len(records[name])
     if lacking:
         count = f"{sum(lacking.values()):,} of {counted(total, 'run')}"
         gaps = [f"{parent}: unfinished. Missing, {count}, in {name_list(lacking)}."]
         raise InputError(" ".join([*gaps, *damage_notes(*found.values()), f"Run `{command}`."]))
-    return {name: list(inventory.records.values()) for name, inventory in found.items()}
-
-
-def _planned_runs(manifest: dict[str, Any]) -> Iterator[Record]:
-    """In the order of `Campaign.runs`."""
-    keys = [each["key"] for each in manifest["sweep"]]
-    points = itertools.product(*(each["values"] for each in manifest["sweep"]))
-    runs = itertools.product(points, manifest["seeds"], manifest["schedulers"])
-    for number, (values, seed, scheduler) in enumerate(runs, start=1):
-        settings = dict(zip(keys, values, strict=True))
-        yield {"run": number, "settings": settings, "scheduler": scheduler["name"], "seed": seed}
+    return records
 
 
 def _last_frame_with_rows(manifest: dict[str, Any]) -> int | None:

@@ -56,6 +56,14 @@ def unsealed(content: bytes) -> tuple[Record, dict[str, str]] | None:
         return None
 
 
+def renumbered(content: bytes, run: int) -> str:
+    """A whole run file, under another number."""
+    record = json.loads(content) | {"run": run}
+    if seals := record.pop(_SEALS, None):
+        record[_SEALS] = seals | {_OF_RECORD: digest(json.dumps(record).encode())}
+    return json.dumps(record)
+
+
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 

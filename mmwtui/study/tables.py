@@ -1,18 +1,27 @@
-"""The tidy CSV tables of a results folder. An undefined value is an empty cell."""
+"""A campaign's tidy tables. In their CSV files an undefined value is an empty cell."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import write_csv
-from mmwtui.study.campaign import value_text
+from mmwtui.study.campaign import Run, value_text
 from mmwtui.study.records import Record
 from mmwtui.study.summary import summarise
+from mmwtui.study.worker import Failed
 
+Row = dict[str, Any]
 _NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram")
 
 
 def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None:
+    for name, rows in tables_of(records, baseline).items():
+        if rows:
+            cells = (list(map(row.get, rows[0])) for row in rows)
+            write_csv(folder / f"{name}.csv", list(rows[0]), cells)
+
+
+def tables_of(records: Sequence[Record], baseline: str) -> dict[str, list[Row]]:
     flows = [
         _run_columns(record) | {"flow": number, **flow}
         for record in records
@@ -21,17 +30,23 @@ def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None
     links = [_run_columns(record) | link for record in records for link in record["links"]]
     summary = summarise(records, baseline)
     tables = {"runs": records, "flows": flows, "links": links, "summary": summary}
-    for name, items in tables.items():
-        if rows := [_flat(item) for item in items]:
-            write_csv(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
+    return {name: [flat(item) for item in items] for name, items in tables.items()}
+
+
+def failure_records(failures: Sequence[tuple[Run, Failed]]) -> list[Record]:
+    return [
+        {"run": run.number, "settings": run.settings, "scheduler": run.policy.name}
+        | {"seed": run.seed, "error": failed.message}
+        for run, failed in failures
+    ]
 
 
 def _run_columns(record: Record) -> dict[str, Any]:
     return {key: record[key] for key in ("run", "settings", "scheduler", "seed")}
 
 
-def _flat(item: dict[str, Any]) -> dict[str, Any]:
-    row: dict[str, Any] = {}
+def flat(item: dict[str, Any]) -> Row:
+    row: Row = {}
     for key, value in item.items():
         if key == "settings":
             row |= {k: value_text(v) if isinstance(v, list) else v for k, v in value.items()}

@@ -93,6 +93,7 @@ def _simulate(run: Run, report: Report) -> Finished:
     elif any(flow.rate_bps for flow in engine.network.flows):
         result = measure(engine, may_solve=True)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}
+    record["version"] = __version__
     # Through JSON, so that a fresh record equals one that was stored and read again.
     return Finished(
         json.loads(json.dumps(record, allow_nan=False)), tracer.tables() if tracer else {}

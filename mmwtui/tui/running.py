@@ -23,7 +23,7 @@ class Running:
     def __init__(self, stage: Stage, policy: Policy | None) -> None:
         self._stage, network = stage, stage.scene.network
         code = policy.scheduler.code if policy else None
-        self._own = policy if code and code.function is None else None
+        self._own = policy if code and code.parcel is None else None
         stage.worker.order(lambda lab: lab.open(network, [policy] if policy else []), COMPILING)
         self._order_pace()
 

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,10 +20,11 @@ from mmwtui.common.text import csv_text, format_time
 from mmwtui.control.registry import find_policy
 from mmwtui.engine.histogram import Histogram
 from mmwtui.errors import InputError
-from mmwtui.study.campaign import MOST_RUNS, Campaign
+from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import campaign as figures
 from mmwtui.study.figures import fonts, style
 from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.grid import MOST_RUNS
 from mmwtui.study.inventory import take_inventory
 from mmwtui.study.questions.answer import answer_rows, study_manifest
 from mmwtui.study.trace import MOST_ROWS
@@ -63,7 +65,7 @@ def notes_of_plot(path, monkeypatch):
 
 def printed(campaign, capsys, out=None):
     [outcome] = run_campaigns([(campaign, out)], 1, None)
-    report(campaign, outcome, "MWM", as_json=False, with_flows=True)
+    report(campaign, outcome, sys.stdout, as_json=False, with_flows=True)
     return capsys.readouterr().out
 
 

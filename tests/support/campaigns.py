@@ -34,3 +34,13 @@ def tables(folder):
 
 def held_process(folder):
     return int(wait_until(lambda: next(folder.glob("held-*"), None)).name.removeprefix("held-"))
+
+
+WHOLE = {"scenario": "chain", "schedulers": ["MWM+prices", "SFPAC"], "drops": 3}
+WHOLE |= {"frames": 60, "trace": 25, "sweep": {"v_factor": [1, 3]}}
+FIRST = WHOLE | {"schedulers": ["SFPAC"], "seed": 2, "drops": 2, "sweep": {"v_factor": [3]}}
+
+
+def all_files(folder):
+    files = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock")
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}

@@ -46,7 +46,7 @@ def read_toml(path: Path) -> TomlFile:
 
 def toml_in(text: str, path: Path) -> TomlFile:
     try:
-        data = _with_plain_keys(parse_toml(text), path)
+        data = with_plain_keys(parse_toml(text), path)
     except InputError:
         raise
     except TooDeep as error:
@@ -73,16 +73,16 @@ def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text)
 
 
-def _with_plain_keys(value: Any, path: Path) -> Any:
+def with_plain_keys(value: Any, path: Path) -> Any:
     if isinstance(value, list):
-        return [_with_plain_keys(item, path) for item in value]
+        return [with_plain_keys(item, path) for item in value]
     if not isinstance(value, dict):
         return value
     table: dict[str, Any] = {}
     for key, item in value.items():
         if plain_key(key) in table:
             raise InputError(f"{path}: the key {key!r} is spelt in two ways. Keep one.")
-        table[plain_key(key)] = _with_plain_keys(item, path)
+        table[plain_key(key)] = with_plain_keys(item, path)
     return table
 
 

@@ -10,7 +10,12 @@ from mmwtui.study.pools.local import Here, Processes
 
 
 @contextmanager
-def open_pool(jobs: int, cluster: str | None, notify: Notify) -> Iterator[Pool]:
+def open_pool(jobs: int, runs: int, cluster: str | None, notify: Notify) -> Iterator[Pool]:
+    jobs = min(jobs or _cores(), runs)
     pool = Cluster(cluster, notify) if cluster else Processes(jobs) if jobs > 1 else Here()
     with closing(pool):
         yield pool
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -8,13 +8,16 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 from mmwtui.study.optima import Task
 from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.worker import Answer, Report, execute
+
+_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 class Here(Pool):
@@ -22,8 +25,7 @@ class Here(Pool):
 
     def submit(self, task: Task, report: Report) -> Pending:
         future: Pending = Future()
-        with redirect_stdout(sys.stderr):  # a user's print() must not end up in the JSON
-            future.set_result(execute(task, report))
+        future.set_result(execute(task, report))
         return future
 
     def close(self) -> None:
@@ -73,7 +75,7 @@ class _Lane:
 
     def submit(self, task: Task, report: Report) -> Pending:
         self._reported, self._report, self._gauge.doing = self._gauge.frames, report, b""
-        with _interrupts_held():
+        with _interrupts_held(), _bare_start():
             self.pending = self._executor.submit(_execute_in_process, task)
         return self.pending
 
@@ -101,6 +103,22 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+@contextmanager
+def _bare_start() -> Iterator[None]:
+    """A new process would run the user's script again, and start a thread a core for algebra.
+
+    It needs nothing of the script, for a scheduler travels with its code.
+    """
+    main, threads = sys.modules["__main__"], os.environ.get(_THREADS)
+    sys.modules["__main__"], os.environ[_THREADS] = ModuleType("__main__"), threads or "1"
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+        if threads is None:
+            del os.environ[_THREADS]
+
+
 _report: Report
 
 
@@ -115,7 +133,6 @@ def _start_process(lifeline: Any, gauge: _Gauge) -> None:
     global _report
     _report = partial(_write, gauge)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    sys.stdout = sys.stderr
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
@@ -124,4 +141,7 @@ def _write(gauge: _Gauge, frames: int, doing: str) -> None:
 
 
 def _execute_in_process(task: Task) -> Answer:
-    return execute(task, _report)
+    try:
+        return execute(task, _report)
+    finally:  # what the scheduler printed would be lost as the process ends
+        sys.stdout.flush()

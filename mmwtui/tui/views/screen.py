@@ -44,7 +44,7 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     if scene.reading and state.view in _OTHER_VIEWS:
         _OTHER_VIEWS[state.view](body, scene, scene.reading)
     else:
-        _draw_main(body, scene, scene.reading)
+        draw_main(body, scene, scene.reading)
     if state.shows_help:
         canvas.targets.clear()
         columns, rows = _HELP_SIZE
@@ -57,7 +57,7 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     return canvas
 
 
-def _draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
+def draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
     network, selection = scene.network, scene.state.selection
     side_width = min(56, max(33, pane.width * 3 // 10))
     if pane.width < _LEAST_WIDTH_FOR_TWO_COLUMNS:

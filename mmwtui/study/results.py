@@ -1,0 +1,70 @@
+"""A campaign's results as a Python user meets them."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mmwtui.common.text import counted, name_list
+from mmwtui.errors import InputError
+from mmwtui.study.choices import baseline_among
+from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.inventory import gap_notes, take_inventory
+from mmwtui.study.tables import Row, tables_of
+
+LOG = logging.getLogger("mmwtui")
+Folder = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """Tables for `pandas.DataFrame`: lists of flat dictionaries, with the CSV files' columns.
+
+    Units are in the names, what is undefined is None, and `run` joins the first three.
+    """
+
+    runs: list[Row]
+    flows: list[Row]
+    links: list[Row]
+    summary: list[Row]  # a row per swept point and scheduler
+    failures: Sequence[Row] = field(default=(), compare=False)  # each with its `error`
+
+    def __repr__(self) -> str:
+        names = name_list(dict.fromkeys(run["scheduler"] for run in self.runs))
+        failed = f", and {len(self.failures):,} failed" if self.failures else ""
+        count = counted(len(self.runs), "run")
+        return f"<{count} of {names}{failed}: see .runs, .flows, .links and .summary>"
+
+
+def load_results(folder: Folder, baseline: str | None = None) -> Results:
+    """All the finished runs in a results folder. Missing or damaged ones are logged and left out.
+
+    Rates are in bit/s. Gains are over `baseline`; by default as in the folder's summary.csv.
+
+    >>> import mmwtui
+    >>> made = mmwtui.run_campaign("chain", ["MWM"], frames=1000, out="results")
+    >>> mmwtui.load_results("results") == made
+    True
+    """
+    stored = ResultsFolder(folder_path(folder))
+    if (manifest := stored.manifest())["kind"] != "campaign":
+        inner = [
+            str(path) for path in sorted(stored.path.iterdir()) if ResultsFolder(path).is_begun
+        ]
+        raise InputError(
+            f"{stored.path}: a {manifest['kind']} has a campaign in each subfolder. "
+            f"Load one of those: {name_list(inner)}."
+        )
+    names = [scheduler["name"] for scheduler in manifest["schedulers"]]
+    baseline = stored.baseline() if baseline is None else baseline_among(baseline, names)
+    inventory = take_inventory(stored)
+    for note in gap_notes(inventory):
+        LOG.warning(note)
+    return Results(**tables_of(list(inventory.records.values()), baseline))
+
+
+def folder_path(folder: Folder) -> Path:
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError(f"a results folder is given by its path; found {folder!r}.")
+    return Path(os.path.expanduser(folder))  # noqa: PTH111 (Path's raises for an unknown user)
