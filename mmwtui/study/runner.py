@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from functools import partial
 from typing import NamedTuple
 
@@ -48,9 +48,7 @@ def run_missing(
             under_way[pool.submit(task, partial(report, task))] = task
         if not under_way:
             break
-        ended = wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done
-        pool.poll()
-        for future in ended:
+        for future in wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done:
             task, answer = under_way.pop(future), _answer_of(future)
             if isinstance(task, Solve):  # if it failed, each run meets the cause and reports it
                 agenda.release(task, answer.packed if isinstance(answer, Solved) else ())
@@ -62,6 +60,7 @@ def run_missing(
                 records[task.number] = answer.record
                 if folder:
                     folder.store(answer)
+        pool.poll()  # after storing, as it raises if a cluster is lost
     in_order = [records[run.number] for run in runs if run.number in records]
     return Outcome(in_order, sorted(failures, key=lambda failure: failure[0].number))
 
@@ -69,8 +68,6 @@ def run_missing(
 def _answer_of(future: Pending) -> Answer:
     try:
         return future.result()
-    except CancelledError:
-        raise ConnectionError("the cluster was lost. Start it again, or run without it.") from None
     except BrokenExecutor:
         return Failed("its process died, from a crash or for lack of memory.")
     except Exception as error:

@@ -1,6 +1,5 @@
 """Where runs execute: in this process, in local processes, or on a Dask cluster."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 

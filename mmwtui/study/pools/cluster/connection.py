@@ -1,0 +1,119 @@
+"""Dask's client, kept quiet, with nothing that waits for the scheduler."""
+
+import asyncio
+import inspect
+import logging
+import uuid
+import warnings
+from collections.abc import Collection, Coroutine
+from concurrent.futures import Future
+from contextlib import ExitStack, suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+from mmwtui import __version__
+from mmwtui.errors import InputError
+from mmwtui.study.pools.cluster import child, relay
+from mmwtui.study.pools.cluster.address import CONNECT_SECONDS, checked
+
+_CLOSE_SECONDS = 2
+_CALL = "exec(source, names := {}) or names['relay'](*given)"
+_REPEAT_OUR_ERRORS = (
+    "distributed.batched",
+    "distributed.client",
+    "distributed.core",
+    "distributed.protocol.pickle",
+    "tornado.application",
+)
+
+
+class Reply(NamedTuple):
+    worker: str
+    kind: str  # as `relay` says, or "orphaned" if Dask gave up after too many workers died with it
+    detail: Any
+
+
+class Connection:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                'a cluster needs Dask: install mmwtui with its extra "cluster".'
+            ) from None
+        self._campaign = uuid.uuid4().hex
+        self._relay_source, self._child_source = map(inspect.getsource, (relay, child))
+        self._awaited: set[Future[Any]] = set()
+        with ExitStack() as undo:
+            for logger in map(logging.getLogger, _REPEAT_OUR_ERRORS):
+                logger.addFilter(silence := lambda record: False)
+                undo.callback(logger.removeFilter, silence)
+            self.address, security = checked(address)
+            try:
+                # Dask warns of any package that differs, but what matters is checked by `child`.
+                with warnings.catch_warnings(action="ignore"):
+                    self._client = Client(
+                        self.address,
+                        timeout=CONNECT_SECONDS,
+                        set_as_default=False,
+                        security=security,
+                    )
+            except Exception as error:
+                raise ConnectionError(
+                    f"cluster {address}: its scheduler did not let us in ({error!r}). "
+                    "Check that it runs, and has the same version of Dask."
+                ) from None
+            for topic in ("print", "warn"):  # or what any task on the cluster says is said here
+                self._client.unsubscribe_topic(topic)
+            self._undo = undo.pop_all()
+
+    @property
+    def is_lost(self) -> bool:
+        stream = self._client.scheduler_comm
+        return self._client.status != "running" or not stream or stream.closed()
+
+    def threads_by_worker(self) -> Future[dict[str, int]]:
+        async def ask() -> dict[str, int]:
+            return await self._client.nthreads()
+
+        return self._start(ask())
+
+    def send(self, task: bytes, only_to: Collection[str] = ()) -> Future[Reply]:
+        """An empty task tries a worker, ahead of the others. Cancelling takes a task back."""
+        from distributed import KilledWorker
+
+        given = self._campaign, __version__, self._child_source, task
+        # A function of ours could be unpickled only with mmwtui, or by the same Python.
+        call = partial(eval, _CALL, {"source": self._relay_source, "given": given})
+
+        async def ask() -> Reply:
+            key = f"mmwtui-{uuid.uuid4().hex}"
+            workers, priority = list(only_to) or None, 0 if task else 1
+            future = self._client.submit(call, key=key, workers=workers, priority=priority)
+            try:
+                return Reply(*await future)
+            except KilledWorker:
+                return Reply("", "orphaned", None)
+            finally:
+                future.release()
+
+        return self._start(ask())
+
+    def close(self) -> None:
+        with self._undo, suppress(OSError):
+            for future in list(self._awaited):
+                future.cancel()
+            self._client.close(_CLOSE_SECONDS)
+
+    def _start(self, coroutine: Coroutine[Any, Any, Any]) -> Future[Any]:
+        future = asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+        self._awaited.add(future)
+        future.add_done_callback(self._awaited.discard)
+        return future
+
+
+def pickled(task: object) -> bytes:
+    """As Dask does it, so that a function from a notebook travels whole."""
+    from distributed.protocol.pickle import dumps
+
+    return dumps(task)
