@@ -17,9 +17,11 @@ from typing import IO
 _NEEDED = (
     "mmwtui.study.worker",
     "mmwtui.engine.simulation",
-    "scipy.optimize",
+    "clarabel",
+    "highspy",
     "pulp",
     "rustworkx",
+    "scipy.optimize",
 )
 
 

@@ -1,7 +1,8 @@
 """What a Dask worker runs: it passes a task to a child process, and the answer back.
 
 So a crash ends only the child, and each campaign imports mmwtui and the user's files afresh.
-This travels as source, and must not import mmwtui.
+This travels as source and is run anew for each task: it must not import mmwtui, and what lasts
+is kept on the worker.
 """
 
 import os
@@ -27,14 +28,6 @@ _BOOT = (
 )
 
 
-class _Died(Exception):
-    pass
-
-
-class _Unwanted(Exception):
-    pass
-
-
 def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[str, str, Any]:
     """The worker's address, what happened, and its detail. An empty task only tries the worker."""
     from distributed import get_worker
@@ -48,15 +41,18 @@ def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[
         return state != "cancelled" and worker.status.name not in ("closing", "closed")
 
     for _ in range(_TRIES_IF_KILLED):
-        child = _take(idle, campaign) or _Child(campaign, version, child_source)
+        try:
+            child = _take(idle, campaign) or _Child(campaign, version, child_source)
+        except OSError:  # no memory for another process
+            return worker.address, "died", None
         try:
             if child.fault is None:
                 child.fault = child.receive(is_wanted)
             answer = child.ask(task, is_wanted) if task and not child.fault else None
-        except _Unwanted:
+        except InterruptedError:
             child.end()
             return worker.address, "dropped", None
-        except _Died:
+        except ChildProcessError:
             if child.end() not in _KILLED:  # it crashed by itself, and would again
                 break
         else:
@@ -103,8 +99,8 @@ class _Child:
             with suppress(Empty):
                 return self._replies.get(timeout=_CHECK_SECONDS)
             if self._process.poll() is not None:
-                raise _Died
-        raise _Unwanted
+                raise ChildProcessError
+        raise InterruptedError
 
     def rest_in(self, idle: list["_Child"]) -> None:
         self.expiry = expiry = threading.Timer(_IDLE_SECONDS, self._expire, [idle])
