@@ -80,7 +80,7 @@ def conduct(
                     outcomes.append(run_missing(job.runs, done, pool, job.folder, on_progress))
                     job.write_tables(outcomes[-1].records)
         except (KeyboardInterrupt, OSError):
-            if any(job.folder for job in work):
+            if any(job.folder and job.folder.run_path(1).parent.exists() for job in work):
                 audience.notify(
                     "Stopped. The finished runs are stored, and the same command does the rest."
                 )

@@ -10,9 +10,9 @@ import dask
 import pytest
 from distributed import Client
 
-from mmwtui import InputError, __version__
+from mmwtui import InputError, __version__, run_campaign
 from mmwtui.study.pools.cluster import Cluster, address
-from tests.support.campaigns import campaign_in, held_process, tables
+from tests.support.campaigns import FIRST, WHOLE, all_files, campaign_in, held_process, tables
 from tests.support.cluster import (
     MISSING,
     certificate,
@@ -82,7 +82,6 @@ def nannies_of(scheduler):
         ("{}/status", "dashboard"),
         ("ftp://{}", "no ftp:// addresses"),
         ("tls://{}", "needs certificates"),
-        ("tcp://{}", "nothing listens"),
         ("{}/more", "a host and a port"),
         ("127.0.0.1", "a host and a port"),
         ("127.0.0.1:99999", "a host and a port"),
@@ -93,6 +92,25 @@ def nannies_of(scheduler):
 def test_a_bad_address_is_explained(given, cause):
     with closed_port() as place:
         assert cause in refusal(given.format(place))
+
+
+def test_a_closed_port_is_named_at_once_and_waited_for(monkeypatch):
+    monkeypatch.setattr(address, "CONNECT_SECONDS", 0.1)
+    notes = []
+    with closed_port() as place, pytest.raises(InputError, match="nothing listens"):
+        Cluster(place, notes.append)
+    assert len(notes) == 1 and "Waiting" in notes[0]
+
+
+def test_a_campaign_grown_on_a_cluster_equals_one_run_whole(idle):
+    def mine(links, pressure, rng, view):
+        return view.shares(rng.random(3) < 0.5)
+
+    whole = WHOLE | {"schedulers": [mine, "SFPAC"]}
+    run_campaign(**FIRST, out="grown")
+    there = run_campaign(**whole, out="grown", cluster=idle.scheduler_address)
+    assert there == run_campaign(**whole, out="whole") and len(there.runs) == 12
+    assert all_files("grown") == all_files("whole")
 
 
 @pytest.mark.parametrize("words", [b"SSH-2.0-mock\r\n", b"\0" * 16, b"", None])

@@ -3,14 +3,17 @@
 import asyncio
 import socket
 import ssl
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
 from mmwtui.errors import InputError
+from mmwtui.study.pools.base import Notify
 
 CONNECT_SECONDS = 10
+_ATTEMPTS = 40
 _GREETING_SECONDS = 3
 _PROMPT_SECONDS = 0.5
 _DASK_GREETING = b"pickle-protocol"  # every Dask server speaks first, and this is in what it says
@@ -23,12 +26,17 @@ class _Wrong(Exception):
     """What is wrong with an address, and what to do."""
 
 
-def checked(given: str) -> tuple[str, Any]:
+class _Closed(_Wrong):
+    """The port is."""
+
+
+def checked(given: str, notify: Notify) -> tuple[str, Any]:
     """The full address of a Dask scheduler that answers, and the `Security` to reach it with."""
     try:
         address = _in_full(given.strip())
         security, arguments = _credentials(address)
         if address.startswith(("tcp://", "tls://")):  # Dask's other transports have no plain socket
+            _await_listener(address, notify)
             _expect_dask(address, arguments["ssl_context"])
         _expect_scheduler(address, arguments)
     except _Wrong as wrong:
@@ -78,6 +86,19 @@ def _credentials(address: str) -> tuple[Any, dict[str, Any]]:
     if address.startswith("tcp://") and arguments["require_encryption"]:
         raise _Wrong("Dask's configuration requires encryption. Give a tls:// address.")
     return security, arguments
+
+
+def _await_listener(address: str, notify: Notify) -> None:
+    """A job's script may have started the scheduler only a moment ago."""
+    for attempt in range(_ATTEMPTS):
+        with suppress(_Closed):
+            _connect(address.partition("://")[2]).close()
+            return
+        if not attempt:
+            notify(
+                f"Nothing listens at {address}. Waiting {CONNECT_SECONDS} s for `dask scheduler`."
+            )
+        time.sleep(CONNECT_SECONDS / _ATTEMPTS)
 
 
 def _expect_dask(address: str, context: ssl.SSLContext | None) -> None:
@@ -156,7 +177,7 @@ def _connect(place: str) -> socket.socket:
     except socket.gaierror:
         raise _Wrong(f"no host {parts.hostname} is known. Check its name.") from None
     except ConnectionRefusedError:
-        raise _Wrong(
+        raise _Closed(
             "nothing listens there. Start `dask scheduler`, and give the address that it prints."
         ) from None
     except OSError as error:

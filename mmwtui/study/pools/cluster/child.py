@@ -70,14 +70,9 @@ def _fault(version: str) -> str:
 
 
 def _answer(pickled: bytes) -> bytes:
-    from mmwtui.study.worker import Failed, execute
+    from mmwtui.study.worker import execute
 
-    try:
-        task = pickle.loads(pickled)
-    except Exception as error:
-        advice = "Install what its scheduler needs on every worker."
-        return pickle.dumps(Failed(f"a worker cannot load it ({_in_brief(error)}). {advice}"))
-    return pickle.dumps(execute(task))
+    return pickle.dumps(execute(pickle.loads(pickled)))
 
 
 def _in_brief(error: Exception) -> str:

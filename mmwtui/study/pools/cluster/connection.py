@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from mmwtui import __version__
 from mmwtui.errors import InputError
+from mmwtui.study.pools.base import Notify
 from mmwtui.study.pools.cluster import child, relay
 from mmwtui.study.pools.cluster.address import CONNECT_SECONDS, checked
 
@@ -34,7 +35,7 @@ class Reply(NamedTuple):
 
 
 class Connection:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, notify: Notify) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -48,7 +49,7 @@ class Connection:
             for logger in map(logging.getLogger, _REPEAT_OUR_ERRORS):
                 logger.addFilter(silence := lambda record: False)
                 undo.callback(logger.removeFilter, silence)
-            self.address, security = checked(address)
+            self.address, security = checked(address, notify)
             try:
                 # Dask warns of any package that differs, but what matters is checked by `child`.
                 with warnings.catch_warnings(action="ignore"):
@@ -110,10 +111,3 @@ class Connection:
         self._awaited.add(future)
         future.add_done_callback(self._awaited.discard)
         return future
-
-
-def pickled(task: object) -> bytes:
-    """As Dask does it, so that a function from a notebook travels whole."""
-    from distributed.protocol.pickle import dumps
-
-    return dumps(task)

@@ -12,7 +12,7 @@ from typing import TypeVar
 from mmwtui.study.optima import Task
 from mmwtui.study.pools.base import Notify, Pending, Pool
 from mmwtui.study.pools.cluster.address import CONNECT_SECONDS
-from mmwtui.study.pools.cluster.connection import Connection, Reply, pickled
+from mmwtui.study.pools.cluster.connection import Connection, Reply
 from mmwtui.study.pools.cluster.roster import Roster
 from mmwtui.study.worker import Answer, Failed, Report
 
@@ -34,7 +34,7 @@ class Cluster(Pool):
     slots = 2_000
 
     def __init__(self, address: str, notify: Notify) -> None:
-        self._connection = Connection(address)
+        self._connection = Connection(address, notify)
         self._roster = Roster(self._connection.address, notify)
         self._unsent: deque[_Job] = deque()
         self._suspects: deque[_Job] = deque()
@@ -50,15 +50,8 @@ class Cluster(Pool):
             raise
 
     def submit(self, task: Task, report: Report) -> Pending:
-        try:
-            job = _Job(pickled(task))
-        except Exception as error:
-            job = _Job(b"")
-            message = f"its scheduler cannot be sent to a cluster ({error}). Put it in a file."
-            job.pending.set_result(Failed(message, is_bad_input=True))
-        else:
-            self._unsent.append(job)
-            self._send_what_may_go()
+        self._unsent.append(job := _Job(pickle.dumps(task)))
+        self._send_what_may_go()
         return job.pending
 
     def poll(self) -> None:
