@@ -1,5 +1,6 @@
 """Where runs execute: in this process, in local processes, or on a Dask cluster."""
 
+import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
