@@ -75,4 +75,4 @@ def checked_limit(seconds: float | None) -> float | None:
         raise InputError(
             f"the time limit should be a number of seconds above 0; found {seconds!r}."
         )
-    return seconds
+    return None if seconds is None else float(seconds)

@@ -20,7 +20,7 @@ def reserved_stdout() -> Iterator[TextIO]:
         if isinstance(results, io.TextIOWrapper) and results.fileno() == 1:
             results.flush()
             results = os.fdopen(os.dup(1), "w", encoding=results.encoding, errors=results.errors)
-            os.dup2(2, 1)
+            os.dup2(2 if sys.stderr else os.open(os.devnull, os.O_WRONLY), 1)
     try:
         with redirect_stdout(sys.stderr):
             yield results

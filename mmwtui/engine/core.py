@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
@@ -44,6 +45,10 @@ class Engine:
         self.start = self.control.start(start)
         self.stopwatch.restart(self.world.queues)
         self.restart_run()
+
+    def __reduce__(self) -> NoReturn:
+        """Compiled steps point at this engine's arrays, so a copy would move the original."""
+        raise TypeError("a run cannot be copied. Start another with the same seed, and replay it.")
 
     @property
     def present(self) -> Conditions:

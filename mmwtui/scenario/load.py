@@ -34,6 +34,8 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
     >>> scenario.cell.ues, scenario.radio.bandwidth_hz
     (6, 400000000.0)
     """
+    if not isinstance(settings or {}, Mapping):
+        raise InputError("settings should be a dictionary, as in {'traffic.v_factor': 3}.")
     settings = {key: as_toml_data(value) for key, value in (settings or {}).items()}
     if isinstance(source, Scenario):
         return with_settings(source, settings)

@@ -15,19 +15,23 @@ def is_class(code: Callable[..., Any]) -> bool:
 
 
 def view_passing(code: Callable[..., Any], name: str) -> Literal["by name", "by place"] | None:
-    """How it takes the view. A fourth argument with a default and another name is its own."""
+    """How it takes the view. An argument with a default is its own, but for `view=None`."""
     if is_class(code) and not _takes(code):
         raise InputError(
             f"scheduler {name}: a class is made with no arguments. Give its __init__ defaults, "
             "or pass an instance."
         )
     called = _as_called(code)
-    if _takes(called, *_ARGUMENTS, view=None) and "view" in inspect.signature(called).parameters:
-        return "by name"
     if _takes(called, *_ARGUMENTS):
-        return None
+        parameters = inspect.signature(called).parameters
+        if "view" not in parameters or parameters["view"].default is not None:
+            return None
+        is_fourth = list(parameters)[3:4] == ["view"] and _takes(called, *_ARGUMENTS, "view")
+        return "by place" if is_fourth else "by name"
     if _takes(called, *_ARGUMENTS, "view"):
         return "by place"
+    if _takes(called, *_ARGUMENTS, view=None):
+        return "by name"
     has_method = " have a method __call__ to" * isinstance(code, type)
     raise InputError(
         f"scheduler {name} should{has_method} take (links, pressure, rng), and may take view too."

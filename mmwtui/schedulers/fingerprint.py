@@ -1,25 +1,21 @@
 """A checksum of a scheduler that was given as a Python object, so has no file of its own.
 
-It covers the scheduler's code, and the functions and values of the user's that this code names.
-The rest of the script or notebook may change, as it must for a campaign to grow. A value that the
-code itself writes to, such as a counter, is its state and is left out.
+It covers the scheduler's compiled code, and the functions and values of the user's that this code
+names. The rest of the script or notebook may change, as it must for a campaign to grow. Source
+would not do: the file may have been edited since it was imported.
 """
 
-import ast
 import hashlib
 import inspect
-import logging
-import textwrap
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
-from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-_PLAIN = bool, int, float, complex, str, bytes, range, PurePath, type(None)
-_WRITING_METHODS = {"append", "extend", "insert", "add", "update", "setdefault", "pop", "clear"}
-_DEEPEST = 40
+_PLAIN = bool, int, float, complex, str, bytes, range, type(None)
+_DEEPEST = 100
 
 
 def fingerprint(scheduler: object) -> str:
@@ -34,30 +30,43 @@ def inner_code(scheduler: Any) -> Any:
     return inspect.unwrap(scheduler) if hasattr(scheduler, "__qualname__") else type(scheduler)
 
 
+def is_the_users(module: str | None) -> bool:
+    """And not Python's, ours or an installed package's."""
+    top, file = (
+        str(module).partition(".")[0],
+        getattr(sys.modules.get(module or ""), "__file__", ""),
+    )
+    is_installed = top in sys.stdlib_module_names or top == "mmwtui" or "-packages" in str(file)
+    return module == "__main__" or (str(file).endswith(".py") and not is_installed)
+
+
 class _Walk:
     def __init__(self, home: str | None) -> None:
-        self._homes = {home, "__main__"}  # other modules' code counts by its name alone
-        self._seen: dict[int, object] = {}  # held, so that no id is used twice
-        self._state: set[str] = set()
+        self._home = home
+        self._seen: dict[int, tuple[int, object]] = {}  # held, so that no id is used twice
 
     def parts_of(self, value: Any, depth: int) -> Iterator[str]:
         if isinstance(value, _PLAIN):
             yield repr(value)
-        elif id(value) not in self._seen and depth < _DEEPEST:
-            self._seen[id(value)] = value
+        elif id(value) in self._seen:
+            yield f"as {self._seen[id(value)][0]}"
+        elif depth < _DEEPEST:
+            if type(value) is not tuple:  # equal ones may or may not be shared
+                self._seen[id(value)] = len(self._seen), value
             yield type(value).__name__
             for inner in self._contents(value):
                 yield from self.parts_of(inner, depth + 1)
+            yield "end"
 
     def _contents(self, value: Any) -> Iterator[object]:
-        if isinstance(value, ModuleType | logging.Logger):
-            return
-        if isinstance(value, FunctionType):
+        if isinstance(value, ModuleType):
+            yield value.__name__
+        elif isinstance(value, FunctionType):
             yield from self._function(value)
+        elif isinstance(value, CodeType):
+            yield from (value.co_code, value.co_names, value.co_consts)
         elif isinstance(value, type):
             yield from self._class(value)
-        elif isinstance(value, partial):
-            yield from (value.func, value.args, value.keywords)
         elif isinstance(value, MethodType):
             yield from (value.__func__, value.__self__)
         elif isinstance(value, property):
@@ -66,59 +75,49 @@ class _Walk:
             yield from value.items()
         elif isinstance(value, list | tuple | set | frozenset):
             yield from value if isinstance(value, list | tuple) else sorted(value, key=repr)
-        elif hasattr(value, "tolist"):
-            yield repr(value.tolist())
-        elif hasattr(value, "__wrapped__"):
+        elif hasattr(value, "__wrapped__"):  # cached, compiled or static
             yield from (value.__wrapped__, getattr(value, "radio", None))
+        elif hasattr(type(value), "tolist"):  # a tensor's pickle holds addresses
+            yield repr(value.tolist())
         else:
-            slots = getattr(type(value), "__slots__", ())
-            yield from (type(value), getattr(value, "__dict__", None))
-            yield [getattr(value, slot, None) for slot in slots if not slot.startswith("__")]
+            yield _as_pickled(value)
+
+    def _is_own(self, module: str | None) -> bool:
+        """Other code counts by its name alone."""
+        return module == self._home or is_the_users(module)
 
     def _function(self, function: FunctionType) -> Iterator[object]:
         yield from (function.__name__, vars(function))
-        if function.__module__ not in self._homes:
+        if not self._is_own(function.__module__):
             return
-        code = function.__code__
-        tree = _tree_of(code)
-        self._state |= set(_written_names(tree)) if tree else set()
-        yield ast.unparse(tree) if tree else list(_compiled_parts(code))
-        named = {n: function.__globals__[n] for n in _names_in(code) if n in function.__globals__}
-        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
+        for cell in function.__closure__ or ():
             with suppress(ValueError):  # not yet assigned
-                named[name] = cell.cell_contents
-        defaults = inspect.signature(function, follow_wrapped=False).parameters.values()
-        yield from self._settings(
-            named | {each.name: each.default for each in defaults if each.default is not each.empty}
-        )
+                yield cell.cell_contents
+        names = sorted(set(_names_in(function.__code__)))
+        named = [function.__globals__[name] for name in names if name in function.__globals__]
+        yield named
+        for module in named:
+            if isinstance(module, ModuleType) and is_the_users(module.__name__):
+                yield [vars(module).get(name) for name in names]
 
     def _class(self, kind: type) -> Iterator[object]:
         yield kind.__name__
-        if kind.__module__ in self._homes:
-            own = {name: part for name, part in vars(kind).items() if name != "_abc_impl"}
-            yield from (part for part in own.values() if isinstance(part, FunctionType))
-            yield from self._settings({n: p for n, p in own.items() if not n.startswith("__")})
+        if self._is_own(kind.__module__):
+            for name, part in vars(kind).items():
+                if isinstance(part, FunctionType) or not name.startswith(("__", "_abc")):
+                    yield name, part
             yield kind.__bases__
 
-    def _settings(self, named: Mapping[str, Any]) -> Iterator[object]:
-        """Code goes first, since it tells which of the values are state."""
-        for name in sorted(named, key=lambda name: (not callable(named[name]), name)):
-            if callable(named[name]) or name not in self._state:
-                yield name, named[name]
 
-
-def _tree_of(code: CodeType) -> ast.AST | None:
-    """A lambda's source is the whole line that it stands on, so is no use."""
-    with suppress(OSError, SyntaxError):
-        if code.co_name != "<lambda>":
-            return ast.parse(textwrap.dedent(inspect.getsource(code)))
-    return None
-
-
-def _compiled_parts(code: CodeType) -> Iterator[object]:
-    yield from (code.co_code, code.co_names)
-    for constant in code.co_consts:
-        yield list(_compiled_parts(constant)) if isinstance(constant, CodeType) else constant
+def _as_pickled(value: Any) -> object:
+    """What it would be made again from. A lock or a file has no such thing, and no bearing."""
+    with suppress(Exception):
+        recipe = value.__reduce_ex__(4)
+        if isinstance(recipe, str):
+            return recipe
+        return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+    return getattr(value, "__dict__", None)
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
@@ -126,14 +125,3 @@ def _names_in(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_in(constant)
-
-
-def _written_names(tree: ast.AST) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Global | ast.Nonlocal):
-            yield from node.names
-        elif isinstance(node, ast.Attribute | ast.Subscript):
-            is_stored = not isinstance(node.ctx, ast.Load)
-            if is_stored or getattr(node, "attr", "") in _WRITING_METHODS:
-                path = ast.unparse(node).partition("[")[0].split(".")
-                yield from path * (path[0] != "self" or not is_stored)

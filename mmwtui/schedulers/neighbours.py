@@ -1,58 +1,53 @@
-"""Letting a scheduler's file import the files beside it, as they now stand."""
+"""Letting a scheduler's file import the files beside it, as they now stand.
+
+Notebooks and the live view outlive an edit, and Python keeps what it has imported.
+"""
 
 import importlib
-import os
 import sys
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-
-@dataclass
-class _Visits:
-    """Workers, notebooks and the live view outlive an edit, and Python keeps what it imported."""
-
-    folders: dict[Path, set[str]] = field(default_factory=dict)  # and the modules from before
-    added: list[str] = field(default_factory=list)  # to sys.path
-    stamps: dict[Path, object] = field(default_factory=dict)
+_folders: list[str] = []  # that were added to sys.path, the latest first
+_imported: dict[Path, dict[str, tuple[Path, object]]] = {}  # by folder and name: file and stamp
 
 
-_visits = _Visits()
-
-
-def allow_imports_from(folder: Path) -> None:
-    """After the installed packages, and before the folders of earlier schedulers."""
-    _visits.folders.setdefault(folder, set(sys.modules))
-    if str(folder) not in sys.path or str(folder) in _visits.added:
-        _visits.added = [str(folder), *(each for each in _visits.added if each != str(folder))]
-        sys.path[:] = [each for each in sys.path if each not in _visits.added] + _visits.added
-    for home, older in _visits.folders.items():
-        own = {name: file for name in set(sys.modules) - older if (file := _file_in(home, name))}
-        is_stale = any(_stamp(file) != _visits.stamps.get(file) for file in own.values())
-        for name in own if is_stale or home != folder else ():
-            del sys.modules[name]
+@contextmanager
+def imports_from(folder: Path) -> Iterator[None]:
+    """It comes after the installed packages, and before the folders of earlier schedulers."""
+    if str(folder) not in sys.path or str(folder) in _folders:
+        _folders[:] = dict.fromkeys([str(folder), *_folders])
+        sys.path[:] = [each for each in sys.path if each not in _folders] + _folders
+    _forget_the_stale(folder)
     importlib.invalidate_caches()
+    before = set(sys.modules)
+    try:
+        yield
+    finally:
+        for name in set(sys.modules) - before:
+            file = Path(str(getattr(sys.modules[name], "__dict__", {}).get("__file__")))
+            if file.suffix == ".py" and _homes(folder, name) & {file, *file.parents}:
+                _imported.setdefault(folder, {})[name] = file, _stamp(file)
 
 
-def note_imports_from(folder: Path) -> None:
-    """What is imported later, inside a function, has no stamp and is read again for each run."""
-    for name in set(sys.modules) - _visits.folders[folder]:
-        if file := _file_in(folder, name):
-            _visits.stamps[file] = _stamp(file)
+def _forget_the_stale(folder: Path) -> None:
+    """All of a folder's together, since one may hold names from another."""
+    for home, modules in list(_imported.items()):
+        if home == folder:
+            is_stale = any(_stamp(file) != stamp for file, stamp in modules.values())
+        else:
+            is_stale = any(path.exists() for name in modules for path in _homes(folder, name))
+        for name in _imported.pop(home) if is_stale else ():
+            sys.modules.pop(name, None)
 
 
-def _file_in(folder: Path, module: str) -> Path | None:
-    """The module's source, if it was found in this very folder."""
-    top, file = (
-        module.partition(".")[0],
-        str(getattr(sys.modules.get(module), "__dict__", {}).get("__file__")),
-    )
-    start = f"{folder}{os.sep}{top}"
-    is_there = file == f"{start}.py" or (file.startswith(start + os.sep) and file.endswith(".py"))
-    return Path(file) if is_there and top != "mmwtui" else None
+def _homes(folder: Path, module: str) -> set[Path]:
+    top = module.partition(".")[0]
+    return set() if top == "mmwtui" else {folder / f"{top}.py", folder / top}
 
 
 def _stamp(file: Path) -> object:
     with suppress(OSError):
         return file.stat().st_mtime_ns, file.stat().st_size
-    return "gone"
+    return None

@@ -2,18 +2,19 @@
 
 import copy
 import inspect
+import io
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cached_property
-from types import ModuleType
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.schedulers.fingerprint import fingerprint, inner_code
+from mmwtui.schedulers.fingerprint import fingerprint, inner_code, is_the_users
 
 _WAYS_OUT = 'Use one job, or put it in a file and give "file.py:name".'
+_BEFORE_ITS_RUNS: dict[str, str] = {}  # a fingerprint, by what running it has made of that
 
 
 class Parcel:
@@ -34,11 +35,21 @@ class Parcel:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self._code)
+        found = fingerprint(self._code)
+        return _BEFORE_ITS_RUNS.get(found, found)
 
-    def share(self) -> None:
-        """Among several runs, each of which then gets an instance as a copy, as it would apart."""
-        self._is_shared = True
+    @contextmanager
+    def shared(self, is_stored: bool) -> Iterator[None]:
+        """Among the runs of this process. Each gets a copy of an instance, as it would apart.
+
+        What the runs themselves change, such as a counter, does not make it another scheduler.
+        """
+        self._is_shared, before = True, self.fingerprint if is_stored else None
+        try:
+            yield
+        finally:
+            if before:
+                _BEFORE_ITS_RUNS[fingerprint(self._code)] = before
 
     def pack(self) -> bytes:
         if not self._packed:
@@ -68,21 +79,26 @@ class Parcel:
 def _pickled(code: object) -> bytes:
     import cloudpickle
 
-    module = sys.modules.get(getattr(inner_code(code), "__module__", None) or "")
-    if (
-        module
-        and _is_the_users(module)
-        and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
-    ):
-        cloudpickle.register_pickle_by_value(module)
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, type(cache(len))) and is_the_users(value.__module__):
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
+    def dumps() -> bytes:
+        Pickler(file := io.BytesIO()).dump(code)
+        return file.getvalue()
+
+    home = getattr(inner_code(code), "__module__", "")
+    if is_the_users(home) and home not in cloudpickle.list_registry_pickle_by_value():
+        cloudpickle.register_pickle_by_value(sys.modules[home])
         try:
             with suppress(TypeError, pickle.PicklingError):  # then a worker imports it
-                return cloudpickle.dumps(code)
+                return dumps()
         finally:
-            cloudpickle.unregister_pickle_by_value(module)
-    return cloudpickle.dumps(code)
+            cloudpickle.unregister_pickle_by_value(sys.modules[home])
+    return dumps()
 
 
-def _is_the_users(module: ModuleType) -> bool:
-    file = getattr(module, "__file__", None) or ""
-    return file.endswith(".py") and "site-packages" not in file and "dist-packages" not in file
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> object:
+    return lru_cache(**parameters)(function)

@@ -15,7 +15,7 @@ from typing import Any
 from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.calling import is_class, view_passing
 from mmwtui.schedulers.fingerprint import inner_code
-from mmwtui.schedulers.neighbours import allow_imports_from, note_imports_from
+from mmwtui.schedulers.neighbours import imports_from
 from mmwtui.schedulers.parcel import Parcel
 
 ENTRY_POINT_GROUP = "mmwtui.schedulers"
@@ -45,12 +45,11 @@ class UserCode:
         module = ModuleType(f"mmwtui_user_{self.sha256[:12]}")
         module.__file__ = str(self.folder / Path(self.path).name)
         sys.modules[module.__name__] = module  # dataclasses look their module up
-        allow_imports_from(self.folder)
         try:
-            exec(compile(self.source, self.path, "exec"), vars(module))
+            with imports_from(self.folder):
+                exec(compile(self.source, self.path, "exec"), vars(module))
         except (Exception, SystemExit) as error:
             raise InputError(self.explain(error)) from error
-        note_imports_from(self.folder)
         functions = {name: value for name, value in vars(module).items() if callable(value)}
         if self.name not in functions:
             advice = suggest(self.name, functions) if functions else "Define it there."
@@ -64,7 +63,9 @@ class UserCode:
         code = self.load()
         view_passing(code, self.name)
         try:
-            radio = radio_named(getattr(code, "radio", "water-filling"))
+            radio = radio_named(
+                getattr(code, "radio", getattr(inner_code(code), "radio", "water-filling"))
+            )
         except InputError as error:
             raise InputError(f"scheduler {self.name}: {error}") from None
         return radio, (inspect.getdoc(code) or "your own scheduler").splitlines()[0]

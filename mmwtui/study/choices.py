@@ -36,8 +36,9 @@ def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Pol
     return tuple(policies.values())
 
 
-def chosen_baseline(choice: str | None, policies: Sequence[Policy]) -> str | None:
-    return baseline_among(choice, [policy.name for policy in policies]) if choice else None
+def chosen_baseline(choice: Choice | None, policies: Sequence[Policy]) -> str | None:
+    name = getattr(choice, "__name__", str(choice))
+    return baseline_among(name, [policy.name for policy in policies]) if choice else None
 
 
 def baseline_among(choice: str, schedulers: Sequence[str]) -> str:

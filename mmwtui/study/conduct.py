@@ -58,8 +58,8 @@ def conduct(
         pool = stack.enter_context(
             open_pool(jobs, sum(map(len, planned)), cluster, audience.notify)
         )
-        for campaign, _ in campaigns:
-            _ready_users_code(campaign, pool)
+        for campaign, path in campaigns:
+            _ready_users_code(campaign, pool, stack, is_stored=path is not None)
         work = [
             stack.enter_context(_job(campaign, runs, path))
             for (campaign, path), runs in zip(campaigns, planned, strict=True)
@@ -95,11 +95,11 @@ def failure_lines(outcomes: Sequence[Outcome]) -> list[str]:
     return lines + [f"{len(failures) - len(shown):,} more runs failed."] * (failures != shown)
 
 
-def _ready_users_code(campaign: Campaign, pool: Pool) -> None:
+def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
     """So that one that cannot travel is refused at once, and once."""
     for code in (policy.scheduler.code for policy in campaign.policies):
         if code and code.parcel and isinstance(pool, Here):
-            code.parcel.share()
+            stack.enter_context(code.parcel.shared(is_stored))
         elif code and code.parcel:
             code.parcel.pack()
 

@@ -89,7 +89,7 @@ class ResultsFolder:
             self._check_is_ours(manifest)  # another campaign may have come and gone meanwhile
             for leftover in self.path.glob("**/.*.partial"):
                 leftover.unlink()
-            if not self.is_begun or manifest["kind"] == "study":  # which may have other drops
+            if self._is_blank or manifest["kind"] == "study":  # which may have other drops
                 self.write_manifest(manifest)
             yield self
 
@@ -122,8 +122,14 @@ class ResultsFolder:
     def trace_path(self, run: int, name: str) -> Path:
         return self.path / "traces" / f"{run:06}-{name}.csv"
 
+    @property
+    def _is_blank(self) -> bool:
+        """New, or begun by a command that stored nothing."""
+        held = (file.name for file in self.path.glob("*"))
+        return not self.is_begun or (bool(self.manifest()) and set(held) <= {_MANIFEST, _LOCK})
+
     def _check_is_ours(self, manifest: dict[str, Any]) -> None:
-        if self.is_begun:
+        if not self._is_blank:
             stored = _with_todays_defaults(self.manifest())
             if difference := _first_difference(_fixed_part(stored), _fixed_part(manifest)):
                 raise InputError(
@@ -135,7 +141,7 @@ class ResultsFolder:
                     f"{self.path}: its runs are from a release that left out oxygen's loss near "
                     "60 GHz, so new ones would not match. It still plots; use another folder."
                 )
-        elif self.path.is_dir() and any(not f.name.startswith(".") for f in self.path.iterdir()):
+        elif not self.is_begun and any(not f.name.startswith(".") for f in self.path.glob("*")):
             raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
 
 

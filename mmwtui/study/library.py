@@ -35,7 +35,7 @@ def run_campaign(
     warmup: int | None = None,
     start: str | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
-    baseline: str | None = None,
+    baseline: Choice | None = None,
     jobs: int = 1,
     cluster: str | None = None,
     out: Folder | None = None,
@@ -62,6 +62,7 @@ def run_campaign(
     if schedulers is None:
         schedulers = default_names(network, swept, path)
     is_one = isinstance(schedulers, str) or not isinstance(schedulers, Iterable)
+    is_one |= isinstance(schedulers, tuple) and schedulers[1:] == ("prices",)
     policies = chosen_policies([schedulers] if is_one else schedulers)  # type: ignore[list-item,arg-type]
     campaign = Campaign(
         chosen,

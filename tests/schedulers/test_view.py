@@ -3,7 +3,8 @@
 import copy
 import dataclasses
 import pickle
-from functools import partial
+from functools import partial, wraps
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -79,8 +80,13 @@ def test_only_a_fourth_argument_meant_for_it_gets_the_view():
         got.append(type(value).__name__)
         return np.zeros(4)
 
+    def seeing(links, pressure, rng, view=None):
+        return take(view)
+
     for scheduler in (
         lambda links, pressure, rng, bias=2.0: take(bias),
+        lambda links, pressure, rng, view=False: take(view),
+        wraps(seeing)(lambda *arguments: seeing(*arguments)),
         lambda *arguments: take(arguments[-1]),
         lambda links, pressure, rng, seen: take(seen),
         lambda links, pressure, rng, view=None: take(view),
@@ -88,7 +94,7 @@ def test_only_a_fourth_argument_meant_for_it_gets_the_view():
         partial(lambda bias, links, pressure, rng, view: take(view), 2.0),
     ):
         Simulation(CHAIN, scheduler, start="cold").step()
-    assert got == ["float", "Generator", "View", "View", "View", "View"]
+    assert got == ["float", "bool", "View", "Generator", "View", "View", "View", "View"]
 
 
 def test_each_run_makes_one_instance():
@@ -136,6 +142,26 @@ def test_a_file_gets_its_own_neighbours_as_they_now_stand(tmp_path):
         return [k for k, each in enumerate(result.links) if each.share_of_frames]
 
     assert [link_used("a", 0), link_used("a", 3), link_used("b", 0)] == [[0], [3], [0]]
+
+
+def test_a_neighbour_that_has_not_changed_is_kept(tmp_path):
+    (tmp_path / "knob.py").write_text("LINK = 0")
+    source = "import numpy, knob\ndef mine(l, p, r): return numpy.eye(4)[knob.LINK]"
+    (tmp_path / "mine.py").write_text(source)
+    Simulation(CHAIN, "mine.py:mine")
+    import_module("knob").LINK = 3
+    assert Simulation(CHAIN, "mine.py:mine").step().links[0].tx == "UE1"
+
+
+def test_a_partial_keeps_its_radio_and_a_run_refuses_to_be_copied():
+    def mine(links, pressure, rng, link):
+        return np.eye(4)[link]
+
+    mine.radio = "one-to-one"
+    sim = Simulation(CHAIN, partial(mine, link=0), start="cold")
+    assert sim.run(2).radio == "one-to-one"
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.deepcopy(sim)
 
 
 def test_a_frame_read_late_is_the_frame_that_ran():

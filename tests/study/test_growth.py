@@ -123,6 +123,24 @@ def test_a_scheduler_may_be_mended_until_it_has_a_run():
         run_campaign(schedulers=version(1), **common)
 
 
+def test_a_scheduler_that_counts_its_calls_stays_the_same_one():
+    calls = []
+
+    def mine(links, pressure, rng):
+        calls.append(1)
+        return 0 * pressure
+
+    for drops in (1, 2, 3):
+        run_campaign("chain", (mine, "prices"), drops=drops, frames=5, out="out")
+    assert len(calls) == 15
+
+
+def test_a_folder_with_no_run_takes_any_settings():
+    with pytest.raises(InputError, match="no run finished"):
+        run_campaign("chain", lambda links, pressure, rng: None, frames=5, out="out")
+    assert run_campaign("chain", "MWM", frames=6, out="out") == load_results("out")
+
+
 def test_a_released_folder_grows_and_each_run_names_its_version():
     shutil.copytree(DATA / "released" / "c1253a3" / "results", "results")
     old = load_results("results").runs

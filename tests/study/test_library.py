@@ -19,11 +19,15 @@ from tests.support.scenarios import EXAMPLES, ROOT
 
 # As in a notebook, all of it is in __main__, and no guard keeps a new process from running it.
 SCRIPT = """
-import numpy as np, mmwtui
+import functools, numpy as np, mmwtui
 BIAS = np.array([1.0, 2.0, 1.0, 1.5])
 
+@functools.cache
+def only(link):
+    return np.eye(4)[link]
+
 def heaviest(values):
-    return np.eye(4)[(values * BIAS).argmax()]
+    return only((values * BIAS).argmax())
 
 class Turns:
     def __init__(self, every=3):
@@ -132,13 +136,16 @@ def test_bad_arguments_are_named(given, words):
 
 
 CELL = """
-import numpy as np
+import numpy as np, pandas
 LIMIT, TABLE, OPTIONS, calls, unused = 3, np.arange(2000.0), {"bias": 1}, [], 1
-def helper(): return LIMIT + TABLE[0]
+PICK = max
+MORE = pandas.DataFrame({"a": [0.5]}), np.random.default_rng(1), [[1], 2]
+def helper(): return LIMIT + TABLE[0], PICK, MORE
 class Mine:
     scale = 2
     def __call__(self, links, pressure, rng, depth=1):
         calls.append(1)
+        scale = [0]; scale[0] = 1
         return helper() * OPTIONS["bias"] * self.scale + 10
 """
 
@@ -154,19 +161,20 @@ class Mine:
         ("depth=1", "depth=2", True),
         ("+ 10", "+ 11", True),
         ("[], 1", "[], 2", False),
-        ("[], 1", "[1, 1], 1", False),
+        ("PICK = max", "PICK = min", True),
+        ("[0.5]", "[0.6]", True),
+        ("default_rng(1)", "default_rng(2)", True),
+        ("[[1], 2]", "[[1, 2]]", True),
         ("import numpy", "drops = 40\n\nimport numpy", False),
         ("append(1)", "append(1)  # a comment", False),
     ],
 )
 def test_a_schedulers_checksum_covers_what_it_uses_and_no_more(old, new, matters):
-    def checksum(name, source):
-        Path(name).write_text(source)
-        names = {"__name__": "__main__"}
-        exec(compile(source, str(Path(name).absolute()), "exec"), names)
+    def checksum(source):
+        exec(source, names := {"__name__": "__main__"})
         return fingerprint(names["Mine"])
 
-    assert (checksum("a.py", CELL) != checksum("b.py", CELL.replace(old, new))) == matters
+    assert (checksum(CELL) != checksum(CELL.replace(old, new))) == matters
     assert old in CELL
 
 

@@ -8,15 +8,15 @@ from mmwtui import Simulation, load_scenario
 from mmwtui.capacity import optimiser
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import find_policy
-from mmwtui.study import pools
 from mmwtui.study.campaign import Campaign
+from mmwtui.study.pools import local
 from tests.support.scenarios import listed
 
 
 @pytest.fixture
 def solved(monkeypatch):
     """What was solved, when each task goes to a fresh worker."""
-    asked, optimise, execute = [], optimiser._optimise, pools.execute
+    asked, optimise, execute = [], optimiser._optimise, local.execute
 
     def count(question, watch):
         asked.append(
@@ -29,7 +29,7 @@ def solved(monkeypatch):
         return execute(pickle.loads(pickle.dumps(task)), report)
 
     monkeypatch.setattr(optimiser, "_optimise", count)
-    monkeypatch.setattr(pools, "execute", afresh)
+    monkeypatch.setattr(local, "execute", afresh)
     return asked
 
 

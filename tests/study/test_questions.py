@@ -24,7 +24,8 @@ def test_the_study_of_radios_pairs_each_drop_with_its_own_one_to_one_run(tmp_pat
     (figure := tmp_path / "answer" / "figures" / "radios.png").unlink()
     run("plot", "answer")
     assert figure.stat().st_size > 50_000
-    assert "drops is 2 there and 3 here" in run(*command, "--drops", 3, status=2).stderr
+    assert "frames is 1000 there" in run(*command, "--frames", 9, status=2).stderr
+    assert "30 of 30 runs are stored" in run(*command, "--drops", 1).stderr
 
 
 def test_an_unknown_study_is_refused(tmp_path):
