@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from mmwtui.cli import batch, capacity, listing, live, network, plot, reproduce, study
+from mmwtui.cli import batch, capacity, listing, live, network, plot, prepare, reproduce, study
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import printable
 from mmwtui.errors import LINE_BREAK, InputError, SolverError
@@ -24,6 +24,7 @@ app.command()(network.network)
 app.command()(reproduce.reproduce)
 app.command()(study.study)
 app.command()(plot.plot)
+app.command()(prepare.prepare)
 app.command("list")(listing.list_choices)
 
 

@@ -74,10 +74,18 @@ def format_short(value: float | None) -> str:
     return "".join(si_prefixed(value))
 
 
+def format_round(value: float) -> str:
+    """'500M', for a round number."""
+    digits, prefix = si_prefixed(value)
+    return f"{float(digits):g}{prefix}"
+
+
 def format_duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
-    return f"{seconds:,.1f} s" if seconds >= 0.9995 else f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+    if seconds >= 999.95:  # never wider than a column of eight
+        return f"{seconds / 3600:.3g} h" if seconds < 3.59e6 else f"{seconds:.0e} s"
+    return f"{seconds:.1f} s" if seconds >= 0.9995 else f"{float(f'{seconds * 1e3:.3g}'):g} ms"
 
 
 def format_time(seconds: float | None, ascii_only: bool = False) -> str:

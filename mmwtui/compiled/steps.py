@@ -6,8 +6,9 @@ call. A step returns its effort, roughly in nanoseconds, by which the loop comes
 without reading a clock; or it returns GAVE_UP.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FunctionType
 from typing import Any
 
@@ -23,22 +24,44 @@ GAVE_UP = -1
 _SLICE_EFFORT = 10_000_000  # about 10 ms, after which Python gets to see Ctrl-C
 _PACKED_WORDS = 1024
 Words = NDArray[np.int64]
+Progress = Callable[[int, int], None]  # steps compiled, and of how many; both zero once done
+_compiled: dict[tuple[Any, Any], Any] = {}
+_on_compiling: ContextVar[Progress] = ContextVar("on_compiling", default=lambda done, total: None)
+
+
+@contextmanager
+def compiling_shown(on_progress: Progress) -> Iterator[None]:
+    """Of all that this thread compiles meanwhile. It may raise, to stop that."""
+    token = _on_compiling.set(on_progress)
+    try:
+        yield
+    finally:
+        _on_compiling.reset(token)
 
 
 class Step:
     def __init__(self, function: Callable[..., int], *arguments: Any) -> None:
         self._arguments = arguments  # the packed copy only points at their arrays
         self._packed = np.zeros(_PACKED_WORDS, dtype=np.int64)
-        entry_point(_pack, self._packed.ctypes.data, arguments)(self._packed.ctypes.data, arguments)
-        code = _compiled_step(function, type_of(arguments))
-        self.addresses = code.address, self._packed.ctypes.data
+        self.kind = function, type_of(arguments)
+
+    def addresses(self) -> tuple[int, int]:
+        """Of its code, which must have been compiled, and of its arguments."""
+        packed = self._packed.ctypes.data
+        entry_point(_pack, packed, self._arguments)(packed, self._arguments)
+        return _compiled[self.kind].address, packed
 
 
 class Loop:
     def __init__(self, steps: Sequence[Step]) -> None:
+        new = [kind for kind in dict.fromkeys(step.kind for step in steps) if kind not in _compiled]
+        for done, kind in enumerate(new):
+            _on_compiling.get()(done, len(new))
+            _compiled.setdefault(kind, _compile(*kind))  # another thread may be running its own
         self._steps = steps
-        self._table = np.array([step.addresses for step in steps], dtype=np.int64)
+        self._table = np.array([step.addresses() for step in steps], dtype=np.int64)
         self._repeat = entry_point(_repeat, self._table, 1)
+        _on_compiling.get()(0, 0)
 
     def run(self, most_rounds: int = 1) -> int:
         """Call the steps in turn, for one short slice. Returns the rounds that were finished,
@@ -73,8 +96,7 @@ def _unpack_and_call(address: int) -> int:
     return _function(*_read(address, _arguments_type))
 
 
-@cache
-def _compiled_step(function: Any, arguments_type: Any) -> Any:
+def _compile(function: Any, arguments_type: Any) -> Any:
     # As globals, because Numba cannot find a closure over a kernel in its cache again.
     names = globals() | {"_function": function, "_arguments_type": arguments_type}
     key = f"{function.__module__}.{function.__qualname__}{arguments_type!r}"

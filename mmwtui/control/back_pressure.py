@@ -63,6 +63,8 @@ class BackPressure(Control):
 
 @dataclass(frozen=True, eq=False)
 class _Reasons(Reasons):
+    why_backward = "back-pressure sees only queues, not routes"
+
     def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
         tx, rx = self.network.link_ends(link)
         return (

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class Reasons(FrozenArrays, ABC):
 
     network: Network
     pressure: Floats
+    why_backward: ClassVar[str] = "its route now runs through there"  # of bits to their source
 
     @abstractmethod
     def why_on(self, link: int, flow: int, part_of_weight: float) -> str: ...

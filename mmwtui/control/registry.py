@@ -25,14 +25,14 @@ class ControlSpec:
     suffix: str = ""  # after a scheduler's name
     has_v: bool = False
     empties_queues: bool = False  # as it takes over from another
-    preparing: str = "it compiles on first use"
 
 
 _BACK_PRESSURE = ControlSpec(
     "back-pressure",
     "back_pressure:BackPressure",
     "A link's pressure is how much longer a queue is at its sender than at its receiver. The "
-    "scheduler seeks the most pressure times capacity, so data runs downhill to where it is going.",
+    "scheduler seeks the most pressure times capacity, so data runs downhill to where it is going. "
+    "V says how long a source lets its queue grow: more V gives more rate, and more delay.",
     has_v=True,
 )
 _PRICES = ControlSpec(
@@ -48,7 +48,6 @@ _TIMETABLE = ControlSpec(
     "timetable:Timetabled",
     "PLAN plays the optimum's schedules and routes as a timetable, whatever the queues hold.",
     empties_queues=True,
-    preparing="planning a large network takes tens of seconds",
 )
 
 

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from mmwtui.compiled.steps import Step
 from mmwtui.control.base import World
 from mmwtui.control.registry import Policy
 from mmwtui.engine.accounts import Accounts
@@ -40,6 +41,7 @@ class Engine:
         self.meter, self.histogram = Meter.of(network), Histogram.of(len(network.links))
         self.stopwatch = Stopwatch.of(network)
         self.v_factor = v_factor or network.scenario.traffic.v_factor
+        self.watchers: list[Step] = []  # they end each frame, if added before the first
         self._runner: Runner | None = None
         self._install(policy)
         self.start = self.control.start(start)
@@ -87,6 +89,23 @@ class Engine:
             self.start = "cold"
             self.set_queues(np.zeros_like(self.queue_bits))
 
+    def rehearse(self, policy: Policy) -> None:
+        """Do all that is slow about a switch, on an engine of its own, and change nothing here."""
+        understudy = Engine(self.network, policy, "cold")
+        understudy.set_conditions(self.conditions)
+        understudy.compile()
+
+    def take_over(self, other: "Engine") -> None:
+        """Its frame, blocks, fades and queues. The networks must be laid out alike."""
+        self.frame = other.frame
+        self._events.apply_due(self.conditions, other.frame - 1)
+        self.set_conditions(replace(other.conditions, network=self.network))
+        if self.policy.control.empties_queues:
+            self.restart_run()
+        else:
+            self.start = other.start
+            self.set_queues(other.queue_bits)
+
     def set_conditions(self, conditions: Conditions) -> None:
         """The one door by which the network changes."""
         if conditions == self.conditions:
@@ -112,7 +131,9 @@ class Engine:
 
     def compile(self) -> Runner:
         meters = self.meter, self.histogram, self.stopwatch
-        self._runner = self._runner or make_runner(self.control, self._blockage, meters)
+        self._runner = self._runner or make_runner(
+            self.control, self._blockage, meters, self.watchers
+        )
         return self._runner
 
     def look_ahead(self) -> None:

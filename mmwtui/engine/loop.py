@@ -23,22 +23,23 @@ class Runner(NamedTuple):
     begin: Callable[[], int]  # the next frame as far as its pressures, which changes no result
 
 
-def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
+def make_runner(
+    control: Control, blockage: Blockage, meters: Meters, watchers: list[Step]
+) -> Runner:
     world, air, scheduler = control.world, control.world.air, control.scheduler
     scheduled = air.first(control.network.links.on_air)
     before = [control.press(), Step(clear_power, scheduled.power)]
     after = [*switch_on(air, control.network, world.rates, control.gate), control.move()]
     if (stopwatch := meters[-1]).packets.size_bits.any():
         after += [Step(time_packets, stopwatch, world.queues)]
-    after += [Step(_count, *meters, world.queues, air)]
+    after += [Step(_count, *meters, world.queues, air), *watchers]
     if control.network.scenario.blockage.is_on:
         fading = control.tables.steps(control.network, blockage.turns)
         before[:0] = [Step(turn_due_pairs, blockage), *fading]
         after += [Step(count_frame, blockage.frame)]
 
-    begin = Loop(before)
     if isinstance(scheduler, PythonScheduler):
-        finish = Loop(after)
+        begin, finish = Loop(before), Loop(after)
 
         def run_in_python(frames: int) -> int:
             begin.run()
@@ -54,7 +55,7 @@ def make_runner(control: Control, blockage: Blockage, meters: Meters) -> Runner:
             return ran
         raise gave_up_error()
 
-    return Runner(run_compiled, begin.run)
+    return Runner(run_compiled, Loop(before).run)
 
 
 @kernel

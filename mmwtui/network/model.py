@@ -193,6 +193,19 @@ class Network:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
         return self._pair_by_names[frozenset((a, b))]
 
+    def is_laid_out_as(self, other: "Network") -> bool:
+        """With the same nodes, pairs, links and flows, whatever they can carry or ask for."""
+        ours, theirs = (
+            (
+                n.nodes.names,
+                n.pair_ends.tolist(),
+                n.links.pair.tolist(),
+                [(f.sources, f.destinations) for f in n.flows],
+            )
+            for n in (self, other)
+        )
+        return ours == theirs
+
     def link_ends(self, link: int) -> tuple[str, str]:
         return self.nodes.names[self.links.tx[link]], self.nodes.names[self.links.rx[link]]
 

@@ -7,10 +7,11 @@ from mmwtui.rates.radios import Radios
 
 _SILENT = 1e-200  # a share that leaves the stream's beams and its sender's precoder as they are
 _LEAST_GAIN = 1.01
+_MOST_NAMED = 3
 
 
-def worst_disturbers(radios: Radios, power: Floats) -> dict[int, tuple[int, float]]:
-    """For each active link, the other whose silence would raise its SINR most, and by what factor.
+def worst_disturbers(radios: Radios, power: Floats) -> dict[int, list[tuple[int, float]]]:
+    """For each active link, the few whose silence would raise its SINR most, and by what factor.
 
     A link that nothing disturbs by 1% is left out. To bound the work in a large frame, links that
     share no victim fall silent together.
@@ -25,9 +26,13 @@ def worst_disturbers(radios: Radios, power: Floats) -> dict[int, tuple[int, floa
     trials[group, active] = _SILENT
     sinr = radios.sinr_of(trials)[:, active]
     gain = np.where(reaches, (sinr[group] / sinr[-1].clip(min=1e-300)).T, 1.0)
-    worst, most = active[gain.argmax(axis=1)].tolist(), gain.max(axis=1).tolist()
-    found = zip(active.tolist(), worst, most, strict=True)
-    return {link: (other, factor) for link, other, factor in found if factor > _LEAST_GAIN}
+    found: dict[int, list[tuple[int, float]]] = {}
+    for victim, order in enumerate(np.argsort(-gain, axis=1, kind="stable")[:, :_MOST_NAMED]):
+        if worst := [
+            (int(active[k]), float(gain[victim, k])) for k in order if gain[victim, k] > _LEAST_GAIN
+        ]:
+            found[int(active[victim])] = worst
+    return found
 
 
 def _groups_with_no_common_victim(reaches: np.ndarray) -> np.ndarray:

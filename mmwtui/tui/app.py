@@ -16,11 +16,13 @@ from mmwtui.tui.board import Board
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.keys import KEYS, key_named
 from mmwtui.tui.looking import Looking
+from mmwtui.tui.opening import Opening
 from mmwtui.tui.running import Running
 from mmwtui.tui.saving import Saving
 from mmwtui.tui.stage import Stage
 from mmwtui.tui.styling import AsciiOnly
 from mmwtui.tui.themes import Theme
+from mmwtui.tui.tour import Tour
 
 _ASCII_ONLY = AsciiOnly()
 
@@ -48,6 +50,7 @@ class LiveApp(App[None]):
         self.stage = Stage(self, network, start, colours, glyphs, is_running)
         self.running = Running(self.stage, policy)
         self.looking = Looking(self.stage)
+        self.opening, self.tour = Opening(self.stage), Tour(self.stage)
         self.saving = Saving(self.stage, self)
 
     def compose(self) -> ComposeResult:
@@ -71,6 +74,16 @@ class LiveApp(App[None]):
     def action_press(self, name: str) -> None:
         key = key_named(name)
         attrgetter(key.action)(self)(*key.arguments)
+
+    def close(self) -> None:
+        """The first that is open of a preparation, whatever is being looked at, and the tour."""
+        snapshot, state = self.stage.scene
+        if snapshot.wait:
+            self.stage.worker.cancel()
+        elif state.stop is None or state.error or state.shows_help or state.selection:
+            self.looking.close()
+        else:
+            self.tour.leave()
 
     def action_command_palette(self) -> None:
         from mmwtui.tui.picker import Palette

@@ -6,6 +6,7 @@ from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.stage import Stage
 from mmwtui.tui.themes import load_theme, theme_descriptions
+from mmwtui.tui.views.patterns import shown_node
 
 _ZOOM_STEP, _MOST_ZOOM = 1.5, 60
 _PAN_STEP = 0.15
@@ -20,6 +21,11 @@ class Looking:
 
     def toggle_idle(self) -> None:
         self._stage.change(shows_idle=not self._stage.scene.state.shows_idle)
+
+    def toggle_load(self) -> None:
+        state = self._stage.scene.state
+        view = state.view if state.view == "compare" else "map"
+        self._stage.change(shows_load=not state.shows_load, view=view, selection=None)
 
     def close(self) -> None:
         state = self._stage.scene.state
@@ -41,6 +47,8 @@ class Looking:
         scene, network = self._stage.scene, self._stage.scene.network
         count = {"node": len(network.nodes), "link": len(network.links), "flow": len(network.flows)}
         now, node = scene.selected(kind), scene.selected("node")
+        if scene.state.view == "beams" and kind == "node":
+            now = shown_node(scene)
         if now is not None:
             which = now + step
         elif kind == "link" and node is not None:
@@ -52,7 +60,11 @@ class Looking:
         self.inspect(Target(kind, which % count[kind]))
 
     def inspect(self, selection: Target | None) -> None:
-        self._stage.change(selection=selection, view="map", scroll=0, shows_help=False)
+        """On the map; but the view of a node's beams stays, for another node."""
+        stays = self._stage.scene.state.view == "beams" and selection and selection.kind == "node"
+        self._stage.change(
+            selection=selection, view="beams" if stays else "map", scroll=0, shows_help=False
+        )
 
     def zoom(self, steps: int) -> None:
         """Zero steps fit the whole network. It closes in on the selected node, if there is one."""

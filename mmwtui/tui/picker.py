@@ -17,18 +17,18 @@ from mmwtui.tui.drawing.glyphs import Glyphs
 _WIDEST_NAME = 24
 
 
-class _ClosesOnce(Screen[Any]):
+class ClosesOnce(Screen[Any]):
     """Over a slow link, a second key can come before the first has closed the screen."""
 
     def dismiss(self, result: Any = None) -> AwaitComplete:
         return super().dismiss(result) if self.is_active else AwaitComplete.nothing()
 
 
-class Palette(CommandPalette, _ClosesOnce):
+class Palette(CommandPalette, ClosesOnce):
     pass
 
 
-class Picker(ModalScreen[int], _ClosesOnce):
+class Picker(ModalScreen[int], ClosesOnce):
     """Dismissed with the chosen row's number. A row is a name and then columns about it."""
 
     DEFAULT_CSS = """

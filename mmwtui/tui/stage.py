@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from textual.app import App
 from textual.timer import Timer
@@ -19,7 +20,10 @@ from mmwtui.tui.state import Scene, ViewState, lively_speed
 from mmwtui.tui.styling import textual_theme
 from mmwtui.tui.themes import Theme
 
-COMPILING = "Compiling the engine and solving the optimum. Only the first launch is slow."
+if TYPE_CHECKING:
+    from mmwtui.tui.session.lab import Lab
+
+PREPARING = "Preparing the run"
 _NOTICE_SECONDS = 6
 
 
@@ -37,7 +41,7 @@ class Stage:
     ) -> None:
         self._app, self._glyphs = app, glyphs
         self.scene = Scene(
-            Snapshot(Conditions(network), busy=COMPILING),
+            Snapshot(Conditions(network), busy=PREPARING),
             ViewState(is_running=is_running, speed=lively_speed(network)),
         )
         self.board = Board(self.scene, colours, glyphs)
@@ -53,6 +57,15 @@ class Stage:
         if not self._is_draw_due:
             self._is_draw_due = True
             self._app.call_later(self._draw)
+
+    def begin(self, action: "Callable[[Lab], None]", busy: str = PREPARING) -> None:
+        """An order after which what was said about the old run no longer holds."""
+        self.change(error=None, notice=None)
+        self.worker.order(action, busy)
+
+    def set_pace(self, **changes: float) -> None:
+        self.change(error=None, **changes)
+        self.worker.set_speed(self.scene.state.speed if self.scene.state.is_running else 0)
 
     def show_view(self, view: str) -> None:
         self.change(view=view, scroll=0, shows_help=False)
@@ -72,14 +85,15 @@ class Stage:
     ) -> None:
         from mmwtui.tui.picker import Picker
 
-        def closed(row: int | None) -> None:
-            try:
-                if row is not None:
-                    chosen(row)
-            except InputError as error:
-                self.show_error(str(error))
+        picker = Picker(title, rows, current, self._glyphs)
+        self._app.push_screen(picker, partial(self._answered, chosen))
 
-        self._app.push_screen(Picker(title, rows, current, self._glyphs), closed)
+    def ask(
+        self, title: str, hint: str, typed: Callable[[str], object], is_path: bool = False
+    ) -> None:
+        from mmwtui.tui.prompt import Prompt
+
+        self._app.push_screen(Prompt(title, hint, is_path), partial(self._answered, typed))
 
     def show_notice(self, notice: str) -> None:
         if self._notice_timer:
@@ -97,6 +111,15 @@ class Stage:
     def tell(self, notice: str) -> None:
         self._app.call_later(self.show_notice, notice)
 
+    def cancelled(self, has_run: bool) -> None:
+        self._app.call_later(self.change, stop=None)
+        self.tell("Cancelled. The run is as it was." if has_run else "Cancelled.")
+
+    def note_score(self, stop: int, rate_bps: float) -> None:
+        self._app.call_later(
+            lambda: self.change(scores={**self.scene.state.scores, stop: rate_bps})
+        )
+
     def report(self, error: Exception, is_fatal: bool) -> None:
         if is_fatal:
             self._app.call_later(self._fail, error)
@@ -106,8 +129,20 @@ class Stage:
     def _take_snapshot(self) -> None:
         snapshot, shown = self.worker.take(), self.scene.network
         self.scene = self.scene._replace(snapshot=snapshot)
-        is_elsewhere = snapshot.network is not shown
-        self.change(**({"selection": None, "viewport": Viewport()} if is_elsewhere else {}))
+        self.change()
+        if (network := snapshot.network) is shown:
+            return
+        if network.seed != shown.seed or not network.is_laid_out_as(shown):
+            self.change(selection=None, viewport=Viewport())
+        if lively_speed(network) != lively_speed(shown):
+            self.set_pace(speed=lively_speed(network))
+
+    def _answered(self, then: Callable[[Any], object], answer: object) -> None:
+        try:
+            if answer is not None:
+                then(answer)
+        except InputError as error:
+            self.show_error(str(error))
 
     def _draw(self) -> None:
         self._is_draw_due = False

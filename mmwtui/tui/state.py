@@ -1,6 +1,7 @@
 """What the user has chosen to look at, and the scene that the views draw from."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.session.snapshot import Reading, Snapshot
 
-VIEWS = ("map", "flows", "plots", "schedules", "compare")
+VIEWS = ("map", "flows", "plots", "schedules", "compare", "timeline", "beams")
 SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, math.inf)  # frames a second
 DEFAULT_SPEED = 2
 
@@ -33,7 +34,10 @@ class ViewState:
     selection: Target | None = None
     viewport: Viewport = field(default_factory=Viewport)
     shows_idle: bool = False
+    shows_load: bool = False
     shows_help: bool = False
+    stop: int | None = None  # of the tour
+    scores: Mapping[int, float] = field(default_factory=dict)  # the sum rate at each, in bit/s
     scroll: int = 0
     notice: str | None = None
     error: str | None = None

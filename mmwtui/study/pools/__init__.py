@@ -1,21 +1,16 @@
 """Where runs execute: in this process, in local processes, or on a Dask cluster."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from mmwtui.study.pools.base import Notify, Pool
 from mmwtui.study.pools.cluster import Cluster
-from mmwtui.study.pools.local import Here, Processes
+from mmwtui.study.pools.local import Here, Processes, cores
 
 
 @contextmanager
 def open_pool(jobs: int, runs: int, cluster: str | None, notify: Notify) -> Iterator[Pool]:
-    jobs = min(jobs or _cores(), runs)
+    jobs = min(jobs or cores(), runs)
     pool = Cluster(cluster, notify) if cluster else Processes(jobs) if jobs > 1 else Here()
     with closing(pool):
         yield pool
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -56,6 +56,25 @@ class Processes(Pool):
     def close(self) -> None:
         for lane in self._lanes:
             lane.close()
+
+
+def each_in_processes(
+    function: Callable[..., object], tasks: Sequence[tuple[Any, ...]], jobs: int
+) -> Iterator[object]:
+    """The results as they come, for work other than runs. `jobs` may be 0, for one a core."""
+    context = multiprocessing.get_context("spawn")
+    with _interrupts_held(), _bare_start():
+        pool = context.Pool(min(jobs or cores(), len(tasks)))
+    with pool:
+        yield from pool.imap_unordered(partial(_call, function), tasks)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _call(function: Callable[..., object], arguments: tuple[Any, ...]) -> object:
+    return function(*arguments)
 
 
 class _Gauge(ctypes.Structure):

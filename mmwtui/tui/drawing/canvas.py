@@ -82,6 +82,10 @@ class Pane:
         width, height = max(0, min(width, self.width - x)), max(0, min(height, self.height - y))
         return replace(self, left=self.left + x, top=self.top + y, width=width, height=height)
 
+    def character(self, x: int, y: int) -> str:
+        is_inside = 0 <= x < self.width and 0 <= y < self.height
+        return self.canvas.characters[self.top + y][self.left + x] if is_inside else ""
+
     def put(self, x: int, y: int, cell: str, style: str, target: Target | None = None) -> None:
         if 0 <= x < self.width and 0 <= y < self.height:
             x, y = x + self.left, y + self.top

@@ -1,4 +1,4 @@
-"""The characters that pictures are made of. Neither set has Braille, which many fonts lack."""
+"""The characters that pictures are made of, but for the lines of `strokes`."""
 
 from typing import NamedTuple
 
@@ -7,63 +7,62 @@ UP, RIGHT, DOWN, LEFT = 1, 2, 4, 8
 
 class Glyphs(NamedTuple):
     is_ascii: bool
-    light: str  # a line piece for each sum of the directions above
-    heavy: str
-    frame: str
-    heads: str  # up, right, down, left
-    fill: str  # a bar's cell, by rising fullness
-    sdm: str  # either side of a name
+    frame: str  # a line piece for each sum of the directions above
+    heads: str  # for each eighth of a turn, clockwise from east
+    fill: str  # a bar's cell
+    fills: str  # the same, by rising fullness
+    sdm: str  # between a name and its count of beams
     sdma: str
     markers: str  # base station, relay and UE, where no name fits
     dot: str
-    dots: str  # high, middle and low in the cell
     cross: str
     faded: str
-    detour: str
+    wire: str
+    back: str
     tick: str
+    mark: str  # of an event
     ellipsis: str
     running: str
 
     def head(self, direction: int) -> str:
-        return self.heads[direction.bit_length() - 1]
+        return self.heads[(2 * direction.bit_length() + 4) % 8]
 
 
-_ROUNDED = " │─╰││╭├─╯─┴╮┤┬┼"
 UNICODE = Glyphs(
     is_ascii=False,
-    light=_ROUNDED,
-    heavy=" ┃━┗┃┃┏┣━┛━┻┓┫┳╋",
-    frame=_ROUNDED,
-    heads="▲►▼◄",
+    frame=" │─╰││╭├─╯─┴╮┤┬┼",
+    heads="►◢▼◣◄◤▲◥",
     fill="■",
-    sdm="«»",
-    sdma="»«",
+    fills="⠄⠆⠇⠧⠷⠿",
+    sdm="»",
+    sdma="«",
     markers="■◆•",
     dot="·",
-    dots="˙·.",
     cross="×",
     faded="░",
-    detour="●",
+    wire="+",
+    back="↩",
     tick="│",
+    mark="┊",
     ellipsis="…",
     running="►",
 )
 ASCII = Glyphs(
     is_ascii=True,
-    light=" :-'::.+-'-+.+++",
-    heavy=" |=+||++=+=+++++",
     frame=" |-+||++-+-+++++",
-    heads="^>v<",
+    heads=">vvv<^^^",
     fill="#",
-    sdm="[]",
-    sdma="()",
+    fills=":+#",
+    sdm=">",
+    sdma="<",
     markers="BRo",
     dot=".",
-    dots="`..",
     cross="X",
     faded="~",
-    detour="*",
+    wire="+",
+    back="!",
     tick="|",
+    mark=":",
     ellipsis="~",
     running=">",
 )

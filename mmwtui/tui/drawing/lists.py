@@ -22,6 +22,14 @@ def bar(pane: Pane, part: float, width: int, style: str, tick: float | None = No
     return cells
 
 
+def fine_bar(pane: Pane, part: float, width: int) -> str:
+    """To a fraction of a cell, and never empty for more than nothing."""
+    fills = pane.glyphs.fills
+    steps = max(round(min(part, 1.0) * width * len(fills)), part > 0) if width > 0 else 0
+    whole, rest = divmod(steps, len(fills))
+    return (fills[-1] * whole + fills[rest - 1] * bool(rest)).ljust(width)
+
+
 def paragraph(pane: Pane, text: str, style: str = "text") -> list[Line]:
     return [Line([(line, style)]) for line in pane.wrap(text)]
 

@@ -7,16 +7,21 @@ from typing import NamedTuple
 from mmwtui.network.model import Network
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
+from mmwtui.tui.drawing.spreading import spread
+from mmwtui.tui.drawing.strokes import ACROSS, DOWN, Cell, Point
 
 CELL_ASPECT = 2.0  # a cell is twice as tall as wide
 _KINDS = ("bs", "rn", "ue")
 _LONGEST_NAME = 10
-_MOST_COVERED = 0.2  # of the map; past it, names give way to markers, the UEs' first
+_MOST_COVERED = 0.15  # of the map; past it, names give way to markers, the UEs' first
 _NUDGES = sorted(
     ((dx, dy) for dx in range(-5, 6) for dy in range(-2, 3)),
     key=lambda nudge: math.hypot(nudge[0], CELL_ASPECT * nudge[1]),
 )
-Cell = tuple[int, int]
+_ROOM_FOR_A_COUNT = 2
+_LEAST_CELLS_PER_NODE = 14  # with fewer, the map is an overview
+_CELLS_FOR_A_NAME = 45  # for each node; with fewer, only base stations are named
+_MOST_SPREAD = 30  # nodes
 
 
 class Viewport(NamedTuple):
@@ -33,12 +38,24 @@ class Viewport(NamedTuple):
 class Label(NamedTuple):
     x: int
     y: int
-    width: int  # a name has a cell for its mark at either end
+    width: int
     text: str  # empty if out of sight, or crowded out
+    is_name: bool = False  # or else a marker
 
     @property
-    def centre(self) -> Cell:
-        return self.x + self.width // 2, self.y
+    def middle(self) -> Point:
+        return (self.x + self.width / 2) * ACROSS, (self.y + 0.5) * DOWN
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [(x, self.y) for x in range(self.x, self.x + self.width)]
+
+    @property
+    def ring(self) -> list[Cell]:
+        """The cells that touch it."""
+        left, right = self.x - 1, self.x + self.width
+        rows = [(x, y) for y in (self.y - 1, self.y + 1) for x in range(left, right + 1)]
+        return [(left, self.y), (right, self.y), *rows]
 
     def covers(self, cell: Cell) -> bool:
         return cell[1] == self.y and self.x <= cell[0] < self.x + self.width
@@ -52,19 +69,31 @@ class Placement:
         self.taken: set[Cell] = set()
         nodes, pane = network.nodes, Canvas(0, 0, glyphs).pane()
         names = [pane.fit(name, min(pane.measure(name), _LONGEST_NAME)) for name in nodes.names]
-        widths = [pane.measure(name) + 2 for name in names]
+        widths = [pane.measure(name) + _ROOM_FOR_A_COUNT for name in names]
         self.points = self._project(network, view, margin=max(widths))
-        in_sight = [node for node, point in enumerate(self.points) if self.contains(point)]
-        # Just outside the map, so that a line toward a far node stays short.
-        self.labels = [
-            Label(min(max(x, -2), width + 1), min(max(y, -2), height + 1), 1, "")
-            for x, y in self.points
-        ]
+        self.in_sight = list(map(self.contains, self.points))
+        in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
+        if (
+            1 < len(in_sight) <= _MOST_SPREAD
+            and sum(widths[k] for k in in_sight) <= _MOST_COVERED * width * height
+        ):
+            self._spots = spread(network, self.points, widths, in_sight, (width, height))
+        self.labels = [Label(*point, 1, "") for point in self.points]
+        self.is_overview = (
+            len(in_sight) * _LEAST_CELLS_PER_NODE > width * height and len(in_sight) > _MOST_SPREAD
+        )
         covered = 0
         for kind, marker in zip(_KINDS, glyphs.markers, strict=True):
             members = [node for node in in_sight if nodes.kinds[node] == kind]
+            if self.is_overview and kind == "ue":
+                break
             covered += sum(widths[node] for node in members)
             has_names = covered <= _MOST_COVERED * width * height
+            has_names &= (
+                kind == "bs"
+                or len(in_sight) * _CELLS_FOR_A_NAME <= width * height
+                or len(in_sight) <= _MOST_SPREAD
+            )
             for node in members:
                 if not (has_names and self._place(node, names[node], widths[node])):
                     self._place(node, marker, 1)
@@ -82,20 +111,24 @@ class Placement:
         middle_y = y_m.min() + tall_m / 2 + view.north * max(wide_m, tall_m)
         across = (self.width - 1) / 2 + (x_m - middle_x) / scale
         down = (self.height - 1) / 2 - (y_m - middle_y) / scale / CELL_ASPECT
+        self.exact = list(
+            zip(((across + 0.5) * ACROSS).tolist(), ((down + 0.5) * DOWN).tolist(), strict=True)
+        )
         return [(round(x), round(y)) for x, y in zip(across.tolist(), down.tolist(), strict=True)]
 
     def _place(self, node: int, text: str, width: int) -> bool:
         """At the nearest free spot. A name first looks for one with room for a line all round."""
-        x, y = self.points[node]
+        x, y = self._spots[node]
         for rows, nudges in (
             (((-1, 0, 1), _NUDGES[:25]), ((0,), _NUDGES)) if width > 1 else (((0,), _NUDGES[:7]),)
         ):
             for dx, dy in nudges:
-                left, row, gap = x + dx - width // 2, y + dy, int(width > 1)
+                left, row, gap = x + dx - (width - 1) // 2 + (width > 1), y + dy, int(width > 1)
                 near = ((c, row + r) for c in range(left - gap, left + width + gap) for r in rows)
                 is_inside = self.contains((left, row)) and self.contains((left + width - 1, row))
                 if is_inside and self.taken.isdisjoint(near):
-                    self.labels[node] = Label(left, row, width, text)
+                    shown = max(1, width - _ROOM_FOR_A_COUNT)
+                    self.labels[node] = Label(left, row, shown, text, is_name=width > 1)
                     self.taken.update((column, row) for column in range(left, left + width))
                     return True
         return False

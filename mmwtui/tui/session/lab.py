@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from mmwtui.capacity.solution import Question
 from mmwtui.common.text import counted
@@ -22,12 +23,24 @@ _V_RANGE = 1e-3, 1e4
 
 
 class Lab:
-    """Each change restarts the averages, so that they and the optimum are of the new conditions."""
+    """Each change restarts the averages, so that they and the optimum are of the new conditions.
 
-    def __init__(self, start: str | None, tell: Callable[[str], None]) -> None:
-        self._start, self._tell = start, tell
-        self.tracks: list[Track] = []
+    Whatever may be slow is done inside `prepare`, apart from the present run, which a fault or a
+    cancellation then leaves as it was.
+    """
+
+    network: Network
+
+    def __init__(
+        self,
+        start: str | None,
+        tell: Callable[[str], None],
+        prepare: Callable[[Callable[[], Any]], Any] = lambda work: work(),
+    ) -> None:
+        self._start, self._tell, self._prepare = start, tell, prepare
+        self.tracks: list[Track] = []  # none until a first run has been prepared
         self.optima: dict[Question, Yardstick] = {}
+        self._first_policies: list[Policy] = []
         self._past: deque[Snapshot] = deque()
         self._steps_back = 0
 
@@ -35,65 +48,101 @@ class Lab:
     def engine(self) -> Engine:
         return self.tracks[0].engine
 
-    def open(self, network: Network, policies: list[Policy], v_factor: float | None = None) -> None:
+    @property
+    def policies(self) -> list[Policy]:
+        """With users' files as they now stand."""
+        running = [track.engine.policy for track in self.tracks]
+        return [policy.reread() for policy in running or self._first_policies]
+
+    @property
+    def _v_factor(self) -> float | None:
+        return self.engine.v_factor if self.tracks else None
+
+    def open(
+        self,
+        network: Network,
+        policies: list[Policy],
+        v_factor: float | None = None,
+        start: str | None = "",
+    ) -> None:
         """Start from frame 0; with no schedulers, under the default one."""
-        policies = policies or [BUILT_IN[default_scheduler(network)]]
-        is_new = not self.tracks or self.engine.network.scenario is not network.scenario
-        self.tracks = [Track(Engine(network, policy, self._start, v_factor)) for policy in policies]
-        affordable = _MOST_REMEMBERED_NUMBERS // (len(network.links) * len(network.flows))
-        self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
-        self._steps_back = 0
-        self._prepare()
+
+        def build() -> list[Track]:
+            chosen = policies or [BUILT_IN[default_scheduler(network)]]
+            begin = self._start if start == "" else start
+            return [Track(Engine(network, policy, begin, v_factor)) for policy in chosen]
+
+        is_new = not self.tracks or self.network.scenario is not network.scenario
+        if not self.tracks:
+            self.network, self._first_policies = network, policies
+        self._adopt(self._prepare(build))
         if is_new and (notes := notes_on_scenario(network)):
             self._tell(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
 
     def move_to(self, network: Network, keeps_v: bool) -> None:
-        policies = self._policies()
+        policies = self.policies
         try:
-            self.open(network, policies, self.engine.v_factor if keeps_v else None)
+            self.open(network, policies, self._v_factor if keeps_v else None)
         except InputError:
             self.open(network, [])
             self._tell(
                 f"That scheduler cannot reach this network, so {self.engine.policy.name} runs it."
             )
 
+    def change_world(self, network: Network, change: str) -> None:
+        """To the same scenario with other settings; from this frame, if the nodes are the same."""
+        is_v_kept = network.scenario.traffic.v_factor == self.network.scenario.traffic.v_factor
+        if not (self.tracks and self.engine.frame and network.is_laid_out_as(self.network)):
+            self.move_to(network, keeps_v=is_v_kept)
+            return
+        v_factor, tracks = self._v_factor if is_v_kept else None, list(self.tracks)
+        self._tell(f"Now {change}, with the queues kept. Press r to start afresh.")
+        self._adopt(
+            self._prepare(lambda: [track.carried_to(network, v_factor) for track in tracks])
+        )
+        self._mark(change)
+
     def reset(self) -> None:
-        self.open(self.engine.network, self._policies(), self.engine.v_factor)
+        self.open(self.network, self.policies, self._v_factor)
 
     def compare(self, rival: Policy | None) -> None:
         if rival is None:
             del self.tracks[1:]
             return
-        self.open(
-            self.engine.network, [self.engine.policy.reread(), rival.reread()], self.engine.v_factor
-        )
+        self.open(self.network, [*self.policies[:1], rival.reread()], self._v_factor)
         self._tell("Both start again from frame 0, on the same network and traffic.")
 
     def switch(self, policy: Policy) -> None:
-        self.engine.switch(policy.reread())
-        self.restart_averages()
+        if not self.tracks:
+            self.open(self.network, [policy.reread()])
+            return
+        policy, engine = policy.reread(), self.engine
+        self._prepare(lambda: engine.rehearse(policy))
+        engine.switch(policy)
+        self._mark(policy.name)
         if policy.control.empties_queues:
             self._tell(f"{policy.name} starts from empty queues, so the queues were emptied.")
         else:
             self._tell(f"Now {policy.name}, with the queues kept. Press r to start it afresh.")
-        self._prepare()
+        self._tell_of_caveats()
 
     def change_control(self) -> None:
-        if twin := self.engine.policy.twin:
-            self.switch(twin)
+        policy = (self.policies or [BUILT_IN[default_scheduler(self.network)]])[0]
+        if policy.twin:
+            self.switch(policy.twin)
         else:
-            self._tell(f"{self.engine.policy.name} has no other control. Press s for a scheduler.")
+            self._tell(f"{policy.name} has no other control. Press s for a scheduler.")
 
     def toggle_block(self, network: Network, link: int) -> None:
-        if network is not self.engine.network:  # a new drop came between the key and its turn
+        if network is not self.network:  # a new drop came between the key and its turn
             return
         pair = int(network.links.pair[link])
         blocks = pair not in self.engine.conditions.blocked
         for track in self.tracks:
             track.engine.set_conditions(track.engine.conditions.with_block(pair, blocks))
-        self.restart_averages()
-        a, b = network.link_ends(link)
-        self._tell(f"Blocked {a}-{b}. Press b to restore it." if blocks else f"Restored {a}-{b}.")
+        ends = "-".join(network.link_ends(link))
+        self._mark(f"{ends} {'blocked' if blocks else 'restored'}")
+        self._tell(f"Blocked {ends}. Press b to restore it." if blocks else f"Restored {ends}.")
 
     def scale_v(self, factor: float) -> None:
         if not any(track.engine.policy.control.has_v for track in self.tracks):
@@ -103,9 +152,10 @@ class Lab:
         if (v_factor >= _V_RANGE[0] or factor > 1) and (v_factor <= _V_RANGE[1] or factor < 1):
             for track in self.tracks:
                 track.engine.set_v_factor(v_factor)
-            self.restart_averages()
+            self._mark(f"V {v_factor:g}")
         self._tell(
-            f"V is {self.engine.v_factor:g}: more gives more rate, at more delay. r settles it."
+            f"V, the queues' scale, is {self.engine.v_factor:g}: more gives more rate and delay. "
+            "r settles it."
         )
 
     def restart_averages(self) -> None:
@@ -137,10 +187,15 @@ class Lab:
         else:
             self._tell("No earlier frame is remembered.")
 
+    @property
+    def present_questions(self) -> list[Question]:
+        return [question_of(track.engine) for track in self.tracks]
+
     def unsolved(self) -> list[Question]:
-        wanted = [question_of(track.engine) for track in self.tracks]
+        wanted = self.present_questions
+        wanted += [question for track in self.tracks for question in track.history.unsolved()]
         self.optima = {key: self.optima[key] for key in wanted if key in self.optima}
-        return [question for question in wanted if question not in self.optima]
+        return [question for question in dict.fromkeys(wanted) if question not in self.optima]
 
     def snapshot(self) -> Snapshot:
         """The present, which is also remembered; or the frame that the user stepped back to."""
@@ -154,12 +209,20 @@ class Lab:
         self._past.append(Snapshot(engine.present, engine.frame, engine.v_factor, readings))
         return self._past[-1]
 
-    def _policies(self) -> list[Policy]:
-        return [track.engine.policy.reread() for track in self.tracks]
+    def _adopt(self, tracks: list[Track]) -> None:
+        self.tracks, self.network = tracks, tracks[0].engine.network
+        affordable = _MOST_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))
+        self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
+        self._steps_back = 0
+        self._tell_of_caveats()
 
-    def _prepare(self) -> None:
+    def _mark(self, change: str) -> None:
+        self._steps_back = 0
         for track in self.tracks:
-            track.engine.compile()
+            track.begin_era(change)
+
+    def _tell_of_caveats(self) -> None:
+        for track in self.tracks:
             scheduler = track.engine.control.scheduler
             if note := scheduler.caveat or scheduler.note:
                 self._tell(f"{track.engine.policy.name}: {note}")

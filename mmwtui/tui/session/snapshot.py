@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from mmwtui.control.registry import Policy
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, FrozenArrays, Network
@@ -14,6 +16,8 @@ if TYPE_CHECKING:  # the screen is painted before the engine is imported
     from mmwtui.control.base import Reasons
     from mmwtui.engine.frame import ActiveLink
     from mmwtui.engine.result import Result
+
+_FRAMES_TO_JUDGE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,7 @@ class FrameView(FrozenArrays):
     reasons: "Reasons"
     queues_before: Floats
     change_bits: Floats  # [node]
-    disturbers: dict[int, tuple[int, float]]  # each link's worst, and by what factor of its SINR
+    disturbers: dict[int, list[tuple[int, float]]]  # the worst first, with their factors of SINR
 
     @property
     def network(self) -> Network:
@@ -42,6 +46,12 @@ class FrameView(FrozenArrays):
     def snr_db(self, link: int) -> float:
         """Of an active link: what its SINR would be with the same power, and no other link on."""
         return self.conditions.links.snr_db[link] + 10 * math.log10(self.links[link].power)
+
+    def is_backward(self, link: int) -> bool:
+        """Whether an active link takes bits to the very node that they started from."""
+        sources = self.network.flows[self.links[link].flow].sources
+        ends = self.network.links.tx[link], self.network.links.rx[link]
+        return ends[1] in sources and ends[0] not in sources and self.links[link].sent_bits > 0
 
     def fastest_first(self) -> "list[tuple[int, ActiveLink]]":
         return sorted(self.links.items(), key=lambda item: -item[1].capacity_bits)
@@ -65,6 +75,21 @@ class Sample(NamedTuple):
     delivered_bits: float  # since frame 0
     backlog_bits: float
     utility: float  # NaN while undefined
+
+
+class Era(NamedTuple):
+    """From one change to the next."""
+
+    first_frame: int
+    change: str
+    best_bps: float = math.nan  # the optimum's, once that is solved
+    best_utility: float = math.nan
+
+
+class Wait(NamedTuple):
+    seconds: float
+    compiled: int
+    to_compile: int  # zero while it does something else
 
 
 class Best(NamedTuple):
@@ -94,10 +119,18 @@ class Reading(FrozenArrays):
     carried_bits: Floats  # [link, flow]
     top_schedules: tuple[tuple[int, tuple[int, ...]], ...]  # frames, and links
     samples: tuple[Sample, ...]
+    eras: tuple[Era, ...]
+    beams: np.ndarray  # [frame, node]: of the latest frames; those sent, less those heard
+    fullest_bits: float  # the most that a node has held in this era
     best: Best
     ignores_radios: bool
     earlier_bits: Floats | None = None  # [link, flow]: before the latest fade, if links can fade
     recent_bits: Floats | None = None  # and since
+
+    @property
+    def can_be_judged(self) -> bool:
+        """Over fewer frames, whether it has settled is down to which link was on last."""
+        return self.window_frames >= _FRAMES_TO_JUDGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +143,7 @@ class Snapshot:
     frames_per_second: float | None = None
     busy: str | None = None
     solving: str | None = None  # the progress of a long solve
+    wait: Wait | None = None  # while something is prepared
 
     @property
     def network(self) -> Network:

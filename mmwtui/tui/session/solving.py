@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from mmwtui.tui.session.lab import Lab
 
 
+class Cancelled(BaseException):
+    """Not an Exception, so that nothing on its way takes it for a fault."""
+
+
 class Solving:
     def __init__(
         self,
@@ -22,6 +26,7 @@ class Solving:
         self._order, self._on_progress, self._on_error = order, on_progress, on_error
         self._cut_short: dict[Question, Solution] = {}
         self._doing: dict[Watch, str] = {}
+        self._question: Question | None = None  # the thread's, for as long as it is wanted
         self.thread: threading.Thread | None = None
 
     @property
@@ -30,10 +35,12 @@ class Solving:
         return next(filter(None, list(self._doing.values())), None)
 
     @contextmanager
-    def watched(self) -> Iterator[None]:
-        """Whatever this thread solves meanwhile is shown, and can be stopped."""
+    def watched(self, check: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Whatever this thread solves meanwhile is shown, and can be stopped; `check` may raise."""
 
         def show(doing: str) -> None:
+            if doing:
+                check()
             if self._doing[watch] != doing:
                 self._doing[watch] = doing
                 self._on_progress()
@@ -59,22 +66,35 @@ class Solving:
 
     def start_next(self, lab: "Lab") -> None:
         """On a thread of its own, so that neither the frames nor the screen wait for it."""
-        if self.thread is None and (unsolved := lab.unsolved()):
+        unsolved, present = lab.unsolved(), lab.present_questions
+        if self.thread is None and unsolved:
+            self._question = unsolved[0]
             self.thread = threading.Thread(target=self._solve, args=unsolved[:1], daemon=True)
             self.thread.start()
+        elif self._question not in present and (
+            self._question not in unsolved or unsolved[0] in present
+        ):
+            self._question = None
 
     def _solve(self, question: "Question") -> None:
         from mmwtui.capacity.ceiling import ceiling_of
         from mmwtui.engine.comparison import answer_to
         from mmwtui.tui.session.track import Yardstick
 
+        def check() -> None:
+            if self._question != question:
+                raise Cancelled
+
         solution, gap = None, None
         try:
-            with self.watched():
+            with self.watched(check):
                 solution = answer_to(question)
                 if solution and solution.is_lower_bound:
                     self._order(lambda lab: lab.optima.update({question: Yardstick(solution)}))
                     gap = ceiling_of(solution).gap
+        except Cancelled:
+            self._order(lambda lab: setattr(self, "thread", None))
+            return
         except Exception as error:
             self._on_error(error)
 

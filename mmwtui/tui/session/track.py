@@ -1,22 +1,25 @@
 """One scheduler's engine, and what the screen remembers of its past."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.capacity.solution import Question, Solution
 from mmwtui.capacity.utility import summarise_rates
+from mmwtui.compiled.steps import Step
 from mmwtui.engine.comparison import share_of
 from mmwtui.engine.core import Engine
 from mmwtui.engine.frame import active_links
 from mmwtui.engine.result import Result, measure, question_of
+from mmwtui.engine.timeline import Timeline, record_beams
+from mmwtui.network.conditions import Conditions
+from mmwtui.network.model import Network
 from mmwtui.rates.disturbers import worst_disturbers
 from mmwtui.rates.radios import Radios
+from mmwtui.tui.session.history import History
 from mmwtui.tui.session.memory import TrafficMemory
-from mmwtui.tui.session.snapshot import Best, FrameView, Reading, Sample
+from mmwtui.tui.session.snapshot import Best, FrameView, Reading
 
-_MOST_SAMPLES = 600
 _TOP_SCHEDULES = 100
 
 
@@ -29,11 +32,29 @@ class Track:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self._last: FrameView | None = None
-        self._delivered_bits = 0.0
-        self._samples: list[Sample] = []
+        self.history, self._fullest_bits = History(question_of(engine)), 0.0
+        self._timeline = Timeline.of(engine.network)
+        engine.watchers.append(Step(record_beams, self._timeline, engine.world.air))
+        engine.compile()
         self._radios = Radios.of(engine.network, engine.world.rates)
         needs_memory = TrafficMemory.is_needed(engine.network)
         self._memory = TrafficMemory(engine.network) if needs_memory else None
+
+    def carried_to(self, network: Network, v_factor: float | None) -> "Track":
+        """One that goes on from here, on a network that is laid out alike."""
+        engine = Engine(network, self.engine.policy, "cold", v_factor)
+        engine.take_over(self.engine)
+        track = Track(engine)
+        track.history = self.history
+        track._timeline.beams[:], track._timeline.row[:] = self._timeline[:2]
+        return track
+
+    def begin_era(self, change: str) -> None:
+        if self.engine.window_frames:
+            self.history.sample(self.engine.frame, measure(self.engine))
+        self.history.begin_era(self.engine.frame, change, question_of(self.engine))
+        self.engine.restart_window()
+        self._fullest_bits = 0.0
 
     def run(self, frames: int) -> bool:
         """Whether one of the scenario's events changed the network on the way."""
@@ -57,7 +78,11 @@ class Track:
     def read(self, optima: dict[Question, Yardstick]) -> Reading:
         engine, histogram, memory = self.engine, self.engine.histogram, self._memory
         result, counts = measure(engine), histogram.used_counts()
-        self._sample(result)
+        self.history.sample(engine.frame, result)
+        self._fullest_bits = max(self._fullest_bits, engine.queue_bits.sum(axis=1).max())
+        best = _best(question_of(engine), result, optima)
+        for question in {question_of(engine), *self.history.unsolved()} & optima.keys():
+            self.history.note_best(question, _best(question, result, optima))
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
         return Reading(
             policy=engine.policy,
@@ -67,8 +92,11 @@ class Track:
             window_frames=engine.window_frames,
             carried_bits=engine.world.queues.carried_bits[:, : len(result.flows)].copy(),
             top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
-            samples=tuple(self._samples),
-            best=self._best(result, optima),
+            samples=tuple(self.history.samples),
+            eras=self.history.eras,
+            beams=self._timeline.latest(engine.frame),
+            fullest_bits=self._fullest_bits,
+            best=best,
             ignores_radios=engine.control.scheduler.caveat is not None,
             earlier_bits=memory.earlier_bits if memory else None,
             recent_bits=memory.recent_bits if memory else None,
@@ -79,38 +107,36 @@ class Track:
         carried = engine.world.queues.carried_bits[:, : len(delivered)]
         end, changed = engine.frame + frames, False
         while engine.frame < end:
+            before_events = engine.conditions
             if engine.apply_due_events():
-                engine.restart_window()
+                self.begin_era(_what_changed(before_events, engine.conditions))
                 changed = True
             before, carried_before = delivered.sum(), carried.copy() if self._memory else 0.0
             engine.advance(end - engine.frame)
             if self._memory:
                 self._memory.add(carried - carried_before, engine.present)
-            self._delivered_bits += float(delivered.sum() - before)
+            self.history.delivered_bits += float(delivered.sum() - before)
         return changed
 
-    def _sample(self, result: Result) -> None:
-        """The samples span the whole run, and thin out as it grows."""
-        frame = self.engine.frame
-        if self._samples and self._samples[-1].frame == frame:
-            return
-        utility = math.nan if result.utility is None else result.utility
-        self._samples.append(Sample(frame, self._delivered_bits, result.bits.queued, utility))
-        if len(self._samples) > _MOST_SAMPLES:
-            by_slot = {
-                -(-sample.frame * (_MOST_SAMPLES // 2) // frame): sample for sample in self._samples
-            }
-            self._samples = list(by_slot.values())
 
-    def _best(self, result: Result, optima: dict[Question, Yardstick]) -> Best:
-        question, network = question_of(self.engine), self.engine.network
-        if question not in optima:
-            return Best(None, "solving the optimum")
-        solution, gap = optima[question]
-        share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
-        if solution is None:
-            return Best(share, basis)
-        rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
-        alpha = network.scenario.traffic.fairness
-        utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
-        return Best(share, basis, rates_bps, utility, gap)
+def _best(question: Question, result: Result, optima: dict[Question, Yardstick]) -> Best:
+    if question not in optima:
+        return Best(None, "solving the optimum")
+    (solution, gap), network = optima[question], question.conditions.network
+    share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
+    if solution is None:
+        return Best(share, basis)
+    rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
+    alpha = network.scenario.traffic.fairness
+    utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
+    return Best(share, basis, rates_bps, utility, gap)
+
+
+def _what_changed(before: Conditions, after: Conditions) -> str:
+    changes = [(pair, "blocked") for pair in after.blocked - before.blocked]
+    changes += [(pair, "faded") for pair, _ in after.fades - before.fades]
+    changes += [(pair, "restored") for pair in before.blocked - after.blocked]
+    changes += [(pair, "clear") for pair, _ in before.fades - after.fades]
+    (pair, change), network = changes[0], after.network
+    ends = (network.nodes.names[node] for node in network.pair_ends[:, pair])
+    return f"{'-'.join(ends)} {change}"

@@ -10,8 +10,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from mmwtui.errors import InputError, SolverError
+from mmwtui.tui.session.preparing import Preparing
 from mmwtui.tui.session.snapshot import Snapshot
-from mmwtui.tui.session.solving import Solving
+from mmwtui.tui.session.solving import Cancelled, Solving
 
 if TYPE_CHECKING:
     from mmwtui.tui.session.lab import Lab
@@ -27,12 +28,13 @@ class Listener(Protocol):
 
     def snapshot_ready(self) -> None: ...
     def tell(self, notice: str) -> None: ...
+    def cancelled(self, has_run: bool) -> None: ...
     def report(self, error: Exception, is_fatal: bool) -> None: ...
 
 
 class _Order(NamedTuple):
     action: "Callable[[Lab], object]"
-    busy: str | None
+    busy: str | None  # None if it needs a run
 
 
 class Worker:
@@ -42,12 +44,14 @@ class Worker:
         self._orders: queue.SimpleQueue[_Order | None] = queue.SimpleQueue()
         self._speed = 0.0
         self._is_stopping = False
+        self._has_begun = False  # with no run: the first was cancelled, and a fault is not fatal
         self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
         self._solving = Solving(
             self.order,
             self._announce,
             lambda error: listener.report(error, is_fatal=not isinstance(error, SolverError)),
         )
+        self._preparing = Preparing(self._solving, self._announce)
 
     def start(self) -> None:
         self._thread.start()
@@ -58,13 +62,19 @@ class Worker:
 
     def set_speed(self, frames_per_second: float) -> None:
         """Zero pauses, and infinity is full speed."""
-        self.order(lambda _: setattr(self, "_speed", frames_per_second))
+        self._orders.put(_Order(lambda _: setattr(self, "_speed", frames_per_second), ""))
 
     def take(self) -> Snapshot:
         """Only the newest: those that came while the screen was busy have collapsed."""
         self._is_unread = False
-        progress = self._solving.progress
-        return replace(self._latest, solving=progress) if progress else self._latest
+        progress, wait = self._solving.progress, self._preparing.wait
+        return (
+            replace(self._latest, solving=progress, wait=wait) if progress or wait else self._latest
+        )
+
+    def cancel(self) -> None:
+        """Give up what is being prepared."""
+        self._preparing.cancel()
 
     def stop_or_resume_solving(self) -> None:
         """Take the best found so far; or else solve to the end what was stopped."""
@@ -83,33 +93,41 @@ class Worker:
         """Whether its threads ended in time; a compiler cannot be interrupted."""
         self._is_stopping = True
         self._solving.stop()
+        self._preparing.cancel()
         self._orders.put(None)
         if self._thread.is_alive():
             self._thread.join(seconds)
         solver = self._solving.thread
-        return not (self._thread.is_alive() or (solver and solver.is_alive()))
+        return not (
+            self._thread.is_alive() or (solver and solver.is_alive()) or self._preparing.is_at_work
+        )
 
     def _work(self) -> None:
         try:
             from mmwtui.tui.session.lab import Lab
 
-            lab = Lab(self._start, self._listener.tell)
+            lab = Lab(self._start, self._listener.tell, self._preparing)
             while not self._is_stopping:
                 try:
                     self._obey(lab, self._run_until_ordered(lab))
+                except Cancelled:
+                    self._has_begun = True
+                    self._listener.cancelled(has_run=bool(lab.tracks))
                 except (InputError, SolverError) as error:
-                    if not lab.tracks:
+                    if not (lab.tracks or self._has_begun):
                         raise
                     self._speed = 0.0
                     self._listener.report(error, is_fatal=False)
                 if lab.tracks and self._orders.empty():
                     self._post(lab.snapshot())
                     self._solving.start_next(lab)
+                elif not lab.tracks and self._has_begun:
+                    self._post(replace(self._latest, busy=None))
         except Exception as error:
             self._listener.report(error, is_fatal=True)
 
     def _obey(self, lab: "Lab", order: _Order | None) -> None:
-        if order:
+        if order and (lab.tracks or order.busy is not None):
             if order.busy:
                 self._post(replace(self._latest, busy=order.busy))
             with self._solving.watched():

@@ -5,7 +5,8 @@ import math
 from mmwtui.common.text import counted, format_rate, format_short
 from mmwtui.network.wording import departures
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
-from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.drawing.lists import bar
+from mmwtui.tui.session.snapshot import Reading, Wait
 from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
@@ -17,7 +18,9 @@ _HINTS = (
     ("space", "run", "space"),
     ("n", "step", "n"),
     ("s", "scheduler", "s"),
+    ("g", "tour", "g"),
     ("+/-", "speed", "plus"),
+    ("S", "radios", "S"),
     ("r", "reset", "r"),
     ("m", "control", "m"),
     ("i", "inspect", "i"),
@@ -25,11 +28,21 @@ _HINTS = (
     ("b", "block", "b"),
     ("p", "back", "p"),
     ("d", "new drop", "d"),
-    ("o", "preset", "o"),
+    ("o", "open", "o"),
+    ("h", "load", "h"),
     (":", "commands", "colon"),
     ("?", "help", "question_mark"),
     ("q", "quit", "q"),
 )
+_TOUR_HINTS = (
+    ("g", "next stop", "g"),
+    ("G", "back", "G"),
+    ("x", "leave the tour", "x"),
+    *_HINTS[:2],
+    *_HINTS[-2:],
+)
+_SHORT_VIEWS = {"schedules": "Sets", "compare": "Pair", "timeline": "Time"}
+_SPINNER = "|/-\\"
 
 
 def draw_header(pane: Pane, scene: Scene) -> None:
@@ -48,10 +61,15 @@ def draw_header(pane: Pane, scene: Scene) -> None:
     clock = [("frame ", "dim"), (f"{snapshot.frames:,}  ", "text bold")]
     clock += [(pace, "receiver bold" if state.is_running else "accent bold")]
     room = pane.width - sum(len(text) for text, _ in clock) - 1
-    is_roomy, x = room >= sum(len(view) + 4 for view in VIEWS) - 1, 0
+    tabs = [f" {number} {view.title()} " for number, view in enumerate(VIEWS, start=1)]
+    if sum(map(len, tabs)) > room:
+        tabs = [f" {k} {_SHORT_VIEWS.get(view, view).title()}" for k, view in enumerate(VIEWS, 1)]
+    is_roomy, x = sum(map(len, tabs)) < room, 0
     for number, view in enumerate(VIEWS, start=1):
         is_shown = view == state.view
-        text = f" {number} {view.title()} " if is_roomy or is_shown else f" {number} "
+        text = tabs[number - 1] if is_roomy or is_shown else f" {number}"
+        x += not text.endswith(" ")
+        text = text if text.endswith(" ") else text.lstrip()
         style = "accent reverse bold" if is_shown else "dim"
         x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("key", str(number)))
     pane.spans(max(0, room), 0, clock, Target("key", "space"))
@@ -70,8 +88,7 @@ def draw_departures(pane: Pane, scene: Scene) -> None:
         texts, style = [f"{ignoring[0]} ignores this: try {other}", f"Try {other}"], "warning bold"
     elif scenario.blockage.is_on and scene.reading:
         key = f"{pane.glyphs.faded} {conditions.is_faded.sum() // 2} faded"
-        has_ways = scenario.traffic.routes == "mesh"
-        texts, style = [f"{key}  {pane.glyphs.detour} the way round"] * has_ways + [key], "text"
+        texts, style = [key], "text"
     elif frame and limited:
         used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
         texts = [f"{used} in use", f"{used} on"]
@@ -90,6 +107,7 @@ def draw_figures(pane: Pane, scene: Scene) -> None:
     spans += [*_ceiling_spans(reading), gap] if pane.width >= 80 else [gap]
     spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
     state = ("settled", "receiver") if result.settled else ("unsettled", "warning")
+    state = state if reading.can_be_judged else ("early yet", "dim")
     if rate_bps := result.transfer_rate_p50_bps:
         more = [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
         spans += more * (sum(len(text) for text, _ in [*spans, *more, state]) < pane.width)
@@ -113,15 +131,21 @@ def _ceiling_spans(reading: Reading) -> list[Span]:
 def draw_sentence(pane: Pane, scene: Scene) -> None:
     snapshot, state = scene
     if snapshot.solving and (snapshot.busy or not state.notice):
-        text = f"{snapshot.solving}. Press u to take the best so far."
-        pane.write(1, 0, text, "accent", Target("key", "u"))
-    elif urgent := snapshot.busy or state.notice:
-        pane.write(1, 0, urgent, "accent")
+        keys = "u takes it, x cancels." if snapshot.wait else "Press u to take the best so far."
+        pane.write(1, 0, f"{snapshot.solving}. {keys}", "accent", Target("key", "u"))
+    elif snapshot.busy:
+        pane.spans(1, 0, _waiting(pane, snapshot.busy, snapshot.wait), Target("key", "x"))
+    elif not scene.reading:
+        pane.write(
+            1, 0, "Nothing runs. Press r to try again, or s for another scheduler.", "accent"
+        )
+    elif state.notice:
+        pane.write(1, 0, state.notice, "accent")
     elif state.view == "compare" and len(snapshot.readings) == 2:
         pane.write(1, 0, verdict(snapshot.readings))
     elif detour := main_detour(snapshot.conditions, scene.reading):
         pane.write(1, 0, narrate_detour(snapshot.conditions, detour))
-    elif scene.reading:
+    else:
         last = scene.reading.last
         waiting = (
             "Running the first frame." if state.is_running else "Press space to run, or n to step."
@@ -129,10 +153,21 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, narrate(last) if last else waiting)
 
 
+def _waiting(pane: Pane, busy: str, wait: Wait | None) -> list[Span]:
+    if wait is None:
+        return [(f"{busy}.", "accent")]
+    clock = f"{_SPINNER[int(wait.seconds * 4) % 4]} {wait.seconds:.0f} s. x cancels."
+    if not wait.to_compile:
+        return [(f"{busy} {clock}", "accent")]
+    meter = bar(pane, (wait.compiled + 0.5) / wait.to_compile, 12, "accent")
+    part = f" part {wait.compiled + 1} of {wait.to_compile} "
+    return [("Compiling, on first use only ", "accent"), *meter, (part + clock, "accent")]
+
+
 def draw_hints(pane: Pane, scene: Scene) -> None:
     hints = [
         (key, "pause" if key == "space" and scene.state.is_running else words, name)
-        for key, words, name in _HINTS
+        for key, words, name in (_HINTS if scene.state.stop is None else _TOUR_HINTS)
     ]
     while (
         len(hints) > 2

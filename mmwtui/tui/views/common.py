@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from mmwtui.engine.frame import ActiveLink
 
 RIVAL_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
+ROLE_LOOKS = {
+    "sdm": "sender reverse bold",
+    "sdma": "receiver reverse bold",
+    "sends": "text bold",
+    "listens": "text",
+    "idle": "dim",
+}
 
 
 def direction(network: Network, flow: int) -> str:
@@ -19,11 +26,13 @@ def direction(network: Network, flow: int) -> str:
     return "downlink" if network.nodes.kinds[network.flows[flow].sources[0]] == "bs" else "uplink"
 
 
-def node_role(frame: FrameView | None, node: int) -> str:
-    """'sender', 'receiver' or 'dim'. Each is also a style."""
-    if frame and (frame.fan_out[node] or frame.fan_in[node]):
-        return "sender" if frame.fan_out[node] else "receiver"
-    return "dim"
+def role_and_beams(frame: FrameView | None, node: int) -> tuple[str, int]:
+    return role_of(frame.fan_out[node] - frame.fan_in[node] if frame else 0)
+
+
+def role_of(beams: int) -> tuple[str, int]:
+    """A key of ROLE_LOOKS, and how many beams; those heard are given as negative."""
+    return ("sdma", "listens", "idle", "sends", "sdm")[2 + max(-2, min(2, beams))], abs(beams)
 
 
 def name_width(pane: Pane, network: Network, most: int) -> int:

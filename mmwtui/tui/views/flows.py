@@ -6,7 +6,7 @@ from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction, flow_width, scheduler_title
+from mmwtui.tui.views.common import RIVAL_STYLES, direction, flow_width, scheduler_title
 
 _DELAYS = {  # each with the least width that shows it
     "delay": ("delay_s", 0),
@@ -17,9 +17,12 @@ _DELAYS = {  # each with the least width that shows it
 
 
 def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
-    network, flows, best = scene.network, reading.result.flows, reading.best.rates_bps
+    network, flows, readings = scene.network, reading.result.flows, scene.snapshot.readings
+    rivals = [
+        (f"{r.policy.name} ", f"{s} bold") for r, s in zip(readings, RIVAL_STYLES, strict=False)
+    ]
     title = [
-        *scheduler_title(reading),
+        *(rivals if readings[1:] else scheduler_title(reading)),
         (f"  over the last {counted(reading.window_frames, 'frame')}", "text"),
     ]
     marks = f"{pane.glyphs.tick} marks the {reading.best.name}"
@@ -33,7 +36,9 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     has_packets = reading.result.packets_finished is not None and inside.width >= 70
     columns = [*delays, *["transfer"] * has_packets]
     bar_width = max(0, inside.width - label_width - 21 - 9 * len(columns) - 12 * has_state)
-    top = max(*(flow.rate_bps for flow in flows), 0 if best is None else best.max(), 1) * 1.02
+    rates = [flow.rate_bps for each in readings for flow in each.result.flows]
+    goals = [each.best.rates_bps.max() for each in readings if each.best.rates_bps is not None]
+    top = max(*rates, *goals, 1) * 1.02
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
     header += "".join(f"{name:>9}" for name in columns)
     on_scenario = notes_on_scenario(network)
@@ -43,24 +48,25 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     else:
         inside.write(0, 0, header, "dim")
         inside = inside.part(0, 1)
-    for index, flow in enumerate(flows):
-        goal = None if best is None else float(best[index])
-        numbers = f"{format_short(goal):>7}"
-        numbers += f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
-        spans = [
-            (pane.fit(network.flow_label(index), label_width) + " ", "text"),
-            *bar(
-                pane, flow.rate_bps / top, bar_width, direction(network, index), goal and goal / top
-            ),
-            (f"{format_short(flow.rate_bps):>7}", "text bold"),
-            (numbers, "dim"),
-            *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
-            (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
-            (f" {flow.state}" * has_state, "dim" if flow.state == "settled" else "warning"),
-        ]
-        lines.append(Line(spans, Target("flow", index)))
-        if index % 2 and inside.height > 1.5 * len(flows) + 5:  # by default, a UE's two flows
+    for index in range(len(flows)):
+        for side, each in enumerate(readings):
+            flow, best = each.result.flows[index], each.best.rates_bps
+            goal = None if best is None else float(best[index])
+            share = f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
+            style = RIVAL_STYLES[side] if readings[1:] else direction(network, index)
+            state = flow.state if each.can_be_judged or flow.state == "unreachable" else ""
+            spans = [
+                (pane.fit(network.flow_label(index) * (not side), label_width) + " ", "text"),
+                *bar(pane, flow.rate_bps / top, bar_width, style, goal and goal / top),
+                (f"{format_short(flow.rate_bps):>7}", "text bold"),
+                (f"{format_short(goal):>7}{share}", "dim"),
+                *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
+                (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
+                (f" {state}" * has_state, "dim" if state == "settled" else "warning"),
+            ]
+            lines.append(Line(spans, Target("flow", index)))
+        if index % 2 and inside.height > (len(readings) + 0.5) * len(flows) + 5:  # a UE's two flows
             lines.append(Line())
-    for note in reading.result.notes if reading.window_frames else ():
+    for note in reading.result.notes if reading.can_be_judged else ():
         lines += paragraph(inside, note, "dim") if note not in on_scenario else []
     draw_lines(inside, lines, scene.state.scroll)

@@ -3,10 +3,13 @@
 from itertools import zip_longest
 
 from mmwtui.tui.drawing.canvas import Pane, Span
-from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP, Glyphs
+from mmwtui.tui.drawing.glyphs import DOWN, RIGHT, UP, Glyphs
 from mmwtui.tui.drawing.lists import Line, draw_lines, paragraph
+from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
 from mmwtui.tui.keys import KEYS
 from mmwtui.tui.state import Scene
+from mmwtui.tui.views.common import ROLE_LOOKS
+from mmwtui.tui.views.map import sample_line
 
 _HALF_DUPLEX = "No node can send and listen at once. "
 _COLUMN = 38
@@ -14,25 +17,34 @@ _COLUMN = 38
 
 def draw_help(pane: Pane, scene: Scene) -> None:
     inside = pane.box([("Help", "accent bold")], [("? or x closes", "dim")], "accent").padded()
-    hints = [key.hint.rpartition(": ") for key in KEYS if key.hint]
+    hints = [key.hint.partition(": ") for key in KEYS if key.hint]
     keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
-    lines = [*_in_columns(inside, _legend(pane.glyphs)), Line(), *_in_columns(inside, keys)]
-    idea = _HALF_DUPLEX + (scene.reading.policy.control.idea if scene.reading else "")
-    draw_lines(inside, [*lines, Line(), *paragraph(inside, idea)], scene.state.scroll)
+    idea = paragraph(
+        inside, _HALF_DUPLEX + (scene.reading.policy.control.idea if scene.reading else "")
+    )
+    parts = _in_columns(inside, legend(pane.glyphs)), _in_columns(inside, keys), idea
+    gap = [Line()] * (inside.height >= sum(map(len, parts)) + 2)
+    draw_lines(inside, [*parts[0], *gap, *parts[1], *gap, *parts[2]], scene.state.scroll)
 
 
-def _legend(glyphs: Glyphs) -> list[list[Span]]:
-    head, across = glyphs.head(RIGHT), LEFT + RIGHT
-    marks = glyphs.dot, glyphs.cross, glyphs.faded
+def legend(glyphs: Glyphs) -> list[list[Span]]:
+    head = glyphs.head(RIGHT)
+    fast, middling, slow = (
+        sample_line(weight, 4, glyphs) + head for weight in (THICK, THIN, DOTTED)
+    )
     entries = (
-        (" BS1 ", "sender reverse bold", "sends"),
-        ("BS1".join(glyphs.sdm), "sender reverse bold", "sends to several at once: SDM"),
-        (" RN1 ", "receiver bold", "listens"),
-        ("RN1".join(glyphs.sdma), "receiver bold", "hears several at once: SDMA"),
-        (glyphs.heavy[across] * 4 + head, "downlink", "downlink data"),
-        (glyphs.light[across] * 4 + head, "uplink", "uplink data"),
-        (" ".join(marks), "dim", "a link idle, blocked or faded"),
-        (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "a queue grew, or shrank"),
+        (f"BS1{glyphs.sdm}4", ROLE_LOOKS["sdm"], "sends to 4 at once: SDM"),
+        (f"RN1{glyphs.sdma}3", ROLE_LOOKS["sdma"], "hears 3 at once: SDMA"),
+        (" UE1 ", ROLE_LOOKS["sends"], "bold: it sends to one"),
+        (
+            f"{glyphs.cross}{glyphs.faded}{glyphs.wire}{glyphs.back} ",
+            "dim",
+            "blocked, faded, wire, backward",
+        ),
+        (fast, "downlink", "a fast beam, of downlink data"),
+        (middling, "uplink", "a slower one, of uplink data"),
+        (slow, "text", "a slow one"),
+        (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "in Queues: it grew, or shrank"),
     )
     return [[(sign, style), (f"  {words}", "text")] for sign, style, words in entries]
 

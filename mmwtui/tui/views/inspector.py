@@ -93,7 +93,6 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
     network, frame = scene.network, reading.last
     links, pair = scene.snapshot.conditions.links, network.pairs[network.links.pair[link]]
     fade_db = scene.snapshot.conditions.loss_db[links.pair[link]]
-    tx, rx = links.tx[link], links.rx[link]
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
@@ -119,14 +118,30 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
         lines += [fact(pane, "Each way", format_rate(pair.wired_bps), "text bold")]
     else:
         lines += _budget_lines(pane, scene, link)
+    return lines + _queue_lines(pane, scene, reading, link)
+
+
+def _queue_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
+    """The steepest first, of the flows that the receiver may take."""
+    network, frame = scene.network, reading.last
+    tx, rx = network.links.tx[link], network.links.rx[link]
     bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
     ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
-    lines += heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
-    for flow in np.argsort(bits[rx] - bits[tx], kind="stable")[:_MOST_QUEUES].tolist():
+    lines = heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
+    may_take = network.may_hold[rx]
+    for place, flow in enumerate(
+        np.lexsort((bits[rx] - bits[tx], ~may_take))[:_MOST_QUEUES].tolist()
+    ):
+        if place == may_take.sum():
+            name = network.nodes.names[rx]
+            lines += paragraph(pane, f"{name} relays for no one, so these do not count:", "warning")
         amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
         spans = [
-            (pane.fit(network.flow_label(flow), width), direction(network, flow)),
-            (amounts, "text"),
+            (
+                pane.fit(network.flow_label(flow), width),
+                direction(network, flow) if may_take[flow] else "dim",
+            ),
+            (amounts, "text" if may_take[flow] else "dim"),
         ]
         lines.append(Line(spans, Target("flow", flow)))
     return lines
@@ -155,7 +170,7 @@ def _interference_lines(pane: Pane, frame: FrameView, link: int) -> list[Line]:
     lines = [fact(pane, "SNR at this power", f"{frame.snr_db(link):+.1f} dB")]
     lines += [fact(pane, "SINR", f"{frame.links[link].sinr_db:+.1f} dB", "text bold")]
     if link in frame.disturbers:
-        other, factor = frame.disturbers[link]
+        other, factor = frame.disturbers[link][0]
         cost = f"{link_name(pane, frame.network, other)}, {10 * math.log10(factor):.1f} dB"
         lines += [fact(pane, "Hurt by", cost, "warning")._replace(target=Target("link", other))]
     return lines

@@ -1,12 +1,13 @@
-"""This frame's active links, the fastest first."""
+"""This frame's active links, or every pair's mean load: the fastest first."""
 
-from mmwtui.common.text import counted
+from mmwtui.common.text import counted, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
-from mmwtui.tui.drawing.lists import Line, draw_lines
+from mmwtui.tui.drawing.lists import Line, bar, draw_lines
 from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import direction, link_name, name_width, power_and_rate
+from mmwtui.tui.views.map_beams import pair_loads
 
 _GRAVE_LOSS_DB = 3
 
@@ -32,11 +33,25 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         is_faded = frame.conditions.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
+        spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
         if has_interference and each.power:
             spans += _interference(pane, frame, link, _fits_disturber(room, width))
         else:
             spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
         lines.append(Line(spans, Target("link", link)))
+    draw_lines(inside, lines, scene.state.scroll)
+
+
+def draw_loads(pane: Pane, scene: Scene, reading: Reading) -> None:
+    network, loads = scene.network, pair_loads(scene.network, reading)
+    inside = pane.box([("Mean load", "text bold"), (" bit/s, both ways", "dim")]).padded()
+    width, lines = name_width(pane, network, max(4, inside.width // 5)), []
+    for link, bps in loads:
+        if bps > 0:
+            ends = "-".join(pane.fit(end, width) for end in network.link_ends(link))
+            meter = bar(pane, bps / loads[0][1], inside.width - 2 * width - 8, "accent")
+            spans = [(f"{ends} ", "text"), *meter, (f"{format_short(bps):>6}", "text")]
+            lines.append(Line(spans, Target("link", link)))
     draw_lines(inside, lines, scene.state.scroll)
 
 
@@ -47,19 +62,23 @@ def _fits_disturber(room: int, name_width: int) -> bool:
 def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) -> list[Span]:
     sinr_db, snr_db = frame.links[link].sinr_db or 0.0, frame.snr_db(link)
     style = "warning" if snr_db - sinr_db >= _GRAVE_LOSS_DB else "text"
-    spans = [(f"{sinr_db:z5.0f}", style), (f"{snr_db:z4.0f}", "dim")]
+    spans = [(f"{sinr_db:z4.0f}", style), (f"{snr_db:z4.0f}", "dim")]
     if has_disturber and link in frame.disturbers:
-        spans += [(f" {link_name(pane, frame.network, frame.disturbers[link][0])}", "dim")]
+        spans += [(f" {link_name(pane, frame.network, frame.disturbers[link][0][0])}", "dim")]
     return spans
 
 
 def _traffic(frame: FrameView, link: int, has_roles: bool) -> list[Span]:
     network, is_on_air = frame.network, link in frame.on_air
+    source, destination = network.flow_ends(flow := frame.links[link].flow)
+    label = network.flow_label(flow)
+    if isinstance(source, str) != isinstance(destination, str):  # the group would fill the column
+        label = f"from {source}" if isinstance(source, str) else f"to {destination}"
     roles = [
-        (" SDM" if is_on_air and frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
+        ("SDM " if is_on_air and frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
         (
-            " SDMA" if is_on_air and frame.fan_in[network.links.rx[link]] > 1 else "     ",
+            "SDMA " if is_on_air and frame.fan_in[network.links.rx[link]] > 1 else "     ",
             "receiver",
         ),
     ]
-    return [*roles * has_roles, (f" {network.flow_label(frame.links[link].flow)}", "dim")]
+    return [*roles * has_roles, (label, "dim")]

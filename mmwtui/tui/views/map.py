@@ -1,48 +1,54 @@
-"""The map: every node in its place, and this frame's links as wires with arrowheads."""
+"""The map: every node in its place, and beams from sender to receiver."""
 
-import math
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Collection
 
 import numpy as np
 
+from mmwtui.common.text import format_round
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Network
+from mmwtui.tui.drawing.beams import Wanted, between, courses_of, in_reach
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
-from mmwtui.tui.drawing.placement import Placement, place
-from mmwtui.tui.drawing.wires import Loom, Wire, straight_line
+from mmwtui.tui.drawing.placement import Label, Placement, place
+from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
 from mmwtui.tui.session.snapshot import FrameView, Reading, Snapshot
 from mmwtui.tui.state import Scene, ViewState
-from mmwtui.tui.views.common import direction, node_role
-from mmwtui.tui.views.detours import main_detour
-from mmwtui.tui.views.routes import main_routes
+from mmwtui.tui.views.common import ROLE_LOOKS, role_and_beams
+from mmwtui.tui.views.map_beams import Beam, Beams, beams_of, round_down
+from mmwtui.tui.views.overview import draw_overview
 
-_MOST_WIRES = 250
-_CELLS_PER_WIRE = 24
+_MOST_BEAMS = 250
+_CELLS_PER_BEAM = 20
 
 
 def draw_map(
     pane: Pane, scene: Scene, reading: Reading | None, title: list[Span], has_key: bool
 ) -> None:
-    key = _key(pane.glyphs) if has_key else []
+    beams = beams_of(scene, reading)
+    key = _key(pane, beams) if has_key else []
     inside = pane.box(title, key)
     if not (inside.width and inside.height):
         return
     placement = place(scene.network, inside.width, inside.height, scene.state.viewport, pane.glyphs)
-    frame = reading.last if reading and scene.selected("flow") is None else None
-    wanted = _wires(scene, reading, placement)
-    wires = dict(
-        islice(wanted.items(), min(_MOST_WIRES, inside.width * inside.height // _CELLS_PER_WIRE))
-    )
-    _draw_dotted(inside, placement, scene, wires)
-    _draw_fades(inside, placement, scene, reading)
-    _draw_wires(inside, placement, scene, wires)
-    _draw_labels(inside, placement, scene, frame)
-    if len(wires) < len(wanted):
-        inside.write(1, 0, f"The {len(wires)} fastest of {len(wanted)} links; z zooms in", "dim")
+    frame = reading.last if reading and beams.is_of_a_frame else None
+    labels = [_with_count(pane, label, frame, node) for node, label in enumerate(placement.labels)]
+    ends = scene.network.links.tx, scene.network.links.rx
+    wanted = [b for b in beams.shown if any(placement.in_sight[end[b.link]] for end in ends)]
+    shown = wanted[: min(_MOST_BEAMS, inside.width * inside.height // _CELLS_PER_BEAM)]
+    used = {scene.network.links.pair[beam.link] for beam in shown}
+    _draw_unused(inside, scene, placement, labels, used)
+    if placement.is_overview:
+        draw_overview(inside, scene, placement, wanted)
+    else:
+        _draw_beams(inside, scene, placement, labels, shown)
+        if len(shown) < len(wanted):
+            inside.write(
+                1, 0, f"The {len(shown)} fastest of {len(wanted)} links; z zooms in", "dim"
+            )
+    _draw_labels(inside, scene, labels, frame)
     scale = _scale(placement, pane.glyphs)
-    if pane.width > len(scale) + 4 + sum(len(text) for text, _ in key):
+    if pane.width > len(scale) + 3 + sum(len(text) for text, _ in key):
         pane.write(pane.width - len(scale) - 1, pane.height - 1, scale, "dim")
 
 
@@ -57,113 +63,99 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     return canvas.text()
 
 
-def _key(glyphs: Glyphs) -> list[Span]:
-    return [
-        (f"{glyphs.heavy[LEFT + RIGHT]}down ", "downlink"),
-        (f"{glyphs.light[LEFT + RIGHT]}up ", "uplink"),
-        ("SDM".join(glyphs.sdm), "sender reverse bold"),
-        (" ", "text"),
-        ("SDMA".join(glyphs.sdma), "receiver bold"),
-    ]
+def sample_line(weight: int, cells: int, glyphs: Glyphs) -> str:
+    return "".join(stroke([(0.1, 2), (2 * cells - 0.9, 2)], weight, glyphs.is_ascii).values())
+
+
+def _key(pane: Pane, beams: Beams) -> list[Span]:
+    glyphs, is_wide = pane.glyphs, pane.width >= 76
+    fast, middling = (format_round(rate) for rate in beams.least_bps)
+    names = [f" {fast}+", f" {middling}+", " less bit/s"] if is_wide else [fast, middling]
+    key: list[Span] = []
+    for weight, name in zip((THICK, THIN, DOTTED), names, strict=False):
+        key += [(sample_line(weight, 1 + 2 * is_wide, glyphs), "text"), (f"{name} ", "dim")]
+    if not beams.is_of_a_frame:
+        return [*key, ("on average", "accent")]
+    key += [(" " * is_wide + "down", "downlink"), (" up " + " " * is_wide, "uplink")]
+    sdm, sdma = f"{glyphs.sdm}SDM", f"{glyphs.sdma}SDMA"
+    return [*key, (sdm, ROLE_LOOKS["sdm"]), (" ", "text"), (sdma, ROLE_LOOKS["sdma"])]
 
 
 def _scale(placement: Placement, glyphs: Glyphs) -> str:
     """A bar for a round distance, from tick to tick."""
-    most_m = placement.metres_per_column * max(5, placement.width // 5)
-    power = 10 ** math.floor(math.log10(most_m))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= most_m)
-    line = glyphs.light[LEFT + RIGHT] * (round(metres / placement.metres_per_column) - 1)
-    ends = glyphs.light[UP + DOWN + RIGHT], glyphs.light[UP + DOWN + LEFT]
+    metres = round_down(placement.metres_per_column * max(5, placement.width // 7))
+    line = glyphs.frame[LEFT + RIGHT] * (round(metres / placement.metres_per_column) - 1)
+    ends = glyphs.frame[UP + DOWN + RIGHT], glyphs.frame[UP + DOWN + LEFT]
     return f" {line.join(ends)} {metres:g} m "
 
 
-def _draw_dotted(pane: Pane, placement: Placement, scene: Scene, wired: Iterable[int]) -> None:
-    """Idle links on request, and blocked ones always."""
-    links, node, glyphs = scene.network.links, scene.selected("node"), pane.glyphs
-    drawn = set(links.pair[list(wired)].tolist())
-    forward = np.flatnonzero(links.tx < links.rx).tolist()
-    is_open = scene.snapshot.conditions.is_open
-    for link in sorted(forward, key=lambda link: not is_open[link]):
-        ends, target = (int(links.tx[link]), int(links.rx[link])), Target("link", link)
-        if not is_open[link]:
-            for step, ((x, y), third) in enumerate(straight_line(placement, *ends).items()):
-                pane.put(
-                    x, y, glyphs.dots[third] if step % 3 else glyphs.cross, "warning bold", target
-                )
-        elif (scene.state.shows_idle or node in ends) and links.pair[link] not in drawn:
-            for (x, y), third in straight_line(placement, *ends).items():
-                pane.put(x, y, glyphs.dots[third], "dim", target)
+def _with_count(pane: Pane, label: Label, frame: FrameView | None, node: int) -> Label:
+    role, count = role_and_beams(frame, node)
+    if label.is_name and count > 1:
+        more = f"{pane.glyphs.sdm if role == 'sdm' else pane.glyphs.sdma}{count}"
+        return label._replace(text=label.text + more, width=label.width + len(more))
+    return label
 
 
-def _draw_fades(pane: Pane, placement: Placement, scene: Scene, reading: Reading | None) -> None:
-    """Each faded link, and the way that the busiest one's traffic has taken instead."""
+def _draw_unused(
+    pane: Pane, scene: Scene, placement: Placement, labels: list[Label], used: Collection[int]
+) -> None:
+    """Idle links on request, and blocked and faded ones always."""
     conditions, links, glyphs = scene.snapshot.conditions, scene.network.links, pane.glyphs
-    is_faded, detour = conditions.is_faded & (links.tx < links.rx), main_detour(conditions, reading)
-    way = detour.path if detour and detour.goes_round else []
-    marks = [(link, glyphs.detour, "accent bold") for link in way]
-    marks += [(link, glyphs.faded, "warning") for link in np.flatnonzero(is_faded).tolist()]
-    for link, glyph, style in marks:
-        for x, y in straight_line(placement, *sorted((int(links.tx[link]), int(links.rx[link])))):
-            pane.put(x, y, glyph, style, Target("link", link))
+    is_asked = (links.tx == scene.selected("node")) | (links.rx == scene.selected("node"))
+    is_marked = conditions.is_faded | ~conditions.is_open
+    wanted = (links.tx < links.rx) & (is_marked | is_asked | scene.state.shows_idle)
+    in_sight = np.array(placement.in_sight)
+    wanted &= in_sight[links.tx] | in_sight[links.rx]
+    for link in sorted(np.flatnonzero(wanted).tolist(), key=lambda link: is_marked[link]):
+        if links.pair[link] in used:
+            continue
+        ends, style = in_reach(placement, labels[links.tx[link]], labels[links.rx[link]]), "dim"
+        cells = between(*ends, DOTTED, glyphs.is_ascii or is_marked[link] or link >= links.on_air)
+        if not conditions.is_open[link]:
+            marks, style = [glyphs.cross, glyphs.dot, glyphs.dot], "warning bold"
+            cells = {cell: marks[step % 3] for step, cell in enumerate(cells)}
+        elif conditions.is_faded[link]:
+            cells, style = dict.fromkeys(cells, glyphs.faded), "warning"
+        elif link >= links.on_air:
+            cells = dict.fromkeys(cells, glyphs.wire)
+        draw_stroke(pane, cells, style, Target("link", link))
 
 
-def _wires(scene: Scene, reading: Reading | None, placement: Placement) -> dict[int, str]:
-    """The links in sight, each with its direction: a chosen flow's routes, or else this frame's."""
-    network, links, flow = scene.network, scene.network.links, scene.selected("flow")
-    wires = {} if (chosen := scene.selected("link")) is None else {chosen: "off"}
-    if reading and flow is not None:
-        routes = main_routes(network, flow, reading.carried_bits[:, flow])
-        wires = {link: direction(network, flow) for _, path in routes for link in path}
-    elif reading and reading.last:
-        wires |= {
-            link: direction(network, each.flow) for link, each in reading.last.fastest_first()
-        }
-    return {
-        link: kind
-        for link, kind in wires.items()
-        if scene.snapshot.conditions.is_open[link]
-        and any(placement.contains(placement.points[end[link]]) for end in (links.tx, links.rx))
-    }
+def _draw_beams(
+    pane: Pane,
+    scene: Scene,
+    placement: Placement,
+    labels: list[Label],
+    beams: list[Beam],
+) -> None:
+    links, glyphs = scene.network.links, pane.glyphs
+    wanted = [
+        Wanted(int(links.tx[k]), int(links.rx[k]), weight, glyphs.is_ascii or k >= links.on_air)
+        for k, weight, *_ in beams
+    ]
+    courses, laid = courses_of(placement, tuple(labels), tuple(wanted)), []
+    for beam, ends in zip(beams, wanted, strict=True):
+        if course := courses.get(ends):
+            if beam.link >= links.on_air:
+                course = course._replace(
+                    cells=dict.fromkeys(course.cells, glyphs.wire), last=glyphs.wire
+                )
+            laid.append((beam, course, labels[ends.rx].is_name))
+    chosen = scene.selected("link")
+    for beam, course, _ in sorted(laid, key=lambda each: (each[0].link == chosen, -each[0].weight)):
+        style = f"{beam.style} bold" if glyphs.is_ascii and beam.weight == THICK else beam.style
+        draw_stroke(pane, course.cells, style, Target("link", beam.link))
+    for beam, course, is_named in laid:
+        head = glyphs.heads[course.heading] if beam.has_head and is_named else course.last
+        draw_stroke(pane, {course.head: head}, beam.style, Target("link", beam.link))
 
 
-def _draw_wires(pane: Pane, placement: Placement, scene: Scene, wires: dict[int, str]) -> None:
-    links, glyphs, loom = scene.network.links, pane.glyphs, Loom(placement)
-    chosen, heads = scene.selected("link"), []
-
-    def length(link: int) -> float:
-        return math.dist(placement.points[links.tx[link]], placement.points[links.rx[link]])
-
-    # Short wires have the fewest ways to go, so they choose first; the selected one lies on top.
-    for link in sorted(wires, key=lambda link: (link == chosen, length(link))):
-        kind = wires[link]
-        course = loom.lay(Wire(int(links.tx[link]), int(links.rx[link]), (kind, link == chosen)))
-        if course:
-            style, target = "accent bold" if link == chosen else kind, Target("link", link)
-            if link != chosen and scene.snapshot.conditions.is_faded[link]:
-                style = "warning"
-            pieces = glyphs.heavy if kind == "downlink" else glyphs.light
-            for cell, _ in course.pieces:
-                piece = glyphs.dot if kind == "off" else pieces[loom.laid[cell][1]]
-                pane.put(*cell, piece, style, target)
-            heads.append((course.tip, glyphs.head(course.heading), style, target))
-    for (x, y), head, style, target in heads:
-        pane.put(x, y, head, style, target)
-
-
-def _draw_labels(pane: Pane, placement: Placement, scene: Scene, frame: FrameView | None) -> None:
-    """A sender is a filled chip and a receiver is bold, so that roles show without colour."""
-    looks = {
-        "sender": "sender reverse bold",
-        "receiver": "receiver bold",
-        "dim": "dim" if frame else "text",
-    }
-    for node, label in enumerate(placement.labels):
-        marks, style = "  ", looks[node_role(frame, node)]
-        if frame and max(frame.fan_out[node], frame.fan_in[node]) > 1:
-            marks = pane.glyphs.sdm if frame.fan_out[node] else pane.glyphs.sdma
-        if label.width == 1:
-            style = node_role(frame, node)
+def _draw_labels(pane: Pane, scene: Scene, labels: list[Label], frame: FrameView | None) -> None:
+    for node, label in enumerate(labels):
+        style = ROLE_LOOKS[role_and_beams(frame, node)[0]] if frame else "text"
         if node == scene.selected("node"):
             style = "accent reverse bold underline"
-        text = label.text.join(marks) if label.width > 1 else label.text
-        pane.write(label.x, label.y, text, style, Target("node", node))
+        elif not label.is_name:
+            style = style.split()[0]
+        pane.write(label.x, label.y, label.text, style, Target("node", node))

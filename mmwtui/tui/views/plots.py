@@ -1,64 +1,99 @@
-"""Throughput, backlog and utility over the whole run."""
+"""Throughput, backlog and utility over the whole run, against the optimum of each time."""
 
 import numpy as np
 
-from mmwtui.common.text import format_short
+from mmwtui.common.text import format_round
 from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
-from mmwtui.tui.drawing.line_chart import AXIS_WIDTH, Curve, draw_chart
-from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.drawing.chart import AXIS_WIDTH, Curve, draw_chart
+from mmwtui.tui.drawing.strokes import ACROSS
+from mmwtui.tui.session.snapshot import Era, Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import RIVAL_STYLES
 
 _LEAST_FRAMES_PER_RATE = 12  # a single frame's delivery swings between nothing and twice the mean
 _CHARTS = (
-    ("Throughput", "bit/s delivered; dots: the {best}", format_short),
-    ("Backlog", "bits queued", format_short),
-    (
-        "Utility",
-        "of the averages; dots: the {best}",
-        lambda u: f"{u:.5g}" if 0.01 < abs(u) < 1e5 else f"{u:.2e}",
-    ),
+    ("Throughput", "bit/s", format_round),
+    ("Backlog", "bits queued", format_round),
+    ("Utility", "of the averages", lambda u: f"{u:.5g}" if 0.1 < abs(u) < 1e5 else f"{u:.0e}"),
 )
+_PARTS = (0, 0.42, 0.72, 1)  # of the height
 
 
 def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
-    readings, frames = scene.snapshot.readings, scene.snapshot.frames
-    columns = max(1, pane.width - AXIS_WIDTH - 3)
-    edges = np.linspace(0, max(frames, columns), columns + 1)
+    readings, dots = scene.snapshot.readings, ACROSS * max(1, pane.width - AXIS_WIDTH - 3)
+    edges = np.linspace(0, _last_frame(scene.snapshot.frames, dots // ACROSS), dots + 1)
     series = [_series(each, edges, scene.network.frame_s) for each in readings]
     key = [
         (f"  {r.policy.name}", f"{style} bold")
         for r, style in zip(readings, RIVAL_STYLES, strict=False)
     ]
+    best = (f"  {reading.best.name}", "accent") if len(readings) == 1 else ("  dots: optima", "dim")
     for chart, (name, unit, show) in enumerate(_CHARTS):
-        top, bottom = (-(-pane.height * k // len(_CHARTS)) for k in (chart, chart + 1))
+        top, bottom = (round(pane.height * part) for part in _PARTS[chart : chart + 2])
         is_last = chart == len(_CHARTS) - 1
         foot = [(f"frame 0 to {edges[-1]:,.0f}", "dim")] if is_last else []
-        inside = pane.part(0, top, height=bottom - top).box(
-            [(name, "text bold"), (" " + unit.format(best=reading.best.name), "dim"), *key], foot
-        )
         curves = [
-            Curve(own[chart][0], RIVAL_STYLES[index], index == 0, own[chart][1])
-            for index, own in enumerate(series)
+            Curve(own[chart][0], style, own[chart][1])
+            for own, style in zip(series, RIVAL_STYLES, strict=False)
         ]
-        draw_chart(inside, curves, show, least_span=1e-3 if is_last else 0.05)
+        title = [
+            (name, "text bold"),
+            (f" {unit}", "dim"),
+            *key,
+            *[best] * (curves[0].goals is not None),
+        ]
+        box = pane.part(0, top, height=bottom - top)
+        inside = box.box(title, foot)
+        draw_chart(inside, curves, show, is_from_zero=not is_last)
+        _draw_marks(
+            box.part(1 + AXIS_WIDTH, width=dots // ACROSS),
+            reading.eras,
+            edges[-1],
+            is_named=not chart,
+        )
         if is_last and all(np.isnan(curve.values).all() for curve in curves):
             inside.write(
                 AXIS_WIDTH, inside.height - 1, "Undefined until every flow has delivered.", "dim"
             )
 
 
-def _series(reading: Reading, edges: Floats, frame_s: float) -> list[tuple[Floats, float | None]]:
-    """For each chart, a value per column and the optimum's."""
+def _last_frame(frames: int, least: int) -> float:
+    """It grows by jumps, so that the past holds still in between."""
+    power = 10.0 ** np.floor(np.log10(wanted := max(frames, least)))
+    return min(k * power for k in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10.0) if k * power >= wanted)
+
+
+def _draw_marks(pane: Pane, eras: tuple[Era, ...], last_frame: float, is_named: bool) -> None:
+    """A line at each change, and its name in the lower border where the next leaves room."""
+    free = pane.width
+    for era in reversed(eras):
+        if era.first_frame:
+            x = min(pane.width - 1, int(era.first_frame / last_frame * pane.width))
+            for y in range(1, pane.height - 1):
+                pane.put(x, y, pane.glyphs.mark, "warning")
+            if is_named:
+                text = f"{pane.glyphs.heads[6]}{era.change} "
+                if free == pane.width and x + pane.measure(text) > free:
+                    text = f" {era.change}{pane.glyphs.heads[6]}"
+                    x = max(0, x + 1 - pane.measure(text))
+                pane.part(width=free).write(x, pane.height - 1, text, "warning")
+                free = min(free, x)
+
+
+def _series(reading: Reading, edges: Floats, frame_s: float) -> list[tuple[Floats, Floats | None]]:
+    """For each chart, a value per dot and the optimum's. No rate is averaged over a change."""
     frame, delivered, backlog, utility = np.array(reading.samples).T
+    begun, best_bps, best_utility = np.array(
+        [(e.first_frame, e.best_bps, e.best_utility) for e in reading.eras]
+    ).T
     ends = edges[1:]
-    starts = np.minimum(edges[:-1], (ends - _LEAST_FRAMES_PER_RATE).clip(min=0))
+    era = np.searchsorted(begun, ends) - 1
+    starts = np.minimum(edges[:-1], ends - _LEAST_FRAMES_PER_RATE).clip(min=begun[era] * (era >= 0))
     bits = np.interp(ends, frame, delivered, right=np.nan) - np.interp(starts, frame, delivered)
-    rate_bps = bits / (ends - starts) / frame_s
-    best = reading.best
+    unknown = np.where((era < 0) | (ends > frame[-1]), np.nan, 0.0)
     return [
-        (rate_bps, None if best.rates_bps is None else best.rates_bps.sum()),
+        (bits / (ends - starts) / frame_s, best_bps[era] + unknown),
         (np.interp(ends, frame, backlog, right=np.nan), None),
-        (np.interp(ends, frame, utility, right=np.nan), best.utility),
+        (np.interp(ends, frame, utility, right=np.nan), best_utility[era] + unknown),
     ]

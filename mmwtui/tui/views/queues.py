@@ -1,41 +1,53 @@
-"""A bar for each node's queued bits, with this frame's change."""
+"""Two bars for each node: the bits that it holds, and this frame's change.
+
+Under back-pressure a frame moves a thousandth of a queue, which one bar could never show. Neither
+scale follows the frame: the first goes by powers of ten, and the second is the network's own.
+"""
+
+import math
 
 import numpy as np
 
-from mmwtui.common.text import format_bits, format_short
-from mmwtui.tui.drawing.canvas import Pane, Target
+from mmwtui.common.text import format_round, format_short
+from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import DOWN, UP
-from mmwtui.tui.drawing.lists import bar
+from mmwtui.tui.drawing.lists import fine_bar
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import name_width, node_role
+from mmwtui.tui.views.common import name_width
+from mmwtui.tui.views.map_beams import round_down
 
-_ROOM_FOR_NUMBERS = 30
+_ROOM_FOR_NUMBERS = 34
+_DECADES = 3
 
 
 def draw_queues(pane: Pane, scene: Scene, reading: Reading, columns: int) -> None:
-    held, frame, names = reading.queue_bits.sum(axis=1), reading.last, scene.network.nodes.names
+    held, frame, network = reading.queue_bits.sum(axis=1), reading.last, scene.network
+    change = frame.change_bits if frame else np.zeros(len(held))
+    most_change = round_down(5 * network.max_capacity_bits)
+    most_held = 10.0 ** math.ceil(math.log10(max(reading.fullest_bits, most_change)))
     room = max(0, pane.height - 2) * columns
     nodes = sorted(np.argsort(-held, kind="stable")[:room].tolist())
     scope = (
-        f" fullest {len(nodes)} of {len(held)}"
-        if len(nodes) < len(held)
-        else f" up to {format_bits(held.max())}"
+        f" fullest {len(nodes)} of {len(held)}" if len(nodes) < len(held) else " held, and change"
     )
-    inside = pane.box([("Queues", "text bold"), (scope, "dim")]).padded()
-    width, rows = (inside.width + 2) // columns - 2, -(-len(nodes) // columns)
+    scales = f"full at {format_round(most_held)}bit, and {format_round(most_change)}bit"
+    inside = pane.box([("Queues", "text bold"), (scope, "dim")], [(scales, "dim")]).padded()
+    width, rows = (inside.width + 1) // columns - 1, -(-len(nodes) // columns)
     label_width, has_numbers = (
-        name_width(pane, scene.network, max(4, width // 4)),
+        name_width(pane, network, max(4, width // 4)),
         width >= _ROOM_FOR_NUMBERS,
     )
-    bar_width = width - label_width - 3 - (12 if has_numbers else 0)
+    cells = max(0, width - label_width - 2 - 14 * has_numbers)
     for place, node in enumerate(nodes):
-        role, change = node_role(frame, node), frame.change_bits[node] if frame else 0.0
-        arrow = pane.glyphs.head(UP if change > 0 else DOWN) if change else " "
-        spans = [(pane.fit(names[node], label_width) + " ", "text")]
-        spans += bar(pane, held[node] / (held.max() or 1), bar_width, role)
-        if has_numbers:
-            spans += [(f"{format_short(held[node]):>6}", "text")]
-            arrow += f"{format_short(abs(change)) if change else '':>6}"
-        column = inside.part(place // rows * (width + 2), 0, width)
-        column.spans(0, place % rows, [*spans, (f" {arrow}", role)], Target("node", node))
+        level = 1 + math.log10(held[node] / most_held) / _DECADES if held[node] > 0 else 0.0
+        spans: list[Span] = [(pane.fit(network.nodes.names[node], label_width) + " ", "text")]
+        spans += [(fine_bar(pane, max(level, 0.01 * (held[node] > 0)), cells * 2 // 5), "text")]
+        spans += [(f"{format_short(held[node]):>6} " * has_numbers, "text")]
+        moved, style = abs(change[node]), "receiver" if change[node] > 0 else "sender"
+        if moved >= 1:
+            arrow = pane.glyphs.head(UP if change[node] > 0 else DOWN)
+            meter = fine_bar(pane, math.sqrt(moved / most_change), cells - cells * 2 // 5)
+            spans += [(arrow + meter + f"{format_short(moved):>7}" * has_numbers, style)]
+        column = inside.part(place // rows * (width + 1), 0, width)
+        column.spans(0, place % rows, spans, Target("node", node))

@@ -11,6 +11,8 @@ from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import scheduler_title
 
+_MOST_NAMED = 60
+
 
 def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
     result, frames = reading.result, reading.window_frames
@@ -27,11 +29,14 @@ def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
         summary += f" Serving every flow once takes {length:,.0f} frames."
     intro = paragraph(inside, summary if frames else "No frame has run since the last change.")
     draw_lines(inside, intro)
-    width, now = inside.width // 5, tuple(reading.last.on_air) if reading.last else None
+    width, now = (
+        inside.width // (5 if inside.width >= 100 else 10),
+        tuple(reading.last.on_air) if reading.last else None,
+    )
     inside.write(
         0,
         len(intro) + 1,
-        f"{'':{width + 4}}  share  total  on: senders, each to whom or to how many",
+        f"{'':{width + 4}}  share  total  on  each sender, to whom or to how many",
         "dim",
     )
     lines, total = [], 0
@@ -39,7 +44,7 @@ def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
         is_new, total = total < 0.95 * frames, total + count
         style = "accent bold" if links == now else "downlink" if is_new else "dim"
         meter = bar(pane, count / reading.top_schedules[0][0], width, style)
-        names = _by_sender(pane, scene.network, links)
+        names, *more = inside.part(width + 24).wrap(_by_sender(pane, scene.network, links))
         shares = f"{count / frames:7.1%}{total / frames:7.1%}{len(links):4}  "
         lines.append(
             Line(
@@ -51,12 +56,19 @@ def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
                 ]
             )
         )
+        lines += [
+            Line([(" " * (width + 24) + text, style if links == now else "dim")]) for text in more
+        ]
     draw_lines(inside.part(0, len(intro) + 2), lines, scene.state.scroll)
 
 
 def _by_sender(pane: Pane, network: Network, links: tuple[int, ...]) -> str:
-    ends = [network.link_ends(link) for link in links[: pane.width]]
+    ends = [network.link_ends(link) for link in links[:_MOST_NAMED]]
     served, head = Counter(tx for tx, _ in ends), pane.glyphs.head(RIGHT)
-    return " ".join(
-        f"{tx}{head}{served[tx] if served[tx] > 1 else rx}" for tx, rx in dict(ends).items()
+    rest = f" and {len(links) - len(ends)} more" * (len(links) > len(ends))
+    return (
+        " ".join(
+            f"{tx}{head}{served[tx] if served[tx] > 1 else rx}" for tx, rx in dict(ends).items()
+        )
+        + rest
     )

@@ -6,33 +6,39 @@ from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.lists import draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views import bars
+from mmwtui.tui.views import bars, tour
 from mmwtui.tui.views.common import scheduler_title
 from mmwtui.tui.views.compare import draw_comparison
 from mmwtui.tui.views.flows import draw_flows
 from mmwtui.tui.views.help import draw_help
 from mmwtui.tui.views.inspector import draw_inspector
-from mmwtui.tui.views.links import draw_links
+from mmwtui.tui.views.links import draw_links, draw_loads
 from mmwtui.tui.views.map import draw_map
+from mmwtui.tui.views.patterns import draw_patterns
 from mmwtui.tui.views.plots import draw_plots
 from mmwtui.tui.views.queues import draw_queues
 from mmwtui.tui.views.schedules import draw_schedules
+from mmwtui.tui.views.timeline import draw_timeline
 
 _OTHER_VIEWS = {
     "flows": draw_flows,
     "plots": draw_plots,
     "schedules": draw_schedules,
     "compare": draw_comparison,
+    "timeline": draw_timeline,
+    "beams": draw_patterns,
 }
 _LEAST_WIDTH_FOR_TWO_COLUMNS = 64
-_LEAST_LINK_ROWS = 9
-_HELP_SIZE = 80, 23
+_LEAST_LINK_ROWS = 7
+_HELP_SIZE = 80, 25
 
 
 def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas:
     canvas, state = Canvas(width, height, glyphs), scene.state
     whole = canvas.pane()
-    below = (bars.draw_figures, bars.draw_sentence, bars.draw_hints)[: max(0, height // 3)]
+    is_touring = state.stop is not None and not (scene.snapshot.busy or scene.snapshot.solving)
+    middle = tour.draw_scores if is_touring else bars.draw_sentence
+    below = (bars.draw_figures, middle, bars.draw_hints)[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
     above = (bars.draw_header, bars.draw_departures)[: 1 + bool(departures(scene.network))]
@@ -41,15 +47,19 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     for offset, draw in enumerate(below):
         draw(whole.part(0, height - len(below) + offset, height=1), scene)
     body = whole.part(0, len(above), height=height - len(above) - len(below))
+    if state.stop is not None:
+        rows = min(body.height, tour.SENTENCE_ROWS)
+        tour.draw_stop(body.part(0, body.height - rows), scene, state.stop)
+        body = body.part(height=body.height - rows)
     if scene.reading and state.view in _OTHER_VIEWS:
         _OTHER_VIEWS[state.view](body, scene, scene.reading)
     else:
         draw_main(body, scene, scene.reading)
     if state.shows_help:
         canvas.targets.clear()
-        columns, rows = _HELP_SIZE
+        columns, rows = _HELP_SIZE[0], min(_HELP_SIZE[1], height)
         draw_help(
-            whole.part((width - columns) // 2, max(1, (height - rows) // 2), columns, rows),
+            whole.part((width - columns) // 2, (height - rows) // 2, columns, rows),
             scene,
         )
     if state.error:
@@ -75,15 +85,18 @@ def draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
     draw_map(pane.part(width=pane.width - side_width), scene, reading, title, has_key=True)
     side = pane.part(pane.width - side_width)
     if reading is None:
-        side.box([("Queues", "text bold")]).padded().write(0, 0, "Waiting for the engine.", "dim")
+        side.box([("Queues", "text bold")])
     elif selection:
         draw_inspector(side, scene, reading, selection)
     else:
-        nodes, room = len(network.nodes), max(pane.height // 2, pane.height - _LEAST_LINK_ROWS)
+        nodes, room = (
+            len(network.nodes),
+            max(pane.height // 2, min(pane.height - _LEAST_LINK_ROWS, pane.height * 2 // 3)),
+        )
         columns = 1 if nodes + 2 <= room else 2
         rows = min(room, -(-nodes // columns) + 2)
         draw_queues(side.part(height=rows), scene, reading, columns)
-        draw_links(side.part(0, rows), scene, reading)
+        (draw_loads if scene.state.shows_load else draw_links)(side.part(0, rows), scene, reading)
 
 
 def _draw_error(pane: Pane, message: str) -> None:

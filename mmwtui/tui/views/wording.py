@@ -1,5 +1,7 @@
 """Plain sentences on why a link or a node does what it does in a frame."""
 
+from collections import Counter
+
 from mmwtui.common.text import name_list
 from mmwtui.tui.session.snapshot import FrameView
 
@@ -17,7 +19,10 @@ def why_link(frame: FrameView, link: int) -> str:
     if active := frame.links.get(link):
         weight = sum(each.capacity_bits * each.pressure for each in frame.on_air.values())
         part = active.capacity_bits * active.pressure / weight if weight else 0.0
-        return f"On: {frame.reasons.why_on(link, active.flow, part)}."
+        said = f"On: {frame.reasons.why_on(link, active.flow, part)}."
+        if frame.is_backward(link):
+            return f"{said} That takes it back to its source: {frame.reasons.why_backward}."
+        return said
     if reason := frame.reasons.why_off(link):
         return f"Off: {reason}."
     if frame.fan_in[sender]:
@@ -60,14 +65,36 @@ def why_node(frame: FrameView, node: int) -> str:
         return f"{name} is idle: no link reaches it."
     if not frame.network.degrees[node]:
         return f"{name} has only wires."
-    if reason := frame.reasons.why_idle(own[: links.on_air].nonzero()[0].tolist()):
+    on_air = own[: links.on_air].nonzero()[0].tolist()
+    wanted = [k for k in on_air if frame.conditions.is_open[k] and not frame.reasons.why_off(k)]
+    if reason := frame.reasons.why_idle(on_air) or ("" if wanted else "no open link has work"):
         return f"{name} is idle: {reason}."
-    return f"{name} is idle: {frame.policy.name} spent its neighbours on other links."
+    takers = [int(links.rx[link]) for link in wanted if links.tx[link] == node]
+    givers = [int(links.tx[link]) for link in wanted if links.rx[link] == node]
+    sending = _obstacle(frame, takers, "could send to", frame.fan_out, "sending")
+    hearing = _obstacle(frame, givers, "could hear", frame.fan_in, "listening")
+    sending, hearing = sending or "has nothing to send", hearing or "has nothing to hear"
+    return f"{name} is idle. It {sending}. It {hearing}."
+
+
+def _obstacle(
+    frame: FrameView, others: list[int], wish: str, clash: Counter[int], role: str
+) -> str:
+    """Why it is not on with neighbours that it has work with. Half duplex rules out some."""
+    free = [other for other in others if not clash[other]]
+    names = name_list((frame.network.nodes.names[other] for other in free or others), most=3)
+    if free:
+        return f"{wish} {names}, but {frame.policy.name} chose otherwise"
+    return names and f"{wish} {names}, but {'they are' if others[1:] else 'that is'} {role}"
 
 
 def narrate(frame: FrameView) -> str:
     """The frame in a line, by its widest fan-out and fan-in."""
     names, parts = frame.network.nodes.names, []
+    for link, each in frame.fastest_first()[:1]:
+        if frame.is_backward(link):
+            flow = frame.network.flow_label(each.flow)
+            return f"{each.tx} sends {flow} back to {each.rx}: {frame.reasons.why_backward}."
     for counts, words in (
         (frame.fan_out, "sends to {} at once (SDM)"),
         (frame.fan_in, "hears {} at once (SDMA)"),

@@ -1,0 +1,37 @@
+"""A beam's gain in each direction."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mmwtui.network.model import Floats, Network
+from mmwtui.network.pairs import channel_of
+
+ANGLES_DEG = np.linspace(-90, 90, 121)  # from the array's broadside; behind, it is mirrored
+_ZENITHS = np.radians(np.linspace(10, 170, 33))
+
+
+@lru_cache(maxsize=64)
+def beam_pattern(network: Network, link: int) -> Floats | None:
+    """[angle]: |a(angle) · w|², over an isotropic antenna, of the beam w of this link's sender.
+
+    A traced beam may tilt, so it is taken at its best zenith. None for a wire or a listed gain.
+    """
+    pair, node = network.pairs[network.links.pair[link]], network.links.tx[link]
+    if not pair.rays and pair.channel_seed is None:
+        return None
+    channel, (rows, columns) = (
+        channel_of(network.scenario, network.nodes, pair),
+        network.nodes.array[node],
+    )
+    beam, sines = (
+        channel.beam_a if node == pair.a else channel.beam_b,
+        np.sin(np.radians(ANGLES_DEG)),
+    )
+    if not pair.rays:
+        return rows * abs(np.exp(-1j * np.pi * np.outer(sines, np.arange(columns))) @ beam) ** 2
+    tilted = np.exp(-1j * np.pi * np.outer(np.cos(_ZENITHS), np.arange(rows))) @ beam.reshape(
+        rows, -1
+    )
+    across = np.multiply.outer(np.outer(np.sin(_ZENITHS), sines), np.arange(columns))
+    return (abs((np.exp(-1j * np.pi * across) * tilted[:, None]).sum(axis=2)) ** 2).max(axis=0)

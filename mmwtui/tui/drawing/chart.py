@@ -1,0 +1,96 @@
+"""A chart over time, at the resolution of Braille's dots."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.network.model import Floats
+from mmwtui.tui.drawing.canvas import Pane
+from mmwtui.tui.drawing.strokes import ACROSS, DOTTED, DOWN, THIN, Stroke, in_braille, stroke
+
+AXIS_WIDTH = 8
+
+
+class Curve(NamedTuple):
+    values: Floats  # one for each dot across; NaN leaves a gap
+    style: str
+    goals: Floats | None = None  # likewise
+
+
+def draw_chart(
+    pane: Pane, curves: Sequence[Curve], show: Callable[[float], str], is_from_zero: bool
+) -> None:
+    """A lone curve from zero is filled."""
+    known = np.hstack(
+        [part for curve in curves for part in (curve.values, curve.goals) if part is not None]
+    )
+    known = known[np.isfinite(known)]
+    if not len(known) or pane.height < 1:
+        return
+    low, high = _from_zero(known.max()) if is_from_zero else _round_about(known)
+    plot, bottom, is_ascii = pane.part(AXIS_WIDTH), pane.height * DOWN - 1, pane.glyphs.is_ascii
+    labels = {0: high, pane.height - 1: low} if pane.height > 1 else {0: high}
+    labels |= {pane.height // 2: (high + low) / 2} if pane.height > 4 and pane.height % 2 else {}
+    for y, value in labels.items():
+        pane.write(0, y, show(value).rjust(AXIS_WIDTH - 1), "dim")
+
+    def heights(values: Floats) -> Floats:
+        return (high - values.clip(low, high)) / (high - low) * bottom + 0.5
+
+    is_filled = is_from_zero and len(curves) == 1
+    for curve in curves:
+        ys = heights(curve.values)
+        _put(
+            plot,
+            _area(ys, bottom, is_ascii) if is_filled else _line(ys, THIN, is_ascii),
+            curve.style,
+        )
+    for curve in curves:
+        if curve.goals is not None:
+            cells = _line(heights(curve.goals), THIN if len(curves) == 1 else DOTTED, is_ascii)
+            _put(plot, cells, "accent" if len(curves) == 1 else curve.style)
+
+
+def _from_zero(most: float) -> tuple[float, float]:
+    """Up to a round number, so that the axis seldom moves."""
+    power = 10.0 ** np.floor(np.log10(most or 1.0))
+    return 0.0, min(
+        k * power for k in (1, 1.5, 2, 3, 4, 5, 6, 8, 10.0) if k * power >= most * 0.999
+    )
+
+
+def _round_about(known: Floats) -> tuple[float, float]:
+    """It covers a thousandth of the values at least, so that noise stays small."""
+    high = known.max()
+    return min(known.min(), high - 1e-3 * abs(high) - 1e-300), high
+
+
+def _line(ys: Floats, weight: int, is_ascii: bool) -> Stroke:
+    points, cells = [(x + 0.5, y) for x, y in enumerate(ys.tolist())], Stroke()
+    for is_known, run in groupby(
+        points[:: ACROSS if is_ascii else 1], lambda point: point[1] == point[1]
+    ):
+        if is_known:
+            own = list(run)
+            cells |= stroke([own[0], *own], weight, is_ascii)
+    return cells
+
+
+def _area(ys: Floats, bottom: int, is_ascii: bool) -> Stroke:
+    def dots() -> Iterator[tuple[int, int]]:
+        for x in np.flatnonzero(np.isfinite(ys)).tolist():
+            yield from ((x, y) for y in range(int(ys[x]), bottom + 1))
+
+    cells = in_braille(dots())
+    if is_ascii:
+        return {
+            cell: "..::#"[((ord(mark) & 255).bit_count() + 1) // 2] for cell, mark in cells.items()
+        }
+    return cells
+
+
+def _put(pane: Pane, cells: Stroke, style: str) -> None:
+    for (x, y), character in cells.items():
+        pane.put(x, y, character, style)

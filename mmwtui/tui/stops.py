@@ -1,0 +1,55 @@
+"""What the guided tour shows and says."""
+
+from typing import Any, NamedTuple
+
+
+class Stop(NamedTuple):
+    name: str
+    scheduler: str
+    settings: dict[str, Any]  # of the preset `demo`
+    sentence: str
+
+
+_LEAKY = {"interference": True}
+STOPS = (
+    Stop(
+        "1-to-1",
+        "MWM",
+        {},
+        "With one beam each, nodes pair off, so most of them sit idle in any frame.",
+    ),
+    Stop(
+        "SDMA",
+        "SFWBF",
+        {},
+        "An array can hear several neighbours at once, on a beam each: watch the arrows gather on "
+        "the filled names.",
+    ),
+    Stop(
+        "SDM",
+        "MBP",
+        {},
+        "It can also send to several at once, splitting its power, so beams now fan out as well.",
+    ),
+    Stop(
+        "Leaks",
+        "MBP",
+        _LEAKY,
+        "Real beams leak into each other, and a scheduler that ignores this interference drowns "
+        "its own links (7 shows how).",
+    ),
+    Stop(
+        "AWARE",
+        "AWARE",
+        _LEAKY,
+        "AWARE weighs each schedule at its true rates, so it turns on fewer beams "
+        "and delivers more.",
+    ),
+    Stop(
+        "Prices",
+        "AWARE+prices",
+        _LEAKY,
+        "Steered by a price on each link in place of long queues, it keeps the rate and loses most "
+        "of the delay.",
+    ),
+)

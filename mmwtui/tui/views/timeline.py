@@ -1,0 +1,66 @@
+"""A row for each node and a column for each frame: who sent, who listened, and to how many."""
+
+import numpy as np
+
+from mmwtui.tui.drawing.canvas import Pane, Span, Target
+from mmwtui.tui.drawing.glyphs import Glyphs
+from mmwtui.tui.drawing.lists import Line, draw_lines
+from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.state import Scene
+from mmwtui.tui.views.common import ROLE_LOOKS, name_width, role_of, scheduler_title
+
+_LOOKS = ROLE_LOOKS | {"sends": "sender", "listens": "receiver", "idle": "border"}
+_ACROSS = 2  # cells for a frame
+_SHARES = " sends hears"
+
+
+def draw_timeline(pane: Pane, scene: Scene, reading: Reading) -> None:
+    """Two schedulers get half the width each."""
+    readings = scene.snapshot.readings
+    for side, each in enumerate(readings):
+        left, right = (pane.width * k // len(readings) for k in (side, side + 1))
+        _draw_one(pane.part(left, width=right - left), scene, each, has_key=not side)
+
+
+def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None:
+    title = [*scheduler_title(reading), ("  beams in each frame", "text")]
+    inside = pane.box(title, _key(pane) * has_key).padded()
+    names, now = scene.network.nodes.names, scene.snapshot.frames
+    width, has_shares = name_width(pane, scene.network, 10) + 1, inside.width >= 60
+    room = inside.width - width - len(_SHARES) * has_shares
+    columns = max(1, min(room // _ACROSS, len(reading.beams) if len(reading.beams) < now else room))
+    # It moves on by jumps, since sliding would send every cell again in each frame.
+    jump = max(1, columns // 3)
+    first = max(0, -((columns - now) // jump) * jump)
+    beams = reading.beams[len(reading.beams) - (now - first) :]
+    spacing = max(10, len(f"{now:,}") + 2)
+    for frame in range(first, first + columns - spacing // _ACROSS + 1):
+        if (frame + 1) % (10 * -(-spacing // (10 * _ACROSS))) == 0:
+            inside.write(
+                width + (frame - first) * _ACROSS, 0, f"{pane.glyphs.tick}{frame + 1:,}", "dim"
+            )
+    inside.write(0, 0, "Frame"[: width - 1] if width > 5 else "", "dim")
+    inside.write(inside.width - len(_SHARES), 0, _SHARES * has_shares, "dim")
+    lines, is_airy = [], inside.height > 2 * len(names)
+    for node, name in enumerate(names):
+        spans = [(pane.fit(name, width), "text")]
+        spans += [_cell(count, pane.glyphs) for count in beams[:, node].tolist()]
+        spans += [(" " * (room - len(beams) * _ACROSS), "text")]
+        if has_shares and len(beams):
+            sends, hears = np.mean(beams[:, node] > 0), np.mean(beams[:, node] < 0)
+            spans += [(f"{sends:6.0%}", "sender"), (f"{hears:6.0%}", "receiver")]
+        lines += [Line(spans, Target("node", node)), *[Line()] * is_airy]
+    draw_lines(inside.part(0, 1), lines, scene.state.scroll)
+
+
+def _cell(beams: int, glyphs: Glyphs) -> Span:
+    role, count = role_of(beams)
+    sign = glyphs.sdm if beams > 0 else glyphs.sdma if beams else glyphs.dot
+    return f"{sign}{min(count, 99) if count > 1 else ' '}"[-_ACROSS:], _LOOKS[role]
+
+
+def _key(pane: Pane) -> list[Span]:
+    words = {1: "sends", 3: "to 3: SDM", -1: "hears", -3: "3 at once: SDMA", 0: "idle"}
+    return [
+        span for n, text in words.items() for span in (_cell(n, pane.glyphs), (f" {text}  ", "dim"))
+    ]

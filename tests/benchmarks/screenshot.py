@@ -1,0 +1,29 @@
+"""Make the README's moving picture: python -m tests.benchmarks.screenshot"""
+
+from PIL import Image
+
+from mmwtui import load_scenario
+from mmwtui.engine.comparison import answer_to
+from mmwtui.network.build import build_network
+from mmwtui.tui.drawing.glyphs import UNICODE
+from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.session.track import Yardstick
+from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.themes import load_theme
+from mmwtui.tui.views.screen import draw_screen
+from tests.support.pictures import picture
+from tests.support.scenarios import ROOT
+
+lab, pictures = Lab(None, print), []
+lab.open(build_network(load_scenario("demo")), [])
+lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
+lab.run(5000)
+for _ in range(8):
+    lab.run(1)
+    canvas = draw_screen(Scene(lab.snapshot(), ViewState()), 120, 36, UNICODE)
+    pictures.append(picture(canvas, load_theme("dark"), 9))
+palette = pictures[0].quantize(48, Image.Quantize.FASTOCTREE)
+first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
+first.save(
+    ROOT / "docs/images/screen.gif", save_all=True, append_images=rest, duration=1000, loop=0
+)
