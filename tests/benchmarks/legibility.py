@@ -1,8 +1,8 @@
 """Can a reader name the active links from a picture of the map and the legend?
 
-python -m tests.benchmarks.legibility DIR    writes the pictures, or scores DIR/answers.json
+python -m tests.benchmarks.legibility DIR [--ascii]
 
-The answers are {"80x24-01": ["BS1>UE2", ...], ...}.
+That writes the pictures, or scores DIR/answers.json: {"80x24-01": ["BS1>UE2", ...], ...}.
 """
 
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Canvas
-from mmwtui.tui.drawing.glyphs import UNICODE
+from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.session.lab import Lab
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.themes import load_theme
@@ -23,6 +23,7 @@ from tests.support.pictures import picture
 
 # The screen, the frames run, the columns of its map, and the pixels in a column.
 SCREENS = {"80x24": ((80, 24), 30, 47, 20), "160x48": ((160, 48), 31, 112, 12)}
+GLYPHS = ASCII if "--ascii" in sys.argv else UNICODE
 
 
 def snapshots(frames):
@@ -34,16 +35,14 @@ def snapshots(frames):
 
 
 def write_pictures(folder):
-    theme, signs = load_theme("dark"), Canvas(50, 8, UNICODE)
+    theme, signs = load_theme("dark"), Canvas(50, 8, GLYPHS)
     folder.mkdir(exist_ok=True)
-    for y, line in enumerate(legend(UNICODE)):
+    for y, line in enumerate(legend(GLYPHS)):
         signs.pane().spans(1, y, line)
     picture(signs, theme, 16).save(folder / "legend.png")
     for name, (size, frames, columns, pixels) in SCREENS.items():
         for seed, snapshot in snapshots(frames):
-            whole = picture(
-                draw_screen(Scene(snapshot, ViewState()), *size, UNICODE), theme, pixels
-            )
+            whole = picture(draw_screen(Scene(snapshot, ViewState()), *size, GLYPHS), theme, pixels)
             box = 0, 2 * pixels, columns * pixels, (size[1] - 3) * 2 * pixels
             whole.crop(box).save(folder / f"{name}-{seed}.png")
 

@@ -88,7 +88,9 @@ def test_the_worst_disturber_is_the_link_whose_silence_helps_most(precoding):
     network, _ = on_air(precoding)
     radios, true = Radios.of(network, Rates.of(Conditions(network))), TrueRates(network)
     power = random_schedule(np.random.default_rng(3), network)
-    on, found = np.flatnonzero(power), worst_disturbers(radios, power)
+    on, few = np.flatnonzero(power), worst_disturbers(radios, power)
+    found = {victim: worst[0] for victim, worst in few.items()}
+    assert all(worst == sorted(worst, key=lambda each: -each[1]) for worst in few.values())
 
     def sinr(silent=None):
         shares = np.where(np.arange(len(power)) == silent, 1e-200, power)

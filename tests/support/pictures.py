@@ -31,7 +31,7 @@ def _look(theme, name):
     ink = style.color.get_truecolor(MONOKAI)
     paper = style.bgcolor.get_truecolor(MONOKAI, foreground=False)
     if style.dim:
-        ink = [(a + b) // 2 for a, b in zip(ink, paper, strict=True)]
+        ink = [(2 * a + b) // 3 for a, b in zip(ink, paper, strict=True)]
     paper, ink = (ink, paper) if style.reverse else (paper, ink)
     return tuple(paper), tuple(ink), bool(style.bold)
 

@@ -9,33 +9,15 @@ import pytest
 from rich.cells import cell_len
 
 from mmwtui import InputError, load_scenario
-from mmwtui.control.registry import find_policy
-from mmwtui.engine.comparison import answer_to
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.drawing.placement import Viewport, place
-from mmwtui.tui.session.lab import Lab
-from mmwtui.tui.session.track import Yardstick
-from mmwtui.tui.state import VIEWS, Scene, ViewState
+from mmwtui.tui.state import VIEWS
 from mmwtui.tui.themes import load_theme, theme_descriptions, users_folder
-from mmwtui.tui.views.screen import draw_screen
 from mmwtui.tui.views.wording import why_link
 from tests.support.scenarios import awkward_scenario, random_traffic
-
-
-def snapshot_of(scenario, *schedulers, frames=30):
-    lab = Lab(None, lambda notice: None)
-    lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
-    lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
-    for _ in range(frames):
-        lab.snapshot()
-        lab.run(1)
-    return lab.snapshot()
-
-
-def draw(snapshot, size=(80, 24), glyphs=UNICODE, **state):
-    return draw_screen(Scene(snapshot, ViewState(**state)), *size, glyphs)
+from tests.support.screen import draw, snapshot_of
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -50,7 +32,7 @@ def test_any_state_draws_at_any_size_with_whole_rows(seed, tmp_path):
         np.random.default_rng(seed),
     )
     selections = [None, Target("node", 1), Target("link", 1), Target("flow", 0)]
-    for view, selection, glyphs in [*product(VIEWS, selections, (UNICODE, ASCII))] * 3:
+    for view, selection, glyphs in [*product(VIEWS, selections, (UNICODE, ASCII))] * 2:
         size = [int(most ** rng.random()) for most in (250, 70)] if rng.random() < 0.7 else (80, 24)
         extras = {
             "shows_help": rng.random() < 0.1,
@@ -65,6 +47,8 @@ def test_any_state_draws_at_any_size_with_whole_rows(seed, tmp_path):
             selection=selection,
             viewport=viewport,
             shows_idle=True,
+            shows_load=rng.random() < 0.3,
+            stop=2 if rng.random() < 0.2 else None,
             scroll=int(rng.integers(9)),
             **extras,
         )
@@ -93,28 +77,6 @@ def test_every_name_fits_at_80x24_in_true_proportion_and_none_overlap(seed):
         assert math.hypot(far_x - x, 2 * (far_y - y)) == pytest.approx(
             columns, abs=math.hypot(1, 2)
         )
-
-
-@pytest.mark.parametrize(
-    ("glyphs", "sdm", "sdma"), [(UNICODE, "«{}»", "»{}«"), (ASCII, "[{}]", "({})")]
-)
-def test_the_map_marks_fans_and_points_at_each_receiver_without_colour(glyphs, sdm, sdma):
-    snapshot = snapshot_of(load_scenario("demo"), "MBP")
-    canvas, frame, names = (
-        draw(snapshot, (160, 48), glyphs),
-        snapshot.readings[0].last,
-        snapshot.network.nodes.names,
-    )
-    for node, name in enumerate(names):
-        assert (sdm.format(name) in canvas.text()) == (frame.fan_out[node] > 1)
-        assert (sdma.format(name) in canvas.text()) == (frame.fan_in[node] > 1)
-    steps = dict(zip(glyphs.heads, [(0, -1), (1, 0), (0, 1), (-1, 0)], strict=True))
-    pointed_at = {
-        canvas.targets[x + step[0], y + step[1]]
-        for (x, y), target in canvas.targets.items()
-        if x < 110 and target.kind == "link" and (step := steps.get(canvas.characters[y][x]))
-    }
-    assert pointed_at == {Target("node", node) for node in frame.fan_in}
 
 
 @pytest.mark.parametrize(

@@ -44,8 +44,15 @@ def test_a_fade_is_drawn_with_the_way_round_it(name, routes, words):
     lab.run(200)
     text = text_of(lab)
     assert f"BS1-UE1 is faded by 30 dB, {words}" in text
-    assert "~~" in text
-    assert ("*" in text) == (routes == "mesh")
+    assert text.count("~") >= 3
+    canvas = draw_screen(Scene(lab.snapshot(), ViewState()), 80, 24, ASCII)
+    way = {
+        t.which
+        for (x, y), t in canvas.targets.items()
+        if canvas.styles[y][x].startswith("accent") and t.kind == "link"
+    }
+    ends = {lab.network.link_ends(link) for link in way}
+    assert ends == ({("BS1", "RN1"), ("RN1", "UE1")} if routes == "mesh" else set())
     inspected = text_of(lab, selection=Target("link", 1), scroll=99)
     assert re.search(r"SNR +-3\.0 dB", inspected)
     saved = Simulation(as_it_stands(lab.snapshot()).scenario, name).run(4000)

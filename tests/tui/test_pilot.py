@@ -1,10 +1,8 @@
 """The whole app, driven by Textual's pilot."""
 
-import asyncio
 import re
 import threading
 import time
-from contextlib import asynccontextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,6 @@ from mmwtui import Simulation, load_scenario
 from mmwtui.capacity import optimiser
 from mmwtui.capacity.watch import Watch
 from mmwtui.common.text import format_rate
-from mmwtui.control.registry import find_policy
 from mmwtui.engine import comparison
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
@@ -22,60 +19,16 @@ from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import PATIENCE_S, run_json
-
-
-class Driver:
-    def __init__(self, app, pilot):
-        self.app, self.pilot = app, pilot
-
-    text = property(lambda self: self.app.stage.board.canvas.text())
-    state = property(lambda self: self.app.stage.scene.state)
-    snapshot = property(lambda self: self.app.stage.scene.snapshot)
-    reading = property(lambda self: self.app.stage.scene.reading)
-
-    async def until(self, condition):
-        async with asyncio.timeout(PATIENCE_S):
-            while not condition():
-                await self.pilot.pause(0.01)
-        await self.pilot.pause()
-
-    async def press(self, *keys):
-        """Returns once the worker has carried the keys out, and the screen shows it."""
-        await self.pilot.press(*keys)
-        await self.pilot.pause()
-        for _ in range(2):
-            done, shown = threading.Event(), self.snapshot
-            self.app.stage.worker.order(lambda lab, done=done: done.set())
-            await self.until(
-                lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
-            )
-
-    async def choose(self, key, name):
-        await self.pilot.press(key)
-        await self.pilot.pause()
-        options = self.app.screen.query_one("OptionList")
-        row = next(k for k, o in enumerate(options.options) if o.prompt.plain.split()[0] == name)
-        options.highlighted = row
-        await self.press("j", "k", "enter")
-
-
-@asynccontextmanager
-async def watching(source="demo", scheduler="MBP", start=None):
-    network = build_network(load_scenario(source))
-    app = LiveApp(network, find_policy(scheduler), start, load_theme("dark"), is_running=False)
-    async with app.run_test(size=(80, 24)) as pilot:
-        driver = Driver(app, pilot)
-        await driver.until(lambda: driver.reading)
-        yield driver
+from tests.support.screen import watching
 
 
 async def test_the_map_is_painted_before_the_engine_is_ready(monkeypatch):
     monkeypatch.setattr("mmwtui.tui.session.worker.Worker.start", lambda worker: None)
     app = LiveApp(build_network(load_scenario("demo")), None, None, load_theme("dark"))
     async with app.run_test(size=(80, 24)) as pilot:
-        await pilot.press("i", "l", "f", "2", "b", "z", "w", "W", "1")
+        await pilot.press("i", "l", "f", "2", "b", "z", "6", "7", "h", "w", "W", "1")
         assert (
-            "UE10" in app.stage.board.canvas.text() and "Compiling" in app.stage.board.canvas.text()
+            "UE10" in app.stage.board.canvas.text() and "Preparing" in app.stage.board.canvas.text()
         )
 
 
@@ -191,8 +144,15 @@ async def test_a_key_stops_a_long_solve_and_then_redoes_it(monkeypatch):
 async def test_each_view_and_the_help():
     async with watching() as live:
         await live.press(*"n" * 5)
-        views = {"2": "marks the optimum", "3": "Throughput", "4": "cover 95%", "1": "Queues"}
-        for key, words in {**views, "question_mark": "several at once: SDM"}.items():
+        views = {
+            "2": "marks the optimum",
+            "3": "Throughput",
+            "4": "cover 95%",
+            "6": "beams in each",
+            "7": "8x8 array",
+            "1": "Queues",
+        }
+        for key, words in {**views, "question_mark": "to 4 at once: SDM"}.items():
             assert words not in live.text
             await live.press(key)
             assert words in live.text
@@ -242,7 +202,7 @@ async def test_zoom_pan_and_idle_links():
     async with watching() as live:
         plain = live.text
         await live.press("e")
-        assert live.text.count("·") > plain.count("·") + 30
+        assert plain.count(" ") - live.text.count(" ") > 100
         await live.press("e", "z", "z", "right", "right", "left", "up", "up", "down", "Z")
         assert live.state.viewport == pytest.approx(Viewport(1.5, 0.15 / 2.25, 0.15 / 2.25))
         assert live.text != plain
@@ -299,7 +259,21 @@ async def test_resizing_while_running():
     async with watching() as live:
         await live.press(*["plus"] * 3, "space")
         for key, size in zip(
-            "1234i1", [(1, 1), (250, 70), (2, 60), (200, 3), (40, 12), (80, 24)], strict=True
+            "1234i67hpe1",
+            [
+                (1, 1),
+                (250, 70),
+                (2, 60),
+                (200, 3),
+                (40, 12),
+                (9, 9),
+                (70, 5),
+                (3, 30),
+                (30, 4),
+                (20, 9),
+                (80, 24),
+            ],
+            strict=True,
         ):
             await live.pilot.resize_terminal(*size)
             await live.press(key)

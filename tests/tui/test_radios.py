@@ -44,7 +44,7 @@ def test_a_scheduler_that_ignores_them_is_marked_and_its_losses_are_explained():
     assert len(told) == 1 and "Try AWARE" in told[0] and "Try AWARE" in text_of(snapshot)
     link = next(link for link, _ in frame.fastest_first() if link in frame.disturbers)
     sinr_db, snr_db = frame.links[link].sinr_db, frame.snr_db(link)
-    culprit = "►".join(network.link_ends(frame.disturbers[link][0]))
+    culprit = "►".join(network.link_ends(frame.disturbers[link][0][0]))
     assert sinr_db < snr_db
     assert f"{sinr_db:z.0f}{snr_db:z4.0f} {culprit}" in text_of(snapshot, 140)
     inspected = text_of(snapshot, selection=Target("link", link))

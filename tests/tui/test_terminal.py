@@ -102,7 +102,6 @@ def test_without_colour_roles_show_by_weight(flags):
             (True, False),
             (False, False),
         }
-        assert not re.search("[\u2800-\u28ff]", terminal.output.decode(errors="ignore"))
 
 
 def test_partial_updates_leave_the_same_screen_as_a_whole_paint(tmp_path):

@@ -16,6 +16,7 @@ from mmwtui.tui.drawing.strokes import Cell, Point, Stroke, middle_of, stroke
 _BOWS = (0, 4, -4, 8, -8, 14, -14)  # dots from the straight line, at the middle
 _TRIES, _TRIES_BOWED = 16, 6
 _MOST_LAID_WITH_CARE = 40
+_MOST_CELLS_TRIED = 8000  # after which no beam chooses again, so that no key waits
 # Costs.
 _PER_DOT_ASIDE, _TO_BOW, _PER_DOT_BOWED = 0.3, 11.0, 0.5
 _HEAD_ASKEW, _AT_A_CORNER = 4.0, 2.5
@@ -56,7 +57,7 @@ def courses_of(
     )
     laid = {beam: course for beam in order if (course := loom.lay(*beam, is_careful))}
     for beam, course in laid.items() if is_careful else ():
-        if loom.is_shared(course):
+        if loom.is_shared(course) and loom.cells_tried < _MOST_CELLS_TRIED:
             loom.lift(beam.tx, beam.rx, course)
             laid[beam] = loom.lay(*beam, is_careful) or course
     return laid
@@ -74,6 +75,7 @@ class _Loom:
                 self._beside.setdefault(cell, set()).add(node)
         self._laid: dict[Cell, list[tuple[int, int]]] = {}  # each beam there, by its ends
         self._heads: set[Cell] = set()
+        self.cells_tried = 0
 
     def lay(self, tx: int, rx: int, weight: int, is_ascii: bool, is_careful: bool) -> Course | None:
         """None if the two labels leave no room for a head."""
@@ -83,13 +85,18 @@ class _Loom:
             bowing = _TO_BOW + _PER_DOT_BOWED * abs(bow) if bow else 0.0
             if bowing >= least or 3 * abs(bow) > math.dist(start.middle, end.middle):
                 break
-            ways = [way for way in _ways(start, end, bow) if way.head not in self._names]
+            ways = [way for way in _ways(start, end, bow) if self._is_free(way.head)]
             for way in ways[: (_TRIES_BOWED if bow else _TRIES) if is_careful else 2]:
                 if bowing + way.cost >= least:
                     break
                 course = _course(start, end, way, weight, is_ascii)
+                self.cells_tried += len(course.cells) + 10
                 if (cost := bowing + way.cost + self._cost(course, {tx, rx})) < least:
                     best, least = course, cost
+        if best is None:  # every cell that faces the sender has a head already
+            free = (cell for cell in end.ring if self._is_free(cell))
+            if head := min(free, key=lambda c: math.dist(middle_of(c), start.middle), default=None):
+                best = _course(start, end, _Way(0.0, start.middle, head, 0), weight, is_ascii)
         if best:
             self._heads.add(best.head)
             for cell in (*best.cells, best.head):
@@ -105,6 +112,9 @@ class _Loom:
 
     def is_shared(self, course: Course) -> bool:
         return any(len(self._laid[cell]) > 1 for cell in (*course.cells, course.head))
+
+    def _is_free(self, head: Cell) -> bool:
+        return head not in self._names and head not in self._heads
 
     def _cost(self, course: Course, own: set[int]) -> float:
         cells, head = course.cells.keys(), course.head

@@ -8,7 +8,16 @@ import numpy as np
 
 from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
-from mmwtui.tui.drawing.strokes import ACROSS, DOTTED, DOWN, THIN, Stroke, in_braille, stroke
+from mmwtui.tui.drawing.strokes import (
+    ACROSS,
+    DOTTED,
+    DOWN,
+    THIN,
+    Stroke,
+    draw_stroke,
+    in_braille,
+    stroke,
+)
 
 AXIS_WIDTH = 8
 
@@ -39,18 +48,15 @@ def draw_chart(
     def heights(values: Floats) -> Floats:
         return (high - values.clip(low, high)) / (high - low) * bottom + 0.5
 
-    is_filled = is_from_zero and len(curves) == 1
-    for curve in curves:
-        ys = heights(curve.values)
-        _put(
-            plot,
-            _area(ys, bottom, is_ascii) if is_filled else _line(ys, THIN, is_ascii),
-            curve.style,
-        )
+    if is_filled := is_from_zero and len(curves) == 1:
+        draw_stroke(plot, _area(heights(curves[0].values), bottom, is_ascii), curves[0].style)
     for curve in curves:
         if curve.goals is not None:
-            cells = _line(heights(curve.goals), THIN if len(curves) == 1 else DOTTED, is_ascii)
-            _put(plot, cells, "accent" if len(curves) == 1 else curve.style)
+            cells = _line(heights(curve.goals), DOTTED if curves[1:] else THIN, is_ascii)
+            for (x, y), mark in cells.items():
+                plot.put(x, y, mark, curve.style if curves[1:] else "accent")
+    for curve in () if is_filled else curves:
+        draw_stroke(plot, _line(heights(curve.values), THIN, is_ascii), curve.style)
 
 
 def _from_zero(most: float) -> tuple[float, float]:
@@ -89,8 +95,3 @@ def _area(ys: Floats, bottom: int, is_ascii: bool) -> Stroke:
             cell: "..::#"[((ord(mark) & 255).bit_count() + 1) // 2] for cell, mark in cells.items()
         }
     return cells
-
-
-def _put(pane: Pane, cells: Stroke, style: str) -> None:
-    for (x, y), character in cells.items():
-        pane.put(x, y, character, style)

@@ -19,7 +19,7 @@ _NUDGES = sorted(
     key=lambda nudge: math.hypot(nudge[0], CELL_ASPECT * nudge[1]),
 )
 _ROOM_FOR_A_COUNT = 2
-_LEAST_CELLS_PER_NODE = 14  # with fewer, the map is an overview
+_LEAST_CELLS_PER_NODE = 10  # with fewer, the map is an overview
 _CELLS_FOR_A_NAME = 45  # for each node; with fewer, only base stations are named
 _MOST_SPREAD = 30  # nodes
 

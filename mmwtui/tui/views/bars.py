@@ -11,7 +11,7 @@ from mmwtui.tui.state import VIEWS, Scene
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
 from mmwtui.tui.views.detours import main_detour, narrate_detour
-from mmwtui.tui.views.wording import narrate
+from mmwtui.tui.views.wording import narrate, narrate_backward
 
 # The key as shown, its words and its name; when the row is narrow, the last but two go first.
 _HINTS = (
@@ -150,7 +150,8 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
         waiting = (
             "Running the first frame." if state.is_running else "Press space to run, or n to step."
         )
-        pane.write(1, 0, narrate(last) if last else waiting)
+        oddity = narrate_backward(last) if last and not state.is_running else None
+        pane.write(1, 0, oddity or (narrate(last) if last else waiting))
 
 
 def _waiting(pane: Pane, busy: str, wait: Wait | None) -> list[Span]:

@@ -35,6 +35,11 @@ def role_of(beams: int) -> tuple[str, int]:
     return ("sdma", "listens", "idle", "sends", "sdm")[2 + max(-2, min(2, beams))], abs(beams)
 
 
+def side_width_for(pane: Pane) -> int:
+    """Of the column beside a picture; none if there is no room."""
+    return min(56, max(33, pane.width * 3 // 10)) if pane.width >= 64 else 0
+
+
 def name_width(pane: Pane, network: Network, most: int) -> int:
     return min(most, max(map(pane.measure, network.nodes.names)))
 

@@ -9,7 +9,7 @@ from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
 from mmwtui.tui.keys import KEYS
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import ROLE_LOOKS
-from mmwtui.tui.views.map import sample_line
+from mmwtui.tui.views.map import sample_beam
 
 _HALF_DUPLEX = "No node can send and listen at once. "
 _COLUMN = 38
@@ -29,9 +29,6 @@ def draw_help(pane: Pane, scene: Scene) -> None:
 
 def legend(glyphs: Glyphs) -> list[list[Span]]:
     head = glyphs.head(RIGHT)
-    fast, middling, slow = (
-        sample_line(weight, 4, glyphs) + head for weight in (THICK, THIN, DOTTED)
-    )
     entries = (
         (f"BS1{glyphs.sdm}4", ROLE_LOOKS["sdm"], "sends to 4 at once: SDM"),
         (f"RN1{glyphs.sdma}3", ROLE_LOOKS["sdma"], "hears 3 at once: SDMA"),
@@ -41,9 +38,9 @@ def legend(glyphs: Glyphs) -> list[list[Span]]:
             "dim",
             "blocked, faded, wire, backward",
         ),
-        (fast, "downlink", "a fast beam, of downlink data"),
-        (middling, "uplink", "a slower one, of uplink data"),
-        (slow, "text", "a slow one"),
+        (*sample_beam(THICK, 4, glyphs, "downlink", head), "a fast beam, of downlink data"),
+        (*sample_beam(THIN, 4, glyphs, "uplink", head), "a slower one, of uplink data"),
+        (*sample_beam(DOTTED, 4, glyphs, "text", head), "a slow one"),
         (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "in Queues: it grew, or shrank"),
     )
     return [[(sign, style), (f"  {words}", "text")] for sign, style, words in entries]

@@ -9,7 +9,7 @@ from mmwtui.common.text import format_bits, format_duration, format_rate, format
 from mmwtui.engine.delays import PERCENTILES
 from mmwtui.engine.transfers import RATE_KEYS
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.drawing.glyphs import RIGHT
+from mmwtui.tui.drawing.glyphs import LEFT, RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
 from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
@@ -70,7 +70,7 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
         link = back if comes_in else out
         active = frame.links.get(link) if frame else None
-        arrow = pane.glyphs.heads[1 if link == out else 3]
+        arrow = pane.glyphs.head(RIGHT if link == out else LEFT)
         snr = f"{links.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
         text += f"{frame.reasons.short_pressure(link) if frame else '-':>7}"

@@ -42,11 +42,11 @@ def draw_map(
         draw_overview(inside, scene, placement, wanted)
     else:
         _draw_beams(inside, scene, placement, labels, shown)
-        if len(shown) < len(wanted):
-            inside.write(
-                1, 0, f"The {len(shown)} fastest of {len(wanted)} links; z zooms in", "dim"
-            )
     _draw_labels(inside, scene, labels, frame)
+    if placement.is_overview:
+        inside.write(1, 0, "Links to UEs are left out; z zooms in", "dim")
+    elif len(shown) < len(wanted):
+        inside.write(1, 0, f"The {len(shown)} fastest of {len(wanted)} links; z zooms in", "dim")
     scale = _scale(placement, pane.glyphs)
     if pane.width > len(scale) + 3 + sum(len(text) for text, _ in key):
         pane.write(pane.width - len(scale) - 1, pane.height - 1, scale, "dim")
@@ -63,8 +63,11 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     return canvas.text()
 
 
-def sample_line(weight: int, cells: int, glyphs: Glyphs) -> str:
-    return "".join(stroke([(0.1, 2), (2 * cells - 0.9, 2)], weight, glyphs.is_ascii).values())
+def sample_beam(
+    weight: int, cells: int, glyphs: Glyphs, style: str = "text", end: str = ""
+) -> Span:
+    line = stroke([(0.1, 2), (2 * cells - 0.9, 2)], _drawn_as(weight, glyphs), glyphs.is_ascii)
+    return "".join(line.values()) + end, style + _emphasis(weight, glyphs)
 
 
 def _key(pane: Pane, beams: Beams) -> list[Span]:
@@ -73,7 +76,7 @@ def _key(pane: Pane, beams: Beams) -> list[Span]:
     names = [f" {fast}+", f" {middling}+", " less bit/s"] if is_wide else [fast, middling]
     key: list[Span] = []
     for weight, name in zip((THICK, THIN, DOTTED), names, strict=False):
-        key += [(sample_line(weight, 1 + 2 * is_wide, glyphs), "text"), (f"{name} ", "dim")]
+        key += [sample_beam(weight, 1 + 2 * is_wide, glyphs), (f"{name} ", "dim")]
     if not beams.is_of_a_frame:
         return [*key, ("on average", "accent")]
     key += [(" " * is_wide + "down", "downlink"), (" up " + " " * is_wide, "uplink")]
@@ -131,7 +134,12 @@ def _draw_beams(
 ) -> None:
     links, glyphs = scene.network.links, pane.glyphs
     wanted = [
-        Wanted(int(links.tx[k]), int(links.rx[k]), weight, glyphs.is_ascii or k >= links.on_air)
+        Wanted(
+            int(links.tx[k]),
+            int(links.rx[k]),
+            _drawn_as(weight, glyphs),
+            glyphs.is_ascii or k >= links.on_air,
+        )
         for k, weight, *_ in beams
     ]
     courses, laid = courses_of(placement, tuple(labels), tuple(wanted)), []
@@ -141,14 +149,26 @@ def _draw_beams(
                 course = course._replace(
                     cells=dict.fromkeys(course.cells, glyphs.wire), last=glyphs.wire
                 )
+            elif scene.snapshot.conditions.is_faded[beam.link]:
+                marks = dict.fromkeys(list(course.cells)[1::4], glyphs.faded)
+                course = course._replace(cells=course.cells | marks)
             laid.append((beam, course, labels[ends.rx].is_name))
     chosen = scene.selected("link")
     for beam, course, _ in sorted(laid, key=lambda each: (each[0].link == chosen, -each[0].weight)):
-        style = f"{beam.style} bold" if glyphs.is_ascii and beam.weight == THICK else beam.style
+        style = beam.style + _emphasis(beam.weight, glyphs)
         draw_stroke(pane, course.cells, style, Target("link", beam.link))
     for beam, course, is_named in laid:
         head = glyphs.heads[course.heading] if beam.has_head and is_named else course.last
         draw_stroke(pane, {course.head: head}, beam.style, Target("link", beam.link))
+
+
+def _drawn_as(weight: int, glyphs: Glyphs) -> int:
+    """A trail of full stops cannot be followed, so in 7 bits a slow beam is a faint line."""
+    return max(weight, THIN) if glyphs.is_ascii else weight
+
+
+def _emphasis(weight: int, glyphs: Glyphs) -> str:
+    return {DOTTED: " dim", THIN: "", THICK: " bold"}[weight] * glyphs.is_ascii
 
 
 def _draw_labels(pane: Pane, scene: Scene, labels: list[Label], frame: FrameView | None) -> None:

@@ -27,4 +27,3 @@ def draw_overview(pane: Pane, scene: Scene, placement: Placement, beams: list[Be
                 [placement.exact[end] for end in ends], weight, is_ascii
             ).items():
                 pane.put(x, y, mark, beam.style, Target("link", beam.link))
-    pane.write(1, 0, "Links to UEs are left out; z zooms in", "dim")

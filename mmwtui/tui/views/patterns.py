@@ -2,34 +2,26 @@
 
 import math
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.common.text import format_short
-from mmwtui.network.model import Floats
+from mmwtui.network.model import Network
 from mmwtui.network.patterns import ANGLES_DEG, beam_pattern
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, heading, paragraph
-from mmwtui.tui.drawing.strokes import (
-    ACROSS,
-    DOTTED,
-    DOWN,
-    THIN,
-    Point,
-    Stroke,
-    cell_of,
-    draw_stroke,
-    stroke,
-)
+from mmwtui.tui.drawing.polar import Petal, draw_polar
 from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import link_name, name_width
+from mmwtui.tui.views.common import link_name, name_width, side_width_for
 from mmwtui.tui.views.wording import why_node
 
 _STYLES = ("downlink", "uplink", "receiver", "sender", "accent", "warning", "text")
 _MOST_BEAMS = 14
 _WORST_LOSS_DB = 20  # a full bar
-_LEAST_GAIN = 0.08  # of the peak; nearer the centre, lines would only blot
+_COLUMNS_PER_BEAM = 11
+_NO_LEAKS = "No beam hears another here. S turns interference on."
 
 
 def shown_node(scene: Scene) -> int:
@@ -38,128 +30,79 @@ def shown_node(scene: Scene) -> int:
     return scene.network.nodes.kinds.index("bs") if node is None else node
 
 
+class _Beam(NamedTuple):
+    out: int  # the link to its neighbour
+    rate_bps: float | None  # either way, if it is in use
+    petal: Petal
+
+
 def draw_patterns(pane: Pane, scene: Scene, reading: Reading) -> None:
     network, node, frame = scene.network, shown_node(scene), reading.last
-    links, names = network.links, network.nodes.names
-    own = np.flatnonzero(links.tx[: links.on_air] == node).tolist()
-    on = {out: k for out in own for k in (out, links.reverse[out]) if frame and k in frame.links}
-    patterns = {out: beam_pattern(network, out) for out in (list(on) or own)[:_MOST_BEAMS]}
-    known = {out: gains for out, gains in patterns.items() if gains is not None}
-    known = dict(sorted(known.items(), key=lambda item: item[1].argmax()))
-    # A neighbour keeps its colour from frame to frame.
-    styles = {out: style if on else "dim" for out, style in zip(own, cycle(_STYLES))}
+    side_width = side_width_for(pane)
+    beams, plot = _beams_of(network, frame, node), pane.part(width=pane.width - side_width)
+    drawn = beams[: max(3, plot.width // _COLUMNS_PER_BEAM)]
+    scope = "beams in use" if beams and beams[0].rate_bps is not None else "idle"
+    scope = (
+        f"the fastest {len(drawn)} of {len(beams)}"
+        if len(drawn) < len(beams) and scope != "idle"
+        else scope
+    )
     array = "x".join(map(str, network.nodes.array[node]))
     title = [
-        (names[node], "accent bold"),
-        (f" {array} array, " + ("beams in use" if on else "idle"), "text"),
+        (network.nodes.names[node], "accent bold"),
+        (f" {array} array", "text"),
+        (f", {scope}" * bool(beams), "text"),
     ]
-    side_width = min(56, max(33, pane.width * 3 // 10)) if pane.width >= 64 else 0
-    plot = pane.part(width=pane.width - side_width).box(
-        title, [("i I next node; the radius is power gain", "dim")]
-    )
-    is_traced = any(network.pairs[links.pair[out]].rays for out in known)
-    note = paragraph(plot.padded(), _note(scene, node, bool(known), is_traced), "dim")
+    plot = plot.box(title, [("i I next node; the radius is power gain", "dim")])
+    note = paragraph(plot.padded(), _note(network, node, beams), "dim")
     draw_lines(plot.padded().part(0, max(0, plot.height - len(note))), note)
-    if known:
-        beams = [(gains, names[links.rx[out]], styles[out]) for out, gains in known.items()]
-        _draw_polar(plot.part(height=plot.height - len(note)), beams)
+    if beams:
+        draw_polar(plot.part(height=plot.height - len(note)), [beam.petal for beam in drawn])
     side = pane.part(pane.width - side_width).box([("Beams", "text bold")]).padded()
     lines = paragraph(side, why_node(frame, node)) if frame else []
-    width = name_width(pane, network, max(4, side.width - 21))
-    lines += heading(f"{'':{width}} angle  dBi  bit/s") if known else []
-    for out, gains in known.items():
-        rate = (
-            format_short(frame.links[on[out]].capacity_bits / network.frame_s)
-            if frame and on
-            else ""
-        )
-        numbers = (
-            f"{ANGLES_DEG[gains.argmax()]:+z6.0f}{10 * math.log10(gains.max()):z5.0f}{rate:>7}"
-        )
-        spans = [(pane.fit(names[links.rx[out]], width), f"{styles[out]} bold"), (numbers, "text")]
-        lines.append(Line(spans, Target("node", int(links.rx[out]))))
+    lines += _beam_lines(side, network, beams)
     if frame and network.scenario.radio.interference:
         lines += _leak_lines(side, frame, node)
-    elif known:
-        lines += [
-            Line(),
-            *paragraph(side, "No beam hears another here. S turns interference on.", "dim"),
-        ]
+    elif beams:
+        lines += [Line(), *paragraph(side, _NO_LEAKS, "dim")]
     draw_lines(side, lines, scene.state.scroll)
 
 
-def _note(scene: Scene, node: int, has_patterns: bool, is_traced: bool) -> str:
-    if not scene.network.degrees[node]:
+def _beams_of(network: Network, frame: FrameView | None, node: int) -> list[_Beam]:
+    """Those in use, the fastest first; or else all. A neighbour keeps its colour."""
+    links, on = network.links, frame.links if frame else {}
+    own = np.flatnonzero(links.tx[: links.on_air] == node).tolist()
+    bits = {out: on[k].capacity_bits for out in own for k in (out, links.reverse[out]) if k in on}
+    styles, beams = dict(zip(own, cycle(_STYLES))), []
+    for out in (sorted(bits, key=bits.__getitem__, reverse=True) or own)[:_MOST_BEAMS]:
+        if (gains := beam_pattern(network, out)) is not None:
+            petal = Petal(gains, network.link_ends(out)[1], styles[out] if bits else "dim")
+            beams.append(_Beam(out, bits[out] / network.frame_s if bits else None, petal))
+    return beams
+
+
+def _note(network: Network, node: int, beams: list[_Beam]) -> str:
+    if not network.degrees[node]:
         return "It has no radio link."
-    if not has_patterns:
+    if not beams:
         return "Its links give only a gain, so they have no channel to form a beam on."
-    digital = " The digital stage is left out." * (
-        scene.network.scenario.radio.precoding == "hybrid"
-    )
-    if is_traced:
-        return (
-            f"The array faces {scene.network.nodes.facing_deg[node]:g} degrees from east.{digital}"
-        )
-    return f"A beam follows its channel's rays, whose angles are random and not the map's.{digital}"
+    note = "A beam follows its channel's rays, whose angles are random and not the map's."
+    if any(network.pairs[network.links.pair[beam.out]].rays for beam in beams):
+        note = f"The array faces {network.nodes.facing_deg[node]:g} degrees from east."
+    return note + " The digital stage is left out." * (network.scenario.radio.precoding == "hybrid")
 
 
-def _draw_polar(pane: Pane, beams: list[tuple[Floats, str, str]]) -> None:
-    """A half disc with broadside up; the back of a flat array mirrors its front."""
-    radius = min((pane.width - 8) * ACROSS / 2, (pane.height - 2) * DOWN)
-    if radius < DOWN:
-        return
-    centre = pane.width * ACROSS / 2, (pane.height * DOWN + radius) // 2 // DOWN * DOWN + 1.5
-    peak, is_ascii = max(gains.max() for gains, _, _ in beams), pane.glyphs.is_ascii
-
-    def at(degrees: float, part: float) -> Point:
-        angle = math.radians(degrees)
-        return centre[0] + radius * part * math.sin(angle), centre[1] - radius * part * math.cos(
-            angle
-        )
-
-    rings = [[at(degrees, part) for degrees in range(-90, 91, 6)] for part in (0.5, 1.0)]
-    for line in (*rings, [at(-90, 1), at(90, 1)]):
-        draw_stroke(pane, stroke(line, DOTTED, is_ascii), "border")
-    for degrees, part, text in (
-        (-90, 1, "-90"),
-        (90, 1, "+90"),
-        (-90, 0.5, "-3 dB"),
-        (90, 0.5, "-3 dB"),
-    ):
-        x, y = cell_of(at(degrees, part))
-        pane.write(x - len(text) // 2, y + 1, text * (radius > 30 or part == 1), "dim")
-    drawn: set[tuple[int, int]] = set()
-    for gains, _, style in beams:
-        parts = gains / peak
-        cells: Stroke = {}
-        for lobe in np.split(np.arange(len(parts)), np.flatnonzero(parts < _LEAST_GAIN)):
-            if len(lobe) > 2:
-                cells |= stroke(
-                    [at(ANGLES_DEG[k], parts[k]) for k in lobe.tolist()], THIN, is_ascii
-                )
-        for cell in cells.keys() - drawn:  # the grid must not show through in this colour
-            pane.put(*cell, " ", "text")
-        draw_stroke(pane, cells, style)
-        drawn |= cells.keys()
-    taken: set[tuple[int, int]] = set()
-    for gains, name, style in beams:
-        degrees, width = ANGLES_DEG[gains.argmax()], pane.measure(name)
-        x, y = cell_of(at(degrees, gains.max() / peak + 3 / radius))
-        x = min(
-            max(0, x - round(width * (0.5 - math.sin(math.radians(degrees)) / 2))),
-            pane.width - width,
-        )
-        rows = (max(0, y + dy) for dy in (0, -1, 1, -2, 2, 3))
-        y = next(
-            (
-                row
-                for row in rows
-                if taken.isdisjoint((c, row) for c in range(x - 1, x + width + 1))
-            ),
-            y,
-        )
-        taken.update((column, y) for column in range(x, x + width))
-        pane.write(x, y, name, f"{style} bold")
+def _beam_lines(pane: Pane, network: Network, beams: list[_Beam]) -> list[Line]:
+    width = name_width(pane, network, max(4, pane.width - 21))
+    lines = heading(f"{'':{width}} angle  dBi  bit/s") * bool(beams)
+    for out, rate_bps, (gains, name, style) in beams:
+        peak = f"{ANGLES_DEG[gains.argmax()]:+z6.0f}{10 * math.log10(gains.max()):z5.0f}"
+        spans = [
+            (pane.fit(name, width), f"{style} bold"),
+            (f"{peak}{format_short(rate_bps):>7}", "text"),
+        ]
+        lines.append(Line(spans, Target("node", int(network.links.rx[out]))))
+    return lines
 
 
 def _leak_lines(pane: Pane, frame: FrameView, node: int) -> list[Line]:

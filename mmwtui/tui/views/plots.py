@@ -6,6 +6,7 @@ from mmwtui.common.text import format_round
 from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.chart import AXIS_WIDTH, Curve, draw_chart
+from mmwtui.tui.drawing.glyphs import UP
 from mmwtui.tui.drawing.strokes import ACROSS
 from mmwtui.tui.session.snapshot import Era, Reading
 from mmwtui.tui.state import Scene
@@ -73,9 +74,9 @@ def _draw_marks(pane: Pane, eras: tuple[Era, ...], last_frame: float, is_named: 
             for y in range(1, pane.height - 1):
                 pane.put(x, y, pane.glyphs.mark, "warning")
             if is_named:
-                text = f"{pane.glyphs.heads[6]}{era.change} "
+                text = f"{pane.glyphs.head(UP)}{era.change} "
                 if free == pane.width and x + pane.measure(text) > free:
-                    text = f" {era.change}{pane.glyphs.heads[6]}"
+                    text = f" {era.change}{pane.glyphs.head(UP)}"
                     x = max(0, x + 1 - pane.measure(text))
                 pane.part(width=free).write(x, pane.height - 1, text, "warning")
                 free = min(free, x)

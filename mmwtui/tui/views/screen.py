@@ -7,7 +7,7 @@ from mmwtui.tui.drawing.lists import draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views import bars, tour
-from mmwtui.tui.views.common import scheduler_title
+from mmwtui.tui.views.common import scheduler_title, side_width_for
 from mmwtui.tui.views.compare import draw_comparison
 from mmwtui.tui.views.flows import draw_flows
 from mmwtui.tui.views.help import draw_help
@@ -28,7 +28,6 @@ _OTHER_VIEWS = {
     "timeline": draw_timeline,
     "beams": draw_patterns,
 }
-_LEAST_WIDTH_FOR_TWO_COLUMNS = 64
 _LEAST_LINK_ROWS = 7
 _HELP_SIZE = 80, 25
 
@@ -69,9 +68,7 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
 
 def draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
     network, selection = scene.network, scene.state.selection
-    side_width = min(56, max(33, pane.width * 3 // 10))
-    if pane.width < _LEAST_WIDTH_FOR_TWO_COLUMNS:
-        side_width = pane.width if selection else 0
+    side_width = side_width_for(pane) or pane.width * bool(selection)
     title = [
         (pane.fit(network.scenario.name, 16).rstrip(), "text bold"),
         (f" #{network.seed}  ", "dim"),

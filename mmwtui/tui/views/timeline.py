@@ -23,7 +23,7 @@ def draw_timeline(pane: Pane, scene: Scene, reading: Reading) -> None:
 
 
 def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None:
-    title = [*scheduler_title(reading), ("  beams in each frame", "text")]
+    title = [*scheduler_title(reading), ("  beams in each frame" * (pane.width > 50), "text")]
     inside = pane.box(title, _key(pane) * has_key).padded()
     names, now = scene.network.nodes.names, scene.snapshot.frames
     width, has_shares = name_width(pane, scene.network, 10) + 1, inside.width >= 60
@@ -62,5 +62,8 @@ def _cell(beams: int, glyphs: Glyphs) -> Span:
 def _key(pane: Pane) -> list[Span]:
     words = {1: "sends", 3: "to 3: SDM", -1: "hears", -3: "3 at once: SDMA", 0: "idle"}
     return [
-        span for n, text in words.items() for span in (_cell(n, pane.glyphs), (f" {text}  ", "dim"))
+        span
+        for n, text in words.items()
+        if pane.width > 70 or abs(n) > 1
+        for span in (_cell(n, pane.glyphs), (f" {text}  ", "dim"))
     ]

@@ -88,13 +88,18 @@ def _obstacle(
     return names and f"{wish} {names}, but {'they are' if others[1:] else 'that is'} {role}"
 
 
-def narrate(frame: FrameView) -> str:
-    """The frame in a line, by its widest fan-out and fan-in."""
-    names, parts = frame.network.nodes.names, []
+def narrate_backward(frame: FrameView) -> str | None:
+    """If the fastest link takes bits back to their source."""
     for link, each in frame.fastest_first()[:1]:
         if frame.is_backward(link):
             flow = frame.network.flow_label(each.flow)
             return f"{each.tx} sends {flow} back to {each.rx}: {frame.reasons.why_backward}."
+    return None
+
+
+def narrate(frame: FrameView) -> str:
+    """The frame in a line, by its widest fan-out and fan-in."""
+    names, parts = frame.network.nodes.names, []
     for counts, words in (
         (frame.fan_out, "sends to {} at once (SDM)"),
         (frame.fan_in, "hears {} at once (SDMA)"),

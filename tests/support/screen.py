@@ -1,0 +1,77 @@
+"""Snapshots by hand, and the whole app under Textual's pilot."""
+
+import asyncio
+import threading
+from contextlib import asynccontextmanager
+
+from mmwtui import load_scenario
+from mmwtui.control.registry import find_policy
+from mmwtui.engine.comparison import answer_to
+from mmwtui.network.build import build_network
+from mmwtui.tui.app import LiveApp
+from mmwtui.tui.drawing.glyphs import UNICODE
+from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.session.track import Yardstick
+from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.themes import load_theme
+from mmwtui.tui.views.screen import draw_screen
+from tests.support.commands import PATIENCE_S
+
+
+def snapshot_of(scenario, *schedulers, frames=30):
+    lab = Lab(None, lambda notice: None)
+    lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
+    lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
+    for _ in range(frames):
+        lab.snapshot()
+        lab.run(1)
+    return lab.snapshot()
+
+
+def draw(snapshot, size=(80, 24), glyphs=UNICODE, **state):
+    return draw_screen(Scene(snapshot, ViewState(**state)), *size, glyphs)
+
+
+class Driver:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    text = property(lambda self: self.app.stage.board.canvas.text())
+    state = property(lambda self: self.app.stage.scene.state)
+    snapshot = property(lambda self: self.app.stage.scene.snapshot)
+    reading = property(lambda self: self.app.stage.scene.reading)
+
+    async def until(self, condition):
+        async with asyncio.timeout(PATIENCE_S):
+            while not condition():
+                await self.pilot.pause(0.01)
+        await self.pilot.pause()
+
+    async def press(self, *keys):
+        """Returns once the worker has carried the keys out, and the screen shows it."""
+        await self.pilot.press(*keys)
+        await self.pilot.pause()
+        for _ in range(2):
+            done, shown = threading.Event(), self.snapshot
+            self.app.stage.worker.order(lambda lab, done=done: done.set())
+            await self.until(
+                lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
+            )
+
+    async def choose(self, key, name):
+        await self.pilot.press(key)
+        await self.pilot.pause()
+        options = self.app.screen.query_one("OptionList")
+        row = next(k for k, o in enumerate(options.options) if o.prompt.plain.split()[0] == name)
+        options.highlighted = row
+        await self.press("j", "k", "enter")
+
+
+@asynccontextmanager
+async def watching(source="demo", scheduler="MBP", start=None, size=(80, 24)):
+    network = build_network(load_scenario(source))
+    app = LiveApp(network, find_policy(scheduler), start, load_theme("dark"), is_running=False)
+    async with app.run_test(size=size) as pilot:
+        driver = Driver(app, pilot)
+        await driver.until(lambda: driver.reading)
+        yield driver

@@ -1,0 +1,147 @@
+"""Changing the world, opening files, the tour and cancelling, in the whole app."""
+
+import re
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mmwtui import Simulation, load_scenario
+from mmwtui.control.registry import find_policy
+from mmwtui.engine.core import Engine
+from mmwtui.network.build import build_network
+from mmwtui.scenario.settings import with_settings
+from mmwtui.tui.app import LiveApp
+from mmwtui.tui.stops import STOPS
+from mmwtui.tui.themes import load_theme
+from mmwtui.tui.worlds import worlds_for
+from tests.support.commands import run
+from tests.support.scenarios import EXAMPLES, random_traffic
+from tests.support.screen import Driver, watching
+
+
+async def change(live, name):
+    await live.pilot.press("S")
+    await live.pilot.pause()
+    options = live.app.screen.query_one("OptionList")
+    options.highlighted = next(k for k, o in enumerate(options.options) if name in o.prompt.plain)
+    await live.press("enter")
+
+
+async def test_the_radios_load_and_blockage_change_as_it_runs():
+    async with watching() as live:
+        await live.press("n", "n", "l", "b", "n")
+        queues, blocked = live.reading.queue_bits, live.snapshot.conditions.blocked
+        await change(live, "analog beams")
+        assert (live.snapshot.frames, live.snapshot.conditions.blocked) == (3, blocked) and blocked
+        assert np.array_equal(live.reading.queue_bits, queues) and "Interference" in live.text
+        await change(live, "ideal radios")
+        await change(live, "100 Mbit/s")
+        await live.press("n")
+        await change(live, "heavy blockage")
+        await live.press("n")
+        assert [era.change for era in live.reading.eras[2:]] == ["100 Mbit/s", "heavy blockage"]
+        assert len(live.reading.beams) == 5 and "20 dB fades" in live.text
+        await live.press("r", *"n" * 9)
+        settings = {"rate_bps": 1e8, "arrivals": "poisson", "per_s": 1}
+        assert live.reading.result == Simulation(load_scenario("demo", settings)).run(9, 0)
+
+
+async def test_any_setting_can_be_typed_and_a_bad_one_loses_nothing():
+    async with watching() as live:
+        await live.press("n")
+        await change(live, "any setting")
+        await live.press(*"ues=-1", "enter")
+        assert "at least 0" in live.state.error and live.snapshot.frames == 1
+        await change(live, "any setting")
+        await live.press(*"ues=3", "enter")
+        assert (len(live.snapshot.network.nodes), live.snapshot.frames) == (8, 0)
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_a_world_overrides_what_single_nodes_and_flows_say(seed):
+    scenario = with_settings(random_traffic(seed), {"bs.chains": 2})
+    worlds = {world.name: world.settings for world in worlds_for(scenario)}
+    plain = with_settings(scenario, worlds["ideal radios"] | worlds["full buffers"])
+    assert not plain.has_real_radios
+    assert {(f.rate_bps, f.packet_bits) for f in build_network(plain).flows} == {(None, None)}
+
+
+async def test_a_file_opens_from_inside():
+    Path("my sites.csv").write_bytes((EXAMPLES / "sites.csv").read_bytes())
+    async with watching("chain") as live:
+        await live.choose("o", "File")
+        await live.press(*"lost.toml", "enter")
+        assert "lost.toml" in live.state.error and "chain #1" in live.text
+        await live.choose("o", "File")
+        await live.press("m", "tab", "enter")
+        assert "my sites #1" in live.text and not live.state.error
+
+
+async def test_the_tour_tells_the_truth_and_gives_the_run_back():
+    async with watching("chain", "MWM") as live:
+        delays = []
+        for stop in STOPS:
+            await live.press("g")
+            assert stop.sentence[:40] in live.text and live.reading.policy.name == stop.scheduler
+            delays.append(live.reading.result.delay_s)
+        one, sdma, sdm, leaks, aware, prices = live.state.scores.values()
+        assert one < sdma < sdm > aware > leaks and prices > 0.95 * aware
+        assert delays[-1] < delays[-2] / 5
+        await live.until(lambda: re.search(r"1-to-1 [\d.]+G .* Prices [\d.]+G", live.text))
+        await live.press("G")
+        assert live.state.stop == 4
+        await live.press("x")
+        assert "chain #1  MWM" in live.text and live.state.stop is None
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    """While it is clear, compiling a run does not end."""
+    gate, compile_it = threading.Event(), Engine.compile
+    monkeypatch.setattr(Engine, "compile", lambda e: (e._runner or gate.wait()) and compile_it(e))
+    yield gate
+    gate.set()
+
+
+async def test_a_wait_shows_its_time_and_can_be_cancelled(slow):
+    slow.set()
+    async with watching("chain") as live:
+        await live.press("n")
+        slow.clear()
+        await live.pilot.press("m")
+        await live.until(lambda: "s. x cancels" in live.text)
+        await live.press("x", "n")
+        assert "Cancelled" in live.text and (live.reading.policy.name, live.snapshot.frames) == (
+            "MBP",
+            2,
+        )
+
+
+async def test_the_first_run_can_be_cancelled_and_another_chosen(slow):
+    app = LiveApp(
+        build_network(load_scenario("chain")), find_policy("PLAN"), None, load_theme("dark")
+    )
+    async with app.run_test() as pilot:
+        live = Driver(app, pilot)
+        await live.until(lambda: "x cancels" in live.text)
+        await pilot.press("x", "n", "v", "a", "p", "u")
+        await live.until(lambda: "Nothing runs" in live.text)
+        slow.set()
+        await live.choose("s", "MWM")
+        assert live.reading.policy.name == "MWM"
+
+
+def test_prepare_gets_each_scheduler_ready(monkeypatch):
+    ran = []
+    monkeypatch.setattr(
+        "mmwtui.study.pools.local.each_in_processes",
+        lambda f, tasks, jobs: (f(*task) for task in tasks if task[1] in ("SFPAC", "PLAN")),
+    )
+    monkeypatch.setattr(
+        Engine, "advance", lambda e, n, go=Engine.advance: ran.append(e) or go(e, n)
+    )
+    assert "14 schedulers are ready" in run("prepare", "--scenario", "chain").stdout
+    assert {engine.policy.name for engine in ran} == {"SFPAC", "SFPAC+prices", "PLAN"}
+    assert any(engine.network.scenario.blockage.is_on for engine in ran)
