@@ -48,10 +48,13 @@ class Wanted(NamedTuple):
 
 @lru_cache(maxsize=4)
 def courses_of(
-    placement: Placement, labels: tuple[Label, ...], beams: tuple[Wanted, ...]
+    placement: Placement, labels: tuple[Label, ...], beams: tuple[Wanted, ...], is_fleeting: bool
 ) -> dict[Wanted, Course]:
     """Short beams have the fewest ways, so choose first. Those that meet then choose again."""
-    loom, is_careful = _Loom(placement, labels), len(beams) <= _MOST_LAID_WITH_CARE
+    loom, is_careful = (
+        _Loom(placement, labels),
+        len(beams) <= _MOST_LAID_WITH_CARE and not is_fleeting,
+    )
     order = sorted(
         beams, key=lambda beam: math.dist(labels[beam.tx].middle, labels[beam.rx].middle)
     )

@@ -1,6 +1,6 @@
 """Lines of spans: bars, paragraphs, and a list that scrolls."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
@@ -10,6 +10,9 @@ from mmwtui.tui.drawing.glyphs import DOWN, UP
 class Line(NamedTuple):
     spans: Sequence[Span] = ()
     target: Target | None = None
+
+
+Row = Line | Callable[[], Line]  # in a long list, made only if it is in view
 
 
 def bar(pane: Pane, part: float, width: int, style: str, tick: float | None = None) -> list[Span]:
@@ -42,12 +45,13 @@ def fact(pane: Pane, name: str, value: str, style: str = "text") -> Line:
     return Line([(pane.fit(name, max(0, pane.width - pane.measure(value))), "dim"), (value, style)])
 
 
-def draw_lines(pane: Pane, lines: Sequence[Line], scroll: int = 0) -> None:
+def draw_lines(pane: Pane, lines: Sequence[Row], scroll: int = 0) -> None:
     """A list that does not fit gives its last row to a hint, and scrolls."""
     rows = pane.height if len(lines) <= pane.height else pane.height - 1
     pane.canvas.most_scroll = max(0, len(lines) - rows)
     scroll = min(scroll, pane.canvas.most_scroll)
-    for y, line in enumerate(lines[scroll : scroll + max(rows, 0)]):
+    for y, row in enumerate(lines[scroll : scroll + max(rows, 0)]):
+        line = row if isinstance(row, Line) else row()
         pane.spans(0, y, line.spans, line.target)
     if rows < len(lines):
         below, glyphs = len(lines) - rows - scroll, pane.glyphs

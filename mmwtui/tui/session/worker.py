@@ -1,5 +1,6 @@
 """The thread that owns the lab: it takes orders, keeps the pace, and posts snapshots."""
 
+import gc
 import math
 import queue
 import threading
@@ -130,8 +131,11 @@ class Worker:
         if order and (lab.tracks or order.busy is not None):
             if order.busy:
                 self._post(replace(self._latest, busy=order.busy))
+            is_first = not lab.tracks
             with self._solving.watched():
                 order.action(lab)
+            if is_first and lab.tracks:
+                gc.freeze()  # or each full collection walks all of Numba, and a key waits for it
             if lab.tracks:
                 lab.snapshot()  # so that every stepped frame is remembered
 

@@ -1,9 +1,11 @@
 """Each flow's rate against its optimum, with its mean delay and percentiles."""
 
+from functools import partial
+
 from mmwtui.common.text import counted, format_duration, format_short
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
+from mmwtui.tui.drawing.lists import Line, Row, bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import RIVAL_STYLES, direction, flow_width, scheduler_title
@@ -42,29 +44,33 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
     header += "".join(f"{name:>9}" for name in columns)
     on_scenario = notes_on_scenario(network)
-    lines = [line for note in on_scenario for line in paragraph(inside, note, "accent")]
+    lines: list[Row] = [line for note in on_scenario for line in paragraph(inside, note, "accent")]
     if lines:  # the heading then scrolls with them
         lines += [Line(), Line([(header, "dim")])]
     else:
         inside.write(0, 0, header, "dim")
         inside = inside.part(0, 1)
+
+    def row(index: int, side: int) -> Line:
+        each = readings[side]
+        flow, best = each.result.flows[index], each.best.rates_bps
+        goal = None if best is None else float(best[index])
+        share = f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
+        style = RIVAL_STYLES[side] if readings[1:] else direction(network, index)
+        state = flow.state if each.can_be_judged or flow.state == "unreachable" else ""
+        spans = [
+            (pane.fit(network.flow_label(index) * (not side), label_width) + " ", "text"),
+            *bar(pane, flow.rate_bps / top, bar_width, style, goal and goal / top),
+            (f"{format_short(flow.rate_bps):>7}", "text bold"),
+            (f"{format_short(goal):>7}{share}", "dim"),
+            *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
+            (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
+            (f" {state}" * has_state, "dim" if state == "settled" else "warning"),
+        ]
+        return Line(spans, Target("flow", index))
+
     for index in range(len(flows)):
-        for side, each in enumerate(readings):
-            flow, best = each.result.flows[index], each.best.rates_bps
-            goal = None if best is None else float(best[index])
-            share = f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
-            style = RIVAL_STYLES[side] if readings[1:] else direction(network, index)
-            state = flow.state if each.can_be_judged or flow.state == "unreachable" else ""
-            spans = [
-                (pane.fit(network.flow_label(index) * (not side), label_width) + " ", "text"),
-                *bar(pane, flow.rate_bps / top, bar_width, style, goal and goal / top),
-                (f"{format_short(flow.rate_bps):>7}", "text bold"),
-                (f"{format_short(goal):>7}{share}", "dim"),
-                *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
-                (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
-                (f" {state}" * has_state, "dim" if state == "settled" else "warning"),
-            ]
-            lines.append(Line(spans, Target("flow", index)))
+        lines += [partial(row, index, side) for side in range(len(readings))]
         if index % 2 and inside.height > (len(readings) + 0.5) * len(flows) + 5:  # a UE's two flows
             lines.append(Line())
     for note in reading.result.notes if reading.can_be_judged else ():

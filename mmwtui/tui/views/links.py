@@ -1,5 +1,7 @@
 """This frame's active links, or every pair's mean load: the fastest first."""
 
+from functools import partial
+
 from mmwtui.common.text import counted, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import RIGHT
@@ -20,7 +22,7 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     inside = pane.box(title).padded()
     if frame is None:
         return
-    width, lines = name_width(pane, network, max(4, inside.width // 7)), []
+    width = name_width(pane, network, max(4, inside.width // 7))
     room = inside.width - 2 * width - 12
     if has_interference:
         heading = f"{'':{2 * width}} power bit/s SINR SNR" + " hurt by" * _fits_disturber(
@@ -28,7 +30,9 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         )
         inside.write(0, 0, heading, "dim")
         inside = inside.part(0, 1)
-    for link, each in frame.fastest_first():
+
+    def row(link: int) -> Line:
+        each = frame.links[link]
         ends = pane.glyphs.head(RIGHT).join(pane.fit(end, width) for end in (each.tx, each.rx))
         is_faded = frame.conditions.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
@@ -38,8 +42,11 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
             spans += _interference(pane, frame, link, _fits_disturber(room, width))
         else:
             spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
-        lines.append(Line(spans, Target("link", link)))
-    draw_lines(inside, lines, scene.state.scroll)
+        return Line(spans, Target("link", link))
+
+    draw_lines(
+        inside, [partial(row, link) for link, _ in frame.fastest_first()], scene.state.scroll
+    )
 
 
 def draw_loads(pane: Pane, scene: Scene, reading: Reading) -> None:

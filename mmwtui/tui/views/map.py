@@ -20,6 +20,7 @@ from mmwtui.tui.views.overview import draw_overview
 
 _MOST_BEAMS = 250
 _CELLS_PER_BEAM = 20
+_SPEED_TO_FOLLOW = 1000  # frames a second; past it a picture is gone before a beam can be traced
 
 
 def draw_map(
@@ -142,7 +143,12 @@ def _draw_beams(
         )
         for k, weight, *_ in beams
     ]
-    courses, laid = courses_of(placement, tuple(labels), tuple(wanted)), []
+    is_fleeting = (
+        scene.state.is_running
+        and scene.state.speed > _SPEED_TO_FOLLOW
+        and not scene.state.shows_load
+    )
+    courses, laid = courses_of(placement, tuple(labels), tuple(wanted), is_fleeting), []
     for beam, ends in zip(beams, wanted, strict=True):
         if course := courses.get(ends):
             if beam.link >= links.on_air:

@@ -1,10 +1,12 @@
 """A row for each node and a column for each frame: who sent, who listened, and to how many."""
 
+from functools import partial
+
 import numpy as np
 
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.lists import Line, draw_lines
+from mmwtui.tui.drawing.lists import Line, Row, draw_lines
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import ROLE_LOOKS, name_width, role_of, scheduler_title
@@ -41,15 +43,19 @@ def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None
             )
     inside.write(0, 0, "Frame"[: width - 1] if width > 5 else "", "dim")
     inside.write(inside.width - len(_SHARES), 0, _SHARES * has_shares, "dim")
-    lines, is_airy = [], inside.height > 2 * len(names)
-    for node, name in enumerate(names):
-        spans = [(pane.fit(name, width), "text")]
+
+    def row(node: int) -> Line:
+        spans = [(pane.fit(names[node], width), "text")]
         spans += [_cell(count, pane.glyphs) for count in beams[:, node].tolist()]
         spans += [(" " * (room - len(beams) * _ACROSS), "text")]
         if has_shares and len(beams):
             sends, hears = np.mean(beams[:, node] > 0), np.mean(beams[:, node] < 0)
             spans += [(f"{sends:6.0%}", "sender"), (f"{hears:6.0%}", "receiver")]
-        lines += [Line(spans, Target("node", node)), *[Line()] * is_airy]
+        return Line(spans, Target("node", node))
+
+    lines: list[Row] = []
+    for node in range(len(names)):
+        lines += [partial(row, node), *[Line()] * (inside.height > 2 * len(names))]
     draw_lines(inside.part(0, 1), lines, scene.state.scroll)
 
 
