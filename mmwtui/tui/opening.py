@@ -1,6 +1,6 @@
 """The actions that change the network: another drop, scenario or setting."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from mmwtui.errors import InputError
@@ -27,7 +27,7 @@ class Opening:
             seed = max(0, lab.network.seed + step)
             lab.move_to(build_network(lab.network.scenario, seed), keeps_v=True)
 
-        self._stage.begin(draw)
+        self._begin(draw)
 
     def pick_scenario(self) -> None:
         def chosen(row: int) -> None:
@@ -51,13 +51,16 @@ class Opening:
 
         scenario = self._stage.scene.network.scenario
         worlds = worlds_for(scenario)
-        rows = [(*world[:3], "now" * _is_in_force(world, scenario)) for world in worlds]
+        rows = [(*world[:3], _standing(world, scenario)) for world in worlds]
         self._stage.pick("Change, as it runs", [*rows, _ANOTHER], 0, chosen)
 
+    def _begin(self, action: "Callable[[Lab], None]") -> None:
+        """The tour's words and scores hold only for its own network."""
+        self._stage.change(stop=None)
+        self._stage.begin(action)
+
     def _open(self, source: str) -> None:
-        self._stage.begin(
-            lambda lab: lab.move_to(build_network(load_scenario(source)), keeps_v=False)
-        )
+        self._begin(lambda lab: lab.move_to(build_network(load_scenario(source)), keeps_v=False))
 
     def _change(self, name: str, settings: Mapping[str, Any]) -> None:
         def change(lab: "Lab") -> None:
@@ -65,13 +68,13 @@ class Opening:
             seed = lab.network.seed if scenario.seed == lab.network.scenario.seed else None
             lab.change_world(build_network(scenario, seed), name)
 
-        self._stage.begin(change)
+        self._begin(change)
 
 
-def _is_in_force(world: World, scenario: Scenario) -> bool:
+def _standing(world: World, scenario: Scenario) -> str:
     if len(scenario.link) > 1000:  # checking each would keep the list waiting
-        return False
+        return ""
     try:
-        return with_settings(scenario, world.settings).resolved() == scenario.resolved()
+        return "now" * (with_settings(scenario, world.settings).resolved() == scenario.resolved())
     except InputError:
-        return False
+        return "not here"

@@ -112,13 +112,11 @@ class Stage:
         self._app.call_later(self.show_notice, notice)
 
     def cancelled(self, has_run: bool) -> None:
-        self._app.call_later(self.change, stop=None)
         self.tell("Cancelled. The run is as it was." if has_run else "Cancelled.")
 
-    def note_score(self, stop: int, rate_bps: float) -> None:
-        self._app.call_later(
-            lambda: self.change(scores={**self.scene.state.scores, stop: rate_bps})
-        )
+    def later(self, action: Callable[[], object]) -> None:
+        """On the screen's thread."""
+        self._app.call_later(action)
 
     def report(self, error: Exception, is_fatal: bool) -> None:
         if is_fatal:

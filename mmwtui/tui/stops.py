@@ -16,7 +16,7 @@ STOPS = (
         "1-to-1",
         "MWM",
         {},
-        "With one beam each, nodes pair off, so most of them sit idle in any frame.",
+        "With one beam each, nodes pair off, so most phones sit idle in any frame.",
     ),
     Stop(
         "SDMA",

@@ -6,6 +6,7 @@ from mmwtui.control.registry import Policy, find_policy
 from mmwtui.network.build import build_network
 from mmwtui.network.model import Network
 from mmwtui.scenario.load import load_scenario
+from mmwtui.tui.session.solving import Cancelled
 from mmwtui.tui.stage import Stage
 from mmwtui.tui.stops import STOPS
 
@@ -30,23 +31,28 @@ class Tour:
             self._stage.change(
                 stop=place, view="map", selection=None, shows_help=False, shows_load=False
             )
-            self._stage.begin(lambda lab: self._show(lab, place))
+            self._stage.begin(lambda lab: self._show(lab, place, now))
 
     def leave(self) -> None:
         def go_back(lab: "Lab") -> None:
             if self._before:
                 lab.open(*self._before)
-            self._before = None
 
         self._stage.change(stop=None)
         self._stage.begin(go_back)
 
-    def _show(self, lab: "Lab", place: int) -> None:
-        stop = STOPS[place]
-        self._before = self._before or (lab.network, lab.policies)
+    def _show(self, lab: "Lab", place: int, now: int | None) -> None:
+        stop, stage = STOPS[place], self._stage
+        if now is None:
+            self._before = lab.network, lab.policies
         network = build_network(load_scenario("demo", stop.settings))
-        lab.open(network, [find_policy(stop.scheduler)], start=None)
+        try:
+            lab.open(network, [find_policy(stop.scheduler)], start=None)
+        except Cancelled:
+            stage.later(lambda: stage.change(stop=now))
+            raise
         lab.run(_FRAMES_TO_SETTLE)
         lab.restart_averages()
         lab.run(_FRAMES_TO_MEASURE)
-        self._stage.note_score(place, lab.snapshot().readings[0].result.sum_rate_bps)
+        score = {place: lab.snapshot().readings[0].result.sum_rate_bps}
+        stage.later(lambda: stage.change(scores={**stage.scene.state.scores, **score}))

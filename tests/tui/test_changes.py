@@ -119,6 +119,22 @@ async def test_a_wait_shows_its_time_and_can_be_cancelled(slow):
         )
 
 
+async def test_a_cancelled_stop_leaves_the_tour_where_it_was(slow):
+    slow.set()
+    async with watching("chain") as live:
+        await live.press("g")
+        slow.clear()
+        await live.pilot.press("g")
+        await live.until(lambda: "s. x cancels" in live.text)
+        await live.press("x")
+        slow.set()
+        assert (live.state.stop, live.reading.policy.name) == (0, "MWM")
+        await live.choose("o", "street")
+        assert live.state.stop is None
+        await live.press("g", "x")
+        assert "street #1" in live.text
+
+
 async def test_the_first_run_can_be_cancelled_and_another_chosen(slow):
     app = LiveApp(
         build_network(load_scenario("chain")), find_policy("PLAN"), None, load_theme("dark")

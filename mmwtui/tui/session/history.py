@@ -20,7 +20,7 @@ class _Entry(NamedTuple):
 
 class History:
     def __init__(self, question: Question) -> None:
-        self.delivered_bits = 0.0
+        self.summed_bps = 0.0
         self.samples: list[Sample] = []
         self._entries = [_Entry(Era(0, ""), question)]
 
@@ -50,7 +50,7 @@ class History:
         if self.samples and self.samples[-1].frame == frame:
             return
         utility = math.nan if result.utility is None else result.utility
-        self.samples.append(Sample(frame, self.delivered_bits, result.bits.queued, utility))
+        self.samples.append(Sample(frame, self.summed_bps, result.bits.queued, utility))
         if len(self.samples) > _MOST_SAMPLES:
             slots = _MOST_SAMPLES // 2
             self.samples = list({-(-s.frame * slots // frame): s for s in self.samples}.values())

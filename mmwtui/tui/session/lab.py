@@ -96,7 +96,8 @@ class Lab:
             self.move_to(network, keeps_v=is_v_kept)
             return
         v_factor, tracks = self._v_factor if is_v_kept else None, list(self.tracks)
-        self._tell(f"Now {change}, with the queues kept. Press r to start afresh.")
+        queues = "emptied" if self.engine.policy.control.empties_queues else "kept"
+        self._tell(f"Now {change}, with the queues {queues}. Press r to start afresh.")
         self._adopt(
             self._prepare(lambda: [track.carried_to(network, v_factor) for track in tracks])
         )

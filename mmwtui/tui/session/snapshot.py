@@ -72,7 +72,7 @@ class FrameView(FrozenArrays):
 
 class Sample(NamedTuple):
     frame: int
-    delivered_bits: float  # since frame 0
+    summed_bps: float  # each frame's delivered rate since frame 0; a frame's length may change
     backlog_bits: float
     utility: float  # NaN while undefined
 

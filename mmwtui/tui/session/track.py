@@ -37,6 +37,7 @@ class Track:
         engine.watchers.append(Step(record_beams, self._timeline, engine.world.air))
         engine.compile()
         self._radios = Radios.of(engine.network, engine.world.rates)
+        self._radios.sinr_of(np.zeros(engine.network.links.on_air))  # compiles, before any frame
         needs_memory = TrafficMemory.is_needed(engine.network)
         self._memory = TrafficMemory(engine.network) if needs_memory else None
 
@@ -115,7 +116,7 @@ class Track:
             engine.advance(end - engine.frame)
             if self._memory:
                 self._memory.add(carried - carried_before, engine.present)
-            self.history.delivered_bits += float(delivered.sum() - before)
+            self.history.summed_bps += float(delivered.sum() - before) / engine.network.frame_s
         return changed
 
 

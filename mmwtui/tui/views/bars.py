@@ -140,7 +140,7 @@ def draw_sentence(pane: Pane, scene: Scene) -> None:
             1, 0, "Nothing runs. Press r to try again, or s for another scheduler.", "accent"
         )
     elif state.notice:
-        pane.write(1, 0, state.notice, "accent")
+        pane.write(1, 0, pane.padded().wrap(state.notice)[0], "accent")
     elif state.view == "compare" and len(snapshot.readings) == 2:
         pane.write(1, 0, verdict(snapshot.readings))
     elif detour := main_detour(snapshot.conditions, scene.reading):
@@ -166,6 +166,12 @@ def _waiting(pane: Pane, busy: str, wait: Wait | None) -> list[Span]:
 
 
 def draw_hints(pane: Pane, scene: Scene) -> None:
+    """Or the rest of a long notice."""
+    snapshot, state = scene
+    is_told = state.notice and scene.reading and not snapshot.busy and state.stop is None
+    if is_told and (rest := pane.padded().wrap(state.notice or "")[1:]):
+        pane.write(1, 0, " ".join(rest), "accent")
+        return
     hints = [
         (key, "pause" if key == "space" and scene.state.is_running else words, name)
         for key, words, name in (_HINTS if scene.state.stop is None else _TOUR_HINTS)

@@ -22,7 +22,7 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     inside = pane.box(title).padded()
     if frame is None:
         return
-    width = name_width(pane, network, max(4, inside.width // 7))
+    width = name_width(pane, network, max(4, (inside.width - 13 - 17 * has_interference) // 2))
     room = inside.width - 2 * width - 12
     if has_interference:
         heading = f"{'':{2 * width}} power bit/s SINR SNR" + " hurt by" * _fits_disturber(

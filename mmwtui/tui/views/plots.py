@@ -24,7 +24,7 @@ _PARTS = (0, 0.42, 0.72, 1)  # of the height
 def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
     readings, dots = scene.snapshot.readings, ACROSS * max(1, pane.width - AXIS_WIDTH - 3)
     edges = np.linspace(0, _last_frame(scene.snapshot.frames, dots // ACROSS), dots + 1)
-    series = [_series(each, edges, scene.network.frame_s) for each in readings]
+    series = [_series(each, edges) for each in readings]
     key = [
         (f"  {r.policy.name}", f"{style} bold")
         for r, style in zip(readings, RIVAL_STYLES, strict=False)
@@ -82,7 +82,7 @@ def _draw_marks(pane: Pane, eras: tuple[Era, ...], last_frame: float, is_named: 
                 free = min(free, x)
 
 
-def _series(reading: Reading, edges: Floats, frame_s: float) -> list[tuple[Floats, Floats | None]]:
+def _series(reading: Reading, edges: Floats) -> list[tuple[Floats, Floats | None]]:
     """For each chart, a value per dot and the optimum's. No rate is averaged over a change."""
     frame, delivered, backlog, utility = np.array(reading.samples).T
     begun, best_bps, best_utility = np.array(
@@ -91,10 +91,10 @@ def _series(reading: Reading, edges: Floats, frame_s: float) -> list[tuple[Float
     ends = edges[1:]
     era = np.searchsorted(begun, ends) - 1
     starts = np.minimum(edges[:-1], ends - _LEAST_FRAMES_PER_RATE).clip(min=begun[era] * (era >= 0))
-    bits = np.interp(ends, frame, delivered, right=np.nan) - np.interp(starts, frame, delivered)
+    summed = np.interp(ends, frame, delivered, right=np.nan) - np.interp(starts, frame, delivered)
     unknown = np.where((era < 0) | (ends > frame[-1]), np.nan, 0.0)
     return [
-        (bits / (ends - starts) / frame_s, best_bps[era] + unknown),
+        (summed / (ends - starts), best_bps[era] + unknown),
         (np.interp(ends, frame, backlog, right=np.nan), None),
         (np.interp(ends, frame, utility, right=np.nan), best_utility[era] + unknown),
     ]

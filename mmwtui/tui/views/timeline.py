@@ -62,7 +62,7 @@ def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None
 def _cell(beams: int, glyphs: Glyphs) -> Span:
     role, count = role_of(beams)
     sign = glyphs.sdm if beams > 0 else glyphs.sdma if beams else glyphs.dot
-    return f"{sign}{min(count, 99) if count > 1 else ' '}"[-_ACROSS:], _LOOKS[role]
+    return sign + (" " if count < 2 else str(count) if count < 10 else "+"), _LOOKS[role]
 
 
 def _key(pane: Pane) -> list[Span]:
