@@ -7,7 +7,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import mmwtui
-from mmwtui.compiled.jit import KERNEL_FOLDERS
+from mmwtui.compiled.cache import KERNEL_FOLDERS
 from tests.support.scenarios import ROOT
 
 LAYERS = [

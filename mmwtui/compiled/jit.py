@@ -5,25 +5,23 @@ cost more than the scheduling itself. They are inlined into a few steps, and onl
 are cached on disk.
 """
 
-import hashlib
-import os
 from collections.abc import Callable, Hashable
 from functools import cache, wraps
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload_method
 from numpy.typing import NDArray
 
+from mmwtui.compiled.cache import with_cache
+from mmwtui.compiled.inlining import ForInlining
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-KERNEL_FOLDERS = ("compiled", "network", "rates", "schedulers", "capacity", "control", "engine")
+INLINED["pipeline_class"] = ForInlining
 _method_names: set[str] = set()
 _types: dict[Hashable, Any] = {}
 
@@ -91,37 +89,12 @@ def _entry_point(function: Any, argument_types: tuple[Any, ...]) -> Callable[...
         dispatcher.compile(argument_types)
         return dispatcher
 
-    dispatcher = _with_cache(compile_it, repr(argument_types))
+    dispatcher = with_cache(compile_it, repr(argument_types))
     return lambda *arguments: dispatcher.overloads[argument_types].entry_point(*arguments)
 
 
 def c_function(function: Callable[..., Any], signature: Any, key: str) -> Any:
     """Compiled code with an `address`. `key` tells it from others of the same source."""
-    return _with_cache(
+    return with_cache(
         lambda is_cached: numba.cfunc(signature, cache=is_cached, **_OPTIONS)(function), key
     )
-
-
-def _with_cache(compile_it: Callable[[bool], Any], key: str) -> Any:
-    """Cache in a folder named after all kernels' source and this key.
-
-    Numba's own key misses a change to a callee in another file, and two processes that add
-    different signatures to one index can overwrite each other's code.
-    """
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mmwtui")
-    folder = Path(root, _source_key(), hashlib.sha256(key.encode()).hexdigest()[:12])
-    with global_compiler_lock:
-        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            return compile_it(True)
-        except (OSError, RuntimeError):  # a full disk, or no writable folder, only costs time
-            return compile_it(False)
-        finally:
-            numba.config.CACHE_DIR = users_setting
-
-
-@cache
-def _source_key() -> str:
-    package = Path(__file__).parent.parent
-    files = sorted(file for name in KERNEL_FOLDERS for file in (package / name).rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

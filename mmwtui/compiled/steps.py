@@ -9,6 +9,7 @@ without reading a clock; or it returns GAVE_UP.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import count
 from types import FunctionType
 from typing import Any
 
@@ -22,7 +23,6 @@ from mmwtui.compiled.jit import c_function, entry_point, kernel, type_of
 
 GAVE_UP = -1
 _SLICE_EFFORT = 10_000_000  # about 10 ms, after which Python gets to see Ctrl-C
-_PACKED_WORDS = 1024
 Words = NDArray[np.int64]
 Progress = Callable[[int, int], None]  # steps compiled, and of how many; both zero once done
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -42,14 +42,12 @@ def compiling_shown(on_progress: Progress) -> Iterator[None]:
 class Step:
     def __init__(self, function: Callable[..., int], *arguments: Any) -> None:
         self._arguments = arguments  # the packed copy only points at their arrays
-        self._packed = np.zeros(_PACKED_WORDS, dtype=np.int64)
+        self._packed = np.array(list(_words_of(arguments)), dtype=np.int64)
         self.kind = function, type_of(arguments)
 
     def addresses(self) -> tuple[int, int]:
         """Of its code, which must have been compiled, and of its arguments."""
-        packed = self._packed.ctypes.data
-        entry_point(_pack, packed, self._arguments)(packed, self._arguments)
-        return _compiled[self.kind].address, packed
+        return _compiled[self.kind].address, self._packed.ctypes.data
 
 
 class Loop:
@@ -83,9 +81,23 @@ def _repeat(table: Words, rounds: int) -> int:
     return rounds
 
 
-@kernel
-def _pack(address: int, arguments: Any) -> None:
-    _write(address, arguments)
+def _words_of(value: Any) -> Iterator[int]:
+    """As `_read` takes them. An array is Numba's own record of one, with no owner."""
+    if isinstance(value, tuple):
+        for part in value:
+            yield from _words_of(part)
+    elif isinstance(value, np.ndarray):
+        yield from (
+            0,
+            0,
+            value.size,
+            value.itemsize,
+            value.ctypes.data,
+            *value.shape,
+            *value.strides,
+        )
+    else:
+        yield int(np.float64(value).view(np.int64)) if isinstance(value, float) else int(value)
 
 
 _function: Any = None
@@ -104,23 +116,23 @@ def _compile(function: Any, arguments_type: Any) -> Any:
 
 
 @intrinsic
-def _write(typing: Any, address: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        layout = context.get_data_type(value)
-        assert context.get_abi_sizeof(layout) <= 8 * _PACKED_WORDS
-        pointer = builder.inttoptr(values[0], layout.as_pointer())
-        context.pack_value(builder, value, values[1], pointer)
-
-    return types.void(types.int64, value), generate
-
-
-@intrinsic
 def _read(typing: Any, address: Any, kind: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer = context.get_data_type(kind.instance_type).as_pointer()
-        return context.unpack_value(
-            builder, kind.instance_type, builder.inttoptr(values[0], pointer)
-        )
+        words, places = builder.inttoptr(values[0], ir.IntType(64).as_pointer()), count()
+
+        def take(part: Any) -> Any:
+            if isinstance(part, types.BaseTuple):
+                return context.make_tuple(builder, part, [take(each) for each in part])
+            word = builder.gep(words, [ir.IntType(64)(next(places))])
+            if isinstance(part, types.Array):
+                for _ in range(4 + 2 * part.ndim):
+                    next(places)
+            elif part != types.float64:
+                return context.cast(builder, builder.load(word), types.int64, part)
+            pointer = builder.bitcast(word, context.get_data_type(part).as_pointer())
+            return context.unpack_value(builder, part, pointer)
+
+        return take(kind.instance_type)
 
     return kind.instance_type(types.int64, kind), generate
 

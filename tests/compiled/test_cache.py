@@ -1,0 +1,68 @@
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from mmwtui.compiled import cache, steps
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.steps import Loop, Step
+from mmwtui.control.air import clear_power
+
+
+class Mixed(NamedTuple):
+    is_on: bool
+    rows: np.ndarray
+    pair: tuple
+    count: int
+
+
+@kernel
+def _add_up(mixed, total):
+    total[0] = mixed.is_on + mixed.rows[1, 2] + mixed.pair[0] + mixed.pair[1][0] + mixed.count
+    return 1
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    monkeypatch.setattr(steps, "_compiled", {})
+    return tmp_path / "kernels"
+
+
+def cleared():
+    steps._compiled.clear()
+    Loop([Step(clear_power, power := np.ones(3))]).run()
+    [code] = steps._compiled.values()
+    return not power.any(), code.cache_hits
+
+
+def test_a_step_gets_every_kind_of_argument(folder):
+    rows, total = np.arange(24.0).reshape(4, 6)[::2, 1:4], np.zeros(1)
+    mixed = Mixed(True, rows, (0.25, np.array([7], dtype=np.uint32)), -3)
+    Loop([Step(_add_up, mixed, total)]).run()
+    assert total[0] == 1 + 15 + 0.25 + 7 - 3
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize(
+    "harm", [lambda b: b"", lambda b: b[:-9] + bytes(9)], ids=["empty", "changed"]
+)
+def test_a_damaged_cache_mends_itself(folder, suffix, harm):
+    assert [cleared(), cleared()] == [(True, 0), (True, 1)]
+    for file in folder.rglob(f"*.{suffix}"):
+        file.write_bytes(harm(file.read_bytes()))
+    assert [cleared(), cleared()] == [(True, 0), (True, 1)]
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(folder):
+    folder.write_text("a file in its place")
+    assert [cleared(), cleared()] == [(True, 0), (True, 0)]
+
+
+def test_another_processor_or_numba_has_another_key(monkeypatch):
+    keys = [cache._common_key.__wrapped__()]
+    monkeypatch.setattr(cache.numba, "__version__", "0.1")
+    keys.append(cache._common_key.__wrapped__())
+    generator = cache.cpu_target.target_context.codegen()
+    monkeypatch.setattr(generator, "magic_tuple", lambda: ("x86_64", "another", ""))
+    assert len({*keys, cache._common_key.__wrapped__()}) == 3
