@@ -54,7 +54,8 @@ def draw_chart(
         if curve.goals is not None:
             cells = _line(heights(curve.goals), DOTTED if curves[1:] else THIN, is_ascii)
             for (x, y), mark in cells.items():
-                plot.put(x, y, mark, curve.style if curves[1:] else "accent")
+                if x % 3 == 0 or plot.character(x, y) == " ":  # a cell has one colour: take turns
+                    plot.put(x, y, mark, curve.style if curves[1:] else "accent")
     for curve in () if is_filled else curves:
         draw_stroke(plot, _line(heights(curve.values), THIN, is_ascii), curve.style)
 

@@ -69,14 +69,16 @@ def draw_patterns(pane: Pane, scene: Scene, reading: Reading) -> None:
 
 
 def _beams_of(network: Network, frame: FrameView | None, node: int) -> list[_Beam]:
-    """Those in use, the fastest first; or else all. A neighbour keeps its colour."""
+    """Those in use, the fastest first; or else all. A neighbour keeps its colour if it can."""
     links, on = network.links, frame.links if frame else {}
     own = np.flatnonzero(links.tx[: links.on_air] == node).tolist()
     bits = {out: on[k].capacity_bits for out in own for k in (out, links.reverse[out]) if k in on}
-    styles, beams = dict(zip(own, cycle(_STYLES))), []
+    styles, beams = dict(zip(own, cycle(_STYLES))), list[_Beam]()
     for out in (sorted(bits, key=bits.__getitem__, reverse=True) or own)[:_MOST_BEAMS]:
         if (gains := beam_pattern(network, out)) is not None:
-            petal = Petal(gains, network.link_ends(out)[1], styles[out] if bits else "dim")
+            taken = {beam.petal.style for beam in beams}
+            style = next((s for s in (styles[out], *_STYLES) if s not in taken), styles[out])
+            petal = Petal(gains, network.link_ends(out)[1], style if bits else "dim")
             beams.append(_Beam(out, bits[out] / network.frame_s if bits else None, petal))
     return beams
 
