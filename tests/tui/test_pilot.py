@@ -57,7 +57,7 @@ async def test_step_back_run_speed_and_reset():
 @pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC+prices", "cold")])
 async def test_the_numbers_equal_batchs(scheduler, start):
     async with watching("demo", scheduler, start) as live:
-        await live.press("n", "n", "a", *["plus"] * 9, "space")
+        await live.press("n", "n", "a", *["plus"] * 6, "space")
         await live.until(lambda: live.snapshot.frames > 5000)
         await live.press("space")
         await live.until(lambda: live.reading.best.share is not None)
