@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from mmwtui.engine.simulation import Simulation
     from mmwtui.errors import InputError, SolverError
     from mmwtui.scenario.load import load_scenario
-    from mmwtui.study.library import run_campaign
+    from mmwtui.study.from_python import run_campaign
     from mmwtui.study.results import load_results
 
 __version__ = "0.2.0"
@@ -32,7 +32,7 @@ _HOMES = {
     "SolverError": "errors",
     "load_results": "study.results",
     "load_scenario": "scenario.load",
-    "run_campaign": "study.library",
+    "run_campaign": "study.from_python",
     "solve_capacity": "capacity.solve",
 }
 

@@ -8,7 +8,7 @@ import typer
 from mmwtui.cli.output import warn
 from mmwtui.cli.progress import progress_bar
 from mmwtui.study.campaign import Campaign
-from mmwtui.study.conduct import Audience, conduct, failure_lines
+from mmwtui.study.conduct import Audience, conduct, failure_lines, is_all_bad_input
 from mmwtui.study.runner import Outcome
 
 
@@ -21,5 +21,5 @@ def run_campaigns(
 def exit_if_failed(outcomes: Sequence[Outcome]) -> None:
     for line in failure_lines(outcomes):
         warn(f"mmwtui: {line}")
-    if failures := [failed for outcome in outcomes for _, failed in outcome.failures]:
-        raise typer.Exit(2 if all(failed.is_bad_input for failed in failures) else 1)
+    if any(outcome.failures for outcome in outcomes):
+        raise typer.Exit(2 if is_all_bad_input(outcomes) else 1)

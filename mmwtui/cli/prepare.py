@@ -21,7 +21,8 @@ def prepare(
     from mmwtui.study.pools.local import each_in_processes
     from mmwtui.tui.readiness import get_ready, in_every_world
 
-    chosen = [load_scenario(source) for source in scenario or ["demo", *preset_paths()]]
+    sources = dict.fromkeys(scenario or ["demo", *preset_paths()])
+    chosen = [load_scenario(source) for source in sources]
     tasks = [(in_every_world(chosen[0]) + chosen[1:], name) for name in BUILT_IN]
     with working("Compiling") as show:
         for done, _ in enumerate(each_in_processes(get_ready, tasks, jobs), start=1):

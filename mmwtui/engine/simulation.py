@@ -16,7 +16,7 @@ from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.drop import Drop
-from mmwtui.network.model import Ends, Floats
+from mmwtui.network.model import Ends, Floats, read_only
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
@@ -68,15 +68,12 @@ class Simulation:
     @property
     def flows(self) -> tuple[Ends, ...]:
         """The source and destination of each column of `queues`."""
-        network = self._engine.network
-        return tuple(network.flow_ends(flow) for flow in range(len(network.flows)))
+        return self._engine.network.ends_of_flows
 
     @property
     def queues(self) -> Floats:
         """Bits, [node, flow]. A read-only copy: assign a whole array to change them."""
-        bits = self._engine.queue_bits.copy()
-        bits.flags.writeable = False
-        return bits
+        return read_only(self._engine.queue_bits.copy())
 
     @queues.setter
     def queues(self, bits: ArrayLike) -> None:

@@ -41,8 +41,8 @@ def draw_channel(radio: Radio, array_a: Ints, array_b: Ints, seed: int) -> Chann
     """H = Σ g · a_b(θ_b) a_a(θ_a)ᵀ over the rays, scaled so that E‖H‖² = Na · Nb."""
     stream = stable_stream(seed, "channel")
     shape = (max(1, stream.poisson(radio.mean_clusters)), radio.rays_per_cluster)
-    at_a = _steering(_ray_angles(radio, shape, stream), array_a[1])
-    at_b = _steering(_ray_angles(radio, shape, stream), array_b[1])
+    at_a = row_steering(_ray_angles(radio, shape, stream), array_a[1])
+    at_b = row_steering(_ray_angles(radio, shape, stream), array_b[1])
     rays = shape[0] * shape[1]
     gains = (stream.standard_normal(rays) + 1j * stream.standard_normal(rays)) / np.sqrt(2)
     matrix = (at_b * gains) @ at_a.T * np.sqrt(array_a[0] * array_b[0] / rays)
@@ -56,6 +56,6 @@ def _ray_angles(radio: Radio, shape: tuple[int, int], stream: np.random.RandomSt
     return (centres + spreads * stream.standard_normal(shape)).ravel()
 
 
-def _steering(angles: Floats, columns: int) -> Complexes:
+def row_steering(angles: Floats, columns: int) -> Complexes:
     """[column, ray], at half-wavelength spacing."""
     return np.exp(-1j * np.pi * np.outer(np.arange(columns), np.sin(angles)))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mmwtui.errors import InputError
-from mmwtui.network.model import Bools, Floats, Links, Network
+from mmwtui.network.model import Bools, Floats, Links, Network, read_only
 from mmwtui.network.reach import flows_with_a_path
 
 
@@ -41,7 +41,7 @@ class Conditions:
         for pair, fade_db in self.fades:
             loss_db[pair] = fade_db
         loss_db[list(self.obstructed)] += self.network.scenario.blockage.loss_db
-        return _read_only(loss_db)
+        return read_only(loss_db)
 
     @cached_property
     def links(self) -> Links:
@@ -51,21 +51,16 @@ class Conditions:
     @cached_property
     def is_open(self) -> Bools:
         """[link]"""
-        return _read_only(~np.isin(self.network.links.pair, list(self.blocked)))
+        return read_only(~np.isin(self.network.links.pair, list(self.blocked)))
 
     @cached_property
     def is_faded(self) -> Bools:
         """[link]: and open."""
-        return _read_only((self.loss_db[self.network.links.pair] > 0) & self.is_open)
+        return read_only((self.loss_db[self.network.links.pair] > 0) & self.is_open)
 
     @cached_property
     def reachable(self) -> Bools:
         """[flow]: whether it has an open path."""
         network, links = self.network, self.network.links
         pairs = zip(links.tx[self.is_open], links.rx[self.is_open], strict=True)
-        return _read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, pairs))
-
-
-def _read_only(values: np.ndarray) -> np.ndarray:
-    values.flags.writeable = False
-    return values
+        return read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, pairs))

@@ -19,6 +19,11 @@ Ends = tuple[str | tuple[str, ...], str | tuple[str, ...]]  # of a flow: each a 
 NO_CHAIN_LIMIT = 10**9
 
 
+def read_only(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False
+    return values
+
+
 @dataclass(frozen=True, eq=False)
 class FrozenArrays:
     """A record whose arrays cannot be written to."""
@@ -26,7 +31,7 @@ class FrozenArrays:
     def __post_init__(self) -> None:
         for each in fields(self):
             if isinstance(value := getattr(self, each.name), np.ndarray):
-                value.flags.writeable = False
+                read_only(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +221,10 @@ class Network:
             sources[0] if len(sources) == 1 else sources,
             destinations[0] if len(destinations) == 1 else destinations,
         )
+
+    @property
+    def ends_of_flows(self) -> tuple[Ends, ...]:
+        return tuple(map(self.flow_ends, range(len(self.flows))))
 
     def flow_label(self, flow: int) -> str:
         return self._flow_labels[flow]

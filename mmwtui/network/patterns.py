@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from mmwtui.network.channel import row_steering
 from mmwtui.network.model import Floats, Network
 from mmwtui.network.pairs import channel_of
 
@@ -20,18 +21,12 @@ def beam_pattern(network: Network, link: int) -> Floats | None:
     pair, node = network.pairs[network.links.pair[link]], network.links.tx[link]
     if not pair.rays and pair.channel_seed is None:
         return None
-    channel, (rows, columns) = (
-        channel_of(network.scenario, network.nodes, pair),
-        network.nodes.array[node],
-    )
-    beam, sines = (
-        channel.beam_a if node == pair.a else channel.beam_b,
-        np.sin(np.radians(ANGLES_DEG)),
-    )
+    channel = channel_of(network.scenario, network.nodes, pair)
+    beam = channel.beam_a if node == pair.a else channel.beam_b
+    (rows, columns), angles = network.nodes.array[node], np.radians(ANGLES_DEG)
     if not pair.rays:
-        return rows * abs(np.exp(-1j * np.pi * np.outer(sines, np.arange(columns))) @ beam) ** 2
-    tilted = np.exp(-1j * np.pi * np.outer(np.cos(_ZENITHS), np.arange(rows))) @ beam.reshape(
-        rows, -1
-    )
-    across = np.multiply.outer(np.outer(np.sin(_ZENITHS), sines), np.arange(columns))
+        return rows * abs(beam @ row_steering(angles, columns)) ** 2
+    tilts = np.exp(-1j * np.pi * np.outer(np.cos(_ZENITHS), np.arange(rows)))
+    tilted = tilts @ beam.reshape(rows, -1)
+    across = np.multiply.outer(np.outer(np.sin(_ZENITHS), np.sin(angles)), np.arange(columns))
     return (abs((np.exp(-1j * np.pi * across) * tilted[:, None]).sum(axis=2)) ** 2).max(axis=0)

@@ -1,5 +1,6 @@
 """The best power shares of a radio model, once someone else has said which nodes send."""
 
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +32,10 @@ def following(setting: Setting, listens: Floats) -> Scheduler:
         scheduler = CompiledScheduler(_spend, _Roles(rule_for(setting), listens))
         return fitted(scheduler, setting, is_exact=False)
     links = setting.network.links
-    match = as_function(matching.build(setting), len(links))
+    # Compiled only if it is asked, since a view may never be.
+    match = cache(partial(as_function, matching.build(setting), len(links)))
     return PythonScheduler(
-        lambda pressure: match(pressure * (listens[links.rx] > listens[links.tx]))
+        lambda pressure: match()(pressure * (listens[links.rx] > listens[links.tx]))
     )
 
 

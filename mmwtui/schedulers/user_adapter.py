@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from mmwtui.errors import InputError
-from mmwtui.network.model import Floats, FrozenArrays, Ints
+from mmwtui.network.model import Floats, FrozenArrays, Ints, read_only
 from mmwtui.schedulers.base import PythonScheduler, Setting
 from mmwtui.schedulers.calling import is_class, view_passing
 from mmwtui.schedulers.radio import as_shares, broken_rule
@@ -43,8 +43,7 @@ def build(setting: Setting, code: UserCode) -> PythonScheduler:
     function, rng = _function_for_a_run(setting, code), np.random.default_rng(setting.seeds)
 
     def decide(pressure: Floats) -> Floats:
-        shown = pressure.copy()
-        shown.flags.writeable = False
+        shown = read_only(pressure.copy())
         try:
             answer = function(data, shown, rng)
         except (Exception, SystemExit) as error:

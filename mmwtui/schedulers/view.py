@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mmwtui.errors import InputError
-from mmwtui.network.model import Ends, Floats
+from mmwtui.network.model import Ends, Floats, read_only
 from mmwtui.rates.radios import Radios
 from mmwtui.schedulers.base import Setting, Sight, as_function
 from mmwtui.schedulers.given_roles import following, take_roles
@@ -32,15 +32,12 @@ class View:
     @property
     def queues(self) -> Floats:
         """Bits, [node, flow], as the frame begins. A read-only copy."""
-        bits = self._sight.queue_bits.copy()
-        bits.flags.writeable = False
-        return bits
+        return read_only(self._sight.queue_bits.copy())
 
     @property
     def flows(self) -> tuple[Ends, ...]:
         """The source and destination of each column of `queues`."""
-        network = self._setting.network
-        return tuple(map(network.flow_ends, range(len(network.flows))))
+        return self._setting.network.ends_of_flows
 
     @property
     def observation(self) -> Observation:

@@ -95,6 +95,10 @@ def failure_lines(outcomes: Sequence[Outcome]) -> list[str]:
     return lines + [f"{len(failures) - len(shown):,} more runs failed."] * (failures != shown)
 
 
+def is_all_bad_input(outcomes: Sequence[Outcome]) -> bool:
+    return all(failed.is_bad_input for outcome in outcomes for _, failed in outcome.failures)
+
+
 def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
     """So that one that cannot travel is refused at once, and once."""
     for code in (policy.scheduler.code for policy in campaign.policies):

@@ -16,7 +16,7 @@ class Running:
         code = policy.scheduler.code if policy else None
         self._own = policy if code and code.parcel is None else None
         stage.worker.order(lambda lab: lab.open(network, [policy] if policy else []), PREPARING)
-        stage.worker.set_speed(stage.scene.state.speed if stage.scene.state.is_running else 0)
+        stage.order_pace()
 
     def toggle_running(self) -> None:
         self._stage.set_pace(is_running=not self._stage.scene.state.is_running)

@@ -65,6 +65,9 @@ class Stage:
 
     def set_pace(self, **changes: float) -> None:
         self.change(error=None, **changes)
+        self.order_pace()
+
+    def order_pace(self) -> None:
         self.worker.set_speed(self.scene.state.speed if self.scene.state.is_running else 0)
 
     def show_view(self, view: str) -> None:

@@ -47,7 +47,7 @@ class Tour:
             self._before = lab.network, lab.policies
         network = build_network(load_scenario("demo", stop.settings))
         try:
-            lab.open(network, [find_policy(stop.scheduler)], start=None)
+            lab.open(network, [find_policy(stop.scheduler)], starts_as_asked=False)
         except Cancelled:
             stage.later(lambda: stage.change(stop=now))
             raise

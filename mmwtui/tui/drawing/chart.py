@@ -8,6 +8,7 @@ import numpy as np
 
 from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
+from mmwtui.tui.drawing.scales import round_up
 from mmwtui.tui.drawing.strokes import (
     ACROSS,
     DOTTED,
@@ -20,6 +21,7 @@ from mmwtui.tui.drawing.strokes import (
 )
 
 AXIS_WIDTH = 8
+_TOPS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 
 
 class Curve(NamedTuple):
@@ -38,7 +40,7 @@ def draw_chart(
     known = known[np.isfinite(known)]
     if not len(known) or pane.height < 1:
         return
-    low, high = _from_zero(known.max()) if is_from_zero else _round_about(known)
+    low, high = (0.0, round_up(known.max(), _TOPS, 0.999)) if is_from_zero else _round_about(known)
     plot, bottom, is_ascii = pane.part(AXIS_WIDTH), pane.height * DOWN - 1, pane.glyphs.is_ascii
     labels = {0: high, pane.height - 1: low} if pane.height > 1 else {0: high}
     labels |= {pane.height // 2: (high + low) / 2} if pane.height > 4 and pane.height % 2 else {}
@@ -58,14 +60,6 @@ def draw_chart(
                     plot.put(x, y, mark, curve.style if curves[1:] else "accent")
     for curve in () if is_filled else curves:
         draw_stroke(plot, _line(heights(curve.values), THIN, is_ascii), curve.style)
-
-
-def _from_zero(most: float) -> tuple[float, float]:
-    """Up to a round number, so that the axis seldom moves."""
-    power = 10.0 ** np.floor(np.log10(most or 1.0))
-    return 0.0, min(
-        k * power for k in (1, 1.5, 2, 3, 4, 5, 6, 8, 10.0) if k * power >= most * 0.999
-    )
 
 
 def _round_about(known: Floats) -> tuple[float, float]:

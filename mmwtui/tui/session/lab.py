@@ -63,13 +63,13 @@ class Lab:
         network: Network,
         policies: list[Policy],
         v_factor: float | None = None,
-        start: str | None = "",
+        starts_as_asked: bool = True,
     ) -> None:
         """Start from frame 0; with no schedulers, under the default one."""
 
         def build() -> list[Track]:
             chosen = policies or [BUILT_IN[default_scheduler(network)]]
-            begin = self._start if start == "" else start
+            begin = self._start if starts_as_asked else None
             return [Track(Engine(network, policy, begin, v_factor)) for policy in chosen]
 
         is_new = not self.tracks or self.network.scenario is not network.scenario

@@ -81,9 +81,10 @@ class Track:
         result, counts = measure(engine), histogram.used_counts()
         self.history.sample(engine.frame, result)
         self._fullest_bits = max(self._fullest_bits, engine.queue_bits.sum(axis=1).max())
-        best = _best(question_of(engine), result, optima)
-        for question in {question_of(engine), *self.history.unsolved()} & optima.keys():
-            self.history.note_best(question, _best(question, result, optima))
+        present = question_of(engine)
+        bests = {each: _best(each, result, optima) for each in {present, *self.history.unsolved()}}
+        for question in bests.keys() & optima.keys():
+            self.history.note_best(question, bests[question])
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
         return Reading(
             policy=engine.policy,
@@ -97,7 +98,7 @@ class Track:
             eras=self.history.eras,
             beams=self._timeline.latest(engine.frame),
             fullest_bits=self._fullest_bits,
-            best=best,
+            best=bests[present],
             ignores_radios=engine.control.scheduler.caveat is not None,
             earlier_bits=memory.earlier_bits if memory else None,
             recent_bits=memory.recent_bits if memory else None,

@@ -87,8 +87,7 @@ def draw_departures(pane: Pane, scene: Scene) -> None:
         other = "AWARE" if scenario.has_real_radios else "another"
         texts, style = [f"{ignoring[0]} ignores this: try {other}", f"Try {other}"], "warning bold"
     elif scenario.blockage.is_on and scene.reading:
-        key = f"{pane.glyphs.faded} {conditions.is_faded.sum() // 2} faded"
-        texts, style = [key], "text"
+        texts, style = [f"{pane.glyphs.faded} {conditions.is_faded.sum() // 2} faded"], "text"
     elif frame and limited:
         used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
         texts = [f"{used} in use", f"{used} on"]

@@ -11,11 +11,12 @@ from mmwtui.tui.drawing.beams import Wanted, between, courses_of, in_reach
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
 from mmwtui.tui.drawing.placement import Label, Placement, place
+from mmwtui.tui.drawing.scales import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
 from mmwtui.tui.session.snapshot import FrameView, Reading, Snapshot
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.views.common import ROLE_LOOKS, role_and_beams
-from mmwtui.tui.views.map_beams import Beam, Beams, beams_of, round_down
+from mmwtui.tui.views.map_beams import Beam, Beams, beams_of
 from mmwtui.tui.views.overview import draw_overview
 
 _MOST_BEAMS = 250

@@ -1,12 +1,12 @@
 """Which beams the map shows, and how heavy: a frame's, a flow's routes, or the average load."""
 
-import math
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.network.model import Floats, Network
+from mmwtui.tui.drawing.scales import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
@@ -56,12 +56,6 @@ def pair_loads(network: Network, reading: Reading) -> list[tuple[int, float]]:
     return [
         (link, bps[link]) for link in forward[np.argsort(-bps[forward], kind="stable")].tolist()
     ]
-
-
-def round_down(value: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return max((step * power for step in (2, 5) if step * power <= value), default=power)
 
 
 def _frame(scene: Scene, reading: Reading | None) -> Beams:

@@ -7,6 +7,7 @@ from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.chart import AXIS_WIDTH, Curve, draw_chart
 from mmwtui.tui.drawing.glyphs import UP
+from mmwtui.tui.drawing.scales import round_up
 from mmwtui.tui.drawing.strokes import ACROSS
 from mmwtui.tui.session.snapshot import Era, Reading
 from mmwtui.tui.state import Scene
@@ -18,12 +19,13 @@ _CHARTS = (
     ("Backlog", "bits queued", format_round),
     ("Utility", "of the averages", lambda u: f"{u:.5g}" if 0.1 < abs(u) < 1e5 else f"{u:.0e}"),
 )
+_SPANS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)  # by jumps, so the past holds still in between
 _PARTS = (0, 0.42, 0.72, 1)  # of the height
 
 
 def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
     readings, dots = scene.snapshot.readings, ACROSS * max(1, pane.width - AXIS_WIDTH - 3)
-    edges = np.linspace(0, _last_frame(scene.snapshot.frames, dots // ACROSS), dots + 1)
+    edges = np.linspace(0, round_up(max(scene.snapshot.frames, dots // ACROSS), _SPANS), dots + 1)
     series = [_series(each, edges) for each in readings]
     key = [
         (f"  {r.policy.name}", f"{style} bold")
@@ -57,12 +59,6 @@ def draw_plots(pane: Pane, scene: Scene, reading: Reading) -> None:
             inside.write(
                 AXIS_WIDTH, inside.height - 1, "Undefined until every flow has delivered.", "dim"
             )
-
-
-def _last_frame(frames: int, least: int) -> float:
-    """It grows by jumps, so that the past holds still in between."""
-    power = 10.0 ** np.floor(np.log10(wanted := max(frames, least)))
-    return min(k * power for k in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10.0) if k * power >= wanted)
 
 
 def _draw_marks(pane: Pane, eras: tuple[Era, ...], last_frame: float, is_named: bool) -> None:

@@ -12,10 +12,10 @@ from mmwtui.common.text import format_round, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import DOWN, UP
 from mmwtui.tui.drawing.lists import fine_bar
+from mmwtui.tui.drawing.scales import round_down
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import name_width
-from mmwtui.tui.views.map_beams import round_down
 
 _ROOM_FOR_NUMBERS = 34
 _DECADES = 3

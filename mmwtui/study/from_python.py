@@ -14,7 +14,7 @@ from mmwtui.network.build import build_network
 from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.study.campaign import Campaign, checked_sweep
 from mmwtui.study.choices import Choice, chosen_baseline, chosen_policies, default_names
-from mmwtui.study.conduct import Audience, conduct, failure_lines
+from mmwtui.study.conduct import Audience, conduct, failure_lines, is_all_bad_input
 from mmwtui.study.forewarnings import forewarnings
 from mmwtui.study.grid import MOST_RUNS
 from mmwtui.study.results import LOG, Folder, Results, folder_path
@@ -81,9 +81,8 @@ def run_campaign(
         LOG.warning(note)
     [outcome] = conduct([(campaign, path)], jobs, cluster, Audience(LOG.warning, _progress_line))
     if not outcome.records:
-        is_bad_input = all(failed.is_bad_input for _, failed in outcome.failures)
-        first = failure_lines([outcome])[0]
-        raise (InputError if is_bad_input else SolverError)(f"no run finished:{LINE_BREAK}{first}")
+        kind = InputError if is_all_bad_input([outcome]) else SolverError
+        raise kind(f"no run finished:{LINE_BREAK}{failure_lines([outcome])[0]}")
     for line in failure_lines([outcome]):
         LOG.warning(line)
     failures = [flat(failure) for failure in failure_records(outcome.failures)]
