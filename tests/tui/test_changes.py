@@ -48,6 +48,14 @@ async def test_the_radios_load_and_blockage_change_as_it_runs():
         assert live.reading.result == Simulation(load_scenario("demo", settings)).run(9, 0)
 
 
+async def test_the_load_key_and_choosing_a_node_among_the_beams():
+    async with watching() as live:
+        await live.press("n", "h")
+        assert "Mean load" in live.text and "on average" in live.text
+        await live.press("h", "7", "i")
+        assert "Mean load" not in live.text and "RN1 6x6 array" in live.text
+
+
 async def test_any_setting_can_be_typed_and_a_bad_one_loses_nothing():
     async with watching() as live:
         await live.press("n")

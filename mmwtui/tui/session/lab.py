@@ -95,12 +95,11 @@ class Lab:
         if not (self.tracks and self.engine.frame and network.is_laid_out_as(self.network)):
             self.move_to(network, keeps_v=is_v_kept)
             return
-        v_factor, tracks = self._v_factor if is_v_kept else None, list(self.tracks)
+        v_factor, old = self._v_factor if is_v_kept else None, list(self.tracks)
+        tracks = self._prepare(lambda: [track.carried_to(network, v_factor) for track in old])
         queues = "emptied" if self.engine.policy.control.empties_queues else "kept"
         self._tell(f"Now {change}, with the queues {queues}. Press r to start afresh.")
-        self._adopt(
-            self._prepare(lambda: [track.carried_to(network, v_factor) for track in tracks])
-        )
+        self._adopt(tracks)
         self._mark(change)
 
     def reset(self) -> None:
