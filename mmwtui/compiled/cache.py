@@ -17,7 +17,7 @@ from typing import Any
 import llvmlite
 import numba
 import platformdirs
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock, Timeout
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
@@ -28,20 +28,44 @@ _SEAL = "sha256"
 
 def with_cache(compile_it: Callable[[bool], Any], key: str) -> Any:
     """`compile_it` is told whether to use Numba's cache. `key` tells it from all others."""
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mmwtui")
-    folder = Path(root, _common_key(), hashlib.sha256(key.encode()).hexdigest()[:12])
     with global_compiler_lock, _no_collections():
         # A full disk, or no folder to write in or to lock, only costs time.
-        with suppress(OSError, RuntimeError), _held(folder):
+        with suppress(OSError, RuntimeError), _held(_folder(key)):
             return compile_it(True)
         return compile_it(False)
+
+
+def is_missing(key: str) -> bool:
+    """Whether it is yet to be compiled, into a cache that can be written."""
+    with suppress(OSError):
+        (folder := _folder(key)).mkdir(parents=True, exist_ok=True)
+        return not (folder / _SEAL).exists()
+    return False
+
+
+def is_taken(key: str) -> bool:
+    """Whether someone is compiling or loading it now."""
+    try:
+        with _lock(_folder(key), timeout=0):
+            return False
+    except (OSError, RuntimeError) as error:
+        return isinstance(error, Timeout)
+
+
+def _folder(key: str) -> Path:
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mmwtui")
+    return Path(root, _common_key(), hashlib.sha256(key.encode()).hexdigest()[:12])
+
+
+def _lock(folder: Path, timeout: float) -> BaseFileLock:
+    return FileLock(folder.with_suffix(".lock"), timeout=timeout)
 
 
 @contextmanager
 def _held(folder: Path) -> Iterator[None]:
     """A second process waits, and then loads what the first has compiled."""
     folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_suffix(".lock"), timeout=_MOST_SECONDS_LOCKED):
+    with _lock(folder, _MOST_SECONDS_LOCKED):
         seal, found = folder / _SEAL, _checksum(folder)
         if not seal.is_file() or seal.read_bytes() != found:
             for file in [seal, *folder.rglob("*.nb?")]:

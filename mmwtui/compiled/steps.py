@@ -6,26 +6,27 @@ call. A step returns its effort, roughly in nanoseconds, by which the loop comes
 without reading a clock; or it returns GAVE_UP.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import count
-from types import FunctionType
+from functools import partial
 from typing import Any
 
+import numba
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from mmwtui.compiled.jit import c_function, entry_point, kernel, type_of
+from mmwtui.compiled.cache import is_taken
+from mmwtui.compiled.crew import call_for_help
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.machine_code import Kind, call, compile_step
+from mmwtui.compiled.records import layout_of, words_of
 
 GAVE_UP = -1
 _SLICE_EFFORT = 10_000_000  # about 10 ms, after which Python gets to see Ctrl-C
 Words = NDArray[np.int64]
 Progress = Callable[[int, int], None]  # steps compiled, and of how many; both zero once done
-_compiled: dict[tuple[Any, Any], Any] = {}
+_compiled: dict[Kind, Any] = {}
 _on_compiling: ContextVar[Progress] = ContextVar("on_compiling", default=lambda done, total: None)
 
 
@@ -41,9 +42,9 @@ def compiling_shown(on_progress: Progress) -> Iterator[None]:
 
 class Step:
     def __init__(self, function: Callable[..., int], *arguments: Any) -> None:
-        self._arguments = arguments  # the packed copy only points at their arrays
-        self._packed = np.array(list(_words_of(arguments)), dtype=np.int64)
-        self.kind = function, type_of(arguments)
+        self.arguments = arguments  # the packed copy only points at their arrays
+        self._packed = np.array(list(words_of(arguments)), dtype=np.int64)
+        self.kind = Kind(function, layout_of(arguments))
 
     def addresses(self) -> tuple[int, int]:
         """Of its code, which must have been compiled, and of its arguments."""
@@ -51,96 +52,48 @@ class Step:
 
 
 class Loop:
+    """Under NUMBA_DISABLE_JIT=1 it calls the kernels as Python, for a debugger to step through."""
+
     def __init__(self, steps: Sequence[Step]) -> None:
-        new = [kind for kind in dict.fromkeys(step.kind for step in steps) if kind not in _compiled]
-        for done, kind in enumerate(new):
-            _on_compiling.get()(done, len(new))
-            _compiled.setdefault(kind, _compile(*kind))  # another thread may be running its own
-        self._steps = steps
-        self._table = np.array([step.addresses() for step in steps], dtype=np.int64)
-        self._repeat = entry_point(_repeat, self._table, 1)
-        _on_compiling.get()(0, 0)
+        self._steps, self._is_compiled = steps, not numba.config.DISABLE_JIT
+        if self._is_compiled:
+            table, self._rounds = np.zeros((len(steps), 2), np.int64), np.zeros(1, np.int64)
+            self._repeat = repeat = Step(_repeat, table, self._rounds)
+            _compile_new(step.kind for step in (*steps, repeat))
+            table[:] = [step.addresses() for step in steps]
+            self._call = partial(_compiled[repeat.kind].ctypes, repeat.addresses()[1])
 
     def run(self, most_rounds: int = 1) -> int:
         """Call the steps in turn, for one short slice. Returns the rounds that were finished,
         which is zero only if a step gave up in the first."""
-        return int(self._repeat(self._table, min(most_rounds, _SLICE_EFFORT)))
+        if self._is_compiled:
+            self._rounds[0] = min(most_rounds, _SLICE_EFFORT)
+            return self._call()
+        with np.errstate(all="ignore"):
+            return int(all(step.kind.function(*step.arguments) != GAVE_UP for step in self._steps))
+
+
+def _compile_new(kinds: Iterable[Kind]) -> None:
+    """Those that another process is compiling come last."""
+    new = [kind for kind in dict.fromkeys(kinds) if kind not in _compiled]
+    call_for_help(new)
+    for done in range(total := len(new)):
+        _on_compiling.get()(done, total)
+        new.remove(kind := next((each for each in new if not is_taken(each.key)), new[0]))
+        _compiled.setdefault(kind, compile_step(kind))  # another thread may be running its own
+    _on_compiling.get()(0, 0)
 
 
 @kernel
-def _repeat(table: Words, rounds: int) -> int:
+def _repeat(table: Words, most: Words) -> int:
+    """Up to most[0] rounds of the table's steps, [step, (code, arguments)]."""
     effort = 0
-    for finished in range(rounds):
+    for finished in range(most[0]):
         if effort > _SLICE_EFFORT:
             return finished
-        for step in range(len(table)):
-            spent = _call(table[step, 0], table[step, 1])
+        for step in table:
+            spent = call(step[0], step[1])
             if spent == GAVE_UP:
                 return finished
             effort += spent
-    return rounds
-
-
-def _words_of(value: Any) -> Iterator[int]:
-    """As `_read` takes them. An array is Numba's own record of one, with no owner."""
-    if isinstance(value, tuple):
-        for part in value:
-            yield from _words_of(part)
-    elif isinstance(value, np.ndarray):
-        yield from (
-            0,
-            0,
-            value.size,
-            value.itemsize,
-            value.ctypes.data,
-            *value.shape,
-            *value.strides,
-        )
-    else:
-        yield int(np.float64(value).view(np.int64)) if isinstance(value, float) else int(value)
-
-
-_function: Any = None
-_arguments_type: Any = None
-
-
-def _unpack_and_call(address: int) -> int:
-    return _function(*_read(address, _arguments_type))
-
-
-def _compile(function: Any, arguments_type: Any) -> Any:
-    # As globals, because Numba cannot find a closure over a kernel in its cache again.
-    names = globals() | {"_function": function, "_arguments_type": arguments_type}
-    key = f"{function.__module__}.{function.__qualname__}{arguments_type!r}"
-    return c_function(FunctionType(_unpack_and_call.__code__, names), types.int64(types.int64), key)
-
-
-@intrinsic
-def _read(typing: Any, address: Any, kind: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words, places = builder.inttoptr(values[0], ir.IntType(64).as_pointer()), count()
-
-        def take(part: Any) -> Any:
-            if isinstance(part, types.BaseTuple):
-                return context.make_tuple(builder, part, [take(each) for each in part])
-            word = builder.gep(words, [ir.IntType(64)(next(places))])
-            if isinstance(part, types.Array):
-                for _ in range(4 + 2 * part.ndim):
-                    next(places)
-            elif part != types.float64:
-                return context.cast(builder, builder.load(word), types.int64, part)
-            pointer = builder.bitcast(word, context.get_data_type(part).as_pointer())
-            return context.unpack_value(builder, part, pointer)
-
-        return take(kind.instance_type)
-
-    return kind.instance_type(types.int64, kind), generate
-
-
-@intrinsic
-def _call(typing: Any, code: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        function = ir.FunctionType(ir.IntType(64), [ir.IntType(64)])
-        return builder.call(builder.inttoptr(values[0], function.as_pointer()), values[1:])
-
-    return types.int64(types.int64, types.int64), generate
+    return most[0]

@@ -26,7 +26,7 @@ class Air(NamedTuple):
     @classmethod
     def of(cls, links: int) -> "Air":
         pressure, power, capacity, sinr, sent = np.zeros((5, links))
-        active, count = np.zeros(links, dtype=np.uint32), np.zeros(2, dtype=np.int64)
+        active, count = np.zeros(links, dtype=np.int32), np.zeros(2, dtype=np.int64)
         return cls(pressure, power, active, count, capacity, sinr, np.zeros(links, np.int64), sent)
 
     def first(self, links: int) -> "Air":

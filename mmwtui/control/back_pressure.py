@@ -7,7 +7,7 @@ import numpy as np
 from mmwtui.capacity.optimiser import is_quick_to_solve
 from mmwtui.capacity.warm_start import settled_queues
 from mmwtui.common.text import format_bits
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Reasons, World
 from mmwtui.control.forwarding import Forwarding, forward
@@ -92,7 +92,7 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
         least_bits = traffic.max_bits * (bits[slopes.graph.rx[wire], air.flow[wire]] == 0)
         air.sent_bits[wire] = min(air.sent_bits[wire], max(air.pressure[wire] / 2, least_bits))
     for flow in range(len(knee_bits)):
-        first, end = signed(traffic.first[flow]), signed(traffic.first[flow + 1])
+        first, end = traffic.first[flow], traffic.first[flow + 1]
         chosen, shortest = first, bits[traffic.node[first], flow]
         for source in range(first + 1, end):
             forwarding.arriving_bits[source] = 0.0

@@ -13,7 +13,7 @@ from mmwtui.engine.accounts import Accounts
 from mmwtui.engine.events import Events
 from mmwtui.engine.histogram import Histogram
 from mmwtui.engine.length import checked_start
-from mmwtui.engine.loop import Runner, make_runner
+from mmwtui.engine.loop import Runner, Steps, frame_steps, make_runner
 from mmwtui.engine.meter import FRAMES, Meter
 from mmwtui.engine.stopwatch import Stopwatch
 from mmwtui.errors import InputError, SolverError
@@ -129,11 +129,12 @@ class Engine:
         self.set_conditions(self._events.apply_due(before, self.frame))
         return self.conditions is not before
 
-    def compile(self) -> Runner:
+    def steps(self) -> Steps:
         meters = self.meter, self.histogram, self.stopwatch
-        self._runner = self._runner or make_runner(
-            self.control, self._blockage, meters, self.watchers
-        )
+        return frame_steps(self.control, self._blockage, meters, self.watchers)
+
+    def compile(self) -> Runner:
+        self._runner = self._runner or make_runner(self.control, self.steps())
         return self._runner
 
     def look_ahead(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.chance import scramble
-from mmwtui.compiled.jit import Indices, kernel, signed
+from mmwtui.compiled.jit import Indices, kernel
 from mmwtui.network.model import Ints
 
 MOST_SCHEDULES = 2**18
@@ -24,7 +24,7 @@ class Histogram(NamedTuple):
         words = -(-links // 64)
         entries = min(MOST_SCHEDULES, 2 ** int(np.log2(_MOST_WORDS / words)))
         return cls(
-            slots=np.zeros(2 * entries, dtype=np.uint32),
+            slots=np.zeros(2 * entries, dtype=np.int32),
             members=np.zeros((entries + 1, words), dtype=np.uint64),
             counts=np.zeros(entries, dtype=np.int64),
             size=np.zeros(1, dtype=np.int64),
@@ -53,9 +53,9 @@ def count_schedule(histogram: Histogram, active: Indices) -> None:
         members[size, link >> 6] |= np.uint64(1) << np.uint64(link & 63)
     for word in range(members.shape[1]):
         digest = scramble(digest ^ members[size, word])
-    slot = signed(digest >> np.uint64(1)) & (len(histogram.slots) - 1)
+    slot = np.int64(digest >> np.uint64(1)) & (len(histogram.slots) - 1)
     while histogram.slots[slot]:
-        entry, differences = signed(histogram.slots[slot]) - 1, 0
+        entry, differences = histogram.slots[slot] - 1, 0
         for word in range(members.shape[1]):
             differences += members[entry, word] != members[size, word]
         if differences == 0:

@@ -23,9 +23,15 @@ class Runner(NamedTuple):
     begin: Callable[[], int]  # the next frame as far as its pressures, which changes no result
 
 
-def make_runner(
+class Steps(NamedTuple):
+    before: list[Step]
+    scheduling: list[Step]  # none for a scheduler in Python
+    after: list[Step]
+
+
+def frame_steps(
     control: Control, blockage: Blockage, meters: Meters, watchers: list[Step]
-) -> Runner:
+) -> Steps:
     world, air, scheduler = control.world, control.world.air, control.scheduler
     scheduled = air.first(control.network.links.on_air)
     before = [control.press(), Step(clear_power, scheduled.power)]
@@ -37,8 +43,15 @@ def make_runner(
         fading = control.tables.steps(control.network, blockage.turns)
         before[:0] = [Step(turn_due_pairs, blockage), *fading]
         after += [Step(count_frame, blockage.frame)]
-
     if isinstance(scheduler, PythonScheduler):
+        return Steps(before, [], after)
+    return Steps(before, scheduler.steps(scheduled.pressure, scheduled.power), after)
+
+
+def make_runner(control: Control, steps: Steps) -> Runner:
+    (before, scheduling, after), scheduler = steps, control.scheduler
+    if isinstance(scheduler, PythonScheduler):
+        scheduled = control.world.air.first(control.network.links.on_air)
         begin, finish = Loop(before), Loop(after)
 
         def run_in_python(frames: int) -> int:
@@ -48,7 +61,7 @@ def make_runner(
 
         return Runner(run_in_python, begin.run)
 
-    loop = Loop([*before, *scheduler.steps(scheduled.pressure, scheduled.power), *after])
+    loop = Loop([*before, *scheduling, *after])
 
     def run_compiled(frames: int) -> int:
         if ran := loop.run(frames):

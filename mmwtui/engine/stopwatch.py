@@ -7,10 +7,9 @@ multiples of 2^k frames. A bit's frame of admission, and then its bin, are each 
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, store
+from mmwtui.compiled.lanes import WIDTH, bit_length, lane_zeros, load, store
 from mmwtui.control.queues import Queues
 from mmwtui.engine.length import MOST_FRAMES
 from mmwtui.network.model import Floats, Ints, Network
@@ -121,7 +120,7 @@ def _time_flow(watch: Stopwatch, tally: Tally, flow: int, bits: float) -> None:
     now, first, gone = watch.now[0], tally.oldest[flow], max(tally.gone_bits[flow], 0.0)
     tally.gone_bits[flow] = goal = tally.gone_bits[flow] + bits
     while gone < goal and first < now:
-        level = min(64 - _SLOT_BITS - leading_zeros((now - first) | (_SLOTS - 1)), _LEVELS - 1)
+        level = min(bit_length((now - first) >> _SLOT_BITS), _LEVELS - 1)
         end = ((first >> level) + 1) << level
         admitted = watch.admitted_bits[_row(level, end), flow]
         delay = now - ((first + end - 1) >> 1)

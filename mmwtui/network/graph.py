@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel_method
 from mmwtui.network.model import Links, Network
 
 
@@ -22,4 +22,4 @@ class Graph(NamedTuple):
 
     @kernel_method
     def links_from(self, node: int) -> range:
-        return range(signed(self.first[node]), signed(self.first[node + 1]))
+        return range(self.first[node], self.first[node + 1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.lanes import lane_zeros
 from mmwtui.compiled.steps import Step
 from mmwtui.network.blockage import NOT_A_LINK, Turns
@@ -73,7 +73,7 @@ def _turn_rates(turns: Turns, rates: Rates, graph: Graph, faded_gain: float) -> 
         gain = faded_gain if turns.is_faded[pair] else 1 / faded_gain
         for way in range(2):
             for back in graph.links_from(turns.ends[pair, way]):
-                victim = signed(graph.reverse[back])
+                victim = graph.reverse[back]
                 for aggressor in graph.links_from(turns.ends[pair, 1 - way]):
                     coupling.leakage[victim, aggressor] *= gain * gain
                     if len(coupling.amplitude):

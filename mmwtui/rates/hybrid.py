@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, kernel, kernel_method
 from mmwtui.network.channel import Complexes
 from mmwtui.network.model import Floats, Network
 from mmwtui.rates.cholesky import (
@@ -53,7 +53,7 @@ class Hybrid(NamedTuple):
         first, active = places.start, lineup.on[places.start : places.stop]
         basis = self.basis[first:]
         for row in range(len(active)):
-            beam = signed(active[row] if sends else graph.reverse[active[row]])
+            beam = active[row] if sends else graph.reverse[active[row]]
             for column in range(row + 1):
                 other = active[column] if sends else graph.reverse[active[column]]
                 basis[row, column] = self.rates.coupling.overlap[other, beam - first]
@@ -114,7 +114,7 @@ def _gather_streams(hybrid: Hybrid, lineup: Lineup, node: int, heard: Indices) -
     """Each stream in the air, in the node's basis: its own go to `streams`, and the rest are
     summed with the noise in `others`. Returns how many there are."""
     graph, amplitude = lineup.graph, hybrid.rates.coupling.amplitude
-    size, basis, arrivals = len(heard), hybrid.basis[signed(graph.first[node]) :], 0
+    size, basis, arrivals = len(heard), hybrid.basis[graph.first[node] :], 0
     set_identity(hybrid.others, size, 1.0)
     for out in lineup.reach.links_from(node):
         places = lineup.sent_by(lineup.reach.rx[out])

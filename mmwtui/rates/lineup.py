@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Bools, Floats, Ints, Network
 
@@ -33,17 +33,17 @@ class Lineup(NamedTuple):
     @kernel_method
     def sent_by(self, node: int) -> range:
         """Places in `on`, as are the next two."""
-        first = signed(self.graph.first[node])
+        first = self.graph.first[node]
         return range(first, first + self.sent[node])
 
     @kernel_method
     def heard_by(self, node: int) -> range:
-        first = signed(self.graph.first[node])
+        first = self.graph.first[node]
         return range(first, first + self.heard[node])
 
     @kernel_method
     def active_at(self, node: int) -> range:
-        first = signed(self.graph.first[node])
+        first = self.graph.first[node]
         return range(first, first + self.sent[node] + self.heard[node])
 
 
@@ -66,7 +66,7 @@ def switch_all_off(lineup: Lineup) -> None:
 
 @kernel
 def _file_at(lineup: Lineup, node: int, counts: Ints, link: int, goes_on: bool) -> None:
-    place = signed(lineup.graph.first[node])
+    place = lineup.graph.first[node]
     end = place + counts[node]
     if goes_on:
         lineup.on[end] = link

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import entry_point, kernel
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.network.model import Floats, Links, Network
 from mmwtui.rates.analog import Analog
 from mmwtui.rates.hybrid import Hybrid
@@ -37,7 +38,7 @@ class Radios(NamedTuple):
         if not rates.are_coupled():
             return powers * rates.snr
         rows = np.array(powers, dtype=np.float64, order="C").reshape(-1, len(self.sinr))
-        entry_point(_replace_with_sinr, self, rows)(self, rows)
+        Loop([Step(_replace_with_sinr, self, rows)]).run()
         return rows.reshape(powers.shape)
 
     def bits_of(self, powers: Floats) -> Floats:
@@ -78,9 +79,10 @@ def find_sinr(radios: Radios, power: Floats, gate: Floats) -> int:
 
 
 @kernel
-def _replace_with_sinr(radios: Radios, powers: Floats) -> None:
+def _replace_with_sinr(radios: Radios, powers: Floats) -> int:
     for row in range(len(powers)):
         power = powers[row]
         find_sinr(radios, power, power)
         for link in range(len(power)):
             power[link] = radios.sinr[link] if power[link] > 0 else 0.0
+    return 1

@@ -1,13 +1,18 @@
 """Carrying campaigns out: their folders, the pool, and what to tell whoever waits."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from mmwtui import __version__
 from mmwtui.common.text import counted, name_list
+from mmwtui.compiled.crew import on_all_cores
+from mmwtui.compiled.machine_code import Kind
+from mmwtui.engine.foresight import kinds_of_steps
+from mmwtui.errors import InputError
+from mmwtui.network.build import build_network
 from mmwtui.study.campaign import Campaign, Run
 from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.growth import grow
@@ -73,6 +78,7 @@ def conduct(
         ]
         for note in _resuming_notes(work, len(missing)):
             audience.notify(note)
+        stack.enter_context(on_all_cores(lambda: _kinds_of_steps(missing)))
         outcomes = []
         try:
             with audience.progress(sum(run.frames for run in missing)) as on_progress:
@@ -97,6 +103,13 @@ def failure_lines(outcomes: Sequence[Outcome]) -> list[str]:
 
 def is_all_bad_input(outcomes: Sequence[Outcome]) -> bool:
     return all(failed.is_bad_input for outcome in outcomes for _, failed in outcome.failures)
+
+
+def _kinds_of_steps(runs: Sequence[Run]) -> Iterator[Kind]:
+    """On the first run's network: the others seldom need more."""
+    with suppress(InputError):
+        network = build_network(runs[0].scenario, runs[0].seed)
+        yield from kinds_of_steps(network, dict.fromkeys(run.policy for run in runs))
 
 
 def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:

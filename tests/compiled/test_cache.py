@@ -3,7 +3,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from mmwtui.compiled import cache, steps
+from mmwtui.compiled import cache, crew, steps
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.air import clear_power
@@ -31,14 +31,13 @@ def folder(tmp_path, monkeypatch):
 
 def cleared():
     steps._compiled.clear()
-    Loop([Step(clear_power, power := np.ones(3))]).run()
-    [code] = steps._compiled.values()
-    return not power.any(), code.cache_hits
+    Loop([step := Step(clear_power, power := np.ones(3))]).run()
+    return not power.any(), steps._compiled[step.kind].cache_hits
 
 
 def test_a_step_gets_every_kind_of_argument(folder):
     rows, total = np.arange(24.0).reshape(4, 6)[::2, 1:4], np.zeros(1)
-    mixed = Mixed(True, rows, (0.25, np.array([7], dtype=np.uint32)), -3)
+    mixed = Mixed(True, rows, (0.25, np.array([7], dtype=np.int32)), -3)
     Loop([Step(_add_up, mixed, total)]).run()
     assert total[0] == 1 + 15 + 0.25 + 7 - 3
 
@@ -66,3 +65,22 @@ def test_another_processor_or_numba_has_another_key(monkeypatch):
     generator = cache.cpu_target.target_context.codegen()
     monkeypatch.setattr(generator, "magic_tuple", lambda: ("x86_64", "another", ""))
     assert len({*keys, cache._common_key.__wrapped__()}) == 3
+
+
+def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
+    monkeypatch.setattr(crew, "cores", lambda: 2)
+    later = [Step(clear_power, np.ones(3, dtype=kind)) for kind in (np.float32, np.int64)]
+    with crew.on_all_cores(lambda: [step.kind for step in later]):
+        cleared()
+        [helper] = crew._crew.get().helpers
+        assert helper.wait() == 0
+    Loop(later).run()
+    assert [steps._compiled[step.kind].cache_hits for step in later] == [1, 1]
+    assert not any(step.arguments[0].any() for step in later)
+    with crew.on_all_cores(lambda: pytest.fail("nothing is missing")):
+        cleared()
+
+
+def test_an_array_with_gaps_in_its_rows_is_refused():
+    with pytest.raises(TypeError, match="contiguous"):
+        Step(clear_power, np.ones(6)[::2])

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
-from mmwtui.compiled.jit import entry_point
 from mmwtui.control.prices.trees import Groups, Tree, grow
 from mmwtui.control.registry import find_policies, find_policy
 from mmwtui.engine.core import Engine
@@ -60,7 +59,7 @@ def test_the_trees_equal_networkxs(ue_relaying, is_from_roots):
     rng, links, roots = np.random.default_rng(1), network.links, [0, 70, 149]
     toll = np.where(rng.random(len(links)) < 0.2, np.inf, 10 ** rng.uniform(-3, 3, len(links)))
     arguments = Tree.of(network), toll, Groups.of([roots]), 0, is_from_roots
-    entry_point(grow, *arguments)(*arguments)
+    grow(*arguments)
     graph = networkx.DiGraph()
     graph.add_nodes_from(range(len(network.nodes)))
     near, far = (links.tx, links.rx) if is_from_roots else (links.rx, links.tx)

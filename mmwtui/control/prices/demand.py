@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.commodities import roots_of
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import kernel
 from mmwtui.control.base import World
 from mmwtui.control.prices.appetite import Appetite, sends_files, wanted_rate
 from mmwtui.control.prices.bookings import Bookings, book
@@ -67,9 +67,9 @@ def ask(demand: Demand, world: World) -> int:
         is_outward = demand.shares_sources[group]
         near = demand.sources if is_outward else demand.destinations
         far = demand.destinations if is_outward else demand.sources
-        grow(tree, toll, near, signed(sharing.items[sharing.first[group]]), is_outward)
+        grow(tree, toll, near, sharing.items[sharing.first[group]], is_outward)
         for place in sharing.places(group):
-            flow = signed(sharing.items[place])
+            flow = sharing.items[place]
             spending += _admit(demand, world, flow, cheapest_of(tree, far, flow), is_outward)
     demand.appetite.spending[0] = spending
     return 4 * trees * len(toll) + 30 * len(demand.unspent)
@@ -91,7 +91,7 @@ def _admit(demand: Demand, world: World, flow: int, end: int, is_outward: bool) 
         booked = asked * has_room
         if sends_files(traffic, flow):  # which ask, as elastic flows do, until they have arrived
             asked = max(asked, min(demand.unspent[flow] * wanted, bookings.under_way_bits[flow]))
-    source = signed(demand.sources.items[demand.sources.first[flow]])
+    source = demand.sources.items[demand.sources.first[flow]]
     if wanted > 0:
         root = ask_along(demand.market, tree, end, asked)
         book(bookings, tree, flow, end, booked)

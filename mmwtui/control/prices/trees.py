@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
 from mmwtui.network.model import Floats, Ints, Network
 
 NO_LINK = -1
@@ -25,7 +25,7 @@ class Groups(NamedTuple):
 
     @kernel_method
     def places(self, group: int) -> range:
-        return range(signed(self.first[group]), signed(self.first[group + 1]))
+        return range(self.first[group], self.first[group + 1])
 
 
 class Tree(NamedTuple):
@@ -46,7 +46,7 @@ class Tree(NamedTuple):
         nodes = len(network.nodes)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         link, parent, is_waiting = np.zeros((3, nodes), dtype=np.int64)
-        ring = np.zeros(1 << nodes.bit_length(), dtype=np.uint32)
+        ring = np.zeros(1 << nodes.bit_length(), dtype=np.int32)
         links = network.links
         order = np.argsort(links.tx, kind="stable")
         first = np.searchsorted(links.tx[order], np.arange(nodes + 1))
@@ -77,7 +77,7 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
         head += 1
         tree.is_waiting[near] = 0
         for place in tree.neighbours.places(near):
-            far, link = tree.neighbours.items[place], signed(way[place])
+            far, link = tree.neighbours.items[place], way[place]
             cost = tree.cost[near] + toll[link]
             if cost < tree.cost[far]:
                 tree.cost[far], tree.link[far], tree.parent[far] = cost, link, near
@@ -92,4 +92,4 @@ def cheapest_of(tree: Tree, nodes: Groups, group: int) -> int:
     best = nodes.items[nodes.first[group]]
     for place in nodes.places(group):
         best = nodes.items[place] if tree.cost[nodes.items[place]] < tree.cost[best] else best
-    return signed(best)
+    return best

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from mmwtui.compiled.chance import Stream, below, coin, uniform
-from mmwtui.compiled.jit import kernel, signed
+from mmwtui.compiled.jit import kernel
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.aware.draft import Draft, edit
 from mmwtui.schedulers.radio import Allowance
@@ -33,7 +33,7 @@ def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
     if lineup.power[link] == 0 and not is_forced and uniform(stream) < _NEAR_CHANCE:
         near = lineup.active_at(graph.tx[link] if coin(stream) else graph.rx[link])
         if len(near):
-            link = signed(lineup.on[near.start + below(stream, len(near))])
+            link = lineup.on[near.start + below(stream, len(near))]
     share = lineup.power[link]
     if share == 0:
         if not _make_room(mover, pressure, link, is_forced):

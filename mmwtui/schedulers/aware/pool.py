@@ -26,7 +26,7 @@ class Pool(NamedTuple):
     def of(cls, allowance: Allowance) -> "Pool":
         most_links = min(allowance.most_heard.sum(), len(allowance.most_share)) // 2
         size, key, last_used, revision = np.zeros((4, ENTRIES), dtype=np.int64)
-        link = np.zeros((ENTRIES, most_links), dtype=np.uint32)
+        link = np.zeros((ENTRIES, most_links), dtype=np.int32)
         power, nats = np.zeros((2, *link.shape))
         return cls(size, link, power, nats, key, last_used, np.zeros(1, np.int64), revision)
 

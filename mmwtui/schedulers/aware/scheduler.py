@@ -29,6 +29,7 @@ class Aware(NamedTuple):
     debt: Floats  # [1]: moves made ahead of that
     drafted_under: Ints  # [1]: a revision of the rates
     everywhere: Floats  # [link]: a pressure that leaves no link off
+    no_zeal: Zeal = Zeal(0.0, 0.0, 0.0)
 
 
 def build(setting: Setting) -> CompiledScheduler:
@@ -40,7 +41,7 @@ def build(setting: Setting) -> CompiledScheduler:
 
 def build_thorough(setting: Setting) -> CompiledScheduler:
     """For the optimum: a long search on every call."""
-    zeal = Zeal(2.0, max(10.0, patch_count(setting.network.nodes)), 4.0)
+    zeal = Zeal(2.0, float(max(10, patch_count(setting.network.nodes))), 4.0)
     return _scheduler(setting, zeal, np.inf)
 
 
@@ -66,7 +67,7 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
         searches = not is_stale(pool, entry, revision)
         if searches and aware.debt[0] > 0:
             break
-        zeal = aware.zeal if searches else Zeal(0.0, 0.0, 0.0)
+        zeal = aware.zeal if searches else aware.no_zeal
         moves = improve(search, zeal, pool, entry, pressure if searches else aware.everywhere)
         entry = take_in(pool, search.best_power, search.best_nats)
         pool.revision[entry] = revision

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.chance import below, coin, new_stream, uniform
-from mmwtui.compiled.jit import Indices, indices, kernel, signed
+from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.rows import clear, copy
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.aware.draft import Draft, keep_edits, redraft, undo_edits, weigh_edits
 from mmwtui.schedulers.aware.moves import Mover, propose
@@ -18,7 +19,6 @@ from mmwtui.schedulers.aware.pool import Pool, play
 from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.patches import patch_count, patches_of
 from mmwtui.schedulers.radio import Allowance
-from mmwtui.schedulers.rules.roles import copy
 
 
 class Zeal(NamedTuple):
@@ -65,7 +65,7 @@ def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats
         if is_kicked and not (search.is_one_patch and coin(stream)):
             copy(search.best_power, search.start)
         else:
-            search.start[:] = 0.0
+            clear(search.start)
             play(
                 pool, below(stream, len(pool.size)) if is_kicked else entry, pressure, search.start
             )
@@ -88,7 +88,7 @@ def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int
     graph, count = search.mover.draft.radios.lineup.graph, 0
     patch = search.patches[below(search.mover.stream, len(search.patches))]
     for index in range(len(patch) if is_in_patch else len(graph.first) - 1):
-        for link in graph.links_from(signed(patch[index]) if is_in_patch else index):
+        for link in graph.links_from(patch[index] if is_in_patch else index):
             search.candidates[count] = link
             count += pressure[link] > 0
     return count
@@ -101,7 +101,7 @@ def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced
     for move in range(-1, moves):
         is_forced = move < forced
         if move >= 0:
-            link = signed(search.candidates[below(mover.stream, candidates)])
+            link = search.candidates[below(mover.stream, candidates)]
             if not propose(mover, pressure, link, is_forced):
                 continue
         if weigh_edits(mover.draft, pressure) > 0 or is_forced:

@@ -12,13 +12,14 @@ import numpy as np
 
 from mmwtui.compiled.jit import kernel
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, store
+from mmwtui.compiled.rows import copy
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
 from mmwtui.schedulers.exact.hubs import best_mask, set_hub_roles, split_network
 from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, surplus
 from mmwtui.schedulers.exact.sparse import cheaper_of
-from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
+from mmwtui.schedulers.rules.roles import spend_all, total_value
 from mmwtui.schedulers.rules.water import fill
 
 MOST_HUBS = 12

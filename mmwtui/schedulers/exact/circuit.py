@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.rows import clear
 from mmwtui.network.model import Bools, Floats, Ints
 
 ZERO, NEVER, FIRST_INPUT = 0, 1, 2
@@ -117,11 +118,11 @@ def maximise(circuit: Circuit) -> int:
         one = value[gates[gate, 0]] + value[gates[gate, 1]]
         other = value[gates[gate, 2]] + value[gates[gate, 3]]
         outputs[gate] = one if one > other else other
-    circuit.is_taken[:] = False
+    clear(circuit.is_taken)
     stack[0], size = len(value) - 1, 1
     while size:
         size -= 1
-        cell = np.int64(stack[size])
+        cell = stack[size]
         if cell >= first_gate:
             operands = gates[cell - first_gate]
             side = 0 if value[operands[0]] + value[operands[1]] == value[cell] else 2

@@ -43,7 +43,7 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
             f"and it reaches {most_hubs}"
         )
     sends = subset_members(len(hubs))
-    slot = np.zeros(len(is_leaf), dtype=np.uint32)
+    slot = np.zeros(len(is_leaf), dtype=np.int32)
     slot[hubs] = np.arange(len(hubs))
     backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])
     return Hubs(indices(hubs), indices(np.flatnonzero(is_leaf)), slot, indices(backhaul), sends)

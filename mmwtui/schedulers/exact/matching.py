@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel, signed
+from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, maximum, store
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
@@ -85,7 +85,7 @@ def schedule(matching: Matching, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _options(matching: Matching, layer: int) -> range:
-    return range(signed(matching.first_option[layer]), signed(matching.first_option[layer + 1]))
+    return range(matching.first_option[layer], matching.first_option[layer + 1])
 
 
 @kernel

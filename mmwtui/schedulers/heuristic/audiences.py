@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
 from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, splat, store
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
@@ -58,7 +58,7 @@ class SingleAudience(NamedTuple):
 
     @kernel_method
     def survey(self, rule: BestListener, node: int, poll: Poll) -> float:
-        first, end = signed(rule.graph.first[node]), signed(rule.graph.first[node + 1])
+        first, end = rule.graph.first[node], rule.graph.first[node + 1]
         later, earlier = 0.0, 0.0
         for place in range(end - 1, first - 1, -1):
             link = poll.ranked[place]
@@ -128,8 +128,8 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def survey(self, rule: WaterFilling, node: int, poll: Poll) -> float:
-        first = signed(rule.graph.first[node])
-        degree = signed(rule.graph.first[node + 1]) - first
+        first = rule.graph.first[node]
+        degree = rule.graph.first[node + 1] - first
         pyramid = 2 * self.table_start[node]
         _net_values(self, node, poll, first, degree)
         for rank in range(degree - 1, -1, -1):
@@ -141,14 +141,14 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def given(self, rule: WaterFilling, link: int, poll: Poll) -> tuple[float, float]:
-        node, bit = rule.graph.tx[link], 1 << signed(poll.rank[link])
+        node, bit = rule.graph.tx[link], 1 << poll.rank[link]
         entry = 2 * self.table_start[node] + 2 * bit + self.admitted[node]
         without, with_it = self.pyramids[entry], self.pyramids[entry + bit] + poll.cost[link]
         return without + self.refund[node], with_it + self.refund[node]
 
     @kernel_method
     def admit(self, rule: WaterFilling, link: int, poll: Poll) -> None:
-        self.admitted[rule.graph.tx[link]] += 1 << signed(poll.rank[link])
+        self.admitted[rule.graph.tx[link]] += 1 << poll.rank[link]
         self.refund[rule.graph.tx[link]] += poll.cost[link]
 
 
@@ -159,7 +159,7 @@ def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
     _store_sums(sums, 0, no_audience())
     for place in water.graph.links_from(node):
         link = water.order[place]
-        rank = signed(audience.slot[link])
+        rank = audience.slot[link]
         bit = 0 if rank < _LANE_RANKS else 1 << rank
         hears = splat(1.0) if bit else load(audience.members[rank], 0)
         subset = known

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, kernel, kernel_method
+from mmwtui.compiled.rows import clear
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import Setting
 from mmwtui.schedulers.heuristic.audiences import AnyAudience, Audience, Poll, SingleAudience
@@ -18,12 +19,6 @@ from mmwtui.schedulers.rules.water import WaterFilling
 
 UNDECIDED = -1.0
 _DAMPING = 0.5
-
-
-@kernel
-def _clear(values: Floats) -> None:
-    for index in range(len(values)):
-        values[index] = 0.0
 
 
 @kernel
@@ -42,8 +37,8 @@ class PairFactors(NamedTuple):
 
     @kernel_method
     def restart(self) -> int:
-        _clear(self.belief)
-        _clear(self.message)
+        clear(self.belief)
+        clear(self.message)
         return 25 * len(self.message)
 
     @kernel_method
@@ -79,9 +74,9 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def restart(self) -> int:
-        _clear(self.belief)
-        _clear(self.message)
-        _clear(self.own_message)
+        clear(self.belief)
+        clear(self.message)
+        clear(self.own_message)
         return self.audience.forget(self.rule)
 
     @kernel_method

@@ -11,10 +11,11 @@ import numpy as np
 
 from mmwtui.compiled.chance import Stream, below, coin, new_stream
 from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.rows import copy
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.patches import PATCH_NODES, patches_of
-from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all
+from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all
 
 _MOST_SWEEPS = 10
 _LEAST_GAIN = 1e-12  # of the values involved; below it, a gain is rounding

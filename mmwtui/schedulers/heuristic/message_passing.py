@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.rows import copy
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, PairFactors, factors_for
-from mmwtui.schedulers.rules.roles import copy, spend_all, total_value
+from mmwtui.schedulers.rules.roles import spend_all, total_value
 
 MOST_ITERATIONS = 30
 _PAIR_PATIENCE = 3  # pairwise messages travel one hop an iteration, so roles repeat too early

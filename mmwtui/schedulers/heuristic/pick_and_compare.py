@@ -6,11 +6,12 @@ import numpy as np
 
 from mmwtui.compiled.chance import Stream, below, coin, new_stream
 from mmwtui.compiled.jit import Indices, kernel
+from mmwtui.compiled.rows import copy
 from mmwtui.network.model import Floats, Ints
 from mmwtui.rates.model import Rates
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.rules.fixed import BestListener
-from mmwtui.schedulers.rules.roles import Rule, copy, rule_for, spend_all, total_value
+from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all, total_value
 
 
 class RolePicks(NamedTuple):
@@ -45,11 +46,11 @@ def build(setting: Setting) -> CompiledScheduler:
         stream=stream,
         rates=setting.rates,
         full_power=np.ones(links),
-        shuffled=np.zeros(links, dtype=np.uint32),
+        shuffled=np.zeros(links, dtype=np.int32),
         is_free=np.zeros(nodes, dtype=np.int64),
-        kept=np.zeros(nodes, dtype=np.uint32),
+        kept=np.zeros(nodes, dtype=np.int32),
         kept_count=np.zeros(1, dtype=np.int64),
-        picked=np.zeros(nodes, dtype=np.uint32),
+        picked=np.zeros(nodes, dtype=np.int32),
     )
     return CompiledScheduler(pick_matching, picks)
 

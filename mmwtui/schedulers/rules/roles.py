@@ -29,9 +29,3 @@ def spend_all(rule: Rule, listens: Floats, power: Floats) -> None:
     for node in range(len(listens)):
         if not listens[node]:
             rule.spend(node, listens, power)
-
-
-@kernel
-def copy(source: Floats, target: Floats) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method, signed
+from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
 from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
@@ -74,7 +74,7 @@ def fill(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float,
         return log_sum - pressure_sum * log_level, level, log_level
     _share_out(water, node, listens, 1 / level, end, water.spare)
     value = 0.0
-    for rank in range(signed(water.graph.first[node]), end):
+    for rank in range(water.graph.first[node], end):
         link = water.order[rank]
         value += water.pressure[link] * math.log1p(water.spare[link] * water.snr[link])
     return value, level, log_level
@@ -110,8 +110,8 @@ def values_of(sums: Sums) -> Lanes:
 @kernel
 def _sort_by_slope(water: WaterFilling, node: int) -> None:
     """Insertion sort, since last frame's order is nearly right."""
-    start, order = signed(water.graph.first[node]), water.order
-    for rank in range(start + 1, signed(water.graph.first[node + 1])):
+    start, order = water.graph.first[node], water.order
+    for rank in range(start + 1, water.graph.first[node + 1]):
         link, place = order[rank], rank
         while place > start and water.slope[order[place - 1]] < water.slope[link]:
             order[place] = order[place - 1]
@@ -123,7 +123,7 @@ def _sort_by_slope(water: WaterFilling, node: int) -> None:
 def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float, int]:
     """Take listeners in until the level passes the next slope; the sums, and where it stopped."""
     pressure_sum, floor_sum, log_sum = 0.0, 1.0, 0.0
-    rank, end = signed(water.graph.first[node]), signed(water.graph.first[node + 1])
+    rank, end = water.graph.first[node], water.graph.first[node + 1]
     while rank < end:
         link = water.order[rank]
         if water.slope[link] * floor_sum <= pressure_sum:
@@ -141,7 +141,7 @@ def _share_out(
     water: WaterFilling, node: int, listens: Floats, per_pressure: float, end: int, power: Floats
 ) -> None:
     """The weakest link's share is lost in rounding, so it takes what the others leave."""
-    start = signed(water.graph.first[node])
+    start = water.graph.first[node]
     weakest, highest_floor = water.order[start], 0.0
     for rank in range(start, end):
         link = water.order[rank]

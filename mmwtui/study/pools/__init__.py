@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from mmwtui.common.machine import cores
 from mmwtui.study.pools.base import Notify, Pool
 from mmwtui.study.pools.cluster import Cluster
-from mmwtui.study.pools.local import Here, Processes, cores
+from mmwtui.study.pools.local import Here, Processes
 
 
 @contextmanager

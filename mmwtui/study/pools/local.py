@@ -13,6 +13,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
+from mmwtui.common.machine import cores
 from mmwtui.study.optima import Task
 from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.worker import Answer, Report, execute
@@ -67,10 +68,6 @@ def each_in_processes(
         pool = context.Pool(min(jobs or cores(), len(tasks)))
     with pool:
         yield from pool.imap_unordered(partial(_call, function), tasks)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _call(function: Callable[..., object], arguments: tuple[Any, ...]) -> object:

@@ -7,8 +7,10 @@ from typing import Any
 
 from mmwtui.capacity.solution import Question
 from mmwtui.common.text import counted
+from mmwtui.compiled.crew import on_all_cores
 from mmwtui.control.registry import BUILT_IN, Policy
 from mmwtui.engine.core import Engine
+from mmwtui.engine.foresight import kinds_of_steps
 from mmwtui.engine.result import question_of
 from mmwtui.errors import InputError
 from mmwtui.network.model import Network
@@ -70,7 +72,8 @@ class Lab:
         def build() -> list[Track]:
             chosen = policies or [BUILT_IN[default_scheduler(network)]]
             begin = self._start if starts_as_asked else None
-            return [Track(Engine(network, policy, begin, v_factor)) for policy in chosen]
+            with on_all_cores(lambda: kinds_of_steps(network, chosen)):
+                return [Track(Engine(network, policy, begin, v_factor)) for policy in chosen]
 
         is_new = not self.tracks or self.network.scenario is not network.scenario
         if not self.tracks:

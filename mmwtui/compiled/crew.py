@@ -1,0 +1,73 @@
+"""Compiling on all cores: other processes fill the cache, from the far end of what is wanted.
+
+Nothing depends on them. What they have not compiled by the time it is needed is compiled here.
+"""
+
+import multiprocessing
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from mmwtui.common.machine import cores
+from mmwtui.compiled.cache import is_missing, is_taken
+from mmwtui.compiled.machine_code import Kind, compile_step
+
+_STEPS_PER_HELPER = 3  # fewer are compiled in the time that it takes to start
+_MOST_HELPERS = 4
+
+
+@dataclass
+class _Crew:
+    upcoming: Callable[[], Iterable[Kind]] | None
+    helpers: list[subprocess.Popen[bytes]] = field(default_factory=list)
+
+
+_crew: ContextVar[_Crew | None] = ContextVar("crew", default=None)
+
+
+@contextmanager
+def on_all_cores(upcoming: Callable[[], Iterable[Kind]]) -> Iterator[None]:
+    """`upcoming` is asked only if this thread has to compile something meanwhile."""
+    is_one_of_many = multiprocessing.parent_process() is not None
+    token = _crew.set(crew := _Crew(None if is_one_of_many else upcoming))
+    try:
+        yield
+    finally:
+        _crew.reset(token)
+        for helper in crew.helpers:
+            helper.kill()
+            helper.wait()
+
+
+def call_for_help(kinds: list[Kind]) -> None:
+    crew = _crew.get()
+    if not (crew and crew.upcoming and any(is_missing(kind.key) for kind in kinds)):
+        return
+    upcoming, crew.upcoming = crew.upcoming, None
+    wanted = [kind for kind in dict.fromkeys([*kinds, *upcoming()]) if is_missing(kind.key)]
+    command = [sys.executable, "-P", "-m", __name__]
+    surroundings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_HELPER, _MOST_HELPERS)):
+        with suppress(OSError):
+            helper = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | surroundings,
+            )
+            crew.helpers.append(helper)
+            assert helper.stdin
+            with helper.stdin:
+                pickle.dump(wanted, helper.stdin)
+
+
+if __name__ == "__main__":
+    for each in reversed(pickle.load(sys.stdin.buffer)):
+        if is_missing(each.key) and not is_taken(each.key):
+            compile_step(each)

@@ -1,0 +1,89 @@
+"""Compiling a kernel only as far as its callers need.
+
+Numba optimises each function and makes machine code of it, and then does both again inside every
+caller. A kernel is never called on its own, so here it stays as LLVM's plain IR until the step that
+it ends up in is optimised, once. A Numba that lacks these hooks only compiles more slowly.
+"""
+
+from typing import Any
+
+from llvmlite import binding
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager
+
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    typed_passes.NopythonTypeInference,
+    typed_passes.IRLegalization,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+_HOOKS = "_optimize_functions", "_optimize_final_module", "_finalize_final_module"
+
+
+class _WithoutMachineCode:
+    def __init__(self, generator: Any) -> None:
+        self._generator = generator
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._generator, name)
+
+    def set_env(self, name: str, environment: Any) -> None:
+        """There is no memory to put it in, and a kernel touches no Python object."""
+
+
+class _OptimisedOnce(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """The loops are short, so unrolling them would only take longer, then and in each frame."""
+        import os
+
+        X = os.environ.get("X", "3v")
+        tuning = binding.create_pipeline_tuning_options(speed_level=int(X[0]))
+        tuning.loop_unrolling = "u" in X
+        tuning.loop_vectorization = "v" in X
+        tuning.loop_interleaving = False
+        tuning.slp_vectorization = "s" in X
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _Unoptimised(_OptimisedOnce):
+    def _optimize_final_module(self) -> None:
+        return
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return _WithoutMachineCode(self._codegen)
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class ForStep(compiler.Compiler):
+    _library: Any = _OptimisedOnce
+
+    def define_pipelines(self) -> Any:
+        if all(hasattr(codegen.JITCodeLibrary, hook) for hook in _HOOKS):
+            self.state.library = self._library(self.state.targetctx.codegen(), "kernel")
+            self.state.library.enable_object_caching()
+        passes = PassManager("kernel")
+        for each in _PASSES:
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
+class ForInlining(ForStep):
+    _library = _Unoptimised
