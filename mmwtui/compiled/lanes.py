@@ -1,11 +1,12 @@
-"""Eight floats worked on at once: a SIMD type for kernels.
+"""Several floats worked on at once: a SIMD type for kernels.
 
-The loops here are too short for LLVM to vectorise on its own (20 flows, 32 role sets). Lanes
-support + - * / with each other and with floats. Each function below says in NumPy what `simd`
-makes of it, to the bit, and that is what runs under a debugger.
+The loops here are too short for LLVM to vectorise on its own. Lanes are 8 wide, for the 20 flows of
+a picocell, or a block of 32, for its role sets. They support + - * / with each other and with floats.
+Each function says in NumPy what `simd` makes of it, to the bit, and that runs under a debugger.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 
 from mmwtui.compiled import simd
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.simd import WIDTH, compiled_as
+from mmwtui.compiled.simd import BLOCK, WIDTH, LanesType, compiled_as
 
 Lanes = Any
 _Floats = NDArray[np.float64]
@@ -27,8 +28,8 @@ class _Value(np.ndarray):
     __iadd__ = __isub__ = __imul__ = __itruediv__ = lambda self, other: NotImplemented
 
 
-def padded(length: int) -> int:
-    return -(-length // WIDTH) * WIDTH
+def padded(length: int, width: int = WIDTH) -> int:
+    return -(-length // width) * width
 
 
 def lane_zeros(*shape: int) -> _Floats:
@@ -39,29 +40,43 @@ def lane_zeros(*shape: int) -> _Floats:
     return memory[start : start + math.prod(shape)].reshape(shape)
 
 
-def _window(array: _Floats, index: int) -> _Floats:
-    return as_strided(array, (index + WIDTH,), (array.itemsize,))[index:]
+def _lanes(values: Any) -> Lanes:
+    return np.array(values, dtype=np.float64).view(_Value)
 
 
-@compiled_as(simd.splat)
-def splat(value: Lanes) -> Lanes:
-    return np.full(WIDTH, value, dtype=np.float64).view(_Value)
+def _window(array: _Floats, index: int, width: int) -> _Floats:
+    return as_strided(array, (index + width,), (array.itemsize,))[index:]
 
 
-@compiled_as(simd.load)
+@compiled_as(simd.splat, LanesType(WIDTH))
+def splat(value: float) -> Lanes:
+    return _lanes([value] * WIDTH)
+
+
+@compiled_as(simd.splat, LanesType(BLOCK))
+def splat_block(value: float) -> Lanes:
+    return _lanes([value] * BLOCK)
+
+
+@compiled_as(partial(simd.load, width=WIDTH), LanesType(WIDTH))
 def load(array: _Floats, index: int) -> Lanes:
     """From `index` on in memory, so past a row's end into its padding, or into the next row."""
-    return splat(_window(array, index))
+    return _lanes(_window(array, index, WIDTH))
+
+
+@compiled_as(partial(simd.load, width=BLOCK), LanesType(BLOCK))
+def load_block(array: _Floats, index: int) -> Lanes:
+    return _lanes(_window(array, index, BLOCK))
 
 
 @compiled_as(simd.store, types.none)
 def store(array: _Floats, index: int, lanes: Lanes) -> None:
-    _window(array, index)[:] = lanes
+    _window(array, index, len(lanes))[:] = lanes
 
 
 @compiled_as(simd.if_greater)
 def if_greater(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
-    return splat(np.where(a > b, then, otherwise))
+    return _lanes(np.where(a > b, then, otherwise))
 
 
 @compiled_as(simd.maximum)
@@ -79,16 +94,21 @@ def largest(lanes: Lanes) -> float:
     return lanes.max()[()]
 
 
+@compiled_as(simd.least, types.float64)
+def least(lanes: Lanes) -> float:
+    return lanes.min()[()]
+
+
 @compiled_as(simd.total, types.float64)
 def total(lanes: Lanes) -> float:
-    for half in (4, 2, 1):
+    while half := len(lanes) // 2:
         lanes = lanes[:half] + lanes[half:]
     return lanes[0]
 
 
 @compiled_as(simd.position, types.int64)
 def position(lanes: Lanes, value: float) -> int:
-    """The first lane that equals `value`, or WIDTH if none does."""
+    """The first lane that equals `value`, or their number if none does."""
     return [*(lanes == value), True].index(True)
 
 
@@ -97,26 +117,30 @@ def bit_length(word: int) -> int:
     return int(word).bit_length()
 
 
-@compiled_as(simd.split_exponent, types.UniTuple(simd.LANES, 2))
-def _split_exponent(lanes: Lanes) -> tuple[Lanes, Lanes]:
-    """Positive x as (m, e), with x = m · 2^e and m between √½ and √2."""
-    bits = lanes.view(np.int64)
-    exponent = (bits - np.float64(math.sqrt(0.5)).view(np.int64)) >> 52
-    return (bits - (exponent << 52)).view(np.float64), splat(exponent)
+@compiled_as(simd.exponent)
+def _exponent(lanes: Lanes) -> Lanes:
+    """The e of positive x = m · 2^e, with m between √½ and √2."""
+    return _lanes((lanes.view(np.int64) - np.float64(math.sqrt(0.5)).view(np.int64)) >> 52)
 
 
-_ATANH_SERIES = tuple(2 / odd for odd in range(19, 0, -2))
+@compiled_as(simd.mantissa)
+def _mantissa(lanes: Lanes) -> Lanes:
+    return (lanes.view(np.int64) - (_exponent(lanes).astype(np.int64) << 52)).view(np.float64)
 
 
 @kernel
 def log(lanes: Lanes) -> Lanes:
     """ln x = e · ln 2 + 2 atanh((m − 1) / (m + 1)), for x = m · 2^e, by ten terms of the series.
 
+    They are summed in pairs, which do not wait for each other.
     It is right to a few units in the last place. Zero gives a finite number.
     """
-    mantissa, exponent = _split_exponent(lanes)
+    mantissa = _mantissa(lanes)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    square, series = ratio * ratio, splat(0.0)
-    for coefficient in _ATANH_SERIES:
-        series = series * square + coefficient
-    return ratio * series + exponent * math.log(2.0)
+    square = ratio * ratio
+    fourth = square * square
+    low = (2 / 3 * square + 2.0) + (2 / 7 * square + 2 / 5) * fourth
+    high = (2 / 11 * square + 2 / 9) + (2 / 15 * square + 2 / 13) * fourth
+    eighth = fourth * fourth
+    series = low + (high + (2 / 19 * square + 2 / 17) * eighth) * eighth
+    return ratio * series + _exponent(lanes) * math.log(2.0)

@@ -17,3 +17,11 @@ def clear(values: ndarray) -> None:
     """values[k] ← 0, for each k."""
     for index in range(len(values)):
         values[index] = 0
+
+
+@kernel
+def copy_rows(source: ndarray, target: ndarray) -> None:
+    """target[j, k] ← source[j, k], for each j and k of the source."""
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]

@@ -14,32 +14,34 @@ from numba.extending import lower_builtin, models, register_model
 
 from mmwtui.compiled.arrays import WORD, tagged
 
-WIDTH = 8
-_FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
-_WORDS = ir.VectorType(WORD, WIDTH)
-_ORDER = ir.VectorType(ir.IntType(32), WIDTH)
+WIDTH, BLOCK = 8, 32
+_INDEX = ir.IntType(32)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class LanesType(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"Lanes{width}")
 
 
-LANES = _LanesType()
-
-
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, _FLOATS)
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
+        super().__init__(manager, lanes, ir.VectorType(ir.DoubleType(), lanes.width))
 
 
-def compiled_as(emit: Callable[..., Any], result: Any = LANES) -> Callable[[_Function], _Function]:
-    """In a kernel, this function is `emit(builder, *arguments)`, with lanes for each float."""
+def compiled_as(emit: Callable[..., Any], result: Any = None) -> Callable[[_Function], _Function]:
+    """In a kernel, this function is `emit(builder, *arguments)`, with lanes for each float.
+
+    By default its result is lanes as wide as those that it is given.
+    """
 
     def register(function: _Function) -> _Function:
-        _define(function, lambda arguments: result(*arguments), emit, [types.VarArg(types.Any)])
+        def signature_for(kinds: Any) -> Any:
+            return templates.signature(_lanes_among(kinds) if result is None else result, *kinds)
+
+        _define(function, signature_for, emit, [types.VarArg(types.Any)])
         return function
 
     return register
@@ -55,31 +57,38 @@ def _define(
             return signature_for(args)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_widened(builder, value) for value in values))
+        lanes = _lanes_among([*signature.args, signature.return_type])
+        return emit(builder, *(_widened(builder, value, lanes) for value in values))
 
     templates.infer_global(function, types.Function(Template))
     for arguments in matches:
         lower_builtin(function, *arguments)(generate)
 
 
-def _widened(builder: Any, value: Any) -> Any:
-    if value.type != _FLOATS.element:
+def _lanes_among(kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
+
+
+def _widened(builder: Any, value: Any, lanes: LanesType) -> Any:
+    if value.type != ir.DoubleType():
         return value
-    first = builder.insert_element(_FLOATS(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, _ORDER(None))
+    first = builder.insert_element(ir.VectorType(value.type, lanes.width)(None), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, lanes.width)(None))
 
 
-def _address(builder: Any, array: Any, index: Any) -> Any:
+def _address(builder: Any, array: Any, index: Any, floats: Any) -> Any:
     item = builder.gep(builder.extract_value(array, 0), [index])
-    return builder.bitcast(item, _FLOATS.as_pointer())
+    return builder.bitcast(item, floats.as_pointer())
 
 
-def load(builder: Any, array: Any, index: Any) -> Any:
-    return tagged(builder.load(_address(builder, array, index), align=8), types.float64)
+def load(builder: Any, array: Any, index: Any, width: int) -> Any:
+    address = _address(builder, array, index, ir.VectorType(ir.DoubleType(), width))
+    return tagged(builder.load(address, align=8), types.float64)
 
 
 def store(builder: Any, array: Any, index: Any, lanes: Any) -> None:
-    tagged(builder.store(lanes, _address(builder, array, index), align=8), types.float64)
+    address = _address(builder, array, index, lanes.type)
+    tagged(builder.store(lanes, address, align=8), types.float64)
 
 
 def splat(builder: Any, lanes: Any) -> Any:
@@ -99,14 +108,19 @@ def minimum(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _folded(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
-    for step in (4, 2, 1):
-        other = builder.shuffle_vector(lanes, lanes, _ORDER([k ^ step for k in range(WIDTH)]))
-        lanes = combine(builder, lanes, other)
-    return builder.extract_element(lanes, ir.IntType(32)(0))
+    """The first half with the second, until one lane is left."""
+    while half := lanes.type.count // 2:
+        halves = (ir.VectorType(_INDEX, half)([*range(k, k + half)]) for k in (0, half))
+        lanes = combine(builder, *(builder.shuffle_vector(lanes, lanes, part) for part in halves))
+    return builder.extract_element(lanes, _INDEX(0))
 
 
 def largest(builder: Any, lanes: Any) -> Any:
     return _folded(builder, lanes, maximum)
+
+
+def least(builder: Any, lanes: Any) -> Any:
+    return _folded(builder, lanes, minimum)
 
 
 def total(builder: Any, lanes: Any) -> Any:
@@ -114,7 +128,7 @@ def total(builder: Any, lanes: Any) -> Any:
 
 
 def position(builder: Any, lanes: Any, value: Any) -> Any:
-    equal = builder.bitcast(builder.fcmp_ordered("==", lanes, value), ir.IntType(WIDTH))
+    equal = builder.bitcast(builder.fcmp_ordered("==", lanes, value), ir.IntType(lanes.type.count))
     return builder.zext(builder.cttz(equal, ir.IntType(1)(0)), WORD)
 
 
@@ -122,21 +136,35 @@ def bit_length(builder: Any, word: Any) -> Any:
     return builder.sub(WORD(64), builder.ctlz(word, ir.IntType(1)(0)))
 
 
-def split_exponent(builder: Any, lanes: Any) -> Any:
-    bits, mantissa_width = builder.bitcast(lanes, _WORDS), _WORDS([52] * WIDTH)
-    root_half = _WORDS([int(np.float64(math.sqrt(0.5)).view(np.int64))] * WIDTH)
-    exponent = builder.ashr(builder.sub(bits, root_half), mantissa_width)
-    mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, mantissa_width)), _FLOATS)
-    pair = builder.insert_value(ir.ArrayType(_FLOATS, 2)(None), mantissa, 0)
-    return builder.insert_value(pair, builder.sitofp(builder.trunc(exponent, _ORDER), _FLOATS), 1)
+def _words(lanes: Any, word: int) -> Any:
+    return ir.VectorType(WORD, lanes.type.count)([word] * lanes.type.count)
+
+
+def _exponent_words(builder: Any, lanes: Any) -> Any:
+    root_half = _words(lanes, int(np.float64(math.sqrt(0.5)).view(np.int64)))
+    above = builder.sub(builder.bitcast(lanes, root_half.type), root_half)
+    return builder.and_(above, _words(lanes, -1 << 52))
+
+
+def exponent(builder: Any, lanes: Any) -> Any:
+    """By way of 2^52 + 1024 + e, since AVX2 can neither shift nor convert signed words."""
+    biased = builder.add(_exponent_words(builder, lanes), _words(lanes, 1024 << 52))
+    large = builder.or_(builder.lshr(biased, _words(lanes, 52)), _words(lanes, (1023 + 52) << 52))
+    offset = lanes.type([2.0**52 + 1024] * lanes.type.count)
+    return builder.fsub(builder.bitcast(large, lanes.type), offset)
+
+
+def mantissa(builder: Any, lanes: Any) -> Any:
+    words = _exponent_words(builder, lanes)
+    return builder.bitcast(builder.sub(builder.bitcast(lanes, words.type), words), lanes.type)
 
 
 def _with_lanes(operands: Any) -> Any:
-    kinds = (kind if kind == LANES else types.float64 for kind in operands)
-    return LANES(*kinds) if LANES in operands else None
+    kinds = (kind if isinstance(kind, LanesType) else types.float64 for kind in operands)
+    return None if (lanes := _lanes_among(operands)) is None else lanes(*kinds)
 
 
 for _name, _emit in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     for _operation in (getattr(operator, _name), getattr(operator, f"i{_name}")):
-        _pairs = (LANES, LANES), (LANES, types.float64), (types.float64, LANES)
+        _pairs = (LanesType, LanesType), (LanesType, types.float64), (types.float64, LanesType)
         _define(_operation, _with_lanes, getattr(ir.IRBuilder, _emit), *_pairs)

@@ -29,9 +29,12 @@ def forward(forwarding: Forwarding, world: World) -> int:
     queues, air, traffic = world.queues, world.air, world.traffic
     tx, claimed_bits = forwarding.graph.tx, forwarding.claimed_bits
     active = air.active[: air.active_count[0]]
+    is_any_short = False
     for link in active:
-        claimed_bits[tx[link], air.flow[link]] += air.sent_bits[link]
-    for link in active:
+        node, flow = tx[link], air.flow[link]
+        claimed_bits[node, flow] += air.sent_bits[link]
+        is_any_short |= claimed_bits[node, flow] > queues.bits[node, flow]
+    for link in active[: len(active) * is_any_short]:
         held = queues.bits[tx[link], air.flow[link]]
         claimed = claimed_bits[tx[link], air.flow[link]]
         if claimed > held:

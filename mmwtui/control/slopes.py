@@ -6,7 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, position, splat
+from mmwtui.compiled.lanes import (
+    WIDTH,
+    if_greater,
+    lane_zeros,
+    largest,
+    least,
+    load,
+    maximum,
+    minimum,
+    splat,
+)
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
@@ -18,6 +28,7 @@ class Slopes(NamedTuple):
     is_open: Floats  # [link]
     barrier: Floats  # [node, flow]: infinite where the node may not hold the flow
     has_barriers: bool
+    numbers: Floats  # [flow]: 0, 1, 2 and so on
 
     @classmethod
     def of(cls, conditions: Conditions) -> "Slopes":
@@ -25,8 +36,9 @@ class Slopes(NamedTuple):
         barrier = lane_zeros(*network.may_hold.shape)
         barrier[:, : len(network.flows)][~network.may_hold] = math.inf
         forward = indices(np.flatnonzero(network.links.tx < network.links.rx))
+        numbers = np.arange(float(barrier.shape[1]))
         is_open = conditions.is_open.astype(float)
-        return cls(Graph.of(network), forward, is_open, barrier, bool(barrier.any()))
+        return cls(Graph.of(network), forward, is_open, barrier, bool(barrier.any()), numbers)
 
 
 @kernel
@@ -37,14 +49,14 @@ def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
         a, b = graph.tx[link], graph.rx[link]
         onward, backward = splat(0.0), splat(0.0)
         for start in range(0, bits.shape[1], WIDTH):
-            at_a, at_b = load(bits[a], start), load(bits[b], start)
-            to_b, to_a = at_a - at_b, at_b - at_a
+            to_b = to_a = load(bits[a], start) - load(bits[b], start)
             if slopes.has_barriers:
                 to_b -= load(slopes.barrier[b], start)
-                to_a -= load(slopes.barrier[a], start)
-            onward, backward = maximum(onward, to_b), maximum(backward, to_a)
-        pressure[link] = largest(onward) * slopes.is_open[link]
-        pressure[graph.reverse[link]] = largest(backward) * slopes.is_open[link]
+                to_a += load(slopes.barrier[a], start)
+            onward, backward = maximum(onward, to_b), minimum(backward, to_a)
+        is_open = slopes.is_open[link]
+        pressure[link], back = largest(onward) * is_open, (0.0 - least(backward)) * is_open
+        pressure[graph.reverse[link]] = back
     return len(pressure) * (2 + bits.shape[1] // WIDTH)
 
 
@@ -52,9 +64,10 @@ def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
 def steepest_flow(slopes: Slopes, bits: Floats, link: int, pressure: float) -> int:
     """The first flow that attains the link's pressure."""
     tx, rx = slopes.graph.tx[link], slopes.graph.rx[link]
-    flow = 0
+    first = splat(float(bits.shape[1] - 1))
     for start in range(bits.shape[1] - WIDTH, -1, -WIDTH):
         drop = load(bits[tx], start) - load(bits[rx], start)
-        lane = position(drop - load(slopes.barrier[rx], start), pressure)
-        flow = start + lane if lane < WIDTH else flow
-    return flow
+        if slopes.has_barriers:
+            drop -= load(slopes.barrier[rx], start)
+        first = if_greater(pressure, drop, first, load(slopes.numbers, start))
+    return int(least(first))

@@ -49,8 +49,11 @@ def count_schedule(histogram: Histogram, active: Indices) -> None:
     digest = np.uint64(0)
     for word in range(members.shape[1]):
         members[size, word] = 0
-    for link in active:
-        members[size, link >> 6] |= np.uint64(1) << np.uint64(link & 63)
+    bits, last_word = np.uint64(0), 0
+    for link in active:  # in rising order
+        kept = bits if link >> 6 == last_word else np.uint64(0)
+        bits, last_word = kept | np.uint64(1) << np.uint64(link & 63), link >> 6
+        members[size, last_word] = bits
     for word in range(members.shape[1]):
         digest = scramble(digest ^ members[size, word])
     slot = np.int64(digest >> np.uint64(1)) & (len(histogram.slots) - 1)

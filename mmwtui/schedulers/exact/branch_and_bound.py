@@ -11,16 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, store
+from mmwtui.compiled.lanes import BLOCK, lane_zeros, store
 from mmwtui.compiled.rows import copy
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
-from mmwtui.schedulers.exact.hubs import best_mask, set_hub_roles, split_network
+from mmwtui.schedulers.exact.hubs import best_mask, rule_out, set_hub_roles, split_network
 from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, surplus
 from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.roles import spend_all, total_value
-from mmwtui.schedulers.rules.water import fill
 
 MOST_HUBS = 12
 MOST_LEAVES = 100
@@ -70,7 +69,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 def schedule(search: Search, pressure: Floats, power: Floats) -> int:
     water, per_branch = search.relaxed.water, 5 * len(pressure)
     water.prepare(pressure)
-    for start in range(0, len(search.bound), WIDTH):
+    for start in range(0, len(search.bound), BLOCK):
         store(search.bound, start, bound_role_sets(search.relaxed, start))
     search.best[0] = total_value(water, search.best_listens)
     effort = len(pressure) * len(search.bound) // 2
@@ -80,7 +79,7 @@ def schedule(search: Search, pressure: Floats, power: Floats) -> int:
         effort += branches * per_branch + len(search.bound) // 4
         if effort >= MOST_EFFORT - per_branch:
             return GAVE_UP
-        search.bound[mask] = 0.0
+        rule_out(search.relaxed.hubs, mask, search.bound)
         mask = best_mask(search.bound)
     spend_all(water, search.best_listens, power)
     return effort
@@ -176,7 +175,7 @@ def _try_roles(search: Search, mask: int, attempt: int) -> None:
         value += (1.0 - listens[leaf]) * relaxed.leaf_value[leaf, mask]
     for hub in range(len(hubs.nodes)):
         if not listens[hubs.nodes[hub]]:
-            earned, level, log_level = fill(relaxed.water, hubs.nodes[hub], listens)
+            earned, level, log_level = relaxed.water.priced(hubs.nodes[hub], listens)
             value += earned
             if attempt > 0 and level != search.trial[hub, _LEVEL]:
                 level = 0.5 * (level + search.trial[hub, _LEVEL])

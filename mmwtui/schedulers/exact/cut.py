@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, Lanes, lane_zeros, load, maximum, splat, store
+from mmwtui.compiled.lanes import BLOCK, Lanes, lane_zeros, load_block, maximum, splat_block, store
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
 from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
@@ -48,7 +48,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 @kernel
 def schedule(cut: Cut, pressure: Floats, power: Floats) -> int:
     cut.rule.prepare(pressure)
-    for start in range(0, len(cut.by_mask), WIDTH):
+    for start in range(0, len(cut.by_mask), BLOCK):
         store(cut.by_mask, start, _weigh_role_sets(cut, start))
     set_hub_roles(cut.hubs, best_mask(cut.by_mask), cut.listens)
     graph, weight = cut.rule.graph, cut.rule.weight
@@ -59,22 +59,27 @@ def schedule(cut: Cut, pressure: Floats, power: Floats) -> int:
             advantage += hears * weight[link] - (1.0 - hears) * weight[graph.reverse[link]]
         cut.listens[leaf] = advantage <= 0
     spend_all(cut.rule, cut.listens, power)
-    return len(pressure) * len(cut.by_mask) // WIDTH
+    return len(pressure) * len(cut.by_mask) // 8
 
 
 @kernel
 def _weigh_role_sets(cut: Cut, start: int) -> Lanes:
     graph, weight, hubs = cut.rule.graph, cut.rule.weight, cut.hubs
-    total = splat(0.0)
-    for link in hubs.backhaul:
-        tx_sends = load(hubs.sends[hubs.slot[graph.tx[link]]], start)
-        rx_sends = load(hubs.sends[hubs.slot[graph.rx[link]]], start)
-        total += tx_sends * (1.0 - rx_sends) * weight[link]
+    total = splat_block(0.0)
+    for hub in range(len(hubs.nodes)):
+        earned = splat_block(0.0)
+        to_leaves = 0.0
+        for link in graph.links_from(hubs.nodes[hub]):
+            if hubs.is_backhaul[link]:
+                earned += load_block(hubs.listens[hubs.reached[link]], start) * weight[link]
+            else:
+                to_leaves += weight[link]
+        total += load_block(hubs.sends[hub], start) * (earned + to_leaves)
     for leaf in hubs.leaves:
-        sending, listening = splat(0.0), splat(0.0)
+        advantage, heard = splat_block(0.0), 0.0
         for link in graph.links_from(leaf):
-            hub_sends = load(hubs.sends[hubs.slot[graph.rx[link]]], start)
-            sending += (1.0 - hub_sends) * weight[link]
-            listening += hub_sends * weight[graph.reverse[link]]
-        total += maximum(sending, listening)
+            both_ways = weight[link] + weight[graph.reverse[link]]
+            advantage += load_block(hubs.listens[hubs.reached[link]], start) * both_ways
+            heard += weight[graph.reverse[link]]
+        total += maximum(advantage - heard, 0.0)
     return total

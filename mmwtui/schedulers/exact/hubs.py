@@ -2,7 +2,7 @@
 
 Leaves are nodes with no link among themselves: every UE, and any access point that can join
 them. The rest are hubs. Once the hubs' roles are fixed, the leaves hardly depend on each other,
-so the exact methods go through the hubs' role sets, eight at a time. Role set `mask` has bit h
+so the exact methods go through the hubs' role sets, a block at a time. Role set `mask` has bit h
 set when hub h sends.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import WIDTH, largest, load, maximum, position
+from mmwtui.compiled.lanes import BLOCK, lane_zeros, largest, load_block, maximum, position
 from mmwtui.network.model import Bools, Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
 from mmwtui.schedulers.subsets import subset_members
@@ -22,7 +22,10 @@ class Hubs(NamedTuple):
     leaves: Indices
     slot: Indices  # a hub's position in `nodes`
     backhaul: Indices  # the links from hub to hub
+    is_backhaul: Bools  # [link]
     sends: Floats  # [hub, mask]: 1.0 if it sends
+    listens: Floats  # the opposite
+    reached: Indices  # [link]: the slot of its receiver, if that is a hub
 
 
 def find_hubs(network: Network) -> tuple[Ints, Bools]:
@@ -43,27 +46,45 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
             f"and it reaches {most_hubs}"
         )
     sends = subset_members(len(hubs))
+    listens = lane_zeros(*sends.shape)
+    listens[:] = 1.0 - sends
     slot = np.zeros(len(is_leaf), dtype=np.int32)
     slot[hubs] = np.arange(len(hubs))
     backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])
-    return Hubs(indices(hubs), indices(np.flatnonzero(is_leaf)), slot, indices(backhaul), sends)
+    return Hubs(
+        indices(hubs),
+        indices(np.flatnonzero(is_leaf)),
+        slot,
+        indices(backhaul),
+        ~is_leaf[links.tx] & ~is_leaf[links.rx],
+        sends,
+        listens,
+        slot[links.rx],
+    )
 
 
 @kernel
 def set_hub_roles(hubs: Hubs, mask: int, listens: Floats) -> None:
     for hub in range(len(hubs.nodes)):
-        listens[hubs.nodes[hub]] = 1.0 - hubs.sends[hub, mask]
+        listens[hubs.nodes[hub]] = hubs.listens[hub, mask]
 
 
 @kernel
 def best_mask(by_mask: Floats) -> int:
     """The first position of the largest value."""
-    top = load(by_mask, 0)
-    for start in range(WIDTH, len(by_mask), WIDTH):
-        top = maximum(top, load(by_mask, start))
+    top = load_block(by_mask, 0)
+    for start in range(BLOCK, len(by_mask), BLOCK):
+        top = maximum(top, load_block(by_mask, start))
     best = largest(top)
-    for start in range(0, len(by_mask), WIDTH):
-        lane = position(load(by_mask, start), best)
-        if lane < WIDTH:
+    for start in range(0, len(by_mask), BLOCK):
+        lane = position(load_block(by_mask, start), best)
+        if lane < BLOCK:
             return start + lane
     return 0
+
+
+@kernel
+def rule_out(hubs: Hubs, mask: int, bound: Floats) -> None:
+    """bound[mask] ← 0, and so for its repeats."""
+    for repeat in range(mask, len(bound), 1 << len(hubs.nodes)):
+        bound[repeat] = 0.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, maximum, store
+from mmwtui.compiled.lanes import BLOCK, lane_zeros, load_block, maximum, store
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, OutOfReach, Scheduler, Setting
 from mmwtui.schedulers.exact.hubs import split_network
@@ -31,7 +31,7 @@ class Matching(NamedTuple):
     hubs_used: Indices  # [option, 2]; the same hub twice if the other end is a leaf
     subset_used: Indices
     gain: Floats
-    best: Floats  # flat, after two rows of zeros, so that a load shifted back stays inside
+    best: Floats  # flat, after two rows of zeros, so that a load_block shifted back stays inside
 
 
 def build(setting: Setting) -> Scheduler:
@@ -80,7 +80,7 @@ def schedule(matching: Matching, pressure: Floats, power: Floats) -> int:
             link = matching.link[option]
             power[link if weight[link] >= weight[reverse[link]] else reverse[link]] = 1.0
             subset -= int(matching.subset_used[option])
-    return len(pressure) * matching.sends.shape[1] // WIDTH
+    return len(pressure) * matching.sends.shape[1] // 8
 
 
 @kernel
@@ -92,12 +92,13 @@ def _options(matching: Matching, layer: int) -> range:
 def _fill_layer(matching: Matching, layer: int) -> None:
     subsets = matching.sends.shape[1]
     before = (layer + 1) * subsets
-    for start in range(0, subsets, WIDTH):
-        best = load(matching.best, before + start)
+    for start in range(0, subsets, BLOCK):
+        best = load_block(matching.best, before + start)
         for option in _options(matching, layer):
-            fits = load(matching.sends[matching.hubs_used[option, 0]], start)
-            fits *= load(matching.sends[matching.hubs_used[option, 1]], start)
-            rest = load(matching.best, before + start - matching.subset_used[option])
+            fits = load_block(matching.sends[matching.hubs_used[option, 0]], start)
+            if matching.hubs_used[option, 1] != matching.hubs_used[option, 0]:
+                fits *= load_block(matching.sends[matching.hubs_used[option, 1]], start)
+            rest = load_block(matching.best, before + start - matching.subset_used[option])
             best = maximum(best, fits * (rest + matching.gain[option]))
         store(matching.best, before + subsets + start, best)
 

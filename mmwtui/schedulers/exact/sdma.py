@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import WIDTH, Lanes, lane_zeros, load, maximum, splat, store
+from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.lanes import BLOCK, Lanes, lane_zeros, load_block, maximum, splat_block, store
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats, Ints
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, Setting
-from mmwtui.schedulers.exact.hubs import Hubs, best_mask, set_hub_roles, split_network
+from mmwtui.schedulers.exact.hubs import Hubs, best_mask, rule_out, set_hub_roles, split_network
 from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.fixed import BestListener
 from mmwtui.schedulers.rules.roles import spend_all, total_value
@@ -31,8 +31,9 @@ class Sdma(NamedTuple):
     given_up: Floats  # [node, mask]: what a leaf loses by listening; zero for a hub
     kept: Floats  # [node, mask]: the part of a pick's weight that the bound leaves it
     best_pick: Floats  # [hub, lane]
-    senders: Ints  # the sending hubs, in the order of the search
-    tried: Ints  # [depth]: the link being tried
+    picks: Indices  # the links that could still win, sending hub after sending hub
+    first_pick: Ints  # [depth]: where that hub's begin
+    tried: Ints  # [depth]: the place of the pick being tried
     partial: Floats  # [depth]: the weight before this pick
     promise: Floats  # [link]: what picking it adds to the role set's bound
     promised: Floats  # [depth]: the bound, with the picks before this one made
@@ -55,8 +56,9 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
         bound=lane_zeros(masks),
         given_up=lane_zeros(nodes, masks),
         kept=lane_zeros(nodes, masks),
-        best_pick=lane_zeros(depth, WIDTH),
-        senders=np.zeros(depth, dtype=np.int64),
+        best_pick=lane_zeros(depth, BLOCK),
+        picks=indices(np.zeros(len(network.links) + 1)),
+        first_pick=np.zeros(depth + 1, dtype=np.int64),
         tried=np.zeros(depth + 1, dtype=np.int64),
         partial=np.zeros(depth + 1),
         promise=np.zeros(len(network.links)),
@@ -71,7 +73,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 @kernel
 def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
     sdma.rule.prepare(pressure)
-    for start in range(0, len(sdma.bound), WIDTH):
+    for start in range(0, len(sdma.bound), BLOCK):
         store(sdma.bound, start, _bound_role_sets(sdma, start))
     best = total_value(sdma.rule, sdma.best_listens)
     effort = len(pressure) * len(sdma.bound) // 4
@@ -81,7 +83,7 @@ def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
         effort += steps * len(pressure) + len(sdma.bound) // 4
         if effort >= MOST_EFFORT - len(pressure):
             return GAVE_UP
-        sdma.bound[mask] = 0.0
+        rule_out(sdma.hubs, mask, sdma.bound)
         mask = best_mask(sdma.bound)
     spend_all(sdma.rule, sdma.best_listens, power)
     return effort
@@ -91,38 +93,39 @@ def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
 def _bound_role_sets(sdma: Sdma, start: int) -> Lanes:
     graph, weight, hubs = sdma.rule.graph, sdma.rule.weight, sdma.hubs
     for hub in range(len(hubs.nodes)):
-        store(sdma.best_pick[hub], 0, splat(0.0))
+        store(sdma.best_pick[hub], 0, splat_block(0.0))
     for link in hubs.backhaul:
-        hears = 1.0 - load(hubs.sends[hubs.slot[graph.rx[link]]], start)
+        hears = load_block(hubs.listens[hubs.reached[link]], start)
         _offer(sdma.best_pick[hubs.slot[graph.tx[link]]], hears * weight[link])
-    total = splat(0.0)
+    total = splat_block(0.0)
     for leaf in hubs.leaves:
-        sending, offered = splat(0.0), splat(0.0)
+        sending, offered = splat_block(0.0), splat_block(0.0)
         for link in graph.links_from(leaf):
-            hub_sends = load(hubs.sends[hubs.slot[graph.rx[link]]], start)
+            hub_sends = load_block(hubs.sends[hubs.reached[link]], start)
             sending = maximum(sending, (1.0 - hub_sends) * weight[link])
             offered += hub_sends * weight[graph.reverse[link]]
         kept = maximum(offered - sending, 0.0) / maximum(offered, 1e-300)
         for link in graph.links_from(leaf):
-            _offer(sdma.best_pick[hubs.slot[graph.rx[link]]], kept * weight[graph.reverse[link]])
+            _offer(sdma.best_pick[hubs.reached[link]], kept * weight[graph.reverse[link]])
         store(sdma.given_up[leaf], start, sending)
         store(sdma.kept[leaf], start, kept)
         total += sending
     for hub in range(len(hubs.nodes)):
-        total += load(hubs.sends[hub], start) * load(sdma.best_pick[hub], 0)
+        total += load_block(hubs.sends[hub], start) * load_block(sdma.best_pick[hub], 0)
     return total
 
 
 @kernel
 def _offer(best_pick: Floats, value: Lanes) -> None:
-    store(best_pick, 0, maximum(load(best_pick, 0), value))
+    store(best_pick, 0, maximum(load_block(best_pick, 0), value))
 
 
 @kernel
 def _search_picks(sdma: Sdma, mask: int, best: float, most_steps: int) -> tuple[float, int]:
-    """Depth first over the sending hubs. Trying the link one past a hub's last means no pick."""
-    graph, listens = sdma.rule.graph, sdma.listens
-    count = _start_search(sdma, mask)
+    """Depth first over the sending hubs, for a schedule heavier than `best`. The place after a
+    hub's last pick means none. Returns the best weight, and the steps taken."""
+    graph, listens, picks = sdma.rule.graph, sdma.listens, sdma.picks
+    count = _start_search(sdma, mask, sdma.bound[mask] - best * _SLACK)
     depth, steps, descending = 0, 0, True
     while depth >= 0 and steps < most_steps:
         if descending:
@@ -135,26 +138,24 @@ def _search_picks(sdma: Sdma, mask: int, best: float, most_steps: int) -> tuple[
                 _keep_roles(sdma)
                 depth, descending = depth - 1, False
                 continue
-        hub = sdma.senders[depth]
-        link, end = int(graph.first[hub]), int(graph.first[hub + 1])
+        place, end = sdma.first_pick[depth], sdma.first_pick[depth + 1]
         if not descending:
             if sdma.tried[depth] == end:
                 depth -= 1
                 continue
-            listens[graph.rx[sdma.tried[depth]]] -= 1.0
-            link = sdma.tried[depth] + 1
+            listens[graph.rx[picks[sdma.tried[depth]]]] -= 1.0
+            place = sdma.tried[depth] + 1
         without = sdma.promised[depth] - sdma.best_promise[depth]
-        while link < end and (
-            without + sdma.promise[link] <= best * _SLACK or _hope(sdma, mask, link) <= 0
-        ):
-            link += 1
-        if link == end and without <= best * _SLACK:
+        while place < end and without + sdma.promise[picks[place]] <= best * _SLACK:
+            place += 1
+        if place == end and without <= best * _SLACK:
             depth, descending = depth - 1, False
             continue
-        sdma.promised[depth + 1] = without + (sdma.promise[link] if link < end else 0.0)
-        sdma.tried[depth], sdma.partial[depth + 1] = link, sdma.partial[depth]
-        if link < end:
-            rx = graph.rx[link]
+        sdma.tried[depth], sdma.partial[depth + 1] = place, sdma.partial[depth]
+        sdma.promised[depth + 1] = without
+        if place < end:
+            link, rx = picks[place], graph.rx[picks[place]]
+            sdma.promised[depth + 1] += sdma.promise[link]
             loss = 0.0 if listens[rx] else sdma.given_up[rx, mask]
             sdma.partial[depth + 1] += sdma.rule.weight[link] - loss
             listens[rx] += 1.0
@@ -163,22 +164,26 @@ def _search_picks(sdma: Sdma, mask: int, best: float, most_steps: int) -> tuple[
 
 
 @kernel
-def _start_search(sdma: Sdma, mask: int) -> int:
+def _start_search(sdma: Sdma, mask: int, room: float) -> int:
+    """Lists each sending hub's picks that promise within `room` of its best. Counts those hubs."""
     set_hub_roles(sdma.hubs, mask, sdma.listens)
-    sdma.partial[0] = 0.0
+    given_up = 0.0
     for leaf in sdma.hubs.leaves:
         sdma.listens[leaf] = 0.0
-        sdma.partial[0] += sdma.given_up[leaf, mask]
-    count = 0
+        given_up += sdma.given_up[leaf, mask]
+    count, size = 0, 0
     for hub in sdma.hubs.nodes:
         if not sdma.listens[hub]:
-            sdma.senders[count], most = hub, 0.0
+            most = 0.0
             for link in sdma.rule.graph.links_from(hub):
                 sdma.promise[link] = _hope(sdma, mask, link)
                 most = max(most, sdma.promise[link])
-            sdma.best_promise[count] = most
+            for link in sdma.rule.graph.links_from(hub):
+                sdma.picks[size] = link
+                size += sdma.promise[link] > max(most - room, 0.0)
+            sdma.best_promise[count], sdma.first_pick[count + 1] = most, size
             count += 1
-    sdma.promised[0] = sdma.bound[mask]
+    sdma.partial[0], sdma.promised[0] = given_up, sdma.bound[mask]
     return count
 
 
@@ -186,7 +191,7 @@ def _start_search(sdma: Sdma, mask: int) -> int:
 def _hope(sdma: Sdma, mask: int, link: int) -> float:
     """The most that picking this link can add."""
     rx = sdma.rule.graph.rx[link]
-    return sdma.rule.weight[link] * (1.0 if sdma.listens[rx] else sdma.kept[rx, mask])
+    return sdma.rule.weight[link] * max(sdma.kept[rx, mask], min(sdma.listens[rx], 1.0))
 
 
 @kernel
@@ -194,7 +199,7 @@ def _bound_rest(sdma: Sdma, mask: int, depth: int, count: int) -> float:
     rest = 0.0
     for later in range(depth, count):
         most = 0.0
-        for link in sdma.rule.graph.links_from(sdma.senders[later]):
+        for link in sdma.picks[sdma.first_pick[later] : sdma.first_pick[later + 1]]:
             most = max(most, _hope(sdma, mask, link))
         rest += most
     return rest

@@ -15,7 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, largest, load, maximum, splat, store
+from mmwtui.compiled.lanes import (
+    BLOCK,
+    WIDTH,
+    lane_zeros,
+    largest,
+    load,
+    load_block,
+    maximum,
+    splat,
+    store,
+)
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.schedulers.base import OutOfReach
 from mmwtui.schedulers.rules.fixed import BestListener
@@ -95,6 +105,7 @@ class AnyAudience(NamedTuple):
     sums: Floats  # [3, subset]
     table_start: Ints
     table: Floats
+    paid: Floats  # [subset / 8]: the costs of all but the first three ranks
     pyramids: Floats  # each starts at twice its table's start
     admitted: Ints  # [node]: a subset
     refund: Floats  # [node]: the costs of those admitted
@@ -108,13 +119,14 @@ class AnyAudience(NamedTuple):
                 f"them and {_MOST_SUBSETS:,} subsets in all, and "
                 f"{network.nodes.names[degree.argmax()]!r} has {degree.max()} neighbours"
             )
-        starts = np.concatenate([[0], np.cumsum(np.maximum(2**degree, WIDTH))])
+        starts = np.concatenate([[0], np.cumsum(np.maximum(2**degree, BLOCK))])
         return cls(
             slot=poll.rank,
             members=subset_members(_LANE_RANKS),
-            sums=lane_zeros(3, 2 ** degree.max()),
+            sums=lane_zeros(3, 2 ** degree.max() + BLOCK),
             table_start=starts,
             table=lane_zeros(starts[-1]),
+            paid=np.zeros(2 ** degree.max()),
             pyramids=lane_zeros(2 * starts[-1]),
             admitted=np.zeros(len(degree), dtype=np.int64),
             refund=np.zeros(len(degree)),
@@ -156,7 +168,7 @@ class AnyAudience(NamedTuple):
 def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
     """Take the links in by falling slope; each doubles the subsets whose sums are known."""
     sums, known = audience.sums, 0
-    _store_sums(sums, 0, no_audience())
+    _store_sums(sums, 0, no_audience(splat(0.0)))
     for place in water.graph.links_from(node):
         link = water.order[place]
         rank = audience.slot[link]
@@ -169,9 +181,14 @@ def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
                 break
             subset = (subset - 1) & known
         known += bit
-    for subset in range(0, known + WIDTH, WIDTH):
-        values = values_of(_load_sums(sums, subset))
-        store(audience.table, audience.table_start[node] + subset, values)
+    table = audience.table[audience.table_start[node] :]
+    for subset in range(0, known + WIDTH, BLOCK):
+        block = (
+            load_block(sums[0], subset),
+            load_block(sums[1], subset),
+            load_block(sums[2], subset),
+        )
+        store(table, subset, values_of(block))
 
 
 @kernel
@@ -190,16 +207,15 @@ def _net_values(audience: AnyAudience, node: int, poll: Poll, first: int, degree
     """Fill the pyramid's widest tier. The costs of the subsets double up, a neighbour at a time."""
     pyramids, table = audience.pyramids, audience.table_start[node]
     tier = 2 * table + (1 << degree)
-    paid = splat(0.0)
+    in_lanes, paid = splat(0.0), audience.paid
     for rank in range(min(degree, _LANE_RANKS)):
-        paid += load(audience.members[rank], 0) * poll.cost[poll.ranked[first + rank]]
-    store(pyramids, tier, paid)
+        in_lanes += load(audience.members[rank], 0) * poll.cost[poll.ranked[first + rank]]
     for rank in range(_LANE_RANKS, degree):
-        cost = poll.cost[poll.ranked[first + rank]]
-        for start in range(tier, tier + (1 << rank), WIDTH):
-            store(pyramids, start + (1 << rank), load(pyramids, start) + cost)
+        cost, known = poll.cost[poll.ranked[first + rank]], 1 << rank >> _LANE_RANKS
+        for rest in range(known):
+            paid[known + rest] = paid[rest] + cost
     for start in range(0, 1 << degree, WIDTH):
-        net = load(audience.table, table + start) - load(pyramids, tier + start)
+        net = load(audience.table, table + start) - (in_lanes + paid[start >> _LANE_RANKS])
         store(pyramids, tier + start, net)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mmwtui.compiled.chance import Stream, below, coin, new_stream
 from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.rows import copy
+from mmwtui.compiled.rows import copy, copy_rows
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
 from mmwtui.schedulers.patches import PATCH_NODES, patches_of
@@ -19,6 +19,7 @@ from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all
 
 _MOST_SWEEPS = 10
 _LEAST_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
+_VALUE, _LEVEL, _LOG_LEVEL = range(3)
 
 
 class Climber(NamedTuple):
@@ -27,10 +28,10 @@ class Climber(NamedTuple):
     everyone: Indices
     patches: Indices  # [centre, node]
     listens: Floats
-    value: Floats  # what each node earns; zero for a listener
+    earning: Floats  # [node, (value, level, its logarithm)], by `priced`; zeros for a listener
     trial: Floats
     saved_listens: Floats
-    saved_value: Floats
+    saved_earning: Floats
 
 
 def build(setting: Setting) -> CompiledScheduler:
@@ -40,7 +41,9 @@ def build(setting: Setting) -> CompiledScheduler:
     is_access_point = ~nodes.of_kind("ue")[patches]
     patches = np.take_along_axis(patches, is_access_point.argsort(kind="stable"), axis=1)
     rule, stream = rule_for(setting), new_stream(setting.seeds)
-    scratch = (np.ones(len(nodes)) for _ in range(5))
+    listens, saved_listens = np.ones((2, len(nodes)))
+    earning, trial, saved_earning = np.zeros((3, len(nodes), 3))
+    scratch = listens, earning, trial, saved_listens, saved_earning
     return CompiledScheduler(
         schedule, Climber(rule, stream, indices(everyone), indices(patches), *scratch)
     )
@@ -59,7 +62,7 @@ def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
         _climb(climber, pressure, nodes)
         if pick > 0 and _gain_since_redraw(climber) <= 0:
             copy(climber.saved_listens, climber.listens)
-            copy(climber.saved_value, climber.value)
+            copy_rows(climber.saved_earning, climber.earning)
     spend_all(climber.rule, climber.listens, power)
     return 60 * len(pressure)
 
@@ -67,15 +70,21 @@ def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
 @kernel
 def _revalue(climber: Climber, nodes: Indices) -> None:
     for node in nodes:
-        sends = not climber.listens[node]
-        climber.value[node] = climber.rule.value_of(node, climber.listens) if sends else 0.0
+        _price(climber, node, climber.earning[node])
+
+
+@kernel
+def _price(climber: Climber, node: int, earning: Floats) -> None:
+    is_silent = climber.listens[node]
+    priced = (0.0, 0.0, 0.0) if is_silent else climber.rule.priced(node, climber.listens)
+    earning[_VALUE], earning[_LEVEL], earning[_LOG_LEVEL] = priced
 
 
 @kernel
 def _redraw(climber: Climber, patch: Indices) -> None:
     graph = climber.rule.graph
     copy(climber.listens, climber.saved_listens)
-    copy(climber.value, climber.saved_value)
+    copy_rows(climber.earning, climber.saved_earning)
     for node in patch:
         climber.listens[node] = coin(climber.stream)
     _revalue(climber, patch)
@@ -88,8 +97,8 @@ def _redraw(climber: Climber, patch: Indices) -> None:
 @kernel
 def _gain_since_redraw(climber: Climber) -> float:
     gain = 0.0
-    for node in range(len(climber.value)):
-        gain += climber.value[node] - climber.saved_value[node]
+    for node in range(len(climber.earning)):
+        gain += climber.earning[node, _VALUE] - climber.saved_earning[node, _VALUE]
     return gain
 
 
@@ -106,21 +115,44 @@ def _climb(climber: Climber, pressure: Floats, nodes: Indices) -> None:
 
 @kernel
 def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
-    rule, graph, listens = climber.rule, climber.rule.graph, climber.listens
+    graph, listens, earning, trial = (
+        climber.rule.graph,
+        climber.listens,
+        climber.earning,
+        climber.trial,
+    )
     listens[node] = 1.0 - listens[node]
-    own = 0.0 if listens[node] else rule.value_of(node, listens)
-    before, after = climber.value[node], own
+    _price(climber, node, trial[node])
+    before, after = earning[node, _VALUE], trial[node, _VALUE]
+    at_stake = _surplus_of_senders(climber, node)
+    if after + (at_stake if listens[node] else -at_stake) > before:
+        for link in graph.links_from(node):
+            other = graph.rx[link]
+            _copy_earning(earning[other], trial[other])
+            if not listens[other] and pressure[graph.reverse[link]] > 0:
+                _price(climber, other, trial[other])
+                before += earning[other, _VALUE]
+                after += trial[other, _VALUE]
+        if after > before * (1 + _LEAST_GAIN):
+            _copy_earning(trial[node], earning[node])
+            for link in graph.links_from(node):
+                _copy_earning(trial[graph.rx[link]], earning[graph.rx[link]])
+            return True
+    listens[node] = 1.0 - listens[node]
+    return False
+
+
+@kernel
+def _surplus_of_senders(climber: Climber, node: int) -> float:
+    """Σ surplus over the links to the node from those that send. Most flips fail on this alone."""
+    graph, total = climber.rule.graph, 0.0
     for link in graph.links_from(node):
-        other = graph.rx[link]
-        climber.trial[other] = climber.value[other]
-        if not listens[other] and pressure[graph.reverse[link]] > 0:
-            climber.trial[other] = rule.value_of(other, listens)
-            before += climber.value[other]
-            after += climber.trial[other]
-    if after <= before * (1 + _LEAST_GAIN):
-        listens[node] = 1.0 - listens[node]
-        return False
-    climber.value[node] = own
-    for link in graph.links_from(node):
-        climber.value[graph.rx[link]] = climber.trial[graph.rx[link]]
-    return True
+        earning = climber.earning[graph.rx[link]]
+        surplus = climber.rule.surplus(graph.reverse[link], earning[_LEVEL], earning[_LOG_LEVEL])
+        total += 0.0 if climber.listens[graph.rx[link]] else surplus
+    return total
+
+
+@kernel
+def _copy_earning(source: Floats, target: Floats) -> None:
+    target[0], target[1], target[2] = source[0], source[1], source[2]

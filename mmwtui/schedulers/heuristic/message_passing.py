@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, splat, total
 from mmwtui.compiled.rows import copy
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import CompiledScheduler, Setting
@@ -29,7 +30,7 @@ class Passing(NamedTuple):
     is_plain: bool
     order: Indices  # by falling degree
     patience: int  # how often in a row the roles must repeat
-    iterates: Floats  # [iteration % 3, node]
+    iterates: Floats  # [3, node]: the last three sets of roles
     chosen: Floats
 
 
@@ -43,7 +44,7 @@ def build(setting: Setting) -> CompiledScheduler:
         is_plain=is_plain,
         order=order,
         patience=_PAIR_PATIENCE if isinstance(factors, PairFactors) and not is_plain else 1,
-        iterates=np.zeros((3, nodes)),
+        iterates=lane_zeros(3, nodes)[:, :nodes],
         chosen=np.zeros(nodes),
     )
     return CompiledScheduler(schedule, passing)
@@ -55,14 +56,11 @@ def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
     factors.rule.prepare(pressure)
     effort = factors.restart()
     best, previous, repeats = -1.0, -1.0, 0
+    listens, before, earlier = passing.iterates[0], passing.iterates[1], passing.iterates[2]
     for iteration in range(MOST_ITERATIONS):
         for node in passing.order:
             factors.send(node)
-        listens = passing.iterates[iteration % 3]
-        before, earlier = (
-            passing.iterates[(iteration + 2) % 3],
-            passing.iterates[(iteration + 1) % 3],
-        )
+        listens, before, earlier = earlier, listens, before
         _decode(passing, listens)
         converged = iteration > 0 and _same(listens, before)
         value = previous if converged else total_value(factors.rule, listens)
@@ -93,7 +91,8 @@ def _decode(passing: Passing, listens: Floats) -> None:
 
 @kernel
 def _same(roles: Floats, others: Floats) -> bool:
-    differences = 0
-    for node in range(len(roles)):
-        differences += roles[node] != others[node]
-    return differences == 0
+    differences = splat(0.0)
+    for start in range(0, len(roles), WIDTH):
+        difference = load(roles, start) - load(others, start)
+        differences += difference * difference
+    return total(differences) == 0

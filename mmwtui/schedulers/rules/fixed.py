@@ -42,6 +42,14 @@ class EveryListener(NamedTuple):
         return value
 
     @kernel_method
+    def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
+        return self.value_of(node, listens), 0.0, 0.0
+
+    @kernel_method
+    def surplus(self, link: int, level: float, log_level: float) -> float:
+        return self.weight[link]
+
+    @kernel_method
     def spend(self, node: int, listens: Floats, power: Floats) -> None:
         for link in self.graph.links_from(node):
             power[link] = listens[self.graph.rx[link]] * (self.weight[link] > 0) * self.share[link]
@@ -69,6 +77,15 @@ class BestListener(NamedTuple):
         for link in self.graph.links_from(node):
             value = max(value, listens[self.graph.rx[link]] * self.weight[link])
         return value
+
+    @kernel_method
+    def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
+        value = self.value_of(node, listens)
+        return value, value, 0.0
+
+    @kernel_method
+    def surplus(self, link: int, level: float, log_level: float) -> float:
+        return max(self.weight[link] - level, 0.0)
 
     @kernel_method
     def spend(self, node: int, listens: Floats, power: Floats) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
-from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
+from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, store
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import Setting
@@ -53,7 +53,32 @@ class WaterFilling(NamedTuple):
 
     @kernel_method
     def value_of(self, node: int, listens: Floats) -> float:
-        return fill(self, node, listens)[0]
+        return self.priced(node, listens)[0]
+
+    @kernel_method
+    def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
+        """The node's value, its level λ and ln λ; all zero if it has no one to send to."""
+        pressure_sum, floor_sum, log_sum, end = _pour(self, node, listens)
+        if pressure_sum == 0:
+            return 0.0, 0.0, 0.0
+        level = pressure_sum / floor_sum
+        log_level = math.log(level)
+        if floor_sum < WEAK_FLOOR:
+            return log_sum - pressure_sum * log_level, level, log_level
+        _share_out(self, node, listens, 1 / level, end, self.spare)
+        value = 0.0
+        for rank in range(self.graph.first[node], end):
+            link = self.order[rank]
+            value += self.pressure[link] * math.log1p(self.spare[link] * self.snr[link])
+        return value, level, log_level
+
+    @kernel_method
+    def surplus(self, link: int, level: float, log_level: float) -> float:
+        """max over p ≥ 0 of Q ln(1 + p·snr) − λ·p = Q (ln(slope / λ) − 1) + λ/snr, if slope > λ."""
+        gain = (
+            self.log_term[link] - self.pressure[link] * (log_level + 1.0) + level * self.floor[link]
+        )
+        return (gain if level > 0 else math.inf) if self.slope[link] > level else 0.0
 
     @kernel_method
     def spend(self, node: int, listens: Floats, power: Floats) -> None:
@@ -62,30 +87,12 @@ class WaterFilling(NamedTuple):
             _share_out(self, node, listens, floor_sum / pressure_sum, end, power)
 
 
-@kernel
-def fill(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float]:
-    """The node's value, its level λ and ln λ; all zero if it has no one to send to."""
-    pressure_sum, floor_sum, log_sum, end = _pour(water, node, listens)
-    if pressure_sum == 0:
-        return 0.0, 0.0, 0.0
-    level = pressure_sum / floor_sum
-    log_level = math.log(level)
-    if floor_sum < WEAK_FLOOR:
-        return log_sum - pressure_sum * log_level, level, log_level
-    _share_out(water, node, listens, 1 / level, end, water.spare)
-    value = 0.0
-    for rank in range(water.graph.first[node], end):
-        link = water.order[rank]
-        value += water.pressure[link] * math.log1p(water.spare[link] * water.snr[link])
-    return value, level, log_level
-
-
 Sums = tuple[Lanes, Lanes, Lanes]  # of `_pour`, for eight audiences at once
 
 
 @kernel
-def no_audience() -> Sums:
-    return splat(0.0), splat(1.0), splat(0.0)
+def no_audience(zeros: Lanes) -> Sums:
+    return zeros, zeros + 1.0, zeros
 
 
 @kernel
