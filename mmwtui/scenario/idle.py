@@ -13,7 +13,7 @@ _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "UE"}
 
 def idle_settings(scenario: Scenario) -> list[str]:
     """A note for each cause. A setting is named under the first that holds."""
-    changed, notes = set(_changed(scenario)), []
+    changed, notes = set(_changed(scenario)) - _spent(scenario), []
     causes = _unused_kinds, _listed_losses, _unused_model, _radios, _traffic, _layout
     for keys, cause in (idle for find in causes for idle in find(scenario)):
         if idle := [key for key in keys if key in changed]:
@@ -42,6 +42,22 @@ def _changed(scenario: Scenario) -> Iterator[str]:
         usual = scenario.hardware(node.kind)
         yield from (f"node.{key}" for key, value in node if value not in (None, usual.get(key)))
     yield from ("flow.packet_bits" for flow in scenario.flow if flow.packet_bits)
+
+
+def _spent(scenario: Scenario) -> set[str]:
+    """A saved drop keeps the settings that drew its losses. They are idle only if set anew."""
+    radios = [link for link in scenario.link if not link.wired_bps]
+    drawn = [link for link in radios if link.path_loss_db is not None and link.state]
+    is_saved = "seed" in scenario.model_fields_set and drawn
+    if not (is_saved and all(link.channel_seed is not None for link in drawn)):
+        return set()
+    keys = "radio.carrier_hz", *_loss_keys()
+    return {key for key in keys if not was_set(scenario, key.partition(".")[2])}
+
+
+def _loss_keys() -> list[str]:
+    keys = ["radio.path_loss", "radio.rain_mm_per_h", *_everyones("height_m")]
+    return keys + _all_of("three_state") + _all_of("umi")
 
 
 def _all_of(section: str) -> list[str]:
@@ -83,8 +99,7 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
     cause, idle = f"while the links have their own {given}", []
     if not any(link.has_drawn_loss for link in links):
         idle += ["radio.carrier_hz"] * (not is_traced)  # a trace's own file states its carrier
-        idle += ["radio.path_loss", "radio.rain_mm_per_h", *_everyones("height_m")]
-        idle += _all_of("three_state") + _all_of("umi")
+        idle += _loss_keys()
     if not any(link.has_drawn_channel for link in links):
         idle += ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
     beamed = {end for link in links if link.gain_db is None for end in (link.a, link.b)}
