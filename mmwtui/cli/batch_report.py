@@ -1,6 +1,5 @@
 """What `mmwtui batch` prints."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import redirect_stdout
 from itertools import groupby
@@ -8,18 +7,24 @@ from typing import Any, TextIO
 
 from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
-from mmwtui.common.text import counted, format_number, format_short, name_list
+from mmwtui.common.text import counted, format_number, format_short, name_list, spoken_list
 from mmwtui.engine.delays import PERCENTILES, is_partly_timed
 from mmwtui.engine.transfers import COUNT_KEYS, RATE_KEYS
-from mmwtui.network.notes import REDRAW_BIAS, redraw_note
 from mmwtui.study.campaign import Campaign, run_label, settings_label
+from mmwtui.study.digest import digest
 from mmwtui.study.records import Record, with_mean_delay_s
 from mmwtui.study.runner import Outcome
-from mmwtui.study.summary import GAINS, MEASURES, summarise
+from mmwtui.study.summary import summarise
 from mmwtui.study.tables import failure_records
 
-_MOST_NOTES = 12
-_MEANS_SHOWN = {*MEASURES, *GAINS, "delay_p50_frames"}
+_COLUMNS_OF_MEANS = {
+    "sum_rate_gain": "gain",
+    "geomean_rate_bps": "geomean",
+    "share_of_optimum": "share of the optimum",
+    "delay_frames": "delay",
+    "delay_p50_frames": "delay percentiles",
+    "transfer_rate_p50_bps": "transfer rates",
+}
 _PERCENTILE_NAMES = tuple(f"delay_p{percent}" for percent in PERCENTILES)
 
 
@@ -46,7 +51,8 @@ def report(
             _print_tables(campaign, records, baseline, units)
             for record in records if with_flows or len(records) == 1 else ():
                 _print_flows(record, units)
-    _print_notes(records, said)
+    for line in digest(campaign, outcome.records, said, "--json, or runs.csv under --out"):
+        warn(line)
 
 
 def _print_tables(
@@ -72,20 +78,38 @@ def _print_tables(
     say()
     if len(seeds) > 1:
         say("Means over drops, with 95% confidence intervals.")
+        _print_left_out(summarise(records, baseline))
     say(f"Gain: sum rate over {baseline}'s on the same drop.")
     if any(is_partly_timed(record["timed_share"]) for record in records):
-        say("Timed: the rest, the slowest bits, date from a warm start. Run more frames.")
+        say("Timed: the rest, the slowest bits, date from a warm start. +prices avoids this.")
     if any(record["packets_finished"] is not None for record in records):
         say("Transfer rate: a finished packet's size over the delay of its last bit.")
+    _print_bases(records)
+
+
+def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
+    """A mean of no runs at all shows as a dash, and needs no word."""
+    counts = {
+        name: sum(row[key]["undefined"] for row in summary if row[key]["mean"] is not None)
+        for key, name in _COLUMNS_OF_MEANS.items()
+    }
+    if parts := [f"the {name} of {counted(runs, 'run')}" for name, runs in counts.items() if runs]:
+        say(f"Undefined, and left out of them: {spoken_list(parts, 'and')}.")
+
+
+def _print_bases(records: Sequence[Record]) -> None:
+    everyone = {record["scheduler"] for record in records}
     for basis, group in groupby(sorted(records, key=_plain_basis), _plain_basis):
-        names = dict.fromkeys(record["scheduler"] for record in group)
+        runs = list(group)
+        names = dict.fromkeys(run["scheduler"] for run in runs)
+        some = name_list(names, 4) if len(names) < len(everyone) else counted(len(runs), "run")
+        whose = f" for {some}" * (len(runs) < len(records))
         if basis.endswith("lower bound"):
-            say(f"Of optimum, for {name_list(names)}: against the best mix found, a lower bound.")
-            say("`mmwtui capacity` gives a proven ceiling beside it.")
+            say(f"Of optimum{whose}: against a lower bound. `mmwtui capacity` adds a ceiling.")
         elif basis.endswith("optimum"):
             say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
         else:
-            say(f"No share of the optimum for {name_list(names)}: {basis}.")
+            say(f"No share of the optimum{whose}: {basis}.")
     if any(record["optimum_basis"].startswith("clear") for record in records):
         say("That is with clear links, so the share includes what random blockage costs.")
 
@@ -136,11 +160,6 @@ def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]], unit
         for row in summary
     )
     print_table(header, rows, "<<>>>>>>")
-    for row in summary:
-        for key, value in row.items():
-            if key in _MEANS_SHOWN and value["undefined"] > 0:
-                lacking = f"{value['undefined']} of {counted(row['runs'], 'run')}"
-                say(f"{row['scheduler']}: {key} is undefined in {lacking}, left out of its mean.")
 
 
 def _print_delays(summary: Sequence[dict[str, Any]], units: Units) -> None:
@@ -211,30 +230,3 @@ def _print_flows(record: Record, units: Units) -> None:
     if packets:
         say()
         print_table(_transfer_header("bit/s"), packets, "<>>>>>")
-
-
-def _print_notes(records: Sequence[Record], said: Collection[str]) -> None:
-    if note := _redraws_note(records):
-        warn(note)
-    runs_by_note = defaultdict(list)
-    for record in records:
-        for note in record["notes"]:
-            if note not in said and note != redraw_note(record["redraws"]):
-                runs_by_note[note].append(
-                    run_label(record["scheduler"], record["seed"], record["settings"])
-                )
-    for note, labels in list(runs_by_note.items())[:_MOST_NOTES]:
-        others = f" and {counted(len(labels) - 1, 'other run')}" if len(labels) > 1 else ""
-        warn(f"{labels[0]}{others}: {note}")
-    if len(runs_by_note) > _MOST_NOTES:
-        warn(f"{len(runs_by_note) - _MOST_NOTES:,} more notes are in --json and in runs.csv.")
-
-
-def _redraws_note(records: Sequence[Record]) -> str | None:
-    drops = {(settings_label(r["settings"]), r["seed"]): r["redraws"] or 0 for r in records}
-    if len(drops) < 2 or not any(drops.values()):
-        return redraw_note(sum(drops.values()))
-    return (
-        f"{sum(map(bool, drops.values())):,} of {len(drops):,} drops were redrawn, "
-        f"{counted(sum(drops.values()), 'time')} in all, until every flow had a path, {REDRAW_BIAS}"
-    )

@@ -46,9 +46,6 @@ class BackPressure(Control):
                 return "warm"
         return "cold"
 
-    def advice(self, start: str) -> str:
-        return f"Run more frames, {'start warm, ' * (start == 'cold')}or lower traffic.v_factor."
-
     def reasons(self) -> Reasons:
         return _Reasons(self.network, self.world.air.pressure.copy())
 

@@ -104,10 +104,6 @@ class Control(ABC):
         """Prepare frame 0, 'cold' or 'warm' as asked where that can be, and say which it is."""
 
     @abstractmethod
-    def advice(self, start: str) -> str:
-        """What to do about elastic flows whose queues are still filling."""
-
-    @abstractmethod
     def reasons(self) -> Reasons:
         """For the frame that ran last."""
 

@@ -51,9 +51,6 @@ class Timetabled(Control):
     def start(self, asked: str | None) -> str:
         return "cold"
 
-    def advice(self, start: str) -> str:
-        return "Run more frames."
-
     def reasons(self) -> Reasons:
         return _Reasons(self.network, self.world.air.pressure.copy())
 

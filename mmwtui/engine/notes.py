@@ -1,10 +1,17 @@
-"""Whether each flow has settled, and the sentences that a result's reader must see."""
+"""Whether each flow has settled, and the sentences that a result's reader must see.
+
+A note has one cause: what it did to the flows, and then what to do. `study/digest.py` knows the
+notes by their opening words, since those are all that a stored run has.
+"""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mmwtui.capacity.optimiser import is_solvable
 from mmwtui.common.text import name_list
+from mmwtui.engine.advice import Doubt, Unsettled, settling_advice
 from mmwtui.engine.core import Engine
 from mmwtui.engine.overload import Load
 from mmwtui.engine.transfers import Transfers
@@ -29,69 +36,88 @@ def run_notes(
     engine: Engine, states: list[str], overflowed: bool, transfers: Transfers, load: Load
 ) -> tuple[str, ...]:
     network, state = engine.network, np.array(states)
-
-    def labels(flows: Bools) -> str:
-        return name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
-
-    scheduler = engine.control.scheduler
-    notes = [scheduler.note, scheduler.caveat]
-    notes.append(_blockage_note(network, engine.window_frames))
-    notes.append(network_note(network, state != "unreachable"))
-    starved = (state != "unreachable") & (engine.meter.delivered_bits == 0)
-    if starved.any():
-        notes.append(f"Delivered nothing: {labels(starved)}.")
-    if (cut_off := (state != "unreachable") & ~engine.conditions.reachable).any():
-        notes.append(f"Cut off by a blockage: {labels(cut_off)}.")
-    if load.most_that_fits is not None:
-        notes.append(_overload_note(labels(load.growing), load.most_that_fits, engine.policy.radio))
-    if scheduler.caveat or load.most_that_fits is not None:  # the cause; no more frames will help
-        state[:] = ""
-    if (filling := (state == "filling") & engine.conditions.reachable).any():
-        advice = _advice(engine, filling, load)
-        notes.append(f"Not settled, still filling: {labels(filling)}. {advice}")
-    if (state == "draining").any():
-        notes.append(
-            f"Not settled, draining earlier queues, which flatters the rate: "
-            f"{labels(state == 'draining')}. Run more frames."
-        )
-    finished, unfinished = transfers.packets_finished or 0, transfers.packets_unfinished or 0
-    if unfinished > _FEW_UNFINISHED * finished:
-        notes.append(_MANY_UNFINISHED if finished else "Every packet is unfinished.")
-    if overflowed:
-        entries = len(engine.histogram.counts)
-        notes.append(f"The schedule table overflowed: only the first {entries:,} were counted.")
+    counted, entries = state != "unreachable", len(engine.histogram.counts)
+    notes = [
+        engine.control.scheduler.note,
+        _blockage_note(network, engine.window_frames),
+        network_note(network, counted),
+        _naming("Cut off by a blockage", network, counted & ~engine.conditions.reachable),
+        *_diagnosis(engine, state, transfers, load),
+        f"The schedule table overflowed: only the first {entries:,} were counted." * overflowed,
+    ]
     return (*filter(None, notes), *network_notes(network))
+
+
+def _diagnosis(
+    engine: Engine, state: NDArray[np.str_], transfers: Transfers, load: Load
+) -> list[str | None]:
+    """What ails the flows goes with its cause. Only the last of these causes ends by waiting."""
+    network, caveat = engine.network, engine.control.scheduler.caveat
+    has_path = (state != "unreachable") & engine.conditions.reachable
+    starved = has_path & (engine.meter.delivered_bits == 0)
+    filling, draining = has_path & (state == "filling"), state == "draining"
+    nothing, unfinished = _naming("Delivered nothing", network, starved), _unfinished(transfers)
+    if load.most_that_fits is not None:
+        cause = _overload(engine, load.growing, load.most_that_fits)
+        advice = "Lower rate_bps; `mmwtui capacity` says how much fits."
+        return [caveat, _joined(cause, nothing, unfinished, advice)]
+    if caveat:
+        cause, _, advice = caveat.rpartition(". ")
+        unsettled = _naming("Not settled", network, (filling | draining) & ~starved)
+        return [_joined(f"{cause}.", nothing, unsettled, unfinished, advice)]
+    signs = _joined(
+        nothing,
+        _naming("Not settled, still filling", network, filling),
+        _naming("Not settled, draining earlier queues, which flatters the rate", network, draining),
+        unfinished,
+    )
+    return [signs and f"{signs} {_advice(engine, filling, load)}"]
+
+
+def _naming(what: str, network: Network, flows: Bools) -> str:
+    labels = name_list(network.flow_label(flow) for flow in np.flatnonzero(flows).tolist())
+    return labels and f"{what}: {labels}."
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _unfinished(transfers: Transfers) -> str:
+    finished, unfinished = transfers.packets_finished or 0, transfers.packets_unfinished or 0
+    if unfinished <= _FEW_UNFINISHED * finished:
+        return ""
+    return _MANY_UNFINISHED if finished else "Every packet is unfinished."
 
 
 def _blockage_note(network: Network, window_frames: int) -> str | None:
     blockage = network.scenario.blockage
     fades = window_frames * network.frame_s * blockage.per_s * (1 - blockage.faded_share)
-    if blockage.is_on and fades < _FEW_FADES:
+    if blockage.is_on and 0 < fades < _FEW_FADES:
         return (
             f"A link fades only about {fades:.2g} times in the window, so one run owes much to "
-            "chance. Run more frames, or more drops."
+            f"chance. Run {np.ceil(_FEW_FADES / fades):,.0f} times as many frames."
         )
     return None
 
 
-def _overload_note(flows: str, most_that_fits: float, radio: str) -> str:
+def _overload(engine: Engine, growing: Bools, most_that_fits: float) -> str:
+    flows = name_list(map(engine.network.flow_label, np.flatnonzero(growing).tolist()))
     percent = math.ceil(1000 * most_that_fits) / 10
     return (
         f"Overloaded: the queues grow without bound for {flows}, so a longer run has a longer "
-        f"delay. At most {percent:g}% of the fixed rates fit {radio} radios. Lower rate_bps; "
-        "`mmwtui capacity` says how much fits."
+        f"delay. At most {percent:g}% of the fixed rates fit {engine.policy.radio} radios."
     )
 
 
 def _advice(engine: Engine, filling: Bools, load: Load) -> str:
-    if not any(engine.network.flows[flow].rate_bps for flow in np.flatnonzero(filling)):
-        return engine.control.advice(engine.start)
-    name = engine.policy.name
-    if not load.fits:
-        return (
-            f"If the fixed rates are more than {name} can carry, that will never end: lower "
-            "rate_bps. If `mmwtui capacity` says that they fit, try more frames."
-        )
-    if engine.policy.scheduler.is_exact:
-        return f"The fixed rates fit. {engine.control.advice(engine.start)}"
-    return f"The fixed rates fit, but {name} may fall short. Try more frames, or lower rate_bps."
+    network, policy = engine.network, engine.policy
+    is_fixed = any(network.flows[flow].rate_bps for flow in np.flatnonzero(filling))
+    doubt: Doubt = ""
+    if is_fixed and not load.fits:
+        doubt = "load"
+    elif is_fixed and policy.twin and not (policy.scheduler.is_exact or policy.control.has_v):
+        doubt = "scheduler"
+    may_start_warm = not is_fixed and policy.wants_optimum(network, "warm") and is_solvable(network)
+    run = Unsettled(policy, engine.start, engine.frame, may_start_warm, doubt)
+    return "The fixed rates fit. " * (is_fixed and load.fits) + settling_advice([run])

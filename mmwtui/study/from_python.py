@@ -15,6 +15,7 @@ from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.study.campaign import Campaign, checked_sweep
 from mmwtui.study.choices import Choice, chosen_baseline, chosen_policies, default_names
 from mmwtui.study.conduct import Audience, conduct, failure_lines, is_all_bad_input
+from mmwtui.study.digest import digest
 from mmwtui.study.forewarnings import forewarnings
 from mmwtui.study.grid import MOST_RUNS
 from mmwtui.study.results import LOG, Folder, Results, folder_path
@@ -77,13 +78,14 @@ def run_campaign(
         baseline=chosen_baseline(baseline, policies),
     )
     jobs = checked_whole("jobs", jobs, 0, MOST_RUNS)
-    for note in forewarnings(campaign):
+    for note in (said := forewarnings(campaign)):
         LOG.warning(note)
     [outcome] = conduct([(campaign, path)], jobs, cluster, Audience(LOG.warning, _progress_line))
     if not outcome.records:
         kind = InputError if is_all_bad_input([outcome]) else SolverError
         raise kind(f"no run finished:{LINE_BREAK}{failure_lines([outcome])[0]}")
-    for line in failure_lines([outcome]):
+    notes = digest(campaign, outcome.records, said, "the notes of .runs")
+    for line in (*notes, *failure_lines([outcome])):
         LOG.warning(line)
     failures = [flat(failure) for failure in failure_records(outcome.failures)]
     return Results(**tables_of(outcome.records, campaign.gains_over), failures=failures)

@@ -52,8 +52,9 @@ def test_a_short_cold_run_names_its_flows_and_what_to_do():
         0,
         None,
     )
-    assert result.notes[0].startswith(f"Delivered nothing: {starved.source}>{starved.destination}")
-    assert "still filling" in result.notes[1] and "start warm" in result.notes[1]
+    [note] = result.notes
+    assert note.startswith(f"Delivered nothing: {starved.source}>{starved.destination}")
+    assert "still filling" in note and note.endswith("use MBP+prices or start warm.")
 
 
 @pytest.mark.parametrize("seed", range(1, 11))

@@ -42,7 +42,7 @@ def test_results_go_to_standard_output_and_warnings_to_standard_error():
         ["MBP", "cold"],
         ["MWM", "cold"],
     ]
-    assert "still filling" in done.stderr and "still filling" not in done.stdout
+    assert "not settled" in done.stderr and "not settled" not in done.stdout
 
 
 def test_capacity_and_network():

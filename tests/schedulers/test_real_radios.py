@@ -45,9 +45,9 @@ def test_a_users_scheduler_sees_the_chains_and_is_held_to_them():
 @pytest.mark.parametrize(
     ("name", "settings", "note"),
     [
-        ("MBP", {"interference": True}, "for interference, so it is not exact. Try AWARE."),
-        ("MFWPAC", {"chains": 2}, "for chains. Try AWARE."),
-        ("MBP", {"max_bits_per_hz": 3}, "for the cap, so it is not exact. Try AWARE."),
+        ("MBP", {"interference": True}, "for interference, so it is not exact."),
+        ("MFWPAC", {"chains": 2}, "for chains."),
+        ("MBP", {"max_bits_per_hz": 3}, "for the cap, so it is not exact."),
         ("MWM", {"chains": 1, "max_bits_per_hz": 3}, None),
         ("MBP", {"chains": 99, "max_bits_per_hz": 99}, None),
         ("AWARE", {"interference": True}, None),
@@ -55,7 +55,11 @@ def test_a_users_scheduler_sees_the_chains_and_is_held_to_them():
 )
 def test_one_that_does_not_plan_for_the_radios_says_so_once(name, settings, note):
     notes = Simulation(load_scenario("picocell", settings), name, start="cold").run(50).notes
-    assert [n for n in notes if "AWARE" in n] == [f"It does not plan {note}"] * bool(note)
+    assert sum("Try AWARE" in each for each in notes) == bool(note)
+    if note:  # the flows that it starves are named there, and with no other advice
+        [said] = notes
+        assert said.startswith(f"It does not plan {note} Delivered nothing: ")
+        assert said.endswith(". Try AWARE.") and "frames" not in said
 
 
 def test_capped_water_filling_is_the_best_split():

@@ -48,9 +48,6 @@ class Prices(Control):
             return "warm"
         return "cold"
 
-    def advice(self, start: str) -> str:
-        return "Run more frames."
-
     def reasons(self) -> Reasons:
         market, pressure = self._market, self.world.air.pressure.copy()
         price, held = market.toll.copy(), market.held_bits.copy()

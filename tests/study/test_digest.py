@@ -1,0 +1,124 @@
+"""A campaign's notes come as a few short lines, each with its cause and what to do."""
+
+import pytest
+
+from mmwtui import load_scenario, run_campaign
+from mmwtui.network.build import build_network
+from mmwtui.network.export import save_network
+from mmwtui.network.notes import scenario_notes
+from mmwtui.study.campaign import Campaign
+from mmwtui.study.choices import chosen_policies
+from mmwtui.study.digest import digest
+from mmwtui.study.forewarnings import forewarnings
+from tests.support.commands import run, run_json
+
+BLIND = "It does not plan for interference, so it is not exact. Try AWARE."
+STARVED = "Delivered nothing: BS1>UE{}."
+FILLING = "Not settled, still filling: BS1>UE{}. Run more frames, start warm, or lower V."
+OVERLOADED = (
+    "Overloaded: the queues grow without bound for BS1>UE1, so a longer run has a longer delay. "
+    "At most {}% of the fixed rates fit sdma radios. Lower rate_bps; `mmwtui capacity` says how."
+)
+
+
+def record(scheduler, *notes, seed=1, **others):
+    """With notes as an older release stored them, a sign apart from its cause."""
+    plain = {"settled": not notes, "start": "cold", "frames": 200_000, "redraws": 0, "settings": {}}
+    return plain | {"scheduler": scheduler, "seed": seed, "notes": [*notes], "flows": []} | others
+
+
+def campaign_of(names, settings=None, **options):
+    scenario = load_scenario("picocell", settings)
+    return Campaign(scenario, chosen_policies(names), range(1, 2), 10, 5, **options)
+
+
+def lines_of(records, settings=None, said=()):
+    campaign = campaign_of([each["scheduler"] for each in records], settings)
+    return digest(campaign, records, said, "the folder")
+
+
+def test_flows_starved_by_interference_are_laid_to_that():
+    records = [
+        record(name, BLIND, *[STARVED.format(seed)] * (name == "MBP"), seed=seed)
+        for seed in range(1, 7)
+        for name in ("MWM", "MBP")
+    ]
+    records += [record("AWARE", FILLING.format(5), seed=3, start="warm")]
+    assert lines_of(records) == [
+        "MWM, MBP (12 runs) do not plan for interference: not settled, flows starved in 6 runs. "
+        "Use AWARE or AWARE+prices.",
+        "AWARE (seed 3): not settled. Use AWARE+prices.",
+    ]
+
+
+def test_the_first_releases_runs_get_the_same_diagnosis():
+    old = [record("MBP", STARVED.format(1), FILLING.format(1), redraws=None)]
+    [line] = lines_of(old, {"interference": True})
+    assert line.startswith("MBP does not plan for interference") and "frames" not in line
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "others", "advice"),
+    [
+        ("MBP", {}, "Use MBP+prices or start warm."),
+        ("MBP", {"frames": 200}, "Run 20,000 frames or more, and use MBP+prices or start warm."),
+        ("MBP", {"start": "warm"}, "Use MBP+prices, or run more frames."),
+        ("MBP", {"start": "warm", "frames": 200}, "Run 20,000 frames or more."),
+        ("SFPAC", {}, "Use SFPAC+prices."),
+        ("MBP+prices", {}, "Run more frames."),
+        ("PLAN", {}, "Run more frames."),
+    ],
+)
+def test_the_advice_suits_the_run(scheduler, others, advice):
+    lines = lines_of([record(scheduler, FILLING.format(1), **others)])
+    assert lines == [f"{scheduler}: not settled. {advice}"]
+
+
+def test_a_sweep_names_the_values_that_overload():
+    notes = {1e6: [], 3e8: [OVERLOADED.format(42.5)], 6e8: [OVERLOADED.format(21.3)]}
+    [line] = lines_of([record("MWM", *n, settings={"rate_bps": k}) for k, n in notes.items()])
+    assert line.startswith("MWM (2 runs, rate_bps=300M,600M): overloaded") and "21.3%" in line
+
+
+def test_of_many_causes_the_gravest_are_kept_and_none_is_said_twice():
+    lesser = "The schedule table overflowed: only 9.", "Cut off by a blockage: A>B.", "It is slow."
+    records = [
+        record(policy.name, *lesser, note, seed=seed)
+        for policy in chosen_policies(["all", "all+prices"])
+        for seed, note in enumerate([FILLING.format(1), BLIND, OVERLOADED.format(9)])
+    ]
+    lines = lines_of(records, said=["MWM, MBP: It is slow."])
+    assert len(lines) == 5 and max(map(len, lines)) <= 160
+    assert "overloaded" in lines[0] and "interference" in lines[1] and "Cut off" in lines[2]
+    assert lines[4] == "2 lesser notes are in the folder."
+
+
+def test_following_the_advice_ends_the_note(caplog):
+    options = "--scheduler", "MWM,MBP", "--drops", 2, "--frames", 200, "--start", "cold"
+    shown = run("batch", *options, "--no-optimum")
+    [line] = shown.stderr.splitlines()
+    assert line.endswith("Run 20,000 frames or more, and add +prices to each or start warm.")
+    assert shown.stdout.lower().count("undefined") <= 1
+    runs = run_json("batch", *options, "--no-optimum")["runs"]
+    assert all("still filling: " in " ".join(each["notes"]) for each in runs)
+    run_campaign("picocell", "MWM,MBP", drops=2, frames=200, start="cold", optimum=False)
+    assert caplog.messages == [line]
+    run_campaign("picocell", "MBP+prices", frames=20_000, optimum=False)
+    assert caplog.messages == [line]
+
+
+def test_v_is_idle_only_where_no_scheduler_has_one():
+    [note] = forewarnings(campaign_of(["MWM+prices", "PLAN"], {"v_factor": 3}))
+    assert note.startswith("traffic.v_factor has no effect on MWM+prices, PLAN")
+    assert forewarnings(campaign_of(["PLAN"], sweep={"traffic.v_factor": [1, 3]}))
+    assert forewarnings(campaign_of(["PLAN", "SFPAC"], {"v_factor": 3})) == []
+    assert forewarnings(campaign_of(["PLAN"])) == []
+
+
+@pytest.mark.parametrize("name", ["drop.toml", "drop.graphml"])
+def test_the_settings_that_drew_a_saved_drop_are_not_called_idle(name, tmp_path):
+    drawn = {"path_loss": "umi", "umi.max_loss_db": 140, "bs.height_m": 25, "carrier_hz": 39e9}
+    save_network(build_network(load_scenario("picocell", drawn)), tmp_path / name)
+    assert scenario_notes(load_scenario(tmp_path / name)) == ()
+    [note] = scenario_notes(load_scenario(tmp_path / name, {"carrier_hz": 73e9}))
+    assert note.startswith("radio.carrier_hz has no effect")
