@@ -28,7 +28,7 @@ def settling_advice(runs: Sequence[Unsettled]) -> str:
     if "load" in doubts:
         return f"If the load fits (see `mmwtui capacity`), {remedy}; if not, lower rate_bps."
     if "scheduler" in doubts:
-        return f"A heuristic may fall short of the load: lower rate_bps, or {remedy}."
+        return "If more frames do not end that, the heuristic must fall short: lower rate_bps."
     return f"{remedy[0].upper()}{remedy[1:]}."
 
 
