@@ -12,6 +12,7 @@ from mmwtui.network.layout import list_flows, place_nodes
 from mmwtui.network.model import Flow, Ints, Links, Network, Nodes, Pair, thermal_noise_dbm
 from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs, wired_pairs
 from mmwtui.network.reach import flows_with_a_path
+from mmwtui.network.repeatable import from_db
 from mmwtui.network.streams import stable_stream
 from mmwtui.network.tree import tree_pairs
 from mmwtui.scenario import limits
@@ -125,7 +126,7 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: I
         reverse=np.argsort(order)[(order + count) % (2 * count)],
         noise_dbm=noise_dbm,
         snr_db=snr_db,
-        snr=np.where(wired_bps[pair] > 0, 0.0, radio.snr_factor * 10 ** (snr_db / 10)),
+        snr=np.where(wired_bps[pair] > 0, 0.0, radio.snr_factor * from_db(snr_db)),
         bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
         most_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
         wired_bits=radio.frame_s * wired_bps[pair][wired_bps[pair] > 0],

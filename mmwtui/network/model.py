@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mmwtui.errors import InputError, suggest
 from mmwtui.network.labels import flow_label
+from mmwtui.network.repeatable import from_db, log1p
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.schema import Scenario
 
@@ -111,13 +112,13 @@ class Links(FrozenArrays):
     @property
     def full_power_bits(self) -> Floats:
         """The link budget: bits per frame of a link that is on alone, with all the power."""
-        nats = np.log1p(np.minimum(self.snr[: self.on_air], self.most_sinr))
+        nats = log1p(np.minimum(self.snr[: self.on_air], self.most_sinr))
         return np.append(self.bits_per_nat * nats, self.wired_bits)
 
     def weakened(self, loss_db: Floats) -> "Links":
         """By so much more loss on each pair."""
         own_db = loss_db[self.pair]
-        return replace(self, snr_db=self.snr_db - own_db, snr=self.snr * 10 ** (-own_db / 10))
+        return replace(self, snr_db=self.snr_db - own_db, snr=self.snr * from_db(-own_db))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from mmwtui.network.air import air_db_per_km
 from mmwtui.network.channel import Channel, draw_channel
 from mmwtui.network.model import Bools, Floats, Ints, Nodes, Pair
 from mmwtui.network.path_loss import MODELS
+from mmwtui.network.repeatable import DB_DECIMALS
 from mmwtui.network.streams import PairStreams, stable_stream
 from mmwtui.network.traced import traced_channel, traced_loss_db
 from mmwtui.scenario.entries import Link
@@ -61,7 +62,7 @@ def draw_paths(scenario: Scenario, nodes: Nodes, seed: int, attempt: int) -> Pat
     linked = bool(listed) | (~in_outage & (loss_db < law.max_loss_db))
     wired = [one * len(nodes) + other for one, other in _listed(scenario, nodes, is_wired=True)]
     linked &= ~np.isin(a * len(nodes) + b, wired)
-    loss_db = loss_db.clip(0, MAX_LOSS_DB)  # the range that a saved drop can hold
+    loss_db = loss_db.clip(0, MAX_LOSS_DB).round(DB_DECIMALS)  # the range of a saved drop
     return Paths(a[linked], b[linked], is_los[linked], loss_db[linked], seeds[linked])
 
 
@@ -75,17 +76,21 @@ def add_beams(scenario: Scenario, nodes: Nodes, paths: Paths) -> tuple[Pair, ...
             continue
         if given.rays:
             gain = traced_channel(given.rays, nodes, a, b, scenario.radio.carrier_hz).gain
-            beam_db, loss_db = 10 * math.log10(gain), traced_loss_db(given.rays)
+            beam_db, loss_db = _beam_db(gain), round(traced_loss_db(given.rays), DB_DECIMALS)
             budget = beam_db - loss_db, "traced", loss_db, beam_db
             pairs.append(Pair(a, b, distances_m[k], *budget, rays=given.rays))
             continue
         loss_db = float(paths.loss_db[k]) if given.path_loss_db is None else given.path_loss_db
         seed = int(paths.channel_seed[k]) if given.channel_seed is None else given.channel_seed
         channel = draw_channel(scenario.radio, nodes.array[a], nodes.array[b], seed)
-        beam_db = 10 * math.log10(channel.gain)
+        beam_db = _beam_db(channel.gain)
         state = "los" if paths.is_los[k] else "nlos"
         pairs.append(Pair(a, b, distances_m[k], beam_db - loss_db, state, loss_db, beam_db, seed))
     return tuple(pairs)
+
+
+def _beam_db(gain: float) -> float:
+    return round(10 * math.log10(gain), DB_DECIMALS)
 
 
 def wired_pairs(scenario: Scenario, nodes: Nodes) -> tuple[Pair, ...]:

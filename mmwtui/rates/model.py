@@ -8,6 +8,7 @@ import numpy as np
 from mmwtui.compiled.jit import Indices, kernel_method
 from mmwtui.network.conditions import Conditions
 from mmwtui.network.model import Floats, Ints, Links
+from mmwtui.network.repeatable import log1p
 from mmwtui.rates.coupling import Coupling
 
 
@@ -51,7 +52,7 @@ class Rates(NamedTuple):
         return self.coupling.amplitude.size > 0
 
     def nats_of(self, sinr: Floats) -> Floats:
-        return np.log1p(np.minimum(sinr, self.most_sinr))
+        return log1p(np.minimum(sinr, self.most_sinr))
 
     def nats_alone(self, power: Floats | float) -> Floats:
         """[..., link]: at these shares, if no link disturbs another."""

@@ -47,8 +47,9 @@ class Appetite(NamedTuple):
         log_airtime = np.log(airtime * self.unit)
         log_asks = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
         log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
-        level = math.exp(min(alpha * (logsumexp(log_asks) - log_supply), _LARGEST_LOG_PRICE))
-        return level * _airtime(conditions)
+        # Rounded, since NumPy's logarithms differ in the last bit between processors.
+        log_level = round(float(alpha * (logsumexp(log_asks) - log_supply)), 8)
+        return math.exp(min(log_level, _LARGEST_LOG_PRICE)) * _airtime(conditions)
 
     def prices_of(self, solution: Solution) -> Floats:
         """The optimum leaves air free that is only just spare, and a price is slow to climb."""
