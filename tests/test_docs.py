@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from mmwtui import Simulation, load_scenario
+from mmwtui import Simulation, __version__, load_scenario
 from mmwtui.scenario.schema import LISTS, SECTIONS
 from mmwtui.scenario.sources import SOURCES
 from mmwtui.tui.keys import KEYS
@@ -30,16 +30,25 @@ def page_text(name):
     return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
 
 
+def assert_alike(shown, real, is_rate):
+    """Another C library moves delays and counts far more than rates: see the model's Seeds."""
+    if shown != real:
+        shown, real = (float(word.replace(",", "").rstrip("%")) for word in (shown, real))
+        assert shown == pytest.approx(real, **{"rel": 0.01} if is_rate else {"rel": 0.1, "abs": 1})
+
+
 @pytest.mark.parametrize("block", blocks("console"))
 def test_commands_run_and_print_what_is_shown(block, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "docs" / "examples")
     for session in block.split("$ mmwtui ")[1:]:
         command, *shown = session.splitlines()
         printed = run(*shlex.split(command)).stdout.splitlines()
+        rate_columns = 6
         for line, real in zip(shown, printed, strict=bool(shown)):
-            # The rates, that is; the later columns feel another processor's rounding.
-            for word, real_word in list(zip(line.split(), real.split(), strict=True))[:5]:
-                assert word == real_word or float(word) == pytest.approx(float(real_word), rel=0.01)
+            if line.startswith("Delay "):
+                rate_columns = 0
+            for column, words in enumerate(zip(line.split(), real.split(), strict=True)):
+                assert_alike(*words, is_rate=column < rate_columns)
 
 
 @pytest.mark.parametrize("block", blocks("python"))
@@ -92,3 +101,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_citation_has_this_version():
+    assert f"version: {__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
