@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import BLOCK, lane_zeros, store
+from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.compiled.lanes import BLOCK, WIDTH, if_greater, lane_zeros, load, maximum, minimum, splat, store, total
 from mmwtui.compiled.rows import copy
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
 from mmwtui.schedulers.exact.hubs import best_mask, rule_out, set_hub_roles, split_network
-from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, surplus
+from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, prepare_relaxation, surplus_by_node
 from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.roles import spend_all, total_value
 
@@ -30,12 +30,16 @@ _LEVEL, _LOG_LEVEL = 0, 1
 
 
 class Search(NamedTuple):
+    """Each row over the nodes is padded to whole lanes."""
+
     relaxed: Relaxation
     bound: Floats  # [mask]
-    fixed: Floats  # [branch, node]: a stack; a leaf's `listens`, or _FREE
-    levels: Floats  # [branch, hub, level and its logarithm]
-    trial: Floats  # [hub, level and its logarithm]
-    heard: Floats  # [node]: the surplus that it gets by listening
+    senders: Indices  # the sending hubs of the role set being settled
+    sending: Floats  # [node]: what a leaf earns there if it sends
+    fixed: Floats  # [branch, node]: a stack; a node's `listens`, or _FREE
+    levels: Floats  # [branch, sender, level and its logarithm]
+    trial: Floats  # [sender, level and its logarithm]
+    lead: Floats  # [node]: by how much its better role beats its other
     doubt: Floats  # [node]: how much hangs on a leaf's choice
     best: Floats  # [1]
     best_listens: Floats
@@ -54,11 +58,13 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
     search = Search(
         relaxed=Relaxation.of(setting, hubs),
         bound=lane_zeros(hubs.sends.shape[1]),
-        fixed=np.zeros((leaves + 1, nodes)),
+        senders=indices(np.zeros(len(hubs.nodes) + 1)),
+        sending=lane_zeros(nodes),
+        fixed=lane_zeros(leaves + 1, nodes),
         levels=np.zeros((leaves + 1, len(hubs.nodes), 2)),
         trial=np.zeros((len(hubs.nodes), 2)),
-        heard=np.zeros(nodes),
-        doubt=np.zeros(nodes),
+        lead=lane_zeros(nodes),
+        doubt=lane_zeros(nodes),
         best=np.zeros(1),
         best_listens=np.ones(nodes),
     )
@@ -68,7 +74,7 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 @kernel
 def schedule(search: Search, pressure: Floats, power: Floats) -> int:
     water, per_branch = search.relaxed.water, 5 * len(pressure)
-    water.prepare(pressure)
+    prepare_relaxation(search.relaxed, pressure)
     for start in range(0, len(search.bound), BLOCK):
         store(search.bound, start, bound_role_sets(search.relaxed, start))
     search.best[0] = total_value(water, search.best_listens)
@@ -87,26 +93,22 @@ def schedule(search: Search, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _settle_leaves(search: Search, mask: int, most_branches: int) -> int:
-    relaxed, hubs = search.relaxed, search.relaxed.hubs
-    set_hub_roles(hubs, mask, relaxed.listens)
-    for leaf in hubs.leaves:
-        search.fixed[0, leaf] = _FREE
-    for hub in range(len(hubs.nodes)):
-        search.levels[0, hub, _LEVEL] = relaxed.level[hub, mask]
-        search.levels[0, hub, _LOG_LEVEL] = relaxed.log_level[hub, mask]
+    """best ← max(best, the largest weight with these roles of the hubs). Counts the branches."""
+    relaxed, senders = search.relaxed, _open_role_set(search, mask)
     top, branches = 0, 0
     while top >= 0 and branches < most_branches:
-        leaf = _examine(search, mask, search.fixed[top], search.levels[top])
+        levels = search.levels[top][: len(senders)]
+        leaf = _examine(search, senders, search.fixed[top], levels)
         if branches == 0:
-            for hub in range(len(hubs.nodes)):
-                relaxed.level[hub, mask] = search.levels[0, hub, _LEVEL]
-                relaxed.log_level[hub, mask] = search.levels[0, hub, _LOG_LEVEL]
+            for sender in range(len(senders)):
+                relaxed.level[senders[sender], mask] = levels[sender, _LEVEL]
+                relaxed.log_level[senders[sender], mask] = levels[sender, _LOG_LEVEL]
         branches += 1
         if leaf < 0:
             top -= 1
             continue
         copy(search.fixed[top], search.fixed[top + 1])
-        _copy_levels(search.levels[top], search.levels[top + 1])
+        _copy_levels(levels, search.levels[top + 1])
         search.fixed[top, leaf] = 1.0 - relaxed.listens[leaf]
         search.fixed[top + 1, leaf] = relaxed.listens[leaf]
         top += 1
@@ -114,94 +116,105 @@ def _settle_leaves(search: Search, mask: int, most_branches: int) -> int:
 
 
 @kernel
-def _examine(search: Search, mask: int, fixed: Floats, levels: Floats) -> int:
-    """Tighten one branch's levels. Returns the leaf to branch on, or -1 if the branch is done."""
+def _open_role_set(search: Search, mask: int) -> Indices:
+    """The first branch: the leaves free, and the levels as remembered. Lists the sending hubs."""
+    relaxed, hubs, count = search.relaxed, search.relaxed.hubs, 0
+    set_hub_roles(hubs, mask, search.fixed[0])
+    for leaf in hubs.leaves:
+        search.fixed[0, leaf], search.sending[leaf] = _FREE, relaxed.leaf_value[leaf, mask]
+    for hub in range(len(hubs.nodes)):
+        search.senders[count] = hub
+        search.levels[0, count, _LEVEL] = relaxed.level[hub, mask]
+        search.levels[0, count, _LOG_LEVEL] = relaxed.log_level[hub, mask]
+        count += mask >> hub & 1
+    return search.senders[:count]
+
+
+@kernel
+def _examine(search: Search, senders: Indices, fixed: Floats, levels: Floats) -> int:
+    """Lower one branch's bound, min over λ of `_relax`. Returns the leaf to branch on, or -1 if
+    the branch cannot beat the best."""
     _copy_levels(levels, search.trial)
     lowest = math.inf
     for attempt in range(_ROUNDS):
-        bound = _relax(search, mask, fixed)
+        bound = _relax(search, senders, fixed)
         if bound < lowest:
             lowest = bound
-            _copy_levels(search.trial, levels)
+            _copy_levels(search.trial[: len(senders)], levels)
         if bound <= search.best[0] * _SLACK:
             return -1
-        _try_roles(search, mask, attempt)
-        free = _fix_clear_leaves(search, mask, fixed, bound - search.best[0])
+        _try_roles(search, senders, attempt)
+        free = _fix_clear_leaves(search, fixed, bound - search.best[0])
         if free == 0 or lowest <= search.best[0] * _SLACK:
             return -1
     chosen, most = -1, -1.0
     for leaf in search.relaxed.hubs.leaves:
         if fixed[leaf] == _FREE and search.doubt[leaf] > most:
-            chosen, most = int(leaf), search.doubt[leaf]
+            chosen, most = leaf, search.doubt[leaf]
     return chosen
 
 
 @kernel
-def _relax(search: Search, mask: int, fixed: Floats) -> float:
-    """The bound at the trial levels. The free leaves take the roles that reach it."""
-    relaxed, heard = search.relaxed, search.heard
-    water, hubs, listens = relaxed.water, relaxed.hubs, relaxed.listens
-    for node in range(len(heard)):
-        heard[node] = 0.0
-    bound = 0.0
-    for hub in range(len(hubs.nodes)):
-        if not listens[hubs.nodes[hub]]:
-            level, log_level = search.trial[hub, _LEVEL], search.trial[hub, _LOG_LEVEL]
-            bound += level
-            for rank in water.graph.links_from(hubs.nodes[hub]):
-                link = water.order[rank]
-                if water.slope[link] <= level:
-                    break
-                heard[water.graph.rx[link]] += surplus(relaxed, link, level, log_level)
-    for node in hubs.nodes:
-        bound += listens[node] * heard[node]
-    for leaf in hubs.leaves:
-        sending = relaxed.leaf_value[leaf, mask]
-        prefers = 1.0 if heard[leaf] >= sending or sending <= 0 else 0.0
-        role = prefers if fixed[leaf] == _FREE else fixed[leaf]
+def _relax(search: Search, senders: Indices, fixed: Floats) -> float:
+    """Σ λ + Σ over nodes of (the surplus on links to it if it listens, or else its own value), at
+    the trial levels. Each free leaf takes the role that gives more."""
+    relaxed, trial, bounds = search.relaxed, search.trial, splat(0.0)
+    for start in range(0, len(fixed), WIDTH):
+        heard, sending, given = splat(0.0), load(search.sending, start), load(fixed, start)
+        for sender in range(len(senders)):
+            level, log_level = trial[sender, _LEVEL], trial[sender, _LOG_LEVEL]
+            heard += surplus_by_node(relaxed, senders[sender], start, level, log_level)
+        heard = maximum(heard, 0.0)
+        role = if_greater(given, _FREE, given, if_greater(sending, heard, 0.0, 1.0))
         # A leaf that changed its mind with the levels is what keeps the bound from closing.
-        search.doubt[leaf] = min(heard[leaf], sending) * (1.0 if role != listens[leaf] else 1e-6)
-        listens[leaf] = role
-        bound += role * heard[leaf] + (1.0 - role) * sending
+        change = role - load(relaxed.listens, start)
+        store(search.doubt, start, minimum(heard, sending) * (change * change + 1e-6))
+        # One with nothing to send loses nothing by listening.
+        lead = maximum(heard - sending, sending - heard)
+        store(search.lead, start, if_greater(sending, 0.0, lead, math.inf))
+        store(relaxed.listens, start, role)
+        bounds += if_greater(role, 0.0, heard, sending)
+    bound = total(bounds)
+    for sender in range(len(senders)):
+        bound += trial[sender, _LEVEL]
     return bound
 
 
 @kernel
-def _try_roles(search: Search, mask: int, attempt: int) -> None:
-    """Weigh the current roles truly, and move the trial levels toward theirs."""
+def _try_roles(search: Search, senders: Indices, attempt: int) -> None:
+    """best ← max(best, Σ true values of the present roles), and the trial levels move to their
+    true ones: all the way at first, and then half way."""
     relaxed, hubs, listens = search.relaxed, search.relaxed.hubs, search.relaxed.listens
-    value = 0.0
-    for leaf in hubs.leaves:
-        value += (1.0 - listens[leaf]) * relaxed.leaf_value[leaf, mask]
-    for hub in range(len(hubs.nodes)):
-        if not listens[hubs.nodes[hub]]:
-            earned, level, log_level = relaxed.water.priced(hubs.nodes[hub], listens)
-            value += earned
-            if attempt > 0 and level != search.trial[hub, _LEVEL]:
-                level = 0.5 * (level + search.trial[hub, _LEVEL])
-                log_level = math.log(max(level, 1e-300))
-            search.trial[hub, _LEVEL], search.trial[hub, _LOG_LEVEL] = level, log_level
+    by_leaves = splat(0.0)
+    for start in range(0, len(listens), WIDTH):
+        by_leaves += if_greater(load(listens, start), 0.0, 0.0, load(search.sending, start))
+    value = total(by_leaves)
+    for sender in range(len(senders)):
+        earned, level, log_level = relaxed.water.priced(hubs.nodes[senders[sender]], listens)
+        value += earned
+        if attempt > 0 and level != search.trial[sender, _LEVEL]:
+            level = 0.5 * (level + search.trial[sender, _LEVEL])
+            log_level = math.log(max(level, 1e-300))
+        search.trial[sender, _LEVEL], search.trial[sender, _LOG_LEVEL] = level, log_level
     if value > search.best[0]:
         search.best[0] = value
         copy(listens, search.best_listens)
 
 
 @kernel
-def _fix_clear_leaves(search: Search, mask: int, fixed: Floats, room: float) -> int:
-    """Fix each leaf whose other role would cost the bound all its room. Counts those left."""
-    free = 0
-    for leaf in search.relaxed.hubs.leaves:
-        if fixed[leaf] == _FREE:
-            sending = search.relaxed.leaf_value[leaf, mask]
-            # A leaf with nothing to send loses nothing by listening.
-            if sending <= 0 or abs(search.heard[leaf] - sending) >= room:
-                fixed[leaf] = search.relaxed.listens[leaf]
-            else:
-                free += 1
-    return free
+def _fix_clear_leaves(search: Search, fixed: Floats, room: float) -> float:
+    """Fix each leaf whose lead ≥ room, the bound less the best. Counts those left free."""
+    free = splat(0.0)
+    for start in range(0, len(fixed), WIDTH):
+        roles, lead = load(search.relaxed.listens, start), load(search.lead, start)
+        given = if_greater(room, lead, load(fixed, start), roles)
+        store(fixed, start, given)
+        free += if_greater(given, _FREE, 0.0, 1.0)
+    return total(free)
 
 
 @kernel
 def _copy_levels(source: Floats, target: Floats) -> None:
-    for hub in range(len(source)):
-        target[hub, _LEVEL], target[hub, _LOG_LEVEL] = source[hub, _LEVEL], source[hub, _LOG_LEVEL]
+    """target ← source, both [sender, level and its logarithm]."""
+    for row in range(len(source)):
+        target[row, _LEVEL], target[row, _LOG_LEVEL] = source[row, _LEVEL], source[row, _LOG_LEVEL]

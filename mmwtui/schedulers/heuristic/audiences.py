@@ -168,7 +168,7 @@ class AnyAudience(NamedTuple):
 def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
     """Take the links in by falling slope; each doubles the subsets whose sums are known."""
     sums, known = audience.sums, 0
-    _store_sums(sums, 0, no_audience(splat(0.0)))
+    _store_sums(sums, 0, no_audience())
     for place in water.graph.links_from(node):
         link = water.order[place]
         rank = audience.slot[link]

@@ -149,7 +149,7 @@ def _surplus_of_senders(climber: Climber, node: int) -> float:
     for link in graph.links_from(node):
         earning = climber.earning[graph.rx[link]]
         surplus = climber.rule.surplus(graph.reverse[link], earning[_LEVEL], earning[_LOG_LEVEL])
-        total += 0.0 if climber.listens[graph.rx[link]] else surplus
+        total += (1.0 - climber.listens[graph.rx[link]]) * surplus
     return total
 
 

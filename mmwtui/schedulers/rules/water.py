@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
-from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, store
+from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, splat, lane_zeros, load, log, store
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import Setting
 
 # Past this Σ 1/snr, the short formula for the value cancels too many digits.
 WEAK_FLOOR = 1e3
+LOG_OF_ZERO = -1e3  # below that of any float
 
 
 class WaterFilling(NamedTuple):
@@ -57,10 +58,10 @@ class WaterFilling(NamedTuple):
 
     @kernel_method
     def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
-        """The node's value, its level λ and ln λ; all zero if it has no one to send to."""
+        """The node's value, its level λ and ln λ. With no one to send to, the first two are zero."""
         pressure_sum, floor_sum, log_sum, end = _pour(self, node, listens)
         if pressure_sum == 0:
-            return 0.0, 0.0, 0.0
+            return 0.0, 0.0, LOG_OF_ZERO
         level = pressure_sum / floor_sum
         log_level = math.log(level)
         if floor_sum < WEAK_FLOOR:
@@ -78,7 +79,7 @@ class WaterFilling(NamedTuple):
         gain = (
             self.log_term[link] - self.pressure[link] * (log_level + 1.0) + level * self.floor[link]
         )
-        return (gain if level > 0 else math.inf) if self.slope[link] > level else 0.0
+        return gain * (self.slope[link] > level)
 
     @kernel_method
     def spend(self, node: int, listens: Floats, power: Floats) -> None:
@@ -91,8 +92,8 @@ Sums = tuple[Lanes, Lanes, Lanes]  # of `_pour`, for eight audiences at once
 
 
 @kernel
-def no_audience(zeros: Lanes) -> Sums:
-    return zeros, zeros + 1.0, zeros
+def no_audience() -> Sums:
+    return splat(0.0), splat(1.0), splat(0.0)
 
 
 @kernel
