@@ -1,8 +1,11 @@
-"""Compiling a kernel only as far as its callers need.
+"""Compiling only as much as a kernel needs.
 
 Numba optimises each function and makes machine code of it, and then does both again inside every
 caller. A kernel is never called on its own, so here it stays as LLVM's plain IR until the step that
 it ends up in is optimised, once. A Numba that lacks these hooks only compiles more slowly.
+
+Numba's passes for what no kernel uses are left out too. So a kernel has no closure and raises
+nothing, and each of its variables keeps one type.
 """
 
 from typing import Any
@@ -42,14 +45,9 @@ class _OptimisedOnce(codegen.JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         """The loops are short, so unrolling them would only take longer, then and in each frame."""
-        import os
-
-        X = os.environ.get("X", "3v")
-        tuning = binding.create_pipeline_tuning_options(speed_level=int(X[0]))
-        tuning.loop_unrolling = "u" in X
-        tuning.loop_vectorization = "v" in X
-        tuning.loop_interleaving = False
-        tuning.slp_vectorization = "s" in X
+        tuning = binding.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
+        tuning.loop_vectorization = True
         builder = binding.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
