@@ -110,3 +110,14 @@ def test_the_public_api_is_small():
         "solve_capacity",
     ]
     assert [getattr(mmwtui, name).__name__ for name in mmwtui.__all__] == names
+
+
+def test_every_kernel_says_what_it_computes():
+    kernels = [
+        node
+        for path in (ROOT / "mmwtui").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if any(ast.unparse(d).startswith("kernel") for d in getattr(node, "decorator_list", ()))
+    ]
+    assert len(kernels) > 100
+    assert [node.name for node in kernels if not ast.get_docstring(node)] == []

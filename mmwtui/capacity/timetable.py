@@ -97,15 +97,17 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     wanted = _by_hop(solution.routes)
     needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)
-    for each in {hop_link for hop_link, _ in wanted} & set(link.tolist()):
+    for each in {hop_link for hop_link, _ in wanted} & set(np.unique(link).tolist()):
         flows = np.array([rider for hop_link, rider in wanted if hop_link == each])
         demand = np.array([wanted[each, rider] for rider in flows]) * period * needed[flows]
         flow[link == each] = flows[_take_turns(capacity[link == each], demand)]
 
-    hops = list(zip(link.tolist(), flow.tolist(), strict=True))
-    granted: dict[tuple[int, int], float] = defaultdict(float)
-    for hop, bits in zip(hops, capacity.tolist(), strict=True):
-        granted[hop] += bits / period
+    riders = len(network.flows)
+    keys, hop_of = np.unique(link * riders + flow, return_inverse=True)
+    hops = [divmod(key, riders) for key in keys.tolist()]
+    granted = defaultdict(
+        float, zip(hops, np.bincount(hop_of, capacity / period).tolist(), strict=True)
+    )
     routes = [
         (
             route,
@@ -125,7 +127,7 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
         if bits and (k, rider) in wanted
     }
     # A link on no route is there for its beams alone, under hybrid precoding.
-    quota = capacity * np.array([allowed.get(hop, 0.0) for hop in hops])
+    quota = capacity * np.array([allowed.get(hop, 0.0) for hop in hops])[hop_of]
     first = np.searchsorted(frame, np.arange(period + 1))
     return Timetable(first, link.copy(), power, flow, quota, PACE * pace), pace.sum(axis=1)
 

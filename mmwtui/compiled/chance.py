@@ -23,23 +23,27 @@ scramble = kernel(mixed)
 
 @kernel
 def uniform(stream: Stream) -> float:
-    """From 0 up to, but not including, 1."""
+    """u = the top 53 bits of the next word / 2^53, so 0 ≤ u < 1. It moves the stream [1] on."""
     stream[0] += STRIDE
     return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @kernel
 def below(stream: Stream, count: int) -> int:
+    """⌊u · count⌋: each of 0 to count − 1 is equally likely."""
     return int(uniform(stream) * count)
 
 
 @kernel
 def coin(stream: Stream) -> float:
+    """1.0 if u < ½, and else 0.0."""
     return 1.0 if uniform(stream) < 0.5 else 0.0
 
 
 @kernel
 def poisson(stream: Stream, mean: float) -> float:
+    """A count with this mean: how many uniforms can be multiplied before the product falls to
+    e^−mean."""
     if mean >= 10.0:
         return _poisson_by_rejection(stream, mean)
     count, product, threshold = 0.0, uniform(stream), math.exp(-mean)
@@ -51,7 +55,10 @@ def poisson(stream: Stream, mean: float) -> float:
 
 @kernel
 def _poisson_by_rejection(stream: Stream, mean: float) -> float:
-    """Hörmann's transformed rejection (PTRS, 1993), whose cost does not grow with the mean."""
+    """P(k) = e^−mean · mean^k / k!, for a mean of 10 or more.
+
+    Hörmann's transformed rejection (PTRS, 1993), whose cost does not grow with the mean.
+    """
     b = 0.931 + 2.53 * math.sqrt(mean)
     a = -0.059 + 0.02483 * b
     while True:

@@ -1,7 +1,7 @@
 """Several floats worked on at once: a SIMD type for kernels.
 
 The loops here are too short for LLVM to vectorise on its own. Lanes are 8 wide, for the 20 flows of
-a picocell, or a block of 32, for its role sets. They support + - * / with each other and with floats.
+a picocell, or a block of 32, for its role sets. They take + - * / with each other and with floats.
 Each function says in NumPy what `simd` makes of it, to the bit, and that runs under a debugger.
 """
 

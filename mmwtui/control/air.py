@@ -37,6 +37,7 @@ class Air(NamedTuple):
 
 @kernel
 def clear_power(power: Floats) -> int:
+    """power[link] ← 0."""
     for link in range(len(power)):
         power[link] = 0.0
     return len(power)
@@ -55,6 +56,7 @@ def switch_on(air: Air, network: Network, rates: Rates, gate: Floats) -> list[St
 
 @kernel
 def _switch_on_wires(air: Air, gate: Floats, first: int) -> int:
+    """active ← active and the wires, from link `first` on, with power > 0 and gate [link] > 0."""
     for link in range(first, len(air.power)):
         if (air.power[link] > 0) & (gate[link] > 0):
             air.active[air.active_count[0]] = link
@@ -64,6 +66,7 @@ def _switch_on_wires(air: Air, gate: Floats, first: int) -> int:
 
 @kernel
 def _switch_on_apart(air: Air, rates: Rates, gate: Floats) -> int:
+    """sinr = power · snr, linear, for the links with power > 0 and gate [link] > 0. Rates each."""
     for link in air.active[: _list_active(air, gate)]:
         sinr = air.power[link] * rates.snr[link]
         if sinr != air.sinr[link]:  # which saves a logarithm
@@ -73,6 +76,7 @@ def _switch_on_apart(air: Air, rates: Rates, gate: Floats) -> int:
 
 @kernel
 def _switch_on_coupled(air: Air, radios: Radios, gate: Floats) -> int:
+    """As `_switch_on_apart`, but sinr is the true one, among all the links that are on."""
     effort = find_sinr(radios, air.power, gate)
     for link in air.active[: _list_active(air, gate)]:
         _rate(air, radios.precoding.rates, link, radios.sinr[link])
@@ -81,6 +85,7 @@ def _switch_on_coupled(air: Air, radios: Radios, gate: Floats) -> int:
 
 @kernel
 def _list_active(air: Air, gate: Floats) -> int:
+    """active = the links with power > 0 and gate [link] > 0, in rising order. Counts them."""
     count = 0
     for link in range(len(air.power)):
         air.active[count] = link
@@ -91,4 +96,5 @@ def _list_active(air: Air, gate: Floats) -> int:
 
 @kernel
 def _rate(air: Air, rates: Rates, link: int, sinr: float) -> None:
+    """capacity = bits_per_nat · ln(1 + min(sinr, most_sinr)), in bits a frame. sinr is linear."""
     air.sinr[link], air.capacity_bits[link] = sinr, rates.bits_per_nat * rates.nats_at(sinr)

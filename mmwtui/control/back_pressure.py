@@ -79,7 +79,8 @@ class _Reasons(Reasons):
 
 @kernel
 def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Floats) -> int:
-    """A link carries its steepest flow, and a flow admits at its shortest source queue."""
+    """Each active link sends up to its capacity of its steepest flow, and each flow admits λ bits
+    at its shortest source queue. knee_bits is [flow]."""
     air, traffic, bits = world.air, world.traffic, world.queues.bits
     for link in air.active[: air.active_count[0]]:
         air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
@@ -103,7 +104,8 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
 
 @kernel
 def _mean_bits(traffic: Traffic, flow: int, queue_bits: float, knee_bits: float) -> float:
-    """λ = min(Cmax, U'⁻¹(q / V)), with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1 + α).
+    """λ = min(Cmax, U'⁻¹(q / V)) bits a frame, with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1
+    + α).
 
     The knee, w · v_factor · Cmax / 2, is the queue up to which that is Cmax.
     """

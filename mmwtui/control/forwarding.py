@@ -24,8 +24,10 @@ class Forwarding(NamedTuple):
 
 @kernel
 def forward(forwarding: Forwarding, world: World) -> int:
-    """Each link moves up to its `sent_bits`; links that drain one short queue share it in
-    proportion. Bits arrive last, so that none moves twice in a frame."""
+    """sent ← sent · min(1, q / Σ sent from that queue); then q ← q − sent out + sent in + arriving.
+
+    All are in bits, and q is [node, flow]. Bits arrive last, so that none moves twice in a frame.
+    """
     queues, air, traffic = world.queues, world.air, world.traffic
     tx, claimed_bits = forwarding.graph.tx, forwarding.claimed_bits
     active = air.active[: air.active_count[0]]

@@ -41,13 +41,14 @@ class Queues(NamedTuple):
 
 @kernel
 def admit(queues: Queues, node: int, flow: int, bits: float) -> None:
+    """q[node, flow] += bits, and they count as admitted."""
     queues.bits[node, flow] += bits
     queues.admitted_bits[flow] += bits
 
 
 @kernel
 def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> None:
-    """Bits that `link` took from its sender reach `node`, and leave if it is their destination."""
+    """q[node, flow] += bits, which `link` took from its sender. At their destination they leave."""
     queues.carried_bits[link, flow] += bits
     if queues.is_destination[node, flow]:
         queues.delivered_bits[flow] += bits
@@ -57,7 +58,7 @@ def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> Non
 
 @kernel
 def receive_all(queues: Queues, link: int, node: int, bits: Floats) -> None:
-    """As `receive`, for the `bits` of every flow at once."""
+    """q[node, :] += bits [flow], as in `receive`, for every flow at once."""
     carried, queue, delivered = queues.carried_bits[link], queues.bits[node], queues.delivered_bits
     for start in range(0, len(bits), WIDTH):
         arriving = load(bits, start)

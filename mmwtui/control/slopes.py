@@ -43,7 +43,11 @@ class Slopes(NamedTuple):
 
 @kernel
 def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
-    """Q(n, m) = max(0, max over flows of q(n, f) − q(m, f)), for both ways of a pair at once."""
+    """Q(n, m) = max(0, max over flows of q(n, f) − q(m, f)), for both ways of a pair at once.
+
+    q is `bits` [node, flow], and Q is `pressure` [link], in bits. A blocked link has none, and a
+    flow that m may not hold does not count.
+    """
     graph = slopes.graph
     for link in slopes.forward:
         a, b = graph.tx[link], graph.rx[link]
@@ -62,7 +66,7 @@ def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
 
 @kernel
 def steepest_flow(slopes: Slopes, bits: Floats, link: int, pressure: float) -> int:
-    """The first flow that attains the link's pressure."""
+    """The first f with q(tx, f) − q(rx, f) = the link's pressure. q is `bits` [node, flow]."""
     tx, rx = slopes.graph.tx[link], slopes.graph.rx[link]
     first = splat(float(bits.shape[1] - 1))
     for start in range(bits.shape[1] - WIDTH, -1, -WIDTH):

@@ -44,7 +44,10 @@ class Histogram(NamedTuple):
 
 @kernel
 def count_schedule(histogram: Histogram, active: Indices) -> None:
-    """Once the table is full, a new schedule goes uncounted."""
+    """counts[this set of links] += 1 frame. `active` lists them, in rising order.
+
+    Once the table is full, a new schedule goes uncounted.
+    """
     size, members = histogram.size[0], histogram.members
     digest = np.uint64(0)
     for word in range(members.shape[1]):

@@ -73,6 +73,7 @@ def make_runner(control: Control, steps: Steps) -> Runner:
 
 @kernel
 def _count(meter: Meter, histogram: Histogram, watch: Stopwatch, queues: Queues, air: Air) -> int:
+    """frames_on[link] += 1 for each active link, and then the frame goes into every other meter."""
     for link in air.active[: air.active_count[0]]:
         meter.frames_on[link] += 1
     count_schedule(histogram, air.active[: air.active_count[1]])

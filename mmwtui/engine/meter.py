@@ -45,7 +45,7 @@ class Meter(NamedTuple):
 
 @kernel
 def count_queues(meter: Meter, queues: Queues) -> int:
-    """As one long row: the arrays are contiguous."""
+    """queue_sums [node, flow] += q, in bit-frames. As one long row: the arrays are contiguous."""
     sums, bits = meter.queue_sums, queues.bits
     for start in range(0, bits.size, WIDTH):
         store(sums, start, load(sums, start) + load(bits, start))
@@ -54,7 +54,10 @@ def count_queues(meter: Meter, queues: Queues) -> int:
 
 @kernel
 def count_flows(meter: Meter, queues: Queues) -> int:
-    """Add the frame's admitted and delivered bits to the sums, and clear them."""
+    """admitted, delivered [flow] += this frame's bits, which are then cleared.
+
+    A round ends once each flow that can be served has been.
+    """
     served, clock = splat(0.0), meter.clock
     for start in range(0, queues.flows, WIDTH):
         admitted, delivered = load(meter.admitted_bits, start), load(meter.delivered_bits, start)

@@ -35,8 +35,9 @@ class Reward(NamedTuple):
 def update_reward(reward: Reward, metered_bits: Floats) -> int:
     """recent ← recent + (delivered / Cmax − recent) / MEMORY_FRAMES, for each flow.
 
-    value = flows · (M − FLOOR), where M is the weighted power mean of recent + FLOOR, of order
-    1 − α: the geometric mean under the logarithmic utility.
+    metered_bits is [flow], delivered so far. recent and the value are in Cmax a frame. value =
+    flows · (M − FLOOR), where M is the weighted power mean of recent + FLOOR, of order 1 − α: the
+    geometric mean under the logarithmic utility.
     """
     recent, order = reward.recent, 1 - reward.alpha
     least = math.inf

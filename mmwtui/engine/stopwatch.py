@@ -85,7 +85,11 @@ class Stopwatch(NamedTuple):
 
 @kernel
 def time_packets(watch: Stopwatch, queues: Queues) -> int:
-    """Time those whose last bit this frame delivered. It comes before `time_bits`."""
+    """whole = ⌊bits delivered since a flow's last packet went / size⌋ packets go now, and are
+    timed.
+
+    It comes before `time_bits`.
+    """
     packets = watch.packets
     for flow in range(queues.flows):
         size_bits = packets.size_bits[flow]
@@ -99,7 +103,8 @@ def time_packets(watch: Stopwatch, queues: Queues) -> int:
 
 @kernel
 def time_bits(watch: Stopwatch, queues: Queues) -> None:
-    """Time this frame's delivered bits, and then remember its admitted ones."""
+    """Times this frame's delivered bits [flow]; then total(now + 1) = total(now) + admitted bits,
+    at each level k for which now + 1 is a multiple of 2^k."""
     now = watch.now[0]
     for flow in range(queues.flows):
         if queues.delivered_bits[flow] > 0:
@@ -116,7 +121,10 @@ def time_bits(watch: Stopwatch, queues: Queues) -> None:
 
 @kernel
 def _time_flow(watch: Stopwatch, tally: Tally, flow: int, bits: float) -> None:
-    """delay = now − a, for the bits between the admitted totals before frames a and a + 1."""
+    """delay = now − a frames, for the bits between the admitted totals before frames a and a + 1.
+
+    timed_bits [bin of that delay, flow] grows by those bits.
+    """
     now, first, gone = watch.now[0], tally.oldest[flow], max(tally.gone_bits[flow], 0.0)
     tally.gone_bits[flow] = goal = tally.gone_bits[flow] + bits
     while gone < goal and first < now:
@@ -134,4 +142,6 @@ def _time_flow(watch: Stopwatch, tally: Tally, flow: int, bits: float) -> None:
 
 @kernel
 def _row(level: int, frame: int) -> int:
+    """level · 64 + ⌊frame / 2^level⌋ mod 64: where `admitted_bits` has the total before that
+    frame."""
     return level * _SLOTS + (frame >> level & (_SLOTS - 1))

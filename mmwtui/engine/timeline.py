@@ -31,6 +31,7 @@ class Timeline(NamedTuple):
 
 @kernel
 def record_beams(timeline: Timeline, air: Air) -> int:
+    """beams[this frame, node] = the links that it sends on, less those that it hears."""
     beams = timeline.beams[timeline.row[0]]
     for node in range(len(beams)):
         beams[node] = 0

@@ -70,7 +70,10 @@ _draw_spell = kernel(_spell_frames)
 
 @kernel
 def turn_due_pairs(blockage: Blockage) -> int:
-    """Until `count_frame`, a second call turns nothing, so a frame that failed can be retried."""
+    """Each pair with next_turn ≤ frame turns, and next_turn += 1 + ⌊−ln(1 − u) / hazard⌋ frames.
+
+    Until `count_frame`, a second call turns nothing, so a frame that failed can be retried.
+    """
     turns, frame = blockage.turns, blockage.frame[0]
     turns.size[0] = 0
     if frame < blockage.soonest[0]:
@@ -90,5 +93,6 @@ def turn_due_pairs(blockage: Blockage) -> int:
 
 @kernel
 def count_frame(frame: Floats) -> int:
+    """frame[0] += 1."""
     frame[0] += 1
     return 1

@@ -22,4 +22,5 @@ class Graph(NamedTuple):
 
     @kernel_method
     def links_from(self, node: int) -> range:
+        """The links from first[node] up to first[node + 1]."""
         return range(self.first[node], self.first[node + 1])

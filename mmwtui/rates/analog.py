@@ -13,11 +13,15 @@ class Analog(NamedTuple):
 
     @kernel_method
     def aim(self, lineup: Lineup, node: int) -> int:
+        """Nothing: the beams are fixed."""
         return 1
 
     @kernel_method
     def listen(self, lineup: Lineup, node: int, sinr: Floats) -> int:
-        """sinr = p·snr / (1 + Σ leakage·p'), over the links that the node's neighbours send on."""
+        """sinr = p·snr / (1 + Σ leakage·p'), over the links that the node's neighbours send on.
+
+        sinr is [link] and linear, and each p is a share of its sender's power.
+        """
         graph, rates, effort = lineup.reach, self.rates, 5
         for place in lineup.heard_by(node):
             link, rise = lineup.on[place], 1.0

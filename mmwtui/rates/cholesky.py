@@ -10,6 +10,7 @@ _DEPENDENT = 1e-10  # a pivot below this is rounding
 
 @kernel
 def set_identity(matrix: Complexes, size: int, diagonal: float) -> None:
+    """matrix[:size, :size] ← diagonal · I."""
     for row in range(size):
         for column in range(row):
             matrix[row, column] = 0.0
@@ -18,7 +19,7 @@ def set_identity(matrix: Complexes, size: int, diagonal: float) -> None:
 
 @kernel
 def add_outer(matrix: Complexes, size: int, vector: Complexes) -> None:
-    """matrix += v vᴴ"""
+    """matrix[:size, :size] += v vᴴ, for v = vector[:size]."""
     for row in range(size):
         for column in range(row + 1):
             matrix[row, column] += vector[row] * vector[column].conjugate()
@@ -26,6 +27,7 @@ def add_outer(matrix: Complexes, size: int, vector: Complexes) -> None:
 
 @kernel
 def squared_norm(vector: Complexes, size: int) -> float:
+    """vᴴ v, for v = vector[:size]."""
     total = 0.0
     for row in range(size):
         total += vector[row].real ** 2 + vector[row].imag ** 2
@@ -34,7 +36,7 @@ def squared_norm(vector: Complexes, size: int) -> float:
 
 @kernel
 def factor(matrix: Complexes, size: int, least_pivot: float) -> None:
-    """In place, into L with L Lᴴ = matrix, but with the inverse of L's diagonal.
+    """matrix[:size, :size] ← L with L Lᴴ = matrix, but with the inverse of L's diagonal.
 
     A row that depends on the earlier ones gets a zero there, and so drops out of both solves.
     """
@@ -46,7 +48,7 @@ def factor(matrix: Complexes, size: int, least_pivot: float) -> None:
 
 @kernel
 def solve_lower(lower: Complexes, size: int, vector: Complexes, conjugates: bool) -> None:
-    """v ← L⁻¹ v; or with L's conjugate."""
+    """v ← L⁻¹ v, or with L's conjugate. L is [size, size], from `factor`, and v is [size]."""
     for row in range(size):
         rest = vector[row]
         for column in range(row):
@@ -57,7 +59,7 @@ def solve_lower(lower: Complexes, size: int, vector: Complexes, conjugates: bool
 
 @kernel
 def solve_upper(lower: Complexes, size: int, vector: Complexes) -> None:
-    """v ← L⁻ᴴ v"""
+    """v ← L⁻ᴴ v. L is [size, size], from `factor`, and v is [size]."""
     for row in range(size - 1, -1, -1):
         rest = vector[row]
         for later in range(row + 1, size):
@@ -67,5 +69,5 @@ def solve_upper(lower: Complexes, size: int, vector: Complexes) -> None:
 
 @kernel
 def scaled(value: complex, by: float) -> complex:
-    """Half the work of a product of two complex numbers."""
+    """value · by, in half the work of a product of two complex numbers."""
     return complex(value.real * by, value.imag * by)

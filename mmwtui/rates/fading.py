@@ -57,6 +57,7 @@ class Tables:
 
 @kernel
 def _swap(turns: Turns, values: Floats, turned: Floats) -> int:
+    """values [link] ↔ turned [link], for both links of each pair that has just turned."""
     for pair in turns.pairs[: turns.size[0]]:
         for link in turns.links[pair]:
             if link != NOT_A_LINK:
@@ -66,7 +67,11 @@ def _swap(turns: Turns, values: Floats, turned: Floats) -> int:
 
 @kernel
 def _turn_rates(turns: Turns, rates: Rates, graph: Graph, faded_gain: float) -> int:
-    """All that one end sends reaches the other's beams with `faded_gain` times the amplitude."""
+    """amplitude ← g · amplitude and leakage ← g² · leakage, both [victim, aggressor], between the
+    ends of each pair that turned. g is `faded_gain` as it fades, and its inverse as it clears.
+
+    All that one end sends reaches the other's beams with `faded_gain` times the amplitude.
+    """
     coupling, effort = rates.coupling, 1
     rates.revision[0] += turns.size[0] > 0
     for pair in turns.pairs[: turns.size[0] * rates.are_coupled()]:

@@ -49,6 +49,8 @@ class Hybrid(NamedTuple):
 
     @kernel_method
     def aim(self, lineup: Lineup, node: int) -> int:
+        """L Lᴴ = Γ*, for the overlaps Γ [beam, beam] of the node's active beams. A sender then
+        precodes."""
         graph, places, sends = lineup.graph, lineup.active_at(node), lineup.sent[node] > 0
         first, active = places.start, lineup.on[places.start : places.stop]
         basis = self.basis[first:]
@@ -64,7 +66,10 @@ class Hybrid(NamedTuple):
 
     @kernel_method
     def listen(self, lineup: Lineup, node: int, sinr: Floats) -> int:
-        """MMSE: sinr = α2 · hᴴ R⁻¹ h, with R = Γ* + Σ h'h'ᴴ over every other stream h'."""
+        """MMSE: sinr = α2 · hᴴ R⁻¹ h, with R = Γ* + Σ h'h'ᴴ over every other stream h'.
+
+        h is [beam], in amplitudes over the noise. sinr is [link], and linear.
+        """
         places = lineup.heard_by(node)
         heard = lineup.on[places.start : places.stop]
         size, arrivals = len(heard), _gather_streams(self, lineup, node, heard)
@@ -88,7 +93,8 @@ class Hybrid(NamedTuple):
 def _precode(hybrid: Hybrid, sent: Indices, first: int) -> None:
     """Regularised zero forcing: F = (EᴴE + |J|·Γ)⁻¹ Eᴴ, each column scaled so that fᴴ Γ f = 1.
 
-    E is the amplitudes among the node's own active links J.
+    F is [beam, stream]. `sent` lists J, and `first` is its place in `Lineup.on`. E is the
+    amplitudes among the node's own active links J.
     """
     size, basis = len(sent), hybrid.basis[first:]
     set_identity(hybrid.matrix, size, size)
@@ -111,8 +117,11 @@ def _precode(hybrid: Hybrid, sent: Indices, first: int) -> None:
 
 @kernel
 def _gather_streams(hybrid: Hybrid, lineup: Lineup, node: int, heard: Indices) -> int:
-    """Each stream in the air, in the node's basis: its own go to `streams`, and the rest are
-    summed with the noise in `others`. Returns how many there are."""
+    """h = L⁻¹ · √p · amplitude · f, [beam], for each stream with share p and precoder f.
+
+    Each stream in the air, in the node's basis: its own go to `streams`, and the rest are summed
+    with the noise in `others`. Returns how many there are.
+    """
     graph, amplitude = lineup.graph, hybrid.rates.coupling.amplitude
     size, basis, arrivals = len(heard), hybrid.basis[graph.first[node] :], 0
     set_identity(hybrid.others, size, 1.0)

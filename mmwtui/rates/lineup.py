@@ -32,23 +32,26 @@ class Lineup(NamedTuple):
 
     @kernel_method
     def sent_by(self, node: int) -> range:
-        """Places in `on`, as are the next two."""
+        """The places in `on` of the links that leave the node: sent[node] from first[node]."""
         first = self.graph.first[node]
         return range(first, first + self.sent[node])
 
     @kernel_method
     def heard_by(self, node: int) -> range:
+        """The places in `on` of the links that reach it: heard[node] from first[node]."""
         first = self.graph.first[node]
         return range(first, first + self.heard[node])
 
     @kernel_method
     def active_at(self, node: int) -> range:
+        """The places in `on` of its links either way."""
         first = self.graph.first[node]
         return range(first, first + self.sent[node] + self.heard[node])
 
 
 @kernel
 def set_power(lineup: Lineup, link: int, share: float) -> None:
+    """power[link] ← share, from 0 to 1. A link that goes on or off is filed so at both ends."""
     goes_on = share > 0
     if goes_on != (lineup.power[link] > 0):
         _file_at(lineup, lineup.graph.tx[link], lineup.sent, link, goes_on)
@@ -58,6 +61,7 @@ def set_power(lineup: Lineup, link: int, share: float) -> None:
 
 @kernel
 def switch_all_off(lineup: Lineup) -> None:
+    """power[link] ← 0, and sent[node] = heard[node] = 0."""
     for node in range(len(lineup.sent)):
         for place in lineup.sent_by(node):
             lineup.power[lineup.on[place]] = 0.0
@@ -66,6 +70,7 @@ def switch_all_off(lineup: Lineup) -> None:
 
 @kernel
 def _file_at(lineup: Lineup, node: int, counts: Ints, link: int, goes_on: bool) -> None:
+    """counts[node] ← counts[node] ± 1, as the link joins or leaves the node's part of `on`."""
     place = lineup.graph.first[node]
     end = place + counts[node]
     if goes_on:

@@ -64,16 +64,18 @@ class Rates(NamedTuple):
 
     @kernel_method
     def are_coupled(self) -> bool:
-        """Whether a link's rate depends on the others that are on."""
+        """Whether a link's rate depends on the others that are on: if there is any `leakage`."""
         return len(self.coupling.leakage) > 0
 
     @kernel_method
     def nats_at(self, sinr: float) -> float:
+        """ln(1 + min(sinr, most_sinr)), for a linear SINR."""
         return math.log1p(min(sinr, self.most_sinr))
 
     @kernel_method
     def nats_among(self, link: int, active: Indices, power: Floats) -> float:
-        """Of one link, on analog beams, while the `active` links send at these shares.
+        """`nats_at` p·snr / (1 + Σ leakage·p') on analog beams, while the `active` links send at
+        the shares `power` [link].
 
         With one link at each node, that is its rate under hybrid precoding too.
         """

@@ -55,6 +55,7 @@ def bits_with_wires(radios: Radios, links: Links, powers: Floats) -> Floats:
 
 @kernel
 def aim_reshaped(radios: Radios) -> int:
+    """Calls `aim` for each node whose links have changed since the last call."""
     lineup, effort = radios.lineup, 0
     for node in lineup.reshaped[: lineup.reshaped_count[0]]:
         lineup.is_reshaped[node] = False
@@ -65,7 +66,7 @@ def aim_reshaped(radios: Radios) -> int:
 
 @kernel
 def find_sinr(radios: Radios, power: Floats, gate: Floats) -> int:
-    """Of the links that have power and a positive `gate`."""
+    """radios.sinr[link] ← its true, linear SINR, among the links with power > 0 and gate > 0."""
     lineup = radios.lineup
     switch_all_off(lineup)
     for link in range(len(power)):
@@ -80,6 +81,7 @@ def find_sinr(radios: Radios, power: Floats, gate: Floats) -> int:
 
 @kernel
 def _replace_with_sinr(radios: Radios, powers: Floats) -> int:
+    """powers[schedule, link] ← the link's linear SINR in that schedule, or zero if it is off."""
     for row in range(len(powers)):
         power = powers[row]
         find_sinr(radios, power, power)

@@ -69,6 +69,8 @@ def _fitting(setting: Setting) -> Fitting:
 
 @kernel
 def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
+    """power [link] ← shares with no more links at a node than it has chains, and none past the
+    cap."""
     if _lacks_chains(fitting, power) or fitting.frees_power:
         _choose_again(fitting, pressure, power)
     for node in range(len(fitting.sends)):
@@ -79,6 +81,7 @@ def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _lacks_chains(fitting: Fitting, power: Floats) -> bool:
+    """Whether sent > most_sent or heard > most_heard at any node, in links. It notes who sends."""
     graph, lacks = fitting.graph, False
     for node in range(len(fitting.sends)):
         sent, heard = 0, 0
@@ -93,6 +96,7 @@ def _lacks_chains(fitting: Fitting, power: Floats) -> bool:
 
 @kernel
 def _choose_again(fitting: Fitting, pressure: Floats, power: Floats) -> None:
+    """power[link] ← its most share, by falling Q · nats, while both its ends have a chain free."""
     graph, allowance, used, count = fitting.graph, fitting.allowance, fitting.used, 0
     for link in range(len(power)):
         power[link], fitting.weight[link] = 0.0, pressure[link] * fitting.nats[link]
@@ -110,7 +114,7 @@ def _choose_again(fitting: Fitting, pressure: Floats, power: Floats) -> None:
 
 @kernel
 def _sort_heaviest_first(links: Indices, weight: Floats) -> None:
-    """Shell's sort, since Numba's own allocates."""
+    """Orders `links` by falling weight [link]. Shell's sort, since Numba's own allocates."""
     gap = len(links)
     while gap > 1:
         gap = gap // 3 + 1 if gap > 2 else 1

@@ -55,6 +55,7 @@ def take_roles(sends: ArrayLike, listens: Floats) -> None:
 
 @kernel
 def _spend(roles: _Roles, pressure: Floats, power: Floats) -> int:
+    """power [link] ← the best shares under pressure [link], for the roles that were given."""
     roles.rule.prepare(pressure)
     spend_all(roles.rule, roles.listens, power)
     return 20 * len(power)

@@ -59,7 +59,8 @@ class Observer:
 def _observe(canvas: _Canvas, rates: Rates, pressure: Floats, queue_bits: Floats) -> int:
     """capacity = c / Cmax, where c is the bits of an open link alone, at full power, in this frame.
 
-    weight = pressure · c, over the largest such. queues = ln(1 + bits / Cmax) / ln(1 + 10⁶).
+    capacity and weight are [sender, receiver], and queues [node, flow]; all are from 0 to 1. weight
+    = pressure · c, over the largest such. queues = ln(1 + bits / Cmax) / ln(1 + 10⁶).
     """
     heaviest = 0.0
     for link in range(len(pressure)):

@@ -7,7 +7,10 @@ from mmwtui.network.model import Floats
 
 
 def subset_members(items: int) -> Floats:
-    """[item, subset]: 1.0 where the subset's number has the item's bit. Few subsets repeat, to fill a block."""
+    """[item, subset]: 1.0 where the subset's number has the item's bit.
+
+    If there are few subsets, they repeat to fill a block.
+    """
     members = lane_zeros(items, max(2**items, BLOCK))
     members[:] = np.arange(members.shape[1]) >> np.arange(items)[:, None] & 1
     return members

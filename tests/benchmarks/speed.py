@@ -4,6 +4,7 @@ import numpy as np
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
+from tests.benchmarks.frame_parts import scheduler_share
 from tests.benchmarks.yardstick import PICOCELL, SEEDS, matching_seconds, seconds_per_frame
 
 MILP = load_scenario("picocell", {"scheduler.solver": "milp"})
@@ -24,6 +25,7 @@ def table():
         "Scheduler",
         "Frames per matching",
         "On the worst drop",
+        "In the scheduler",
         "With +prices",
         "Frames per MILP solve",
         "µs per frame",
@@ -40,5 +42,12 @@ def table():
             solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)
             against_milp = f"{solve / frame.sum():,.0f}"
         ratios = f"{matching.sum() / frame.sum():.0f}", f"{(matching / frame).min():.0f}"
-        yield name, *ratios, with_prices(spec, frames), against_milp, f"{frame.mean() * 1e6:.1f}"
-    yield "one matching", "1", "1", "", "", f"{matching.mean() * 1e6:,.0f}"
+        yield (
+            name,
+            *ratios,
+            f"{scheduler_share(name, frames):.0%}",
+            with_prices(spec, frames),
+            against_milp,
+            f"{frame.mean() * 1e6:.1f}",
+        )
+    yield "one matching", "1", "1", "", "", "", f"{matching.mean() * 1e6:,.0f}"

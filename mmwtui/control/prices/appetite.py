@@ -60,7 +60,7 @@ class Appetite(NamedTuple):
 
 @kernel
 def sends_files(traffic: Traffic, flow: int) -> bool:
-    """Whether it has a fixed rate, in packets so large that each is a burst."""
+    """Whether its rate is fixed, and packet_bits ≥ _LEAST_FILE · Cmax, so that each is a burst."""
     is_large = traffic.packet_bits[flow] >= _LEAST_FILE * traffic.max_bits
     return is_large and traffic.fixed_bits[flow] != ELASTIC
 
@@ -71,8 +71,9 @@ def wanted_rate(
 ) -> float:
     """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
 
-    For a fixed rate this is only a limit, which binds under overload and so keeps prices finite.
-    Each of its `files` spends what a mean elastic flow does; a steady flow has infinitely many.
+    r is in Cmax a frame, and the price is that of Cmax bits over the flow's path. For a fixed rate
+    this is only a limit, which binds under overload and so keeps prices finite. Each of its `files`
+    spends what a mean elastic flow does; a steady flow has infinitely many.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
         most = PRIORITY * max(appetite.spending[0], len(appetite.weight))

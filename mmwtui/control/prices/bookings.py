@@ -48,7 +48,8 @@ class Bookings(NamedTuple):
 
 @kernel
 def cancel(bookings: Bookings, bits: Floats, flow: int) -> None:
-    """All the flow's queued bits must find a path again."""
+    """booked [link, flow] ← 0 and strays ← bits [node, flow], so all the flow's bits seek a path
+    again."""
     for link in range(len(bookings.booked_bits)):
         bookings.booked_bits[link, flow] = 0.0
     for node in range(len(bits)):
@@ -58,7 +59,10 @@ def cancel(bookings: Bookings, bits: Floats, flow: int) -> None:
 
 @kernel
 def count_held(bookings: Bookings, bits: Floats, held_bits: Floats) -> None:
-    """held(link) = Σ over flows of min(booked on the link, queued at its sender)."""
+    """held[link] = Σ over flows of min(booked on the link, queued at its sender), in bits.
+
+    `bits` is [node, flow].
+    """
     for link in range(len(held_bits)):
         held, tx = splat(0.0), bookings.graph.tx[link]
         for start in range(0, bits.shape[1], WIDTH):
@@ -68,7 +72,8 @@ def count_held(bookings: Bookings, bits: Floats, held_bits: Floats) -> None:
 
 @kernel
 def carry(bookings: Bookings, queues: Queues, air: Air) -> None:
-    """Each active link serves its flows in proportion to what they hold for it.
+    """sent[link] = min(held, capacity) bits, shared among the flows in proportion to what they hold
+    for it.
 
     Bits arrive last, so that none moves twice in a frame.
     """
@@ -96,7 +101,7 @@ def carry(bookings: Bookings, queues: Queues, air: Air) -> None:
 
 @kernel
 def book(bookings: Bookings, tree: Tree, flow: int, end: int, bits: float) -> None:
-    """Along the tree's path between `end` and a root."""
+    """booked[link, flow] += bits, along the tree's path between node `end` and a root."""
     bookings.under_way_bits[flow] += bits
     while tree.link[end] != NO_LINK:
         bookings.booked_bits[tree.link[end], flow] += bits
@@ -105,6 +110,7 @@ def book(bookings: Bookings, tree: Tree, flow: int, end: int, bits: float) -> No
 
 @kernel
 def _place_of(values: Floats, most: Lanes) -> int:
+    """The first k with values[k] = the largest of `most`. `values` is [flow]."""
     place = 0
     for start in range(len(values) - WIDTH, -1, -WIDTH):
         lane = position(load(values, start), largest(most))

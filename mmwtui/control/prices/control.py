@@ -103,6 +103,7 @@ class _Reasons(Reasons):
 
 @kernel
 def _press(market: Market, bookings: Bookings, news: _News, world: World) -> int:
+    """pressure[link] ← `set_pressures`, from the prices and the bits that each link holds."""
     bits, pressure = world.queues.bits, world.air.pressure
     if news.revision[0] != world.rates.revision[0]:
         _take_in_news(market, bookings, news, world)
@@ -113,7 +114,10 @@ def _press(market: Market, bookings: Bookings, news: _News, world: World) -> int
 
 @kernel
 def _take_in_news(market: Market, bookings: Bookings, news: _News, world: World) -> None:
-    """A flow with bits booked on a link that has faded or closed books them all again."""
+    """Prices follow the rates, and booked [link, flow] ← 0 for each flow that is adrift.
+
+    A flow with bits booked on a link that has faded or closed books them all again.
+    """
     news.revision[0] = world.rates.revision[0]
     for link in range(len(market.price)):
         if follow_link(market, world.rates, link) or market.closure[link] > 0:
@@ -127,6 +131,7 @@ def _take_in_news(market: Market, bookings: Bookings, news: _News, world: World)
 
 @kernel
 def _move(demand: Demand, world: World) -> int:
+    """One frame of price control: `carry` the bits, `ask` for new ones, and `reprice`."""
     carry(demand.bookings, world.queues, world.air)
     effort = ask(demand, world)
     reprice(demand.market, world.air, world.rates)

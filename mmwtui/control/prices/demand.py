@@ -55,6 +55,10 @@ class Demand(NamedTuple):
 
 @kernel
 def ask(demand: Demand, world: World) -> int:
+    """asked[link] += the bits that each flow wants, along its cheapest path at the tolls.
+
+    spending = Σ price · rate over the elastic flows, with rates in Cmax.
+    """
     tree, toll, sharing = demand.tree, demand.market.toll, demand.sharing
     trees, spending = len(demand.shares_sources), 0.0
     for flow in range(len(demand.unspent)):
@@ -77,7 +81,12 @@ def ask(demand: Demand, world: World) -> int:
 
 @kernel
 def _admit(demand: Demand, world: World, flow: int, end: int, is_outward: bool) -> float:
-    """Fixed-rate bits that cannot be booked wait at a source. Returns what an elastic flow pays."""
+    """Admits asked = unspent · wanted bits of an elastic flow that has room, or a fixed rate's
+    arrivals.
+
+    `end` is the far node of its path. Fixed-rate bits that cannot be booked wait at a source.
+    Returns price · wanted / Cmax for an elastic flow, and else zero.
+    """
     traffic, tree, bookings = world.traffic, demand.tree, demand.bookings
     is_elastic = traffic.fixed_bits[flow] == ELASTIC
     wanted = _wanted_bits(demand, traffic, flow, end)
@@ -105,8 +114,11 @@ def _admit(demand: Demand, world: World, flow: int, end: int, is_outward: bool) 
 
 @kernel
 def _book_strays(demand: Demand, traffic: Traffic, flow: int) -> None:
-    """Those with the cheapest way on go first. Where that is dearer than a new bit's way they get
-    only that ratio of the ask, so the flow keeps at least three quarters of its rate."""
+    """asked = min(strays, wanted · min(1, a new bit's price / theirs)) bits, at one node.
+
+    Those with the cheapest way on go first. Where that is dearer than a new bit's way they get only
+    that ratio of the ask, so the flow keeps at least three quarters of its rate.
+    """
     tree, strays = demand.tree, demand.bookings.stray_bits
     best, price, places = 0, math.inf, 0
     for node in range(len(strays)):
@@ -127,6 +139,8 @@ def _book_strays(demand: Demand, traffic: Traffic, flow: int) -> None:
 
 @kernel
 def _wanted_bits(demand: Demand, traffic: Traffic, flow: int, end: int) -> float:
+    """min(Cmax · `wanted_rate`, MOST_ASK · the least c on the path from node `end`), in bits a
+    frame."""
     tree = demand.tree
     if tree.cost[end] == math.inf:
         return 0.0
@@ -140,7 +154,7 @@ def _wanted_bits(demand: Demand, traffic: Traffic, flow: int, end: int) -> float
 
 @kernel
 def _files_held(bookings: Bookings, traffic: Traffic, flow: int) -> float:
-    """At least one, for the next to arrive."""
+    """max(1, (bits under way + strays) / packet_bits). The one is for the next to arrive."""
     bits = bookings.under_way_bits[flow]
     for node in range(len(bookings.stray_bits) * bookings.has_strays[flow]):
         bits += bookings.stray_bits[node, flow]
@@ -149,7 +163,10 @@ def _files_held(bookings: Bookings, traffic: Traffic, flow: int) -> float:
 
 @kernel
 def _has_room(demand: Demand, traffic: Traffic, flow: int) -> bool:
-    """A flow without room still asks, so prices rise to the right level with no queue behind."""
+    """under way < WINDOW_FRAMES · mean ask + _WINDOW_PACKETS · packet + Cmax / 2, in bits.
+
+    A flow without room still asks, so prices rise to the right level with no queue behind.
+    """
     spare_bits = _WINDOW_PACKETS * traffic.packet_bits[flow] + traffic.max_bits / 2
     window_bits = WINDOW_FRAMES * demand.mean_bits[flow] + spare_bits
     return demand.bookings.under_way_bits[flow] < window_bits

@@ -70,7 +70,8 @@ def follow_link(market: Market, rates: Rates, link: int) -> bool:
 def set_pressures(market: Market, pressure: Floats) -> None:
     """pressure = (price − floor · max(0, 1 − held / c)) · urgency, or zero on a blocked link.
 
-    An empty link at its floor has none, so at a light load the air goes to where the bits are.
+    pressure is [link], in the units of a price. held and c are in bits. An empty link at its floor
+    has none, so at a light load the air goes to where the bits are.
     """
     for link in range(len(pressure)):
         emptiness = max(0.0, 1 - market.held_bits[link] * market.per_bit[link])
@@ -81,7 +82,7 @@ def set_pressures(market: Market, pressure: Floats) -> None:
 
 @kernel
 def ask_along(market: Market, tree: Tree, end: int, bits: float) -> int:
-    """Of each link between `end` and a root of the tree. Returns that root."""
+    """asked[link] += bits, for each link between node `end` and a root. Returns that root."""
     while tree.link[end] != NO_LINK:
         market.asked_bits[tree.link[end]] += bits
         end = tree.parent[end]
@@ -92,7 +93,8 @@ def ask_along(market: Market, tree: Tree, end: int, bits: float) -> int:
 def reprice(market: Market, air: Air, rates: Rates) -> None:
     """price ← max(floor, price · e^x), x = STEP · (asked + held / DRAIN_FRAMES − given) / c.
 
-    x is clipped to ±1, and e^x is taken as (2 + x) / (2 − x), which rounds alike everywhere.
+    asked, held, given and c are in bits, per link. x is clipped to ±1, and e^x is taken as (2 + x)
+    / (2 − x), which rounds alike everywhere.
     """
     _note_what_was_given(market, air, rates)
     for link in range(len(market.price)):
@@ -110,7 +112,10 @@ def reprice(market: Market, air: Air, rates: Rates) -> None:
 
 @kernel
 def _note_what_was_given(market: Market, air: Air, rates: Rates) -> None:
-    """The air that an empty link won, on or not, lowers its price, until flows try it."""
+    """given[link] = its capacity in bits, and WASTE_PENALTY times that if it holds none.
+
+    So the air that an empty link won, on or not, lowers its price, until flows try it.
+    """
     active = air.active[: air.active_count[1]]
     for link in active:
         market.given_bits[link] = air.capacity_bits[link]

@@ -25,6 +25,7 @@ class Groups(NamedTuple):
 
     @kernel_method
     def places(self, group: int) -> range:
+        """The places in `items` from first[group] up to first[group + 1]."""
         return range(self.first[group], self.first[group + 1])
 
 
@@ -62,7 +63,8 @@ class Tree(NamedTuple):
 def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: bool) -> None:
     """cost(m) = min over neighbours n of cost(n) + toll(n→m), or toll(m→n) toward the roots.
 
-    Bellman and Ford's method with a queue: paths have few hops, so a node is visited about once.
+    toll is [link] and cost [node], both prices. Bellman and Ford's method with a queue: paths have
+    few hops, so a node is visited about once.
     """
     way, mask = tree.outward if is_from_roots else tree.inward, len(tree.waiting) - 1
     for node in range(len(tree.cost)):
@@ -88,7 +90,7 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
 
 @kernel
 def cheapest_of(tree: Tree, nodes: Groups, group: int) -> int:
-    """The first, if none has a path."""
+    """The node of this group with the least cost; the first, if none has a path."""
     best = nodes.items[nodes.first[group]]
     for place in nodes.places(group):
         best = nodes.items[place] if tree.cost[nodes.items[place]] < tree.cost[best] else best

@@ -28,12 +28,14 @@ class Marks(NamedTuple):
 
     @kernel_method
     def mark(self, item: int) -> None:
+        """set ← set ∪ {item}."""
         self.items[self.size[0]] = item
         self.size[0] += not self.has[item]
         self.has[item] = True
 
     @kernel_method
     def unmark_all(self) -> None:
+        """set ← ∅."""
         for item in self.items[: self.size[0]]:
             self.has[item] = False
         self.size[0] = 0
@@ -61,13 +63,15 @@ class Draft(NamedTuple):
 
 @kernel
 def edit(draft: Draft, link: int, share: float) -> None:
+    """power[link] ← share, from 0 to 1, until the edits are kept or undone."""
     draft.edited.mark(link)
     set_power(draft.radios.lineup, link, share)
 
 
 @kernel
 def redraft(draft: Draft, power: Floats) -> None:
-    """Edit it into this schedule. Links go off first, so that no node both sends and listens."""
+    """Edits it into the shares `power` [link]. Links go off first, so no node both sends and
+    listens."""
     for is_on in (False, True):
         for link in range(len(power)):
             if (power[link] > 0) == is_on and power[link] != draft.kept_power[link]:
@@ -76,7 +80,7 @@ def redraft(draft: Draft, power: Floats) -> None:
 
 @kernel
 def weigh_edits(draft: Draft, pressure: Floats) -> float:
-    """The weight that they gain: Σ pressure · (nats now − nats as last kept)."""
+    """The weight that they gain: Σ pressure [link] · (nats now − nats as last kept)."""
     radios, lineup, rates = draft.radios, draft.radios.lineup, draft.radios.precoding.rates
     graph, gain, effort = lineup.graph, 0.0, aim_reshaped(radios)
     for link in draft.edited.items[: draft.edited.size[0]]:
@@ -104,6 +108,7 @@ def weigh_edits(draft: Draft, pressure: Floats) -> float:
 
 @kernel
 def keep_edits(draft: Draft) -> None:
+    """The kept power, SINR and nats [link] ← those of the draft, as `weigh_edits` found them."""
     lineup = draft.radios.lineup
     for link in draft.edited.items[: draft.edited.size[0]]:
         draft.kept_power[link] = lineup.power[link]
@@ -118,7 +123,7 @@ def keep_edits(draft: Draft) -> None:
 
 @kernel
 def undo_edits(draft: Draft) -> None:
-    """New links go first, as in `redraft`."""
+    """power[link] ← kept_power[link]. New links go off first, as in `redraft`."""
     for is_restoring in (False, True):
         for link in draft.edited.items[: draft.edited.size[0]]:
             if (draft.kept_power[link] > 0) == is_restoring:
@@ -128,6 +133,7 @@ def undo_edits(draft: Draft) -> None:
 
 @kernel
 def clear_draft(draft: Draft) -> None:
+    """power, SINR and nats [link] ← 0, both kept and in the draft."""
     switch_all_off(draft.radios.lineup)
     for link in range(len(draft.nats)):
         draft.kept_power[link], draft.nats[link], draft.kept_sinr[link] = 0.0, 0.0, 0.0
@@ -135,6 +141,7 @@ def clear_draft(draft: Draft) -> None:
 
 @kernel
 def _forget_edits(draft: Draft) -> None:
+    """edited, senders and reached ← ∅."""
     draft.edited.unmark_all()
     draft.senders.unmark_all()
     draft.reached.unmark_all()

@@ -27,7 +27,11 @@ class Mover(NamedTuple):
 
 @kernel
 def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
-    """Switch a link on or off, or change its share. Returns whether it made an edit."""
+    """One random edit: a link's share p ← an even part of the budget, or 0, or p · e^x with |x| ≤
+    _MOST_STEP.
+
+    pressure is [link]. Returns whether it made an edit.
+    """
     lineup, stream, allowance = mover.draft.radios.lineup, mover.stream, mover.allowance
     graph = lineup.graph
     if lineup.power[link] == 0 and not is_forced and uniform(stream) < _NEAR_CHANCE:
@@ -56,9 +60,9 @@ def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
 
 @kernel
 def _make_room(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
-    """Drop the links that half duplex forbids beside it, and one at each end that lacks a chain.
+    """Drops the links that half duplex forbids beside it, and one at each end that lacks a chain.
 
-    Returns False, and drops none, if the link has no hope of making up for them.
+    Returns False, and drops none, if its own Q · nats < _HOPE · Σ Q · nats of those.
     """
     draft, lineup = mover.draft, mover.draft.radios.lineup
     tx, rx, back = lineup.graph.tx[link], lineup.graph.rx[link], lineup.graph.reverse[link]
@@ -80,6 +84,8 @@ def _make_room(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bo
 
 @kernel
 def _in_the_way(mover: Mover, node: int, opposed: int, most: int) -> range:
+    """Places in `on`: all the node's links if any is `opposed`, or one of them if it has its
+    `most`."""
     active = mover.draft.radios.lineup.active_at(node)
     if opposed:
         return active
@@ -91,7 +97,8 @@ def _in_the_way(mover: Mover, node: int, opposed: int, most: int) -> range:
 
 @kernel
 def _give(mover: Mover, link: int, share: float, passes_on: bool) -> None:
-    """The sender's other links make up for a share past its budget, or get what it passes on."""
+    """p[link] ← share, and the sender's other shares are scaled to a sum of min(theirs + what it
+    passes on, budget − share)."""
     draft, lineup, allowance = mover.draft, mover.draft.radios.lineup, mover.allowance
     before, others = lineup.power[link], 0.0
     edit(draft, link, share)

@@ -33,6 +33,7 @@ class Pool(NamedTuple):
 
 @kernel
 def heaviest(pool: Pool, pressure: Floats) -> int:
+    """The entry with the largest Σ pressure [link] · nats."""
     best, most = 0, 0.0
     for entry in range(len(pool.size)):
         weight = 0.0
@@ -45,7 +46,7 @@ def heaviest(pool: Pool, pressure: Floats) -> int:
 
 @kernel
 def play(pool: Pool, entry: int, pressure: Floats, power: Floats) -> None:
-    """Into `power`, which comes in as zeros. A link without pressure stays off."""
+    """power[link] ← the entry's share, where pressure [link] > 0. It comes in as zeros."""
     for k in range(pool.size[entry]):
         link = pool.link[entry, k]
         power[link] = pool.power[entry, k] * (pressure[link] > 0)
@@ -53,18 +54,23 @@ def play(pool: Pool, entry: int, pressure: Floats, power: Floats) -> None:
 
 @kernel
 def note_use(pool: Pool, entry: int) -> None:
+    """last_used[entry] ← clock ← clock + 1."""
     pool.clock[0] += 1
     pool.last_used[entry] = pool.clock[0]
 
 
 @kernel
 def is_stale(pool: Pool, entry: int, revision: int) -> bool:
+    """Whether it has links, and their nats are of another revision of the rates."""
     return pool.revision[entry] != revision and pool.size[entry] > 0
 
 
 @kernel
 def take_in(pool: Pool, power: Floats, nats: Floats) -> int:
-    """In place of the entry with the same links, or else of the one that was used longest ago."""
+    """pool[entry] ← the shares and nats [link] of the links with power. Returns that entry.
+
+    It is the one with the same links, or else the one that was used longest ago.
+    """
     key, entry = 0, 0
     for link in range(len(power)):
         key += np.int64(scramble(np.uint64(link + 1))) * (power[link] > 0)

@@ -54,7 +54,10 @@ def _scheduler(setting: Setting, zeal: Zeal, income: float) -> CompiledScheduler
 
 @kernel
 def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
-    """A search with no zeal only rates its schedule again, so the rates are compiled once."""
+    """power [link] ← the pool's schedule with the largest Σ pressure · true nats, after any search.
+
+    A search with no zeal only rates its schedule again, so the rates are compiled once.
+    """
     search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
     revision, draft.effort[0] = draft.radios.precoding.rates.revision[0], pool.link.size
     aware.debt[0] = max(0.0, aware.debt[0] - aware.income)

@@ -57,7 +57,10 @@ class Search(NamedTuple):
 
 @kernel
 def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats) -> int:
-    """From an entry of the pool, into `best_power` and `best_nats`. Returns the moves made."""
+    """best_power, best_nats [link] ← those of the climb with the largest Σ pressure · nats.
+
+    The first climb starts from this entry of the pool. Returns the moves made.
+    """
     stream, draft = search.mover.stream, search.mover.draft
     best, moves_made = -1.0, 0
     for climb in range(1 + int(zeal.kicks + uniform(stream))):
@@ -85,6 +88,7 @@ def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats
 
 @kernel
 def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int:
+    """candidates ← the links with pressure > 0, of a random patch or of all nodes. Counts them."""
     graph, count = search.mover.draft.radios.lineup.graph, 0
     patch = search.patches[below(search.mover.stream, len(search.patches))]
     for index in range(len(patch) if is_in_patch else len(graph.first) - 1):
@@ -96,7 +100,11 @@ def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int
 
 @kernel
 def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
-    """The edits that made the start count as move -1, so that the weighing is compiled once."""
+    """Proposes so many moves, and keeps each with a gain in Σ pressure · nats, and the first
+    `forced`.
+
+    The edits that made the start count as move -1, so that the weighing is compiled once.
+    """
     mover = search.mover
     for move in range(-1, moves):
         is_forced = move < forced

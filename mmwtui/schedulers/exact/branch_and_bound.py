@@ -11,13 +11,29 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import BLOCK, WIDTH, if_greater, lane_zeros, load, maximum, minimum, splat, store, total
+from mmwtui.compiled.lanes import (
+    BLOCK,
+    WIDTH,
+    if_greater,
+    lane_zeros,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    total,
+)
 from mmwtui.compiled.rows import copy
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
 from mmwtui.schedulers.exact.hubs import best_mask, rule_out, set_hub_roles, split_network
-from mmwtui.schedulers.exact.relaxation import Relaxation, bound_role_sets, prepare_relaxation, surplus_by_node
+from mmwtui.schedulers.exact.relaxation import (
+    Relaxation,
+    bound_role_sets,
+    prepare_relaxation,
+    surplus_by_node,
+)
 from mmwtui.schedulers.exact.sparse import cheaper_of
 from mmwtui.schedulers.rules.roles import spend_all, total_value
 
@@ -73,6 +89,10 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(search: Search, pressure: Floats, power: Floats) -> int:
+    """power ← argmax of Σ Q ln(1 + p·snr), under half duplex and with Σ p ≤ 1 at each sender.
+
+    Q is `pressure` [link], and p is `power` [link], a share. Weights and levels are in Q · nats.
+    """
     water, per_branch = search.relaxed.water, 5 * len(pressure)
     prepare_relaxation(search.relaxed, pressure)
     for start in range(0, len(search.bound), BLOCK):

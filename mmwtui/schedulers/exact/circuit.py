@@ -110,7 +110,11 @@ def _sum_key(a: Ints, b: Ints) -> Ints:
 
 @kernel
 def maximise(circuit: Circuit) -> int:
-    """From `inputs` to `is_taken`. Returns the effort."""
+    """cell = max(a + b, c + d) for each gate in turn; is_taken [input] ← those that sum to the
+    last.
+
+    Cells are weights. Returns the effort.
+    """
     gates, value, stack = circuit.gates, circuit.value, circuit.stack
     first_gate = len(value) - len(gates)
     outputs = value[first_gate:]

@@ -47,6 +47,10 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(cut: Cut, pressure: Floats, power: Floats) -> int:
+    """power ← argmax over roles of Σ w on the links from senders to listeners, w = Q · nats.
+
+    Q is `pressure` [link]. `power` [link] is the link's fixed share, or zero.
+    """
     cut.rule.prepare(pressure)
     for start in range(0, len(cut.by_mask), BLOCK):
         store(cut.by_mask, start, _weigh_role_sets(cut, start))
@@ -64,6 +68,8 @@ def schedule(cut: Cut, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _weigh_role_sets(cut: Cut, start: int) -> Lanes:
+    """Σ w from sending hubs to listening hubs and to all leaves + Σ over the leaves of max(0, what
+    it would send − what it would hear), for a block of role sets from `start`."""
     graph, weight, hubs = cut.rule.graph, cut.rule.weight, cut.hubs
     total = splat_block(0.0)
     for hub in range(len(hubs.nodes)):

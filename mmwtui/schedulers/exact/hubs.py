@@ -65,13 +65,14 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
 
 @kernel
 def set_hub_roles(hubs: Hubs, mask: int, listens: Floats) -> None:
+    """listens[hub's node] ← 0.0 where `mask` has that hub's bit, and else 1.0."""
     for hub in range(len(hubs.nodes)):
         listens[hubs.nodes[hub]] = hubs.listens[hub, mask]
 
 
 @kernel
 def best_mask(by_mask: Floats) -> int:
-    """The first position of the largest value."""
+    """The first argmax of by_mask [mask]."""
     top = load_block(by_mask, 0)
     for start in range(BLOCK, len(by_mask), BLOCK):
         top = maximum(top, load_block(by_mask, start))

@@ -65,6 +65,10 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(matching: Matching, pressure: Floats, power: Floats) -> int:
+    """power ← argmax over matchings of Σ Q · ln(1 + snr), with each pair used the better way.
+
+    Q is `pressure` [link], and `power` [link] is 1 or 0.
+    """
     matching.rule.prepare(pressure)
     weight, reverse = matching.rule.weight, matching.rule.graph.reverse
     for option in range(len(matching.link)):
@@ -85,11 +89,14 @@ def schedule(matching: Matching, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _options(matching: Matching, layer: int) -> range:
+    """From first_option[layer] up to first_option[layer + 1]."""
     return range(matching.first_option[layer], matching.first_option[layer + 1])
 
 
 @kernel
 def _fill_layer(matching: Matching, layer: int) -> None:
+    """best[layer + 1, S] = max(best[layer, S], gain + best[layer, S − its hubs]) over the layer's
+    options whose hubs are in subset S. Gains are in Q · nats."""
     subsets = matching.sends.shape[1]
     before = (layer + 1) * subsets
     for start in range(0, subsets, BLOCK):
@@ -105,6 +112,7 @@ def _fill_layer(matching: Matching, layer: int) -> None:
 
 @kernel
 def _option_taken(matching: Matching, layer: int, subset: int) -> int:
+    """The argmax in `_fill_layer` for this subset, or -1 if it is to take none."""
     before = (layer + 1) * matching.sends.shape[1] + subset
     taken, best = -1, matching.best[before]
     for option in _options(matching, layer):

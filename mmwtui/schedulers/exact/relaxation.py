@@ -14,7 +14,6 @@ import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel
 from mmwtui.compiled.lanes import (
-    BLOCK,
     WIDTH,
     Lanes,
     if_greater,
@@ -22,7 +21,6 @@ from mmwtui.compiled.lanes import (
     load,
     load_block,
     maximum,
-    splat,
     splat_block,
     store,
 )
@@ -89,7 +87,11 @@ def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
         terms = relaxed.terms[hub]
         for link in water.graph.links_from(hubs.nodes[hub]):
             node, own = water.graph.rx[link], pressure[link]
-            terms[0, node], terms[1, node], terms[2, node] = own, water.slope[link], water.floor[link]
+            terms[0, node], terms[1, node], terms[2, node] = (
+                own,
+                water.slope[link],
+                water.floor[link],
+            )
             terms[3, node] = water.log_term[link] - own
             terms[4, node] = own * relaxed.full_nats[link]
             terms[5, node] = own * relaxed.full_slope[link]
@@ -125,7 +127,14 @@ def surplus_by_node(
 ) -> Lanes:
     """Of the hub's links to eight nodes from `start`, at one level. Zero where there is no link."""
     terms = relaxed.terms[hub]
-    own = load(terms[0], start), load(terms[1], start), load(terms[2], start), load(terms[3], start), load(terms[4], start), load(terms[5], start)
+    own = (
+        load(terms[0], start),
+        load(terms[1], start),
+        load(terms[2], start),
+        load(terms[3], start),
+        load(terms[4], start),
+        load(terms[5], start),
+    )
     return _surplus(own, level, log_level)
 
 
@@ -133,14 +142,24 @@ def surplus_by_node(
 def _surplus_by_mask(relaxed: Relaxation, hub: int, node: int, start: int) -> Lanes:
     """Of one link, at the remembered levels of a block of role sets from `start`."""
     terms = relaxed.terms[hub]
-    own = terms[0, node], terms[1, node], terms[2, node], terms[3, node], terms[4, node], terms[5, node]
-    level, log_level = load_block(relaxed.level[hub], start), load_block(relaxed.log_level[hub], start)
+    own = (
+        terms[0, node],
+        terms[1, node],
+        terms[2, node],
+        terms[3, node],
+        terms[4, node],
+        terms[5, node],
+    )
+    level, log_level = (
+        load_block(relaxed.level[hub], start),
+        load_block(relaxed.log_level[hub], start),
+    )
     return _surplus(own, level, log_level)
 
 
 @kernel
 def _surplus(terms: Terms, level: Lanes, log_level: Lanes) -> Lanes:
-    """0 if slope ≤ λ; Q ln(1 + snr) − λ if the best p is 1; or else Q (ln(slope / λ) − 1) + λ/snr."""
+    """0 if slope ≤ λ; Q ln(1 + snr) − λ if the best p is 1; else Q (ln(slope/λ) − 1) + λ/snr."""
     pressure, slope, floor, base, full_value, full_slope = terms
     partly = base - pressure * log_level + level * floor
     return if_greater(slope, level, if_greater(level, full_slope, partly, full_value - level), 0.0)

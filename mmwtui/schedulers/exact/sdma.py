@@ -72,6 +72,11 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
+    """power ← argmax of Σ w, w = Q · ln(1 + snr), under half duplex and with one link out of each
+    sender.
+
+    Q is `pressure` [link], and `power` [link] is 1 or 0.
+    """
     sdma.rule.prepare(pressure)
     for start in range(0, len(sdma.bound), BLOCK):
         store(sdma.bound, start, _bound_role_sets(sdma, start))
@@ -91,6 +96,11 @@ def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _bound_role_sets(sdma: Sdma, start: int) -> Lanes:
+    """Σ over leaves of given_up + Σ over sending hubs of max(kept · w), for a block of role sets.
+
+    given_up is the leaf's best w to a listening hub, and kept = max(0, 1 − given_up / Σ w offered
+    to it).
+    """
     graph, weight, hubs = sdma.rule.graph, sdma.rule.weight, sdma.hubs
     for hub in range(len(hubs.nodes)):
         store(sdma.best_pick[hub], 0, splat_block(0.0))
@@ -117,6 +127,7 @@ def _bound_role_sets(sdma: Sdma, start: int) -> Lanes:
 
 @kernel
 def _offer(best_pick: Floats, value: Lanes) -> None:
+    """best_pick [lane] ← max(best_pick, value)."""
     store(best_pick, 0, maximum(load_block(best_pick, 0), value))
 
 
@@ -189,13 +200,15 @@ def _start_search(sdma: Sdma, mask: int, room: float) -> int:
 
 @kernel
 def _hope(sdma: Sdma, mask: int, link: int) -> float:
-    """The most that picking this link can add."""
+    """The most that picking this link can add: w if its receiver listens already, or else kept ·
+    w."""
     rx = sdma.rule.graph.rx[link]
     return sdma.rule.weight[link] * max(sdma.kept[rx, mask], min(sdma.listens[rx], 1.0))
 
 
 @kernel
 def _bound_rest(sdma: Sdma, mask: int, depth: int, count: int) -> float:
+    """Σ over the sending hubs from `depth` on of their picks' largest `_hope`."""
     rest = 0.0
     for later in range(depth, count):
         most = 0.0
@@ -207,5 +220,6 @@ def _bound_rest(sdma: Sdma, mask: int, depth: int, count: int) -> float:
 
 @kernel
 def _keep_roles(sdma: Sdma) -> None:
+    """best_listens[node] ← 1.0 if it is a listening hub or has been picked, and else 0.0."""
     for node in range(len(sdma.listens)):
         sdma.best_listens[node] = sdma.listens[node] > 0

@@ -128,6 +128,10 @@ def _first_inputs(network: Network) -> Ints:
 
 @kernel
 def schedule_by_audience(state: ByAudience, pressure: Floats, power: Floats) -> int:
+    """power ← argmax over roles of Σ over senders of `value_of` their audience, in Q · nats.
+
+    Q is `pressure` [link], and `power` [link] is a share.
+    """
     rule, circuit, listens = state.rule, state.circuit, state.listens
     rule.prepare(pressure)
     for node in range(len(listens)):
@@ -147,6 +151,10 @@ def schedule_by_audience(state: ByAudience, pressure: Floats, power: Floats) -> 
 
 @kernel
 def schedule_by_link(state: ByLink, pressure: Floats, power: Floats) -> int:
+    """power ← argmax of Σ Q · nats over the links that the circuit allows together.
+
+    Q is `pressure` [link]. `power` [link] is the link's fixed share, or zero.
+    """
     rule, circuit = state.rule, state.circuit
     weigh_links(rule.nats, pressure, circuit.inputs)
     effort = maximise(circuit)

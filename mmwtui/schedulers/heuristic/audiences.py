@@ -64,10 +64,15 @@ class SingleAudience(NamedTuple):
 
     @kernel_method
     def forget(self, rule: BestListener) -> int:
+        """Nothing lasts from frame to frame."""
         return 60 * len(self.best_later)
 
     @kernel_method
     def survey(self, rule: BestListener, node: int, poll: Poll) -> float:
+        """max(0, max over the node's links of w − cost), with w = Q · nats.
+
+        without[link] is that among the others, and with_it[link] = max(without, w).
+        """
         first, end = rule.graph.first[node], rule.graph.first[node + 1]
         later, earlier = 0.0, 0.0
         for place in range(end - 1, first - 1, -1):
@@ -84,11 +89,14 @@ class SingleAudience(NamedTuple):
 
     @kernel_method
     def given(self, rule: BestListener, link: int, poll: Poll) -> tuple[float, float]:
+        """without = max(w of those admitted, w − cost of those to come), and max(without, own
+        w)."""
         without = max(self.best_admitted[rule.graph.tx[link]], self.best_later[link])
         return without, max(without, rule.weight[link])
 
     @kernel_method
     def admit(self, rule: BestListener, link: int, poll: Poll) -> None:
+        """best_admitted[its sender] ← max(best_admitted, w)."""
         node = rule.graph.tx[link]
         self.best_admitted[node] = max(self.best_admitted[node], rule.weight[link])
 
@@ -134,12 +142,18 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def forget(self, rule: WaterFilling) -> int:
+        """table[node, A] ← the value of audience A, in Q · nats, for each subset of its
+        neighbours."""
         for node in range(len(self.admitted)):
             _tabulate(self, rule, node)
         return 60 * len(self.slot) + 8 * len(self.table)
 
     @kernel_method
     def survey(self, rule: WaterFilling, node: int, poll: Poll) -> float:
+        """max over subsets A of table[A] − Σ cost in A.
+
+        without[link] is that with its receiver left out, and with_it[link] with it in, at no cost.
+        """
         first = rule.graph.first[node]
         degree = rule.graph.first[node + 1] - first
         pyramid = 2 * self.table_start[node]
@@ -153,6 +167,8 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def given(self, rule: WaterFilling, link: int, poll: Poll) -> tuple[float, float]:
+        """As `survey`, over the A that hold just the admitted among earlier ranks, who cost
+        nothing."""
         node, bit = rule.graph.tx[link], 1 << poll.rank[link]
         entry = 2 * self.table_start[node] + 2 * bit + self.admitted[node]
         without, with_it = self.pyramids[entry], self.pyramids[entry + bit] + poll.cost[link]
@@ -160,13 +176,17 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def admit(self, rule: WaterFilling, link: int, poll: Poll) -> None:
+        """admitted[its sender] gains the link's bit, and refund gains its cost."""
         self.admitted[rule.graph.tx[link]] += 1 << poll.rank[link]
         self.refund[rule.graph.tx[link]] += poll.cost[link]
 
 
 @kernel
 def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
-    """Take the links in by falling slope; each doubles the subsets whose sums are known."""
+    """table[A] = Σ Q ln(slope) − ΣQ ln λ, over the links that get power in each subset A.
+
+    Take the links in by falling slope; each doubles the subsets whose sums are known.
+    """
     sums, known = audience.sums, 0
     _store_sums(sums, 0, no_audience())
     for place in water.graph.links_from(node):
@@ -193,18 +213,20 @@ def _tabulate(audience: AnyAudience, water: WaterFilling, node: int) -> None:
 
 @kernel
 def _load_sums(sums: Floats, subset: int) -> Sums:
+    """sums[:, subset : subset + 8], of the three that `take_in` keeps."""
     return load(sums[0], subset), load(sums[1], subset), load(sums[2], subset)
 
 
 @kernel
 def _store_sums(sums: Floats, subset: int, values: Sums) -> None:
+    """sums[:, subset : subset + 8] ← values."""
     for row in range(3):
         store(sums[row], subset, values[row])
 
 
 @kernel
 def _net_values(audience: AnyAudience, node: int, poll: Poll, first: int, degree: int) -> None:
-    """Fill the pyramid's widest tier. The costs of the subsets double up, a neighbour at a time."""
+    """The pyramid's widest tier: net[A] = table[A] − Σ cost in A, for the 2^degree subsets."""
     pyramids, table = audience.pyramids, audience.table_start[node]
     tier = 2 * table + (1 << degree)
     in_lanes, paid = splat(0.0), audience.paid
@@ -221,7 +243,8 @@ def _net_values(audience: AnyAudience, node: int, poll: Poll, first: int, degree
 
 @kernel
 def _fold(pyramids: Floats, pyramid: int, size: int) -> tuple[float, float]:
-    """Fill the tier of this size from the two halves of the next. Returns the best of each half."""
+    """tier[k] = max(next[k], next[k + size]) for k < size. Returns the best of each half of
+    `next`."""
     tier = pyramid + size
     if size < WIDTH:
         without, with_it = pyramids[tier + size], pyramids[tier + 2 * size]

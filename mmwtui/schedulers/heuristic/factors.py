@@ -23,6 +23,7 @@ _DAMPING = 0.5
 
 @kernel
 def _deliver(messages: Floats, index: int, message: float, belief: Floats, node: int) -> None:
+    """messages[index] ← halfway to `message`, and belief[node], their sum, moves as much."""
     change = (1 - _DAMPING) * (message - messages[index])
     messages[index] += change
     belief[node] += change
@@ -37,12 +38,14 @@ class PairFactors(NamedTuple):
 
     @kernel_method
     def restart(self) -> int:
+        """belief [node] and message [link] ← 0. Both are in Q · nats, as is a link's weight w."""
         clear(self.belief)
         clear(self.message)
         return 25 * len(self.message)
 
     @kernel_method
     def send(self, node: int) -> None:
+        """message(n→m) = max(x, w(m→n)) − max(x + w(n→m), 0), for x = belief(n) − message(m→n)."""
         graph, weight, belief = self.rule.graph, self.rule.weight, self.belief[node]
         for link in graph.links_from(node):
             back = graph.reverse[link]
@@ -52,6 +55,8 @@ class PairFactors(NamedTuple):
 
     @kernel_method
     def decide(self, node: int, listens: Floats) -> None:
+        """listens[n] ← Σ over neighbours m ≤ 0, of w(n→m) if m listens, −w(m→n) if it sends, and
+        else its message."""
         graph, weight = self.rule.graph, self.rule.weight
         belief = 0.0
         for link in graph.links_from(node):
@@ -74,6 +79,7 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def restart(self) -> int:
+        """belief, own_message [node] and message [link] ← 0. All are in Q · nats."""
         clear(self.belief)
         clear(self.message)
         clear(self.own_message)
@@ -81,6 +87,11 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def send(self, node: int) -> None:
+        """message(n→m) = max(0, x + without) − max(0, x + with_it), for x = belief(n) −
+        own_message(n).
+
+        m's cost is max(0, belief(m) − message(n→m)), and n's own message is its best net value.
+        """
         graph, poll = self.rule.graph, self.poll
         for link in graph.links_from(node):
             poll.cost[link] = max(0.0, self.belief[graph.rx[link]] - self.message[link])
@@ -95,6 +106,8 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def decide(self, node: int, listens: Floats) -> None:
+        """listens[n] ← outlook(n) + Σ over neighbours ≤ 0, of without − with_it if that one sends,
+        zero if it listens, and else its message, given the earlier deciders."""
         graph, poll, belief = self.rule.graph, self.poll, self.outlook[node]
         for link in graph.links_from(node):
             other, back = graph.rx[link], graph.reverse[link]

@@ -51,6 +51,10 @@ def build(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
+    """power ← the shares at a local maximum, over roles, of Σ `value_of` the senders, in Q · nats.
+
+    Q is `pressure` [link], and `power` [link] is a share.
+    """
     climber.rule.prepare(pressure)
     _revalue(climber, climber.everyone)
     picks = -(-len(climber.listens) // PATCH_NODES)
@@ -69,12 +73,14 @@ def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _revalue(climber: Climber, nodes: Indices) -> None:
+    """earning[node] ← `_price`, for each of these nodes."""
     for node in nodes:
         _price(climber, node, climber.earning[node])
 
 
 @kernel
 def _price(climber: Climber, node: int, earning: Floats) -> None:
+    """earning [3] ← the node's value, level and its logarithm if it sends, and else zeros."""
     is_silent = climber.listens[node]
     priced = (0.0, 0.0, 0.0) if is_silent else climber.rule.priced(node, climber.listens)
     earning[_VALUE], earning[_LEVEL], earning[_LOG_LEVEL] = priced
@@ -82,6 +88,8 @@ def _price(climber: Climber, node: int, earning: Floats) -> None:
 
 @kernel
 def _redraw(climber: Climber, patch: Indices) -> None:
+    """listens[node] ← a coin, for each node of the patch. The roles and earnings before are
+    saved."""
     graph = climber.rule.graph
     copy(climber.listens, climber.saved_listens)
     copy_rows(climber.earning, climber.saved_earning)
@@ -96,6 +104,7 @@ def _redraw(climber: Climber, patch: Indices) -> None:
 
 @kernel
 def _gain_since_redraw(climber: Climber) -> float:
+    """Σ over nodes of value − saved value, in Q · nats."""
     gain = 0.0
     for node in range(len(climber.earning)):
         gain += climber.earning[node, _VALUE] - climber.saved_earning[node, _VALUE]
@@ -104,7 +113,7 @@ def _gain_since_redraw(climber: Climber) -> float:
 
 @kernel
 def _climb(climber: Climber, pressure: Floats, nodes: Indices) -> None:
-    """Go round the nodes until a whole round brings no flip."""
+    """Flips each of the nodes that gains, going round until a whole round brings no flip."""
     index, unchanged = 0, 0
     for _ in range(_MOST_SWEEPS * len(nodes)):
         unchanged = 1 if _flip_if_better(climber, pressure, nodes[index]) else unchanged + 1
@@ -115,6 +124,7 @@ def _climb(climber: Climber, pressure: Floats, nodes: Indices) -> None:
 
 @kernel
 def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
+    """Flips it if Σ value over the node and its neighbours rises. Returns whether it did."""
     graph, listens, earning, trial = (
         climber.rule.graph,
         climber.listens,
@@ -144,7 +154,10 @@ def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
 
 @kernel
 def _surplus_of_senders(climber: Climber, node: int) -> float:
-    """Σ surplus over the links to the node from those that send. Most flips fail on this alone."""
+    """Σ surplus over the links to the node from those that send, in Q · nats.
+
+    They gain no more if it starts to listen, and lose no less if it stops. Most flips fail on that.
+    """
     graph, total = climber.rule.graph, 0.0
     for link in graph.links_from(node):
         earning = climber.earning[graph.rx[link]]
@@ -155,4 +168,5 @@ def _surplus_of_senders(climber: Climber, node: int) -> float:
 
 @kernel
 def _copy_earning(source: Floats, target: Floats) -> None:
+    """target [3] ← source [3]."""
     target[0], target[1], target[2] = source[0], source[1], source[2]

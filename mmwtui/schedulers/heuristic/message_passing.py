@@ -52,6 +52,10 @@ def build(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
+    """power ← the shares of the iterate with the largest Σ `value_of` its senders, in Q · nats.
+
+    Q is `pressure` [link], and `power` [link] is a share.
+    """
     factors = passing.factors
     factors.rule.prepare(pressure)
     effort = factors.restart()
@@ -79,6 +83,7 @@ def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _decode(passing: Passing, listens: Floats) -> None:
+    """listens[node] ← belief ≤ 0 in the plain variant, or else as each node decides in turn."""
     if passing.is_plain:
         for node in range(len(listens)):
             listens[node] = passing.factors.belief[node] <= 0
@@ -91,6 +96,7 @@ def _decode(passing: Passing, listens: Floats) -> None:
 
 @kernel
 def _same(roles: Floats, others: Floats) -> bool:
+    """Whether Σ (roles − others)² = 0. Both are [node], padded with zeros in memory."""
     differences = splat(0.0)
     for start in range(0, len(roles), WIDTH):
         difference = load(roles, start) - load(others, start)

@@ -57,7 +57,11 @@ def build(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
-    """MFWPAC, the paper's Algorithm 3: the pick is a uniformly random set of roles."""
+    """MFWPAC, the paper's Algorithm 3: roles ← a uniformly random pick, if its Σ Q · nats is no
+    less.
+
+    Q is `pressure` [link], and `power` [link] ← the roles' water-filling shares.
+    """
     picks.rule.prepare(pressure)
     for node in range(len(picks.picked)):
         picks.picked[node] = coin(picks.stream)
@@ -69,7 +73,10 @@ def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
-    """SFPAC: the pick is a maximal matching of the links under pressure, in random order."""
+    """SFPAC: matching ← a random maximal one, if its Σ Q · nats is no less.
+
+    Q is `pressure` [link], and `power` [link] is 1 or 0.
+    """
     picks.rule.prepare(pressure)
     kept = 0
     for link in picks.kept[: picks.kept_count[0]]:
@@ -88,6 +95,7 @@ def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
+    """picked ← each link with pressure > 0, in random order, whose ends are free. Counts them."""
     graph, shuffled, is_free = picks.rule.graph, picks.shuffled, picks.is_free
     count = 0
     for link in range(len(pressure)):
@@ -110,6 +118,8 @@ def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
 
 @kernel
 def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
+    """Σ pressure [link] · nats over the matching's links, with their interference if there is
+    any."""
     weight = 0.0
     for link in matching:
         if picks.rates.are_coupled():

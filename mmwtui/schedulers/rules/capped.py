@@ -28,7 +28,10 @@ class CappedWater(NamedTuple):
 
 @kernel
 def pour_again(water: CappedWater, node: int, pressure: Floats, power: Floats) -> None:
-    """Among the node's links that have power. What the cap leaves over is spent all the same."""
+    """p = clip(Q·μ − 1/snr, 0, most) with Σ p = 1, among the node's links that have power [link].
+
+    Q is `pressure` [link]. What the cap leaves over is spent all the same.
+    """
     count = 0
     for link in water.graph.links_from(node):
         water.chosen[count] = link
@@ -55,6 +58,7 @@ def pour_again(water: CappedWater, node: int, pressure: Floats, power: Floats) -
 def _pour(
     water: CappedWater, chosen: Indices, pressure: Floats, level: float, power: Floats
 ) -> float:
+    """power[link] ← clip(Q · level − 1/snr, 0, most), for the chosen links. Returns their sum."""
     poured = 0.0
     for link in chosen:
         power[link] = min(max(pressure[link] * level - water.floor[link], 0.0), water.most[link])

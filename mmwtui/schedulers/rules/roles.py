@@ -17,6 +17,7 @@ def rule_for(setting: Setting) -> Rule:
 
 @kernel
 def total_value(rule: Rule, listens: Floats) -> float:
+    """Σ `value_of` the senders, in Q · nats. listens is [node]."""
     value = 0.0
     for node in range(len(listens)):
         if not listens[node]:
@@ -26,6 +27,7 @@ def total_value(rule: Rule, listens: Floats) -> float:
 
 @kernel
 def spend_all(rule: Rule, listens: Floats, power: Floats) -> None:
+    """power [link] ← each sender's shares, by `spend`. listens is [node]."""
     for node in range(len(listens)):
         if not listens[node]:
             rule.spend(node, listens, power)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, indices, kernel, kernel_method
-from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, splat, lane_zeros, load, log, store
+from mmwtui.compiled.lanes import WIDTH, Lanes, if_greater, lane_zeros, load, log, splat, store
 from mmwtui.network.graph import Graph
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import Setting
@@ -42,6 +42,7 @@ class WaterFilling(NamedTuple):
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:
+        """slope = Q · snr and log_term = Q ln(slope), for Q = pressure [link]. Sorts by slope."""
         for link in range(len(pressure)):
             self.pressure[link] = pressure[link]
         for start in range(0, len(self.snr), WIDTH):
@@ -54,11 +55,12 @@ class WaterFilling(NamedTuple):
 
     @kernel_method
     def value_of(self, node: int, listens: Floats) -> float:
+        """max of Σ Q ln(1 + p·snr) over the node's links to listeners [node], with Σ p = 1."""
         return self.priced(node, listens)[0]
 
     @kernel_method
     def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
-        """The node's value, its level λ and ln λ. With no one to send to, the first two are zero."""
+        """Σ Q ln(slope) − ΣQ ln λ, and λ, and ln λ. With no listener, the first two are zero."""
         pressure_sum, floor_sum, log_sum, end = _pour(self, node, listens)
         if pressure_sum == 0:
             return 0.0, 0.0, LOG_OF_ZERO
@@ -83,6 +85,7 @@ class WaterFilling(NamedTuple):
 
     @kernel_method
     def spend(self, node: int, listens: Floats, power: Floats) -> None:
+        """power[link] ← max(0, Q/λ − 1/snr), a share, for the node's links to listeners [node]."""
         pressure_sum, floor_sum, _, end = _pour(self, node, listens)
         if pressure_sum > 0:
             _share_out(self, node, listens, floor_sum / pressure_sum, end, power)
@@ -93,12 +96,17 @@ Sums = tuple[Lanes, Lanes, Lanes]  # of `_pour`, for eight audiences at once
 
 @kernel
 def no_audience() -> Sums:
+    """ΣQ = 0, 1 + Σ 1/snr = 1, and Σ Q ln(slope) = 0, in each lane."""
     return splat(0.0), splat(1.0), splat(0.0)
 
 
 @kernel
 def take_in(water: WaterFilling, link: int, hears: Lanes, sums: Sums) -> Sums:
-    """One step of `_pour`. Links must come by falling slope."""
+    """Adds the link's Q, 1/snr and Q ln(slope) to the sums, in the lanes where it is heard and its
+    slope > λ.
+
+    That is one step of `_pour`. Links must come by falling slope.
+    """
     pressure_sum, floor_sum, log_sum = sums
     joins = if_greater(water.slope[link] * floor_sum, pressure_sum, hears, 0.0)
     return (
@@ -110,14 +118,15 @@ def take_in(water: WaterFilling, link: int, hears: Lanes, sums: Sums) -> Sums:
 
 @kernel
 def values_of(sums: Sums) -> Lanes:
-    """By the short formula, which very weak links rob of digits."""
+    """Σ Q ln(slope) − ΣQ ln λ, in each lane. Very weak links rob this short formula of digits."""
     pressure_sum, floor_sum, log_sum = sums
     return log_sum - pressure_sum * log(pressure_sum / floor_sum)
 
 
 @kernel
 def _sort_by_slope(water: WaterFilling, node: int) -> None:
-    """Insertion sort, since last frame's order is nearly right."""
+    """Puts the node's part of `order` by falling slope: by insertion, as last frame's is nearly
+    right."""
     start, order = water.graph.first[node], water.order
     for rank in range(start + 1, water.graph.first[node + 1]):
         link, place = order[rank], rank
@@ -129,7 +138,11 @@ def _sort_by_slope(water: WaterFilling, node: int) -> None:
 
 @kernel
 def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float, int]:
-    """Take listeners in until the level passes the next slope; the sums, and where it stopped."""
+    """ΣQ, 1 + Σ 1/snr and Σ Q ln(slope), over the listeners by falling slope, while that is above
+    λ.
+
+    Also returns the place in `order` at which it stopped.
+    """
     pressure_sum, floor_sum, log_sum = 0.0, 1.0, 0.0
     rank, end = water.graph.first[node], water.graph.first[node + 1]
     while rank < end:
@@ -148,7 +161,11 @@ def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float
 def _share_out(
     water: WaterFilling, node: int, listens: Floats, per_pressure: float, end: int, power: Floats
 ) -> None:
-    """The weakest link's share is lost in rounding, so it takes what the others leave."""
+    """power[link] ← Q · per_pressure − 1/snr, for the listeners up to place `end`; per_pressure is
+    1/λ.
+
+    The weakest link's share is lost in rounding, so it takes what the others leave.
+    """
     start = water.graph.first[node]
     weakest, highest_floor = water.order[start], 0.0
     for rank in range(start, end):
