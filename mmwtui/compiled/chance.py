@@ -42,8 +42,7 @@ def coin(stream: Stream) -> float:
 
 @kernel
 def poisson(stream: Stream, mean: float) -> float:
-    """A count with this mean: how many uniforms can be multiplied before the product falls to
-    e^−mean."""
+    """A count with this mean: the most uniforms whose product stays above e^−mean."""
     if mean >= 10.0:
         return _poisson_by_rejection(stream, mean)
     count, product, threshold = 0.0, uniform(stream), math.exp(-mean)

@@ -104,10 +104,9 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
 
 @kernel
 def _mean_bits(traffic: Traffic, flow: int, queue_bits: float, knee_bits: float) -> float:
-    """λ = min(Cmax, U'⁻¹(q / V)) bits a frame, with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1
-    + α).
+    """λ = min(Cmax, U'⁻¹(q / V)), with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1 + α).
 
-    The knee, w · v_factor · Cmax / 2, is the queue up to which that is Cmax.
+    λ is in bits a frame. The knee, w · v_factor · Cmax / 2, is the queue up to which it is Cmax.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
         return traffic.fixed_bits[flow]

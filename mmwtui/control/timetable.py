@@ -95,8 +95,7 @@ class _Reasons(Reasons):
 
 @kernel
 def _play(player: Player, pressure: Floats, power: Floats) -> int:
-    """power[link] ← its share in this slot of the timetable, which also gives its flow and most
-    bits."""
+    """power[link] ← its share in this slot, which also gives its flow and its quota of bits."""
     timetable, slot = player.timetable, player.slot[0]
     for wire in range(len(power), len(player.link_power)):
         player.link_power[wire] = 0.0
@@ -111,8 +110,7 @@ def _play(player: Player, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _move(world: World, forwarding: Forwarding, pace_bits: Floats) -> int:
-    """Each source admits its pace_bits [source], and each active link sends min(capacity, quota)
-    bits."""
+    """Each source admits pace_bits [source], and each active link sends min(capacity, quota)."""
     air, traffic = world.air, world.traffic
     for source in range(len(pace_bits)):
         flow = traffic.flow[source]

@@ -44,7 +44,6 @@ class Traffic(NamedTuple):
 
 @kernel
 def draw_arrivals(traffic: Traffic, flow: int, mean_bits: float) -> float:
-    """packet · Poisson(mean / packet) bits in this frame, or the mean if the flow has no
-    packets."""
+    """packet · Poisson(mean / packet) bits in this frame; with no packets, the mean."""
     packet = traffic.packet_bits[flow]
     return packet * poisson(traffic.stream, mean_bits / packet) if packet else mean_bits

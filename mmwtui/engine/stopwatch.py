@@ -85,8 +85,7 @@ class Stopwatch(NamedTuple):
 
 @kernel
 def time_packets(watch: Stopwatch, queues: Queues) -> int:
-    """whole = ⌊bits delivered since a flow's last packet went / size⌋ packets go now, and are
-    timed.
+    """Times ⌊bits delivered since a flow's last packet went / size⌋ packets of each flow.
 
     It comes before `time_bits`.
     """
@@ -142,6 +141,5 @@ def _time_flow(watch: Stopwatch, tally: Tally, flow: int, bits: float) -> None:
 
 @kernel
 def _row(level: int, frame: int) -> int:
-    """level · 64 + ⌊frame / 2^level⌋ mod 64: where `admitted_bits` has the total before that
-    frame."""
+    """level · 64 + ⌊frame / 2^level⌋ mod 64: the row with the total before that frame."""
     return level * _SLOTS + (frame >> level & (_SLOTS - 1))

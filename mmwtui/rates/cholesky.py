@@ -30,7 +30,7 @@ def squared_norm(vector: Complexes, size: int) -> float:
     """vᴴ v, for v = vector[:size]."""
     total = 0.0
     for row in range(size):
-        total += vector[row].real ** 2 + vector[row].imag ** 2
+        total += vector[row].real * vector[row].real + vector[row].imag * vector[row].imag
     return total
 
 

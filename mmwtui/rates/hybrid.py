@@ -49,8 +49,7 @@ class Hybrid(NamedTuple):
 
     @kernel_method
     def aim(self, lineup: Lineup, node: int) -> int:
-        """L Lᴴ = Γ*, for the overlaps Γ [beam, beam] of the node's active beams. A sender then
-        precodes."""
+        """L Lᴴ = Γ*, for the overlaps Γ [beam, beam] of its active beams. A sender precodes."""
         graph, places, sends = lineup.graph, lineup.active_at(node), lineup.sent[node] > 0
         first, active = places.start, lineup.on[places.start : places.stop]
         basis = self.basis[first:]

@@ -74,10 +74,10 @@ class Rates(NamedTuple):
 
     @kernel_method
     def nats_among(self, link: int, active: Indices, power: Floats) -> float:
-        """`nats_at` p·snr / (1 + Σ leakage·p') on analog beams, while the `active` links send at
-        the shares `power` [link].
+        """`nats_at` p·snr / (1 + Σ leakage·p'), the link's SINR on analog beams.
 
-        With one link at each node, that is its rate under hybrid precoding too.
+        The `active` links send at the shares `power` [link]. With one link at each node, that is
+        its rate under hybrid precoding too.
         """
         rise = 1.0
         if self.are_coupled():

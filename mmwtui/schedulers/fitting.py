@@ -69,8 +69,7 @@ def _fitting(setting: Setting) -> Fitting:
 
 @kernel
 def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
-    """power [link] ← shares with no more links at a node than it has chains, and none past the
-    cap."""
+    """power [link] ← shares with no more links at a node than its chains, and none past the cap."""
     if _lacks_chains(fitting, power) or fitting.frees_power:
         _choose_again(fitting, pressure, power)
     for node in range(len(fitting.sends)):

@@ -48,8 +48,7 @@ class Bookings(NamedTuple):
 
 @kernel
 def cancel(bookings: Bookings, bits: Floats, flow: int) -> None:
-    """booked [link, flow] ← 0 and strays ← bits [node, flow], so all the flow's bits seek a path
-    again."""
+    """booked [link, flow] ← 0 and strays ← bits [node, flow]: all must find a path again."""
     for link in range(len(bookings.booked_bits)):
         bookings.booked_bits[link, flow] = 0.0
     for node in range(len(bits)):
@@ -72,8 +71,7 @@ def count_held(bookings: Bookings, bits: Floats, held_bits: Floats) -> None:
 
 @kernel
 def carry(bookings: Bookings, queues: Queues, air: Air) -> None:
-    """sent[link] = min(held, capacity) bits, shared among the flows in proportion to what they hold
-    for it.
+    """sent[link] = min(held, capacity) bits, of each flow in proportion to what it holds.
 
     Bits arrive last, so that none moves twice in a frame.
     """

@@ -81,8 +81,7 @@ def ask(demand: Demand, world: World) -> int:
 
 @kernel
 def _admit(demand: Demand, world: World, flow: int, end: int, is_outward: bool) -> float:
-    """Admits asked = unspent · wanted bits of an elastic flow that has room, or a fixed rate's
-    arrivals.
+    """Admits unspent · wanted bits of an elastic flow that has room, or a fixed rate's bits.
 
     `end` is the far node of its path. Fixed-rate bits that cannot be booked wait at a source.
     Returns price · wanted / Cmax for an elastic flow, and else zero.
@@ -139,8 +138,7 @@ def _book_strays(demand: Demand, traffic: Traffic, flow: int) -> None:
 
 @kernel
 def _wanted_bits(demand: Demand, traffic: Traffic, flow: int, end: int) -> float:
-    """min(Cmax · `wanted_rate`, MOST_ASK · the least c on the path from node `end`), in bits a
-    frame."""
+    """min(Cmax · `wanted_rate`, MOST_ASK · the least c on the path from `end`) bits a frame."""
     tree = demand.tree
     if tree.cost[end] == math.inf:
         return 0.0

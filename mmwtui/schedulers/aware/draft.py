@@ -70,8 +70,7 @@ def edit(draft: Draft, link: int, share: float) -> None:
 
 @kernel
 def redraft(draft: Draft, power: Floats) -> None:
-    """Edits it into the shares `power` [link]. Links go off first, so no node both sends and
-    listens."""
+    """draft ← the shares `power` [link]. Links go off first, so no node sends and listens."""
     for is_on in (False, True):
         for link in range(len(power)):
             if (power[link] > 0) == is_on and power[link] != draft.kept_power[link]:

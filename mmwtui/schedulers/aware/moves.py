@@ -27,8 +27,7 @@ class Mover(NamedTuple):
 
 @kernel
 def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
-    """One random edit: a link's share p ← an even part of the budget, or 0, or p · e^x with |x| ≤
-    _MOST_STEP.
+    """A random edit: a share p ← a part of the budget, or 0, or p · e^x with |x| ≤ _MOST_STEP.
 
     pressure is [link]. Returns whether it made an edit.
     """
@@ -84,8 +83,7 @@ def _make_room(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bo
 
 @kernel
 def _in_the_way(mover: Mover, node: int, opposed: int, most: int) -> range:
-    """Places in `on`: all the node's links if any is `opposed`, or one of them if it has its
-    `most`."""
+    """Places in `on`: all its links if any is `opposed`, or one of them if it has its `most`."""
     active = mover.draft.radios.lineup.active_at(node)
     if opposed:
         return active
@@ -97,8 +95,10 @@ def _in_the_way(mover: Mover, node: int, opposed: int, most: int) -> range:
 
 @kernel
 def _give(mover: Mover, link: int, share: float, passes_on: bool) -> None:
-    """p[link] ← share, and the sender's other shares are scaled to a sum of min(theirs + what it
-    passes on, budget − share)."""
+    """p[link] ← share, and the sender's other shares are scaled to fit.
+
+    Their sum becomes min(what it was + what the link passes on, budget − share).
+    """
     draft, lineup, allowance = mover.draft, mover.draft.radios.lineup, mover.allowance
     before, others = lineup.power[link], 0.0
     edit(draft, link, share)

@@ -100,8 +100,7 @@ def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int
 
 @kernel
 def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
-    """Proposes so many moves, and keeps each with a gain in Σ pressure · nats, and the first
-    `forced`.
+    """Keeps each of so many moves that raises Σ pressure · nats, and the first `forced`.
 
     The edits that made the start count as move -1, so that the weighing is compiled once.
     """

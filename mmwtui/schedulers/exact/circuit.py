@@ -110,10 +110,9 @@ def _sum_key(a: Ints, b: Ints) -> Ints:
 
 @kernel
 def maximise(circuit: Circuit) -> int:
-    """cell = max(a + b, c + d) for each gate in turn; is_taken [input] ← those that sum to the
-    last.
+    """cell = max(a + b, c + d) for each gate in turn. Cells are weights.
 
-    Cells are weights. Returns the effort.
+    Then is_taken [input] ← the inputs that sum to the last cell. Returns the effort.
     """
     gates, value, stack = circuit.gates, circuit.value, circuit.stack
     first_gate = len(value) - len(gates)

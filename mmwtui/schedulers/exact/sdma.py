@@ -72,10 +72,9 @@ def _by_hubs(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
-    """power ← argmax of Σ w, w = Q · ln(1 + snr), under half duplex and with one link out of each
-    sender.
+    """power ← argmax of Σ w, under half duplex and with one link out of each sender.
 
-    Q is `pressure` [link], and `power` [link] is 1 or 0.
+    w = Q · ln(1 + snr), where Q is `pressure` [link]. `power` [link] is 1 or 0.
     """
     sdma.rule.prepare(pressure)
     for start in range(0, len(sdma.bound), BLOCK):
@@ -200,8 +199,7 @@ def _start_search(sdma: Sdma, mask: int, room: float) -> int:
 
 @kernel
 def _hope(sdma: Sdma, mask: int, link: int) -> float:
-    """The most that picking this link can add: w if its receiver listens already, or else kept ·
-    w."""
+    """The most that a pick can add: w if its receiver listens already, and else kept · w."""
     rx = sdma.rule.graph.rx[link]
     return sdma.rule.weight[link] * max(sdma.kept[rx, mask], min(sdma.listens[rx], 1.0))
 

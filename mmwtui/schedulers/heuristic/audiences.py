@@ -89,8 +89,7 @@ class SingleAudience(NamedTuple):
 
     @kernel_method
     def given(self, rule: BestListener, link: int, poll: Poll) -> tuple[float, float]:
-        """without = max(w of those admitted, w − cost of those to come), and max(without, own
-        w)."""
+        """without = max(an admitted link's w, a later one's w − cost), and max(without, w)."""
         without = max(self.best_admitted[rule.graph.tx[link]], self.best_later[link])
         return without, max(without, rule.weight[link])
 
@@ -142,8 +141,7 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def forget(self, rule: WaterFilling) -> int:
-        """table[node, A] ← the value of audience A, in Q · nats, for each subset of its
-        neighbours."""
+        """table[node, A] ← the value, in Q · nats, of each subset A of its neighbours."""
         for node in range(len(self.admitted)):
             _tabulate(self, rule, node)
         return 60 * len(self.slot) + 8 * len(self.table)
@@ -167,8 +165,7 @@ class AnyAudience(NamedTuple):
 
     @kernel_method
     def given(self, rule: WaterFilling, link: int, poll: Poll) -> tuple[float, float]:
-        """As `survey`, over the A that hold just the admitted among earlier ranks, who cost
-        nothing."""
+        """As `survey`, where A has just the admitted of the earlier ranks, at no cost."""
         node, bit = rule.graph.tx[link], 1 << poll.rank[link]
         entry = 2 * self.table_start[node] + 2 * bit + self.admitted[node]
         without, with_it = self.pyramids[entry], self.pyramids[entry + bit] + poll.cost[link]
@@ -243,8 +240,7 @@ def _net_values(audience: AnyAudience, node: int, poll: Poll, first: int, degree
 
 @kernel
 def _fold(pyramids: Floats, pyramid: int, size: int) -> tuple[float, float]:
-    """tier[k] = max(next[k], next[k + size]) for k < size. Returns the best of each half of
-    `next`."""
+    """tier[k] = max(next[k], next[k + size]), for k < size. Returns each half's largest."""
     tier = pyramid + size
     if size < WIDTH:
         without, with_it = pyramids[tier + size], pyramids[tier + 2 * size]

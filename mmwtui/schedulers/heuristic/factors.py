@@ -55,8 +55,11 @@ class PairFactors(NamedTuple):
 
     @kernel_method
     def decide(self, node: int, listens: Floats) -> None:
-        """listens[n] ← Σ over neighbours m ≤ 0, of w(n→m) if m listens, −w(m→n) if it sends, and
-        else its message."""
+        """n listens if the sum of a term for each neighbour m is at most zero.
+
+        The term is w(n→m) if m listens, −w(m→n) if it sends, and message(m→n) if it has not
+        decided.
+        """
         graph, weight = self.rule.graph, self.rule.weight
         belief = 0.0
         for link in graph.links_from(node):
@@ -87,10 +90,10 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def send(self, node: int) -> None:
-        """message(n→m) = max(0, x + without) − max(0, x + with_it), for x = belief(n) −
-        own_message(n).
+        """message(n→m) = max(0, x + without) − max(0, x + with_it), by n's `survey`.
 
-        m's cost is max(0, belief(m) − message(n→m)), and n's own message is its best net value.
+        x = belief(n) − own_message(n), and m's cost is max(0, belief(m) − message(n→m)). The own
+        message is n's best net value.
         """
         graph, poll = self.rule.graph, self.poll
         for link in graph.links_from(node):
@@ -106,8 +109,11 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def decide(self, node: int, listens: Floats) -> None:
-        """listens[n] ← outlook(n) + Σ over neighbours ≤ 0, of without − with_it if that one sends,
-        zero if it listens, and else its message, given the earlier deciders."""
+        """n listens if its outlook, and a term for each neighbour, sum to at most zero.
+
+        The term is without − with_it if that one sends, zero if it listens, and else its message,
+        given the earlier deciders.
+        """
         graph, poll, belief = self.rule.graph, self.poll, self.outlook[node]
         for link in graph.links_from(node):
             other, back = graph.rx[link], graph.reverse[link]

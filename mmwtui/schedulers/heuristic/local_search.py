@@ -88,8 +88,7 @@ def _price(climber: Climber, node: int, earning: Floats) -> None:
 
 @kernel
 def _redraw(climber: Climber, patch: Indices) -> None:
-    """listens[node] ← a coin, for each node of the patch. The roles and earnings before are
-    saved."""
+    """listens[node] ← a coin, for each node of the patch, after saving the roles and earnings."""
     graph = climber.rule.graph
     copy(climber.listens, climber.saved_listens)
     copy_rows(climber.earning, climber.saved_earning)

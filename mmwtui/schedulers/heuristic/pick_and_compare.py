@@ -57,10 +57,9 @@ def build(setting: Setting) -> CompiledScheduler:
 
 @kernel
 def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
-    """MFWPAC, the paper's Algorithm 3: roles ← a uniformly random pick, if its Σ Q · nats is no
-    less.
+    """MFWPAC, the paper's Algorithm 3: roles ← uniformly random ones, if they weigh no less.
 
-    Q is `pressure` [link], and `power` [link] ← the roles' water-filling shares.
+    A weight is Σ Q · nats, with Q `pressure` [link]. `power` [link] ← the water-filling shares.
     """
     picks.rule.prepare(pressure)
     for node in range(len(picks.picked)):
@@ -118,8 +117,7 @@ def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
 
 @kernel
 def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
-    """Σ pressure [link] · nats over the matching's links, with their interference if there is
-    any."""
+    """Σ pressure [link] · nats over the matching's links, with any interference among them."""
     weight = 0.0
     for link in matching:
         if picks.rates.are_coupled():

@@ -102,10 +102,9 @@ def no_audience() -> Sums:
 
 @kernel
 def take_in(water: WaterFilling, link: int, hears: Lanes, sums: Sums) -> Sums:
-    """Adds the link's Q, 1/snr and Q ln(slope) to the sums, in the lanes where it is heard and its
-    slope > λ.
+    """Adds the link's Q, 1/snr and Q ln(slope) to the sums, where it is heard and slope > λ.
 
-    That is one step of `_pour`. Links must come by falling slope.
+    That is one step of `_pour`, in each lane. Links must come by falling slope.
     """
     pressure_sum, floor_sum, log_sum = sums
     joins = if_greater(water.slope[link] * floor_sum, pressure_sum, hears, 0.0)
@@ -125,8 +124,7 @@ def values_of(sums: Sums) -> Lanes:
 
 @kernel
 def _sort_by_slope(water: WaterFilling, node: int) -> None:
-    """Puts the node's part of `order` by falling slope: by insertion, as last frame's is nearly
-    right."""
+    """The node's `order`, by falling slope. By insertion, since last frame's is nearly right."""
     start, order = water.graph.first[node], water.order
     for rank in range(start + 1, water.graph.first[node + 1]):
         link, place = order[rank], rank
@@ -138,8 +136,7 @@ def _sort_by_slope(water: WaterFilling, node: int) -> None:
 
 @kernel
 def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float, float, int]:
-    """ΣQ, 1 + Σ 1/snr and Σ Q ln(slope), over the listeners by falling slope, while that is above
-    λ.
+    """ΣQ, 1 + Σ 1/snr and Σ Q ln(slope), over the listeners by falling slope, while slope > λ.
 
     Also returns the place in `order` at which it stopped.
     """
@@ -161,8 +158,7 @@ def _pour(water: WaterFilling, node: int, listens: Floats) -> tuple[float, float
 def _share_out(
     water: WaterFilling, node: int, listens: Floats, per_pressure: float, end: int, power: Floats
 ) -> None:
-    """power[link] ← Q · per_pressure − 1/snr, for the listeners up to place `end`; per_pressure is
-    1/λ.
+    """power[link] ← Q/λ − 1/snr, for the listeners up to place `end`. per_pressure is 1/λ.
 
     The weakest link's share is lost in rounding, so it takes what the others leave.
     """
