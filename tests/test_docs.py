@@ -31,7 +31,7 @@ def page_text(name):
 
 
 def assert_alike(shown, real, is_rate):
-    """Another C library moves delays and counts far more than rates: see the model's Seeds."""
+    """Another C library moves delays and counts far more than rates: see docs/model.md."""
     if shown != real:
         shown, real = (float(word.replace(",", "").rstrip("%")) for word in (shown, real))
         assert shown == pytest.approx(real, **{"rel": 0.01} if is_rate else {"rel": 0.1, "abs": 1})

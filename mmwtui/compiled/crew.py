@@ -18,7 +18,6 @@ from mmwtui.compiled.cache import is_missing, is_taken
 from mmwtui.compiled.machine_code import Kind, compile_step
 
 _STEPS_PER_HELPER = 3  # fewer are compiled in the time that it takes to start
-_MOST_HELPERS = 4
 
 
 @dataclass
@@ -52,7 +51,7 @@ def call_for_help(kinds: list[Kind]) -> None:
     wanted = [kind for kind in dict.fromkeys([*kinds, *upcoming()]) if is_missing(kind.key)]
     command = [sys.executable, "-P", "-m", __name__]
     surroundings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
-    for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_HELPER, _MOST_HELPERS)):
+    for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_HELPER)):
         with suppress(OSError):
             helper = subprocess.Popen(
                 command,
