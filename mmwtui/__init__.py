@@ -6,6 +6,8 @@ The names in `__all__` and `mmwtui.gym` are the whole public API; other submodul
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mmwtui.common.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from mmwtui.capacity.solve import solve_capacity
     from mmwtui.engine.simulation import Simulation
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     from mmwtui.study.from_python import run_campaign
     from mmwtui.study.results import load_results
 
-__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Simulation",

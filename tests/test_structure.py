@@ -4,6 +4,7 @@ import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
+import networkx
 import pytest
 
 import mmwtui
@@ -41,6 +42,15 @@ def test_imports_point_one_way(layer):
     names = [name.split(".") for name in imports_of((ROOT / "mmwtui" / layer).rglob("*.py"))]
     used = {parts[1] for parts in names if parts[0] == "mmwtui" and len(parts) > 1}
     assert used and not used & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = networkx.DiGraph()
+    for path in (ROOT / "mmwtui").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        graph.add_edges_from((name, used) for used in imports_of([path]))
+    assert graph.has_edge("mmwtui", "mmwtui.study.results")
+    assert list(networkx.simple_cycles(graph)) == []
 
 
 def test_only_the_control_package_knows_the_controls():

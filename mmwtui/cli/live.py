@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from mmwtui import __version__
 from mmwtui.cli import options
+from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from mmwtui import __version__
+from mmwtui.common.version import __version__
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.python_data import as_toml_data

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mmwtui import __version__
 from mmwtui.common.text import counted, name_list
+from mmwtui.common.version import __version__
 from mmwtui.compiled.crew import on_all_cores
 from mmwtui.compiled.machine_code import Kind
 from mmwtui.engine.foresight import kinds_of_steps

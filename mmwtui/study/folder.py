@@ -8,8 +8,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from mmwtui import __version__
 from mmwtui.common.files import write_atomically
+from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 from mmwtui.network.air import air_db_per_km
 from mmwtui.scenario.faults import Fault

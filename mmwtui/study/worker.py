@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mmwtui import __version__
+from mmwtui.common.version import __version__
 from mmwtui.errors import InputError, SolverError
 from mmwtui.study.campaign import Run
 from mmwtui.study.optima import Solve, Task

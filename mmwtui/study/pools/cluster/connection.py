@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from mmwtui import __version__
+from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 from mmwtui.study.pools.base import Notify
 from mmwtui.study.pools.cluster import child, relay

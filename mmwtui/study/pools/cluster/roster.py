@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 
-from mmwtui import __version__
+from mmwtui.common.version import __version__
 from mmwtui.study.pools.base import Notify
 
 _RESTART_SECONDS = 10  # for a nanny to bring back the last fit worker
