@@ -48,7 +48,8 @@ def test_no_files_import_each_other_in_a_circle():
     graph = networkx.DiGraph()
     for path in (ROOT / "mmwtui").rglob("*.py"):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        graph.add_edges_from((name, used) for used in imports_of([path]))
+        own_package = name.rpartition(".")[0]  # named only to reach a file beside it
+        graph.add_edges_from((name, used) for used in imports_of([path]) if used != own_package)
     assert graph.has_edge("mmwtui", "mmwtui.study.results")
     assert list(networkx.simple_cycles(graph)) == []
 

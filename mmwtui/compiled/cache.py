@@ -37,10 +37,12 @@ def with_cache(compile_it: Callable[[bool], Any], key: str) -> Any:
 
 def is_missing(key: str) -> bool:
     """Whether it is yet to be compiled, into a cache that can be written."""
-    with suppress(OSError):
+    try:
         (folder := _folder(key)).mkdir(parents=True, exist_ok=True)
-        return not (folder / _SEAL).exists()
-    return False
+        with _lock(folder, timeout=0):
+            return not (folder / _SEAL).exists()
+    except (OSError, RuntimeError) as error:
+        return isinstance(error, Timeout) and not (folder / _SEAL).exists()
 
 
 def is_taken(key: str) -> bool:

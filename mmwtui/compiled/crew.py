@@ -48,9 +48,12 @@ def call_for_help(kinds: list[Kind]) -> None:
     if not (crew and crew.upcoming and any(is_missing(kind.key) for kind in kinds)):
         return
     upcoming, crew.upcoming = crew.upcoming, None
-    wanted = [kind for kind in dict.fromkeys([*kinds, *upcoming()]) if is_missing(kind.key)]
+    known = list(kinds)
+    with suppress(Exception):  # a later run's fault is for that run to report
+        known += upcoming()
+    wanted = [kind for kind in dict.fromkeys(known) if is_missing(kind.key)]
     command = [sys.executable, "-P", "-m", __name__]
-    surroundings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    surroundings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_HELPER)):
         with suppress(OSError):
             helper = subprocess.Popen(

@@ -42,7 +42,7 @@ def layout_of(value: Any) -> Layout:
         return type(value), *map(layout_of, value)
     if isinstance(value, bool | np.bool_):
         return bool
-    return float if isinstance(value, float) else int
+    return int if isinstance(value, int | np.integer) else float
 
 
 @cache
@@ -63,7 +63,7 @@ def words_of(value: Any) -> Iterator[int]:
     elif isinstance(value, np.ndarray):
         yield from array_words(value)
     else:
-        yield int(np.float64(value).view(np.int64)) if isinstance(value, float) else int(value)
+        yield int(np.float64(value).view(np.int64) if layout_of(value) is float else value)
 
 
 def unpack(context: Any, builder: Any, kind: Any, words: Any, start: int = 0) -> Any:

@@ -79,8 +79,11 @@ class _Reasons(Reasons):
 
 @kernel
 def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Floats) -> int:
-    """Each active link sends up to its capacity of its steepest flow, and each flow admits λ bits
-    at its shortest source queue. knee_bits is [flow]."""
+    """Each active link sends up to its capacity of its steepest flow, and each flow admits bits.
+
+    Those are `_mean_bits` on average, at its shortest source queue; knee_bits is [flow]. A wire
+    sends at most Q / 2, or up to Cmax if the far queue is empty.
+    """
     air, traffic, bits = world.air, world.traffic, world.queues.bits
     for link in air.active[: air.active_count[0]]:
         air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
@@ -104,9 +107,10 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
 
 @kernel
 def _mean_bits(traffic: Traffic, flow: int, queue_bits: float, knee_bits: float) -> float:
-    """λ = min(Cmax, U'⁻¹(q / V)), with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1 + α).
+    """r = min(Cmax, U'⁻¹(q / V)), with U'(r) = w / (2 r^α) and V = v_factor · Cmax^(1 + α).
 
-    λ is in bits a frame. The knee, w · v_factor · Cmax / 2, is the queue up to which it is Cmax.
+    r is in bits a frame, and a fixed-rate flow gets its own. The knee, w · v_factor · Cmax / 2, is
+    the queue up to which r is Cmax.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
         return traffic.fixed_bits[flow]

@@ -66,7 +66,10 @@ def find_pressures(slopes: Slopes, bits: Floats, pressure: Floats) -> int:
 
 @kernel
 def steepest_flow(slopes: Slopes, bits: Floats, link: int, pressure: float) -> int:
-    """The first f with q(tx, f) − q(rx, f) = the link's pressure. q is `bits` [node, flow]."""
+    """The first f that rx may hold with q(tx, f) − q(rx, f) = the link's pressure.
+
+    q is `bits` [node, flow], and the pressure must be positive.
+    """
     tx, rx = slopes.graph.tx[link], slopes.graph.rx[link]
     first = splat(float(bits.shape[1] - 1))
     for start in range(bits.shape[1] - WIDTH, -1, -WIDTH):

@@ -85,7 +85,7 @@ class Stopwatch(NamedTuple):
 
 @kernel
 def time_packets(watch: Stopwatch, queues: Queues) -> int:
-    """Times ⌊bits delivered since a flow's last packet went / size⌋ packets of each flow.
+    """Records the delay of ⌊bits delivered since its last packet went / size⌋ packets a flow.
 
     It comes before `time_bits`.
     """
@@ -102,8 +102,10 @@ def time_packets(watch: Stopwatch, queues: Queues) -> int:
 
 @kernel
 def time_bits(watch: Stopwatch, queues: Queues) -> None:
-    """Times this frame's delivered bits [flow]; then total(now + 1) = total(now) + admitted bits,
-    at each level k for which now + 1 is a multiple of 2^k."""
+    """Records the delay of this frame's delivered bits [flow], and then its admitted ones.
+
+    total(now + 1) = total(now) + admitted, at each level k for which 2^k divides now + 1.
+    """
     now = watch.now[0]
     for flow in range(queues.flows):
         if queues.delivered_bits[flow] > 0:

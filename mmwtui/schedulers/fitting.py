@@ -69,7 +69,10 @@ def _fitting(setting: Setting) -> Fitting:
 
 @kernel
 def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
-    """power [link] ← shares with no more links at a node than its chains, and none past the cap."""
+    """power [link] ← shares with no more links at a node than it has chains.
+
+    Under water-filling they are then poured again, for the cap.
+    """
     if _lacks_chains(fitting, power) or fitting.frees_power:
         _choose_again(fitting, pressure, power)
     for node in range(len(fitting.sends)):
@@ -95,7 +98,10 @@ def _lacks_chains(fitting: Fitting, power: Floats) -> bool:
 
 @kernel
 def _choose_again(fitting: Fitting, pressure: Floats, power: Floats) -> None:
-    """power[link] ← its most share, by falling Q · nats, while both its ends have a chain free."""
+    """power[link] ← its most share, by falling Q · nats, while both its ends have a chain free.
+
+    That is among the links with Q > 0 from a present sender to a node that does not send.
+    """
     graph, allowance, used, count = fitting.graph, fitting.allowance, fitting.used, 0
     for link in range(len(power)):
         power[link], fitting.weight[link] = 0.0, pressure[link] * fitting.nats[link]

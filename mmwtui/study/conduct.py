@@ -1,7 +1,7 @@
 """Carrying campaigns out: their folders, the pool, and what to tell whoever waits."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from mmwtui.common.version import __version__
 from mmwtui.compiled.crew import on_all_cores
 from mmwtui.compiled.machine_code import Kind
 from mmwtui.engine.foresight import kinds_of_steps
-from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.study.campaign import Campaign, Run
 from mmwtui.study.folder import ResultsFolder
@@ -107,9 +106,8 @@ def is_all_bad_input(outcomes: Sequence[Outcome]) -> bool:
 
 def _kinds_of_steps(runs: Sequence[Run]) -> Iterator[Kind]:
     """On the first run's network: the others seldom need more."""
-    with suppress(InputError):
-        network = build_network(runs[0].scenario, runs[0].seed)
-        yield from kinds_of_steps(network, dict.fromkeys(run.policy for run in runs))
+    network = build_network(runs[0].scenario, runs[0].seed)
+    return kinds_of_steps(network, dict.fromkeys(run.policy for run in runs))
 
 
 def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:

@@ -1,3 +1,4 @@
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -69,8 +70,14 @@ def test_another_processor_or_numba_has_another_key(monkeypatch):
 
 def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
     monkeypatch.setattr(crew, "cores", lambda: 2)
+    monkeypatch.setattr(sys, "path", [*sys.path, folder])  # scripts add paths that are not text
     later = [Step(clear_power, np.ones(3, dtype=kind)) for kind in (np.float32, np.int64)]
-    with crew.on_all_cores(lambda: [step.kind for step in later]):
+
+    def upcoming():
+        yield from (step.kind for step in later)
+        raise ValueError("a later run's fault")
+
+    with crew.on_all_cores(upcoming):
         cleared()
         [helper] = crew._crew.get().helpers
         assert helper.wait() == 0

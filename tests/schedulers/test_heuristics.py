@@ -4,6 +4,9 @@ import pytest
 from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
+from mmwtui.schedulers.base import Setting, as_function
+from mmwtui.schedulers.given_roles import following
+from mmwtui.schedulers.heuristic import local_search
 from mmwtui.schedulers.radio import broken_rule
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
@@ -81,3 +84,18 @@ def test_plain_message_passing_is_the_weaker():
     guided, plain = (Simulation(scenario, "MFWMPSP", seed=2).run(20_000) for scenario in variants)
     assert plain.sum_rate_bps < 0.8 * guided.sum_rate_bps
     assert not plain.settled
+
+
+@pytest.mark.parametrize(("gain_db", "scale"), [(-70, 1e9), (-260, 1e9), (-260, 1e200)])
+def test_local_search_ends_where_no_flip_gains(gain_db, scale):
+    """Its quick bound on a flip must not drown in rounding on very weak links."""
+    pairs = "BS1-UE0", "BS1-UE1", "BS1-RN0", "RN0-UE0", "RN0-UE1"
+    network = build_network(listed({pair: gain_db - k % 4 for k, pair in enumerate(pairs)}))
+    setting, snr = Setting.without_interference(network, "water-filling"), network.links.snr
+    search, roles, rng = local_search.build(setting), np.ones(4), np.random.default_rng(0)
+    decide, spend = (as_function(each, len(snr)) for each in (search, following(setting, roles)))
+    for pressure in rng.random((200, len(snr))) * scale:
+        weight = pressure @ np.log1p(decide(pressure) * snr)
+        for flipped in np.eye(4):
+            roles[:] = abs(search.state.listens - flipped)
+            assert pressure @ np.log1p(spend(pressure) * snr) <= weight * (1 + 1e-9)

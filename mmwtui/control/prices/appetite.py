@@ -71,9 +71,11 @@ def wanted_rate(
 ) -> float:
     """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
 
-    r is in Cmax a frame, and the price is that of Cmax bits over the flow's path. For a fixed rate
-    this is only a limit, which binds under overload and so keeps prices finite. Each of its `files`
-    spends what a mean elastic flow does; a steady flow has infinitely many.
+    r is in Cmax a frame, and the price is that of Cmax bits over the flow's path.
+
+    A fixed rate gets a limit, which binds under overload and so keeps prices finite: r =
+    min(PRIORITY · max(spending, flows), files · what a mean elastic flow spends) / price. A steady
+    flow has infinitely many `files`.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
         most = PRIORITY * max(appetite.spending[0], len(appetite.weight))

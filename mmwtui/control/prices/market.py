@@ -91,10 +91,12 @@ def ask_along(market: Market, tree: Tree, end: int, bits: float) -> int:
 
 @kernel
 def reprice(market: Market, air: Air, rates: Rates) -> None:
-    """price ← max(floor, price · e^x), x = STEP · (asked + held / DRAIN_FRAMES − given) / c.
+    """price ← max(floor, price · e^x), x = STEP · ((asked − given) / c + drain), for each link.
 
-    asked, held, given and c are in bits, per link. x is clipped to ±1, and e^x is taken as (2 + x)
-    / (2 − x), which rounds alike everywhere.
+    drain = min(held / (c · DRAIN_FRAMES), MOST_DRAIN), and asked, given, held and c are in bits. x
+    is clipped to ±1, and e^x is taken as (2 + x) / (2 − x), which rounds alike everywhere.
+
+    While bits wait, age += 1 and urgency ← urgency · (1 + 2 · age / PATIENCE_FRAMES²).
     """
     _note_what_was_given(market, air, rates)
     for link in range(len(market.price)):
@@ -112,9 +114,10 @@ def reprice(market: Market, air: Air, rates: Rates) -> None:
 
 @kernel
 def _note_what_was_given(market: Market, air: Air, rates: Rates) -> None:
-    """given[link] = its capacity in bits, and WASTE_PENALTY times that if it holds none.
+    """given[link] = its capacity in bits, for each wire and each link that is on.
 
-    So the air that an empty link won, on or not, lowers its price, until flows try it.
+    A radio link that won power and holds nothing, on or not, counts WASTE_PENALTY times its
+    capacity. That lowers its price, until flows try it.
     """
     active = air.active[: air.active_count[1]]
     for link in active:

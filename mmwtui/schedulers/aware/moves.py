@@ -61,7 +61,7 @@ def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
 def _make_room(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
     """Drops the links that half duplex forbids beside it, and one at each end that lacks a chain.
 
-    Returns False, and drops none, if its own Q · nats < _HOPE · Σ Q · nats of those.
+    Unless forced, it returns False and drops none if its Q · nats < _HOPE · Σ Q · nats of those.
     """
     draft, lineup = mover.draft, mover.draft.radios.lineup
     tx, rx, back = lineup.graph.tx[link], lineup.graph.rx[link], lineup.graph.reverse[link]

@@ -56,7 +56,7 @@ def _scheduler(setting: Setting, zeal: Zeal, income: float) -> CompiledScheduler
 def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
     """power [link] ← the pool's schedule with the largest Σ pressure · true nats, after any search.
 
-    A search with no zeal only rates its schedule again, so the rates are compiled once.
+    A stale entry is rated again by a search of no moves, so that the rating is inlined only once.
     """
     search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
     revision, draft.effort[0] = draft.radios.precoding.rates.revision[0], pool.link.size

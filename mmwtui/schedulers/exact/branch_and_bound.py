@@ -152,8 +152,10 @@ def _open_role_set(search: Search, mask: int) -> Indices:
 
 @kernel
 def _examine(search: Search, senders: Indices, fixed: Floats, levels: Floats) -> int:
-    """Lower one branch's bound, min over λ of `_relax`. Returns the leaf to branch on, or -1 if
-    the branch cannot beat the best."""
+    """The least `_relax` over a few sets of levels, trying the roles that each gives.
+
+    Returns the leaf to branch on, or -1 if none is free or the branch cannot beat the best.
+    """
     _copy_levels(levels, search.trial)
     lowest = math.inf
     for attempt in range(_ROUNDS):

@@ -87,5 +87,6 @@ def best_mask(by_mask: Floats) -> int:
 @kernel
 def rule_out(hubs: Hubs, mask: int, bound: Floats) -> None:
     """bound[mask] ← 0, and so for its repeats."""
-    for repeat in range(mask, len(bound), 1 << len(hubs.nodes)):
+    masks = 1 << len(hubs.nodes)
+    for repeat in range(mask & (masks - 1), len(bound), masks):
         bound[repeat] = 0.0

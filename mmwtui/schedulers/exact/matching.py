@@ -31,7 +31,7 @@ class Matching(NamedTuple):
     hubs_used: Indices  # [option, 2]; the same hub twice if the other end is a leaf
     subset_used: Indices
     gain: Floats
-    best: Floats  # flat, after two rows of zeros, so that a load_block shifted back stays inside
+    best: Floats  # flat, after two rows of zeros, so that a load shifted back stays inside
 
 
 def build(setting: Setting) -> Scheduler:

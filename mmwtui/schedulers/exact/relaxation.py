@@ -80,7 +80,10 @@ class Relaxation(NamedTuple):
 
 @kernel
 def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
-    """Fills `terms` and `leaf_value` for this frame's pressures [link]."""
+    """terms[hub, :, node] ← Q, slope, 1/snr, Q (ln slope − 1), Q · full_nats, Q · full_slope.
+
+    Q is `pressure` [link]. leaf_value[leaf, mask] ← its value, to the hubs that listen.
+    """
     water, hubs = relaxed.water, relaxed.hubs
     water.prepare(pressure)
     for hub in range(len(hubs.nodes)):
@@ -125,7 +128,7 @@ def bound_role_sets(relaxed: Relaxation, start: int) -> Lanes:
 def surplus_by_node(
     relaxed: Relaxation, hub: int, start: int, level: float, log_level: float
 ) -> Lanes:
-    """Of the hub's links to eight nodes from `start`, at one level. Zero where there is no link."""
+    """`_surplus` of the hub's links to eight nodes from `start`; zero where there is no link."""
     terms = relaxed.terms[hub]
     own = (
         load(terms[0], start),
@@ -140,7 +143,7 @@ def surplus_by_node(
 
 @kernel
 def _surplus_by_mask(relaxed: Relaxation, hub: int, node: int, start: int) -> Lanes:
-    """Of one link, at the remembered levels of a block of role sets from `start`."""
+    """`_surplus` of one link, at the remembered levels of a block of role sets from `start`."""
     terms = relaxed.terms[hub]
     own = (
         terms[0, node],
@@ -159,7 +162,10 @@ def _surplus_by_mask(relaxed: Relaxation, hub: int, node: int, start: int) -> La
 
 @kernel
 def _surplus(terms: Terms, level: Lanes, log_level: Lanes) -> Lanes:
-    """0 if slope ≤ λ; Q ln(1 + snr) − λ if the best p is 1; else Q (ln(slope/λ) − 1) + λ/snr."""
+    """0 if slope ≤ λ; Q ln(1 + snr) − λ if the best p is 1; else Q (ln(slope/λ) − 1) + λ/snr.
+
+    For a weak link it is Q · snr − λ, an upper bound.
+    """
     pressure, slope, floor, base, full_value, full_slope = terms
     partly = base - pressure * log_level + level * floor
     return if_greater(slope, level, if_greater(level, full_slope, partly, full_value - level), 0.0)

@@ -45,7 +45,10 @@ class PairFactors(NamedTuple):
 
     @kernel_method
     def send(self, node: int) -> None:
-        """message(n→m) = max(x, w(m→n)) − max(x + w(n→m), 0), for x = belief(n) − message(m→n)."""
+        """message(n→m) moves halfway to max(x, w(m→n)) − max(x + w(n→m), 0).
+
+        x = belief(n) − message(m→n).
+        """
         graph, weight, belief = self.rule.graph, self.rule.weight, self.belief[node]
         for link in graph.links_from(node):
             back = graph.reverse[link]
@@ -90,10 +93,10 @@ class SenderFactors(NamedTuple):
 
     @kernel_method
     def send(self, node: int) -> None:
-        """message(n→m) = max(0, x + without) − max(0, x + with_it), by n's `survey`.
+        """message(n→m) moves halfway to max(0, x + without) − max(0, x + with_it), by `survey`.
 
         x = belief(n) − own_message(n), and m's cost is max(0, belief(m) − message(n→m)). The own
-        message is n's best net value.
+        message moves halfway to n's best net value.
         """
         graph, poll = self.rule.graph, self.poll
         for link in graph.links_from(node):

@@ -18,6 +18,7 @@ from mmwtui.schedulers.patches import PATCH_NODES, patches_of
 from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all
 
 _MOST_SWEEPS = 10
+_ROUNDING = 1e-12  # of a pressure: more than the error in a surplus, which may dwarf a weak link
 _LEAST_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
 _VALUE, _LEVEL, _LOG_LEVEL = range(3)
 
@@ -133,8 +134,8 @@ def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
     listens[node] = 1.0 - listens[node]
     _price(climber, node, trial[node])
     before, after = earning[node, _VALUE], trial[node, _VALUE]
-    at_stake = _surplus_of_senders(climber, node)
-    if after + (at_stake if listens[node] else -at_stake) > before:
+    is_hopeless = after + _most_gained_by_senders(climber, pressure, node) <= before
+    if not is_hopeless:
         for link in graph.links_from(node):
             other = graph.rx[link]
             _copy_earning(earning[other], trial[other])
@@ -152,17 +153,19 @@ def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
 
 
 @kernel
-def _surplus_of_senders(climber: Climber, node: int) -> float:
-    """Σ surplus over the links to the node from those that send, in Q · nats.
+def _most_gained_by_senders(climber: Climber, pressure: Floats, node: int) -> float:
+    """± Σ surplus over the links to the node from those that send, in Q · nats.
 
-    They gain no more if it starts to listen, and lose no less if it stops. Most flips fail on that.
+    They gain no more now that it listens, or lose no less now that it sends. Most flips fail on
+    that alone.
     """
-    graph, total = climber.rule.graph, 0.0
+    graph, total, doubt = climber.rule.graph, 0.0, 0.0
     for link in graph.links_from(node):
-        earning = climber.earning[graph.rx[link]]
-        surplus = climber.rule.surplus(graph.reverse[link], earning[_LEVEL], earning[_LOG_LEVEL])
+        earning, back = climber.earning[graph.rx[link]], graph.reverse[link]
+        surplus = climber.rule.surplus(back, earning[_LEVEL], earning[_LOG_LEVEL])
         total += (1.0 - climber.listens[graph.rx[link]]) * surplus
-    return total
+        doubt += pressure[back]
+    return (2 * climber.listens[node] - 1) * total + _ROUNDING * doubt
 
 
 @kernel

@@ -54,7 +54,7 @@ def build(setting: Setting) -> CompiledScheduler:
 def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
     """power ← the shares of the iterate with the largest Σ `value_of` its senders, in Q · nats.
 
-    Q is `pressure` [link], and `power` [link] is a share.
+    The plain variant weighs only the last two. Q is `pressure` [link], and `power` [link] a share.
     """
     factors = passing.factors
     factors.rule.prepare(pressure)

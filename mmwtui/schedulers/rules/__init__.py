@@ -3,7 +3,7 @@
 A rule is a NamedTuple with a `graph` and these methods for kernels:
 
     prepare(pressure)              once a frame
-    value_of(node, listens)        the weight that the node earns if it sends, in nats
+    value_of(node, listens)        the weight that the node earns if it sends, in Q · nats
     priced(node, listens)          that value, its level λ, and ln λ
     surplus(link, λ, ln λ)         the value gains no more if the link's receiver starts to listen,
                                    and loses no less if it stops

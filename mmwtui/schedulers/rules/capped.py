@@ -58,7 +58,7 @@ def pour_again(water: CappedWater, node: int, pressure: Floats, power: Floats) -
 def _pour(
     water: CappedWater, chosen: Indices, pressure: Floats, level: float, power: Floats
 ) -> float:
-    """power[link] ← clip(Q · level − 1/snr, 0, most), for the chosen links. Returns their sum."""
+    """power[link] ← clip(Q·μ − 1/snr, 0, most) for the chosen links, at μ = `level`. Sums them."""
     poured = 0.0
     for link in chosen:
         power[link] = min(max(pressure[link] * level - water.floor[link], 0.0), water.most[link])
