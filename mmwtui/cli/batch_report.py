@@ -17,6 +17,7 @@ from mmwtui.study.runner import Outcome
 from mmwtui.study.summary import summarise
 from mmwtui.study.tables import failure_records
 
+_FEW_DROPS = 5
 _COLUMNS_OF_MEANS = {
     "sum_rate_gain": "gain",
     "geomean_rate_bps": "geomean",
@@ -77,11 +78,13 @@ def _print_tables(
             _print_transfers(summary)
     say()
     if len(seeds) > 1:
-        say("Means over drops, with 95% confidence intervals.")
+        few = " More --drops would narrow them." * (len(seeds) < _FEW_DROPS)
+        say(f"Means over drops, with 95% confidence intervals.{few}")
         _print_left_out(summarise(records, baseline))
     say(f"Gain: sum rate over {baseline}'s on the same drop.")
     if any(is_partly_timed(record["timed_share"]) for record in records):
-        say("Timed: the rest, the slowest bits, date from a warm start. +prices avoids this.")
+        say("Timed: the share of bits in the percentiles. The rest were queued at a warm")
+        say("start and are the slowest, so only the mean counts them. +prices times all.")
     if any(record["packets_finished"] is not None for record in records):
         say("Transfer rate: a finished packet's size over the delay of its last bit.")
     _print_bases(records)
@@ -105,7 +108,7 @@ def _print_bases(records: Sequence[Record]) -> None:
         some = name_list(names, 4) if len(names) < len(everyone) else counted(len(runs), "run")
         whose = f" for {some}" * (len(runs) < len(records))
         if basis.endswith("lower bound"):
-            say(f"Of optimum{whose}: against a lower bound. `mmwtui capacity` adds a ceiling.")
+            say(f"Of optimum{whose}: against the best found. `mmwtui capacity` adds a ceiling.")
         elif basis.endswith("optimum"):
             say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
         else:

@@ -19,7 +19,7 @@ def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
         "Radio model",
         "Sum rate",
         "Geomean",
-        *["Ceiling"] * is_open,
+        *["Its ceiling"] * is_open,
         "Utility",
         "Gap",
         "Schedules",
@@ -51,7 +51,7 @@ def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
     say()
     if len(optima) == 1:
         return _print_details(optima[0])
-    dearest = ([o.radio, " ".join(f"{b.tx}>{b.rx}" for b in o.bottlenecks[:6])] for o in optima)
+    dearest = ([o.radio, ", ".join(f"{b.tx}>{b.rx}" for b in o.bottlenecks[:6])] for o in optima)
     print_table(["Radio model", "Bottlenecks, dearest first"], dearest, "<<")
     say()
     return say("Choose one --radio to see its prices and schedules.")
@@ -70,7 +70,7 @@ def _print_details(optimum: Optimum) -> None:
     print_table(["Bottleneck", "Price", "Carries", "Of all cost"], bottlenecks, "<>>>")
     say()
     schedules = (
-        [f"{schedule.share:.2%}", " ".join(f"{link.tx}>{link.rx}" for link in schedule.links)]
+        [f"{schedule.share:.2%}", ", ".join(f"{link.tx}>{link.rx}" for link in schedule.links)]
         for schedule in optimum.schedules
     )
     print_table(["Time", "Schedule"], schedules, "><")

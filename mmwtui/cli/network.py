@@ -95,3 +95,6 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     per_hz = f"min({radio.max_bits_per_hz:g}, {per_hz})" if radio.max_bits_per_hz else per_hz
     alone = " and with no other link on" * radio.interference
     say(f"Rate = {bandwidth}Hz x {per_hz}, at full power{alone}.")
+    if drop.scenario.node and not drop.scenario.link:
+        say(f"No links are listed, so these were drawn at random, from seed {drop.seed}.")
+        say("Give your own as [[link]] entries, or with --set sites.links=FILE.")

@@ -8,6 +8,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -40,7 +41,8 @@ def on_all_cores(upcoming: Callable[[], Iterable[Kind]]) -> Iterator[None]:
         _crew.reset(token)
         for helper in crew.helpers:
             helper.kill()
-            helper.wait()
+            with suppress(OSError):
+                helper.communicate()
 
 
 def call_for_help(kinds: list[Kind]) -> None:
@@ -65,11 +67,19 @@ def call_for_help(kinds: list[Kind]) -> None:
             )
             crew.helpers.append(helper)
             assert helper.stdin
-            with helper.stdin:
-                pickle.dump(wanted, helper.stdin)
+            pickle.dump(wanted, helper.stdin)
+            helper.stdin.flush()
+
+
+def _end_with_parent() -> None:
+    """Its end of the pipe closes however it leaves."""
+    os.read(0, 1)
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    for each in reversed(pickle.load(sys.stdin.buffer)):
+    to_compile = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    for each in reversed(to_compile):
         if is_missing(each.key) and not is_taken(each.key):
             compile_step(each)

@@ -23,7 +23,7 @@ STOPS = (
         "SFWBF",
         {},
         "An array can hear several neighbours at once, on a beam each: watch the arrows gather on "
-        "the filled names.",
+        "the names that count their senders.",
     ),
     Stop(
         "SDM",
@@ -35,21 +35,21 @@ STOPS = (
         "Leaks",
         "MBP",
         _LEAKY,
-        "Real beams leak into each other, and a scheduler that ignores this interference drowns "
-        "its own links (7 shows how).",
+        "From here on beams leak into each other, as real ones do. MBP ignores that, and drowns "
+        "its own links. Press 7 to see how.",
     ),
     Stop(
         "AWARE",
         "AWARE",
         _LEAKY,
-        "AWARE weighs each schedule at its true rates, so it turns on fewer beams "
-        "and delivers more.",
+        "AWARE weighs schedules at their true rates, so with the same leaks it turns on fewer "
+        "beams and delivers more: near the best that a search found.",
     ),
     Stop(
         "Prices",
         "AWARE+prices",
         _LEAKY,
         "Steered by a price on each link in place of long queues, it keeps the rate and loses most "
-        "of the delay.",
+        "of the delay. That ends the tour.",
     ),
 )

@@ -52,7 +52,8 @@ def _settled_graphs(seed):
 
 def peak_megabytes(*arguments):
     """From the child's own /proc entry: ru_maxrss would inherit this process's peak."""
-    report = "import atexit, sys; atexit.register(lambda: sys.stderr.write(open('/proc/self/status').read()))"
+    status = "sys.stderr.write(open('/proc/self/status').read())"
+    report = f"import atexit, sys; atexit.register(lambda: {status})"
     command = [sys.executable, "-c", f"{report}; import mmwtui.cli.main as c; c.main()"]
     done = subprocess.run([*command, *map(str, arguments)], capture_output=True, check=True)
     return int(re.search(rb"VmHWM:\s*(\d+)", done.stderr)[1]) * 1024 / 1e6

@@ -76,7 +76,7 @@ def test_progress_gives_a_falling_gap(monkeypatch):
 
 def test_the_table_tells_the_best_found_from_the_ceiling():
     shown = run("capacity", "--scenario", "demo", "--radio", "sdma", "--time-limit", "1e-9")
-    assert "best found" in shown.stdout and "Ceiling" in shown.stdout
+    assert "best found" in shown.stdout and "Its ceiling" in shown.stdout
     assert "Stopped early" in shown.stderr
     assert "seconds above 0" in run("capacity", "--time-limit", "0", status=2).stderr
 

@@ -88,6 +88,18 @@ def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
         cleared()
 
 
+def test_a_helper_ends_when_its_parent_goes(folder, monkeypatch):
+    monkeypatch.setattr(crew, "cores", lambda: 2)
+    kinds = [Step(clear_power, np.ones(3, kind)).kind for kind in ("f4", "f8", "i4", "i8")]
+    with crew.on_all_cores(list):
+        crew.call_for_help(kinds)
+        [helper] = crew._crew.get().helpers
+        helper.stdin.close()
+        helper.stdin = None
+        assert helper.wait() == 0
+    assert all(cache.is_missing(kind.key) for kind in kinds)
+
+
 def test_an_array_with_gaps_in_its_rows_is_refused():
     with pytest.raises(TypeError, match="contiguous"):
         Step(clear_power, np.ones(6)[::2])

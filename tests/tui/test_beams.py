@@ -140,7 +140,7 @@ def test_every_queue_bar_moves_on_a_scale_that_holds_still(name, size):
         lab.run(500)
     for snapshot in stepping(lab, 30):
         canvas, drawn = draw(snapshot, size), dict.fromkeys(range(15), "")
-        scales.add(re.search(r"full at .*?bit, and .*?bit", canvas.text())[0])
+        scales.add(re.search(r"full bars: .*?bit, .*?bit", canvas.text())[0])
         for (x, y), target in canvas.targets.items():
             if (
                 target.kind == "node"

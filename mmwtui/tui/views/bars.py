@@ -8,6 +8,7 @@ from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.lists import bar
 from mmwtui.tui.session.snapshot import Reading, Wait
 from mmwtui.tui.state import VIEWS, Scene
+from mmwtui.tui.stops import STOPS
 from mmwtui.tui.views.common import delay_text, share_spans
 from mmwtui.tui.views.compare import verdict
 from mmwtui.tui.views.detours import main_detour, narrate_detour
@@ -171,8 +172,9 @@ def draw_hints(pane: Pane, scene: Scene) -> None:
     if is_told and (rest := pane.padded().wrap(state.notice or "")[1:]):
         pane.write(1, 0, " ".join(rest), "accent")
         return
+    instead = {"space": "pause" * state.is_running, "g": "finish" * (state.stop == len(STOPS) - 1)}
     hints = [
-        (key, "pause" if key == "space" and scene.state.is_running else words, name)
+        (key, instead.get(key) or words, name)
         for key, words, name in (_HINTS if scene.state.stop is None else _TOUR_HINTS)
     ]
     while (

@@ -178,18 +178,21 @@ def _interference_lines(pane: Pane, frame: FrameView, link: int) -> list[Line]:
 
 def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[Line]:
     network, result, best = scene.network, reading.result.flows[flow], reading.best.rates_bps
-    style, names = direction(network, flow), network.nodes.names
+    style, names, links = direction(network, flow), network.nodes.names, network.links
     lines = [
         fact(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
         fact(
             pane, reading.best.name.capitalize(), format_rate(None if best is None else best[flow])
         ),
         fact(pane, "Mean delay", format_duration(result.delay_s)),
-        *(
+    ]
+    if result.timed_share == 0:
+        lines += paragraph(pane, "No percentiles until the warm start's bits have left.", "dim")
+    else:
+        lines += [
             fact(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))
             for p in PERCENTILES
-        ),
-    ]
+        ]
     if result.packets_finished is not None:
         lines += heading("Transfer rates")
         for name, key in zip(("Slowest 5%", "Median", "Fastest 5%"), RATE_KEYS, strict=True):
@@ -199,7 +202,7 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
     lines += heading("Routes, drawn on the map")
     routes = main_routes(network, flow, reading.carried_bits[:, flow])
     for part, path in routes:
-        stops = [network.links.tx[path[0]], *network.links.rx[path]]
+        stops = [links.tx[path[0]], *links.rx[path]]
         lines += paragraph(
             pane,
             f"{part:.0%} " + f" {pane.glyphs.head(RIGHT)} ".join(names[n] for n in stops),
@@ -210,8 +213,10 @@ def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[L
             pane, "It has no path." if result.state == "unreachable" else "None yet: run on."
         )
     bits, width = reading.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
-    lines += heading("Its queue at each node")
-    for node in np.argsort(-bits, kind="stable")[:_MOST_QUEUES].tolist():
+    lines += heading("Its queues, routes first")
+    on_route = [end[k] for _, path in routes for k in path for end in (links.tx, links.rx)]
+    is_off_route = ~np.isin(np.arange(len(bits)), on_route)
+    for node in np.lexsort((-bits, is_off_route))[:_MOST_QUEUES].tolist():
         lines.append(
             _meter(pane, pane.fit(names[node], width), bits, node, style, Target("node", node))
         )

@@ -18,7 +18,7 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     network, frame = scene.network, reading.last
     title = [(counted(len(frame.links) if frame else 0, "link"), "text bold")]
     has_interference = network.scenario.radio.interference
-    title += [(" with SINR in dB" if has_interference else " power, bit/s, flow", "dim")]
+    title += [(" with SINR in dB" if has_interference else ": power, bit/s, flow", "dim")]
     inside = pane.box(title).padded()
     if frame is None:
         return

@@ -31,7 +31,7 @@ def draw_queues(pane: Pane, scene: Scene, reading: Reading, columns: int) -> Non
     scope = (
         f" fullest {len(nodes)} of {len(held)}" if len(nodes) < len(held) else " held, and change"
     )
-    scales = f"full at {format_round(most_held)}bit, and {format_round(most_change)}bit"
+    scales = f"full bars: {format_round(most_held)}bit, {format_round(most_change)}bit"
     inside = pane.box([("Queues", "text bold"), (scope, "dim")], [(scales, "dim")]).padded()
     width, rows = (inside.width + 1) // columns - 1, -(-len(nodes) // columns)
     label_width, has_numbers = (
