@@ -50,16 +50,16 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
     listens[:] = 1.0 - sends
     slot = np.zeros(len(is_leaf), dtype=np.int32)
     slot[hubs] = np.arange(len(hubs))
-    backhaul = np.flatnonzero(~is_leaf[links.tx] & ~is_leaf[links.rx])
+    is_backhaul = ~is_leaf[links.tx] & ~is_leaf[links.rx]
     return Hubs(
-        indices(hubs),
-        indices(np.flatnonzero(is_leaf)),
-        slot,
-        indices(backhaul),
-        ~is_leaf[links.tx] & ~is_leaf[links.rx],
-        sends,
-        listens,
-        slot[links.rx],
+        nodes=indices(hubs),
+        leaves=indices(np.flatnonzero(is_leaf)),
+        slot=slot,
+        backhaul=indices(np.flatnonzero(is_backhaul)),
+        is_backhaul=is_backhaul,
+        sends=sends,
+        listens=listens,
+        reached=slot[links.rx],
     )
 
 
