@@ -1,6 +1,8 @@
 """Column generation: alternate between the master problem and pricing until the gap closes."""
 
 import math
+from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -91,10 +93,12 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal, watch: Watch)
     """Improve the mix until the gap closes, nothing improves, or work or time runs out."""
     best = Bound(math.inf, np.zeros(mix.powers.shape[1]), math.inf)
     work, stalled = 0, 0
+    recent: deque[Floats] = deque(maxlen=_IDLE_ROUNDS)  # whose schedules have not been dropped
     for _ in range(_MOST_ROUNDS):
         before = goal.level(mix.rates), best.ceiling
         proposal = master.solve(mix.powers, goal.model(mix.rates))
         work += proposal.size
+        recent.appendleft(proposal.prices)
         # The master maximises only a quadratic model, so search the line to its answer. It is
         # trusted only to its tolerance, so a step that loses no more than that is taken.
         levels = [goal.level(mix.rates + step * (proposal.rates - mix.rates)) for step in _STEPS]
@@ -126,8 +130,22 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal, watch: Watch)
         if watch.is_over():
             mix.is_cut_short = True
             break
-    # A search's lowest ceiling is where it did worst, so those prices are not the truest.
-    return best if pricer.is_exact else best._replace(prices=proposal.prices)
+    return (
+        best
+        if pricer.is_exact
+        else best._replace(prices=_truest(recent, mix, master, pricer, goal))
+    )
+
+
+def _truest(
+    recent: Iterable[Floats], mix: Mix, master: Master, pricer: Pricer, goal: Goal
+) -> Floats:
+    """The prices with the lowest ceiling by every schedule now known.
+
+    A search's own lowest ceiling is where it did worst, and the master's last prices may be wild.
+    """
+    capacity = master.capacity(mix.powers)
+    return min(recent, key=lambda p: goal.ceiling(pricer.route_costs(p), (capacity @ p).max()))
 
 
 def _gap(best: Bound, level: float) -> float:

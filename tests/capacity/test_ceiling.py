@@ -128,3 +128,9 @@ def test_the_most_geomean_on_a_budget(budget):
         tol=1e-12,
     )
     assert _most_geomean(cost, budget, most) == pytest.approx(np.exp(-found.fun), rel=1e-5)
+
+
+def test_wild_last_prices_do_not_loosen_the_ceiling():
+    """On this drop the search's last round gives prices whose ceiling is 64% too high."""
+    scenario = load_scenario("picocell", {"radio.chains": 2, "ue.chains": 1})
+    assert solve_capacity(scenario, "water-filling", 3).gap < 0.01
