@@ -130,11 +130,9 @@ def generate(mix: Mix, master: Master, pricer: Pricer, goal: Goal, watch: Watch)
         if watch.is_over():
             mix.is_cut_short = True
             break
-    return (
-        best
-        if pricer.is_exact
-        else best._replace(prices=_truest(recent, mix, master, pricer, goal))
-    )
+    if pricer.is_exact:
+        return best
+    return best._replace(prices=_truest(recent, mix, master, pricer, goal))
 
 
 def _truest(

@@ -28,8 +28,8 @@ class _Value(np.ndarray):
     __iadd__ = __isub__ = __imul__ = __itruediv__ = lambda self, other: NotImplemented
 
 
-def padded(length: int, width: int = WIDTH) -> int:
-    return -(-length // width) * width
+def padded(length: int) -> int:
+    return -(-length // WIDTH) * WIDTH
 
 
 def lane_zeros(*shape: int) -> _Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.compiled.jit import Indices, kernel
+from mmwtui.compiled.rows import clear
 from mmwtui.compiled.steps import Step
 from mmwtui.network.model import Floats, Ints, Network
 from mmwtui.rates.model import Rates
@@ -38,8 +39,7 @@ class Air(NamedTuple):
 @kernel
 def clear_power(power: Floats) -> int:
     """power[link] ← 0."""
-    for link in range(len(power)):
-        power[link] = 0.0
+    clear(power)
     return len(power)
 
 

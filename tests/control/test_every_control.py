@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
+from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.prices.trees import Groups, Tree, grow
 from mmwtui.control.registry import find_policies, find_policy
 from mmwtui.engine.core import Engine
@@ -52,6 +54,12 @@ def test_under_prices_each_frame_moves_what_it_says_over_open_links(seed):
     assert simulation.frame == 80 and simulation.run(100).sum_rate_bps > 0
 
 
+@kernel
+def _grow(tree, toll, roots, group, is_from_roots):
+    grow(tree, toll, roots, group, is_from_roots)
+    return 1
+
+
 @pytest.mark.parametrize("ue_relaying", [True, False])
 @pytest.mark.parametrize("is_from_roots", [True, False])
 def test_the_trees_equal_networkxs(ue_relaying, is_from_roots):
@@ -59,7 +67,7 @@ def test_the_trees_equal_networkxs(ue_relaying, is_from_roots):
     rng, links, roots = np.random.default_rng(1), network.links, [0, 70, 149]
     toll = np.where(rng.random(len(links)) < 0.2, np.inf, 10 ** rng.uniform(-3, 3, len(links)))
     arguments = Tree.of(network), toll, Groups.of([roots]), 0, is_from_roots
-    grow(*arguments)
+    Loop([Step(_grow, *arguments)]).run()
     graph = networkx.DiGraph()
     graph.add_nodes_from(range(len(network.nodes)))
     near, far = (links.tx, links.rx) if is_from_roots else (links.rx, links.tx)

@@ -23,7 +23,7 @@ from mmwtui.compiled.lanes import (
     store,
     total,
 )
-from mmwtui.compiled.rows import copy
+from mmwtui.compiled.rows import copy, copy_rows
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.model import Floats
 from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
@@ -128,7 +128,7 @@ def _settle_leaves(search: Search, mask: int, most_branches: int) -> int:
             top -= 1
             continue
         copy(search.fixed[top], search.fixed[top + 1])
-        _copy_levels(levels, search.levels[top + 1])
+        copy_rows(levels, search.levels[top + 1])
         search.fixed[top, leaf] = 1.0 - relaxed.listens[leaf]
         search.fixed[top + 1, leaf] = relaxed.listens[leaf]
         top += 1
@@ -156,13 +156,13 @@ def _examine(search: Search, senders: Indices, fixed: Floats, levels: Floats) ->
 
     Returns the leaf to branch on, or -1 if none is free or the branch cannot beat the best.
     """
-    _copy_levels(levels, search.trial)
+    copy_rows(levels, search.trial)
     lowest = math.inf
     for attempt in range(_ROUNDS):
         bound = _relax(search, senders, fixed)
         if bound < lowest:
             lowest = bound
-            _copy_levels(search.trial[: len(senders)], levels)
+            copy_rows(search.trial[: len(senders)], levels)
         if bound <= search.best[0] * _SLACK:
             return -1
         _try_roles(search, senders, attempt)
@@ -233,10 +233,3 @@ def _fix_clear_leaves(search: Search, fixed: Floats, room: float) -> float:
         store(fixed, start, given)
         free += if_greater(given, _FREE, 0.0, 1.0)
     return total(free)
-
-
-@kernel
-def _copy_levels(source: Floats, target: Floats) -> None:
-    """target ← source, both [sender, level and its logarithm]."""
-    for row in range(len(source)):
-        target[row, _LEVEL], target[row, _LOG_LEVEL] = source[row, _LEVEL], source[row, _LOG_LEVEL]

@@ -138,15 +138,15 @@ def _flip_if_better(climber: Climber, pressure: Floats, node: int) -> bool:
     if not is_hopeless:
         for link in graph.links_from(node):
             other = graph.rx[link]
-            _copy_earning(earning[other], trial[other])
+            copy(earning[other], trial[other])
             if not listens[other] and pressure[graph.reverse[link]] > 0:
                 _price(climber, other, trial[other])
                 before += earning[other, _VALUE]
                 after += trial[other, _VALUE]
         if after > before * (1 + _LEAST_GAIN):
-            _copy_earning(trial[node], earning[node])
+            copy(trial[node], earning[node])
             for link in graph.links_from(node):
-                _copy_earning(trial[graph.rx[link]], earning[graph.rx[link]])
+                copy(trial[graph.rx[link]], earning[graph.rx[link]])
             return True
     listens[node] = 1.0 - listens[node]
     return False
@@ -166,9 +166,3 @@ def _most_gained_by_senders(climber: Climber, pressure: Floats, node: int) -> fl
         total += (1.0 - climber.listens[graph.rx[link]]) * surplus
         doubt += pressure[back]
     return (2 * climber.listens[node] - 1) * total + _ROUNDING * doubt
-
-
-@kernel
-def _copy_earning(source: Floats, target: Floats) -> None:
-    """target [3] ← source [3]."""
-    target[0], target[1], target[2] = source[0], source[1], source[2]
