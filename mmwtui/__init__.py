@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from mmwtui.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from mmwtui.capacity.solve import solve_capacity
+    from mmwtui.capacity.solve_capacity import solve_capacity
     from mmwtui.engine.simulation import Simulation
     from mmwtui.errors import InputError, SolverError
     from mmwtui.scenario.load import load_scenario
-    from mmwtui.study.from_python import run_campaign
     from mmwtui.study.results import load_results
+    from mmwtui.study.run_campaign import run_campaign
 
 __all__ = [
     "InputError",
@@ -33,8 +33,8 @@ _HOMES = {
     "SolverError": "errors",
     "load_results": "study.results",
     "load_scenario": "scenario.load",
-    "run_campaign": "study.from_python",
-    "solve_capacity": "capacity.solve",
+    "run_campaign": "study.run_campaign",
+    "solve_capacity": "capacity.solve_capacity",
 }
 
 

@@ -16,9 +16,11 @@ LAYERS = [
     "compiled",
     "scenario",
     "network",
+    "channel",
     "rates",
     "schedulers",
     "capacity",
+    "traffic",
     "control",
     "engine",
     "study",
@@ -58,7 +60,7 @@ def test_only_the_control_package_knows_the_controls():
     package = ROOT / "mmwtui"
     outside = [path for path in package.rglob("*.py") if "control" not in path.parts[-3:-1]]
     used = {name.split(".")[2] for name in imports_of(outside) if name.startswith("mmwtui.control")}
-    assert used == {"air", "base", "queues", "registry"}
+    assert used == {"frame_state", "base", "registry"}
     asks = re.compile(r"(control(\.name|\W+)?|policy\.name) (==|!=|in|is) [(\[{]?[\"_A-Z]")
     assert asks.search('if policy.control.name == "prices"')
     assert [path.name for path in outside if asks.search(path.read_text())] == []
@@ -84,7 +86,7 @@ def test_the_engine_knows_no_terminal_and_no_clock():
         path
         for layer in LAYERS[: LAYERS.index("study")]
         for path in (ROOT / "mmwtui" / layer).rglob("*.py")
-        if path.name != "watch.py"  # a solve's time limit
+        if path.name != "solve_monitor.py"  # a solve's time limit
     )
     assert not {name.split(".")[0] for name in imports_of(paths)} & {
         "time",

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats, Ints
+from mmwtui.network.topology import Network
 
 ROOT = -1
 _DECADES_PER_COMMODITY = 2
@@ -46,9 +47,9 @@ def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
 
 
 class Commodities:
-    def __init__(self, conditions: Conditions, size: Floats) -> None:
+    def __init__(self, channel: ChannelState, size: Floats) -> None:
         """`size` is a rough rate for each flow, and zero for one that is left out."""
-        network = conditions.network
+        network = channel.network
         links, nodes, flows = network.links, len(network.nodes), np.flatnonzero(size)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         band = np.log10(size.max() / size[flows]) // _DECADES_PER_COMMODITY
@@ -64,7 +65,7 @@ class Commodities:
             row = np.where(is_root, ROOT, len(commodity_of_row) + np.cumsum(~is_root) - 1)
             commodity_of_row += [commodity] * (nodes - len(root))
             tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
-            usable = conditions.is_open & (relays | is_root)[tail] & ~is_root[head]
+            usable = channel.is_up & (relays | is_root)[tail] & ~is_root[head]
             link = np.flatnonzero(usable)
             arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
             for flow in members:

@@ -6,24 +6,25 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mmwtui.capacity.commodities import Route, link_loads
-from mmwtui.capacity.goals import Goal
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Bools, Floats, FrozenArrays, Network
+from mmwtui.capacity.objectives import Goal
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays
+from mmwtui.network.topology import Network
 
 LARGEST_CLOSED_GAP = 1e-3
 
 
-class Question(NamedTuple):
+class Problem(NamedTuple):
     """All that an optimum depends on."""
 
-    conditions: Conditions
+    channel: ChannelState
     radio: str
     margin: float = 1.0  # by which the fixed rates are multiplied
 
 
 @dataclass(frozen=True, eq=False)
 class Solution(FrozenArrays):
-    conditions: Conditions
+    channel: ChannelState
     radio: str
     rates_bits: Floats  # [flow], per frame
     shares: Floats  # [schedule]
@@ -41,11 +42,11 @@ class Solution(FrozenArrays):
 
     @property
     def network(self) -> Network:
-        return self.conditions.network
+        return self.channel.network
 
     @property
     def reachable(self) -> Bools:
-        return self.conditions.reachable
+        return self.channel.reachable
 
     @property
     def carries_fixed_rates(self) -> bool:
@@ -58,10 +59,10 @@ class Solution(FrozenArrays):
 
     def packed(self) -> bytes:
         """Without its network, for another process of the campaign, which draws the same one."""
-        changes = self.conditions.blocked, self.conditions.fades
-        return zlib.compress(pickle.dumps(vars(self) | {"conditions": changes}))
+        changes = self.channel.blocked, self.channel.fades
+        return zlib.compress(pickle.dumps(vars(self) | {"channel": changes}))
 
     @classmethod
     def unpacked(cls, packed: bytes, network: Network) -> "Solution":
         parts = pickle.loads(zlib.decompress(packed))
-        return cls(**parts | {"conditions": Conditions(network, *parts["conditions"])})
+        return cls(**parts | {"channel": ChannelState(network, *parts["channel"])})

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.commodities import Route
-from mmwtui.capacity.optimiser import solve
 from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solver import solve
 from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.files import write_csv
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Ints, Network
+from mmwtui.network.topology import Network
 
 PACE = 0.98  # of what the timetable could carry; the rest keeps the queues short
 _FIXED_RATE_MARGIN = 1.03
@@ -34,11 +35,11 @@ class Timetable(NamedTuple):
     pace_bits: Floats  # [flow, node]: what a source admits in each frame
 
 
-def plan(conditions: Conditions) -> Timetable:
-    solution, margin = solve(conditions, "water-filling"), 1.0
+def plan(channel: ChannelState) -> Timetable:
+    solution, margin = solve(channel, "water-filling"), 1.0
     if solution.headroom and solution.headroom > 1:
         margin = min(_FIXED_RATE_MARGIN, 1 + (solution.headroom - 1) / 4)
-        solution = solve(conditions, "water-filling", margin)
+        solution = solve(channel, "water-filling", margin)
     return _timetable(solution, margin)
 
 

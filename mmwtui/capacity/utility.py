@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mmwtui.network.model import Floats
+from mmwtui.common.arrays import Floats
 
 
 def utility(rates: Floats, weights: Floats, alpha: float) -> float:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mmwtui.capacity.solution import Solution
-from mmwtui.network.model import Floats
-from mmwtui.network.routing import Router
+from mmwtui.common.arrays import Floats
+from mmwtui.network.shortest_paths import ShortestPaths
 
 
 def settled_queues(solution: Solution, v_factor: float) -> Floats:
@@ -14,9 +14,9 @@ def settled_queues(solution: Solution, v_factor: float) -> Floats:
     overfills the queues off the route and so triples the delay.
     """
     network = solution.network
-    router = Router(network)
-    cost = router.price(np.where(solution.conditions.is_open, solution.prices, np.inf))
+    paths = ShortestPaths(network)
+    cost = paths.price(np.where(solution.channel.is_up, solution.prices, np.inf))
     queues = np.zeros((len(network.nodes), len(network.flows)))
     for flow in np.flatnonzero(solution.reachable).tolist():
-        queues[:, flow] = (cost[flow] - router.distances(flow)).clip(min=0)
+        queues[:, flow] = (cost[flow] - paths.distances(flow)).clip(min=0)
     return queues * network.may_hold * (v_factor * network.max_capacity_bits / 2)

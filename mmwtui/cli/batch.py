@@ -55,11 +55,11 @@ def batch(
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
     from mmwtui.cli.output import warn
     from mmwtui.cli.reserve import reserved_stdout
-    from mmwtui.engine.length import checked_length
+    from mmwtui.engine.run_length import checked_length
     from mmwtui.network.build import build_network
     from mmwtui.study.campaign import Campaign, parse_sweeps
-    from mmwtui.study.choices import chosen_baseline, chosen_policies, default_names
-    from mmwtui.study.forewarnings import forewarnings
+    from mmwtui.study.notes_before_run import forewarnings
+    from mmwtui.study.scheduler_choice import chosen_baseline, chosen_policies, default_names
 
     chosen = options.chosen_scenario(scenario, assignments)
     length, swept = checked_length(frames, warmup), parse_sweeps(sweep or [], chosen)

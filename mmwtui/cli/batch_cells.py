@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.text import format_number, format_significant, format_time, rate_unit, time_unit
-from mmwtui.study.records import Record, sweeps_frame_length
+from mmwtui.study.stored_runs import Record, sweeps_frame_length
 from mmwtui.study.summary import Estimate
 
 _MOST_DECIMALS = 6

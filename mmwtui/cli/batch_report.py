@@ -8,12 +8,12 @@ from typing import Any, TextIO
 from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
 from mmwtui.common.text import counted, format_number, format_short, name_list, spoken_list
-from mmwtui.engine.delays import PERCENTILES, is_partly_timed
-from mmwtui.engine.transfers import COUNT_KEYS, RATE_KEYS
+from mmwtui.engine.delay_percentiles import PERCENTILES, is_partly_timed
+from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.campaign import Campaign, run_label, settings_label
-from mmwtui.study.digest import digest
-from mmwtui.study.records import Record, with_mean_delay_s
+from mmwtui.study.note_summary import digest
 from mmwtui.study.runner import Outcome
+from mmwtui.study.stored_runs import Record, with_mean_delay_s
 from mmwtui.study.summary import summarise
 from mmwtui.study.tables import failure_records
 

@@ -8,7 +8,7 @@ import typer
 from mmwtui.cli.output import warn
 from mmwtui.cli.progress import progress_bar
 from mmwtui.study.campaign import Campaign
-from mmwtui.study.conduct import Audience, conduct, failure_lines, is_all_bad_input
+from mmwtui.study.execution import Audience, conduct, failure_lines, is_all_bad_input
 from mmwtui.study.runner import Outcome
 
 

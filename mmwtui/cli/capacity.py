@@ -11,7 +11,7 @@ import typer
 from mmwtui.cli import options
 
 if TYPE_CHECKING:
-    from mmwtui.capacity.watch import Watch
+    from mmwtui.capacity.solve_monitor import SolveMonitor
 
 
 def capacity(
@@ -33,29 +33,31 @@ def capacity(
     as_json: options.JsonOption = False,
 ) -> None:
     """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
-    from mmwtui.capacity.solve import optimum_of
+    from mmwtui.capacity.solve_capacity import optimum_of
+    from mmwtui.capacity.solve_monitor import SolveMonitor
     from mmwtui.capacity.timetable import plan, save_timetable
-    from mmwtui.capacity.watch import Watch
+    from mmwtui.channel.state import ChannelState
     from mmwtui.cli.capacity_report import print_optima
     from mmwtui.cli.output import print_json, warn, working
     from mmwtui.common.text import spoken_list
     from mmwtui.network.build import build_network
-    from mmwtui.network.conditions import Conditions
-    from mmwtui.schedulers.radio import RADIOS, radio_named
+    from mmwtui.schedulers.radio_models import RADIOS, radio_named
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
-    conditions, optima, planned = Conditions(network), [], None
+    channel, optima, planned = ChannelState(network), [], None
     with working("Solving (compiling on first use)") as show:
-        watch = Watch(time_limit, lambda doing: show(f"{doing}. Ctrl-C takes the best so far."))
-        with watch.kept(), _stopped_by_ctrl_c(watch):
+        monitor = SolveMonitor(
+            time_limit, lambda doing: show(f"{doing}. Ctrl-C takes the best so far.")
+        )
+        with monitor.active(), _stopped_by_ctrl_c(monitor):
             for name in names:
                 show(f"Solving {name} (compiling on first use)")
-                optima.append(optimum_of(conditions, name))
-                if watch.is_stopped:
+                optima.append(optimum_of(channel, name))
+                if monitor.is_stopped:
                     break
-            if timetable and (not watch.is_stopped or optima[-1].radio == "water-filling"):
-                planned = plan(conditions)
+            if timetable and (not monitor.is_stopped or optima[-1].radio == "water-filling"):
+                planned = plan(channel)
     if as_json:
         about = {"scenario": network.scenario.name, "seed": network.seed}
         print_json(about | {"optima": [optimum.as_dict() for optimum in optima]})
@@ -67,18 +69,18 @@ def capacity(
     if timetable and planned:
         save_timetable(network, planned, timetable)
         warn(f"Wrote {timetable}: it repeats every {len(planned.first) - 1:,} frames.")
-    if watch.is_stopped:
+    if monitor.is_stopped:
         left = [*list(names)[len(optima) :], *["the timetable"] * bool(timetable and not planned)]
         warn(f"Stopped before {spoken_list(left, 'and')}." if left else "Stopped.")
         raise typer.Exit(130)
 
 
 @contextmanager
-def _stopped_by_ctrl_c(watch: "Watch") -> Iterator[None]:
+def _stopped_by_ctrl_c(monitor: "SolveMonitor") -> Iterator[None]:
     """A second Ctrl-C leaves at once."""
 
     def stop(*_: object) -> None:
-        watch.is_stopped = True
+        monitor.is_stopped = True
         signal.signal(signal.SIGINT, before)
 
     before = signal.signal(signal.SIGINT, stop)

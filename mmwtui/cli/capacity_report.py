@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 
-from mmwtui.capacity.solve import Optimum
+from mmwtui.capacity.solve_capacity import Optimum
 from mmwtui.cli.output import print_table, say
 from mmwtui.common.text import format_gap, format_number, format_rate
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 
 _BOTTLENECKS_SHOWN = 10
 
 
 def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
-    is_open = any(optimum.is_lower_bound for optimum in optima)
-    title = "the best found, and a proven ceiling" if is_open else "the optimum"
+    is_up = any(optimum.is_lower_bound for optimum in optima)
+    title = "the best found, and a proven ceiling" if is_up else "the optimum"
     say(f"{network.scenario.name}, seed {network.seed}: {title}", "bold")
     say()
     header = [
         "Radio model",
         "Sum rate",
         "Geomean",
-        *["Its ceiling"] * is_open,
+        *["Its ceiling"] * is_up,
         "Utility",
         "Gap",
         "Schedules",
@@ -29,7 +29,7 @@ def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
             optimum.radio,
             format_rate(optimum.sum_rate_bps),
             format_rate(optimum.geomean_rate_bps),
-            *[format_rate(optimum.ceiling_geomean_rate_bps)] * is_open,
+            *[format_rate(optimum.ceiling_geomean_rate_bps)] * is_up,
             format_number(optimum.utility, ".6g"),
             format_gap(optimum.gap),
             str(len(optimum.schedules)),
@@ -37,7 +37,7 @@ def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
         for optimum in optima
     )
     print_table(header, rows, "<" + ">" * (len(header) - 1))
-    if is_open:
+    if is_up:
         say("The rates can be had, so they are a lower bound. No geomean can pass the ceiling.")
     for optimum in optima:
         if optimum.fixed_rate_headroom is not None:

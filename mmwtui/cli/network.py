@@ -8,7 +8,7 @@ import typer
 from mmwtui.cli import options
 
 if TYPE_CHECKING:
-    from mmwtui.network.model import Network
+    from mmwtui.network.topology import Network
 
 _MAP_SIZE = 80, 26
 
@@ -27,13 +27,13 @@ def network(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show the map and every link's budget."""
+    from mmwtui.channel.state import ChannelState
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import build_network
-    from mmwtui.network.conditions import Conditions
-    from mmwtui.network.description import network_data
-    from mmwtui.network.export import save_network
+    from mmwtui.network.json_export import network_data
     from mmwtui.network.notes import network_notes
-    from mmwtui.network.reach import network_note
+    from mmwtui.network.reachability import network_note
+    from mmwtui.network.save import save_network
 
     drop = build_network(options.chosen_scenario(scenario, assignments), seed)
     for path in save or []:
@@ -44,7 +44,7 @@ def network(
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
     for note in filter(
-        None, (*network_notes(drop), network_note(drop, Conditions(drop).reachable))
+        None, (*network_notes(drop), network_note(drop, ChannelState(drop).reachable))
     ):
         warn(note)
 

@@ -84,6 +84,6 @@ ClusterOption = Annotated[
 
 def chosen_scenario(source: str, assignments: list[str] | None) -> "Scenario":
     from mmwtui.scenario.load import load_scenario
-    from mmwtui.scenario.settings import parse_settings
+    from mmwtui.scenario.overrides import parse_settings
 
     return load_scenario(source, parse_settings(assignments or []))

@@ -13,9 +13,9 @@ def plot(
     """Draw a results folder's figures, as PNG and PDF."""
     from mmwtui.cli.output import say, warn
     from mmwtui.study.figures.campaign import plot_campaign
-    from mmwtui.study.folder import ResultsFolder
     from mmwtui.study.paper.report import write_report
     from mmwtui.study.questions.answer import write_answer
+    from mmwtui.study.results_folder import ResultsFolder
 
     results = ResultsFolder(folder)
     drawers = {"reproduction": write_report, "study": write_answer}

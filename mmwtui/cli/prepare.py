@@ -19,7 +19,7 @@ def prepare(
     from mmwtui.control.registry import BUILT_IN
     from mmwtui.scenario.load import load_scenario, preset_paths
     from mmwtui.study.pools.local import each_in_processes
-    from mmwtui.tui.readiness import get_ready, in_every_world
+    from mmwtui.tui.precompile import get_ready, in_every_world
 
     sources = dict.fromkeys(scenario or ["demo", *preset_paths()])
     chosen = [load_scenario(source) for source in sources]

@@ -21,10 +21,10 @@ def reproduce(
     """Run the paper's study, and judge each of its findings."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
     from mmwtui.cli.output import print_table, say, working
-    from mmwtui.study.folder import ResultsFolder
     from mmwtui.study.paper.experiments import Study, paper_campaigns
     from mmwtui.study.paper.findings import judge
     from mmwtui.study.paper.report import QUICK_CAVEAT, write_report
+    from mmwtui.study.results_folder import ResultsFolder
 
     with ResultsFolder(out).claimed({"kind": "reproduction", "quick": quick}) as folder:
         campaigns = [(campaign, out / name) for name, campaign in paper_campaigns(quick).items()]

@@ -26,14 +26,14 @@ def study(
     """Answer a question of the field with one figure, over many drops."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
     from mmwtui.cli.output import print_table, say, working
-    from mmwtui.engine.length import checked_length
-    from mmwtui.study.folder import ResultsFolder
+    from mmwtui.engine.run_length import checked_length
     from mmwtui.study.questions.answer import (
         answer_rows,
         campaigns_of,
         study_manifest,
         write_answer,
     )
+    from mmwtui.study.results_folder import ResultsFolder
 
     question = question_named(name := name.strip().lower())
     frames = checked_length(question.FRAMES if frames is None else frames)[0]

@@ -21,7 +21,17 @@ from filelock import BaseFileLock, FileLock, Timeout
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
-KERNEL_FOLDERS = ("compiled", "network", "rates", "schedulers", "capacity", "control", "engine")
+KERNEL_FOLDERS = (
+    "compiled",
+    "network",
+    "channel",
+    "rates",
+    "schedulers",
+    "capacity",
+    "traffic",
+    "control",
+    "engine",
+)
 _MOST_SECONDS_LOCKED = 60  # after which the holder is taken to be stopped
 _SEAL = "sha256"
 

@@ -1,170 +1,146 @@
-"""The machine code of `lanes`: LLVM's vectors, which it splits into whatever registers the
-processor has, with the same results on all."""
+"""Several floats worked on at once: a SIMD type for kernels.
+
+The loops here are too short for LLVM to vectorise on its own. Lanes are 8 wide, for the 20 flows of
+a picocell, or a block of 32, for its role sets. They take + - * / with each other and with floats.
+Each function says in NumPy what `simd_codegen` makes of it, to the bit, which a debugger can run.
+"""
 
 import math
-import operator
-from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core.typing import templates
-from numba.extending import lower_builtin, models, register_model
+from numpy.lib.stride_tricks import as_strided
+from numpy.typing import NDArray
 
-from mmwtui.compiled.arrays import WORD, tagged
+from mmwtui.compiled import simd_codegen
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.simd_codegen import BLOCK, WIDTH, LanesType, compiled_as
 
-WIDTH, BLOCK = 8, 32
-_INDEX = ir.IntType(32)
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-class LanesType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(name=f"Lanes{width}")
+Lanes = Any
+_Floats = NDArray[np.float64]
 
 
-@register_model(LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: LanesType) -> None:
-        super().__init__(manager, lanes, ir.VectorType(ir.DoubleType(), lanes.width))
+class _Value(np.ndarray):
+    """Lanes are values, as floats are: `a += b` leaves whatever else held `a` alone."""
+
+    __iadd__ = __isub__ = __imul__ = __itruediv__ = lambda self, other: NotImplemented
 
 
-def compiled_as(emit: Callable[..., Any], result: Any = None) -> Callable[[_Function], _Function]:
-    """In a kernel, this function is `emit(builder, *arguments)`, with lanes for each float.
+def padded(length: int) -> int:
+    return -(-length // WIDTH) * WIDTH
 
-    By default its result is lanes as wide as those that it is given.
+
+def lane_zeros(*shape: int) -> _Floats:
+    """Zeros on a cache-line boundary, with the last axis padded to whole lanes."""
+    shape = (*shape[:-1], padded(shape[-1]))
+    memory = np.zeros(math.prod(shape) + WIDTH)
+    start = -memory.ctypes.data // memory.itemsize % WIDTH
+    return memory[start : start + math.prod(shape)].reshape(shape)
+
+
+def _lanes(values: Any) -> Lanes:
+    return np.array(values, dtype=np.float64).view(_Value)
+
+
+def _window(array: _Floats, index: int, width: int) -> _Floats:
+    return as_strided(array, (index + width,), (array.itemsize,))[index:]
+
+
+@compiled_as(simd_codegen.splat, LanesType(WIDTH))
+def splat(value: float) -> Lanes:
+    return _lanes([value] * WIDTH)
+
+
+@compiled_as(simd_codegen.splat, LanesType(BLOCK))
+def splat_block(value: float) -> Lanes:
+    return _lanes([value] * BLOCK)
+
+
+@compiled_as(partial(simd_codegen.load, width=WIDTH), LanesType(WIDTH))
+def load(array: _Floats, index: int) -> Lanes:
+    """From `index` on in memory, so past a row's end into its padding, or into the next row."""
+    return _lanes(_window(array, index, WIDTH))
+
+
+@compiled_as(partial(simd_codegen.load, width=BLOCK), LanesType(BLOCK))
+def load_block(array: _Floats, index: int) -> Lanes:
+    return _lanes(_window(array, index, BLOCK))
+
+
+@compiled_as(simd_codegen.store, types.none)
+def store(array: _Floats, index: int, lanes: Lanes) -> None:
+    _window(array, index, len(lanes))[:] = lanes
+
+
+@compiled_as(simd_codegen.if_greater)
+def if_greater(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    return _lanes(np.where(a > b, then, otherwise))
+
+
+@compiled_as(simd_codegen.maximum)
+def maximum(a: Lanes, b: Lanes) -> Lanes:
+    return if_greater(a, b, a, b)
+
+
+@compiled_as(simd_codegen.minimum)
+def minimum(a: Lanes, b: Lanes) -> Lanes:
+    return if_greater(b, a, a, b)
+
+
+@compiled_as(simd_codegen.largest, types.float64)
+def largest(lanes: Lanes) -> float:
+    return lanes.max()[()]
+
+
+@compiled_as(simd_codegen.least, types.float64)
+def least(lanes: Lanes) -> float:
+    return lanes.min()[()]
+
+
+@compiled_as(simd_codegen.total, types.float64)
+def total(lanes: Lanes) -> float:
+    while half := len(lanes) // 2:
+        lanes = lanes[:half] + lanes[half:]
+    return lanes[0]
+
+
+@compiled_as(simd_codegen.position, types.int64)
+def position(lanes: Lanes, value: float) -> int:
+    """The first lane that equals `value`, or their number if none does."""
+    return [*(lanes == value), True].index(True)
+
+
+@compiled_as(simd_codegen.bit_length, types.int64)
+def bit_length(word: int) -> int:
+    return int(word).bit_length()
+
+
+@compiled_as(simd_codegen.exponent)
+def _exponent(lanes: Lanes) -> Lanes:
+    """The e of positive x = m · 2^e, with m between √½ and √2."""
+    return _lanes((lanes.view(np.int64) - np.float64(math.sqrt(0.5)).view(np.int64)) >> 52)
+
+
+@compiled_as(simd_codegen.mantissa)
+def _mantissa(lanes: Lanes) -> Lanes:
+    return (lanes.view(np.int64) - (_exponent(lanes).astype(np.int64) << 52)).view(np.float64)
+
+
+@kernel
+def log(lanes: Lanes) -> Lanes:
+    """ln x = e · ln 2 + 2 atanh((m − 1) / (m + 1)), for x = m · 2^e, by ten terms of the series.
+
+    They are summed in pairs, which do not wait for each other.
+    It is right to a few units in the last place. Zero gives a finite number.
     """
-
-    def register(function: _Function) -> _Function:
-        def signature_for(kinds: Any) -> Any:
-            return templates.signature(_lanes_among(kinds) if result is None else result, *kinds)
-
-        _define(function, signature_for, emit, [types.VarArg(types.Any)])
-        return function
-
-    return register
-
-
-def _define(
-    function: Any, signature_for: Callable[[Any], Any], emit: Callable[..., Any], *matches: Any
-) -> None:
-    class Template(templates.AbstractTemplate):
-        key = function
-
-        def generic(self, args: Any, kws: Any) -> Any:
-            return signature_for(args)
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = _lanes_among([*signature.args, signature.return_type])
-        return emit(builder, *(_widened(builder, value, lanes) for value in values))
-
-    templates.infer_global(function, types.Function(Template))
-    for arguments in matches:
-        lower_builtin(function, *arguments)(generate)
-
-
-def _lanes_among(kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
-
-
-def _widened(builder: Any, value: Any, lanes: LanesType) -> Any:
-    if value.type != ir.DoubleType():
-        return value
-    first = builder.insert_element(ir.VectorType(value.type, lanes.width)(None), value, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, lanes.width)(None))
-
-
-def _address(builder: Any, array: Any, index: Any, floats: Any) -> Any:
-    item = builder.gep(builder.extract_value(array, 0), [index])
-    return builder.bitcast(item, floats.as_pointer())
-
-
-def load(builder: Any, array: Any, index: Any, width: int) -> Any:
-    address = _address(builder, array, index, ir.VectorType(ir.DoubleType(), width))
-    return tagged(builder.load(address, align=8), types.float64)
-
-
-def store(builder: Any, array: Any, index: Any, lanes: Any) -> None:
-    address = _address(builder, array, index, lanes.type)
-    tagged(builder.store(lanes, address, align=8), types.float64)
-
-
-def splat(builder: Any, lanes: Any) -> Any:
-    return lanes
-
-
-def if_greater(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
-
-
-def maximum(builder: Any, a: Any, b: Any) -> Any:
-    return if_greater(builder, a, b, a, b)
-
-
-def minimum(builder: Any, a: Any, b: Any) -> Any:
-    return if_greater(builder, b, a, a, b)
-
-
-def _folded(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
-    """The first half with the second, until one lane is left."""
-    while half := lanes.type.count // 2:
-        halves = (ir.VectorType(_INDEX, half)([*range(k, k + half)]) for k in (0, half))
-        lanes = combine(builder, *(builder.shuffle_vector(lanes, lanes, part) for part in halves))
-    return builder.extract_element(lanes, _INDEX(0))
-
-
-def largest(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, maximum)
-
-
-def least(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, minimum)
-
-
-def total(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, ir.IRBuilder.fadd)
-
-
-def position(builder: Any, lanes: Any, value: Any) -> Any:
-    equal = builder.bitcast(builder.fcmp_ordered("==", lanes, value), ir.IntType(lanes.type.count))
-    return builder.zext(builder.cttz(equal, ir.IntType(1)(0)), WORD)
-
-
-def bit_length(builder: Any, word: Any) -> Any:
-    return builder.sub(WORD(64), builder.ctlz(word, ir.IntType(1)(0)))
-
-
-def _words(lanes: Any, word: int) -> Any:
-    return ir.VectorType(WORD, lanes.type.count)([word] * lanes.type.count)
-
-
-def _exponent_words(builder: Any, lanes: Any) -> Any:
-    root_half = _words(lanes, int(np.float64(math.sqrt(0.5)).view(np.int64)))
-    above = builder.sub(builder.bitcast(lanes, root_half.type), root_half)
-    return builder.and_(above, _words(lanes, -1 << 52))
-
-
-def exponent(builder: Any, lanes: Any) -> Any:
-    """By way of 2^52 + 1024 + e, since AVX2 can neither shift nor convert signed words."""
-    biased = builder.add(_exponent_words(builder, lanes), _words(lanes, 1024 << 52))
-    large = builder.or_(builder.lshr(biased, _words(lanes, 52)), _words(lanes, (1023 + 52) << 52))
-    offset = lanes.type([2.0**52 + 1024] * lanes.type.count)
-    return builder.fsub(builder.bitcast(large, lanes.type), offset)
-
-
-def mantissa(builder: Any, lanes: Any) -> Any:
-    words = _exponent_words(builder, lanes)
-    return builder.bitcast(builder.sub(builder.bitcast(lanes, words.type), words), lanes.type)
-
-
-def _with_lanes(operands: Any) -> Any:
-    kinds = (kind if isinstance(kind, LanesType) else types.float64 for kind in operands)
-    return None if (lanes := _lanes_among(operands)) is None else lanes(*kinds)
-
-
-for _name, _emit in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
-    for _operation in (getattr(operator, _name), getattr(operator, f"i{_name}")):
-        _pairs = (LanesType, LanesType), (LanesType, types.float64), (types.float64, LanesType)
-        _define(_operation, _with_lanes, getattr(ir.IRBuilder, _emit), *_pairs)
+    mantissa = _mantissa(lanes)
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    square = ratio * ratio
+    fourth = square * square
+    low = (2 / 3 * square + 2.0) + (2 / 7 * square + 2 / 5) * fourth
+    high = (2 / 11 * square + 2 / 9) + (2 / 15 * square + 2 / 13) * fourth
+    eighth = fourth * fourth
+    series = low + (high + (2 / 19 * square + 2 / 17) * eighth) * eighth
+    return ratio * series + _exponent(lanes) * math.log(2.0)

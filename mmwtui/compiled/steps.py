@@ -17,16 +17,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwtui.compiled.cache import is_taken
-from mmwtui.compiled.crew import call_for_help
-from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.machine_code import Kind, call, compile_step
-from mmwtui.compiled.records import layout_of, words_of
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.precompile import start_workers
+from mmwtui.compiled.record_type import layout_of, words_of
+from mmwtui.compiled.step_compiler import StepSignature, call, compile_step
 
 GAVE_UP = -1
 _SLICE_EFFORT = 10_000_000  # about 10 ms, after which Python gets to see Ctrl-C
 Words = NDArray[np.int64]
 Progress = Callable[[int, int], None]  # steps compiled, and of how many; both zero once done
-_compiled: dict[Kind, Any] = {}
+_compiled: dict[StepSignature, Any] = {}
 _on_compiling: ContextVar[Progress] = ContextVar("on_compiling", default=lambda done, total: None)
 
 
@@ -44,11 +44,11 @@ class Step:
     def __init__(self, function: Callable[..., int], *arguments: Any) -> None:
         self.arguments = arguments  # the packed copy only points at their arrays
         self._packed = np.array(list(words_of(arguments)), dtype=np.int64)
-        self.kind = Kind(function, layout_of(arguments))
+        self.signature = StepSignature(function, layout_of(arguments))
 
     def addresses(self) -> tuple[int, int]:
         """Of its code, which must have been compiled, and of its arguments."""
-        return _compiled[self.kind].address, self._packed.ctypes.data
+        return _compiled[self.signature].address, self._packed.ctypes.data
 
 
 class Loop:
@@ -59,9 +59,9 @@ class Loop:
         if self._is_compiled:
             table, self._rounds = np.zeros((len(steps), 2), np.int64), np.zeros(1, np.int64)
             self._repeat = repeat = Step(_repeat, table, self._rounds)
-            _compile_new(step.kind for step in (*steps, repeat))
+            _compile_new(step.signature for step in (*steps, repeat))
             table[:] = [step.addresses() for step in steps]
-            self._call = partial(_compiled[repeat.kind].ctypes, repeat.addresses()[1])
+            self._call = partial(_compiled[repeat.signature].ctypes, repeat.addresses()[1])
 
     def run(self, most_rounds: int = 1) -> int:
         """Call the steps in turn, for one short slice. Returns the rounds that were finished,
@@ -70,17 +70,21 @@ class Loop:
             self._rounds[0] = min(most_rounds, _SLICE_EFFORT)
             return self._call()
         with np.errstate(all="ignore"):
-            return int(all(step.kind.function(*step.arguments) != GAVE_UP for step in self._steps))
+            return int(
+                all(step.signature.function(*step.arguments) != GAVE_UP for step in self._steps)
+            )
 
 
-def _compile_new(kinds: Iterable[Kind]) -> None:
+def _compile_new(signatures: Iterable[StepSignature]) -> None:
     """Those that another process is compiling come last."""
-    new = [kind for kind in dict.fromkeys(kinds) if kind not in _compiled]
-    call_for_help(new)
+    new = [signature for signature in dict.fromkeys(signatures) if signature not in _compiled]
+    start_workers(new)
     for done in range(total := len(new)):
         _on_compiling.get()(done, total)
-        new.remove(kind := next((each for each in new if not is_taken(each.key)), new[0]))
-        _compiled.setdefault(kind, compile_step(kind))  # another thread may be running its own
+        new.remove(signature := next((each for each in new if not is_taken(each.key)), new[0]))
+        _compiled.setdefault(
+            signature, compile_step(signature)
+        )  # another thread may be running its own
     _on_compiling.get()(0, 0)
 
 

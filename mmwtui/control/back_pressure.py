@@ -4,33 +4,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.capacity.optimiser import is_quick_to_solve
+from mmwtui.capacity.solver import is_quick_to_solve
 from mmwtui.capacity.warm_start import settled_queues
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
 from mmwtui.common.text import format_bits
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
-from mmwtui.control.base import Control, Reasons, World
+from mmwtui.control.base import Control, Explanation, NetworkState
+from mmwtui.control.differential_backlog import Slopes, find_pressures, steepest_flow
 from mmwtui.control.forwarding import Forwarding, forward
-from mmwtui.control.slopes import Slopes, find_pressures, steepest_flow
-from mmwtui.control.traffic import ELASTIC, Traffic, draw_arrivals
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network
+from mmwtui.network.topology import Network
 from mmwtui.schedulers.registry import SchedulerSpec
+from mmwtui.traffic.arrivals import ELASTIC, Traffic, draw_arrivals
 
 _LONGEST_QUEUE = 1e9  # in Cmax; a steep utility asks for more, and a frame's bits would round away
 
 
 class BackPressure(Control):
-    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
-        super().__init__(world, conditions, spec)
-        self.gate, self._slopes = world.air.pressure, Slopes.of(conditions)
+    def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
+        super().__init__(state, channel, spec)
+        self.gate, self._slopes = state.frame_state.pressure, Slopes.of(channel)
         self._knee_bits = np.zeros(len(self.network.flows))
 
     def press(self) -> Step:
-        return Step(find_pressures, self._slopes, self.world.queues.bits, self.world.air.pressure)
+        return Step(
+            find_pressures, self._slopes, self.state.queues.bits, self.state.frame_state.pressure
+        )
 
     def move(self) -> Step:
-        return Step(_move, self.world, self._slopes, Forwarding.of(self.network), self._knee_bits)
+        return Step(_move, self.state, self._slopes, Forwarding.of(self.network), self._knee_bits)
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -42,16 +45,16 @@ class BackPressure(Control):
         if solution := self._optimum_to_start_from(asked):
             bits = settled_queues(solution, self._v_factor)
             if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
-                self.world.queues.replace_bits(bits)
+                self.state.queues.replace_bits(bits)
                 return "warm"
         return "cold"
 
-    def reasons(self) -> Reasons:
-        return _Reasons(self.network, self.world.air.pressure.copy())
+    def explanation(self) -> Explanation:
+        return _Explanation(self.network, self.state.frame_state.pressure.copy())
 
-    def follow(self, conditions: Conditions) -> None:
-        super().follow(conditions)
-        self._slopes.is_open[:] = conditions.is_open
+    def follow(self, channel: ChannelState) -> None:
+        super().follow(channel)
+        self._slopes.is_up[:] = channel.is_up
 
     def set_v_factor(self, v_factor: float) -> None:
         self._v_factor = v_factor
@@ -59,7 +62,7 @@ class BackPressure(Control):
 
 
 @dataclass(frozen=True, eq=False)
-class _Reasons(Reasons):
+class _Explanation(Explanation):
     why_backward = "back-pressure sees only queues, not routes"
 
     def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
@@ -78,20 +81,22 @@ class _Reasons(Reasons):
 
 
 @kernel
-def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Floats) -> int:
+def _move(state: NetworkState, slopes: Slopes, forwarding: Forwarding, knee_bits: Floats) -> int:
     """Each active link sends up to its capacity of its steepest flow, and each flow admits bits.
 
     Those are `_mean_bits` on average, at its shortest source queue; knee_bits is [flow]. A wire
     sends at most Q / 2, or up to Cmax if the far queue is empty.
     """
-    air, traffic, bits = world.air, world.traffic, world.queues.bits
-    for link in air.active[: air.active_count[0]]:
-        air.flow[link] = steepest_flow(slopes, bits, link, air.pressure[link])
-        air.sent_bits[link] = air.capacity_bits[link]
-    for wire in air.active[air.active_count[1] : air.active_count[0]]:
+    frame_state, traffic, bits = state.frame_state, state.traffic, state.queues.bits
+    for link in frame_state.active[: frame_state.active_count[0]]:
+        frame_state.flow[link] = steepest_flow(slopes, bits, link, frame_state.pressure[link])
+        frame_state.sent_bits[link] = frame_state.capacity_bits[link]
+    for wire in frame_state.active[frame_state.active_count[1] : frame_state.active_count[0]]:
         # It only levels its two queues, or a fast one would throw them to and fro.
-        least_bits = traffic.max_bits * (bits[slopes.graph.rx[wire], air.flow[wire]] == 0)
-        air.sent_bits[wire] = min(air.sent_bits[wire], max(air.pressure[wire] / 2, least_bits))
+        least_bits = traffic.max_bits * (bits[slopes.graph.rx[wire], frame_state.flow[wire]] == 0)
+        frame_state.sent_bits[wire] = min(
+            frame_state.sent_bits[wire], max(frame_state.pressure[wire] / 2, least_bits)
+        )
     for flow in range(len(knee_bits)):
         first, end = traffic.first[flow], traffic.first[flow + 1]
         chosen, shortest = first, bits[traffic.node[first], flow]
@@ -102,7 +107,7 @@ def _move(world: World, slopes: Slopes, forwarding: Forwarding, knee_bits: Float
         mean_bits = _mean_bits(traffic, flow, shortest, knee_bits[flow])
         forwarding.arriving_bits[first] = 0.0
         forwarding.arriving_bits[chosen] = draw_arrivals(traffic, flow, mean_bits)
-    return forward(forwarding, world)
+    return forward(forwarding, state)
 
 
 @kernel

@@ -6,40 +6,41 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.optimiser import solve
 from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solver import solve
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats, FrozenArrays, Ints
 from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
-from mmwtui.control.air import Air
-from mmwtui.control.queues import Queues
-from mmwtui.control.traffic import Traffic
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, FrozenArrays, Ints, Network
+from mmwtui.control.frame_state import FrameState
+from mmwtui.network.topology import Network
 from mmwtui.rates.fading import Tables
-from mmwtui.rates.model import Rates
-from mmwtui.schedulers.base import Scheduler, Setting
+from mmwtui.rates.link_rates import Rates
+from mmwtui.schedulers.base import Scheduler, SchedulerContext
 from mmwtui.schedulers.registry import SchedulerSpec
+from mmwtui.traffic.arrivals import Traffic
+from mmwtui.traffic.queues import Queues
 
 
-class World(NamedTuple):
+class NetworkState(NamedTuple):
     """What a control works on, and what outlives it when another takes over."""
 
     queues: Queues
-    air: Air
+    frame_state: FrameState
     traffic: Traffic
     rates: Rates
     frame: Ints  # [1]: the first of the slice that runs; a scheduler in Python has slices of one
 
     @classmethod
-    def of(cls, present: Conditions) -> "World":
+    def of(cls, present: ChannelState) -> "NetworkState":
         network = present.network
-        air = Air.of(len(network.links))
+        frame_state = FrameState.of(len(network.links))
         frame = np.zeros(1, dtype=np.int64)
-        return cls(Queues.of(network), air, Traffic.of(network), Rates.of(present), frame)
+        return cls(Queues.of(network), frame_state, Traffic.of(network), Rates.of(present), frame)
 
 
 @dataclass(frozen=True, eq=False)
-class Reasons(FrozenArrays, ABC):
+class Explanation(FrozenArrays, ABC):
     """A control's account of one frame, in clauses that follow 'On:', 'Off:' or 'idle:'."""
 
     network: Network
@@ -68,23 +69,23 @@ class Reasons(FrozenArrays, ABC):
 class Control(ABC):
     gate: Floats  # [link]: one that has power goes on only where this is positive
 
-    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
-        self.world, self.conditions, self.spec = world, conditions, spec
-        self.network, self.tables = conditions.network, Tables(world.rates)
+    def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
+        self.state, self.channel, self.spec = state, channel, spec
+        self.network, self.tables = channel.network, Tables(state.rates)
         self.queue_bits, self.pressure = (
-            world.queues.held_bits,
-            world.air.pressure[: len(world.rates.snr)],
+            state.queues.held_bits,
+            state.frame_state.pressure[: len(state.rates.snr)],
         )
         self.scheduler = self._build_scheduler()
-        world.air.power[self.network.links.on_air :] = 1.0  # wires are always to be had
+        state.frame_state.power[self.network.links.on_air :] = 1.0  # wires are always to be had
 
     @property
     def frame(self) -> int:
-        return int(self.world.frame[0])
+        return int(self.state.frame[0])
 
     @property
-    def setting(self) -> Setting:
-        return Setting(self.network.wireless, self.spec.radio, self.tables, sight=self)
+    def context(self) -> SchedulerContext:
+        return SchedulerContext(self.network.wireless, self.spec.radio, self.tables, run_state=self)
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -104,15 +105,15 @@ class Control(ABC):
         """Prepare frame 0, 'cold' or 'warm' as asked where that can be, and say which it is."""
 
     @abstractmethod
-    def reasons(self) -> Reasons:
+    def explanation(self) -> Explanation:
         """For the frame that ran last."""
 
-    def follow(self, conditions: Conditions) -> None:
+    def follow(self, channel: ChannelState) -> None:
         """The network has changed. This may replace `scheduler`.
 
         Random blockage is no such change: it shows only in the world's rates.
         """
-        self.conditions = conditions
+        self.channel = channel
 
     def adopt_queues(self) -> None:
         """The queues hold bits that this control did not put there."""
@@ -122,12 +123,12 @@ class Control(ABC):
         return
 
     def _build_scheduler(self) -> Scheduler:
-        return self.spec.build(self.setting)
+        return self.spec.build(self.context)
 
     def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
         if not self.wants_optimum(self.network, self.spec.radio, asked):
             return None
-        solution = solve(self.conditions, self.spec.radio)
+        solution = solve(self.channel, self.spec.radio)
         return solution if solution.has_utility else None
 
 

@@ -12,9 +12,9 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_lines, users_scheduler
 
 if TYPE_CHECKING:
-    from mmwtui.control.base import Control, World
-    from mmwtui.network.conditions import Conditions
-    from mmwtui.network.model import Network
+    from mmwtui.channel.state import ChannelState
+    from mmwtui.control.base import Control, NetworkState
+    from mmwtui.network.topology import Network
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ class Policy:
         """With a user's file as it now stands."""
         return replace(self, scheduler=self.scheduler.reread())
 
-    def build(self, world: "World", conditions: "Conditions") -> "Control":
-        return self._control_class(world, conditions, self.scheduler)
+    def build(self, state: "NetworkState", channel: "ChannelState") -> "Control":
+        return self._control_class(state, channel, self.scheduler)
 
     def wants_optimum(self, network: "Network", start: str | None) -> bool:
         return self._control_class.wants_optimum(network, self.radio, start)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.engine.core import Engine
-from mmwtui.engine.keyed import Keyed
-from mmwtui.network.model import Floats
+from mmwtui.common.arrays import Floats
+from mmwtui.engine.dict_access import DictAccess
+from mmwtui.engine.engine import Engine
 
 
 @dataclass(frozen=True)
-class LinkResult(Keyed):
+class LinkResult(DictAccess):
     tx: str
     rx: str
     share_of_frames: float  # in which it was on
@@ -22,7 +22,7 @@ def measure_links(engine: Engine, waited: Floats) -> tuple[LinkResult, ...]:
     """`waited` is in bit-frames [node, flow]. By Little's law, a queue's wait is that over the
     bits which left it, and a link's is the mean of those over the bits that it carried."""
     network, window = engine.network, max(engine.window_frames, 1)
-    tx, carried = network.links.tx, engine.world.queues.carried_bits[:, : len(network.flows)]
+    tx, carried = network.links.tx, engine.state.queues.carried_bits[:, : len(network.flows)]
     left = np.zeros(waited.shape)
     np.add.at(left, tx, carried)
     own_waited = (carried / left[tx].clip(min=1e-300) * waited[tx]).sum(axis=1).tolist()

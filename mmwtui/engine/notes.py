@@ -9,15 +9,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.capacity.optimiser import is_solvable
+from mmwtui.capacity.solver import is_solvable
+from mmwtui.common.arrays import Bools, Floats
 from mmwtui.common.text import name_list
-from mmwtui.engine.advice import Doubt, Unsettled, settling_advice
-from mmwtui.engine.core import Engine
+from mmwtui.engine.engine import Engine
 from mmwtui.engine.overload import Load
-from mmwtui.engine.transfers import Transfers
-from mmwtui.network.model import Bools, Floats, Network
+from mmwtui.engine.settling_advice import Doubt, Unsettled, settling_advice
+from mmwtui.engine.transfer_rates import Transfers
 from mmwtui.network.notes import network_notes
-from mmwtui.network.reach import network_note
+from mmwtui.network.reachability import network_note
+from mmwtui.network.topology import Network
 
 SETTLED_WITHIN = 0.1
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
@@ -41,7 +42,7 @@ def run_notes(
         engine.control.scheduler.note,
         _blockage_note(network, engine.window_frames),
         network_note(network, counted),
-        _naming("Cut off by a blockage", network, counted & ~engine.conditions.reachable),
+        _naming("Cut off by a blockage", network, counted & ~engine.channel.reachable),
         *_diagnosis(engine, state, transfers, load),
         f"The schedule table overflowed: only the first {entries:,} were counted." * overflowed,
     ]
@@ -53,7 +54,7 @@ def _diagnosis(
 ) -> list[str | None]:
     """What ails the flows goes with its cause. Only the last of these causes ends by waiting."""
     network, caveat = engine.network, engine.control.scheduler.caveat
-    has_path = (state != "unreachable") & engine.conditions.reachable
+    has_path = (state != "unreachable") & engine.channel.reachable
     starved = has_path & (engine.meter.delivered_bits == 0)
     filling, draining = has_path & (state == "filling"), state == "draining"
     nothing, unfinished = _naming("Delivered nothing", network, starved), _unfinished(transfers)

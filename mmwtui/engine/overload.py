@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Question, Solution
-from mmwtui.engine.comparison import answer_to
-from mmwtui.engine.core import Engine
-from mmwtui.network.model import Bools, Floats
-from mmwtui.network.routing import Router
+from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
+from mmwtui.common.arrays import Bools, Floats
+from mmwtui.engine.engine import Engine
+from mmwtui.engine.share_of_optimum import solve_if_possible
+from mmwtui.network.shortest_paths import ShortestPaths
 
 _RIPPLE = 4.0  # in Cmax: by which a steady queue rises and falls between its turns
 _DEVIATIONS = 3.0  # of the packets that arrive in the window
@@ -30,7 +30,7 @@ class Load(NamedTuple):
 
 
 def judge_load(engine: Engine, may_solve: bool) -> Load:
-    fixed = (engine.world.traffic.fixed_bits > 0) & engine.conditions.reachable
+    fixed = (engine.state.traffic.fixed_bits > 0) & engine.channel.reachable
     if not (fixed.any() and engine.window_frames):
         return Load(np.zeros_like(fixed))
     growth = engine.meter.admitted_bits - engine.meter.delivered_bits
@@ -51,10 +51,10 @@ def judge_load(engine: Engine, may_solve: bool) -> Load:
 
 def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
     """By more than chance, evenly through the window, and at much the pace of the whole run."""
-    meter, window, traffic = engine.meter, engine.window_frames, engine.world.traffic
+    meter, window, traffic = engine.meter, engine.window_frames, engine.state.traffic
     chance = _DEVIATIONS * np.sqrt(meter.admitted_bits @ traffic.packet_bits)
     by_flow = np.array(
-        [growth, engine.queue_bits.sum(axis=0), meter.waited(engine.world.queues).sum(axis=0)]
+        [growth, engine.queue_bits.sum(axis=0), meter.waited(engine.state.queues).sum(axis=0)]
     )
     # Last, all of them together: an excess that many flows share may be too small to see in each.
     grown, queued, waited = np.column_stack([by_flow, by_flow[:, fixed].sum(axis=1)])
@@ -71,7 +71,7 @@ def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
 def _optimum(engine: Engine, may_solve: bool) -> Solution | None:
     """A control that needs the optimum even from cold has solved it already."""
     if may_solve or engine.policy.wants_optimum(engine.network, "cold"):
-        return answer_to(Question(engine.conditions, engine.policy.radio))
+        return solve_if_possible(Problem(engine.channel, engine.policy.radio))
     return None
 
 
@@ -82,10 +82,12 @@ def _bound_from_last_frame(engine: Engine, fixed: Bools) -> float | None:
     is_exact = engine.policy.scheduler.is_exact and not engine.control.scheduler.caveat
     if not is_exact or engine.network.scenario.blockage.is_on:
         return None
-    air, is_open = engine.world.air, engine.conditions.is_open
-    costs = Router(engine.network).price(np.where(is_open, air.pressure, np.inf))
-    cost = float(costs[fixed] @ engine.world.traffic.fixed_bits[fixed])
+    frame_state, is_up = engine.state.frame_state, engine.channel.is_up
+    costs = ShortestPaths(engine.network).price(np.where(is_up, frame_state.pressure, np.inf))
+    cost = float(costs[fixed] @ engine.state.traffic.fixed_bits[fixed])
     links = engine.network.links
-    bits = np.append(engine.world.rates.bits_alone(air.power[: links.on_air]), links.wired_bits)
-    earned = float(air.pressure @ bits)
+    bits = np.append(
+        engine.state.rates.bits_alone(frame_state.power[: links.on_air]), links.wired_bits
+    )
+    earned = float(frame_state.pressure @ bits)
     return earned / cost if 0 < earned < cost else None

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from mmwtui.capacity.solution import Question
+from mmwtui.capacity.solution import Problem
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.engine.accounts import Bits
-from mmwtui.engine.comparison import answer_to, share_of
-from mmwtui.engine.core import Engine
-from mmwtui.engine.delays import DELAY_KEYS, Delays, compact_histogram, delay_figures
+from mmwtui.common.arrays import Ints
+from mmwtui.engine.bit_balance import Bits
+from mmwtui.engine.delay_percentiles import DELAY_KEYS, Delays, compact_histogram, delay_figures
+from mmwtui.engine.engine import Engine
 from mmwtui.engine.link_result import LinkResult, measure_links
-from mmwtui.engine.meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.notes import flow_states, run_notes
 from mmwtui.engine.overload import judge_load
-from mmwtui.engine.transfers import TRANSFER_KEYS, Transfers, transfer_figures
-from mmwtui.network.model import Ints
+from mmwtui.engine.share_of_optimum import share_of, solve_if_possible
+from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
+from mmwtui.engine.transfer_rates import TRANSFER_KEYS, Transfers, transfer_figures
 
 _LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws")
 
@@ -59,7 +59,7 @@ class Result(Transfers, Delays):
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
     redraws: int  # of the drop, until every flow had a path
-    _question: Question | str = field(repr=False, compare=False)  # or why there is none
+    _problem: Problem | str = field(repr=False, compare=False)  # or why there is none
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -73,15 +73,17 @@ class Result(Transfers, Delays):
 
     @cached_property
     def _comparison(self) -> tuple[float | None, str]:
-        if isinstance(self._question, str):
-            return None, self._question
-        return share_of(answer_to(self._question), np.array([f.rate_bps for f in self.flows]))
+        if isinstance(self._problem, str):
+            return None, self._problem
+        return share_of(
+            solve_if_possible(self._problem), np.array([f.rate_bps for f in self.flows])
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = None if isinstance(self._question, str) else answer_to(self._question)
+        solution = None if isinstance(self._problem, str) else solve_if_possible(self._problem)
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
             _later_keys_last(asdict(flow) | {"optimum_bps": best and best[k]})
@@ -97,11 +99,11 @@ def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def without_optimum(result: Result) -> Result:
-    return replace(result, _question="not asked for")
+    return replace(result, _problem="not asked for")
 
 
-def question_of(engine: Engine) -> Question:
-    return Question(engine.conditions, engine.policy.radio)
+def problem_of(engine: Engine) -> Problem:
+    return Problem(engine.channel, engine.policy.radio)
 
 
 def measure(engine: Engine, may_solve: bool = False) -> Result:
@@ -109,16 +111,16 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     network, meter, window = engine.network, engine.meter, engine.window_frames
     to_bps = 1 / (max(window, 1) * network.frame_s)
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
-    counted = engine.conditions.reachable | (engine.changed_in_window & (admitted + delivered > 0))
+    counted = engine.channel.reachable | (engine.changed_in_window & (admitted + delivered > 0))
     load = judge_load(engine, may_solve)
     states = flow_states(admitted, delivered, counted, load.growing)
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
     counts = np.sort(engine.histogram.used_counts())[::-1]
     overflowed = bool(counts.sum() < window)
-    waited, watch = meter.waited(engine.world.queues), engine.stopwatch
-    delays, timed = watch.distribution(watch.bits)
-    *flow_transfers, transfers = transfer_figures(watch, network.frame_s)
+    waited, delay_meter = meter.waited(engine.state.queues), engine.delay_meter
+    delays, timed = delay_meter.distribution(delay_meter.bits)
+    *flow_transfers, transfers = transfer_figures(delay_meter, network.frame_s)
     of_flows = timed, waited.sum(axis=0), delivered
     all_timed, *all_sums = (part[..., counted].sum(axis=-1, keepdims=True) for part in of_flows)
     flow_delays = delay_figures(network.frame_s, delays, *of_flows)
@@ -128,8 +130,8 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,
-        frames=engine.frame - engine.accounts.first_frame,
-        warmup=engine.frame - engine.accounts.first_frame - window,
+        frames=engine.frame - engine.bit_balance.first_frame,
+        warmup=engine.frame - engine.bit_balance.first_frame - window,
         start=engine.start,
         settled=set(states) - {"unreachable"} == {"settled"},
         sum_rate_bps=float(delivered.sum() * to_bps),
@@ -138,7 +140,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         schedules_95=_covering(counts, 0.95 * window),
         schedules_overflowed=overflowed,
         scheduling_length_frames=_scheduling_length(engine),
-        bits=engine.accounts.balance(meter, float(engine.queue_bits.sum())),
+        bits=engine.bit_balance.balance(meter, float(engine.queue_bits.sum())),
         flows=tuple(
             FlowResult(
                 *network.flow_ends(flow),
@@ -161,7 +163,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
         redraws=network.redraws,
-        _question="the network changed" if engine.changed_in_window else question_of(engine),
+        _problem="the network changed" if engine.changed_in_window else problem_of(engine),
     )
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Floats, Network
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.kernel import kernel
+from mmwtui.network.topology import Network
 
 MEMORY_FRAMES = 100
 FLOOR = 1e-3  # in Cmax; without it, one starved flow would hide all else

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats, read_only
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.core import Engine
-from mmwtui.engine.frame import Frame, last_frame
-from mmwtui.engine.length import checked_length
+from mmwtui.engine.engine import Engine
+from mmwtui.engine.frame_record import Frame, last_frame
 from mmwtui.engine.result import Result, measure
+from mmwtui.engine.run_length import checked_length
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
 from mmwtui.network.drop import Drop
-from mmwtui.network.model import Ends, Floats, read_only
+from mmwtui.network.topology import Ends
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
@@ -92,18 +93,18 @@ class Simulation:
 
     def block(self, a: str, b: str) -> None:
         """From the next frame, the pair carries neither data nor interference."""
-        self._engine.set_conditions(self._due().with_block(self._pair(a, b), True))
+        self._engine.set_channel(self._due().with_block(self._pair(a, b), True))
 
     def unblock(self, a: str, b: str) -> None:
         """End a `block`. A fade stays."""
-        self._engine.set_conditions(self._due().with_block(self._pair(a, b), False))
+        self._engine.set_channel(self._due().with_block(self._pair(a, b), False))
 
     def fade(self, a: str, b: str, loss_db: float) -> None:
         """From the next frame, the pair has so many dB more loss than usual; 0 ends the fade."""
         is_number = isinstance(loss_db, Real) and not isinstance(loss_db, bool)
         if not (is_number and 0 <= loss_db <= MAX_LOSS_DB):
             raise InputError(f"loss_db should be from 0 to {MAX_LOSS_DB}; found {loss_db!r}.")
-        self._engine.set_conditions(self._due().with_fade(self._pair(a, b), float(loss_db)))
+        self._engine.set_channel(self._due().with_fade(self._pair(a, b), float(loss_db)))
 
     def step(self) -> Frame:
         """Run one frame."""
@@ -117,10 +118,10 @@ class Simulation:
     def _pair(self, a: str, b: str) -> int:
         return self._engine.network.find_pair(a, b)
 
-    def _due(self) -> Conditions:
+    def _due(self) -> ChannelState:
         """After the next frame's events, so that they do not undo the caller's change."""
         self._engine.apply_due_events()
-        return self._engine.conditions
+        return self._engine.channel
 
 
 def run_and_measure(engine: Engine, frames: int, warmup: int, run: Callable[[int], None]) -> Result:

@@ -8,25 +8,25 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike
 
+from mmwtui.common.arrays import Floats
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.registry import policy_of
-from mmwtui.engine.core import Engine
-from mmwtui.engine.length import checked_length, checked_start
+from mmwtui.engine.engine import Engine
 from mmwtui.engine.result import Result, measure
 from mmwtui.engine.reward import Reward, update_reward
+from mmwtui.engine.run_length import checked_length, checked_start
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop import Drop
-from mmwtui.network.layout import flow_entries
-from mmwtui.network.model import Floats
+from mmwtui.network.placement import flow_entries
 from mmwtui.scenario.load import Source, load_scenario
-from mmwtui.schedulers.base import Scheduler, Setting
-from mmwtui.schedulers.given_roles import following, take_roles
+from mmwtui.schedulers.base import Scheduler, SchedulerContext
+from mmwtui.schedulers.fixed_roles import following, take_roles
 from mmwtui.schedulers.observation import Observation, Observer
-from mmwtui.schedulers.radio import radio_named
+from mmwtui.schedulers.radio_models import radio_named
 from mmwtui.schedulers.registry import SchedulerSpec
-from mmwtui.tui.session.track import Track
-from mmwtui.tui.views.still import still_picture
+from mmwtui.tui.session.scheduler_run import Track
+from mmwtui.tui.views.plain_text import still_picture
 
 _PICTURE_SIZE = 80, 24
 Info = dict[str, Any]
@@ -36,8 +36,8 @@ Info = dict[str, Any]
 class _Agent(SchedulerSpec):
     listens: Floats = field(kw_only=True, compare=False)
 
-    def build(self, setting: Setting) -> Scheduler:
-        return following(setting, self.listens)
+    def build(self, context: SchedulerContext) -> Scheduler:
+        return following(context, self.listens)
 
 
 class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
@@ -77,7 +77,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         nodes, flows = len(roster), len(flow_entries(self._scenario))
         self.nodes = tuple(name for name, _ in roster)
         self._listens = np.ones(nodes)
-        agent = _Agent("agent", radio_named(radio), "given_roles", "", listens=self._listens)
+        agent = _Agent("agent", radio_named(radio), "fixed_roles", "", listens=self._listens)
         self._policy = policy_of(agent, control)
         self.action_space: Any = spaces.MultiBinary(nodes)
         shapes = {"capacity": (nodes, nodes), "queues": (nodes, flows), "weight": (nodes, nodes)}
@@ -100,7 +100,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         self._begun = engine = Engine(
             build_network(self._scenario, drop), self._policy, self._start
         )
-        self._observer = Observer(engine.control.setting, engine.control)
+        self._observer = Observer(engine.control.context, engine.control)
         self._reward = Reward.of(engine.network)
         self._judge = Loop([Step(update_reward, self._reward, engine.meter.delivered_bits)])
         self._track = Track(engine) if self.render_mode else None

@@ -7,17 +7,18 @@ from numbers import Integral
 
 import numpy as np
 
+from mmwtui.common.arrays import Ints
 from mmwtui.errors import LINE_BREAK, InputError
-from mmwtui.network.layout import list_flows, place_nodes
-from mmwtui.network.model import Flow, Ints, Links, Network, Nodes, Pair, thermal_noise_dbm
-from mmwtui.network.pairs import add_beams, draw_paths, linkable_pairs, wired_pairs
-from mmwtui.network.reach import flows_with_a_path
-from mmwtui.network.repeatable import from_db
-from mmwtui.network.streams import stable_stream
-from mmwtui.network.tree import tree_pairs
+from mmwtui.network.iab_tree import tree_pairs
+from mmwtui.network.pair_gains import add_beams, draw_paths, linkable_pairs, wired_pairs
+from mmwtui.network.placement import list_flows, place_nodes
+from mmwtui.network.random_streams import stable_stream
+from mmwtui.network.reachability import flows_with_a_path
+from mmwtui.network.reproducible_math import from_db
+from mmwtui.network.topology import Flow, Links, Network, Nodes, Pair, thermal_noise_dbm
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.tables import Cell
+from mmwtui.scenario.sections import Cell
 
 _MOST_DRAWS = 500
 _MOST_DRAWN_NODES = 50_000  # over all attempts, so that a hopeless large cell fails soon
@@ -128,6 +129,6 @@ def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: I
         snr_db=snr_db,
         snr=np.where(wired_bps[pair] > 0, 0.0, radio.snr_factor * from_db(snr_db)),
         bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
-        most_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
+        max_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
         wired_bits=radio.frame_s * wired_bps[pair][wired_bps[pair] > 0],
     )

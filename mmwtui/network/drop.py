@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from mmwtui.network.description import network_data
-from mmwtui.network.model import Network
+from mmwtui.network.json_export import network_data
+from mmwtui.network.topology import Network
 
 if TYPE_CHECKING:
     import networkx

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from mmwtui.common.text import counted, name_list, spoken_list
-from mmwtui.network.model import Network
-from mmwtui.scenario.doubts import doubtful_values
-from mmwtui.scenario.idle import idle_settings, was_set
+from mmwtui.network.topology import Network
+from mmwtui.scenario.doubtful_values import doubtful_values
 from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.unused_settings import unused_settings, was_set
 
 REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
 _FARTHEST_HOP_M = 20_000
@@ -17,7 +17,7 @@ _FARTHEST_HOP_M = 20_000
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
-    settings = *doubtful_values(scenario), *idle_settings(scenario)
+    settings = *doubtful_values(scenario), *unused_settings(scenario)
     return (*scenario._provenance.notes, *filter(None, links), *settings)
 
 
@@ -90,8 +90,8 @@ def _outside_umi(network: Network) -> str | None:
 
 
 def _long_hops(network: Network) -> str | None:
-    names, radios = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
-    if (longest := max(radios, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
+    names, sinr_model = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
+    if (longest := max(sinr_model, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
         return (
             f"The link {names[longest.a]}-{names[longest.b]} is {longest.distance_m / 1000:,.0f} "
             "km long. Check its ends' positions."

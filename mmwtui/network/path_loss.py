@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.model import Floats
+from mmwtui.common.arrays import Floats
 from mmwtui.scenario.schema import Scenario
 
 MIN_DISTANCE_M = 1.0

@@ -2,8 +2,8 @@
 
 import math
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.network.channel import Complexes
+from mmwtui.common.arrays import Complexes
+from mmwtui.compiled.kernel import kernel
 
 _DEPENDENT = 1e-10  # a pivot below this is rounding
 

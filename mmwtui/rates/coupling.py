@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.channel import Channel, Complexes
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network
-from mmwtui.network.pairs import channel_of
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Complexes, Floats
+from mmwtui.network.clustered_channel import MimoChannel
+from mmwtui.network.pair_gains import channel_of
+from mmwtui.network.topology import Network
 
 
 class Coupling(NamedTuple):
@@ -31,14 +32,14 @@ class Coupling(NamedTuple):
         return cls(np.zeros((0, 0)), np.zeros((0, 0), complex), np.zeros((0, 0), complex))
 
     @classmethod
-    def of(cls, conditions: Conditions) -> "Coupling":
-        network, links = conditions.network, conditions.network.links
+    def of(cls, channel: ChannelState) -> "Coupling":
+        network, links = channel.network, channel.network.links
         if not network.scenario.radio.interference:
             return cls.none()
-        channels = _channels(network)
+        mimo_channels = _channels(network)
         from_a = links.tx < links.rx
         beams = [
-            channels[pair].beam_a if forward else channels[pair].beam_b
+            mimo_channels[pair].beam_a if forward else mimo_channels[pair].beam_b
             for pair, forward in zip(links.pair, from_a, strict=True)
         ]
         leaving = [np.flatnonzero(links.tx == node) for node in range(len(network.nodes))]
@@ -47,12 +48,12 @@ class Coupling(NamedTuple):
         leakage = np.zeros((len(links), len(links)))
         amplitude = np.zeros((hybrid_links, hybrid_links), complex)
         overlap = np.zeros((hybrid_links, network.degrees.max()), complex)
-        paths = network.all_links.weakened(conditions.loss_db)
+        paths = network.all_links.weakened(channel.loss_db)
         matters = (network.degrees[paths.tx] > 0) & (network.degrees[paths.rx] > 0)
-        for path in np.flatnonzero(matters & ~np.isin(paths.pair, list(conditions.blocked))):
-            sender, receiver, channel = paths.tx[path], paths.rx[path], channels[paths.pair[path]]
-            gains = channel.amplitudes(node_beams[receiver], node_beams[sender], sender < receiver)
-            snr_without_beams = 10 ** (paths.snr_db[path] / 10) / channel.gain
+        for path in np.flatnonzero(matters & ~np.isin(paths.pair, list(channel.blocked))):
+            sender, receiver, mimo = paths.tx[path], paths.rx[path], mimo_channels[paths.pair[path]]
+            gains = mimo.amplitudes(node_beams[receiver], node_beams[sender], sender < receiver)
+            snr_without_beams = 10 ** (paths.snr_db[path] / 10) / mimo.gain
             block = np.ix_(links.reverse[leaving[receiver]], leaving[sender])
             leakage[block] = np.abs(gains) ** 2 * snr_without_beams
             if hybrid_links:
@@ -64,7 +65,7 @@ class Coupling(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def _channels(network: Network) -> list[Channel]:
+def _channels(network: Network) -> list[MimoChannel]:
     """[pair]: the wired ones come last, and have none."""
     pairs = (pair for pair in network.pairs if not pair.wired_bps)
     return [channel_of(network.scenario, network.nodes, pair) for pair in pairs]

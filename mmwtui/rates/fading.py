@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.lanes import lane_zeros
+from mmwtui.channel.blockage import NOT_A_LINK, Turns
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.simd import lane_zeros
 from mmwtui.compiled.steps import Step
-from mmwtui.network.blockage import NOT_A_LINK, Turns
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.graph import Graph
-from mmwtui.network.model import Floats, Network
-from mmwtui.rates.model import Rates
+from mmwtui.network.adjacency import Graph
+from mmwtui.network.topology import Network
+from mmwtui.rates.link_rates import Rates
 
 Formula = Callable[[Rates], Floats]  # [link]: each entry from that link's SNR alone
 
@@ -42,7 +43,7 @@ class Tables:
         self._tables.append(_Table(formula, padded[:links], np.zeros(links)))
         return padded if is_padded else padded[:links]
 
-    def follow(self, present: Conditions) -> None:
+    def follow(self, present: ChannelState) -> None:
         others = frozenset(range(len(present.network.pairs))) - present.obstructed
         states = present, replace(present, obstructed=others)
         now, turned = (Rates.without_interference(state.links) for state in states)

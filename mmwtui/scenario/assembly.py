@@ -9,20 +9,20 @@ from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.faults import Fault, Place, from_pydantic, listed
+from mmwtui.scenario.overrides import put
+from mmwtui.scenario.ray_links import has_time_steps, take_rays
 from mmwtui.scenario.readers.containers import opened, read_bytes
 from mmwtui.scenario.readers.decoding import decoded
 from mmwtui.scenario.readers.draft import Draft
 from mmwtui.scenario.readers.formats import KNOWN, is_network_file, read_plan
 from mmwtui.scenario.readers.headings import LINKS, SITES
-from mmwtui.scenario.readers.python_data import NO_FILE
+from mmwtui.scenario.readers.python_dict import NO_FILE
 from mmwtui.scenario.readers.qd_trace import is_trace, read_positions
 from mmwtui.scenario.readers.table import Plan
 from mmwtui.scenario.readers.toml_file import toml_in, with_plain_keys
-from mmwtui.scenario.settings import put
+from mmwtui.scenario.sections import DEFAULT_HARDWARE
 from mmwtui.scenario.site_lists import take_sites
 from mmwtui.scenario.sources import NOTHING, PATH_KEYS, SOURCES, Rays, Sites
-from mmwtui.scenario.tables import DEFAULT_HARDWARE
-from mmwtui.scenario.tracing import has_time_steps, take_rays
 
 _LAYOUT = ("cell", "node")
 _NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a wire of no rate"}

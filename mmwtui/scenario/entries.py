@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from mmwtui.scenario import limits
-from mmwtui.scenario.tables import Hardware, Table
+from mmwtui.scenario.sections import Hardware, Table
 from mmwtui.scenario.values import (
     Angle,
     AnyCase,

@@ -13,10 +13,10 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.assembly import assemble
 from mmwtui.scenario.faults import Faults, listed
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
+from mmwtui.scenario.overrides import source_place, with_settings
 from mmwtui.scenario.provenance import Provenance
-from mmwtui.scenario.readers.python_data import as_toml_data
+from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.settings import source_place, with_settings
 from mmwtui.scenario.validate import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario

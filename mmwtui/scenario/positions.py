@@ -7,8 +7,8 @@ from typing import Any
 
 from mmwtui.scenario.provenance import Survey
 from mmwtui.scenario.readers.cells import number_in
-from mmwtui.scenario.readers.degrees import Degrees, Metres, flattened
 from mmwtui.scenario.readers.draft import Draft, Entry
+from mmwtui.scenario.readers.map_projection import Degrees, Metres, flattened
 from mmwtui.scenario.values import plain_name
 
 INVENTED_HOP_M = 100

@@ -6,7 +6,7 @@ from typing import TypeVar
 from mmwtui.errors import suggest
 from mmwtui.scenario.entries import Event, Flow, Link
 from mmwtui.scenario.faults import MOST_LISTED, Fault, Place
-from mmwtui.scenario.tables import Table
+from mmwtui.scenario.sections import Table
 from mmwtui.scenario.values import KINDS
 
 _Entry = TypeVar("_Entry", bound=Table)

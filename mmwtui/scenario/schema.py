@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr
 from mmwtui.scenario import limits
 from mmwtui.scenario.entries import Event, Flow, Link, Node
 from mmwtui.scenario.provenance import Provenance
-from mmwtui.scenario.tables import (
+from mmwtui.scenario.sections import (
     DEFAULT_HARDWARE,
     Blockage,
     Cell,

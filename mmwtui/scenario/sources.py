@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from mmwtui.scenario.tables import Table
+from mmwtui.scenario.sections import Table
 from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, plain_text
 
 Text = Annotated[str, Field(min_length=1), BeforeValidator(plain_text)]

@@ -10,7 +10,7 @@ from mmwtui.scenario.faults import Fault, Faults, from_pydantic
 from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
 from mmwtui.scenario.references import References
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
-from mmwtui.scenario.tables import Cell
+from mmwtui.scenario.sections import Cell
 from mmwtui.scenario.values import plain_name, plain_word
 
 

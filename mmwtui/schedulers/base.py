@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, Network
-from mmwtui.network.streams import seed_sequence
+from mmwtui.network.random_streams import seed_sequence
+from mmwtui.network.topology import Network
 from mmwtui.rates.fading import Tables
-from mmwtui.rates.model import Rates
+from mmwtui.rates.link_rates import Rates
 
 MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 SLOW_NOTE = "It is exact but slow on a network this wide. LOCAL is quick."
@@ -33,10 +34,10 @@ def gave_up_error() -> SolverError:
     )
 
 
-class Sight(Protocol):
+class RunState(Protocol):
     """A run as it goes, for a scheduler that looks past the pressures."""
 
-    conditions: Conditions
+    channel: ChannelState
     gate: Floats  # [link]: one that has power goes on only where this is positive
 
     @property
@@ -49,17 +50,17 @@ class Sight(Protocol):
     def pressure(self) -> Floats: ...
 
 
-class Setting(NamedTuple):
+class SchedulerContext(NamedTuple):
     """What a scheduler is built for: a network without its wires."""
 
     network: Network
     radio: str
     tables: Tables
     allows_milp: bool = True  # if the scenario asks for it
-    sight: Sight | None = None
+    run_state: RunState | None = None
 
     @classmethod
-    def without_interference(cls, network: Network, radio: str) -> "Setting":
+    def without_interference(cls, network: Network, radio: str) -> "SchedulerContext":
         return cls(network.wireless, radio, Tables(Rates.without_interference(network.links)))
 
     @property

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.compiled.jit import Indices, indices, kernel
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.network.model import Floats
-from mmwtui.rates.model import Rates
-from mmwtui.schedulers.base import Setting, Sight
+from mmwtui.rates.link_rates import Rates
+from mmwtui.schedulers.base import RunState, SchedulerContext
 
 Matrix = NDArray[np.float32]
 Observation = dict[str, Matrix]
@@ -23,30 +23,30 @@ class _Canvas(NamedTuple):
     queues: Matrix  # [node, flow]
     tx: Indices  # [link], as are the next four
     rx: Indices
-    is_open: Floats
+    is_up: Floats
     snr: Floats  # that gave the next
     bits: Floats
     max_bits: float
 
 
 class Observer:
-    def __init__(self, setting: Setting, sight: Sight) -> None:
-        network, links = setting.network, setting.network.links
+    def __init__(self, context: SchedulerContext, run_state: RunState) -> None:
+        network, links = context.network, context.network.links
         nodes, flows = network.may_hold.shape
         matrices = (np.zeros((nodes, n), dtype=np.float32) for n in (nodes, nodes, flows))
         capacity, weight, queues = matrices
-        is_open, snr, bits = np.zeros((3, len(links)))
-        per_link = indices(links.tx), indices(links.rx), is_open, snr, bits
+        is_up, snr, bits = np.zeros((3, len(links)))
+        per_link = indices(links.tx), indices(links.rx), is_up, snr, bits
         self._canvas = _Canvas(capacity, weight, queues, *per_link, network.max_capacity_bits)
-        step = Step(_observe, self._canvas, setting.rates, sight.pressure, sight.queue_bits)
-        self._sight, self._loop = sight, Loop([step])
+        step = Step(_observe, self._canvas, context.rates, run_state.pressure, run_state.queue_bits)
+        self._run_state, self._loop = run_state, Loop([step])
         self._conditions: object = None
 
     def observe(self) -> Observation:
         canvas = self._canvas
-        if self._conditions is not self._sight.conditions:
-            self._conditions = self._sight.conditions
-            canvas.is_open[:] = self._sight.conditions.is_open[: len(canvas.is_open)]
+        if self._conditions is not self._run_state.channel:
+            self._conditions = self._run_state.channel
+            canvas.is_up[:] = self._run_state.channel.is_up[: len(canvas.is_up)]
         self._loop.run()
         return {
             "capacity": canvas.capacity.copy(),
@@ -69,7 +69,7 @@ def _observe(canvas: _Canvas, rates: Rates, pressure: Floats, queue_bits: Floats
             canvas.bits[link] = rates.bits_per_nat * rates.nats_at(rates.snr[link])
         heaviest = max(heaviest, pressure[link] * canvas.bits[link])
     for link in range(len(pressure)):
-        tx, rx, bits = canvas.tx[link], canvas.rx[link], canvas.bits[link] * canvas.is_open[link]
+        tx, rx, bits = canvas.tx[link], canvas.rx[link], canvas.bits[link] * canvas.is_up[link]
         canvas.capacity[tx, rx] = min(bits / canvas.max_bits, 1.0)
         canvas.weight[tx, rx] = pressure[link] * bits / heaviest if heaviest else 0.0
     for node in range(len(queue_bits)):

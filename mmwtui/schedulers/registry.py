@@ -11,11 +11,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from mmwtui.errors import InputError, suggest
-from mmwtui.schedulers.user import UserCode, find_user_code, installed_names
+from mmwtui.schedulers.user.loading import UserCode, find_user_code, installed_names
 
 if TYPE_CHECKING:
-    from mmwtui.network.model import Network
-    from mmwtui.schedulers.base import Scheduler, Setting
+    from mmwtui.network.topology import Network
+    from mmwtui.schedulers.base import Scheduler, SchedulerContext
 
 
 @dataclass(frozen=True)
@@ -45,24 +45,24 @@ class SchedulerSpec:
     def module(self) -> ModuleType:
         return import_module(f"mmwtui.schedulers.{self.method}")
 
-    def build(self, setting: "Setting") -> "Scheduler":
+    def build(self, context: "SchedulerContext") -> "Scheduler":
         from mmwtui.schedulers.base import OutOfReach
-        from mmwtui.schedulers.fitting import fitted
+        from mmwtui.schedulers.hardware_limits import fitted
 
         method = self.module()
         try:
-            scheduler = method.build(setting, self.code) if self.code else method.build(setting)
+            scheduler = method.build(context, self.code) if self.code else method.build(context)
         except OutOfReach as error:
             raise InputError(f"{self.name} cannot schedule this network: {error}") from None
-        return scheduler if self.plans_for_radios else fitted(scheduler, setting, self.is_exact)
+        return scheduler if self.plans_for_radios else fitted(scheduler, context, self.is_exact)
 
     def reaches(self, network: "Network") -> bool:
         """An exact method refuses a network that is too wide for it."""
-        from mmwtui.schedulers.base import Setting
+        from mmwtui.schedulers.base import SchedulerContext
 
         try:
             if self.is_exact:
-                self.build(Setting.without_interference(network, self.radio))
+                self.build(SchedulerContext.without_interference(network, self.radio))
         except InputError:
             return False
         return True
@@ -72,7 +72,9 @@ _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"
 SCHEDULERS = {
     spec.name: spec
     for spec in (
-        SchedulerSpec("MWM", "one-to-one", "exact.matching", "exact maximum-weight matching"),
+        SchedulerSpec(
+            "MWM", "one-to-one", "exact.max_weight_matching", "exact maximum-weight matching"
+        ),
         SchedulerSpec(
             "SFPAC",
             "one-to-one",
@@ -82,9 +84,13 @@ SCHEDULERS = {
         ),
         SchedulerSpec("SFWBF", "sdma", "exact.sdma", "exact, with one receiver per sender"),
         SchedulerSpec("SFWMP", "sdma", _PASS, "message passing, one receiver per sender"),
-        SchedulerSpec("MFWLINSP", "split-power", "exact.cut", "exact, power split evenly"),
+        SchedulerSpec(
+            "MFWLINSP", "split-power", "exact.max_directed_cut", "exact, power split evenly"
+        ),
         SchedulerSpec("MFWMPSP", "split-power", _PASS, "message passing, power split evenly"),
-        SchedulerSpec("MFWLINOP", "over-power", "exact.cut", "exact upper bound, no power budget"),
+        SchedulerSpec(
+            "MFWLINOP", "over-power", "exact.max_directed_cut", "exact upper bound, no power budget"
+        ),
         SchedulerSpec("MFWMPOP", "over-power", _PASS, "message passing, no power budget"),
         SchedulerSpec("MFWMP", "water-filling", _PASS, "message passing, power shared at best"),
         SchedulerSpec("MFWPAC", "water-filling", _PICK, "last frame's roles or random ones"),
@@ -125,4 +131,4 @@ def users_scheduler(choice: str | Callable[..., Any], built_in: Collection[str])
         raise InputError(f"there is no scheduler {choice!r}. {advice}")
     radio, summary = code.describe()
     name = f"user:{code.name}" if code.name.upper() in built_in else code.name
-    return SchedulerSpec(name, radio, "user_adapter", summary, code)
+    return SchedulerSpec(name, radio, "user.adapter", summary, code)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mmwtui.compiled.lanes import BLOCK, lane_zeros
-from mmwtui.network.model import Floats
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.simd import BLOCK, lane_zeros
 
 
 def subset_members(items: int) -> Floats:

@@ -10,10 +10,10 @@ from typing import Any
 from mmwtui.common.version import __version__
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
-from mmwtui.scenario.readers.python_data import as_toml_data
+from mmwtui.scenario.overrides import full_key, swept_value, with_settings
+from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.settings import full_key, swept_value, with_settings
-from mmwtui.study.grid import check_size
+from mmwtui.study.run_grid import check_size
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
-from mmwtui.study.choices import baseline_among
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.inventory import gap_notes, take_inventory
+from mmwtui.study.folder_check import gap_notes, take_inventory
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.scheduler_choice import baseline_among
 from mmwtui.study.tables import Row, tables_of
 
 LOG = logging.getLogger("mmwtui")

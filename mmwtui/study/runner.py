@@ -7,10 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from mmwtui.study.campaign import Run
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.optima import Agenda, Solve, Task
 from mmwtui.study.pools.base import Pending, Pool
-from mmwtui.study.records import Record
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.stored_runs import Record
+from mmwtui.study.task_queue import Agenda, Solve, Task
 from mmwtui.study.worker import Answer, Failed, Finished, Solved
 
 _POLL_SECONDS = 0.2

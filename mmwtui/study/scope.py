@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mmwtui.common.text import counted, format_round, name_list
 from mmwtui.study.campaign import value_text
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
 
 _MOST_VALUES = 3
 

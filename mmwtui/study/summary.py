@@ -8,10 +8,10 @@ from typing import Any, TypedDict
 
 from scipy.special import stdtrit
 
-from mmwtui.engine.delays import DELAY_KEYS
-from mmwtui.engine.transfers import TRANSFER_KEYS
+from mmwtui.engine.delay_percentiles import DELAY_KEYS
+from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.records import Record, unreachable_flows
+from mmwtui.study.stored_runs import Record, unreachable_flows
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}

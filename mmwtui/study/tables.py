@@ -6,7 +6,7 @@ from typing import Any
 
 from mmwtui.common.files import write_csv
 from mmwtui.study.campaign import Run, value_text
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import summarise
 from mmwtui.study.worker import Failed
 

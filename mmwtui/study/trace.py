@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from mmwtui.common.files import csv_content
-from mmwtui.engine.core import Engine
-from mmwtui.engine.frame import active_links
+from mmwtui.engine.engine import Engine
+from mmwtui.engine.frame_record import active_links
 from mmwtui.errors import InputError
-from mmwtui.study.seals import TRACE_COLUMNS
+from mmwtui.study.checksums import TRACE_COLUMNS
 
 MOST_ROWS = 3_000_000
 

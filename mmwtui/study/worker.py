@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from mmwtui.common.version import __version__
 from mmwtui.errors import InputError, SolverError
 from mmwtui.study.campaign import Run
-from mmwtui.study.optima import Solve, Task
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
+from mmwtui.study.task_queue import Solve, Task
 
 if TYPE_CHECKING:
-    from mmwtui.capacity.watch import Watch
+    from mmwtui.capacity.solve_monitor import SolveMonitor
 
 Report = Callable[[int, str], None]  # how many more frames are done, and what a solve is doing
 
@@ -42,7 +42,7 @@ def execute(task: Task, report: Report = lambda frames, doing: None) -> Answer:
     if task.version != __version__:
         return Failed(f"a worker has mmwtui {__version__}, not {task.version}. Install the same.")
     try:
-        with _watch_for(task.runs[0] if isinstance(task, Solve) else task, report).kept():
+        with _monitor_for(task.runs[0] if isinstance(task, Solve) else task, report).active():
             return _solve(task) if isinstance(task, Solve) else _simulate(task, report)
     except (InputError, SolverError) as error:
         return Failed(str(error), isinstance(error, InputError))
@@ -50,21 +50,21 @@ def execute(task: Task, report: Report = lambda frames, doing: None) -> Answer:
         return Failed(f"{type(error).__name__}: {error}")
 
 
-def _watch_for(run: Run, report: Report) -> "Watch":
-    from mmwtui.capacity.solution import Question, Solution
-    from mmwtui.capacity.watch import Watch
+def _monitor_for(run: Run, report: Report) -> "SolveMonitor":
+    from mmwtui.capacity.solution import Problem, Solution
+    from mmwtui.capacity.solve_monitor import SolveMonitor
     from mmwtui.network.build import build_network
 
     network = build_network(run.scenario, run.seed)
     solutions = (Solution.unpacked(packed, network) for packed in run.optima)
-    solved = {Question(each.conditions, each.radio): each for each in solutions}
-    return Watch(run.time_limit_s, partial(report, 0), solved)
+    solved = {Problem(each.channel, each.radio): each for each in solutions}
+    return SolveMonitor(run.time_limit_s, partial(report, 0), solved)
 
 
 def _solve(task: Solve) -> Solved:
-    from mmwtui.capacity.solution import Question
-    from mmwtui.engine.comparison import answer_to
-    from mmwtui.engine.events import conditions_throughout
+    from mmwtui.capacity.solution import Problem
+    from mmwtui.channel.events import conditions_throughout
+    from mmwtui.engine.share_of_optimum import solve_if_possible
     from mmwtui.network.build import build_network
 
     first = task.runs[0]
@@ -73,12 +73,12 @@ def _solve(task: Solve) -> Solved:
     windows = [(first.warmup, first.frames)] * (first.with_optimum and bool(policies))
     windows += [(0, 0)] * any(policy.wants_optimum(network, first.start) for policy in policies)
     asked = dict.fromkeys(conditions_throughout(network, *window) for window in windows)
-    solutions = (answer_to(Question(each, first.policy.radio)) for each in asked if each)
+    solutions = (solve_if_possible(Problem(each, first.policy.radio)) for each in asked if each)
     return Solved(tuple(solution.packed() for solution in solutions if solution))
 
 
 def _simulate(run: Run, report: Report) -> Finished:
-    from mmwtui.engine.core import Engine
+    from mmwtui.engine.engine import Engine
     from mmwtui.engine.result import measure, without_optimum
     from mmwtui.engine.simulation import run_and_measure
     from mmwtui.network.build import build_network

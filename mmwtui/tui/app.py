@@ -11,18 +11,18 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 
 from mmwtui.control.registry import Policy
-from mmwtui.network.model import Network
-from mmwtui.tui.board import Board
+from mmwtui.network.topology import Network
+from mmwtui.tui.canvas_widget import Board
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.keys import KEYS, key_named
-from mmwtui.tui.looking import Looking
-from mmwtui.tui.opening import Opening
-from mmwtui.tui.running import Running
-from mmwtui.tui.saving import Saving
+from mmwtui.tui.network_actions import Opening
+from mmwtui.tui.run_actions import Running
+from mmwtui.tui.save_actions import Saving
 from mmwtui.tui.stage import Stage
 from mmwtui.tui.styling import AsciiOnly
 from mmwtui.tui.themes import Theme
 from mmwtui.tui.tour import Tour
+from mmwtui.tui.view_actions import Looking
 
 _ASCII_ONLY = AsciiOnly()
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from textual.app import App
 from textual.timer import Timer
 
+from mmwtui.channel.state import ChannelState
 from mmwtui.errors import InputError, SolverError
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Network
-from mmwtui.tui.board import Board
+from mmwtui.network.topology import Network
+from mmwtui.tui.canvas_widget import Board
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.session.snapshot import Snapshot
@@ -21,7 +21,7 @@ from mmwtui.tui.styling import textual_theme
 from mmwtui.tui.themes import Theme
 
 if TYPE_CHECKING:
-    from mmwtui.tui.session.lab import Lab
+    from mmwtui.tui.session.experiment import Lab
 
 PREPARING = "Preparing the run"
 _NOTICE_SECONDS = 6
@@ -41,7 +41,7 @@ class Stage:
     ) -> None:
         self._app, self._glyphs = app, glyphs
         self.scene = Scene(
-            Snapshot(Conditions(network), busy=PREPARING),
+            Snapshot(ChannelState(network), busy=PREPARING),
             ViewState(is_running=is_running, speed=lively_speed(network)),
         )
         self.board = Board(self.scene, colours, glyphs)
@@ -133,7 +133,7 @@ class Stage:
         self.change()
         if (network := snapshot.network) is shown:
             return
-        if network.seed != shown.seed or not network.is_laid_out_as(shown):
+        if network.seed != shown.seed or not network.has_topology_of(shown):
             self.change(selection=None, viewport=Viewport())
         if lively_speed(network) != lively_speed(shown):
             self.set_pace(speed=lively_speed(network))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.placement import Viewport
 from mmwtui.tui.session.snapshot import Reading, Snapshot

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 from mmwtui.control.registry import Policy, find_policy
 from mmwtui.network.build import build_network
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
-from mmwtui.tui.session.solving import Cancelled
+from mmwtui.tui.session.optimum_thread import Cancelled
 from mmwtui.tui.stage import Stage
-from mmwtui.tui.stops import STOPS
+from mmwtui.tui.tour_stops import STOPS
 
 if TYPE_CHECKING:
-    from mmwtui.tui.session.lab import Lab
+    from mmwtui.tui.session.experiment import Lab
 
 _FRAMES_TO_SETTLE = _FRAMES_TO_MEASURE = 4000
 

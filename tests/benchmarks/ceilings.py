@@ -3,8 +3,8 @@
 import numpy as np
 
 from mmwtui import load_scenario, solve_capacity
-from mmwtui.capacity import optimiser
-from mmwtui.schedulers.radio import RADIOS
+from mmwtui.capacity import solver
+from mmwtui.schedulers.radio_models import RADIOS
 from tests.benchmarks.yardstick import matching_seconds, seconds
 from tests.support.scenarios import RADIO_KINDS, reachable_bps
 
@@ -38,7 +38,7 @@ def table():
 
 
 def _timed(scenario, radio, seed):
-    optimiser._memory_of.cache_clear()
+    solver._memory_of.cache_clear()
     found = []
     spent = seconds(lambda: found.append(solve_capacity(scenario, radio, seed)))
     return found[0], spent / matching_seconds(seed)

@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import types
 
 from mmwtui import Simulation
-from mmwtui.compiled.jit import kernel
-from mmwtui.compiled.simd import compiled_as
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.simd_codegen import compiled_as
 from mmwtui.compiled.steps import Loop, Step
 from tests.benchmarks.yardstick import PICOCELL, SEEDS
 

@@ -13,7 +13,7 @@ from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.session.experiment import Lab
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.themes import load_theme
 from mmwtui.tui.views.help import legend

@@ -1,8 +1,8 @@
 """Exact schedulers and optima on street meshes."""
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.capacity import optimiser
-from mmwtui.schedulers.radio import RADIOS
+from mmwtui.capacity import solver
+from mmwtui.schedulers.radio_models import RADIOS
 from tests.benchmarks.yardstick import matching_seconds, seconds, seconds_per_frame
 from tests.support.scenarios import DATA, street_mesh
 
@@ -36,7 +36,7 @@ def _speed(meshes):
 
 
 def _optima(meshes):
-    optimiser._memory_of.cache_clear()  # a warm start has solved one of them
+    solver._memory_of.cache_clear()  # a warm start has solved one of them
     optima = []
     spent = seconds(lambda: optima.extend(solve_capacity(m, r) for m in meshes for r in RADIOS))
     return f"{max(optimum.gap for optimum in optima):.0e}", f"{spent / len(meshes):.0f}"

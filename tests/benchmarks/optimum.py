@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui import Simulation, solve_capacity
-from mmwtui.schedulers.radio import RADIOS
+from mmwtui.schedulers.radio_models import RADIOS
 from tests.benchmarks.yardstick import PICOCELL, SEEDS, matching_seconds, seconds
 from tests.support.scenarios import case
 

@@ -3,11 +3,11 @@
 from PIL import Image
 
 from mmwtui import load_scenario
-from mmwtui.engine.comparison import answer_to
+from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.glyphs import UNICODE
-from mmwtui.tui.session.lab import Lab
-from mmwtui.tui.session.track import Yardstick
+from mmwtui.tui.session.experiment import Lab
+from mmwtui.tui.session.scheduler_run import Yardstick
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.themes import load_theme
 from mmwtui.tui.views.screen import draw_screen
@@ -16,7 +16,7 @@ from tests.support.scenarios import ROOT
 
 lab, pictures = Lab(None, print), []
 lab.open(build_network(load_scenario("demo")), [])
-lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
+lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
 lab.run(5000)
 for _ in range(8):
     lab.run(1)

@@ -38,7 +38,7 @@ def table():
         ]
         frame, matching = np.transpose(times)
         against_milp = ""
-        if spec.scheduler.method == "exact.cut":
+        if spec.scheduler.method == "exact.max_directed_cut":
             solve = sum(seconds_per_frame(Simulation(MILP, name, seed), 4) for seed in SEEDS)
             against_milp = f"{solve / frame.sum():,.0f}"
         ratios = f"{matching.sum() / frame.sum():.0f}", f"{(matching / frame).min():.0f}"

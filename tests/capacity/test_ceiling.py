@@ -7,11 +7,11 @@ import pytest
 from scipy.optimize import minimize
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.capacity.ceiling import _most_geomean
-from mmwtui.capacity.proof import corners, most_weight
+from mmwtui.capacity.schedule_weight_bound import corners, most_weight
+from mmwtui.capacity.upper_bound import _most_geomean
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
-from mmwtui.schedulers.radio import RADIOS, broken_rule, fixed_shares
+from mmwtui.schedulers.radio_models import RADIOS, broken_rule, fixed_shares
 from tests.schedulers.test_exact import scheduler_for
 from tests.support.mixes import best_geomean_bps, is_feasible, most_multiple
 from tests.support.scenarios import (
@@ -70,7 +70,7 @@ def test_the_bound_on_a_schedule_meets_enumeration(radio):
     for prices in rng.random((8, len(network.links))) ** 3:
         heaviest, bound = (
             (nats @ prices).max(),
-            most_weight(Conditions(network), radio, prices, lambda: False),
+            most_weight(ChannelState(network), radio, prices, lambda: False),
         )
         assert heaviest * (1 - 1e-9) <= bound <= heaviest * (1.03 if "water" in radio else 1.0003)
 
@@ -81,17 +81,17 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
     for prices in np.random.default_rng(2).random((3, len(links))):
         exact = prices @ np.log1p(decide(prices) * links.snr)
         stopped, full = (
-            most_weight(Conditions(network), "water-filling", prices, lambda stop=stop: stop)
+            most_weight(ChannelState(network), "water-filling", prices, lambda stop=stop: stop)
             for stop in (True, False)
         )
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact
 
 
 @pytest.mark.parametrize("most_sinr", [np.inf, 30.0])
-def test_the_polygon_lies_above_the_rate(most_sinr):
+def test_the_polygon_lies_above_the_rate(max_sinr):
     snr, share = np.logspace(-9, 9, 37), np.append(0, np.logspace(-12, 0, 999))
-    for each, at, nats in zip(snr, *corners(snr[:, None], most_sinr), strict=True):
-        true = np.log1p(np.minimum(each * share, most_sinr))
+    for each, at, nats in zip(snr, *corners(snr[:, None], max_sinr), strict=True):
+        true = np.log1p(np.minimum(each * share, max_sinr))
         assert (np.interp(share, at, nats) >= true * (1 - 1e-9) - 1e-12).all()
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.timetable import plan, save_timetable
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
 from mmwtui.scenario.validate import validate
 from tests.support.scenarios import DATA, EXAMPLES, case
 
@@ -72,7 +72,7 @@ def test_plan_keeps_fixed_rates_and_plans_again_after_a_blockage():
 
 def test_the_exported_timetable_is_the_one_played(tmp_path):
     network = build_network(load_scenario("chain"))
-    save_timetable(network, plan(Conditions(network)), tmp_path / "plan.csv")
+    save_timetable(network, plan(ChannelState(network)), tmp_path / "plan.csv")
     rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
     written = [(int(row["frame"]), row["tx"], row["rx"], float(row["power"])) for row in rows]
     simulation = Simulation(network.scenario, "PLAN")

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.capacity.optimiser import solve
+from mmwtui.capacity.solver import solve
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
-from mmwtui.schedulers.radio import RADIOS, broken_rule
+from mmwtui.schedulers.radio_models import RADIOS, broken_rule
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_traffic
 
 
 def link_rates(scenario):
     network = build_network(scenario)
-    rates = network.links.full_power_bits / network.frame_s
+    rates = network.links.capacity_bits / network.frame_s
     return {">".join(network.link_ends(link)): rate for link, rate in enumerate(rates)}
 
 
@@ -83,7 +83,7 @@ def test_the_weak_link_is_the_bottleneck():
 def test_the_schedules_and_routes_carry_the_rates_claimed(seed):
     network = build_network(random_traffic(seed))
     radio = list(RADIOS)[seed % 5]
-    solution, links = solve(Conditions(network), radio), network.links
+    solution, links = solve(ChannelState(network), radio), network.links
     assert all(broken_rule(network, radio, power) is None for power in solution.powers)
     assert solution.shares.sum() <= 1 + 1e-12 and not solution.is_lower_bound
     assert (

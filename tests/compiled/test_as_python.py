@@ -37,8 +37,8 @@ def test_python_agrees_with_the_machine_code(source, settings, scheduler, monkey
     expected = [compiled.step().links for _ in range(12)]
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
     assert [plain.step().links for _ in range(12)] == expected
-    assert plain._engine.stopwatch.bits.timed_bits.tobytes() == (
-        compiled._engine.stopwatch.bits.timed_bits.tobytes()
+    assert plain._engine.delay_meter.bits.timed_bits.tobytes() == (
+        compiled._engine.delay_meter.bits.timed_bits.tobytes()
     )
     assert plain.queues.tobytes() == compiled.queues.tobytes()
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from mmwtui.compiled import cache, crew, steps
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled import cache, precompile, steps
+from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.air import clear_power
+from mmwtui.control.frame_state import clear_power
 
 
 class Mixed(NamedTuple):
@@ -69,7 +69,7 @@ def test_another_processor_or_numba_has_another_key(monkeypatch):
 
 
 def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
-    monkeypatch.setattr(crew, "cores", lambda: 2)
+    monkeypatch.setattr(precompile, "cores", lambda: 2)
     monkeypatch.setattr(sys, "path", [*sys.path, folder])  # scripts add paths that are not text
     later = [Step(clear_power, np.ones(3, dtype=kind)) for kind in (np.float32, np.int64)]
 
@@ -77,23 +77,23 @@ def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
         yield from (step.kind for step in later)
         raise ValueError("a later run's fault")
 
-    with crew.on_all_cores(upcoming):
+    with precompile.compiling_in_parallel(upcoming):
         cleared()
-        [helper] = crew._crew.get().helpers
+        [helper] = precompile._crew.get().helpers
         assert helper.wait() == 0
     Loop(later).run()
     assert [steps._compiled[step.kind].cache_hits for step in later] == [1, 1]
     assert not any(step.arguments[0].any() for step in later)
-    with crew.on_all_cores(lambda: pytest.fail("nothing is missing")):
+    with precompile.compiling_in_parallel(lambda: pytest.fail("nothing is missing")):
         cleared()
 
 
 def test_a_helper_ends_when_its_parent_goes(folder, monkeypatch):
-    monkeypatch.setattr(crew, "cores", lambda: 2)
+    monkeypatch.setattr(precompile, "cores", lambda: 2)
     kinds = [Step(clear_power, np.ones(3, kind)).kind for kind in ("f4", "f8", "i4", "i8")]
-    with crew.on_all_cores(list):
-        crew.call_for_help(kinds)
-        [helper] = crew._crew.get().helpers
+    with precompile.compiling_in_parallel(list):
+        precompile.start_workers(kinds)
+        [helper] = precompile._crew.get().helpers
         helper.stdin.close()
         helper.stdin = None
         assert helper.wait() == 0

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.prices.trees import Groups, Tree, grow
+from mmwtui.control.prices.shortest_path_tree import Groups, Tree, grow
 from mmwtui.control.registry import find_policies, find_policy
-from mmwtui.engine.core import Engine
+from mmwtui.engine.engine import Engine
 from mmwtui.engine.result import measure
 from mmwtui.network.build import build_network
 from tests.support.scenarios import EXAMPLES, random_traffic
@@ -25,7 +25,7 @@ def test_bits_are_conserved_through_blocks_and_changes_of_control(seed):
         engine.switch(find_policy(rng.choice(["MBP", "MBP+prices", "MWM+prices"])))
         for _ in range(2):
             pair = int(rng.integers(len(network.pairs)))
-            engine.set_conditions(engine.conditions.with_block(pair, rng.random() < 0.4))
+            engine.set_channel(engine.channel.with_block(pair, rng.random() < 0.4))
             engine.run(int(rng.integers(1, 400)))
         bits = measure(engine).bits
         assert bits.initial + bits.admitted == pytest.approx(bits.delivered + bits.queued, rel=1e-9)

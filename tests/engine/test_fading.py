@@ -6,7 +6,7 @@ from scipy.stats import kstest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
 from mmwtui.control.registry import BUILT_IN, find_policy
-from mmwtui.engine.core import Engine
+from mmwtui.engine.engine import Engine
 from mmwtui.network.build import build_network
 from tests.support import oracles
 from tests.support.commands import run, run_json
@@ -99,21 +99,23 @@ def frames_with_their_networks(scenario, name, frames):
     engine = Engine(network := build_network(scenario), find_policy(name), "warm")
     for frame in range(frames):
         if frame == frames // 2:
-            engine.set_conditions(engine.conditions.with_fade(int(network.links.pair[0]), 7.0))
+            engine.set_channel(engine.channel.with_fade(int(network.links.pair[0]), 7.0))
         engine.run(5)
-        yield engine.world.air, with_more_loss(network, engine.present.loss_db)
+        yield engine.state.frame_state, with_more_loss(network, engine.present.loss_db)
 
 
 @pytest.mark.parametrize("name", [n for n, p in BUILT_IN.items() if p.scheduler.is_exact])
 def test_exact_schedulers_stay_exact(name):
     for loss_db in (10, 60):
         settings = FLICKER | {"ues": 3, "relays": 2, "radius_m": 120, "loss_db": loss_db}
-        for air, listing in frames_with_their_networks(
+        for frame_state, listing in frames_with_their_networks(
             load_scenario("picocell", settings), name, 8
         ):
             network = build_network(listing)
-            best = oracles.heaviest(network, BUILT_IN[name].radio, air.pressure)
-            assert oracles.weight_of(network, air.pressure, air.power) == pytest.approx(best)
+            best = oracles.heaviest(network, BUILT_IN[name].radio, frame_state.pressure)
+            assert oracles.weight_of(
+                network, frame_state.pressure, frame_state.power
+            ) == pytest.approx(best)
 
 
 @pytest.mark.parametrize("routes", ["mesh", "tree"])
@@ -121,14 +123,17 @@ def test_exact_schedulers_stay_exact(name):
 def test_rates_and_interference_follow_the_fades(seed, routes):
     scenario = random_radios(seed, routes=routes, **FLICKER)
     links = build_network(scenario).links
-    for air, listing in frames_with_their_networks(scenario, "AWARE", 10):
+    for frame_state, listing in frames_with_their_networks(scenario, "AWARE", 10):
         traffic = listing.traffic.model_copy(update={"routes": "mesh"})
         whole = build_network(listing.model_copy(update={"traffic": traffic}))
-        used, on = np.isin(whole.links.pair, links.pair), air.active[: air.active_count[0]]
+        used, on = (
+            np.isin(whole.links.pair, links.pair),
+            frame_state.active[: frame_state.active_count[0]],
+        )
         power = np.zeros(len(whole.links))
-        power[used] = air.power
+        power[used] = frame_state.power
         true_bits = TrueRates(whole).bps(power)[used] * 125e-6
-        assert len(on) and air.capacity_bits[on] == pytest.approx(true_bits[on], rel=1e-6)
+        assert len(on) and frame_state.capacity_bits[on] == pytest.approx(true_bits[on], rel=1e-6)
 
 
 @pytest.mark.parametrize("name", ["MBP", "MBP+prices", "AWARE", "AWARE+prices", "LOCAL", "PLAN"])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
+from mmwtui.channel.state import ChannelState
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
 from mmwtui.schedulers.registry import SCHEDULERS
 from tests.support import oracles
 from tests.support.scenarios import listed, random_traffic
@@ -31,7 +31,7 @@ def test_each_frame_equals_a_plain_implementation(seed):
                 oracles.capacity_bits(network, link.power)[k]
             )
             active.append((network.links.tx[k], network.links.rx[k], link.flow, link.capacity_bits))
-        after = oracles.next_queues(network, before, active, Conditions(network).reachable)
+        after = oracles.next_queues(network, before, active, ChannelState(network).reachable)
         assert simulation.queues == pytest.approx(after, rel=1e-9, abs=1e-6)
         if index % 15 == 7:
             pressure = np.array([value for value, _ in expected])
@@ -89,7 +89,7 @@ def test_the_histogram_counts_what_the_steps_show():
 
 
 def test_a_full_histogram_says_so(monkeypatch):
-    monkeypatch.setattr("mmwtui.engine.histogram.MOST_SCHEDULES", 8)
+    monkeypatch.setattr("mmwtui.engine.schedule_histogram.MOST_SCHEDULES", 8)
     result = Simulation(load_scenario("demo"), "MFWPAC").run(1000)
     assert (result.schedules_overflowed, result.schedules_95) == (True, None)
     assert "overflowed" in result.notes[-1]

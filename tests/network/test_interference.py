@@ -5,7 +5,7 @@ import pytest
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.network.build import build_network
-from mmwtui.network.export import save_network
+from mmwtui.network.save import save_network
 
 SCENARIO = load_scenario("picocell", {"interference": True})
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, load_scenario
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
 from mmwtui.network.notes import network_notes, scenario_notes
-from mmwtui.network.reach import network_note
+from mmwtui.network.reachability import network_note
 from mmwtui.scenario.load import preset_paths
-from mmwtui.scenario.settings import parse_settings
+from mmwtui.scenario.overrides import parse_settings
 from mmwtui.study.campaign import parse_sweeps
 from tests.support.commands import run
 from tests.support.scenarios import DATA, EXAMPLES, INPUTS
@@ -125,7 +125,7 @@ def test_redraws_are_counted_and_the_first_drop_can_be_kept():
     assert f"redrawn {redrawn.redraws} times" in network_notes(redrawn)[0]
     kept = [build_network(typed(WIDE, "cell.redraw=false"), seed) for seed in range(1, 41)]
     assert np.mean(list(map(ranges_m, kept))) == pytest.approx(2 / 3 * 250, rel=0.04)
-    reachable = Conditions(kept[0]).reachable
+    reachable = ChannelState(kept[0]).reachable
     assert f"outage is {sum(~reachable)} of 20 flows" in network_note(kept[0], reachable)
     assert network_notes(kept[0]) == ()
 

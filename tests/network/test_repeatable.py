@@ -3,21 +3,21 @@ import math
 import numpy as np
 
 from mmwtui import load_scenario
-from mmwtui.network import pairs
+from mmwtui.network import pair_gains
 from mmwtui.network.build import _build, build_network
 
 
 def test_another_processors_last_bits_do_not_reach_the_link_budgets(monkeypatch):
     scenario = load_scenario("picocell")
     here = build_network(scenario).links
-    draw, log10 = pairs.draw_channel, np.log10
+    draw, log10 = pair_gains.draw_channel, np.log10
 
     def nudged(*arguments):
         channel = draw(*arguments)
         return channel._replace(gain=channel.gain * (1 + 1e-14))
 
-    monkeypatch.setattr(pairs, "draw_channel", nudged)
+    monkeypatch.setattr(pair_gains, "draw_channel", nudged)
     monkeypatch.setattr(np, "log10", lambda values: np.nextafter(log10(values), np.inf))
     there = _build.__wrapped__(scenario, scenario.seed, None).links
     assert there.snr.tolist() == here.snr.tolist()
-    assert there.full_power_bits.tolist() == [here.bits_per_nat * math.log1p(x) for x in here.snr]
+    assert there.capacity_bits.tolist() == [here.bits_per_nat * math.log1p(x) for x in here.snr]

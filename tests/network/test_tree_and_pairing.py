@@ -4,8 +4,8 @@ import pytest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
 from mmwtui.network.build import build_network
-from mmwtui.network.description import network_data
-from mmwtui.schedulers.radio import RADIOS
+from mmwtui.network.json_export import network_data
+from mmwtui.schedulers.radio_models import RADIOS
 from tests.support.commands import run
 from tests.support.scenarios import listed, with_more_loss
 

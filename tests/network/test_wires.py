@@ -7,7 +7,7 @@ from mmwtui import InputError, Simulation, load_scenario, solve_capacity
 from mmwtui.network.build import build_network
 from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.validate import validate
-from mmwtui.schedulers.radio import RADIOS
+from mmwtui.schedulers.radio_models import RADIOS
 from tests.support.scenarios import INPUTS
 
 SLOWER_HOP_BPS = 1e9 * math.log2(1 + 0.5 * 10**1.7)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.wording import departures
-from mmwtui.rates.disturbers import worst_disturbers
-from mmwtui.rates.model import Rates
-from mmwtui.rates.radios import Radios
+from mmwtui.network.model_summary import departures_from_paper
+from mmwtui.rates.interferers import worst_interferers
+from mmwtui.rates.link_rates import Rates
+from mmwtui.rates.sinr import SinrModel
 from tests.support.scenarios import RADIO_ANSWERS, random_schedule, shares_of
 from tests.support.true_rates import TrueRates
 
@@ -21,7 +21,7 @@ def on_air(precoding, seed=1, **settings):
     """A picocell, and its function from shares to bit/s."""
     settings |= {"interference": bool(precoding), "precoding": precoding or "analog"}
     network = build_network(load_scenario("picocell", settings), seed)
-    radios = Radios.of(network, Rates.of(Conditions(network)))
+    radios = SinrModel.of(network, Rates.of(ChannelState(network)))
     return network, lambda power: radios.bits_of(power) / network.frame_s
 
 
@@ -86,9 +86,9 @@ def test_a_capped_link_carries_the_cap():
 @pytest.mark.parametrize("precoding", PRECODINGS)
 def test_the_worst_disturber_is_the_link_whose_silence_helps_most(precoding):
     network, _ = on_air(precoding)
-    radios, true = Radios.of(network, Rates.of(Conditions(network))), TrueRates(network)
+    radios, true = SinrModel.of(network, Rates.of(ChannelState(network))), TrueRates(network)
     power = random_schedule(np.random.default_rng(3), network)
-    on, few = np.flatnonzero(power), worst_disturbers(radios, power)
+    on, few = np.flatnonzero(power), worst_interferers(radios, power)
     found = {victim: worst[0] for victim, worst in few.items()}
     assert all(worst == sorted(worst, key=lambda each: -each[1]) for worst in few.values())
 
@@ -124,7 +124,7 @@ def test_the_nearest_limit_on_chains_wins():
 )
 def test_the_radios_in_words(settings, facts):
     scenario = load_scenario("picocell", settings)
-    assert departures(build_network(scenario)) == facts
+    assert departures_from_paper(build_network(scenario)) == facts
     assert scenario.has_real_radios == bool(facts)
 
 

@@ -8,10 +8,10 @@ import pytest
 
 from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
-from mmwtui.network.description import network_data
-from mmwtui.network.export import save_network
-from mmwtui.network.frozen import frozen_data
+from mmwtui.network.json_export import network_data
 from mmwtui.network.notes import scenario_notes
+from mmwtui.network.save import save_network
+from mmwtui.network.toml_export import drop_as_data
 from tests.support.files import WRITERS, as_kml, as_toml, kml_text, random_plan, workbook
 from tests.support.scenarios import DATA, EXAMPLES, INPUTS
 
@@ -42,7 +42,7 @@ def test_every_format_gives_the_same_network(seed, tmp_path):
 )
 def test_a_saved_network_opens_as_the_same(source, suffix, tmp_path):
     def whole(network):
-        data = frozen_data(network)
+        data = drop_as_data(network)
         links = sorted(data["link"], key=lambda link: (link["a"], link["b"]))
         return data | {"link": links, "node": network_data(network)["nodes"]}
 

@@ -13,7 +13,7 @@ import pytest
 
 from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
-from mmwtui.network.export import save_network
+from mmwtui.network.save import save_network
 from tests.support import files
 from tests.support.scenarios import DATA
 

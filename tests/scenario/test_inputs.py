@@ -8,7 +8,7 @@ import pytest
 from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import network_notes
-from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.overrides import with_settings
 from tests.support.scenarios import INPUTS
 
 HEADER = "name,kind,x,y\n"

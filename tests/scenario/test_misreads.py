@@ -8,8 +8,8 @@ import pytest
 
 from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
-from mmwtui.network.export import save_network
 from mmwtui.network.notes import scenario_notes
+from mmwtui.network.save import save_network
 from tests.support.files import kml_text, workbook
 from tests.support.scenarios import DATA
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.scenario.load import preset_paths
+from mmwtui.scenario.overrides import parse_settings
 from mmwtui.scenario.schema import Scenario
-from mmwtui.scenario.settings import parse_settings
 from tests.support.scenarios import EXAMPLES
 
 TWO_NODES = """

@@ -4,9 +4,9 @@ import pytest
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.base import Setting, as_function
-from mmwtui.schedulers.exact.library import blossom_scheduler, milp_scheduler
-from mmwtui.schedulers.radio import broken_rule
+from mmwtui.schedulers.base import SchedulerContext, as_function
+from mmwtui.schedulers.exact.milp import blossom_scheduler, milp_scheduler
+from mmwtui.schedulers.radio_models import broken_rule
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_network, random_pressure
 
@@ -16,7 +16,7 @@ EXACT = [name for name, spec in BUILT_IN.items() if spec.scheduler.is_exact]
 def scheduler_for(name, network):
     spec = BUILT_IN[name].scheduler
     return as_function(
-        spec.build(Setting.without_interference(network, spec.radio)), len(network.links)
+        spec.build(SchedulerContext.without_interference(network, spec.radio)), len(network.links)
     )
 
 
@@ -53,7 +53,7 @@ def test_agreement_with_enumeration_and_networkx(name):
 def test_agreement_with_library_solvers_on_larger_cells(name, library):
     for seed, relays in enumerate([4, 4, 9]):
         network = build_network(load_scenario("picocell", {"relays": relays, "ues": 7}), seed)
-        slow = library(Setting.without_interference(network, BUILT_IN[name].radio)).decide
+        slow = library(SchedulerContext.without_interference(network, BUILT_IN[name].radio)).decide
         pressure = np.random.default_rng(seed).uniform(-0.5e9, 1e9, len(network.links)).clip(min=0)
         fast, plain = (
             oracles.weight_of(network, pressure, f(pressure))
@@ -88,6 +88,6 @@ def test_more_nodes_than_a_mask_has_bits(name):
     network = build_network(listed({f"BS1-UE{k}": -80 - k / 3 for k in range(90)}))
     links, radio = network.links, BUILT_IN[name].radio
     pressure = np.where(links.tx == 0, 1e5, np.arange(len(links)) * 1e6)
-    uplinks = (links.full_power_bits * pressure)[links.tx != 0]
+    uplinks = (links.capacity_bits * pressure)[links.tx != 0]
     weight = oracles.weight_of(network, pressure, scheduler_for(name, network)(pressure))
     assert weight == pytest.approx(uplinks.max() if radio == "one-to-one" else uplinks.sum())

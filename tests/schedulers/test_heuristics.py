@@ -4,10 +4,10 @@ import pytest
 from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.base import Setting, as_function
-from mmwtui.schedulers.given_roles import following
+from mmwtui.schedulers.base import SchedulerContext, as_function
+from mmwtui.schedulers.fixed_roles import following
 from mmwtui.schedulers.heuristic import local_search
-from mmwtui.schedulers.radio import broken_rule
+from mmwtui.schedulers.radio_models import broken_rule
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
 from tests.support.scenarios import listed, random_network, random_pressure, random_traffic
@@ -91,9 +91,12 @@ def test_local_search_ends_where_no_flip_gains(gain_db, scale):
     """Its quick bound on a flip must not drown in rounding on very weak links."""
     pairs = "BS1-UE0", "BS1-UE1", "BS1-RN0", "RN0-UE0", "RN0-UE1"
     network = build_network(listed({pair: gain_db - k % 4 for k, pair in enumerate(pairs)}))
-    setting, snr = Setting.without_interference(network, "water-filling"), network.links.snr
-    search, roles, rng = local_search.build(setting), np.ones(4), np.random.default_rng(0)
-    decide, spend = (as_function(each, len(snr)) for each in (search, following(setting, roles)))
+    context, snr = (
+        SchedulerContext.without_interference(network, "water-filling"),
+        network.links.snr,
+    )
+    search, roles, rng = local_search.build(context), np.ones(4), np.random.default_rng(0)
+    decide, spend = (as_function(each, len(snr)) for each in (search, following(context, roles)))
     for pressure in rng.random((200, len(snr))) * scale:
         weight = pressure @ np.log1p(decide(pressure) * snr)
         for flipped in np.eye(4):

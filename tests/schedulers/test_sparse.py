@@ -3,17 +3,17 @@ import pytest
 
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.base import Setting, as_function
-from mmwtui.schedulers.exact import sparse
-from mmwtui.schedulers.exact.library import milp_scheduler
-from mmwtui.schedulers.radio import RADIOS, broken_rule
+from mmwtui.schedulers.base import SchedulerContext, as_function
+from mmwtui.schedulers.exact import tree_decomposition
+from mmwtui.schedulers.exact.milp import milp_scheduler
+from mmwtui.schedulers.radio_models import RADIOS, broken_rule
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
 from tests.support.scenarios import random_network, random_pressure, street_mesh
 
 
 def sparse_scheduler(network, radio):
-    scheduler = sparse.build(Setting.without_interference(network, radio))
+    scheduler = tree_decomposition.build(SchedulerContext.without_interference(network, radio))
     return as_function(scheduler, len(network.links))
 
 
@@ -40,7 +40,9 @@ def test_large_meshes_agree_with_pulp_and_networkx(name, sites):
         best = oracles.heaviest_sdma_by_milp(network, pressure)
     else:
         radio = "split-power" if name == "MFWLINSP" else "over-power"
-        power = milp_scheduler(Setting.without_interference(network, radio)).decide(pressure)
+        power = milp_scheduler(SchedulerContext.without_interference(network, radio)).decide(
+            pressure
+        )
         best = oracles.weight_of(network, pressure, power)
     found = oracles.weight_of(network, pressure, scheduler_for(name, network)(pressure))
     assert found == pytest.approx(best, rel=1e-9)

@@ -11,8 +11,8 @@ import pytest
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import BUILT_IN
-from mmwtui.engine.delays import DELAY_KEYS
-from mmwtui.engine.transfers import TRANSFER_KEYS
+from mmwtui.engine.delay_percentiles import DELAY_KEYS
+from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
 from tests.support.campaigns import campaign_in, held_process, tables

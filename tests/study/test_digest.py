@@ -4,12 +4,12 @@ import pytest
 
 from mmwtui import load_scenario, run_campaign
 from mmwtui.network.build import build_network
-from mmwtui.network.export import save_network
 from mmwtui.network.notes import scenario_notes
+from mmwtui.network.save import save_network
 from mmwtui.study.campaign import Campaign
-from mmwtui.study.choices import chosen_policies
-from mmwtui.study.digest import digest
-from mmwtui.study.forewarnings import forewarnings
+from mmwtui.study.note_summary import digest
+from mmwtui.study.notes_before_run import forewarnings
+from mmwtui.study.scheduler_choice import chosen_policies
 from tests.support.commands import run, run_json
 
 BLIND = "It does not plan for interference, so it is not exact. Try AWARE."

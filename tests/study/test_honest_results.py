@@ -18,15 +18,15 @@ from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.common.files import csv_content
 from mmwtui.common.text import csv_text, format_time
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.histogram import Histogram
+from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import campaign as figures
 from mmwtui.study.figures import fonts, style
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.grid import MOST_RUNS
-from mmwtui.study.inventory import take_inventory
+from mmwtui.study.folder_check import take_inventory
 from mmwtui.study.questions.answer import answer_rows, study_manifest
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.run_grid import MOST_RUNS
 from mmwtui.study.trace import MOST_ROWS
 from tests.support.scenarios import DATA, ROOT, listed
 
@@ -200,5 +200,5 @@ def test_a_name_that_no_font_has_gets_a_note(monkeypatch):
 
 def test_the_manual_has_the_limits_that_the_code_has():
     table = (ROOT / "docs/campaigns.md").read_text("utf-8").partition("## Limits")[2]
-    limits = MOST_RUNS, MOST_ROWS, len(Histogram.of(256).counts)
+    limits = MOST_RUNS, MOST_ROWS, len(ScheduleHistogram.of(256).counts)
     assert all(f"| {limit:,}" in table for limit in limits)

@@ -12,7 +12,7 @@ import pandas
 import pytest
 
 from mmwtui import InputError, Simulation, load_results, load_scenario, run_campaign
-from mmwtui.schedulers.fingerprint import fingerprint
+from mmwtui.schedulers.user.checksum import fingerprint
 from tests.support.campaigns import WHOLE, all_files
 from tests.support.commands import PATIENCE_S, run, run_apart, run_json
 from tests.support.scenarios import EXAMPLES, ROOT

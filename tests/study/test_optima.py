@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from mmwtui import Simulation, load_scenario
-from mmwtui.capacity import optimiser
+from mmwtui.capacity import solver
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import find_policy
 from mmwtui.study.campaign import Campaign
@@ -16,19 +16,17 @@ from tests.support.scenarios import listed
 @pytest.fixture
 def solved(monkeypatch):
     """What was solved, when each task goes to a fresh worker."""
-    asked, optimise, execute = [], optimiser._optimise, local.execute
+    asked, optimise, execute = [], solver._optimise, local.execute
 
-    def count(question, watch):
-        asked.append(
-            (question.conditions.network.seed, question.radio, len(question.conditions.blocked))
-        )
-        return optimise(question, watch)
+    def count(problem, monitor):
+        asked.append((problem.channel.network.seed, problem.radio, len(problem.channel.blocked)))
+        return optimise(problem, monitor)
 
     def afresh(task, report):
-        optimiser._memory_of.cache_clear()
+        solver._memory_of.cache_clear()
         return execute(pickle.loads(pickle.dumps(task)), report)
 
-    monkeypatch.setattr(optimiser, "_optimise", count)
+    monkeypatch.setattr(solver, "_optimise", count)
     monkeypatch.setattr(local, "execute", afresh)
     return asked
 

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from mmwtui import Simulation, solve_capacity
-from mmwtui.capacity import optimiser
+from mmwtui.capacity import solver
 from mmwtui.control.registry import find_policy
-from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.overrides import with_settings
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.worker import execute
 from tests.support.scenarios import listed
@@ -44,7 +44,7 @@ def test_five_percent_too_much_is_unbounded_and_five_too_little_settles(
 
 def test_without_the_optimum_nothing_is_solved_for_it(monkeypatch):
     scenario = loaded("MWM", 1.06)
-    monkeypatch.setattr(optimiser, "_optimise", None)
+    monkeypatch.setattr(solver, "_optimise", None)
     assert "without bound" in batch_run(scenario, "MWM", with_optimum=False)[1]
     assert "without bound" in Simulation(scenario, "MWM").run(20_000).notes[0]
 

@@ -3,11 +3,11 @@ import shutil
 import pytest
 
 from mmwtui.errors import InputError
-from mmwtui.study.folder import ResultsFolder
+from mmwtui.study.checksums import sealed, unsealed
 from mmwtui.study.paper.experiments import Study, paper_campaigns
 from mmwtui.study.paper.findings import judge
 from mmwtui.study.paper.report import FIGURES, write_report
-from mmwtui.study.seals import sealed, unsealed
+from mmwtui.study.results_folder import ResultsFolder
 from tests.support.commands import run
 
 

@@ -93,8 +93,8 @@ def pressures(network, queues, blocked_ends=()):
         for index, flow in enumerate(network.flows):
             relays = network.scenario.traffic.ue_relaying or network.nodes.kinds[rx] != "ue"
             may_take = relays or rx in flow.sources + flow.destinations
-            is_open = set(network.link_ends(link)) != set(blocked_ends)
-            if may_take and is_open and queues[tx, index] - queues[rx, index] > best[0]:
+            is_up = set(network.link_ends(link)) != set(blocked_ends)
+            if may_take and is_up and queues[tx, index] - queues[rx, index] > best[0]:
                 best = queues[tx, index] - queues[rx, index], index
         found.append(best)
     return found

@@ -9,7 +9,7 @@ import networkx
 import numpy as np
 
 from mmwtui import load_scenario
-from mmwtui.network.frozen import frozen_scenario
+from mmwtui.network.toml_export import drop_as_toml
 from mmwtui.scenario.validate import validate
 
 ROOT = Path(__file__).parents[2]
@@ -170,7 +170,7 @@ def street_mesh(sites, seed=1, extra=0.25, rows=None, **tables):
 
 def with_more_loss(network, loss_db, kept=None):
     """The same drop with nothing left to chance or to events, and more loss on each pair."""
-    data = tomllib.loads(frozen_scenario(network)) | {"blockage": {}, "event": []}
+    data = tomllib.loads(drop_as_toml(network)) | {"blockage": {}, "event": []}
     for link, more_db in zip(data["link"], loss_db, strict=True):
         sign, key = (-1, "gain_db") if "gain_db" in link else (1, "path_loss_db")
         link[key] += sign * float(more_db)

@@ -6,12 +6,12 @@ from contextlib import asynccontextmanager
 
 from mmwtui import load_scenario
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.comparison import answer_to
+from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.glyphs import UNICODE
-from mmwtui.tui.session.lab import Lab
-from mmwtui.tui.session.track import Yardstick
+from mmwtui.tui.session.experiment import Lab
+from mmwtui.tui.session.scheduler_run import Yardstick
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.themes import load_theme
 from mmwtui.tui.views.screen import draw_screen
@@ -21,7 +21,7 @@ from tests.support.commands import PATIENCE_S
 def snapshot_of(scenario, *schedulers, frames=30):
     lab = Lab(None, lambda notice: None)
     lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
-    lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
+    lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
     for _ in range(frames):
         lab.snapshot()
         lab.run(1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmwtui.network.channel import draw_channel
+from mmwtui.network.clustered_channel import draw_channel
 
 
 class TrueRates:

@@ -10,15 +10,15 @@ import pytest
 from mmwtui import Simulation, load_scenario
 from mmwtui.common.text import format_duration
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.comparison import answer_to
+from mmwtui.engine.share_of_optimum import solve_if_possible
+from mmwtui.network.beam_patterns import ANGLES_DEG, beam_pattern
 from mmwtui.network.build import build_network
-from mmwtui.network.patterns import ANGLES_DEG, beam_pattern
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.session.lab import Lab
-from mmwtui.tui.session.track import Yardstick
+from mmwtui.tui.session.experiment import Lab
+from mmwtui.tui.session.scheduler_run import Yardstick
 from mmwtui.tui.views import map as map_view
-from mmwtui.tui.views.wording import why_link, why_node
+from mmwtui.tui.views.explanations import why_link, why_node
 from tests.support.screen import draw, snapshot_of
 
 DEMO = load_scenario("demo")
@@ -124,7 +124,7 @@ def test_the_pattern_of_one_ray_is_the_arrays_own():
 def test_the_beams_view_lists_the_leaks_or_says_why_not():
     snapshot = snapshot_of(load_scenario("demo", {"interference": True}), "MBP", frames=3)
     frame, network = snapshot.readings[0].last, snapshot.network
-    victim, [(culprit, factor), *_] = max(frame.disturbers.items(), key=lambda item: item[1][0][1])
+    victim, [(culprit, factor), *_] = max(frame.interferers.items(), key=lambda item: item[1][0][1])
     node = Target("node", int(network.links.rx[victim]))
     names = (" *►".join(network.link_ends(link)) for link in (culprit, victim))
     shown = draw(snapshot, (140, 50), view="beams", selection=node).text()
@@ -156,7 +156,7 @@ def test_every_queue_bar_moves_on_a_scale_that_holds_still(name, size):
 def test_the_plots_keep_the_optimum_of_each_time_and_mark_the_change():
     lab = opened(load_scenario("blockage"))
     lab.run(60)
-    lab.optima = {question: Yardstick(answer_to(question)) for question in lab.unsolved()}
+    lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
     before, after = (snapshot := lab.snapshot()).readings[0].eras
     assert (before.first_frame, after.first_frame) == (0, 30) and after.best_bps < before.best_bps
     canvas = draw(snapshot, (120, 40), view="plots")

@@ -9,13 +9,13 @@ import pytest
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.core import Engine
+from mmwtui.engine.engine import Engine
 from mmwtui.network.build import build_network
-from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.overrides import with_settings
 from mmwtui.tui.app import LiveApp
-from mmwtui.tui.stops import STOPS
+from mmwtui.tui.quick_settings import worlds_for
 from mmwtui.tui.themes import load_theme
-from mmwtui.tui.worlds import worlds_for
+from mmwtui.tui.tour_stops import STOPS
 from tests.support.commands import run
 from tests.support.scenarios import EXAMPLES, random_traffic
 from tests.support.screen import Driver, watching
@@ -32,9 +32,9 @@ async def change(live, name):
 async def test_the_radios_load_and_blockage_change_as_it_runs():
     async with watching() as live:
         await live.press("n", "n", "l", "b", "n")
-        queues, blocked = live.reading.queue_bits, live.snapshot.conditions.blocked
+        queues, blocked = live.reading.queue_bits, live.snapshot.channel.blocked
         await change(live, "analog beams")
-        assert (live.snapshot.frames, live.snapshot.conditions.blocked) == (3, blocked) and blocked
+        assert (live.snapshot.frames, live.snapshot.channel.blocked) == (3, blocked) and blocked
         assert np.array_equal(live.reading.queue_bits, queues) and "Interference" in live.text
         await change(live, "ideal radios")
         await change(live, "100 Mbit/s")

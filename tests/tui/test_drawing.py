@@ -15,7 +15,7 @@ from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
 from mmwtui.tui.drawing.placement import Viewport, place
 from mmwtui.tui.state import VIEWS
 from mmwtui.tui.themes import load_theme, theme_descriptions, users_folder
-from mmwtui.tui.views.wording import why_link
+from mmwtui.tui.views.explanations import why_link
 from tests.support.scenarios import awkward_scenario, random_traffic
 from tests.support.screen import draw, snapshot_of
 
@@ -99,7 +99,7 @@ def test_every_name_fits_at_80x24_in_true_proportion_and_none_overlap(seed):
         ("PLAN", ["On: the timetable", "Off: the timetable"]),
     ],
 )
-def test_each_link_has_its_reason(scheduler, reasons):
+def test_each_link_has_its_reason(scheduler, explanation):
     sentences = []
     for frames in range(1, 9):
         frame = snapshot_of(load_scenario("demo"), scheduler, frames=frames).readings[0].last
@@ -108,8 +108,8 @@ def test_each_link_has_its_reason(scheduler, reasons):
             frame.links
         )
         sentences += own
-    assert all(any(reason in sentence for sentence in sentences) for reason in reasons)
-    assert "blocked" in why_link(replace(frame, conditions=frame.conditions.with_block(0, True)), 0)
+    assert all(any(reason in sentence for sentence in sentences) for reason in explanation)
+    assert "blocked" in why_link(replace(frame, channel=frame.channel.with_block(0, True)), 0)
 
 
 def test_a_flows_routes():

@@ -7,11 +7,11 @@ import pytest
 from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
-from mmwtui.scenario.settings import with_settings
+from mmwtui.scenario.overrides import with_settings
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII
-from mmwtui.tui.saving import as_it_stands
-from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.save_actions import as_it_stands
+from mmwtui.tui.session.experiment import Lab
 from mmwtui.tui.state import Scene, ViewState, lively_speed
 from mmwtui.tui.views.screen import draw_screen
 from tests.support.scenarios import listed

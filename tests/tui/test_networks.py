@@ -5,7 +5,7 @@ from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import UNICODE
-from mmwtui.tui.session.lab import Lab
+from mmwtui.tui.session.experiment import Lab
 from mmwtui.tui.state import Scene, ViewState
 from mmwtui.tui.views.screen import draw_screen
 from tests.support.scenarios import INPUTS

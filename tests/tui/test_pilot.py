@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
-from mmwtui.capacity import optimiser
-from mmwtui.capacity.watch import Watch
+from mmwtui.capacity import solver
+from mmwtui.capacity.solve_monitor import SolveMonitor
 from mmwtui.common.text import format_rate
-from mmwtui.engine import comparison
+from mmwtui.engine import share_of_optimum
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.canvas import Target
@@ -112,8 +112,10 @@ async def test_comparing_the_controls_shows_the_delay():
 
 
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
-    release, solve = threading.Event(), comparison.answer_to
-    monkeypatch.setattr(comparison, "answer_to", lambda asked: release.wait() and solve(asked))
+    release, solve = threading.Event(), share_of_optimum.solve_if_possible
+    monkeypatch.setattr(
+        share_of_optimum, "answer_to", lambda asked: release.wait() and solve(asked)
+    )
     async with watching("chain", start="cold") as live:
         await live.press(*"n" * 12)
         assert "frame 12" in live.text and "solving the optimum" in live.text
@@ -122,15 +124,15 @@ async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
 
 
 async def test_a_key_stops_a_long_solve_and_then_redoes_it(monkeypatch):
-    def until_stopped(watch):
-        while is_slow and not watch.is_stopped:
+    def until_stopped(monitor):
+        while is_slow and not monitor.is_stopped:
             time.sleep(0.01)
-        return watch.is_stopped
+        return monitor.is_stopped
 
     is_slow = True
-    monkeypatch.setattr("mmwtui.capacity.watch.QUIET_SECONDS", 0)
-    monkeypatch.setattr(Watch, "is_over", until_stopped)
-    optimiser._memory_of.cache_clear()
+    monkeypatch.setattr("mmwtui.capacity.solve_monitor.QUIET_SECONDS", 0)
+    monkeypatch.setattr(SolveMonitor, "is_over", until_stopped)
+    solver._memory_of.cache_clear()
     async with watching(start="cold", scheduler="MBP+prices") as live:
         await live.press(*"n" * 40)
         assert "Solving water-filling: gap" in live.text and "Press u" in live.text
@@ -225,7 +227,7 @@ async def test_blocking_and_v_restart_the_averages_and_are_saved():
         assert saved.traffic.v_factor == 4 and [e.frame for e in saved.event] == [0, 25, 85]
         assert "blockage" in Path("blockage-seed1-1.svg").read_text()
         await live.press("b")
-        assert not live.snapshot.conditions.blocked
+        assert not live.snapshot.channel.blocked
 
 
 async def test_drops_presets_themes_and_the_palette():

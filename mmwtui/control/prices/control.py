@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.common.text import format_bits, format_price
-from mmwtui.compiled.jit import kernel
+from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
-from mmwtui.control.base import Control, Reasons, World
-from mmwtui.control.prices.bookings import Bookings, cancel, carry, count_held
-from mmwtui.control.prices.demand import Demand, ask
-from mmwtui.control.prices.market import Market, follow_link, reprice, set_pressures
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Bools, Floats, Ints
+from mmwtui.control.base import Control, Explanation, NetworkState
+from mmwtui.control.prices.admission import Demand, ask
+from mmwtui.control.prices.dual_prices import Market, follow_link, reprice, set_pressures
+from mmwtui.control.prices.link_queues import Bookings, cancel, carry, count_held
 from mmwtui.schedulers.registry import SchedulerSpec
 
 
@@ -24,22 +24,22 @@ class _News(NamedTuple):
 
 
 class Prices(Control):
-    def __init__(self, world: World, conditions: Conditions, spec: SchedulerSpec) -> None:
-        super().__init__(world, conditions, spec)
-        self._demand = demand = Demand.of(conditions)
+    def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
+        super().__init__(state, channel, spec)
+        self._demand = demand = Demand.of(channel)
         self._market, self._bookings = demand.market, demand.bookings
-        self._market.set_prices(demand.appetite.first_prices(conditions))
+        self._market.set_prices(demand.appetite.first_prices(channel))
         self._news = _News(np.zeros(1, dtype=np.int64), np.zeros(len(self.network.flows), bool))
         # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
-        keeps_beams = world.rates.is_hybrid and spec.plans_for_radios
-        self.gate = world.air.pressure if keeps_beams else self._market.held_bits
-        self.follow(conditions)
+        keeps_beams = state.rates.is_hybrid and spec.plans_for_radios
+        self.gate = state.frame_state.pressure if keeps_beams else self._market.held_bits
+        self.follow(channel)
 
     def press(self) -> Step:
-        return Step(_press, self._market, self._bookings, self._news, self.world)
+        return Step(_press, self._market, self._bookings, self._news, self.state)
 
     def move(self) -> Step:
-        return Step(_move, self._demand, self.world)
+        return Step(_move, self._demand, self.state)
 
     def start(self, asked: str | None) -> str:
         """Cold by default. Warm sets the optimum's prices, and leaves the queues empty."""
@@ -48,22 +48,22 @@ class Prices(Control):
             return "warm"
         return "cold"
 
-    def reasons(self) -> Reasons:
-        market, pressure = self._market, self.world.air.pressure.copy()
+    def explanation(self) -> Explanation:
+        market, pressure = self._market, self.state.frame_state.pressure.copy()
         price, held = market.toll.copy(), market.held_bits.copy()
         discount = market.floor * np.maximum(0.0, 1 - held * market.per_bit)
-        return _Reasons(self.network, pressure, price, held, discount)
+        return _Explanation(self.network, pressure, price, held, discount)
 
-    def follow(self, conditions: Conditions) -> None:
-        super().follow(conditions)
-        self._market.closure[:] = np.where(conditions.is_open, 0.0, math.inf)
+    def follow(self, channel: ChannelState) -> None:
+        super().follow(channel)
+        self._market.closure[:] = np.where(channel.is_up, 0.0, math.inf)
 
     def adopt_queues(self) -> None:
         self._news.revision[0], self._news.is_adrift[:] = -1, True
 
 
 @dataclass(frozen=True, eq=False)
-class _Reasons(Reasons):
+class _Explanation(Explanation):
     price: Floats  # [link], as are the rest
     held_bits: Floats
     discount: Floats
@@ -102,37 +102,37 @@ class _Reasons(Reasons):
 
 
 @kernel
-def _press(market: Market, bookings: Bookings, news: _News, world: World) -> int:
+def _press(market: Market, bookings: Bookings, news: _News, state: NetworkState) -> int:
     """pressure[link] ← `set_pressures`, from the prices and the bits that each link holds."""
-    bits, pressure = world.queues.bits, world.air.pressure
-    if news.revision[0] != world.rates.revision[0]:
-        _take_in_news(market, bookings, news, world)
+    bits, pressure = state.queues.bits, state.frame_state.pressure
+    if news.revision[0] != state.rates.revision[0]:
+        _take_in_news(market, bookings, news, state)
     count_held(bookings, bits, market.held_bits)
     set_pressures(market, pressure)
     return len(pressure) * (3 + bits.shape[1] // 4)
 
 
 @kernel
-def _take_in_news(market: Market, bookings: Bookings, news: _News, world: World) -> None:
+def _take_in_news(market: Market, bookings: Bookings, news: _News, state: NetworkState) -> None:
     """Prices follow the rates, and booked [link, flow] ← 0 for each flow that is adrift.
 
     A flow with bits booked on a link that has faded or closed books them all again.
     """
-    news.revision[0] = world.rates.revision[0]
+    news.revision[0] = state.rates.revision[0]
     for link in range(len(market.price)):
-        if follow_link(market, world.rates, link) or market.closure[link] > 0:
+        if follow_link(market, state.rates, link) or market.closure[link] > 0:
             for flow in range(len(news.is_adrift)):
                 news.is_adrift[flow] |= bookings.booked_bits[link, flow] > 0
     for flow in range(len(news.is_adrift)):
         if news.is_adrift[flow]:
-            cancel(bookings, world.queues.bits, flow)
+            cancel(bookings, state.queues.bits, flow)
         news.is_adrift[flow] = False
 
 
 @kernel
-def _move(demand: Demand, world: World) -> int:
+def _move(demand: Demand, state: NetworkState) -> int:
     """One frame of price control: `carry` the bits, `ask` for new ones, and `reprice`."""
-    carry(demand.bookings, world.queues, world.air)
-    effort = ask(demand, world)
-    reprice(demand.market, world.air, world.rates)
+    carry(demand.bookings, state.queues, state.frame_state)
+    effort = ask(demand, state)
+    reprice(demand.market, state.frame_state, state.rates)
     return effort

@@ -5,8 +5,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from mmwtui.common.text import counted, name_list
-from mmwtui.scenario.readers.degrees import flattened
 from mmwtui.scenario.readers.draft import Draft
+from mmwtui.scenario.readers.map_projection import flattened
 from mmwtui.scenario.readers.table import Line, Table, table_of
 
 NEAR_M = 25

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from mmwtui.compiled.chance import Stream, below, coin, uniform
-from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.aware.draft import Draft, edit
-from mmwtui.schedulers.radio import Allowance
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.rng import Rng, below, coin, uniform
+from mmwtui.schedulers.aware.trial_schedule import Draft, edit
+from mmwtui.schedulers.radio_models import RadioLimits
 
 # The chances of each kind of move.
 _NEAR_CHANCE = 0.3  # that a link which is off passes its turn to an active one beside it
@@ -20,8 +20,8 @@ _LEAST_SHARE = 1e-9
 
 class Mover(NamedTuple):
     draft: Draft
-    allowance: Allowance
-    stream: Stream
+    limits: RadioLimits
+    rng: Rng
     full_nats: Floats  # [link]: alone, at its most power
 
 
@@ -31,29 +31,29 @@ def propose(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bool:
 
     pressure is [link]. Returns whether it made an edit.
     """
-    lineup, stream, allowance = mover.draft.radios.lineup, mover.stream, mover.allowance
-    graph = lineup.graph
-    if lineup.power[link] == 0 and not is_forced and uniform(stream) < _NEAR_CHANCE:
-        near = lineup.active_at(graph.tx[link] if coin(stream) else graph.rx[link])
+    active_links, rng, limits = mover.draft.sinr_model.active_links, mover.rng, mover.limits
+    graph = active_links.graph
+    if active_links.power[link] == 0 and not is_forced and uniform(rng) < _NEAR_CHANCE:
+        near = active_links.active_at(graph.tx[link] if coin(rng) else graph.rx[link])
         if len(near):
-            link = lineup.on[near.start + below(stream, len(near))]
-    share = lineup.power[link]
+            link = active_links.on[near.start + below(rng, len(near))]
+    share = active_links.power[link]
     if share == 0:
         if not _make_room(mover, pressure, link, is_forced):
             return False
-        share = allowance.budget / (lineup.sent[graph.tx[link]] + 1)
-        share = min(share, allowance.most_share[link])
-        if uniform(stream) < _QUIET_CHANCE:
-            share *= math.exp(-_MOST_QUIET * uniform(stream))
-    elif uniform(stream) < _DROP_CHANCE:
+        share = limits.budget / (active_links.sent[graph.tx[link]] + 1)
+        share = min(share, limits.most_share[link])
+        if uniform(rng) < _QUIET_CHANCE:
+            share *= math.exp(-_MOST_QUIET * uniform(rng))
+    elif uniform(rng) < _DROP_CHANCE:
         share = 0.0
     else:
-        step = 2 * uniform(stream) - 1
+        step = 2 * uniform(rng) - 1
         share *= math.exp(_MOST_STEP * step * abs(step))
-        share = min(max(share, _LEAST_SHARE), allowance.most_share[link])
-        if share == lineup.power[link]:
+        share = min(max(share, _LEAST_SHARE), limits.most_share[link])
+        if share == active_links.power[link]:
             return False
-    _give(mover, link, share, coin(stream) > 0)
+    _give(mover, link, share, coin(rng) > 0)
     return True
 
 
@@ -63,33 +63,37 @@ def _make_room(mover: Mover, pressure: Floats, link: int, is_forced: bool) -> bo
 
     Unless forced, it returns False and drops none if its Q · nats < _HOPE · Σ Q · nats of those.
     """
-    draft, lineup = mover.draft, mover.draft.radios.lineup
-    tx, rx, back = lineup.graph.tx[link], lineup.graph.rx[link], lineup.graph.reverse[link]
-    at_tx = _in_the_way(mover, tx, lineup.heard[tx], mover.allowance.most_sent[tx])
-    at_rx = _in_the_way(mover, rx, lineup.sent[rx], mover.allowance.most_heard[rx])
+    draft, active_links = mover.draft, mover.draft.sinr_model.active_links
+    tx, rx, back = (
+        active_links.graph.tx[link],
+        active_links.graph.rx[link],
+        active_links.graph.reverse[link],
+    )
+    at_tx = _in_the_way(mover, tx, active_links.heard[tx], mover.limits.most_sent[tx])
+    at_rx = _in_the_way(mover, rx, active_links.sent[rx], mover.limits.most_heard[rx])
     lost = 0.0
     for places in (at_tx, at_rx):
-        for other in lineup.on[places.start : places.stop]:
+        for other in active_links.on[places.start : places.stop]:
             lost += pressure[other] * draft.nats[other]
     lost -= pressure[back] * draft.nats[back]  # which both ends counted
     if not is_forced and lost * _HOPE > pressure[link] * mover.full_nats[link]:
         return False
     for places in (at_tx, at_rx):
         for place in range(places.stop - 1, places.start - 1, -1):
-            if lineup.power[lineup.on[place]] > 0:
-                edit(draft, lineup.on[place], 0.0)
+            if active_links.power[active_links.on[place]] > 0:
+                edit(draft, active_links.on[place], 0.0)
     return True
 
 
 @kernel
 def _in_the_way(mover: Mover, node: int, opposed: int, most: int) -> range:
     """Places in `on`: all its links if any is `opposed`, or one of them if it has its `most`."""
-    active = mover.draft.radios.lineup.active_at(node)
+    active = mover.draft.sinr_model.active_links.active_at(node)
     if opposed:
         return active
     if len(active) < most:
         return range(0)
-    place = active.start + below(mover.stream, len(active))
+    place = active.start + below(mover.rng, len(active))
     return range(place, place + 1)
 
 
@@ -99,16 +103,16 @@ def _give(mover: Mover, link: int, share: float, passes_on: bool) -> None:
 
     Their sum becomes min(what it was + what the link passes on, budget − share).
     """
-    draft, lineup, allowance = mover.draft, mover.draft.radios.lineup, mover.allowance
-    before, others = lineup.power[link], 0.0
+    draft, active_links, limits = mover.draft, mover.draft.sinr_model.active_links, mover.limits
+    before, others = active_links.power[link], 0.0
     edit(draft, link, share)
-    places = lineup.sent_by(lineup.graph.tx[link])
-    siblings = lineup.on[places.start : places.stop]
+    places = active_links.sent_by(active_links.graph.tx[link])
+    siblings = active_links.on[places.start : places.stop]
     for other in siblings:
-        others += lineup.power[other] * (other != link)
-    left = min(others + passes_on * max(before - share, 0.0), allowance.budget - share)
+        others += active_links.power[other] * (other != link)
+    left = min(others + passes_on * max(before - share, 0.0), limits.budget - share)
     if others > 0 and left != others:
         for other in siblings:
             if other != link:
-                scaled = max(lineup.power[other] * left / others, 1e-15)
-                edit(draft, other, min(scaled, allowance.most_share[other]))
+                scaled = max(active_links.power[other] * left / others, 1e-15)
+                edit(draft, other, min(scaled, limits.most_share[other]))

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import kernel
-from mmwtui.network.model import Floats, Ints
-from mmwtui.schedulers.aware.draft import clear_draft
-from mmwtui.schedulers.aware.pool import Pool, heaviest, is_stale, note_use, play, take_in
+from mmwtui.common.arrays import Floats, Ints
+from mmwtui.compiled.kernel import kernel
+from mmwtui.schedulers.aware.schedule_pool import Pool, heaviest, is_stale, note_use, play, take_in
 from mmwtui.schedulers.aware.search import Search, Zeal, improve
-from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.patches import patch_count
+from mmwtui.schedulers.aware.trial_schedule import clear_draft
+from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
+from mmwtui.schedulers.node_clusters import patch_count
 
 _MOVES_PER_LINK = 0.1  # in a frame
 _LEAST_MOVES = 6.0
@@ -32,22 +32,22 @@ class Aware(NamedTuple):
     no_zeal: Zeal = Zeal(0.0, 0.0, 0.0)
 
 
-def build(setting: Setting) -> CompiledScheduler:
+def build(context: SchedulerContext) -> CompiledScheduler:
     """Kicks pay in a small network; in a large one the pressures move on before they do."""
-    zeal = Zeal(0.4, 1 / patch_count(setting.network.nodes), 2.0)
-    income = max(_MOVES_PER_LINK * len(setting.network.links), _LEAST_MOVES)
-    return _scheduler(setting, zeal, income)
+    zeal = Zeal(0.4, 1 / patch_count(context.network.nodes), 2.0)
+    income = max(_MOVES_PER_LINK * len(context.network.links), _LEAST_MOVES)
+    return _scheduler(context, zeal, income)
 
 
-def build_thorough(setting: Setting) -> CompiledScheduler:
+def build_thorough(context: SchedulerContext) -> CompiledScheduler:
     """For the optimum: a long search on every call."""
-    zeal = Zeal(2.0, float(max(10, patch_count(setting.network.nodes))), 4.0)
-    return _scheduler(setting, zeal, np.inf)
+    zeal = Zeal(2.0, float(max(10, patch_count(context.network.nodes))), 4.0)
+    return _scheduler(context, zeal, np.inf)
 
 
-def _scheduler(setting: Setting, zeal: Zeal, income: float) -> CompiledScheduler:
-    search = Search.of(setting)
-    pool, everywhere = Pool.of(search.mover.allowance), np.ones(len(setting.network.links))
+def _scheduler(context: SchedulerContext, zeal: Zeal, income: float) -> CompiledScheduler:
+    search = Search.of(context)
+    pool, everywhere = Pool.of(search.mover.limits), np.ones(len(context.network.links))
     aware = Aware(search, zeal, pool, income, np.zeros(1), np.zeros(1, np.int64), everywhere)
     return CompiledScheduler(schedule, aware)
 
@@ -59,7 +59,7 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
     A stale entry is rated again by a search of no moves, so that the rating is inlined only once.
     """
     search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
-    revision, draft.effort[0] = draft.radios.precoding.rates.revision[0], pool.link.size
+    revision, draft.effort[0] = draft.sinr_model.precoding.rates.revision[0], pool.link.size
     aware.debt[0] = max(0.0, aware.debt[0] - aware.income)
     if aware.drafted_under[0] != revision:
         aware.drafted_under[0] = revision

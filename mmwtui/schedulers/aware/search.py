@@ -9,16 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.chance import below, coin, new_stream, uniform
-from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.rows import clear, copy
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.aware.draft import Draft, keep_edits, redraft, undo_edits, weigh_edits
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.array_ops import clear, copy
+from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.rng import below, coin, new_rng, uniform
 from mmwtui.schedulers.aware.moves import Mover, propose
-from mmwtui.schedulers.aware.pool import Pool, play
-from mmwtui.schedulers.base import Setting
-from mmwtui.schedulers.patches import patch_count, patches_of
-from mmwtui.schedulers.radio import Allowance
+from mmwtui.schedulers.aware.schedule_pool import Pool, play
+from mmwtui.schedulers.aware.trial_schedule import (
+    Draft,
+    keep_edits,
+    redraft,
+    undo_edits,
+    weigh_edits,
+)
+from mmwtui.schedulers.base import SchedulerContext
+from mmwtui.schedulers.node_clusters import patch_count, patches_of
+from mmwtui.schedulers.radio_models import RadioLimits
 
 
 class Zeal(NamedTuple):
@@ -39,13 +45,13 @@ class Search(NamedTuple):
     best_nats: Floats
 
     @classmethod
-    def of(cls, setting: Setting) -> "Search":
-        network, allowance = setting.network, Allowance.of(setting.network, setting.radio)
-        full_nats = setting.nats_at(allowance.most_share)
-        draft, stream = Draft.of(network, setting.rates), new_stream(setting.seeds)
+    def of(cls, context: SchedulerContext) -> "Search":
+        network, limits = context.network, RadioLimits.of(context.network, context.radio)
+        full_nats = context.nats_at(limits.most_share)
+        draft, rng = Draft.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         return cls(
-            Mover(draft, allowance, stream, full_nats),
+            Mover(draft, limits, rng, full_nats),
             indices(patches_of(network.nodes)),
             patch_count(network.nodes) == 1,
             indices(np.zeros(len(network.links) + 1)),
@@ -61,21 +67,19 @@ def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats
 
     The first climb starts from this entry of the pool. Returns the moves made.
     """
-    stream, draft = search.mover.stream, search.mover.draft
+    rng, draft = search.mover.rng, search.mover.draft
     best, moves_made = -1.0, 0
-    for climb in range(1 + int(zeal.kicks + uniform(stream))):
+    for climb in range(1 + int(zeal.kicks + uniform(rng))):
         is_kicked = climb > 0
-        if is_kicked and not (search.is_one_patch and coin(stream)):
+        if is_kicked and not (search.is_one_patch and coin(rng)):
             copy(search.best_power, search.start)
         else:
             clear(search.start)
-            play(
-                pool, below(stream, len(pool.size)) if is_kicked else entry, pressure, search.start
-            )
+            play(pool, below(rng, len(pool.size)) if is_kicked else entry, pressure, search.start)
         redraft(draft, search.start)
         count = _list_candidates(search, pressure, is_kicked)
         moves = int(np.ceil(count * (zeal.moves_after_kick if is_kicked else zeal.polishing_moves)))
-        _climb(search, pressure, count, moves, is_kicked * (1 + below(stream, 2)))
+        _climb(search, pressure, count, moves, is_kicked * (1 + below(rng, 2)))
         moves_made, weight = moves_made + moves, 0.0
         for link in range(len(pressure)):
             weight += pressure[link] * draft.nats[link]
@@ -89,8 +93,8 @@ def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats
 @kernel
 def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int:
     """candidates ← the links with pressure > 0, of a random patch or of all nodes. Counts them."""
-    graph, count = search.mover.draft.radios.lineup.graph, 0
-    patch = search.patches[below(search.mover.stream, len(search.patches))]
+    graph, count = search.mover.draft.sinr_model.active_links.graph, 0
+    patch = search.patches[below(search.mover.rng, len(search.patches))]
     for index in range(len(patch) if is_in_patch else len(graph.first) - 1):
         for link in graph.links_from(patch[index] if is_in_patch else index):
             search.candidates[count] = link
@@ -108,7 +112,7 @@ def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced
     for move in range(-1, moves):
         is_forced = move < forced
         if move >= 0:
-            link = search.candidates[below(mover.stream, candidates)]
+            link = search.candidates[below(mover.rng, candidates)]
             if not propose(mover, pressure, link, is_forced):
                 continue
         if weigh_edits(mover.draft, pressure) > 0 or is_forced:

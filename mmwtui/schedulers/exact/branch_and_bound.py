@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import (
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.array_ops import copy, copy_rows
+from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.simd import (
     BLOCK,
     WIDTH,
     if_greater,
@@ -23,19 +25,17 @@ from mmwtui.compiled.lanes import (
     store,
     total,
 )
-from mmwtui.compiled.rows import copy, copy_rows
 from mmwtui.compiled.steps import GAVE_UP
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, Setting
-from mmwtui.schedulers.exact.hubs import best_mask, rule_out, set_hub_roles, split_network
-from mmwtui.schedulers.exact.relaxation import (
+from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, OutOfReach, SchedulerContext
+from mmwtui.schedulers.exact.hub_role_sets import best_mask, rule_out, set_hub_roles, split_network
+from mmwtui.schedulers.exact.lagrangian_bound import (
     Relaxation,
     bound_role_sets,
     prepare_relaxation,
     surplus_by_node,
 )
-from mmwtui.schedulers.exact.sparse import cheaper_of
-from mmwtui.schedulers.rules.roles import spend_all, total_value
+from mmwtui.schedulers.exact.tree_decomposition import cheaper_of
+from mmwtui.schedulers.power.allocation import spend_all, total_value
 
 MOST_HUBS = 12
 MOST_LEAVES = 100
@@ -61,18 +61,18 @@ class Search(NamedTuple):
     best_listens: Floats
 
 
-def build(setting: Setting) -> CompiledScheduler:
-    return cheaper_of(_by_hubs, setting)
+def build(context: SchedulerContext) -> CompiledScheduler:
+    return cheaper_of(_by_hubs, context)
 
 
-def _by_hubs(setting: Setting) -> CompiledScheduler:
-    network = setting.network
+def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
+    network = context.network
     hubs = split_network(network, MOST_HUBS)
     nodes, leaves = len(network.nodes), len(hubs.leaves)
     if leaves > MOST_LEAVES:
         raise OutOfReach(f"its exact search would span {leaves} UEs, and it reaches {MOST_LEAVES}")
     search = Search(
-        relaxed=Relaxation.of(setting, hubs),
+        relaxed=Relaxation.of(context, hubs),
         bound=lane_zeros(hubs.sends.shape[1]),
         senders=indices(np.zeros(len(hubs.nodes) + 1)),
         sending=lane_zeros(nodes),

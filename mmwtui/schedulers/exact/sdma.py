@@ -10,15 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import BLOCK, Lanes, lane_zeros, load_block, maximum, splat_block, store
+from mmwtui.common.arrays import Floats, Ints
+from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.simd import BLOCK, Lanes, lane_zeros, load_block, maximum, splat_block, store
 from mmwtui.compiled.steps import GAVE_UP
-from mmwtui.network.model import Floats, Ints
-from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, Setting
-from mmwtui.schedulers.exact.hubs import Hubs, best_mask, rule_out, set_hub_roles, split_network
-from mmwtui.schedulers.exact.sparse import cheaper_of
-from mmwtui.schedulers.rules.fixed import BestListener
-from mmwtui.schedulers.rules.roles import spend_all, total_value
+from mmwtui.schedulers.base import MOST_EFFORT, CompiledScheduler, SchedulerContext
+from mmwtui.schedulers.exact.hub_role_sets import (
+    Hubs,
+    best_mask,
+    rule_out,
+    set_hub_roles,
+    split_network,
+)
+from mmwtui.schedulers.exact.tree_decomposition import cheaper_of
+from mmwtui.schedulers.power.allocation import spend_all, total_value
+from mmwtui.schedulers.power.fixed_power import BestListener
 
 MOST_HUBS = 12
 _SLACK = 1 + 1e-12
@@ -42,16 +48,16 @@ class Sdma(NamedTuple):
     best_listens: Floats
 
 
-def build(setting: Setting) -> CompiledScheduler:
-    return cheaper_of(_by_hubs, setting)
+def build(context: SchedulerContext) -> CompiledScheduler:
+    return cheaper_of(_by_hubs, context)
 
 
-def _by_hubs(setting: Setting) -> CompiledScheduler:
-    network = setting.network
+def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
+    network = context.network
     hubs = split_network(network, MOST_HUBS)
     nodes, (depth, masks) = len(network.nodes), hubs.sends.shape
     sdma = Sdma(
-        rule=BestListener.of(setting),
+        rule=BestListener.of(context),
         hubs=hubs,
         bound=lane_zeros(masks),
         given_up=lane_zeros(nodes, masks),

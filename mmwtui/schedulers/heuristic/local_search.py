@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.chance import Stream, below, coin, new_stream
-from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.rows import copy, copy_rows
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.patches import PATCH_NODES, patches_of
-from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.array_ops import copy, copy_rows
+from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.rng import Rng, below, coin, new_rng
+from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
+from mmwtui.schedulers.node_clusters import PATCH_NODES, patches_of
+from mmwtui.schedulers.power.allocation import Rule, rule_for, spend_all
 
 _MOST_SWEEPS = 10
 _ROUNDING = 1e-12  # of a pressure: more than the error in a surplus, which may dwarf a weak link
@@ -25,7 +25,7 @@ _VALUE, _LEVEL, _LOG_LEVEL = range(3)
 
 class Climber(NamedTuple):
     rule: Rule
-    stream: Stream
+    rng: Rng
     everyone: Indices
     patches: Indices  # [centre, node]
     listens: Floats
@@ -35,18 +35,18 @@ class Climber(NamedTuple):
     saved_earning: Floats
 
 
-def build(setting: Setting) -> CompiledScheduler:
-    nodes = setting.network.nodes
+def build(context: SchedulerContext) -> CompiledScheduler:
+    nodes = context.network.nodes
     everyone, patches = np.arange(len(nodes)), patches_of(nodes)
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
     is_access_point = ~nodes.of_kind("ue")[patches]
     patches = np.take_along_axis(patches, is_access_point.argsort(kind="stable"), axis=1)
-    rule, stream = rule_for(setting), new_stream(setting.seeds)
+    rule, rng = rule_for(context), new_rng(context.seeds)
     listens, saved_listens = np.ones((2, len(nodes)))
     earning, trial, saved_earning = np.zeros((3, len(nodes), 3))
     scratch = listens, earning, trial, saved_listens, saved_earning
     return CompiledScheduler(
-        schedule, Climber(rule, stream, indices(everyone), indices(patches), *scratch)
+        schedule, Climber(rule, rng, indices(everyone), indices(patches), *scratch)
     )
 
 
@@ -62,7 +62,7 @@ def schedule(climber: Climber, pressure: Floats, power: Floats) -> int:
     for pick in range(picks + 1):
         nodes = climber.everyone
         if pick > 0:
-            nodes = climber.patches[below(climber.stream, len(climber.patches))]
+            nodes = climber.patches[below(climber.rng, len(climber.patches))]
             _redraw(climber, nodes)
         _climb(climber, pressure, nodes)
         if pick > 0 and _gain_since_redraw(climber) <= 0:
@@ -94,7 +94,7 @@ def _redraw(climber: Climber, patch: Indices) -> None:
     copy(climber.listens, climber.saved_listens)
     copy_rows(climber.earning, climber.saved_earning)
     for node in patch:
-        climber.listens[node] = coin(climber.stream)
+        climber.listens[node] = coin(climber.rng)
     _revalue(climber, patch)
     if len(patch) < len(climber.listens):
         for node in patch:

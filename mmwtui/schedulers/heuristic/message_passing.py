@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.jit import Indices, indices, kernel
-from mmwtui.compiled.lanes import WIDTH, lane_zeros, load, splat, total
-from mmwtui.compiled.rows import copy
-from mmwtui.network.model import Floats
-from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.heuristic.factors import UNDECIDED, Factors, PairFactors, factors_for
-from mmwtui.schedulers.rules.roles import spend_all, total_value
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.array_ops import copy
+from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.simd import WIDTH, lane_zeros, load, splat, total
+from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
+from mmwtui.schedulers.heuristic.factor_graphs import UNDECIDED, Factors, PairFactors, factors_for
+from mmwtui.schedulers.power.allocation import spend_all, total_value
 
 MOST_ITERATIONS = 30
 _PAIR_PATIENCE = 3  # pairwise messages travel one hop an iteration, so roles repeat too early
@@ -34,10 +34,10 @@ class Passing(NamedTuple):
     chosen: Floats
 
 
-def build(setting: Setting) -> CompiledScheduler:
-    network, nodes = setting.network, len(setting.network.nodes)
+def build(context: SchedulerContext) -> CompiledScheduler:
+    network, nodes = context.network, len(context.network.nodes)
     order = indices(np.argsort(-network.degrees, kind="stable"))
-    factors = factors_for(setting, order)
+    factors = factors_for(context, order)
     is_plain = network.scenario.scheduler.message_passing == "plain"
     passing = Passing(
         factors=factors,

@@ -4,26 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.compiled.chance import Stream, below, coin, new_stream
-from mmwtui.compiled.jit import Indices, kernel
-from mmwtui.compiled.rows import copy
-from mmwtui.network.model import Floats, Ints
-from mmwtui.rates.model import Rates
-from mmwtui.schedulers.base import CompiledScheduler, Setting
-from mmwtui.schedulers.rules.fixed import BestListener
-from mmwtui.schedulers.rules.roles import Rule, rule_for, spend_all, total_value
+from mmwtui.common.arrays import Floats, Ints
+from mmwtui.compiled.array_ops import copy
+from mmwtui.compiled.kernel import Indices, kernel
+from mmwtui.compiled.rng import Rng, below, coin, new_rng
+from mmwtui.rates.link_rates import Rates
+from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
+from mmwtui.schedulers.power.allocation import Rule, rule_for, spend_all, total_value
+from mmwtui.schedulers.power.fixed_power import BestListener
 
 
 class RolePicks(NamedTuple):
     rule: Rule
-    stream: Stream
+    rng: Rng
     kept: Floats
     picked: Floats
 
 
 class MatchingPicks(NamedTuple):
     rule: BestListener
-    stream: Stream
+    rng: Rng
     rates: Rates
     full_power: Floats
     shuffled: Indices
@@ -33,18 +33,16 @@ class MatchingPicks(NamedTuple):
     picked: Indices
 
 
-def build(setting: Setting) -> CompiledScheduler:
-    network, stream = setting.network, new_stream(setting.seeds)
+def build(context: SchedulerContext) -> CompiledScheduler:
+    network, rng = context.network, new_rng(context.seeds)
     nodes, links = len(network.nodes), len(network.links)
-    if setting.radio != "one-to-one":
-        rule = rule_for(setting)
-        return CompiledScheduler(
-            pick_roles, RolePicks(rule, stream, np.ones(nodes), np.ones(nodes))
-        )
+    if context.radio != "one-to-one":
+        rule = rule_for(context)
+        return CompiledScheduler(pick_roles, RolePicks(rule, rng, np.ones(nodes), np.ones(nodes)))
     picks = MatchingPicks(
-        rule=BestListener.of(setting),
-        stream=stream,
-        rates=setting.rates,
+        rule=BestListener.of(context),
+        rng=rng,
+        rates=context.rates,
         full_power=np.ones(links),
         shuffled=np.zeros(links, dtype=np.int32),
         is_free=np.zeros(nodes, dtype=np.int64),
@@ -63,7 +61,7 @@ def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
     """
     picks.rule.prepare(pressure)
     for node in range(len(picks.picked)):
-        picks.picked[node] = coin(picks.stream)
+        picks.picked[node] = coin(picks.rng)
     if total_value(picks.rule, picks.picked) >= total_value(picks.rule, picks.kept):
         copy(picks.picked, picks.kept)
     spend_all(picks.rule, picks.kept, power)
@@ -99,7 +97,7 @@ def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
     count = 0
     for link in range(len(pressure)):
         if pressure[link] > 0:
-            place = below(picks.stream, count + 1)
+            place = below(picks.rng, count + 1)
             shuffled[count] = shuffled[place]
             shuffled[place] = link
             count += 1

@@ -26,9 +26,9 @@ from mmwtui.study.figures.style import (
     panels,
     save_figures,
 )
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.inventory import Inventory, damage_notes, gap_notes, take_inventory
-from mmwtui.study.records import (
+from mmwtui.study.folder_check import Inventory, damage_notes, gap_notes, take_inventory
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.stored_runs import (
     FRAME_LENGTH,
     Record,
     sweeps_frame_length,

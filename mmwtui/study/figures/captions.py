@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mmwtui.common.text import counted, name_list
-from mmwtui.engine.delays import is_partly_timed
+from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.study.campaign import settings_label
 from mmwtui.study.figures.style import label
-from mmwtui.study.inventory import Inventory
-from mmwtui.study.records import Record, unreachable_flows
+from mmwtui.study.folder_check import Inventory
+from mmwtui.study.stored_runs import Record, unreachable_flows
 
 _LONGEST_LINE = 85  # characters, in the narrowest figure
 

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
-from mmwtui.study.records import Record, unreachable_flows
+from mmwtui.study.stored_runs import Record, unreachable_flows
 from mmwtui.study.summary import estimate
 
 _MOST_NAMED_FLOWS = 40

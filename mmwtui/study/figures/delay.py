@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from mmwtui.study.campaign import settings_label, value_text
 from mmwtui.study.figures.charts import grouped, mark_unreachable, mean_and_error, numbers
 from mmwtui.study.figures.style import colour, label, log_axis, look
-from mmwtui.study.records import Record, sweeps_frame_length
+from mmwtui.study.stored_runs import Record, sweeps_frame_length
 
 
 def mean_key(records: Sequence[Record]) -> str:

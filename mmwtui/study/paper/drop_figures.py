@@ -20,7 +20,7 @@ from mmwtui.study.paper.experiments import (
     optimum_of,
     variants_of,
 )
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
 
 _MEASURES = {
     "sum_rate_bps": "Sum rate (Gbit/s)",

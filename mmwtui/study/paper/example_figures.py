@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmwtui.network.build import build_network
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import colour, legend_below, log_axis, look, name_ticks, panels

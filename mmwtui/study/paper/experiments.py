@@ -10,9 +10,9 @@ from mmwtui.capacity.utility import equivalent_rate
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.inventory import all_records
-from mmwtui.study.records import Record
+from mmwtui.study.folder_check import all_records
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.stored_runs import Record
 
 VARIANTS = {"cold": "From empty queues", "warm": "Warm started", "plain": "Plain message passing"}
 MESSAGE_PASSING = ("SFWMP", "MFWMPSP", "MFWMP", "MFWMPOP")

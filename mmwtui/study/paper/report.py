@@ -6,10 +6,10 @@ from pathlib import Path
 
 from mmwtui.common.files import write_atomically
 from mmwtui.study.figures.style import save_figures
-from mmwtui.study.folder import ResultsFolder
 from mmwtui.study.paper import drop_figures, example_figures
 from mmwtui.study.paper.experiments import FEW_DROPS, MANY_DROPS, VARIANTS, Study, variants_of
 from mmwtui.study.paper.findings import interference_checks, judge
+from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.summary import estimate
 
 QUICK_CAVEAT = "This is a quick run: too few drops and frames for its verdicts to count."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Protocol
 
-from mmwtui.study.optima import Task
+from mmwtui.study.task_queue import Task
 from mmwtui.study.worker import Answer, Report
 
 Pending = Future[Answer]

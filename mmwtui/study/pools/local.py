@@ -14,8 +14,8 @@ from types import ModuleType
 from typing import Any
 
 from mmwtui.common.machine import cores
-from mmwtui.study.optima import Task
 from mmwtui.study.pools.base import Pending, Pool
+from mmwtui.study.task_queue import Task
 from mmwtui.study.worker import Answer, Report, execute
 
 _THREADS = "OPENBLAS_NUM_THREADS"

@@ -7,9 +7,9 @@ from typing import Any
 from mmwtui.common.files import write_csv
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures.style import save_figures
-from mmwtui.study.folder import ResultsFolder
-from mmwtui.study.inventory import all_records
+from mmwtui.study.folder_check import all_records
 from mmwtui.study.questions import question_named
+from mmwtui.study.results_folder import ResultsFolder
 
 
 def study_manifest(name: str, drops: int, frames: int) -> dict[str, Any]:

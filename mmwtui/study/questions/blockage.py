@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from mmwtui.common.text import counted
 from mmwtui.control.registry import find_policy
-from mmwtui.engine.transfers import COUNT_KEYS
+from mmwtui.engine.transfer_rates import COUNT_KEYS
 from mmwtui.scenario.load import load_scenario
-from mmwtui.scenario.tables import Blockage
+from mmwtui.scenario.sections import Blockage
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, log_axis, panels
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
 
 Row = dict[str, Any]
 

@@ -16,7 +16,7 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, panels
-from mmwtui.study.records import Record
+from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import GAINS, estimate, paired_gain
 
 Row = dict[str, Any]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.model import Floats
+from mmwtui.common.arrays import Floats
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.scales import round_up
 from mmwtui.tui.drawing.strokes import (

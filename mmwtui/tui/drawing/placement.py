@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.spreading import spread

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.model import Floats
-from mmwtui.network.patterns import ANGLES_DEG
+from mmwtui.common.arrays import Floats
+from mmwtui.network.beam_patterns import ANGLES_DEG
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.strokes import (
     ACROSS,

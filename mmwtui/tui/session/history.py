@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from mmwtui.capacity.solution import Question
+from mmwtui.capacity.solution import Problem
 from mmwtui.engine.result import Result
 from mmwtui.tui.session.snapshot import Best, Era, Sample
 
@@ -14,37 +14,37 @@ _MOST_SOLVED_LATE = 8
 
 class _Entry(NamedTuple):
     era: Era
-    question: Question
+    problem: Problem
     is_solved: bool = False
 
 
 class History:
-    def __init__(self, question: Question) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.summed_bps = 0.0
         self.samples: list[Sample] = []
-        self._entries = [_Entry(Era(0, ""), question)]
+        self._entries = [_Entry(Era(0, ""), problem)]
 
     @property
     def eras(self) -> tuple[Era, ...]:
         return tuple(entry.era for entry in self._entries)
 
-    def begin_era(self, frame: int, change: str, question: Question) -> None:
+    def begin_era(self, frame: int, change: str, problem: Problem) -> None:
         if self._entries[-1].era.first_frame == frame:
             self._entries.pop()
-        self._entries = [*self._entries[1 - _MOST_ERAS :], _Entry(Era(frame, change), question)]
+        self._entries = [*self._entries[1 - _MOST_ERAS :], _Entry(Era(frame, change), problem)]
 
-    def unsolved(self) -> list[Question]:
+    def unsolved(self) -> list[Problem]:
         """The latest first: an era may have ended before its optimum was known."""
         recent = reversed(self._entries[-_MOST_SOLVED_LATE:])
-        return [entry.question for entry in recent if not entry.is_solved]
+        return [entry.problem for entry in recent if not entry.is_solved]
 
-    def note_best(self, question: Question, best: Best) -> None:
+    def note_best(self, problem: Problem, best: Best) -> None:
         rate_bps = math.nan if best.rates_bps is None else float(best.rates_bps.sum())
         utility = math.nan if best.utility is None else best.utility
         for place, entry in enumerate(self._entries):
-            if entry.question == question:
+            if entry.problem == problem:
                 era = entry.era._replace(best_bps=rate_bps, best_utility=utility)
-                self._entries[place] = _Entry(era, question, is_solved=True)
+                self._entries[place] = _Entry(era, problem, is_solved=True)
 
     def sample(self, frame: int, result: Result) -> None:
         if self.samples and self.samples[-1].frame == frame:

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats, FrozenArrays
 from mmwtui.control.registry import Policy
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Floats, FrozenArrays, Network
+from mmwtui.network.topology import Network
 
 if TYPE_CHECKING:  # the screen is painted before the engine is imported
-    from mmwtui.control.base import Reasons
-    from mmwtui.engine.frame import ActiveLink
+    from mmwtui.control.base import Explanation
+    from mmwtui.engine.frame_record import ActiveLink
     from mmwtui.engine.result import Result
 
 _FRAMES_TO_JUDGE = 200
@@ -24,28 +25,28 @@ _FRAMES_TO_JUDGE = 200
 class FrameView(FrozenArrays):
     """The frame that ran last, and the conditions that it ran under."""
 
-    conditions: Conditions
+    channel: ChannelState
     policy: Policy
     links: "dict[int, ActiveLink]"
-    reasons: "Reasons"
+    explanation: "Explanation"
     queues_before: Floats
     change_bits: Floats  # [node]
-    disturbers: dict[int, list[tuple[int, float]]]  # the worst first, with their factors of SINR
+    interferers: dict[int, list[tuple[int, float]]]  # the worst first, with their factors of SINR
 
     @property
     def network(self) -> Network:
-        return self.conditions.network
+        return self.channel.network
 
     @property
     def pressure(self) -> Floats:
-        return self.reasons.pressure
+        return self.explanation.pressure
 
     def chains_on(self, node: int) -> int:
         return self.fan_out[node] + self.fan_in[node]
 
     def snr_db(self, link: int) -> float:
         """Of an active link: what its SINR would be with the same power, and no other link on."""
-        return self.conditions.links.snr_db[link] + 10 * math.log10(self.links[link].power)
+        return self.channel.links.snr_db[link] + 10 * math.log10(self.links[link].power)
 
     def is_backward(self, link: int) -> bool:
         """Whether an active link takes bits to the very node that they started from."""
@@ -135,7 +136,7 @@ class Reading(FrozenArrays):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    conditions: Conditions  # with the random blockage
+    channel: ChannelState  # with the random blockage
     frames: int = 0  # run so far
     v_factor: float | None = None
     readings: tuple[Reading, ...] = ()  # none until the engine is ready; two in a comparison
@@ -147,4 +148,4 @@ class Snapshot:
 
     @property
     def network(self) -> Network:
-        return self.conditions.network
+        return self.channel.network

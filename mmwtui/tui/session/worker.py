@@ -11,12 +11,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from mmwtui.errors import InputError, SolverError
-from mmwtui.tui.session.preparing import Preparing
+from mmwtui.tui.session.background_setup import Preparing
+from mmwtui.tui.session.optimum_thread import Cancelled, Solving
 from mmwtui.tui.session.snapshot import Snapshot
-from mmwtui.tui.session.solving import Cancelled, Solving
 
 if TYPE_CHECKING:
-    from mmwtui.tui.session.lab import Lab
+    from mmwtui.tui.session.experiment import Lab
 
 _SECONDS_BETWEEN_POSTS = 0.125
 _SECONDS_PER_SLICE = 0.02
@@ -105,7 +105,7 @@ class Worker:
 
     def _work(self) -> None:
         try:
-            from mmwtui.tui.session.lab import Lab
+            from mmwtui.tui.session.experiment import Lab
 
             lab = Lab(self._start, self._listener.tell, self._preparing)
             while not self._is_stopping:

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from mmwtui.common.text import format_duration, format_short
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.session.snapshot import FrameView, Reading
 
 if TYPE_CHECKING:
-    from mmwtui.engine.frame import ActiveLink
+    from mmwtui.engine.frame_record import ActiveLink
 
 RIVAL_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
 ROLE_LOOKS = {

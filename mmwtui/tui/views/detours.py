@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import spoken_list
-from mmwtui.network.conditions import Conditions
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.views.routes import main_routes
 
@@ -23,12 +23,12 @@ class Detour(NamedTuple):
         return bool(self.path) and self.link not in self.path
 
 
-def main_detour(conditions: Conditions, reading: Reading | None) -> Detour | None:
+def main_detour(channel: ChannelState, reading: Reading | None) -> Detour | None:
     """Of the faded links that used to be busiest: the first whose flow goes round, or the first."""
     if reading is None or reading.earlier_bits is None or reading.recent_bits is None:
         return None
-    network, links, earlier = conditions.network, conditions.network.links, reading.earlier_bits
-    faded = np.flatnonzero(conditions.is_faded)
+    network, links, earlier = channel.network, channel.network.links, reading.earlier_bits
+    faded = np.flatnonzero(channel.is_faded)
     net = earlier[faded] - earlier[links.reverse[faded]]
     net *= net > _LEAST_PART * earlier.max(axis=0)
     found = []
@@ -39,9 +39,9 @@ def main_detour(conditions: Conditions, reading: Reading | None) -> Detour | Non
     return max(found, key=lambda detour: detour.goes_round, default=None)
 
 
-def narrate_detour(conditions: Conditions, detour: Detour) -> str:
-    network, (link, flow, path) = conditions.network, detour
-    loss_db = conditions.loss_db[network.links.pair[link]]
+def narrate_detour(channel: ChannelState, detour: Detour) -> str:
+    network, (link, flow, path) = channel.network, detour
+    loss_db = channel.loss_db[network.links.pair[link]]
     fade = f"{'-'.join(network.link_ends(link))} is faded by {loss_db:g} dB"
     if not path:
         return f"{fade}."
@@ -49,5 +49,5 @@ def narrate_detour(conditions: Conditions, detour: Detour) -> str:
         return f"{fade}, and {network.flow_label(flow)} still takes it."
     stops = [network.link_ends(hop)[1] for hop in path[:-1]]
     way = f"round by {spoken_list(stops, 'and')}" if stops else "direct"
-    too = ", also faded" * bool(conditions.is_faded[path].any())
+    too = ", also faded" * bool(channel.is_faded[path].any())
     return f"{fade}, so {network.flow_label(flow)} goes {way}{too}."

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
-from mmwtui.engine.delays import PERCENTILES
-from mmwtui.engine.transfers import RATE_KEYS
+from mmwtui.engine.delay_percentiles import PERCENTILES
+from mmwtui.engine.transfer_rates import RATE_KEYS
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.glyphs import LEFT, RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
@@ -22,8 +22,8 @@ from mmwtui.tui.views.common import (
     power_and_rate,
     power_text,
 )
+from mmwtui.tui.views.explanations import why_link, why_node
 from mmwtui.tui.views.routes import main_routes
-from mmwtui.tui.views.wording import why_link, why_node
 
 _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "user device"}
 _STATE_NAMES = {
@@ -55,7 +55,7 @@ def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target
 
 def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    nodes, links = network.nodes, scene.snapshot.conditions.links
+    nodes, links = network.nodes, scene.snapshot.channel.links
     lines = paragraph(pane, why_node(frame, node)) if frame else []
     radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
     lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
@@ -73,7 +73,7 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         arrow = pane.glyphs.head(RIGHT if link == out else LEFT)
         snr = f"{links.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
-        text += f"{frame.reasons.short_pressure(link) if frame else '-':>7}"
+        text += f"{frame.explanation.short_pressure(link) if frame else '-':>7}"
         if active:
             text += f" {power_and_rate(network, active)}"
         lines.append(
@@ -91,16 +91,16 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
 
 def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    links, pair = scene.snapshot.conditions.links, network.pairs[network.links.pair[link]]
-    fade_db = scene.snapshot.conditions.loss_db[links.pair[link]]
+    links, pair = scene.snapshot.channel.links, network.pairs[network.links.pair[link]]
+    fade_db = scene.snapshot.channel.loss_db[links.pair[link]]
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
-        if (is_open := scene.snapshot.conditions.is_open[link]) != frame.conditions.is_open[link]:
-            change = "Restored" if is_open else "Blocked"
+        if (is_up := scene.snapshot.channel.is_up[link]) != frame.channel.is_up[link]:
+            change = "Restored" if is_up else "Blocked"
             lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
-        lines += [fact(pane, *each) for each in frame.reasons.facts(link)]
+        lines += [fact(pane, *each) for each in frame.explanation.facts(link)]
         if not pair.wired_bps:
             lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
         lines += [
@@ -148,9 +148,9 @@ def _queue_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[
 
 
 def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
-    network, links = scene.network, scene.snapshot.conditions.links
+    network, links = scene.network, scene.snapshot.channel.links
     pair, tx = network.pairs[links.pair[link]], links.tx[link]
-    fade_db = scene.snapshot.conditions.loss_db[links.pair[link]]
+    fade_db = scene.snapshot.channel.loss_db[links.pair[link]]
     lines = [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
         lines += [fact(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
@@ -160,17 +160,15 @@ def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
     lines += [fact(pane, "Fade", f"{-fade_db:+.1f} dB ", "warning")] if fade_db else []
     lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
     lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
-    lines += [
-        fact(pane, "At full power", format_rate(links.full_power_bits[link] / network.frame_s))
-    ]
+    lines += [fact(pane, "At full power", format_rate(links.capacity_bits[link] / network.frame_s))]
     return lines
 
 
 def _interference_lines(pane: Pane, frame: FrameView, link: int) -> list[Line]:
     lines = [fact(pane, "SNR at this power", f"{frame.snr_db(link):+.1f} dB")]
     lines += [fact(pane, "SINR", f"{frame.links[link].sinr_db:+.1f} dB", "text bold")]
-    if link in frame.disturbers:
-        other, factor = frame.disturbers[link][0]
+    if link in frame.interferers:
+        other, factor = frame.interferers[link][0]
         cost = f"{link_name(pane, frame.network, other)}, {10 * math.log10(factor):.1f} dB"
         lines += [fact(pane, "Hurt by", cost, "warning")._replace(target=Target("link", other))]
     return lines

@@ -34,7 +34,7 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
     def row(link: int) -> Line:
         each = frame.links[link]
         ends = pane.glyphs.head(RIGHT).join(pane.fit(end, width) for end in (each.tx, each.rx))
-        is_faded = frame.conditions.is_faded[link]
+        is_faded = frame.channel.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
         spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
@@ -70,8 +70,8 @@ def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) 
     sinr_db, snr_db = frame.links[link].sinr_db or 0.0, frame.snr_db(link)
     style = "warning" if snr_db - sinr_db >= _GRAVE_LOSS_DB else "text"
     spans = [(f"{sinr_db:z4.0f}", style), (f"{snr_db:z4.0f}", "dim")]
-    if has_disturber and link in frame.disturbers:
-        spans += [(f" {link_name(pane, frame.network, frame.disturbers[link][0][0])}", "dim")]
+    if has_disturber and link in frame.interferers:
+        spans += [(f" {link_name(pane, frame.network, frame.interferers[link][0][0])}", "dim")]
     return spans
 
 

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
+from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import format_round
-from mmwtui.network.conditions import Conditions
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.beams import Wanted, between, courses_of, in_reach
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
@@ -60,7 +60,7 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
     if network.scenario.traffic.routes == "tree":
         title += f", and their tree of {len(network.links) // 2}"
-    scene = Scene(Snapshot(Conditions(network)), ViewState(shows_idle=True))
+    scene = Scene(Snapshot(ChannelState(network)), ViewState(shows_idle=True))
     draw_map(canvas.pane(), scene, None, [(title, "text")], has_key=False)
     return canvas.text()
 
@@ -106,9 +106,9 @@ def _draw_unused(
     pane: Pane, scene: Scene, placement: Placement, labels: list[Label], used: Collection[int]
 ) -> None:
     """Idle links on request, and blocked and faded ones always."""
-    conditions, links, glyphs = scene.snapshot.conditions, scene.network.links, pane.glyphs
+    channel, links, glyphs = scene.snapshot.channel, scene.network.links, pane.glyphs
     is_asked = (links.tx == scene.selected("node")) | (links.rx == scene.selected("node"))
-    is_marked = conditions.is_faded | ~conditions.is_open
+    is_marked = channel.is_faded | ~channel.is_up
     wanted = (links.tx < links.rx) & (is_marked | is_asked | scene.state.shows_idle)
     in_sight = np.array(placement.in_sight)
     wanted &= in_sight[links.tx] | in_sight[links.rx]
@@ -117,10 +117,10 @@ def _draw_unused(
             continue
         ends, style = in_reach(placement, labels[links.tx[link]], labels[links.rx[link]]), "dim"
         cells = between(*ends, DOTTED, glyphs.is_ascii or is_marked[link] or link >= links.on_air)
-        if not conditions.is_open[link]:
+        if not channel.is_up[link]:
             marks, style = [glyphs.cross, glyphs.dot, glyphs.dot], "warning bold"
             cells = {cell: marks[step % 3] for step, cell in enumerate(cells)}
-        elif conditions.is_faded[link]:
+        elif channel.is_faded[link]:
             cells, style = dict.fromkeys(cells, glyphs.faded), "warning"
         elif link >= links.on_air:
             cells = dict.fromkeys(cells, glyphs.wire)
@@ -156,7 +156,7 @@ def _draw_beams(
                 course = course._replace(
                     cells=dict.fromkeys(course.cells, glyphs.wire), last=glyphs.wire
                 )
-            elif scene.snapshot.conditions.is_faded[beam.link]:
+            elif scene.snapshot.channel.is_faded[beam.link]:
                 marks = dict.fromkeys(list(course.cells)[1::4], glyphs.faded)
                 course = course._replace(cells=course.cells | marks)
             laid.append((beam, course, labels[ends.rx].is_name))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.network.model import Floats, Network
+from mmwtui.common.arrays import Floats
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.scales import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
 from mmwtui.tui.session.snapshot import Reading
@@ -39,9 +40,9 @@ def beams_of(scene: Scene, reading: Reading | None) -> Beams:
         beams = _load(network, reading)
     else:
         beams = _frame(scene, reading)
-    is_open = scene.snapshot.conditions.is_open
-    shown = [beam for beam in beams.shown if is_open[beam.link] and beam.link != chosen]
-    if chosen is not None and is_open[chosen]:
+    is_up = scene.snapshot.channel.is_up
+    shown = [beam for beam in beams.shown if is_up[beam.link] and beam.link != chosen]
+    if chosen is not None and is_up[chosen]:
         weight = next((beam.weight for beam in beams.shown if beam.link == chosen), DOTTED)
         shown.insert(0, Beam(chosen, weight, "accent bold"))
     return beams._replace(shown=shown)
@@ -59,15 +60,15 @@ def pair_loads(network: Network, reading: Reading) -> list[tuple[int, float]]:
 
 
 def _frame(scene: Scene, reading: Reading | None) -> Beams:
-    network, conditions = scene.network, scene.snapshot.conditions
+    network, channel = scene.network, scene.snapshot.channel
     fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
-    beams, detour = Beams([], (fast, fast / 10)), main_detour(conditions, reading)
+    beams, detour = Beams([], (fast, fast / 10)), main_detour(channel, reading)
     on = reading.last.fastest_first() if reading and reading.last else []
     way = detour.path if detour and detour.goes_round else []
     for link, each in on:
         style = "accent" if link in way else direction(network, each.flow)
         weight = _weight(each.capacity_bits / network.frame_s, beams)
-        beams.shown.append(Beam(link, weight, "warning" if conditions.is_faded[link] else style))
+        beams.shown.append(Beam(link, weight, "warning" if channel.is_faded[link] else style))
     beams.shown.extend(Beam(link, DOTTED, "accent", False) for link in way if link not in dict(on))
     return beams
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.text import format_short
-from mmwtui.network.model import Network
-from mmwtui.network.patterns import ANGLES_DEG, beam_pattern
+from mmwtui.network.beam_patterns import ANGLES_DEG, beam_pattern
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, heading, paragraph
 from mmwtui.tui.drawing.polar import Petal, draw_polar
 from mmwtui.tui.session.snapshot import FrameView, Reading
 from mmwtui.tui.state import Scene
 from mmwtui.tui.views.common import link_name, name_width, side_width_for
-from mmwtui.tui.views.wording import why_node
+from mmwtui.tui.views.explanations import why_node
 
 _STYLES = ("downlink", "uplink", "receiver", "sender", "accent", "warning", "text")
 _MOST_BEAMS = 14
@@ -112,7 +112,7 @@ def _leak_lines(pane: Pane, frame: FrameView, node: int) -> list[Line]:
     network, links = frame.network, frame.network.links
     leaks = [
         (10 * math.log10(factor), aggressor, victim)
-        for victim, worst in frame.disturbers.items()
+        for victim, worst in frame.interferers.items()
         for aggressor, factor in worst
         if any(node in (links.tx[link], links.rx[link]) for link in (victim, aggressor))
     ]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mmwtui.common.arrays import Floats
 from mmwtui.common.text import format_round
-from mmwtui.network.model import Floats
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.chart import AXIS_WIDTH, Curve, draw_chart
 from mmwtui.tui.drawing.glyphs import UP

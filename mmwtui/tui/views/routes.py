@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mmwtui.network.model import Floats, Network
+from mmwtui.common.arrays import Floats
+from mmwtui.network.topology import Network
 
 _MOST_ROUTES = 4
 _LEAST_PART = 0.03

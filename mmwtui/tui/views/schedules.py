@@ -3,7 +3,7 @@
 from collections import Counter
 
 from mmwtui.common.text import counted, format_number
-from mmwtui.network.model import Network
+from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.glyphs import RIGHT
 from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph

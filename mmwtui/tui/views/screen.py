@@ -1,12 +1,12 @@
 """The whole screen: where each view goes, at any size."""
 
-from mmwtui.network.wording import departures
+from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Canvas, Pane
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.lists import draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.state import Scene
-from mmwtui.tui.views import bars, tour
+from mmwtui.tui.views import status_bars, tour
 from mmwtui.tui.views.common import scheduler_title, side_width_for
 from mmwtui.tui.views.compare import draw_comparison
 from mmwtui.tui.views.flows import draw_flows
@@ -36,11 +36,13 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
     canvas, state = Canvas(width, height, glyphs), scene.state
     whole = canvas.pane()
     is_touring = state.stop is not None and not (scene.snapshot.busy or scene.snapshot.solving)
-    middle = tour.draw_scores if is_touring else bars.draw_sentence
-    below = (bars.draw_figures, middle, bars.draw_hints)[: max(0, height // 3)]
+    middle = tour.draw_scores if is_touring else status_bars.draw_sentence
+    below = (status_bars.draw_figures, middle, status_bars.draw_hints)[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
-    above = (bars.draw_header, bars.draw_departures)[: 1 + bool(departures(scene.network))]
+    above = (status_bars.draw_header, status_bars.draw_departures)[
+        : 1 + bool(departures_from_paper(scene.network))
+    ]
     for y, draw in enumerate(above):
         draw(whole.part(0, y, height=1), scene)
     for offset, draw in enumerate(below):

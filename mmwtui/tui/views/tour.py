@@ -3,7 +3,7 @@
 from mmwtui.common.text import format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.state import Scene
-from mmwtui.tui.stops import STOPS
+from mmwtui.tui.tour_stops import STOPS
 
 SENTENCE_ROWS = 2
 

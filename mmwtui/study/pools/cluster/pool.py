@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from mmwtui.study.optima import Task
 from mmwtui.study.pools.base import Notify, Pending, Pool
 from mmwtui.study.pools.cluster.address import CONNECT_SECONDS
 from mmwtui.study.pools.cluster.connection import Connection, Reply
-from mmwtui.study.pools.cluster.roster import Roster
+from mmwtui.study.pools.cluster.workers import Roster
+from mmwtui.study.task_queue import Task
 from mmwtui.study.worker import Answer, Failed, Report
 
 _CENSUS_SECONDS = 0.15

@@ -1,0 +1,111 @@
+"""What column generation maximises: the utility, or how far the fixed rates can be scaled.
+
+A goal has a `level`, which grows in proportion to the rates, and a `ceiling` on that level from
+any link prices, by Lagrangian duality. The ceiling takes the cost of each flow's cheapest route
+and the heaviest schedule's weight, so it is proven whenever that schedule is exact.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.capacity.utility import equal_rate, equivalent_rate, utility
+from mmwtui.common.arrays import Floats, Ints
+
+
+def totals(flows: Ints, amounts: Floats, count: int) -> Floats:
+    return np.bincount(flows, amounts, count).astype(np.float64)
+
+
+class Model(NamedTuple):
+    """Maximise Σ (gain·y − curvature·y²/2) with y ≤ most, while flow `flows[k]` gets a rate of
+    at least `unit[k]` times y[variable[k]], or times 1 where its variable is -1."""
+
+    gain: Floats
+    curvature: Floats
+    most: Floats
+    flows: Ints
+    unit: Floats
+    variable: Ints
+    price_unit: float
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """The largest factor by which all fixed rates could be multiplied."""
+
+    flows: Ints
+    demand: Floats
+
+    def level(self, rates: Floats) -> float:
+        return float((rates[self.flows] / self.demand).min())
+
+    def useful(self, rates: Floats) -> Floats:
+        """The rates less whatever does not raise the level."""
+        return totals(self.flows, self.level(rates) * self.demand, len(rates))
+
+    def ceiling(self, cost: Floats, weight: float) -> float:
+        paid = float(cost[self.flows] @ self.demand)
+        return weight / paid if paid > 1e-200 else math.inf
+
+    def model(self, rates: Floats) -> Model:
+        level, one = self.level(rates), np.ones(1)
+        variable = np.zeros(len(self.flows), dtype=np.int64)
+        return Model(one, 0 * one, np.inf * one, self.flows, level * self.demand, variable, level)
+
+
+@dataclass(frozen=True)
+class Utility:
+    """The elastic flows' utility, with the fixed rates carried. No source admits above Cmax."""
+
+    elastic: Ints
+    weights: Floats
+    alpha: float
+    fixed: Ints
+    demand: Floats
+
+    @property
+    def flows(self) -> Ints:
+        return np.concatenate([self.elastic, self.fixed])
+
+    def level(self, rates: Floats) -> float:
+        return equivalent_rate(rates[self.elastic].clip(max=1), self.weights, self.alpha)
+
+    def useful(self, rates: Floats) -> Floats:
+        elastic = rates[self.elastic].clip(max=1)
+        if self.alpha < 1:  # a starved flow is left with the solver's tolerance
+            elastic *= elastic > 1e-7 * elastic.max()
+        return totals(self.flows, np.append(elastic, self.demand), len(rates))
+
+    def ceiling(self, cost: Floats, weight: float) -> float:
+        price, weights = cost[self.elastic], self.weights
+        if self.alpha == 0:
+            wanted = (price < weights).astype(float)
+        else:
+            wanted = (weights / np.maximum(price, weights)) ** (1 / self.alpha)
+        paid = price @ wanted + cost[self.fixed] @ self.demand
+        # Prices are those of 2U, whose derivative is w / r^α.
+        most = utility(wanted, weights, self.alpha) + (weight - paid) / 2
+        return equal_rate(most, weights, self.alpha)
+
+    def model(self, rates: Floats) -> Model:
+        """Newton's quadratic model about these rates, with y the rate over its present value."""
+        unit = rates[self.elastic].clip(max=1)
+        if self.alpha < 1:  # such a utility may starve a flow, which then has no rate to scale by
+            unit = unit.clip(min=1e-6 * unit.max() if self.alpha else unit.max())
+        slope = self.weights * unit ** (1 - self.alpha)
+        price_unit = float(slope.mean())
+        return Model(
+            gain=(1 + self.alpha) * slope / price_unit,
+            curvature=self.alpha * slope / price_unit,
+            most=1 / unit,
+            flows=self.flows,
+            unit=np.concatenate([unit, self.demand]),
+            variable=np.concatenate([np.arange(len(unit)), np.full(len(self.fixed), -1)]),
+            price_unit=price_unit,
+        )
+
+
+Goal = Headroom | Utility

@@ -1,0 +1,83 @@
+"""Given link prices: the cheapest route of each flow, and the heaviest schedule."""
+
+import numpy as np
+
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
+from mmwtui.errors import SolverError
+from mmwtui.network.shortest_paths import ShortestPaths
+from mmwtui.rates.fading import Tables
+from mmwtui.rates.link_rates import Rates
+from mmwtui.schedulers.aware import scheduler as aware
+from mmwtui.schedulers.base import (
+    CompiledScheduler,
+    OutOfReach,
+    Scheduler,
+    SchedulerContext,
+    as_function,
+)
+from mmwtui.schedulers.heuristic import local_search
+from mmwtui.schedulers.radio_models import fixed_shares, nonidealities
+from mmwtui.schedulers.registry import exact_method
+
+_LOCAL_FRAMES = 30  # each starts from the last; on ten cells they come within 0.2% of the heaviest
+
+
+def exact_pricer(context: SchedulerContext) -> Scheduler | None:
+    """It takes the radios for ideal."""
+    try:
+        return exact_method(context.radio).build(context._replace(allows_milp=False))
+    except OutOfReach:
+        return None
+
+
+class Pricer:
+    """Uses the exact scheduler where that reaches, and a search where it does not: AWARE's for
+    real radios, and LOCAL's for a large network."""
+
+    def __init__(self, channel: ChannelState, radio: str, rates: Rates) -> None:
+        network = channel.network
+        self._context = SchedulerContext(network.wireless, radio, Tables(rates))
+        self.radio, self._paths = radio, ShortestPaths(network)
+        self._is_open = channel.is_up
+        self._on_air, wires = network.links.on_air, np.ones(len(network.links.wired_bits))
+        self.full_power = np.append(fixed_shares(network.wireless, radio), wires)
+        exact, self._has_real_radios = exact_pricer(self._context), nonidealities(network, radio)
+        self._is_small = isinstance(exact, CompiledScheduler)
+        self.is_exact = exact is not None and not self._has_real_radios
+        scheduler = exact if exact and self.is_exact else self._search()
+        self._decide = as_function(scheduler, self._on_air)
+
+    @property
+    def least_gain(self) -> float:
+        """That is worth another round. A large network's last digits are not worth the wait."""
+        if self.is_exact:
+            return 1e-8
+        return 1e-4 if self._is_small or not self._has_real_radios else 1e-3
+
+    def route_costs(self, prices: Floats) -> Floats:
+        return self._paths.price(np.where(self._is_open, prices, np.inf))
+
+    def route(self, flow: int) -> tuple[int, ...]:
+        """The flow's cheapest links under the prices last given to `route_costs`."""
+        return self._paths.path(flow)
+
+    def heaviest_schedule(self, prices: Floats) -> Floats:
+        """Every open wire is in it."""
+        on_air = self._heaviest_on_air((prices * self._is_open)[: self._on_air])
+        return np.append(on_air, self._is_open[self._on_air :])
+
+    def _heaviest_on_air(self, prices: Floats) -> Floats:
+        try:
+            for _ in range(0 if self.is_exact or self._has_real_radios else _LOCAL_FRAMES):
+                self._decide(prices)
+            return self._decide(prices)
+        except SolverError:
+            self.is_exact = self._is_small = False
+            self._decide = as_function(self._search(), len(prices))
+            return self._decide(prices)
+
+    def _search(self) -> Scheduler:
+        if self._has_real_radios:
+            return aware.build_thorough(self._context)
+        return local_search.build(self._context)

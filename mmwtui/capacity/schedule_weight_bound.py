@@ -1,0 +1,132 @@
+"""A proven bound on the heaviest schedule without interference, from a MILP.
+
+A binary says whether each node sends, and another whether each link takes a chain. A link that is
+on mixes the corners of a polygon of tangents above its rate, so no schedule weighs more than the
+programme's optimum. The solver's dual bound holds even when it is stopped early.
+"""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from mmwtui.capacity.master_constraints import matrix_of
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.rates.link_rates import Rates
+from mmwtui.schedulers.radio_models import RadioLimits
+
+_NATS_BETWEEN_TANGENTS = 0.25  # the polygon is then at most an eighth of its square too high
+_TANGENTS = 14
+_HEAVIEST_WEIGHT = 1e3  # HiGHS's tolerances are absolute, so the weights are scaled to this
+_NEGLIGIBLE = 1e-7  # of that: such a link is left out, and counted as on
+_OPTIONS = {
+    "output_flag": False,
+    "mip_max_nodes": 300,  # a limit that, unlike seconds, is the same on every run
+    "mip_rel_gap": 2e-4,
+    # Only the bound is wanted, and these would spend most of the time on other things.
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+def most_weight(
+    channel: ChannelState, radio: str, prices: Floats, should_stop: Callable[[], bool]
+) -> float:
+    """No schedule's Σ price × nats is more."""
+    links, limits = channel.links, RadioLimits.of(channel.network, radio)
+    if radio == "water-filling":
+        share, nats = corners(links.snr[:, None], links.max_sinr)
+    else:  # a fixed power takes nothing from a budget
+        nats = Rates.without_interference(links).nats_alone(limits.most_share)[:, None]
+        share = np.zeros_like(nats)
+    gain = prices[:, None] * nats
+    most = gain.max(axis=1)
+    if not (kept := most > _NEGLIGIBLE * most.max()).any():
+        return 0.0
+    scale = _HEAVIEST_WEIGHT / most.max()
+    model = _programme(limits, links.tx[kept], links.rx[kept], share[kept], scale * gain[kept])
+    proven = _dual_bound(model, should_stop) / scale
+    return float(min(proven, most[kept].sum()) + most[~kept].sum())
+
+
+def _programme(
+    limits: RadioLimits, tx: Ints, rx: Ints, share: Floats, gain: Floats
+) -> highspy.HighsLp:
+    """Variables: each link's corners, whether it is on, and whether each node sends."""
+    link, node = np.arange(len(tx)), np.arange(len(limits.most_sent))
+    corner = np.arange(share.size).reshape(share.shape)
+    is_on, sends = corner.size + link, corner.size + len(link) + node
+    mixes, needs_sender, needs_listener = len(link) * np.arange(3)
+    sent, heard, spent = 3 * len(link) + len(node) * np.arange(3)
+    blocks = [  # rows, columns, values
+        (mixes + link[:, None], corner, 1.0),
+        (mixes + link, is_on, -1.0),
+        (needs_sender + link, is_on, 1.0),
+        (needs_sender + link, sends[tx], -1.0),
+        (needs_listener + link, is_on, 1.0),
+        (needs_listener + link, sends[rx], 1.0),
+        (sent + tx, is_on, 1.0),
+        (sent + node, sends, -limits.most_sent),
+        (heard + rx, is_on, 1.0),
+        (heard + node, sends, limits.most_heard),
+        (spent + tx[:, None], corner, share),
+        (spent + node, sends, -1.0),
+    ]
+    limit = np.zeros(spent + len(node))
+    limit[needs_listener + link], limit[heard + node] = 1.0, limits.most_heard
+    matrix = matrix_of(blocks, (len(limit), sends[-1] + 1))
+    matrix.eliminate_zeros()
+    # Where chains are to spare, whole roles make the links whole.
+    competes = np.bincount(tx)[tx] > limits.most_sent[tx]
+    competes |= np.bincount(rx)[rx] > limits.most_heard[rx]
+    is_whole = np.hstack([np.zeros(corner.size, bool), competes, np.ones(len(node), bool)])
+    return _as_model(np.append(gain, np.zeros(len(link) + len(node))), matrix, limit, is_whole)
+
+
+def corners(snr: Floats, max_sinr: float) -> tuple[Floats, Floats]:
+    """[link, corner]: the share and the nats where tangents of ln(1 + share · snr) meet.
+
+    They touch at even steps down from the link's top rate, and the first corner is at no power.
+    """
+    top = np.log1p(np.minimum(snr, max_sinr))
+    step = np.minimum(_NATS_BETWEEN_TANGENTS, top / 8).clip(min=1e-6)
+    steps_down = np.arange(_TANGENTS, dtype=float)
+    touch = np.hstack([top - step * steps_down, 0 * top]).clip(min=0)[:, ::-1]
+    low, apart = touch[:, :-1], np.diff(touch).clip(min=1e-12)
+    rise = apart / -np.expm1(-apart) - 1  # from the lower point, along its tangent
+    sinr = np.expm1(low) + np.exp(low) * rise
+    return np.hstack([sinr, np.expm1(top)]) / snr, np.hstack([low + rise, top])
+
+
+def _as_model(gain: Floats, matrix: csc_array, limit: Floats, is_whole: Bools) -> highspy.HighsLp:
+    """Maximise gain · x with matrix · x ≤ limit and 0 ≤ x ≤ 1."""
+    model, kinds = highspy.HighsLp(), highspy.HighsVarType
+    model.num_row_, model.num_col_ = matrix.shape
+    model.sense_, model.col_cost_ = highspy.ObjSense.kMaximize, gain
+    model.col_lower_, model.col_upper_ = np.zeros(len(gain)), np.ones(len(gain))
+    model.row_lower_, model.row_upper_ = np.full(len(limit), -np.inf), limit
+    stored = model.a_matrix_
+    stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
+    model.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in is_whole]
+    return model
+
+
+def _dual_bound(model: highspy.HighsLp, should_stop: Callable[[], bool]) -> float:
+    def stop_once_bounded(event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(should_stop() and np.isfinite(event.data_out.mip_dual_bound))
+
+    solver = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        solver.setOptionValue(option, value)
+    solver.passModel(model)
+    solver.cbMipInterrupt.subscribe(stop_once_bounded)
+    solver.run()
+    bound = solver.getInfo().mip_dual_bound
+    return bound if bound > 0 else np.inf  # a solver that failed proves nothing

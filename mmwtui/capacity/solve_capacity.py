@@ -1,0 +1,178 @@
+"""The optimum as users see it: `solve_capacity` and its record."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Solution
+from mmwtui.capacity.solve_monitor import SolveMonitor
+from mmwtui.capacity.solver import solve
+from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
+from mmwtui.capacity.utility import summarise_rates
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.text import spoken_list
+from mmwtui.network.build import build_network
+from mmwtui.network.notes import network_notes
+from mmwtui.network.reachability import network_note
+from mmwtui.scenario.schema import Scenario
+from mmwtui.schedulers.radio_models import nonidealities, radio_named
+
+_LEAST_RENT = 1e-4
+
+
+@dataclass(frozen=True)
+class OptimalFlow:
+    source: str | tuple[str, ...]
+    destination: str | tuple[str, ...]
+    rate_bps: float
+
+
+@dataclass(frozen=True)
+class ScheduledLink:
+    tx: str
+    rx: str
+    power: float
+    rate_bps: float  # while its schedule is on
+
+
+@dataclass(frozen=True)
+class Schedule:
+    share: float
+    links: tuple[ScheduledLink, ...]
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    tx: str
+    rx: str
+    price: float  # what one more bit/s on this link is worth; the dearest link has 1
+    rate_bps: float
+    rent: float  # price × rate, as a part of the sum over all links
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best long-run rates under one radio model, with no link blocked or faded."""
+
+    radio: str
+    sum_rate_bps: float
+    geomean_rate_bps: float | None
+    utility: float | None
+    gap: float  # proven: no rates are worth more than this fraction above these
+    is_lower_bound: bool  # the gap is over 0.1%: these rates are the best found
+    fixed_rate_headroom: float | None  # the most by which all fixed rates could be multiplied
+    flows: tuple[OptimalFlow, ...]
+    schedules: tuple[Schedule, ...]
+    bottlenecks: tuple[Bottleneck, ...]  # the loaded links, dearest first
+    notes: tuple[str, ...]
+    ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def solve_capacity(
+    scenario: Scenario,
+    radio: str = "water-filling",
+    seed: int | None = None,
+    time_limit_s: float | None = None,
+) -> Optimum:
+    """Maximise the scenario's utility over all schedules, time shares and routes.
+
+    Rates are in bit/s. After about `time_limit_s` seconds it gives the best found, beside a proven
+    ceiling.
+
+    >>> import mmwtui
+    >>> best = mmwtui.solve_capacity(mmwtui.load_scenario("chain"), "one-to-one")
+    >>> len(best.flows), best.gap < 1e-3
+    (2, True)
+    """
+    with SolveMonitor(time_limit_s).active():
+        return optimum_of(ChannelState(build_network(scenario, seed)), radio_named(radio))
+
+
+def optimum_of(channel: ChannelState, radio: str) -> Optimum:
+    solution = solve(channel, radio)
+    ceiling = ceiling_of(solution)
+    network, counted = solution.network, solution.reachable
+    rates_bps = solution.rates_bits / network.frame_s
+    alpha = network.scenario.traffic.fairness
+    geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
+    return Optimum(
+        radio=solution.radio,
+        sum_rate_bps=float(rates_bps.sum()),
+        geomean_rate_bps=geomean,
+        utility=utility,
+        gap=ceiling.gap,
+        is_lower_bound=ceiling.gap > LARGEST_CLOSED_GAP,
+        fixed_rate_headroom=solution.headroom,
+        flows=tuple(
+            OptimalFlow(*network.flow_ends(flow), rate)
+            for flow, rate in enumerate(rates_bps.tolist())
+        ),
+        schedules=tuple(
+            Schedule(
+                float(share),
+                tuple(
+                    ScheduledLink(
+                        *network.link_ends(link), float(power[link]), float(rate_bps[link])
+                    )
+                    for link in np.flatnonzero(power[: network.links.on_air]).tolist()
+                ),
+            )
+            for share, power, rate_bps in zip(
+                solution.shares,
+                solution.powers,
+                solution.capacity_bits / network.frame_s,
+                strict=True,
+            )
+        ),
+        bottlenecks=_bottlenecks(solution),
+        notes=_notes(solution, ceiling),
+        ceiling_geomean_rate_bps=ceiling.geomean_bps,
+    )
+
+
+def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
+    network, prices = solution.network, solution.prices
+    load_bps = solution.load_bits / network.frame_s
+    rent = prices * load_bps / max(float(prices @ load_bps), 1e-300)
+    dear = sorted(np.flatnonzero(rent > _LEAST_RENT).tolist(), key=lambda link: -prices[link])
+    return tuple(
+        Bottleneck(
+            *network.link_ends(link),
+            price=float(prices[link] / prices[dear[0]]),
+            rate_bps=float(load_bps[link]),
+            rent=float(rent[link]),
+        )
+        for link in dear
+    )
+
+
+def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
+    scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
+    notes = [network_note(solution.network, solution.reachable)]
+    if not proven:
+        notes.append(f"{_why_open(solution)}: these rates can be had, but are a lower bound.")
+    if not proven and scenario.radio.interference:
+        notes.append("The ceiling leaves interference out, so it may lie far above the optimum.")
+    if not solution.carries_fixed_rates:
+        notes.append(
+            f"The fixed rates {'cannot be' if proven else 'were not'} carried: "
+            f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
+            "with nothing left for elastic flows."
+        )
+    if scenario.event or scenario.blockage.is_on:
+        notes.append("The optimum is that of the network with no link blocked or faded.")
+    return (*filter(None, notes), *network_notes(solution.network))
+
+
+def _why_open(solution: Solution) -> str:
+    if solution.is_cut_short:
+        return "Stopped early"
+    if hard := nonidealities(solution.network, solution.radio):
+        return f"With {spoken_list(hard, 'and')}, schedules are found by search"
+    if solution.heaviest is None:
+        return "On a network this wide, schedules are found by search"
+    return "The gap did not close"

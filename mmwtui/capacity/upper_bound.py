@@ -1,0 +1,85 @@
+"""What nothing can beat, for an optimum that was found by search as for an exact one.
+
+Any link prices give a ceiling, by duality, once the heaviest schedule under them is bounded.
+Interference only takes away, so the bound is that of the same radios without it.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
+from mmwtui.capacity.solver import SEARCH_TIME, solve
+from mmwtui.common.arrays import Floats
+from mmwtui.errors import SolverError
+from mmwtui.network.build import build_network
+from mmwtui.network.shortest_paths import ShortestPaths
+from mmwtui.scenario.overrides import with_settings
+
+_LARGEST_GAP = 1e100  # so that it stays a number in JSON
+
+
+class Ceiling(NamedTuple):
+    gap: float  # no rates are worth more than this fraction above the solution's
+    geomean_bps: float | None
+
+
+def ceiling_of(solution: Solution) -> Ceiling:
+    network, goal, monitor = solution.network, solution.goal, current_monitor()
+    if goal is None:
+        return Ceiling(0.0, None)
+    with monitor.timed(1 - SEARCH_TIME):
+        bounds = [_bound(each, monitor) for each in (*_without_interference(solution), solution)]
+    most = min(goal.ceiling(cost, weight) for cost, weight in bounds)
+    gap = min(max(0.0, most / max(solution.level, 1e-300) - 1), _LARGEST_GAP)
+    to_bps, counted = network.max_capacity_bits / network.frame_s, solution.reachable
+    if _maximises_geomean(solution):
+        return Ceiling(gap, to_bps * min(1.0, solution.level * (1 + gap)))
+    wanted = np.array([(flow.rate_bps or to_bps) / to_bps for flow in network.flows])[counted]
+    geomeans = (_most_geomean(cost[counted], weight, wanted) for cost, weight in bounds)
+    return Ceiling(gap, to_bps * min(geomeans))
+
+
+def _without_interference(solution: Solution) -> list[Solution]:
+    """Its prices give the lowest ceiling that leaves interference out."""
+    network = solution.network
+    if network.scenario.radio.interference:
+        quiet = with_settings(network.scenario, {"radio.interference": False})
+        channel = replace(solution.channel, network=build_network(quiet, network.seed))
+        with suppress(SolverError):
+            return [solve(channel, solution.radio)]
+    return []
+
+
+def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
+    """Under its prices: each flow's cheapest route, and what no schedule's weight passes."""
+    network, is_up, weight = solution.network, solution.channel.is_up, solution.heaviest
+    if weight is None:
+        from mmwtui.capacity.schedule_weight_bound import most_weight
+
+        def should_stop() -> bool:
+            monitor.report(f"Proving a ceiling for {solution.radio}")
+            return monitor.is_over()
+
+        links, per_bit = network.links, solution.prices * is_up / network.max_capacity_bits
+        per_nat = per_bit[: links.on_air] * links.bits_per_nat
+        weight = most_weight(solution.channel.wireless, solution.radio, per_nat, should_stop)
+        weight += float(per_bit[links.on_air :] @ links.wired_bits)
+    return ShortestPaths(network).price(np.where(is_up, solution.prices, np.inf)), weight
+
+
+def _maximises_geomean(solution: Solution) -> bool:
+    network = solution.network
+    is_even = network.scenario.traffic.fairness == 1 and np.ptp(network.weights) == 0
+    return is_even and not any(flow.rate_bps for flow in network.flows)
+
+
+def _most_geomean(cost: Floats, budget: float, most: Floats) -> float:
+    """Of rates up to `most` with Σ cost · rate ≤ budget: all that are below it spend the same."""
+    full = np.sort(cost * most)
+    spend = ((budget - (np.cumsum(full) - full)) / np.arange(len(full), 0, -1)).max()
+    rates = np.where(cost * most <= spend, most, spend / cost.clip(min=1e-300))
+    return float(np.exp(np.log(rates.clip(min=1e-300)).mean())) * (1 + 1e-12)

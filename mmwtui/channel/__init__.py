@@ -1,0 +1,1 @@
+"""The channel as it changes: its state, and the sources that change it."""

@@ -1,0 +1,102 @@
+"""How many bits a flow wants at a price. Rates here are in Cmax, and the least weight is 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
+from mmwtui.compiled.kernel import kernel
+from mmwtui.control.prices.dual_prices import FLOOR
+from mmwtui.network.shortest_paths import ShortestPaths
+from mmwtui.traffic.arrivals import ELASTIC, Traffic
+
+PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
+LEAST_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
+_LEAST_FILE = 0.1  # of Cmax
+_FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
+_LEAST_WARM_PRICE = 0.01  # of the dearest air
+_LARGEST_LOG_PRICE = 400.0
+
+
+class Appetite(NamedTuple):
+    weight: Floats  # [flow]
+    least_weight: float  # in the scenario's terms
+    unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
+    spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
+    spenders: int  # those flows, or 1
+
+    @classmethod
+    def of(cls, channel: ChannelState) -> "Appetite":
+        network, (airtime, weights) = channel.network, _elastic_flows(channel)
+        least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
+        spenders = max(1, len(weights))
+        return cls(
+            network.weights / least_weight, float(least_weight), float(unit), np.zeros(1), spenders
+        )
+
+    def first_prices(self, channel: ChannelState) -> Floats:
+        """Air costs the same on every link, and so much that the flows ask for a part of it."""
+        network, (airtime, weights) = channel.network, _elastic_flows(channel)
+        alpha = network.scenario.traffic.fairness
+        if not len(weights) or not alpha:
+            return np.zeros(len(network.links))
+        log_airtime = np.log(airtime * self.unit)
+        log_asks = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
+        log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
+        # Rounded, since NumPy's logarithms differ in the last bit between processors.
+        log_level = round(float(alpha * (logsumexp(log_asks) - log_supply)), 8)
+        return math.exp(min(log_level, _LARGEST_LOG_PRICE)) * _airtime(channel)
+
+    def prices_of(self, solution: Solution) -> Floats:
+        """The optimum leaves air free that is only just spare, and a price is slow to climb."""
+        alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.channel)
+        prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
+        return np.maximum(prices, _LEAST_WARM_PRICE * (prices / airtime).max() * airtime)
+
+
+@kernel
+def sends_files(traffic: Traffic, flow: int) -> bool:
+    """Whether its rate is fixed, and packet_bits ≥ _LEAST_FILE · Cmax, so that each is a burst."""
+    is_large = traffic.packet_bits[flow] >= _LEAST_FILE * traffic.max_bits
+    return is_large and traffic.fixed_bits[flow] != ELASTIC
+
+
+@kernel
+def wanted_rate(
+    appetite: Appetite, traffic: Traffic, flow: int, price: float, files: float
+) -> float:
+    """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
+
+    r is in Cmax a frame, and the price is that of Cmax bits over the flow's path.
+
+    A fixed rate gets a limit, which binds under overload and so keeps prices finite: r =
+    min(PRIORITY · max(spending, flows), files · what a mean elastic flow spends) / price. A steady
+    flow has infinitely many `files`.
+    """
+    if traffic.fixed_bits[flow] != ELASTIC:
+        most = PRIORITY * max(appetite.spending[0], len(appetite.weight))
+        per_file = max(LEAST_FILE_SPENDING, appetite.spending[0] / appetite.spenders)
+        return min(most, files * per_file) / price
+    if traffic.alpha == 1:
+        return min(1.0, appetite.weight[flow] / price)
+    ratio = appetite.weight[flow] / (appetite.unit * price)
+    if traffic.alpha == 0:
+        return 1.0 if ratio > 1 else 0.0
+    return min(1.0, appetite.unit * ratio ** (1 / traffic.alpha))
+
+
+def _airtime(channel: ChannelState) -> Floats:
+    """[link]: the frames that Cmax bits take."""
+    return channel.network.max_capacity_bits / channel.links.capacity_bits
+
+
+def _elastic_flows(channel: ChannelState) -> tuple[Floats, Floats]:
+    """The least airtime, and the weight, of each that has a path."""
+    network = channel.network
+    airtime = ShortestPaths(network).price(_airtime(channel))
+    is_served = np.isfinite(airtime) & [flow.rate_bps is None for flow in network.flows]
+    return airtime[is_served], network.weights[is_served]

@@ -1,0 +1,10 @@
+"""The base of every record that a run returns."""
+
+from typing import Any
+
+
+class DictAccess:
+    """Lets code written for the JSON, such as `bits["queued"]`, read a record too."""
+
+    def __getitem__(self, key: str) -> Any:
+        return getattr(self, key)

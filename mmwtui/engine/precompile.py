@@ -1,0 +1,21 @@
+"""What some runs will need compiled, so that other cores can begin on it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
+
+from mmwtui.compiled.step_compiler import StepSignature
+from mmwtui.control.registry import Policy
+from mmwtui.engine.engine import Engine
+from mmwtui.errors import InputError
+from mmwtui.network.topology import Network
+
+
+def upcoming_steps(network: Network, policies: Iterable[Policy]) -> Iterator[StepSignature]:
+    """It leaves out a policy whose building would solve the optimum, or run a user's code."""
+    for policy in policies:
+        if not (policy.scheduler.code or policy.wants_optimum(network, "cold")):
+            with suppress(InputError):
+                yield from (
+                    step.signature for step in chain(*Engine(network, policy, "cold").steps())
+                )

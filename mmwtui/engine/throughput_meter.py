@@ -1,0 +1,79 @@
+"""The running sums behind a run's figures. Their size does not depend on the frames."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.compiled.kernel import kernel
+from mmwtui.compiled.simd import WIDTH, if_greater, lane_zeros, load, splat, store, total
+from mmwtui.network.topology import Network
+from mmwtui.traffic.queues import Queues
+
+FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
+
+
+class ThroughputMeter(NamedTuple):
+    """Sums over the measured window. A round ends when every flow has been delivered to.
+
+    The flows' rows are padded to whole lanes in memory, so the kernel may read past their ends.
+    """
+
+    clock: Ints  # indexed by the names above
+    admitted_bits: Floats  # [flow], as are the next two
+    delivered_bits: Floats
+    is_served: Floats  # in this round
+    queue_sums: Floats  # [node, flow]: as the window opened, and after each of its frames
+    frames_on: Ints  # [link]
+
+    @classmethod
+    def of(cls, network: Network) -> "ThroughputMeter":
+        nodes, flows = network.may_hold.shape
+        admitted, delivered, is_served = (row[:flows] for row in lane_zeros(3, flows))
+        clock, frames_on = np.zeros(4, dtype=np.int64), np.zeros(len(network.links), dtype=np.int64)
+        return cls(clock, admitted, delivered, is_served, lane_zeros(nodes, flows), frames_on)
+
+    def open_window(self, queues: Queues, reachable: Bools) -> None:
+        for sums in (*self, queues.carried_bits):
+            sums.fill(0)
+        self.queue_sums[:] = queues.bits
+        self.clock[SERVABLE] = reachable.sum()
+
+    def waited(self, queues: Queues) -> Floats:
+        """[node, flow]: the queue as each frame of the window began, summed."""
+        return (self.queue_sums - queues.bits)[:, : queues.flows]
+
+
+@kernel
+def count_queues(meter: ThroughputMeter, queues: Queues) -> int:
+    """queue_sums [node, flow] += q, in bit-frames. As one long row: the arrays are contiguous."""
+    sums, bits = meter.queue_sums, queues.bits
+    for start in range(0, bits.size, WIDTH):
+        store(sums, start, load(sums, start) + load(bits, start))
+    return bits.size // 4
+
+
+@kernel
+def count_flows(meter: ThroughputMeter, queues: Queues) -> int:
+    """admitted, delivered [flow] += this frame's bits, which are then cleared.
+
+    A round ends once each flow that can be served has been.
+    """
+    served, clock = splat(0.0), meter.clock
+    for start in range(0, queues.flows, WIDTH):
+        admitted, delivered = load(meter.admitted_bits, start), load(meter.delivered_bits, start)
+        leaving = load(queues.delivered_bits, start)
+        store(meter.admitted_bits, start, admitted + load(queues.admitted_bits, start))
+        store(meter.delivered_bits, start, delivered + leaving)
+        store(queues.admitted_bits, start, splat(0.0))
+        store(queues.delivered_bits, start, splat(0.0))
+        is_served = if_greater(leaving, 0.0, 1.0, load(meter.is_served, start))
+        store(meter.is_served, start, is_served)
+        served += is_served
+    clock[FRAMES] += 1
+    if total(served) >= clock[SERVABLE] > 0:
+        clock[ROUNDS] += 1
+        clock[ROUNDS_END] = clock[FRAMES]
+        for start in range(0, queues.flows, WIDTH):
+            store(meter.is_served, start, splat(0.0))
+    return queues.flows

@@ -1,0 +1,47 @@
+"""The channel that a pair's rays make between two upright planar arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmwtui.common.arrays import Complexes, Floats
+from mmwtui.network.clustered_channel import MimoChannel
+from mmwtui.network.topology import Nodes
+from mmwtui.scenario.entries import Ray
+
+_LEAST_GAIN = 1e-30  # where rays cancel
+
+
+def traced_channel(
+    rays: Sequence[Ray], nodes: Nodes, a: int, b: int, carrier_hz: float
+) -> MimoChannel:
+    """H = Σ g · e^(jφ) · a_b a_aᵀ, with φ = phase − 2π · carrier · delay, over √(Σ g²).
+
+    The rays run from node `a`. H has no more rank than rays, so it is kept as two factors.
+    """
+    gain_db, phase_deg, *angles_deg, delay_s = np.array(rays, dtype=float).T
+    azimuth_a, zenith_a, azimuth_b, zenith_b = np.radians(angles_deg)
+    phase = np.radians(phase_deg) - 2 * np.pi * (carrier_hz * delay_s % 1)
+    amplitude = 10 ** ((gain_db + traced_loss_db(rays)) / 20) * np.exp(1j * phase)
+    basis_a, at_a = np.linalg.qr(_steering(nodes, a, azimuth_a, zenith_a))
+    basis_b, at_b = np.linalg.qr(_steering(nodes, b, azimuth_b, zenith_b))
+    core = (at_b * amplitude) @ at_a.T
+    left, values, right = np.linalg.svd(core, full_matrices=False)
+    beam_a, beam_b = (basis_a @ right[0]).conj(), (basis_b @ left[:, 0]).conj()
+    return MimoChannel(
+        basis_b @ core, beam_a, beam_b, max(float(values[0] ** 2), _LEAST_GAIN), basis_a
+    )
+
+
+def traced_loss_db(rays: Sequence[Ray]) -> float:
+    """Between isotropic antennas: that of the rays' powers together."""
+    return float(-10 * np.log10(sum(10 ** (ray.gain_db / 10) for ray in rays)))
+
+
+def _steering(nodes: Nodes, node: int, azimuth: Floats, zenith: Floats) -> Complexes:
+    """[element, ray]: e^(−jπ(column · sin zenith · sin(azimuth − facing) + row · cos zenith))."""
+    row, column = (
+        np.indices(nodes.array[node]).reshape(2, -1) - (nodes.array[node, :, None] - 1) / 2
+    )
+    across = np.sin(zenith) * np.sin(azimuth - np.radians(nodes.facing_deg[node]))
+    return np.exp(-1j * np.pi * (np.outer(column, across) + np.outer(row, np.cos(zenith))))

@@ -1,0 +1,43 @@
+"""A drop as a scenario, with every node and link listed and nothing left to draw."""
+
+from typing import Any
+
+import tomli_w
+
+from mmwtui.network.json_export import site_of
+from mmwtui.network.topology import Network, Pair
+from mmwtui.scenario.schema import LISTS
+
+_DRAWN = ("state", "path_loss_db", "channel_seed")
+_KEYS_BY_STATE = {"listed": ("gain_db",), "traced": ("rays",), "wired": ("wired_bps",)}
+
+
+def drop_as_toml(network: Network) -> str:
+    return toml_text(drop_as_data(network))
+
+
+def drop_as_data(network: Network) -> dict[str, Any]:
+    data: dict[str, Any] = network.scenario.resolved() | {"seed": network.seed}
+    data.pop("cell", None)
+    data.setdefault("node", [site_of(network, node) for node in range(len(network.nodes))])
+    data["link"] = [_listed_link(network, pair) for pair in network.pairs]
+    return data
+
+
+def toml_text(data: dict[str, Any]) -> str:
+    parts = [tomli_w.dumps({key: value for key, value in data.items() if key not in LISTS})]
+    for name in LISTS:
+        parts += [f"[[{name}]]\n{_entry_text(entry)}" for entry in data.get(name, [])]
+    return "\n".join(parts)
+
+
+def _entry_text(entry: dict[str, Any]) -> str:
+    """A line for each ray."""
+    text = tomli_w.dumps({key: value for key, value in entry.items() if key != "rays"})
+    rays = "".join(f"    {list(ray)},\n" for ray in entry.get("rays", ()))
+    return f"{text}rays = [\n{rays}]\n" if rays else text
+
+
+def _listed_link(network: Network, pair: Pair) -> dict[str, Any]:
+    ends = {"a": network.nodes.names[pair.a], "b": network.nodes.names[pair.b]}
+    return ends | {key: getattr(pair, key) for key in _KEYS_BY_STATE.get(pair.state, _DRAWN)}

@@ -1,0 +1,222 @@
+"""The frozen description of one network. Indices follow the scenario's order."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays, Ints
+from mmwtui.errors import InputError, suggest
+from mmwtui.network.flow_labels import flow_label
+from mmwtui.network.reproducible_math import from_db, log1p
+from mmwtui.scenario.entries import Ray
+from mmwtui.scenario.schema import Scenario
+
+Ends = tuple[str | tuple[str, ...], str | tuple[str, ...]]  # of a flow: each a name, or several
+NO_CHAIN_LIMIT = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(FrozenArrays):
+    names: tuple[str, ...]
+    kinds: tuple[str, ...]
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats
+    power_dbm: Floats
+    noise_figure_db: Floats
+    array: Ints  # [node, (rows, columns)]
+    chains: Ints  # the most links that a node can have on at once
+    facing_deg: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def chain_limit(self, node: int) -> int | None:
+        return None if self.chains[node] == NO_CHAIN_LIMIT else int(self.chains[node])
+
+    def of_kind(self, kind: str) -> Bools:
+        return np.array(self.kinds) == kind
+
+    def distance_m(self, a: Ints, b: Ints) -> Floats:
+        """Distances on the ground."""
+        return np.hypot(self.x_m[a] - self.x_m[b], self.y_m[a] - self.y_m[b])
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two linked nodes, a < b, and the channel that both directions share."""
+
+    a: int
+    b: int
+    distance_m: float
+    gain_db: float  # beam gain less path loss; NaN if wired
+    state: str = "listed"  # or "los", "nlos", "traced" or "wired"
+    path_loss_db: float | None = None
+    beam_gain_db: float | None = None
+    channel_seed: int | None = None
+    rays: tuple[Ray, ...] | None = None  # from a
+    wired_bps: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Links(FrozenArrays):
+    """Directed links, two per pair: those on the air by sender and receiver, and then the wires.
+
+    So a link has the same number with the wires as without, and `[:on_air]` is a view of any array.
+    """
+
+    tx: Ints
+    rx: Ints
+    pair: Ints
+    reverse: Ints
+    noise_dbm: Floats  # at the receiver
+    snr_db: Floats  # at full power
+    snr: Floats  # at full power, linear, after the SNR penalty α2
+    bits_per_nat: float  # α1 T W / ln 2
+    max_sinr: float  # at which a rate meets the cap; infinity if there is none
+    wired_bits: Floats = field(default_factory=lambda: np.zeros(0))  # [wire]: in each frame
+
+    def __len__(self) -> int:
+        return len(self.tx)
+
+    @property
+    def on_air(self) -> int:
+        """How many are not wires."""
+        return len(self) - len(self.wired_bits)
+
+    def without_wires(self) -> "Links":
+        arrays = ("tx", "rx", "pair", "reverse", "noise_dbm", "snr_db", "snr")
+        kept = {name: getattr(self, name)[: self.on_air] for name in arrays}
+        return replace(self, **kept, wired_bits=np.zeros(0))
+
+    @property
+    def capacity_bits(self) -> Floats:
+        """The link budget: bits per frame of a link that is on alone, with all the power."""
+        nats = log1p(np.minimum(self.snr[: self.on_air], self.max_sinr))
+        return np.append(self.bits_per_nat * nats, self.wired_bits)
+
+    def weakened(self, loss_db: Floats) -> "Links":
+        """By so much more loss on each pair."""
+        own_db = loss_db[self.pair]
+        return replace(self, snr_db=self.snr_db - own_db, snr=self.snr * from_db(-own_db))
+
+
+@dataclass(frozen=True)
+class Flow:
+    sources: tuple[int, ...]
+    destinations: tuple[int, ...]
+    rate_bps: float | None = None  # None if elastic
+    weight: float = 1.0
+    packet_bits: float | None = None  # None if arrivals equal their mean
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    scenario: Scenario
+    seed: int
+    nodes: Nodes
+    pairs: tuple[Pair, ...]
+    links: Links  # that carry data
+    all_links: Links  # with those that tree routes leave out, which still interfere
+    flows: tuple[Flow, ...]
+    redraws: int = 0  # drops that were passed over, for a flow with no path
+
+    @property
+    def wireless(self) -> "Network":
+        """Without its wires: all that the rates, the schedulers and random blockage know."""
+        return self._without_wires if len(self.all_links.wired_bits) else self
+
+    @cached_property
+    def _without_wires(self) -> "Network":
+        links, all_links = self.links.without_wires(), self.all_links.without_wires()
+        return replace(self, links=links, all_links=all_links)
+
+    @property
+    def frame_s(self) -> float:
+        return self.scenario.radio.frame_s
+
+    @cached_property
+    def max_capacity_bits(self) -> float:
+        """Cmax: the best radio link's bits per frame at full power."""
+        links = self.links
+        return links.bits_per_nat * math.log1p(min(links.snr.max(initial=0.0), links.max_sinr))
+
+    @cached_property
+    def degrees(self) -> Ints:
+        """[node]: how many neighbours it has by radio."""
+        return np.bincount(self.links.tx[: self.links.on_air], minlength=len(self.nodes))
+
+    @cached_property
+    def pair_ends(self) -> Ints:
+        """[(a, b), pair]"""
+        return np.array([(pair.a, pair.b) for pair in self.pairs]).T
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([flow.weight for flow in self.flows])
+
+    @cached_property
+    def may_hold(self) -> Bools:
+        """[node, flow]: whether the node may receive the flow's bits."""
+        allowed = np.ones((len(self.nodes), len(self.flows)), dtype=bool)
+        if not self.scenario.traffic.ue_relaying:
+            allowed[self.nodes.of_kind("ue")] = False
+            for index, flow in enumerate(self.flows):
+                allowed[[*flow.sources, *flow.destinations], index] = True
+        return allowed
+
+    @cached_property
+    def _pair_by_names(self) -> dict[frozenset[str], int]:
+        names = self.nodes.names
+        return {frozenset((names[p.a], names[p.b])): k for k, p in enumerate(self.pairs)}
+
+    def find_pair(self, a: str, b: str) -> int:
+        for name in (a, b):
+            if name not in self.nodes.names:
+                advice = suggest(str(name), self.nodes.names)
+                raise InputError(f"there is no node {name!r}. {advice}")
+        if frozenset((a, b)) not in self._pair_by_names:
+            raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
+        return self._pair_by_names[frozenset((a, b))]
+
+    def has_topology_of(self, other: "Network") -> bool:
+        """With the same nodes, pairs, links and flows, whatever they can carry or ask for."""
+        ours, theirs = (
+            (
+                n.nodes.names,
+                n.pair_ends.tolist(),
+                n.links.pair.tolist(),
+                [(f.sources, f.destinations) for f in n.flows],
+            )
+            for n in (self, other)
+        )
+        return ours == theirs
+
+    def link_ends(self, link: int) -> tuple[str, str]:
+        return self.nodes.names[self.links.tx[link]], self.nodes.names[self.links.rx[link]]
+
+    def flow_ends(self, flow: int) -> Ends:
+        ends = self.flows[flow].sources, self.flows[flow].destinations
+        sources, destinations = (tuple(self.nodes.names[node] for node in end) for end in ends)
+        return (
+            sources[0] if len(sources) == 1 else sources,
+            destinations[0] if len(destinations) == 1 else destinations,
+        )
+
+    @property
+    def ends_of_flows(self) -> tuple[Ends, ...]:
+        return tuple(map(self.flow_ends, range(len(self.flows))))
+
+    def flow_label(self, flow: int) -> str:
+        return self._flow_labels[flow]
+
+    @cached_property
+    def _flow_labels(self) -> list[str]:
+        kinds = dict(zip(self.nodes.names, self.nodes.kinds, strict=True))
+        return [flow_label(*self.flow_ends(flow), kinds) for flow in range(len(self.flows))]
+
+
+def thermal_noise_dbm(scenario: Scenario) -> float:
+    return scenario.radio.noise_dbm_per_hz + 10 * math.log10(scenario.radio.bandwidth_hz)

@@ -1,0 +1,71 @@
+"""Exact schedulers on library solvers: slow, but free of the compiled methods' limits."""
+
+import numpy as np
+
+from mmwtui.common.arrays import Floats
+from mmwtui.errors import SolverError
+from mmwtui.schedulers.base import SLOW_NOTE, PythonScheduler, SchedulerContext
+from mmwtui.schedulers.radio_models import fixed_shares
+
+_MILP_SECONDS = 60
+_HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are scaled to this
+_WHOLE_WEIGHT = 2**62  # likewise for the matching, which takes whole numbers
+
+
+def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
+    """The paper's MILP: maximise Σ x·C·Q over binary x, with x(n,m) + Σ x(·,n) / deg(n) ≤ 1.
+
+    Where a node has too few chains, its links' x add up to no more than those.
+    """
+    import pulp
+
+    links, chains = context.network.links, context.network.nodes.chains
+    share = fixed_shares(context.network, context.radio)
+    nats = context.nats_at(share)
+    problem = pulp.LpProblem("frame", pulp.LpMaximize)
+    is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]
+    for link, node in enumerate(links.tx):
+        incoming = [is_on[other] for other in np.flatnonzero(links.rx == node)]
+        problem += len(incoming) * is_on[link] + pulp.lpSum(incoming) <= len(incoming)
+    for node in np.flatnonzero(chains < context.network.degrees):
+        own = np.flatnonzero((links.tx == node) | (links.rx == node))
+        problem += pulp.lpSum(is_on[link] for link in own) <= int(chains[node])
+    solver = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, timeLimit=_MILP_SECONDS)
+
+    def decide(pressure: Floats) -> Floats:
+        weight = nats * pressure
+        if not weight.any():
+            return np.zeros(len(links))
+        scaled = (weight / weight.max() * _HEAVIEST_WEIGHT).tolist()
+        problem.setObjective(pulp.lpSum(w * x for w, x in zip(scaled, is_on, strict=True)))
+        problem.solve(solver)
+        # PuLP's own status differs between releases, and calls a timed-out answer optimal.
+        if problem.solverModel.getModelStatus().name != "kOptimal":
+            raise SolverError(
+                f"HiGHS proved no optimum for one frame in {_MILP_SECONDS} s. "
+                "Use LOCAL, which handles any size."
+            )
+        return share * (weight > 0) * np.array([x.varValue > 0.5 for x in is_on])
+
+    return PythonScheduler(decide, "Solved as the paper's MILP, with PuLP and HiGHS.")
+
+
+def blossom_scheduler(context: SchedulerContext) -> PythonScheduler:
+    """Maximum-weight matching by Edmonds' blossoms, in time cubic in the nodes."""
+    import rustworkx
+
+    links = context.network.links
+    nats, forward = context.nats_at(1.0), np.flatnonzero(links.tx < links.rx)
+    ends = list(zip(links.tx[forward].tolist(), links.rx[forward].tolist(), strict=True))
+    graph = rustworkx.PyGraph()
+    graph.extend_from_weighted_edge_list([(*pair, number) for number, pair in enumerate(ends)])
+
+    def decide(pressure: Floats) -> Floats:
+        weight, power, back = nats * pressure, np.zeros(len(links)), links.reverse[forward]
+        heavier = np.where(weight[forward] >= weight[back], forward, back)
+        whole = (weight[heavier] / (weight.max() or 1) * _WHOLE_WEIGHT).astype(np.int64).tolist()
+        matched = rustworkx.max_weight_matching(graph, weight_fn=whole.__getitem__)
+        power[heavier[[graph.get_edge_data(*pair) for pair in matched]]] = 1.0
+        return power * (weight > 0)
+
+    return PythonScheduler(decide, SLOW_NOTE)

@@ -1,0 +1,1 @@
+"""Loading, checking and running a scheduler that a user wrote."""

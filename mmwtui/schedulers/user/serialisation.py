@@ -1,0 +1,104 @@
+"""A scheduler that was given as a Python object, on its way to other processes."""
+
+import copy
+import inspect
+import io
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+from mmwtui.errors import InputError
+from mmwtui.schedulers.user.checksum import fingerprint, inner_code, is_the_users
+
+_WAYS_OUT = 'Use one job, or put it in a file and give "file.py:name".'
+_BEFORE_ITS_RUNS: dict[str, str] = {}  # a fingerprint, by what running it has made of that
+
+
+class Parcel:
+    """It travels with its code, so a worker needs no notebook, and holds no stale import."""
+
+    def __init__(self, name: str, code: Callable[..., Any] | None) -> None:
+        self._name, self._code = name, code
+        self._packed, self._is_shared = b"", False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parcel) and self._code is other._code
+
+    def __hash__(self) -> int:
+        return hash(self._name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_name": self._name, "_code": None, "_packed": self.pack(), "_is_shared": False}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        found = fingerprint(self._code)
+        return _BEFORE_ITS_RUNS.get(found, found)
+
+    @contextmanager
+    def shared(self, is_stored: bool) -> Iterator[None]:
+        """Among the runs of this process. Each gets a copy of an instance, as it would apart.
+
+        What the runs themselves change, such as a counter, does not make it another scheduler.
+        """
+        self._is_shared, before = True, self.fingerprint if is_stored else None
+        try:
+            yield
+        finally:
+            if before:
+                _BEFORE_ITS_RUNS[fingerprint(self._code)] = before
+
+    def pack(self) -> bytes:
+        if not self._packed:
+            try:
+                self._packed = _pickled(self._code)
+            except Exception as error:
+                raise InputError(
+                    f"scheduler {self._name} cannot go to another process: {error}. {_WAYS_OUT}"
+                ) from error
+        return self._packed
+
+    def opened(self) -> Callable[..., Any]:
+        if self._code is not None:
+            with suppress(TypeError, pickle.PicklingError):
+                if self._is_shared and not inspect.isfunction(self._code):
+                    return copy.deepcopy(self._code)
+            return self._code
+        try:
+            return pickle.loads(self._packed)
+        except Exception as error:
+            raise InputError(
+                f"scheduler {self._name} cannot be loaded on a worker: {error!r}. "
+                "Install what it imports there."
+            ) from error
+
+
+def _pickled(code: object) -> bytes:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, type(cache(len))) and is_the_users(value.__module__):
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
+    def dumps() -> bytes:
+        Pickler(file := io.BytesIO()).dump(code)
+        return file.getvalue()
+
+    home = getattr(inner_code(code), "__module__", "")
+    if is_the_users(home) and home not in cloudpickle.list_registry_pickle_by_value():
+        cloudpickle.register_pickle_by_value(sys.modules[home])
+        try:
+            with suppress(TypeError, pickle.PicklingError):  # then a worker imports it
+                return dumps()
+        finally:
+            cloudpickle.unregister_pickle_by_value(sys.modules[home])
+    return dumps()
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> object:
+    return lru_cache(**parameters)(function)

@@ -1,0 +1,56 @@
+"""The optima that a campaign's runs share. Each is solved once, as a task of its own."""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+
+from mmwtui.scenario.sections import Blockage, SchedulerOptions
+from mmwtui.study.campaign import Run, run_label
+
+
+@dataclass(frozen=True)
+class Solve:
+    """What some runs will ask for. They differ in nothing that an optimum depends on."""
+
+    runs: tuple[Run, ...]  # one of each policy
+
+    @property
+    def version(self) -> str:
+        return self.runs[0].version
+
+    @property
+    def label(self) -> str:
+        return run_label("The optimum", self.runs[0].seed, self.runs[0].settings)
+
+
+Task = Run | Solve
+
+
+class Agenda:
+    """Hands out a solve, then the runs that waited for it, before it begins another."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._waiting: dict[Hashable, list[Run]] = defaultdict(list)
+        for run in runs:
+            self._waiting[_optimum_key(run)].append(run)
+        self._unsolved = deque(self._waiting.values())
+        self._ready: deque[Run] = deque()
+
+    def take(self) -> Task | None:
+        """None while all that is left waits for a solve under way."""
+        if self._ready:
+            return self._ready.popleft()
+        if self._unsolved:
+            return Solve(tuple({run.policy: run for run in self._unsolved.popleft()}.values()))
+        return None
+
+    def release(self, solve: Solve, packed: tuple[bytes, ...]) -> None:
+        runs = self._waiting.pop(_optimum_key(solve.runs[0]))
+        self._ready += [replace(run, optima=packed) for run in runs]
+
+
+def _optimum_key(run: Run) -> Hashable:
+    traffic = run.scenario.traffic.model_copy(update={"v_factor": 1.0})
+    others = {"scheduler": SchedulerOptions(), "blockage": Blockage()}
+    same = run.scenario.model_copy(update={"traffic": traffic, **others})
+    return same, run.seed, run.policy.radio

@@ -1,0 +1,1 @@
+"""Packet arrivals, and the queues that hold the bits."""
