@@ -28,7 +28,7 @@ from pathlib import Path
 import pytest
 
 import mmwtui
-from mmwtui.scenario.settings import full_key
+from mmwtui.scenario.overrides import full_key
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import PATIENCE_S, run, run_json
 from tests.support.scenarios import DATA

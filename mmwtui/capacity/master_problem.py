@@ -51,10 +51,8 @@ class Master:
     ) -> None:
         self._network, self._arcs, self._full_power = network, arcs, full_power
         self._sinr_model, self._is_hybrid = SinrModel.of(network, rates), rates.is_hybrid
-        self._full, self.capacity_alone = (
-            np.append(rates.bits_alone(share), network.links.wired_bits) / network.max_capacity_bits
-            for share in (1.0, full_power[: network.links.on_air])
-        )
+        self._full = rates.capacity_bits / network.max_capacity_bits
+        self.capacity_alone = rates.bits_alone(full_power) / network.max_capacity_bits
 
     def capacity(self, powers: Floats) -> Floats:
         """[..., link], of whole schedules."""

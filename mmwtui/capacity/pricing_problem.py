@@ -6,7 +6,6 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
 from mmwtui.network.shortest_paths import ShortestPaths
-from mmwtui.rates.fading import Tables
 from mmwtui.rates.link_rates import Rates
 from mmwtui.schedulers.aware import scheduler as aware
 from mmwtui.schedulers.base import (
@@ -17,7 +16,7 @@ from mmwtui.schedulers.base import (
     as_function,
 )
 from mmwtui.schedulers.heuristic import local_search
-from mmwtui.schedulers.radio_models import fixed_shares, nonidealities
+from mmwtui.schedulers.radio_models import fixed_shares
 from mmwtui.schedulers.registry import exact_method
 
 _LOCAL_FRAMES = 30  # each starts from the last; on ten cells they come within 0.2% of the heaviest
@@ -37,12 +36,12 @@ class Pricer:
 
     def __init__(self, channel: ChannelState, radio: str, rates: Rates) -> None:
         network = channel.network
-        self._context = SchedulerContext(network.wireless, radio, Tables(rates))
+        self._context = SchedulerContext(network.wireless, radio, rates)
         self.radio, self._paths = radio, ShortestPaths(network)
         self._is_open = channel.is_up
         self._on_air, wires = network.links.on_air, np.ones(len(network.links.wired_bits))
         self.full_power = np.append(fixed_shares(network.wireless, radio), wires)
-        exact, self._has_real_radios = exact_pricer(self._context), nonidealities(network, radio)
+        exact, self._has_real_radios = exact_pricer(self._context), self._context.nonidealities
         self._is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self._has_real_radios
         scheduler = exact if exact and self.is_exact else self._search()

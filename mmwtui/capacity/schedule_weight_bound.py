@@ -14,7 +14,6 @@ from scipy.sparse import csc_array
 from mmwtui.capacity.master_constraints import matrix_of
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.rates.link_rates import Rates
 from mmwtui.schedulers.radio_models import RadioLimits
 
 _NATS_BETWEEN_TANGENTS = 0.25  # the polygon is then at most an eighth of its square too high
@@ -40,11 +39,12 @@ def most_weight(
     channel: ChannelState, radio: str, prices: Floats, should_stop: Callable[[], bool]
 ) -> float:
     """No schedule's Σ price × nats is more."""
-    links, limits = channel.links, RadioLimits.of(channel.network, radio)
+    links, budget = channel.network.links, channel.budget
+    limits = RadioLimits.of(channel.network, radio)
     if radio == "water-filling":
-        share, nats = corners(links.snr[:, None], links.max_sinr)
+        share, nats = corners(budget.snr[:, None], budget.rate_model.max_sinr)
     else:  # a fixed power takes nothing from a budget
-        nats = Rates.without_interference(links).nats_alone(limits.most_share)[:, None]
+        nats = budget.rate_model.nats_of(limits.most_share * budget.snr)[:, None]
         share = np.zeros_like(nats)
     gain = prices[:, None] * nats
     most = gain.max(axis=1)

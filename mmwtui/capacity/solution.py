@@ -59,7 +59,7 @@ class Solution(FrozenArrays):
 
     def packed(self) -> bytes:
         """Without its network, for another process of the campaign, which draws the same one."""
-        changes = self.channel.blocked, self.channel.fades
+        changes = self.channel.gain_db, self.channel.is_blocked
         return zlib.compress(pickle.dumps(vars(self) | {"channel": changes}))
 
     @classmethod

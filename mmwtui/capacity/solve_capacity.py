@@ -89,7 +89,7 @@ def solve_capacity(
     (2, True)
     """
     with SolveMonitor(time_limit_s).active():
-        return optimum_of(ChannelState(build_network(scenario, seed)), radio_named(radio))
+        return optimum_of(ChannelState.of(build_network(scenario, seed)), radio_named(radio))
 
 
 def optimum_of(channel: ChannelState, radio: str) -> Optimum:
@@ -171,7 +171,7 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
 def _why_open(solution: Solution) -> str:
     if solution.is_cut_short:
         return "Stopped early"
-    if hard := nonidealities(solution.network, solution.radio):
+    if hard := nonidealities(solution.network, solution.radio, solution.channel.budget.snr):
         return f"With {spoken_list(hard, 'and')}, schedules are found by search"
     if solution.heaviest is None:
         return "On a network this wide, schedules are found by search"

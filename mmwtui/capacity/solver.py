@@ -15,8 +15,8 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Ints
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
-from mmwtui.rates.link_rates import Rates
 from mmwtui.rates.sinr import SinrModel, bits_with_wires
+from mmwtui.rates.update import rates_of
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 
 MOST_FLOWS = 1_000
@@ -81,11 +81,11 @@ def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
     mix = Mix(len(network.links), len(network.flows))
     bound, usage = Bound(0.0, np.zeros(len(network.links)), 0.0), Usage(mix.shares, mix.powers, {})
-    true_rates, level, headroom, has_utility = Rates.of(channel), 0.0, None, False
+    true_rates, level, headroom, has_utility = rates_of(channel), 0.0, None, False
     pricer = Pricer(channel, radio, true_rates)
     goal: Goal | None = None
     if reachable.any():
-        size = 1 / pricer.route_costs(network.max_capacity_bits / channel.links.capacity_bits)
+        size = 1 / pricer.route_costs(network.max_capacity_bits / channel.budget.capacity_bits)
         size[fixed] = np.minimum(size, demand)[fixed]
         master = Master(network, Commodities(channel, size), pricer.full_power, true_rates)
 

@@ -32,7 +32,7 @@ class Timetable(NamedTuple):
     power: Floats
     flow: Ints
     quota_bits: Floats  # the most that the entry may move, which keeps split routes in proportion
-    pace_bits: Floats  # [flow, node]: what a source admits in each frame
+    pace_bits: Floats  # [flow, node]: what a source admits a frame; for a fixed rate, in proportion
 
 
 def plan(channel: ChannelState) -> Timetable:
@@ -61,11 +61,9 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
         is_good = not counted.any() or level(carried) >= _GOOD_ENOUGH * level(wanted)
         if (is_good and fits_fixed) or len(timetable.link) > _MOST_ENTRIES / 2:
             break
-    # A fixed-rate source keeps its rate, whether or not the timetable can carry it.
-    for index in np.flatnonzero(is_fixed).tolist():
-        flow, pace = network.flows[index], timetable.pace_bits[index]
-        pace[flow.sources[0]] += not pace.any()
-        pace *= (flow.rate_bps or 0.0) * network.frame_s / pace.sum()
+    # A fixed-rate flow enters somewhere, whether or not the timetable can carry it.
+    for flow in np.flatnonzero(is_fixed & ~timetable.pace_bits.any(axis=1)).tolist():
+        timetable.pace_bits[flow, network.flows[flow].sources[0]] = 1.0
     return timetable
 
 

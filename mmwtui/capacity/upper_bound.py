@@ -65,7 +65,7 @@ def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
             return monitor.is_over()
 
         links, per_bit = network.links, solution.prices * is_up / network.max_capacity_bits
-        per_nat = per_bit[: links.on_air] * links.bits_per_nat
+        per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
         weight = most_weight(solution.channel.wireless, solution.radio, per_nat, should_stop)
         weight += float(per_bit[links.on_air :] @ links.wired_bits)
     return ShortestPaths(network).price(np.where(is_up, solution.prices, np.inf)), weight

@@ -1,52 +1,58 @@
-"""The scenario's events, as changes of the conditions."""
+"""Blocks and fades that are scripted: by the scenario's events, or by the user during a run."""
 
-import sys
 from collections import deque
 
+from mmwtui.channel.source import NEVER, LiveChannel, Source
 from mmwtui.channel.state import ChannelState
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.scenario.entries import Event
 
 
-class Events:
-    def __init__(self, network: Network) -> None:
-        self._changes = deque(_timed_changes(network))
-        self.next_frame = self._first_frame()
+class Events(Source):
+    def __init__(self, network: Network, live: LiveChannel, row: int) -> None:
+        super().__init__(network, live, row)
+        self.channel = ChannelState.of(network)
+        self._pending = deque(_events_in_order(network))
 
-    def apply_due(self, channel: ChannelState, frame: int) -> ChannelState:
-        """The conditions after the events up to this frame, which are then forgotten."""
+    @property
+    def next_frame(self) -> int:
+        return self._pending[0][0].frame if self._pending else NEVER
+
+    def update(self, frame: int) -> None:
+        channel = self.channel
         while self.next_frame <= frame:
-            event, pair = self._changes.popleft()
-            self.next_frame = self._first_frame()
+            event, pair = self._pending.popleft()
             if event.loss_db is None:
                 channel = channel.with_block(pair, event.block is not None)
             else:
-                channel = channel.with_fade(pair, event.loss_db)
-        return channel
+                channel = channel.with_gain(pair, -event.loss_db)
+        self.set(channel)
 
-    def _first_frame(self) -> int:
-        return self._changes[0][0].frame if self._changes else sys.maxsize
+    def set(self, channel: ChannelState) -> None:
+        if channel != self.channel:
+            self.channel = channel
+            self._live.write(self._row, channel)
 
 
-def _timed_changes(network: Network) -> list[tuple[Event, int]]:
-    """Each event with its pair, in time order and else in the file's."""
-    changes = []
+def _events_in_order(network: Network) -> list[tuple[Event, int]]:
+    """Each event with its pair, in order of time, and within a frame in the file's order."""
+    events = []
     for number, event in enumerate(network.scenario.event, start=1):
         [(action, ends)] = event.actions.items()
         try:
-            changes.append((event, network.find_pair(*ends)))
+            events.append((event, network.find_pair(*ends)))
         except InputError as error:
             where = f"{network.scenario.name}, [[event]] {number}, {action}"
             raise InputError(f"{where}, with seed {network.seed}: {error}") from None
-    return sorted(changes, key=lambda change: change[0].frame)
+    return sorted(events, key=lambda each: each[0].frame)
 
 
-def conditions_throughout(network: Network, first: int, end: int) -> ChannelState | None:
-    """Those of all the frames from `first` up to `end`; None if events change them on the way."""
-    events = Events(network)
-    channel = events.apply_due(ChannelState(network), first)
-    while events.next_frame < end:
-        if events.apply_due(channel, events.next_frame) != channel:
-            return None
-    return channel
+def channel_throughout(network: Network, first: int, end: int) -> ChannelState | None:
+    """The state in all frames from `first` up to `end`; None if events change it on the way."""
+    events = Events(network, LiveChannel.of(network, 1), 0)
+    events.update(first)
+    channel = events.channel
+    while events.next_frame < end and events.channel == channel:
+        events.update(events.next_frame)
+    return channel if events.channel == channel else None

@@ -1,67 +1,81 @@
-"""A network as it now stands."""
+"""The channel at one moment: each pair's gain, and whether it is up."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Floats, read_only
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays, read_only
 from mmwtui.errors import InputError
+from mmwtui.network.link_budget import LinkBudget
 from mmwtui.network.reachability import flows_with_a_path
-from mmwtui.network.topology import Links, Network
+from mmwtui.network.topology import Network
 
 
-@dataclass(frozen=True)
-class ChannelState:
-    """Equal conditions have the same rates and the same optimum, so they can key a cache."""
+@dataclass(frozen=True, eq=False)
+class ChannelState(FrozenArrays):
+    """Equal states have the same rates and the same optimum, so a state can key a cache."""
 
     network: Network
-    blocked: frozenset[int] = frozenset()  # pairs
-    fades: frozenset[tuple[int, float]] = frozenset()  # pairs, each with its loss in dB
-    obstructed: frozenset[int] = frozenset()  # pairs that random blockage fades just now
+    gain_db: Floats  # [pair]: over its gain as drawn, so negative in a fade; zero for a wire
+    is_blocked: Bools  # [pair]: it then carries neither data nor interference
+
+    @classmethod
+    def of(cls, network: Network) -> "ChannelState":
+        """As it was drawn."""
+        return cls(network, np.zeros(len(network.pairs)), np.zeros(len(network.pairs), dtype=bool))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ChannelState) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[Network, bytes, bytes]:
+        gain_db = self.gain_db + 0.0  # which clears a negative zero
+        return self.network, gain_db.tobytes(), self.is_blocked.tobytes()
 
     def with_block(self, pair: int, is_blocked: bool) -> "ChannelState":
-        return replace(self, blocked=self.blocked | {pair} if is_blocked else self.blocked - {pair})
+        flags = self.is_blocked.copy()
+        flags[pair] = is_blocked
+        return replace(self, is_blocked=flags)
 
-    def with_fade(self, pair: int, loss_db: float) -> "ChannelState":
+    def with_gain(self, pair: int, gain_db: float) -> "ChannelState":
         if (ends := self.network.pairs[pair]).wired_bps:
             a, b = (self.network.nodes.names[node] for node in (ends.a, ends.b))
             raise InputError(f"{a!r} and {b!r} are wired, and a wire cannot fade. Block it.")
-        fades = dict(self.fades) | {pair: loss_db}
-        return replace(self, fades=frozenset(fade for fade in fades.items() if fade[1]))
+        gains_db = self.gain_db.copy()
+        gains_db[pair] = gain_db
+        return replace(self, gain_db=gains_db)
 
     @property
     def wireless(self) -> "ChannelState":
-        network = self.network.wireless
-        return self if network is self.network else replace(self, network=network)
+        return replace(self, network=self.network.wireless)
 
     @cached_property
-    def loss_db(self) -> Floats:
-        """[pair]: over its usual loss."""
-        loss_db = np.zeros(len(self.network.pairs))
-        for pair, fade_db in self.fades:
-            loss_db[pair] = fade_db
-        loss_db[list(self.obstructed)] += self.network.scenario.blockage.loss_db
-        return read_only(loss_db)
-
-    @cached_property
-    def links(self) -> Links:
-        """The network's, as faded."""
-        return self.network.links.weakened(self.loss_db)
+    def budget(self) -> LinkBudget:
+        return self.network.budget.with_gain(self.gain_db[self.network.links.pair])
 
     @cached_property
     def is_up(self) -> Bools:
         """[link]"""
-        return read_only(~np.isin(self.network.links.pair, list(self.blocked)))
+        return read_only(~self.is_blocked[self.network.links.pair])
 
     @cached_property
     def is_faded(self) -> Bools:
-        """[link]: and open."""
-        return read_only((self.loss_db[self.network.links.pair] > 0) & self.is_up)
+        """[link]: it is up, but weaker than it was drawn."""
+        return read_only((self.gain_db[self.network.links.pair] < 0) & self.is_up)
 
     @cached_property
     def reachable(self) -> Bools:
-        """[flow]: whether it has an open path."""
-        network, links = self.network, self.network.links
-        pairs = zip(links.tx[self.is_up], links.rx[self.is_up], strict=True)
-        return read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, pairs))
+        """[flow]: whether it has a path of links that are up."""
+        return _reachable(self.network, self.is_up.tobytes())
+
+
+@lru_cache(maxsize=8)
+def _reachable(network: Network, is_up: bytes) -> Bools:
+    """Gains change far more often than links go up or down."""
+    up = np.frombuffer(is_up, dtype=bool)
+    ends = zip(network.links.tx[up], network.links.rx[up], strict=True)
+    return read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, ends))

@@ -45,7 +45,7 @@ def capacity(
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
-    channel, optima, planned = ChannelState(network), [], None
+    channel, optima, planned = ChannelState.of(network), [], None
     with working("Solving (compiling on first use)") as show:
         monitor = SolveMonitor(
             time_limit, lambda doing: show(f"{doing}. Ctrl-C takes the best so far.")

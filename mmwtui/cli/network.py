@@ -44,7 +44,7 @@ def network(
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
     for note in filter(
-        None, (*network_notes(drop), network_note(drop, ChannelState(drop).reachable))
+        None, (*network_notes(drop), network_note(drop, ChannelState.of(drop).reachable))
     ):
         warn(note)
 

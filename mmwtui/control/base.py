@@ -1,6 +1,7 @@
-"""What a control is. A frame is its `press`, the scheduler, `switch_on`, and then its `move`."""
+"""What a control is: link weights, routing, admission and forwarding, each a part of its own."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -12,36 +13,36 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays, Ints
 from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
+from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.frame_state import FrameState
 from mmwtui.network.topology import Network
-from mmwtui.rates.fading import Tables
 from mmwtui.rates.link_rates import Rates
 from mmwtui.schedulers.base import Scheduler, SchedulerContext
 from mmwtui.schedulers.registry import SchedulerSpec
-from mmwtui.traffic.arrivals import Traffic
+from mmwtui.traffic.arrivals import Admissions, Traffic
 from mmwtui.traffic.queues import Queues
+
+Part = Step | Callable[[], object]  # of a frame: compiled, or in Python
 
 
 class NetworkState(NamedTuple):
-    """What a control works on, and what outlives it when another takes over."""
+    """What a control works on. It outlives the control, so that another can take over."""
 
     queues: Queues
     frame_state: FrameState
     traffic: Traffic
     rates: Rates
-    frame: Ints  # [1]: the first of the slice that runs; a scheduler in Python has slices of one
+    frame: Ints  # [1]: the index of the frame that is running, or else of the next
 
     @classmethod
-    def of(cls, present: ChannelState) -> "NetworkState":
-        network = present.network
-        frame_state = FrameState.of(len(network.links))
-        frame = np.zeros(1, dtype=np.int64)
-        return cls(Queues.of(network), frame_state, Traffic.of(network), Rates.of(present), frame)
+    def of(cls, network: Network, rates: Rates) -> "NetworkState":
+        frame_state, frame = FrameState.of(len(network.links)), np.zeros(1, dtype=np.int64)
+        return cls(Queues.of(network), frame_state, Traffic.of(network), rates, frame)
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation(FrozenArrays, ABC):
-    """A control's account of one frame, in clauses that follow 'On:', 'Off:' or 'idle:'."""
+    """A control's reasons in one frame, in clauses that follow 'On:', 'Off:' or 'idle:'."""
 
     network: Network
     pressure: Floats
@@ -67,38 +68,54 @@ class Explanation(FrozenArrays, ABC):
 
 
 class Control(ABC):
+    """A frame runs `link_weights`, the scheduler, `before_arrivals`, the arrivals, and then
+    `after_arrivals`. A subclass may replace any one part."""
+
     gate: Floats  # [link]: one that has power goes on only where this is positive
+    admissions: Admissions
 
     def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
-        self.state, self.channel, self.spec = state, channel, spec
-        self.network, self.tables = channel.network, Tables(state.rates)
-        self.queue_bits, self.pressure = (
-            state.queues.held_bits,
-            state.frame_state.pressure[: len(state.rates.snr)],
-        )
+        self.state, self.channel, self.spec, self.network = state, channel, spec, channel.network
+        on_air = self.network.links.on_air
+        self.queue_bits, self.pressure = state.queues.held_bits, state.frame_state.pressure[:on_air]
+        self.context = SchedulerContext(self.network.wireless, spec.radio, state.rates, self)
+        self._planned_for = self.context.nonidealities
         self.scheduler = self._build_scheduler()
-        state.frame_state.power[self.network.links.on_air :] = 1.0  # wires are always to be had
+        state.frame_state.power[on_air:] = 1.0  # wires need no scheduling
 
     @property
     def frame(self) -> int:
         return int(self.state.frame[0])
 
-    @property
-    def context(self) -> SchedulerContext:
-        return SchedulerContext(self.network.wireless, self.spec.radio, self.tables, run_state=self)
-
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
-        """Whether it solves the optimum before frame 0, when that start is asked for."""
-        return asked == "warm" and _has_elastic_flows(network)
+        """Whether it solves the optimum before frame 0, when that start is asked for.
+
+        Fixed rates alone set no prices, so they start cold.
+        """
+        return asked == "warm" and not all(flow.rate_bps for flow in network.flows)
 
     @abstractmethod
-    def press(self) -> Step:
+    def link_weights(self) -> Part:
         """Sets each link's pressure. It changes nothing else that lasts, so it may be repeated."""
 
     @abstractmethod
-    def move(self) -> Step:
-        """Moves bits over the active links, sets their flow and sent bits, and admits new ones."""
+    def routing(self) -> Part:
+        """Decides which bits take which link."""
+
+    def admission(self) -> Part | None:
+        """Fills in `admissions`. None if they stay the same from frame to frame."""
+        return None
+
+    def forwarding(self) -> Part:
+        """Moves the bits: by default, each active link's `sent_bits` of its one `flow`."""
+        return Step(forward, Forwarding.of(self.network), self.state.frame_state, self.state.queues)
+
+    def before_arrivals(self) -> list[Part | None]:
+        return [self.routing(), self.admission(), self.forwarding()]
+
+    def after_arrivals(self) -> list[Part]:
+        return []
 
     @abstractmethod
     def start(self, asked: str | None) -> str:
@@ -108,12 +125,14 @@ class Control(ABC):
     def explanation(self) -> Explanation:
         """For the frame that ran last."""
 
-    def follow(self, channel: ChannelState) -> None:
-        """The network has changed. This may replace `scheduler`.
+    def on_channel_change(self, channel: ChannelState) -> None:
+        """After an event or the user has changed it. This may replace `scheduler`.
 
-        Random blockage is no such change: it shows only in the world's rates.
+        Random blockage is not reported here: it shows only in the rates.
         """
-        self.channel = channel
+        self.channel, now = channel, self.context.nonidealities
+        if now != self._planned_for:  # a link has grown strong enough to meet the rate cap
+            self._planned_for, self.scheduler = now, self._build_scheduler()
 
     def adopt_queues(self) -> None:
         """The queues hold bits that this control did not put there."""
@@ -130,8 +149,3 @@ class Control(ABC):
             return None
         solution = solve(self.channel, self.spec.radio)
         return solution if solution.has_utility else None
-
-
-def _has_elastic_flows(network: Network) -> bool:
-    """Fixed rates alone set no prices, so they start cold."""
-    return not all(flow.rate_bps for flow in network.flows)

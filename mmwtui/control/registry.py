@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class ControlSpec:
     name: str
-    home: str  # module:class, in this package
+    class_path: str  # module:class, in this package
     idea: str  # for the help page
     suffix: str = ""  # after a scheduler's name
     has_v: bool = False
@@ -37,15 +37,15 @@ _BACK_PRESSURE = ControlSpec(
 )
 _PRICES = ControlSpec(
     "prices",
-    "prices.control:Prices",
+    "prices.control:PriceControl",
     "A link's price rises while flows ask for more than it is given. Flows take their cheapest "
     "path, and the scheduler seeks the most price times capacity, so no queue needs to grow.",
     suffix="+prices",
 )
-_FREE_CONTROLS = _BACK_PRESSURE, _PRICES  # those that work with any scheduler
+_GENERAL_CONTROLS = _BACK_PRESSURE, _PRICES  # those that work with any scheduler
 _TIMETABLE = ControlSpec(
     "timetable",
-    "timetable:Timetabled",
+    "timetable:TimetableControl",
     "PLAN plays the optimum's schedules and routes as a timetable, whatever the queues hold.",
     empties_queues=True,
 )
@@ -73,15 +73,19 @@ class Policy:
         return replace(self, control=control)
 
     @property
-    def twin(self) -> "Policy | None":
+    def under_next_control(self) -> "Policy | None":
         """The same scheduler under the next control, if it can run under another."""
-        if self.control not in _FREE_CONTROLS:
+        if self.control not in _GENERAL_CONTROLS:
             return None
-        return self.under(_FREE_CONTROLS[_FREE_CONTROLS.index(self.control) - 1])
+        return self.under(_GENERAL_CONTROLS[_GENERAL_CONTROLS.index(self.control) - 1])
 
     def like(self, other: "Policy") -> "Policy":
         """Under the other's control, where both leave the choice."""
-        return self.under(other.control) if self.twin and other.twin else self
+        return (
+            self.under(other.control)
+            if self.under_next_control and other.under_next_control
+            else self
+        )
 
     def reread(self) -> "Policy":
         """With a user's file as it now stands."""
@@ -95,7 +99,7 @@ class Policy:
 
     @property
     def _control_class(self) -> "type[Control]":
-        return resolve_name(f"mmwtui.control.{self.control.home}")
+        return resolve_name(f"mmwtui.control.{self.control.class_path}")
 
 
 _PLAN = SchedulerSpec("PLAN", "water-filling", "", "the optimum as a low-delay timetable")
@@ -148,14 +152,16 @@ def split_suffix(choice: str) -> tuple[str, ControlSpec | None]:
     name, plus, suffix = (part.strip() for part in choice.rpartition("+"))
     if not plus or ":" in suffix or suffix.lower().endswith(".py"):
         return choice.strip(), None
-    if f"+{suffix.lower()}" != _PRICES.suffix or not name or name.lower().endswith(_PRICES.suffix):
-        example = f"{name.partition('+')[0] or 'MBP'}{_PRICES.suffix}"
+    controls = {control.suffix: control for control in _GENERAL_CONTROLS if control.suffix}
+    control = controls.get(f"+{suffix.lower()}")
+    if not (control and name) or name.lower().endswith(tuple(controls)):
+        example = f"{name.partition('+')[0] or 'MBP'}{next(iter(controls))}"
         raise InputError(f"there is no scheduler {choice!r}. Did you mean {example!r}?")
-    return name, _PRICES
+    return name, control
 
 
 def _control_named(name: str) -> ControlSpec:
-    controls = {control.name: control for control in (*_FREE_CONTROLS, _TIMETABLE)}
+    controls = {control.name: control for control in (*_GENERAL_CONTROLS, _TIMETABLE)}
     if found := controls.get(str(name).strip().lower()):
         return found
     raise InputError(f"there is no control {name!r}. {suggest(str(name), controls)}")

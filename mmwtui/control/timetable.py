@@ -10,20 +10,20 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
-from mmwtui.control.base import Control, Explanation, NetworkState
-from mmwtui.control.differential_backlog import Slopes, find_pressures
-from mmwtui.control.forwarding import Forwarding, forward
+from mmwtui.control.base import Control, Explanation, NetworkState, Part
+from mmwtui.control.differential_backlog import DifferentialBacklog, find_pressures
+from mmwtui.control.frame_state import FrameState
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler
 from mmwtui.schedulers.registry import SchedulerSpec
-from mmwtui.traffic.arrivals import draw_arrivals
+from mmwtui.traffic.arrivals import Admissions
 
-_BLIND_TO_BLOCKAGE = (
+_IGNORES_BLOCKAGE = (
     "Its timetable ignores random blockage, so bits pile up behind faded links. Try MBP+prices."
 )
 
 
-class Player(NamedTuple):
+class TimetablePosition(NamedTuple):
     timetable: Timetable
     slot: Ints  # [1]
     link_power: Floats  # with the wires
@@ -31,21 +31,22 @@ class Player(NamedTuple):
     link_quota_bits: Floats
 
 
-class Timetabled(Control):
+class TimetableControl(Control):
     def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
-        self._slopes = Slopes.of(channel)
-        self._pace_bits = np.zeros(len(state.traffic.node))  # [source]
-        self.gate = self._slopes.is_up
+        traffic = state.traffic
+        flow_of_source = np.repeat(np.arange(len(traffic.fixed_bits)), np.diff(traffic.first))
+        self.gate, self.admissions = state.rates.is_up, Admissions.of(flow_of_source)
+        self.admissions.node[:] = traffic.sources
         super().__init__(state, channel, spec)
 
-    def press(self) -> Step:
+    def link_weights(self) -> Part:
         """Only for the frame's record: the timetable ignores pressure."""
-        return Step(
-            find_pressures, self._slopes, self.state.queues.bits, self.state.frame_state.pressure
-        )
+        state = self.state
+        backlog = DifferentialBacklog.of(self.network, state.rates.is_up)
+        return Step(find_pressures, backlog, state.queues.bits, state.frame_state.pressure)
 
-    def move(self) -> Step:
-        return Step(_move, self.state, Forwarding.of(self.network), self._pace_bits)
+    def routing(self) -> Part:
+        return Step(_limit_to_capacity, self.state.frame_state)
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -57,24 +58,20 @@ class Timetabled(Control):
     def explanation(self) -> Explanation:
         return _Explanation(self.network, self.state.frame_state.pressure.copy())
 
-    def follow(self, channel: ChannelState) -> None:
-        super().follow(channel)
-        self._slopes.is_up[:] = channel.is_up
+    def on_channel_change(self, channel: ChannelState) -> None:
+        self.channel = channel
         self.scheduler = self._build_scheduler()
         self._resend_stranded_bits(plan(channel))
 
     def _build_scheduler(self) -> Scheduler:
-        timetable, traffic, frame_state = (
-            plan(self.channel),
-            self.state.traffic,
-            self.state.frame_state,
-        )
-        ever_sends = traffic.fixed_bits[traffic.flow] != 0
-        self._pace_bits[:] = timetable.pace_bits[traffic.flow, traffic.node] * ever_sends
+        timetable, admissions, frame = plan(self.channel), self.admissions, self.state.frame_state
+        admissions.elastic_bits[:] = timetable.pace_bits[admissions.flow, admissions.node]
+        flow_bits = timetable.pace_bits.sum(axis=1).clip(min=1e-300)
+        admissions.fixed_share[:] = admissions.elastic_bits / flow_bits[admissions.flow]
         slot = np.zeros(1, dtype=np.int64)
-        player = Player(timetable, slot, frame_state.power, frame_state.flow, frame_state.sent_bits)
-        caveat = _BLIND_TO_BLOCKAGE if self.network.scenario.blockage.is_on else None
-        return CompiledScheduler(_play, player, caveat=caveat)
+        position = TimetablePosition(timetable, slot, frame.power, frame.flow, frame.sent_bits)
+        caveat = _IGNORES_BLOCKAGE if self.network.scenario.blockage.is_on else None
+        return CompiledScheduler(_play, position, caveat=caveat)
 
     def _resend_stranded_bits(self, timetable: Timetable) -> None:
         """Bits that the new timetable would never move go back to their source."""
@@ -101,29 +98,23 @@ class _Explanation(Explanation):
 
 
 @kernel
-def _play(player: Player, pressure: Floats, power: Floats) -> int:
+def _play(position: TimetablePosition, pressure: Floats, power: Floats) -> int:
     """power[link] ← its share in this slot, which also gives its flow and its quota of bits."""
-    timetable, slot = player.timetable, player.slot[0]
-    for wire in range(len(power), len(player.link_power)):
-        player.link_power[wire] = 0.0
+    timetable, slot = position.timetable, position.slot[0]
+    for wire in range(len(power), len(position.link_power)):
+        position.link_power[wire] = 0.0
     for entry in range(timetable.first[slot], timetable.first[slot + 1]):
         link = timetable.link[entry]
-        player.link_power[link] = timetable.power[entry]
-        player.link_flow[link] = timetable.flow[entry]
-        player.link_quota_bits[link] = timetable.quota_bits[entry]
-    player.slot[0] = slot + 1 if slot + 2 < len(timetable.first) else 0
+        position.link_power[link] = timetable.power[entry]
+        position.link_flow[link] = timetable.flow[entry]
+        position.link_quota_bits[link] = timetable.quota_bits[entry]
+    position.slot[0] = slot + 1 if slot + 2 < len(timetable.first) else 0
     return len(pressure)
 
 
 @kernel
-def _move(state: NetworkState, forwarding: Forwarding, pace_bits: Floats) -> int:
-    """Each source admits pace_bits [source], and each active link sends min(capacity, quota)."""
-    frame_state, traffic = state.frame_state, state.traffic
-    for source in range(len(pace_bits)):
-        flow = traffic.flow[source]
-        forwarding.arriving_bits[source] = draw_arrivals(traffic, flow, pace_bits[source])
-    for link in frame_state.active[: frame_state.active_count[0]]:
-        frame_state.sent_bits[link] = min(
-            frame_state.capacity_bits[link], frame_state.sent_bits[link]
-        )
-    return forward(forwarding, state)
+def _limit_to_capacity(frame: FrameState) -> int:
+    """Each active link is to send min(its capacity, its quota) bits."""
+    for link in frame.active[: frame.active_count[0]]:
+        frame.sent_bits[link] = min(frame.capacity_bits[link], frame.sent_bits[link])
+    return 1 + frame.active_count[0]

@@ -2,51 +2,62 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from mmwtui.channel.blockage import Blockage
+from mmwtui.channel.blockage import RandomBlockage
 from mmwtui.channel.events import Events
+from mmwtui.channel.source import LiveChannel, Source
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
-from mmwtui.compiled.steps import Step
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.base import NetworkState
 from mmwtui.control.registry import Policy
 from mmwtui.engine.bit_balance import BitBalance
 from mmwtui.engine.delay_meter import DelayMeter
-from mmwtui.engine.frame_loop import Runner, Steps, frame_steps, make_runner
+from mmwtui.engine.frame_loop import FrameParts, Meters, compile_parts, frame_parts
 from mmwtui.engine.run_length import checked_start
 from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.engine.throughput_meter import FRAMES, ThroughputMeter
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
+from mmwtui.rates.update import RateUpdate, update_rates
+
+
+class _Compiled(NamedTuple):
+    run: Callable[[int], int]  # whole frames
+    look_ahead: Callable[[int], int]  # the next frame, as far as its pressures
 
 
 class Engine:
     """Frames count from 0, and `frame` is the next to run.
 
-    `channel` are what events and the user have set, and what the optimum refers to.
+    `channel` is what events and the user have set, and what the optimum refers to.
     """
 
     def __init__(
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
     ) -> None:
         checked_start(start)
-        self.network, self.frame = network, 0
-        self._events = Events(network)
-        self.channel = self._events.apply_due(ChannelState(network), 0)
-        self._blockage = Blockage.of(network)
-        self.state = NetworkState.of(self.present)
+        self.network, self._live = network, LiveChannel.of(network, sources=2)
+        self._events = Events(network, self._live, 0)
+        self._sources: list[Source] = [self._events]
+        if network.scenario.blockage.is_on:
+            self._sources.append(RandomBlockage(network, self._live, 1))
+        self._update_sources(0)
+        self.channel = self._events.channel
+        update = RateUpdate.of(network, network.scenario.radio.interference)
+        self._rates_step = Step(update_rates, update, self._live)
+        self._update_rates = Loop([self._rates_step]).run
+        self._update_rates()
+        self.state = NetworkState.of(network, update.rates)
         self.queue_bits = self.state.queues.held_bits
-        self.meter, self.histogram = (
-            ThroughputMeter.of(network),
-            ScheduleHistogram.of(len(network.links)),
-        )
-        self.delay_meter = DelayMeter.of(network)
+        self.meter, self.delay_meter = ThroughputMeter.of(network), DelayMeter.of(network)
+        self.histogram = ScheduleHistogram.of(len(network.links))
         self.v_factor = v_factor or network.scenario.traffic.v_factor
-        self.watchers: list[Step] = []  # they end each frame, if added before the first
-        self._runner: Runner | None = None
+        self.observers: list[Step] = []  # they end each frame, if added before the first
+        self._compiled: _Compiled | None = None
         self._install(policy)
         self.start = self.control.start(start)
         self.delay_meter.restart(self.state.queues)
@@ -57,16 +68,20 @@ class Engine:
         raise TypeError("a run cannot be copied. Start another with the same seed, and replay it.")
 
     @property
+    def frame(self) -> int:
+        return self.state.frame.item()
+
+    @property
     def present(self) -> ChannelState:
-        """With the random blockage of the frame that ran last."""
-        return replace(self.channel, obstructed=self._blockage.obstructed)
+        """With every source's changes, random blockage too, as of the frame that ran last."""
+        return self._live.read(self.network)
 
     @property
     def window_frames(self) -> int:
         return self.meter.clock.item(FRAMES)
 
     def set_queues(self, bits: Floats) -> None:
-        """The accounts start again."""
+        """The count of bits starts again."""
         self.state.queues.replace_bits(bits)
         self.control.adopt_queues()
         self.delay_meter.restart(self.state.queues)
@@ -93,16 +108,16 @@ class Engine:
             self.start = "cold"
             self.set_queues(np.zeros_like(self.queue_bits))
 
-    def rehearse(self, policy: Policy) -> None:
+    def prepare_switch(self, policy: Policy) -> None:
         """Do all that is slow about a switch, on an engine of its own, and change nothing here."""
-        understudy = Engine(self.network, policy, "cold")
-        understudy.set_channel(self.channel)
-        understudy.compile()
+        scratch = Engine(self.network, policy, "cold")
+        scratch.set_channel(self.channel)
+        scratch.compile()
 
     def take_over(self, other: "Engine") -> None:
-        """Its frame, blocks, fades and queues. The networks must be laid out alike."""
-        self.frame = other.frame
-        self._events.apply_due(self.channel, other.frame - 1)
+        """Its frame, blocks, fades and queues. The networks must have the same topology."""
+        self.state.frame[0] = other.frame
+        self._update_sources(other.frame - 1)
         self.set_channel(replace(other.channel, network=self.network))
         if self.policy.control.empties_queues:
             self.restart_run()
@@ -111,52 +126,49 @@ class Engine:
             self.set_queues(other.queue_bits)
 
     def set_channel(self, channel: ChannelState) -> None:
-        """The one door by which the network changes."""
-        if channel == self.channel:
-            return
-        self.channel, scheduler = channel, self.control.scheduler
-        self.state.rates.follow(present := self.present)
-        self.control.tables.follow(present)
-        self.control.follow(channel)
-        if self.control.scheduler is not scheduler:
-            self._runner = None
-        if self.window_frames:
-            self.changed_in_window = True
-        else:
-            self.restart_window()
+        """From the next frame on. Any gain may rise or fall, and the interference follows."""
+        self._events.set(channel)
+        self._follow_sources()
 
     def apply_due_events(self) -> bool:
-        """Whether the scenario's events changed the network."""
-        if self.frame < self._events.next_frame:
+        """Whether they changed the channel."""
+        if self.frame < self._next_update:
             return False
         before = self.channel
-        self.set_channel(self._events.apply_due(before, self.frame))
+        self._update_sources(self.frame)
+        self._follow_sources()
         return self.channel is not before
 
-    def steps(self) -> Steps:
-        meters = self.meter, self.histogram, self.delay_meter
-        return frame_steps(self.control, self._blockage, meters, self.watchers)
+    def parts(self) -> FrameParts:
+        steps = [step for source in self._sources for step in source.steps(self.state.frame)]
+        if steps:
+            steps.append(self._rates_step)
+        meters = Meters(self.meter, self.histogram, self.delay_meter)
+        parts = frame_parts(steps, self.control, meters)
+        parts.after.extend(self.observers)
+        return parts
 
-    def compile(self) -> Runner:
-        self._runner = self._runner or make_runner(self.control, self.steps())
-        return self._runner
+    def compile(self) -> _Compiled:
+        if not self._compiled:
+            before, scheduling, after = self.parts()
+            whole_frame = compile_parts([*before, *scheduling, *after])
+            self._compiled = _Compiled(whole_frame, compile_parts(before))
+        return self._compiled
 
     def look_ahead(self) -> None:
         """Bring the fades and the pressures up to the next frame, for whoever is to decide it."""
-        self.compile().begin()
+        self.compile().look_ahead(1)
 
     def advance(self, most_frames: int) -> int:
         """Run one short slice, which ends before the next event. Returns its frames."""
-        self.apply_due_events()
-        runner, counted = self.compile(), self.window_frames
-        self.state.frame[0] = self.frame
+        if (frame := self.frame) >= self._next_update:
+            self.apply_due_events()
+        run = self.compile().run
         try:
-            return runner.run(min(most_frames, self._events.next_frame - self.frame))
+            return run(min(most_frames, self._next_update - frame))
         except (InputError, SolverError) as error:
             where = f"{self.policy.name}, frame {self.frame}"
             raise type(error)(f"{where}: {error}") from error.__cause__
-        finally:  # by the meter, which stays right when Ctrl-C lands as the slice returns
-            self.frame += self.window_frames - counted
 
     def run(self, frames: int, on_progress: Callable[[int], None] | None = None) -> None:
         end = self.frame + frames
@@ -165,10 +177,27 @@ class Engine:
             if on_progress:
                 on_progress(ran)
 
+    def _update_sources(self, frame: int) -> None:
+        for source in self._sources:
+            source.update(frame)
+        self._next_update = min(source.next_frame for source in self._sources)
+
+    def _follow_sources(self) -> None:
+        self._update_rates()
+        if self.channel == self._events.channel:
+            return
+        self.channel, scheduler = self._events.channel, self.control.scheduler
+        self.control.on_channel_change(self.channel)
+        if self.control.scheduler is not scheduler:
+            self._compiled = None
+        if self.window_frames:
+            self.changed_in_window = True
+        else:
+            self.restart_window()
+
     def _install(self, policy: Policy) -> None:
         self.control, self.policy = policy.build(self.state, self.channel), policy
-        self._runner = None
-        self.control.tables.follow(self.present)
+        self._compiled = None
         self.control.set_v_factor(self.v_factor)
         self.control.adopt_queues()
 

@@ -1,87 +1,99 @@
-"""The frame loop: links fade, the control presses, the scheduler decides, bits move, and the
-meters count."""
+"""The frame loop: the channel changes, the control weighs the links, the scheduler shares out the
+power, bits move, new bits arrive, and the meters count."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from mmwtui.channel.blockage import Blockage, count_frame, turn_due_pairs
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.base import Control
-from mmwtui.control.frame_state import FrameState, clear_power, switch_on
+from mmwtui.control.base import Control, NetworkState, Part
+from mmwtui.control.frame_state import clear_power, switch_on
 from mmwtui.engine.delay_meter import DelayMeter, time_bits, time_packets
 from mmwtui.engine.schedule_histogram import ScheduleHistogram, count_schedule
 from mmwtui.engine.throughput_meter import ThroughputMeter, count_flows, count_queues
 from mmwtui.schedulers.base import PythonScheduler, gave_up_error
-from mmwtui.traffic.queues import Queues
-
-Meters = tuple[ThroughputMeter, ScheduleHistogram, DelayMeter]
+from mmwtui.traffic.arrivals import add_arrivals
 
 
-class Runner(NamedTuple):
-    run: Callable[[int], int]  # at least one frame and at most so many; says how many it ran
-    begin: Callable[[], int]  # the next frame as far as its pressures, which changes no result
+class Meters(NamedTuple):
+    throughput: ThroughputMeter
+    schedules: ScheduleHistogram
+    delay: DelayMeter
 
 
-class Steps(NamedTuple):
-    before: list[Step]
-    scheduling: list[Step]  # none for a scheduler in Python
-    after: list[Step]
+class FrameParts(NamedTuple):
+    before: list[Part]  # as far as the pressures; running these twice changes no result
+    scheduling: list[Part]
+    after: list[Part]
 
 
-def frame_steps(
-    control: Control, blockage: Blockage, meters: Meters, watchers: list[Step]
-) -> Steps:
-    state, frame_state, scheduler = control.state, control.state.frame_state, control.scheduler
-    scheduled = frame_state.first(control.network.links.on_air)
-    before = [control.press(), Step(clear_power, scheduled.power)]
-    after = [*switch_on(frame_state, control.network, state.rates, control.gate), control.move()]
-    if (delay_meter := meters[-1]).packets.size_bits.any():
-        after += [Step(time_packets, delay_meter, state.queues)]
-    after += [Step(_count, *meters, state.queues, frame_state), *watchers]
-    if control.network.scenario.blockage.is_on:
-        fading = control.tables.steps(control.network, blockage.turns)
-        before[:0] = [Step(turn_due_pairs, blockage), *fading]
-        after += [Step(count_frame, blockage.frame)]
+def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> FrameParts:
+    state, scheduler = control.state, control.scheduler
+    pressure, power = state.frame_state.first(control.network.links.on_air)[:2]
+
+    def decide_in_python() -> None:
+        assert isinstance(scheduler, PythonScheduler)
+        power[:] = scheduler.decide(pressure)
+
+    has_packets = meters.delay.packets.size_bits.any()
+    after = [
+        *switch_on(state.frame_state, control.network, state.rates, control.gate),
+        *filter(None, control.before_arrivals()),
+        Step(add_arrivals, state.traffic, control.admissions, state.queues),
+        *control.after_arrivals(),
+        *[Step(time_packets, meters.delay, state.queues)] * int(has_packets),
+        Step(_count, meters, state),
+    ]
+    before = [*channel_steps, control.link_weights(), Step(clear_power, power)]
     if isinstance(scheduler, PythonScheduler):
-        return Steps(before, [], after)
-    return Steps(before, scheduler.steps(scheduled.pressure, scheduled.power), after)
+        return FrameParts(before, [decide_in_python], after)
+    return FrameParts(before, [*scheduler.steps(pressure, power)], after)
 
 
-def make_runner(control: Control, steps: Steps) -> Runner:
-    (before, scheduling, after), scheduler = steps, control.scheduler
-    if isinstance(scheduler, PythonScheduler):
-        scheduled = control.state.frame_state.first(control.network.links.on_air)
-        begin, finish = Loop(before), Loop(after)
+def compile_parts(parts: Sequence[Part]) -> Callable[[int], int]:
+    """A function that runs them for at least one frame and at most so many, and says how many.
 
-        def run_in_python(frames: int) -> int:
-            begin.run()
-            scheduled.power[:] = scheduler.decide(scheduled.pressure)
-            return finish.run()
+    If any part is in Python, it runs one frame at a time.
+    """
+    if len(steps := _steps_among(parts)) == len(parts):
+        return _compile_steps(steps)
+    calls: list[Callable[..., object]] = []
+    for _, run_of_parts in groupby(parts, lambda part: isinstance(part, Step)):
+        group = list(run_of_parts)
+        steps = _steps_among(group)
+        calls += [_compile_steps(steps)] if steps else filter(callable, group)
 
-        return Runner(run_in_python, begin.run)
+    def run_one_frame(frames: int) -> int:
+        for call in calls:
+            call()
+        return 1
 
-    loop = Loop([*before, *scheduling, *after])
+    return run_one_frame
 
-    def run_compiled(frames: int) -> int:
+
+def _steps_among(parts: Sequence[Part]) -> list[Step]:
+    return [part for part in parts if isinstance(part, Step)]
+
+
+def _compile_steps(steps: list[Step]) -> Callable[[int], int]:
+    loop = Loop(steps)
+
+    def run(frames: int = 1) -> int:
         if ran := loop.run(frames):
             return ran
         raise gave_up_error()
 
-    return Runner(run_compiled, Loop(before).run)
+    return run
 
 
 @kernel
-def _count(
-    meter: ThroughputMeter,
-    histogram: ScheduleHistogram,
-    delay_meter: DelayMeter,
-    queues: Queues,
-    frame_state: FrameState,
-) -> int:
-    """frames_on[link] += 1 for each active link, and then the frame goes into every other meter."""
-    for link in frame_state.active[: frame_state.active_count[0]]:
+def _count(meters: Meters, state: NetworkState) -> int:
+    """Ends the frame, by adding it to every meter."""
+    frame, queues, meter = state.frame_state, state.queues, meters.throughput
+    for link in frame.active[: frame.active_count[0]]:
         meter.frames_on[link] += 1
-    count_schedule(histogram, frame_state.active[: frame_state.active_count[1]])
-    time_bits(delay_meter, queues)
+    count_schedule(meters.schedules, frame.active[: frame.active_count[1]])
+    time_bits(meters.delay, queues)
+    state.frame[0] += 1
     return count_queues(meter, queues) + count_flows(meter, queues) + 100

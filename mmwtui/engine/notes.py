@@ -117,7 +117,11 @@ def _advice(engine: Engine, filling: Bools, load: Load) -> str:
     doubt: Doubt = ""
     if is_fixed and not load.fits:
         doubt = "load"
-    elif is_fixed and policy.twin and not (policy.scheduler.is_exact or policy.control.has_v):
+    elif (
+        is_fixed
+        and policy.under_next_control
+        and not (policy.scheduler.is_exact or policy.control.has_v)
+    ):
         doubt = "scheduler"
     may_start_warm = not is_fixed and policy.wants_optimum(network, "warm") and is_solvable(network)
     run = Unsettled(policy, engine.start, engine.frame, may_start_warm, doubt)

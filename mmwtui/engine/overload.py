@@ -85,9 +85,5 @@ def _bound_from_last_frame(engine: Engine, fixed: Bools) -> float | None:
     frame_state, is_up = engine.state.frame_state, engine.channel.is_up
     costs = ShortestPaths(engine.network).price(np.where(is_up, frame_state.pressure, np.inf))
     cost = float(costs[fixed] @ engine.state.traffic.fixed_bits[fixed])
-    links = engine.network.links
-    bits = np.append(
-        engine.state.rates.bits_alone(frame_state.power[: links.on_air]), links.wired_bits
-    )
-    earned = float(frame_state.pressure @ bits)
+    earned = float(frame_state.pressure @ engine.state.rates.bits_alone(frame_state.power))
     return earned / cost if 0 < earned < cost else None

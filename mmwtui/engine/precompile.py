@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import chain
 
 from mmwtui.compiled.step_compiler import StepSignature
+from mmwtui.compiled.steps import Step
 from mmwtui.control.registry import Policy
 from mmwtui.engine.engine import Engine
 from mmwtui.errors import InputError
@@ -16,6 +17,5 @@ def upcoming_steps(network: Network, policies: Iterable[Policy]) -> Iterator[Ste
     for policy in policies:
         if not (policy.scheduler.code or policy.wants_optimum(network, "cold")):
             with suppress(InputError):
-                yield from (
-                    step.signature for step in chain(*Engine(network, policy, "cold").steps())
-                )
+                parts = chain(*Engine(network, policy, "cold").parts())
+                yield from (part.signature for part in parts if isinstance(part, Step))

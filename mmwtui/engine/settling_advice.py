@@ -34,10 +34,14 @@ def settling_advice(runs: Sequence[Unsettled]) -> str:
 
 def _remedy(runs: Sequence[Unsettled]) -> str:
     policy = runs[0].policy
-    if not (policy.control.has_v and policy.twin):
+    if not (policy.control.has_v and policy.under_next_control):
         return "run more frames"
     is_one = all(run.policy.name == policy.name for run in runs)
-    remedy = f"use {policy.twin.name}" if is_one else f"add {policy.twin.control.suffix} to each"
+    remedy = (
+        f"use {policy.under_next_control.name}"
+        if is_one
+        else f"add {policy.under_next_control.control.suffix} to each"
+    )
     is_short = min(run.frames for run in runs) < _ENOUGH_FRAMES
     longer = f"run {_ENOUGH_FRAMES:,} frames or more"
     # The optimum's queues are not those at which a heuristic settles.

@@ -104,7 +104,7 @@ class Simulation:
         is_number = isinstance(loss_db, Real) and not isinstance(loss_db, bool)
         if not (is_number and 0 <= loss_db <= MAX_LOSS_DB):
             raise InputError(f"loss_db should be from 0 to {MAX_LOSS_DB}; found {loss_db!r}.")
-        self._engine.set_channel(self._due().with_fade(self._pair(a, b), float(loss_db)))
+        self._engine.set_channel(self._due().with_gain(self._pair(a, b), -float(loss_db)))
 
     def step(self) -> Frame:
         """Run one frame."""

@@ -1,7 +1,7 @@
 """Drawing the network of a scenario and a seed."""
 
-import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache
 from numbers import Integral
 
@@ -14,8 +14,7 @@ from mmwtui.network.pair_gains import add_beams, draw_paths, linkable_pairs, wir
 from mmwtui.network.placement import list_flows, place_nodes
 from mmwtui.network.random_streams import stable_stream
 from mmwtui.network.reachability import flows_with_a_path
-from mmwtui.network.reproducible_math import from_db
-from mmwtui.network.topology import Flow, Links, Network, Nodes, Pair, thermal_noise_dbm
+from mmwtui.network.topology import Flow, Links, Network, Nodes, Pair
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.sections import Cell
@@ -50,16 +49,17 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
         reachable = flows_with_a_path(scenario, nodes, flows, ends)
         if reachable.all() or (reachable.any() and not may_redraw):
             pairs = add_beams(scenario, nodes, paths) + wires
-            links = all_links = _direct(scenario, nodes, pairs, np.arange(len(pairs)))
+            links = _directed_links(scenario, pairs, np.arange(len(pairs)))
+            network = Network(scenario, seed, nodes, pairs, links, links, flows, redraws=attempt)
             if scenario.traffic.routes == "tree":
-                links = _direct(scenario, nodes, pairs, tree_pairs(nodes, all_links))
+                links = _directed_links(scenario, pairs, tree_pairs(network))
                 _check_tree(scenario, nodes, flows, links)
             if not links.on_air:
                 raise InputError(
                     f"{scenario.name}: only wires carry data, so there is nothing to schedule. "
                     "Add a radio link."
                 )
-            return Network(scenario, seed, nodes, pairs, links, all_links, flows, redraws=attempt)
+            return replace(network, links=links)
     if may_redraw:
         raise InputError(
             f"{scenario.name}, [cell]: each of {draws} random drops left a flow without a path. "
@@ -99,7 +99,7 @@ def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
     a, b = linkable_pairs(nodes)
     is_bs = nodes.of_kind("bs")
     nearest_m = nodes.distance_m(a, b)[is_bs[a] | is_bs[b]].min()
-    mend = (
+    advice = (
         "The three-state model is mostly in outage beyond 200 m. Add relays, check the units "
         'of the positions, or set radio.path_loss = "umi".'
         if scenario.radio.path_loss == "three-state"
@@ -107,28 +107,21 @@ def _why_no_path(scenario: Scenario, nodes: Nodes) -> str:
     )
     return (
         "The sites are farther apart than the model reaches; the nearest to a base station is "
-        f"{nearest_m:,.0f} m away. {mend}"
+        f"{nearest_m:,.0f} m away. {advice}"
     )
 
 
-def _direct(scenario: Scenario, nodes: Nodes, pairs: tuple[Pair, ...], chosen: Ints) -> Links:
-    radio, count = scenario.radio, len(chosen)
+def _directed_links(scenario: Scenario, pairs: tuple[Pair, ...], chosen: Ints) -> Links:
+    count = len(chosen)
     a, b = np.array([(pair.a, pair.b) for pair in pairs])[chosen].T
     tx, rx = np.concatenate([a, b]), np.concatenate([b, a])
     wired_bps = np.array([pair.wired_bps or 0.0 for pair in pairs])
     order = np.lexsort((rx, tx, np.tile(wired_bps[chosen] > 0, 2)))
-    tx, rx, pair = tx[order], rx[order], np.tile(chosen, 2)[order]
-    noise_dbm = thermal_noise_dbm(scenario) + nodes.noise_figure_db[rx]
-    snr_db = nodes.power_dbm[tx] + np.array([p.gain_db for p in pairs])[pair] - noise_dbm
+    pair = np.tile(chosen, 2)[order]
     return Links(
-        tx=tx,
-        rx=rx,
+        tx=tx[order],
+        rx=rx[order],
         pair=pair,
         reverse=np.argsort(order)[(order + count) % (2 * count)],
-        noise_dbm=noise_dbm,
-        snr_db=snr_db,
-        snr=np.where(wired_bps[pair] > 0, 0.0, radio.snr_factor * from_db(snr_db)),
-        bits_per_nat=radio.bandwidth_factor * radio.frame_s * radio.bandwidth_hz / math.log(2),
-        max_sinr=math.expm1((radio.max_bits_per_hz or math.inf) * math.log(2)),
-        wired_bits=radio.frame_s * wired_bps[pair][wired_bps[pair] > 0],
+        wired_bits=scenario.radio.frame_s * wired_bps[pair][wired_bps[pair] > 0],
     )

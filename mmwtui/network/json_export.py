@@ -3,13 +3,15 @@
 import math
 from typing import Any
 
-from mmwtui.network.topology import Network, thermal_noise_dbm
+from mmwtui.network.link_budget import thermal_noise_dbm
+from mmwtui.network.topology import Network
 
 
 def network_data(network: Network) -> dict[str, Any]:
     """The nodes, and each linked pair with its budget both ways."""
     nodes, links, used = network.nodes, network.all_links, set(network.links.pair.tolist())
-    rate_bps = links.capacity_bits / network.frame_s
+    budget = network.budget_of(links)
+    rate_bps = budget.capacity_bits / network.frame_s
     forward = {int(links.pair[k]): k for k in range(len(links)) if links.tx[k] < links.rx[k]}
     return {
         "format": 1,
@@ -38,8 +40,8 @@ def network_data(network: Network) -> dict[str, Any]:
                 "path_loss_db": pair.path_loss_db,
                 "beam_gain_db": pair.beam_gain_db,
                 "gain_db": _defined(pair.gain_db),
-                "snr_ab_db": _defined(links.snr_db[forward[k]]),
-                "snr_ba_db": _defined(links.snr_db[links.reverse[forward[k]]]),
+                "snr_ab_db": _defined(budget.snr_db[forward[k]]),
+                "snr_ba_db": _defined(budget.snr_db[links.reverse[forward[k]]]),
                 "rate_ab_bps": float(rate_bps[forward[k]]),
                 "rate_ba_bps": float(rate_bps[links.reverse[forward[k]]]),
                 "carries_data": k in used,

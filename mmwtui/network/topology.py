@@ -1,6 +1,8 @@
-"""The frozen description of one network. Indices follow the scenario's order."""
+"""One network as it was drawn: its nodes, links and flows. None of it changes during a run.
 
-import math
+Indices follow the scenario's order. What does change is the `ChannelState`.
+"""
+
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +11,9 @@ import numpy as np
 from mmwtui.common.arrays import Bools, Floats, FrozenArrays, Ints
 from mmwtui.errors import InputError, suggest
 from mmwtui.network.flow_labels import flow_label
-from mmwtui.network.reproducible_math import from_db, log1p
+from mmwtui.network.link_budget import LinkBudget, thermal_noise_dbm
+from mmwtui.network.rate_model import RateModel
+from mmwtui.network.reproducible_math import from_db
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.schema import Scenario
 
@@ -71,11 +75,6 @@ class Links(FrozenArrays):
     rx: Ints
     pair: Ints
     reverse: Ints
-    noise_dbm: Floats  # at the receiver
-    snr_db: Floats  # at full power
-    snr: Floats  # at full power, linear, after the SNR penalty α2
-    bits_per_nat: float  # α1 T W / ln 2
-    max_sinr: float  # at which a rate meets the cap; infinity if there is none
     wired_bits: Floats = field(default_factory=lambda: np.zeros(0))  # [wire]: in each frame
 
     def __len__(self) -> int:
@@ -87,20 +86,8 @@ class Links(FrozenArrays):
         return len(self) - len(self.wired_bits)
 
     def without_wires(self) -> "Links":
-        arrays = ("tx", "rx", "pair", "reverse", "noise_dbm", "snr_db", "snr")
-        kept = {name: getattr(self, name)[: self.on_air] for name in arrays}
-        return replace(self, **kept, wired_bits=np.zeros(0))
-
-    @property
-    def capacity_bits(self) -> Floats:
-        """The link budget: bits per frame of a link that is on alone, with all the power."""
-        nats = log1p(np.minimum(self.snr[: self.on_air], self.max_sinr))
-        return np.append(self.bits_per_nat * nats, self.wired_bits)
-
-    def weakened(self, loss_db: Floats) -> "Links":
-        """By so much more loss on each pair."""
-        own_db = loss_db[self.pair]
-        return replace(self, snr_db=self.snr_db - own_db, snr=self.snr * from_db(-own_db))
+        radio = slice(self.on_air)
+        return Links(self.tx[radio], self.rx[radio], self.pair[radio], self.reverse[radio])
 
 
 @dataclass(frozen=True)
@@ -137,11 +124,23 @@ class Network:
     def frame_s(self) -> float:
         return self.scenario.radio.frame_s
 
+    def budget_of(self, links: Links) -> LinkBudget:
+        radio, nodes = self.scenario.radio, self.nodes
+        noise_dbm = thermal_noise_dbm(self.scenario) + nodes.noise_figure_db[links.rx]
+        gain_db = np.array([pair.gain_db for pair in self.pairs])[links.pair]
+        snr_db = nodes.power_dbm[links.tx] + gain_db - noise_dbm
+        snr = np.where(np.isnan(snr_db), 0.0, radio.snr_factor * from_db(snr_db))
+        return LinkBudget(RateModel.of(radio), noise_dbm, snr_db, snr, links.wired_bits)
+
+    @cached_property
+    def budget(self) -> LinkBudget:
+        """As drawn. During a run, read the `ChannelState`'s."""
+        return self.budget_of(self.links)
+
     @cached_property
     def max_capacity_bits(self) -> float:
-        """Cmax: the best radio link's bits per frame at full power."""
-        links = self.links
-        return links.bits_per_nat * math.log1p(min(links.snr.max(initial=0.0), links.max_sinr))
+        """Cmax: the best radio link's bits per frame at full power, as drawn."""
+        return self.budget.rate_model.bits_at(float(self.budget.snr.max(initial=0.0)))
 
     @cached_property
     def degrees(self) -> Ints:
@@ -216,7 +215,3 @@ class Network:
     def _flow_labels(self) -> list[str]:
         kinds = dict(zip(self.nodes.names, self.nodes.kinds, strict=True))
         return [flow_label(*self.flow_ends(flow), kinds) for flow in range(len(self.flows))]
-
-
-def thermal_noise_dbm(scenario: Scenario) -> float:
-    return scenario.radio.noise_dbm_per_hz + 10 * math.log10(scenario.radio.bandwidth_hz)

@@ -1,67 +1,54 @@
-"""The rate of a link, given its SINR."""
+"""What each link can carry under the present channel, as the arrays that kernels read."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import Indices, kernel_method
-from mmwtui.network.reproducible_math import log1p
-from mmwtui.network.topology import Links
+from mmwtui.compiled.simd import lane_zeros
+from mmwtui.network.rate_model import RateModel
+from mmwtui.network.topology import Network
 from mmwtui.rates.coupling import Coupling
+
+kernel_method(RateModel.nats_at)
+kernel_method(RateModel.bits_at)
 
 
 class Rates(NamedTuple):
-    """bits = bits_per_nat · ln(1 + min(sinr, most_sinr)). Here an SINR is linear, and after α2.
+    """`update_rates` keeps these true in place, so a scheduler may hold on to any of them.
 
-    Its links are those on the air, without the wires.
+    Each array is [link], and is of that link on alone. Only the first two include the wires.
     """
 
-    snr: Floats  # [link]: at full power
-    bits_per_nat: float
-    max_sinr: float  # that of the cap, or infinity
+    is_up: Floats  # 1.0 or 0.0
+    capacity_bits: Floats  # in a frame, at full power
+    snr: Floats  # at full power, linear, after α2; padded in memory to whole SIMD lanes
+    inverse_snr: Floats
+    shannon_nats: Floats  # ln(1 + snr), whatever the rate model
+    full_power_nats: Floats  # the rate model's spectral efficiency at full power,
+    split_power_nats: Floats  # at 1 / its sender's degree of the power,
+    per_chain_nats: Floats  # and at 1 / the most links that its sender can have on
+    model: RateModel
     coupling: Coupling
     revision: Ints  # [1]: rises with every change, for whoever remembers rates
 
     @classmethod
-    def without_interference(cls, links: Links) -> "Rates":
-        revision = np.zeros(1, dtype=np.int64)
-        return cls(
-            links.snr[: links.on_air].copy(),
-            links.bits_per_nat,
-            links.max_sinr,
-            Coupling.none(),
-            revision,
-        )
-
-    @classmethod
-    def of(cls, channel: ChannelState) -> "Rates":
-        rates = cls.without_interference(channel.links)
-        return rates._replace(coupling=Coupling.of(channel.wireless))
-
-    def follow(self, channel: ChannelState) -> None:
-        """In place, since kernels hold these arrays."""
-        for held, new in zip(self.coupling, Coupling.of(channel.wireless), strict=True):
-            held[:] = new
-        self.snr[:] = channel.links.snr[: len(self.snr)]
-        self.revision[0] += 1
+    def empty(cls, network: Network, coupling: Coupling) -> "Rates":
+        links, on_air = network.links, network.links.on_air
+        capacity_bits = np.append(np.zeros(on_air), links.wired_bits)
+        by_radio = (row[:on_air] for row in lane_zeros(6, on_air))
+        rest = network.budget.rate_model, coupling, np.zeros(1, dtype=np.int64)
+        return cls._make([np.ones(len(links)), capacity_bits, *by_radio, *rest])
 
     @property
     def is_hybrid(self) -> bool:
         return self.coupling.amplitude.size > 0
 
-    def nats_of(self, sinr: Floats) -> Floats:
-        return log1p(np.minimum(sinr, self.max_sinr))
-
-    def nats_alone(self, power: Floats | float) -> Floats:
-        """[..., link]: at these shares, if no link disturbs another."""
-        return self.nats_of(power * self.snr)
-
-    def bits_alone(self, power: Floats | float) -> Floats:
-        """Likewise, in bits per frame."""
-        return self.bits_per_nat * self.nats_alone(power)
+    def bits_alone(self, power: Floats) -> Floats:
+        """[link]: in a frame at these power shares, with no interference. Wires ignore theirs."""
+        by_radio = self.model.bits_of(power[: len(self.snr)] * self.snr)
+        return np.append(by_radio, self.capacity_bits[len(self.snr) :])
 
     @kernel_method
     def are_coupled(self) -> bool:
@@ -69,19 +56,14 @@ class Rates(NamedTuple):
         return len(self.coupling.leakage) > 0
 
     @kernel_method
-    def nats_at(self, sinr: float) -> float:
-        """ln(1 + min(sinr, most_sinr)), for a linear SINR."""
-        return math.log1p(min(sinr, self.max_sinr))
-
-    @kernel_method
-    def nats_among(self, link: int, active: Indices, power: Floats) -> float:
-        """`nats_at` p·snr / (1 + Σ leakage·p'), the link's SINR on analog beams.
+    def sinr_among(self, link: int, active: Indices, power: Floats) -> float:
+        """p·snr / (1 + Σ leakage·p'), the link's linear SINR on analog beams.
 
         The `active` links send at the shares `power` [link]. With one link at each node, that is
-        its rate under hybrid precoding too.
+        its SINR under hybrid precoding too.
         """
         rise = 1.0
         if self.are_coupled():
             for other in active:
                 rise += self.coupling.leakage[link, other] * power[other]
-        return self.nats_at(power[link] * self.snr[link] / rise)
+        return power[link] * self.snr[link] / rise

@@ -44,8 +44,7 @@ class SinrModel(NamedTuple):
 
     def bits_of(self, powers: Floats) -> Floats:
         """[..., link]: what each would carry in a frame."""
-        rates = self.precoding.rates
-        return rates.bits_per_nat * rates.nats_of(self.sinr_of(powers))
+        return self.precoding.rates.model.bits_of(self.sinr_of(powers))
 
 
 def bits_with_wires(sinr_model: SinrModel, links: Links, powers: Floats) -> Floats:

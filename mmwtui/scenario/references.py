@@ -94,8 +94,13 @@ class References:
         if len(given) > 1 and (alone := [key for key in _ALONE if key in given]):
             others = ", ".join(key for key in given if key != alone[0])
             raise Fault(place, f"{alone[0]} replaces {others}. Give it alone.")
-        first, twin = self._links.setdefault(frozenset((a, b)), (number, link))
-        if first != number and (key := _difference(twin if twin.a == a else twin.reversed(), link)):
+        first, under_next_control = self._links.setdefault(frozenset((a, b)), (number, link))
+        if first != number and (
+            key := _difference(
+                under_next_control if under_next_control.a == a else under_next_control.reversed(),
+                link,
+            )
+        ):
             message = f"{a!r} and {b!r} are linked twice, and the entries disagree on {key}."
             raise Fault(place, f"{message} A link works both ways: keep one.", ("link", first))
         return link

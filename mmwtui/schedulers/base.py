@@ -12,8 +12,9 @@ from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.random_streams import seed_sequence
 from mmwtui.network.topology import Network
-from mmwtui.rates.fading import Tables
 from mmwtui.rates.link_rates import Rates
+from mmwtui.rates.update import rates_of
+from mmwtui.schedulers.radio_models import nonidealities
 
 MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 SLOW_NOTE = "It is exact but slow on a network this wide. LOCAL is quick."
@@ -37,7 +38,6 @@ def gave_up_error() -> SolverError:
 class RunState(Protocol):
     """A run as it goes, for a scheduler that looks past the pressures."""
 
-    channel: ChannelState
     gate: Floats  # [link]: one that has power goes on only where this is positive
 
     @property
@@ -55,21 +55,24 @@ class SchedulerContext(NamedTuple):
 
     network: Network
     radio: str
-    tables: Tables
-    allows_milp: bool = True  # if the scenario asks for it
+    rates: Rates
     run_state: RunState | None = None
+    allows_milp: bool = True  # if the scenario asks for it
 
     @classmethod
     def without_interference(cls, network: Network, radio: str) -> "SchedulerContext":
-        return cls(network.wireless, radio, Tables(Rates.without_interference(network.links)))
+        rates = rates_of(ChannelState.of(network), ignores_interference=True)
+        return cls(network.wireless, radio, rates)
 
     @property
-    def rates(self) -> Rates:
-        return self.tables.rates
+    def fixed_power_nats(self) -> Floats:
+        """[link]: its spectral efficiency alone, at its share in `fixed_shares`."""
+        is_split = self.radio == "split-power"
+        return self.rates.split_power_nats if is_split else self.rates.full_power_nats
 
-    def nats_at(self, share: Floats | float) -> Floats:
-        """[link]: alone, at these shares. It follows the fades."""
-        return self.tables.add(lambda rates: rates.nats_alone(share))
+    @property
+    def nonidealities(self) -> list[str]:
+        return nonidealities(self.network, self.radio, self.rates.snr)
 
     @property
     def seeds(self) -> np.random.SeedSequence:

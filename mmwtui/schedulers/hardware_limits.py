@@ -16,7 +16,7 @@ from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, SchedulerContext
 from mmwtui.schedulers.power.capped_water_filling import CappedWater, pour_again
-from mmwtui.schedulers.radio_models import CAP, INTERFERENCE, RadioLimits, nonidealities
+from mmwtui.schedulers.radio_models import CAP, INTERFERENCE, RadioLimits
 
 
 class Fitting(NamedTuple):
@@ -37,8 +37,7 @@ def fitted(scheduler: Scheduler, context: SchedulerContext, is_exact: bool) -> S
 
     Those in Python keep to the chains themselves.
     """
-    network = context.network
-    unplanned = nonidealities(network, context.radio)
+    unplanned = context.nonidealities
     if not isinstance(scheduler, CompiledScheduler):
         unplanned = [each for each in unplanned if each == INTERFERENCE]
     elif set(unplanned) - {INTERFERENCE}:
@@ -52,14 +51,13 @@ def fitted(scheduler: Scheduler, context: SchedulerContext, is_exact: bool) -> S
 def _fitting(context: SchedulerContext) -> Fitting:
     network, links = context.network, context.network.links
     limits, pours = RadioLimits.of(network, context.radio), context.radio == "water-filling"
-    share = 1 / limits.most_sent[links.tx] if pours else limits.most_share
     return Fitting(
         graph=Graph.of(network),
         limits=limits,
         pours=pours,
-        frees_power=CAP in nonidealities(network, context.radio),
+        frees_power=CAP in context.nonidealities,
         water=CappedWater.of(context),
-        nats=context.nats_at(share),
+        nats=context.rates.per_chain_nats if pours else context.fixed_power_nats,
         weight=np.zeros(len(links)),
         ranked=indices(np.zeros(len(links))),
         used=np.zeros(len(network.nodes), dtype=np.int64),

@@ -21,11 +21,8 @@ class _Canvas(NamedTuple):
     capacity: Matrix  # [sender, receiver]
     weight: Matrix
     queues: Matrix  # [node, flow]
-    tx: Indices  # [link], as are the next four
+    tx: Indices  # [link], as is the next
     rx: Indices
-    is_up: Floats
-    snr: Floats  # that gave the next
-    bits: Floats
     max_bits: float
 
 
@@ -35,18 +32,13 @@ class Observer:
         nodes, flows = network.may_hold.shape
         matrices = (np.zeros((nodes, n), dtype=np.float32) for n in (nodes, nodes, flows))
         capacity, weight, queues = matrices
-        is_up, snr, bits = np.zeros((3, len(links)))
-        per_link = indices(links.tx), indices(links.rx), is_up, snr, bits
+        per_link = indices(links.tx), indices(links.rx)
         self._canvas = _Canvas(capacity, weight, queues, *per_link, network.max_capacity_bits)
         step = Step(_observe, self._canvas, context.rates, run_state.pressure, run_state.queue_bits)
-        self._run_state, self._loop = run_state, Loop([step])
-        self._conditions: object = None
+        self._loop = Loop([step])
 
     def observe(self) -> Observation:
         canvas = self._canvas
-        if self._conditions is not self._run_state.channel:
-            self._conditions = self._run_state.channel
-            canvas.is_up[:] = self._run_state.channel.is_up[: len(canvas.is_up)]
         self._loop.run()
         return {
             "capacity": canvas.capacity.copy(),
@@ -64,12 +56,10 @@ def _observe(canvas: _Canvas, rates: Rates, pressure: Floats, queue_bits: Floats
     """
     heaviest = 0.0
     for link in range(len(pressure)):
-        if canvas.snr[link] != rates.snr[link]:
-            canvas.snr[link] = rates.snr[link]
-            canvas.bits[link] = rates.bits_per_nat * rates.nats_at(rates.snr[link])
-        heaviest = max(heaviest, pressure[link] * canvas.bits[link])
+        heaviest = max(heaviest, pressure[link] * rates.capacity_bits[link])
     for link in range(len(pressure)):
-        tx, rx, bits = canvas.tx[link], canvas.rx[link], canvas.bits[link] * canvas.is_up[link]
+        tx, rx = canvas.tx[link], canvas.rx[link]
+        bits = rates.capacity_bits[link] * rates.is_up[link]
         canvas.capacity[tx, rx] = min(bits / canvas.max_bits, 1.0)
         canvas.weight[tx, rx] = pressure[link] * bits / heaviest if heaviest else 0.0
     for node in range(len(queue_bits)):

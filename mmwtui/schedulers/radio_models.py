@@ -53,16 +53,17 @@ class RadioLimits(NamedTuple):
         )
 
 
-def nonidealities(network: Network, radio: str) -> list[str]:
+def nonidealities(network: Network, radio: str, snr: Floats) -> list[str]:
     """What keeps the paper's methods from being exact under this radio model.
 
-    A fixed power has a fixed rate, so there a cap is no more than another weight.
+    A fixed power has a fixed rate, so there a cap is no more than another weight. `snr` is
+    the present one; a link that meets the cap as drawn counts even while it is faded.
     """
-    links = network.wireless.links
+    best_snr = max(snr.max(), network.budget.snr.max())
     found = {
         INTERFERENCE: network.scenario.radio.interference,
         CHAINS: radio != "one-to-one" and (network.nodes.chains < network.degrees).any(),
-        CAP: radio == "water-filling" and (links.snr > links.max_sinr).any(),
+        CAP: radio == "water-filling" and best_snr > network.budget.rate_model.max_sinr,
     }
     return [name for name, is_there in found.items() if is_there]
 

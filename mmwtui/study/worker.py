@@ -63,7 +63,7 @@ def _monitor_for(run: Run, report: Report) -> "SolveMonitor":
 
 def _solve(task: Solve) -> Solved:
     from mmwtui.capacity.solution import Problem
-    from mmwtui.channel.events import conditions_throughout
+    from mmwtui.channel.events import channel_throughout
     from mmwtui.engine.share_of_optimum import solve_if_possible
     from mmwtui.network.build import build_network
 
@@ -72,7 +72,7 @@ def _solve(task: Solve) -> Solved:
     policies = [run.policy for run in task.runs if run.policy.scheduler.reaches(network)]
     windows = [(first.warmup, first.frames)] * (first.with_optimum and bool(policies))
     windows += [(0, 0)] * any(policy.wants_optimum(network, first.start) for policy in policies)
-    asked = dict.fromkeys(conditions_throughout(network, *window) for window in windows)
+    asked = dict.fromkeys(channel_throughout(network, *window) for window in windows)
     solutions = (solve_if_possible(Problem(each, first.policy.radio)) for each in asked if each)
     return Solved(tuple(solution.packed() for solution in solutions if solution))
 

@@ -1,5 +1,6 @@
-"""The flows' sources, and the bits that arrive at them."""
+"""The one step in which new bits enter the network, under every control."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,16 @@ from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.rng import Rng, new_rng, poisson
 from mmwtui.network.random_streams import seed_sequence
 from mmwtui.network.topology import Network
+from mmwtui.traffic.queues import Queues
 
 ELASTIC = -1.0
 
 
 class Traffic(NamedTuple):
-    """A source is one node of one flow; flow f has those from first[f] up to first[f + 1]."""
+    """Flow f's source nodes are those in `sources` from first[f] up to first[f + 1]."""
 
     first: Indices
-    flow: Indices  # [source]
-    node: Indices  # [source]
+    sources: Indices
     fixed_bits: Floats  # [flow]: per frame, or ELASTIC; zero if the flow can never have a path
     packet_bits: Floats  # [flow]: zero if arrivals equal their mean
     max_bits: float  # Cmax, the most that an elastic flow admits in a frame
@@ -29,13 +30,11 @@ class Traffic(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Traffic":
         flows = network.flows
-        counts = [len(flow.sources) for flow in flows]
         fixed = [ELASTIC if f.rate_bps is None else f.rate_bps * network.frame_s for f in flows]
         return cls(
-            first=indices(np.cumsum([0, *counts])),
-            flow=indices(np.repeat(np.arange(len(flows)), counts)),
-            node=indices([node for flow in flows for node in flow.sources]),
-            fixed_bits=np.where(ChannelState(network).reachable, fixed, 0.0),
+            first=indices(np.cumsum([0, *(len(flow.sources) for flow in flows)])),
+            sources=indices([node for flow in flows for node in flow.sources]),
+            fixed_bits=np.where(ChannelState.of(network).reachable, fixed, 0.0),
             packet_bits=np.array([flow.packet_bits or 0.0 for flow in flows]),
             max_bits=network.max_capacity_bits,
             alpha=float(network.scenario.traffic.fairness),
@@ -43,8 +42,33 @@ class Traffic(NamedTuple):
         )
 
 
+class Admissions(NamedTuple):
+    """What a control decides about this frame's arrivals. An entry is one flow at one node."""
+
+    flow: Indices
+    node: Indices
+    elastic_bits: Floats  # the mean that it admits, if the flow is elastic
+    fixed_share: Floats  # otherwise, the part of the flow's fixed rate that enters at this node
+    arrived_bits: Floats  # what `add_arrivals` then drew
+
+    @classmethod
+    def of(cls, flows: Sequence[int] | np.ndarray) -> "Admissions":
+        elastic, arrived = np.zeros((2, len(flows)))
+        return cls(indices(flows), indices(arrived), elastic, np.ones(len(flows)), arrived)
+
+
 @kernel
-def draw_arrivals(traffic: Traffic, flow: int, mean_bits: float) -> float:
-    """packet · Poisson(mean / packet) bits in this frame; with no packets, the mean."""
-    packet = traffic.packet_bits[flow]
-    return packet * poisson(traffic.rng, mean_bits / packet) if packet else mean_bits
+def add_arrivals(traffic: Traffic, admissions: Admissions, queues: Queues) -> int:
+    """q[node, flow] += packet · Poisson(mean / packet) bits, or the mean if it has no packets."""
+    for entry in range(len(admissions.flow)):
+        flow = admissions.flow[entry]
+        fixed, packet = traffic.fixed_bits[flow], traffic.packet_bits[flow]
+        is_elastic = fixed == ELASTIC
+        mean = (
+            admissions.elastic_bits[entry] if is_elastic else fixed * admissions.fixed_share[entry]
+        )
+        bits = packet * poisson(traffic.rng, mean / packet) if packet else mean
+        admissions.arrived_bits[entry] = bits
+        queues.bits[admissions.node[entry], flow] += bits
+        queues.admitted_bits[flow] += bits
+    return 5 * len(admissions.flow)

@@ -1,4 +1,4 @@
-"""The bits in the network. Every control moves them by these kernels, which keep the books."""
+"""The bits in the network. Every control moves them by these kernels, which also count them."""
 
 from typing import NamedTuple
 
@@ -38,13 +38,6 @@ class Queues(NamedTuple):
     def replace_bits(self, bits: Floats) -> None:
         """Bits at their destination have left."""
         self.held_bits[:] = np.where(self.is_destination[:, : self.flows], 0.0, bits)
-
-
-@kernel
-def admit(queues: Queues, node: int, flow: int, bits: float) -> None:
-    """q[node, flow] += bits, and they count as admitted."""
-    queues.bits[node, flow] += bits
-    queues.admitted_bits[flow] += bits
 
 
 @kernel

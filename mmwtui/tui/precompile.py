@@ -30,7 +30,7 @@ def get_ready(scenarios: list[Scenario], scheduler: str) -> None:
     for scenario in scenarios:
         with suppress(InputError, SolverError), SolveMonitor(_SECONDS_TO_SOLVE).active():
             lab = Lab("cold", lambda notice: None)
-            for each in filter(None, (policy, policy.twin)):
+            for each in filter(None, (policy, policy.under_next_control)):
                 lab.open(build_network(scenario), [each])
                 lab.run(3)
             for problem in lab.unsolved():

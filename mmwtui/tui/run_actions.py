@@ -67,8 +67,8 @@ class Running:
         """Another scheduler under the same control, or the same one under the other."""
 
         def compare(row: int) -> None:
-            policy: Policy | None = twin
-            if twin and row == len(rows) - 1:
+            policy: Policy | None = under_next_control
+            if under_next_control and row == len(rows) - 1:
                 self._stage.set_pace(speed=max(self._stage.scene.state.speed, _SPEED_TO_SEE_DELAY))
             else:
                 policy = self._policy_named(rows[row][0]) if rows[row][1] else None
@@ -77,9 +77,19 @@ class Running:
             self._stage.show_view("compare" if policy else "map")
 
         rows, running = self._scheduler_rows(), self._running_policy()
-        twin = running.twin if running else None
+        under_next_control = running.under_next_control if running else None
         rows += [("None", "", "stop comparing")] * (len(self._stage.scene.snapshot.readings) > 1)
-        rows += [(twin.name, twin.radio, f"the same, under {twin.control.name}")] if twin else []
+        rows += (
+            [
+                (
+                    under_next_control.name,
+                    under_next_control.radio,
+                    f"the same, under {under_next_control.control.name}",
+                )
+            ]
+            if under_next_control
+            else []
+        )
         self._stage.pick(_titled("Compare with", running), rows, 0, compare)
 
     def block(self) -> None:
@@ -94,14 +104,12 @@ class Running:
         if (selected := scene.selected("link")) is not None:
             toggle(selected)
         elif reading := scene.reading:
-            pairs, blocked = network.links.pair, scene.snapshot.channel.blocked
-            loads = sorted(
-                pair_loads(network, reading), key=lambda each: pairs[each[0]] not in blocked
-            )
+            is_up = scene.snapshot.channel.is_up
+            loads = sorted(pair_loads(network, reading), key=lambda each: is_up[each[0]])
             rows = [
                 (
                     "-".join(network.link_ends(k)),
-                    "blocked" if pairs[k] in blocked else f"carries {format_rate(bps)}",
+                    f"carries {format_rate(bps)}" if is_up[k] else "blocked",
                 )
                 for k, bps in loads
             ]
@@ -118,4 +126,8 @@ class Running:
 
 
 def _titled(title: str, running: Policy | None) -> str:
-    return f"{title} (under {running.control.name})" if running and running.twin else title
+    return (
+        f"{title} (under {running.control.name})"
+        if running and running.under_next_control
+        else title
+    )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+import numpy as np
 from textual.app import App
 
 from mmwtui.common.files import write_atomically
@@ -54,15 +55,18 @@ class Saving:
 def as_it_stands(snapshot: Snapshot) -> Network:
     """With the present V, the events so far at frame 0, and those still to come."""
     network, scenario = snapshot.network, snapshot.network.scenario
+    channel = snapshot.scripted_channel or snapshot.channel
 
     def ends(pair: int) -> tuple[str, str]:
         a, b = network.pair_ends[:, pair]
         return network.nodes.names[a], network.nodes.names[b]
 
-    events = [Event(frame=0, block=ends(pair)) for pair in sorted(snapshot.channel.blocked)]
+    events = [
+        Event(frame=0, block=ends(pair)) for pair in np.flatnonzero(channel.is_blocked).tolist()
+    ]
     events += [
-        Event(frame=0, fade=ends(pair), loss_db=loss_db)
-        for pair, loss_db in sorted(snapshot.channel.fades)
+        Event(frame=0, fade=ends(pair), loss_db=-float(channel.gain_db[pair]))
+        for pair in np.flatnonzero(channel.gain_db).tolist()
     ]
     events += [
         event.model_copy(update={"frame": event.frame - snapshot.frames})

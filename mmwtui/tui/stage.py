@@ -41,7 +41,7 @@ class Stage:
     ) -> None:
         self._app, self._glyphs = app, glyphs
         self.scene = Scene(
-            Snapshot(ChannelState(network), busy=PREPARING),
+            Snapshot(ChannelState.of(network), busy=PREPARING),
             ViewState(is_running=is_running, speed=lively_speed(network)),
         )
         self.board = Board(self.scene, colours, glyphs)

@@ -6,7 +6,7 @@ from importlib import import_module
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 NAMES = ["speed", "quality", "prices", "radios", "optimum", "ceilings", "meshes"]
-NAMES += ["blockage", "transfers", "scaling", "campaign", "screen", "reading", "library"]
+NAMES += ["blockage", "channel", "transfers", "scaling", "campaign", "screen", "reading", "library"]
 NAMES += ["processors", "first_run"]
 
 for name in sys.argv[1:] or NAMES:

@@ -38,7 +38,7 @@ def scheduler_share(name, frames):
     for seed in SEEDS:
         simulation, last = Simulation(PICOCELL, name, seed), np.zeros(1, dtype=np.int64)
         simulation.run(frames // 10)
-        parts = [], [], *simulation._engine.steps()
+        parts = [], [], *simulation._engine.parts()
         loop = Loop(
             [*chain(*([*part, Step(_lap, last, totals[k:])] for k, part in enumerate(parts)))]
         )

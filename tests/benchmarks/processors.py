@@ -57,7 +57,7 @@ def _figures(preset):
     scenario, (seeds, schedulers) = load_scenario(preset), _RUNS[preset]
     optima = [solve_capacity(scenario, seed=seed).geomean_rate_bps for seed in seeds]
     sims = [Simulation(scenario, name, seed) for seed in seeds for name in schedulers]
-    snrs = [snr for seed in seeds for snr in build_network(scenario, seed).links.snr.tolist()]
+    snrs = [snr for seed in seeds for snr in build_network(scenario, seed).budget.snr.tolist()]
     results = [sim.run(_FRAMES) for sim in sims]
     return snrs, optima, *([getattr(result, name) for result in results] for name in _OF_A_RUN)
 

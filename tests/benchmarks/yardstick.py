@@ -46,7 +46,7 @@ def _settled_graphs(seed):
     for _ in range(15):
         simulation.run(100)
         pressure = np.array([value for value, _ in oracles.pressures(network, simulation.queues)])
-        graphs.append(oracles.weighted_graph(network, network.links.capacity_bits * pressure))
+        graphs.append(oracles.weighted_graph(network, network.budget.capacity_bits * pressure))
     return graphs
 
 

@@ -66,11 +66,11 @@ def test_the_bound_on_a_schedule_meets_enumeration(radio):
     tables = {"radio": {"chains": 2, "max_bits_per_hz": 6}, "ue": {"chains": 1}}
     network, rng = build_network(listed(KITE, **tables)), np.random.default_rng(1)
     nats = np.array([TrueRates(network).bps(power) for power in every_schedule(network, radio)])
-    nats *= network.frame_s / network.links.bits_per_nat
+    nats *= network.frame_s / network.budget.rate_model.bits_per_nat
     for prices in rng.random((8, len(network.links))) ** 3:
         heaviest, bound = (
             (nats @ prices).max(),
-            most_weight(ChannelState(network), radio, prices, lambda: False),
+            most_weight(ChannelState.of(network), radio, prices, lambda: False),
         )
         assert heaviest * (1 - 1e-9) <= bound <= heaviest * (1.03 if "water" in radio else 1.0003)
 
@@ -79,9 +79,9 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
     network = build_network(load_scenario("picocell"))
     links, decide = network.links, scheduler_for("MBP", network)
     for prices in np.random.default_rng(2).random((3, len(links))):
-        exact = prices @ np.log1p(decide(prices) * links.snr)
+        exact = prices @ np.log1p(decide(prices) * network.budget.snr)
         stopped, full = (
-            most_weight(ChannelState(network), "water-filling", prices, lambda stop=stop: stop)
+            most_weight(ChannelState.of(network), "water-filling", prices, lambda stop=stop: stop)
             for stop in (True, False)
         )
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact

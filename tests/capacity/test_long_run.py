@@ -72,7 +72,7 @@ def test_plan_keeps_fixed_rates_and_plans_again_after_a_blockage():
 
 def test_the_exported_timetable_is_the_one_played(tmp_path):
     network = build_network(load_scenario("chain"))
-    save_timetable(network, plan(ChannelState(network)), tmp_path / "plan.csv")
+    save_timetable(network, plan(ChannelState.of(network)), tmp_path / "plan.csv")
     rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
     written = [(int(row["frame"]), row["tx"], row["rx"], float(row["power"])) for row in rows]
     simulation = Simulation(network.scenario, "PLAN")

@@ -69,7 +69,7 @@ def test_progress_gives_a_falling_gap(monkeypatch):
     monkeypatch.setattr("mmwtui.capacity.solve_monitor.QUIET_SECONDS", 0)
     lines, network = [], build_network(load_scenario("picocell", {"name": "watched"}))
     with SolveMonitor(on_progress=lines.append).active():
-        optimum_of(ChannelState(network), "sdma")
+        optimum_of(ChannelState.of(network), "sdma")
     gaps = [float(line.split()[-1][:-1]) for line in lines if line.endswith("%")]
     assert lines[0].startswith("Solving sdma: gap") and gaps[0] > 10 * gaps[-1]
 

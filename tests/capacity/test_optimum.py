@@ -15,7 +15,7 @@ from tests.support.scenarios import case, listed, random_traffic
 
 def link_rates(scenario):
     network = build_network(scenario)
-    rates = network.links.capacity_bits / network.frame_s
+    rates = network.budget.capacity_bits / network.frame_s
     return {">".join(network.link_ends(link)): rate for link, rate in enumerate(rates)}
 
 
@@ -83,7 +83,7 @@ def test_the_weak_link_is_the_bottleneck():
 def test_the_schedules_and_routes_carry_the_rates_claimed(seed):
     network = build_network(random_traffic(seed))
     radio = list(RADIOS)[seed % 5]
-    solution, links = solve(ChannelState(network), radio), network.links
+    solution, links = solve(ChannelState.of(network), radio), network.links
     assert all(broken_rule(network, radio, power) is None for power in solution.powers)
     assert solution.shares.sum() <= 1 + 1e-12 and not solution.is_lower_bound
     assert (

@@ -7,7 +7,7 @@ import pytest
 from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.prices.shortest_path_tree import Groups, Tree, grow
+from mmwtui.control.prices.shortest_path_tree import Groups, ShortestPathTree, grow
 from mmwtui.control.registry import find_policies, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.result import measure
@@ -55,8 +55,8 @@ def test_under_prices_each_frame_moves_what_it_says_over_open_links(seed):
 
 
 @kernel
-def _grow(tree, toll, roots, group, is_from_roots):
-    grow(tree, toll, roots, group, is_from_roots)
+def _grow(tree, link_cost, roots, group, is_from_roots):
+    grow(tree, link_cost, roots, group, is_from_roots)
     return 1
 
 
@@ -65,13 +65,13 @@ def _grow(tree, toll, roots, group, is_from_roots):
 def test_the_trees_equal_networkxs(ue_relaying, is_from_roots):
     network = build_network(load_scenario("ten-cells", {"ue_relaying": ue_relaying}))
     rng, links, roots = np.random.default_rng(1), network.links, [0, 70, 149]
-    toll = np.where(rng.random(len(links)) < 0.2, np.inf, 10 ** rng.uniform(-3, 3, len(links)))
-    arguments = Tree.of(network), toll, Groups.of([roots]), 0, is_from_roots
+    link_cost = np.where(rng.random(len(links)) < 0.2, np.inf, 10 ** rng.uniform(-3, 3, len(links)))
+    arguments = ShortestPathTree.of(network), link_cost, Groups.of([roots]), 0, is_from_roots
     Loop([Step(_grow, *arguments)]).run()
     graph = networkx.DiGraph()
     graph.add_nodes_from(range(len(network.nodes)))
     near, far = (links.tx, links.rx) if is_from_roots else (links.rx, links.tx)
-    for a, b, weight in zip(near, far, toll, strict=True):
+    for a, b, weight in zip(near, far, link_cost, strict=True):
         if weight < np.inf and (ue_relaying or network.nodes.kinds[a] != "ue" or a in roots):
             graph.add_edge(a, b, weight=weight)
     costs = networkx.multi_source_dijkstra_path_length(graph, roots)

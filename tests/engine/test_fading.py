@@ -1,5 +1,7 @@
 """Random blockage and scripted fades, against closed forms and networks that list the same loss."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import kstest
@@ -26,7 +28,7 @@ def losses_seen(scenario, frames, seed=None):
         return np.zeros(len(links))
 
     Simulation(scenario, watch, seed, "cold").run(frames)
-    return (10 * np.log10(build_network(scenario, seed).links.snr / seen)).round(6)
+    return (10 * np.log10(build_network(scenario, seed).budget.snr / seen)).round(6)
 
 
 @pytest.mark.parametrize("name", ["MWM", "MBP+prices"])
@@ -70,7 +72,7 @@ def test_every_scheduler_and_the_tree_meet_the_same_blockages():
     for name, routes in (("MWM", "mesh"), ("MBP+prices", "mesh"), ("MFWPAC", "tree")):
         scenario = load_scenario("picocell", FLICKER | {"routes": routes, "arrivals": "poisson"})
         engine = Engine(build_network(scenario), find_policy(name), "cold")
-        histories.append([engine.run(7) or engine.present.obstructed for _ in range(30)])
+        histories.append([engine.run(7) or engine.present.gain_db.tobytes() for _ in range(30)])
     assert histories[0] == histories[1] == histories[2] and len(set(histories[0])) == 30
 
 
@@ -95,13 +97,14 @@ def test_results_do_not_depend_on_the_jobs():
 
 
 def frames_with_their_networks(scenario, name, frames):
-    """Halfway, a pair gets a fade of its own on top of the random ones."""
+    """Halfway, every gain rises or falls by up to 15 dB, on top of the random fades."""
     engine = Engine(network := build_network(scenario), find_policy(name), "warm")
     for frame in range(frames):
         if frame == frames // 2:
-            engine.set_channel(engine.channel.with_fade(int(network.links.pair[0]), 7.0))
+            gain_db = np.random.default_rng(1).uniform(-15, 15, len(network.pairs))
+            engine.set_channel(replace(engine.channel, gain_db=gain_db))
         engine.run(5)
-        yield engine.state.frame_state, with_more_loss(network, engine.present.loss_db)
+        yield engine.state.frame_state, with_more_loss(network, -engine.present.gain_db)
 
 
 @pytest.mark.parametrize("name", [n for n, p in BUILT_IN.items() if p.scheduler.is_exact])
@@ -164,6 +167,26 @@ def test_calls_equal_events(name):
         assert [scripted.step() for _ in range(50)] == [called.step() for _ in range(50)]
         getattr(called, action)(*pair, *loss)
     assert scripted.run(500) == called.run(500)
+
+
+def test_a_gain_that_rises_to_the_cap_is_planned_for():
+    scenario = listed({"BS1-UE1": -110, "BS1-UE2": -110}, radio={"max_bits_per_hz": 3})
+    engine = Engine(build_network(scenario), find_policy("MBP"), "cold")
+    assert not engine.control.scheduler.caveat
+    engine.set_channel(engine.channel.with_gain(0, 40.0))
+    engine.run(100)
+    assert engine.control.scheduler.caveat
+    assert engine.state.rates.capacity_bits.max() == pytest.approx(3 * 125e3)
+
+
+def test_the_fades_go_on_when_another_engine_takes_over():
+    network = build_network(load_scenario("picocell", FLICKER))
+    first, second = (Engine(network, find_policy("MWM"), "cold") for _ in "ab")
+    first.run(500)
+    second.take_over(first)
+    for engine in (first, second):
+        engine.run(3)
+    assert first.present == second.present and first.present.gain_db.any()
 
 
 def test_a_call_overrides_an_event_of_its_frame():

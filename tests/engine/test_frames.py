@@ -31,7 +31,7 @@ def test_each_frame_equals_a_plain_implementation(seed):
                 oracles.capacity_bits(network, link.power)[k]
             )
             active.append((network.links.tx[k], network.links.rx[k], link.flow, link.capacity_bits))
-        after = oracles.next_queues(network, before, active, ChannelState(network).reachable)
+        after = oracles.next_queues(network, before, active, ChannelState.of(network).reachable)
         assert simulation.queues == pytest.approx(after, rel=1e-9, abs=1e-6)
         if index % 15 == 7:
             pressure = np.array([value for value, _ in expected])

@@ -61,7 +61,7 @@ def test_capacity_uses_the_senders_power_and_the_receivers_noise():
 
 def test_picocell_drops():
     drops = [build_network(load_scenario("picocell"), seed) for seed in range(150)]
-    assert all(ChannelState(drop).reachable.all() for drop in drops)
+    assert all(ChannelState.of(drop).reachable.all() for drop in drops)
     assert np.mean([len(drop.pairs) for drop in drops]) == pytest.approx(38, abs=1.5)
     radii = np.hstack([np.hypot(drop.nodes.x_m, drop.nodes.y_m)[5:] for drop in drops])
     assert radii.max() <= 200 and np.mean(radii < 100) == pytest.approx(0.25, abs=0.04)

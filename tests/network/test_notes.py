@@ -51,7 +51,7 @@ def test_a_setting_with_no_effect_is_named_with_its_cause(source, setting, cause
     [note] = [note for note in scenario_notes(scenario) if setting.partition("=")[0] in note]
     assert "no effect" in note and cause in note
     with_it, without = build_network(scenario), build_network(load_scenario(source))
-    assert np.array_equal(with_it.links.snr_db, without.links.snr_db)
+    assert np.array_equal(with_it.budget.snr_db, without.budget.snr_db)
     assert with_it.flows == without.flows
 
 
@@ -125,7 +125,7 @@ def test_redraws_are_counted_and_the_first_drop_can_be_kept():
     assert f"redrawn {redrawn.redraws} times" in network_notes(redrawn)[0]
     kept = [build_network(typed(WIDE, "cell.redraw=false"), seed) for seed in range(1, 41)]
     assert np.mean(list(map(ranges_m, kept))) == pytest.approx(2 / 3 * 250, rel=0.04)
-    reachable = ChannelState(kept[0]).reachable
+    reachable = ChannelState.of(kept[0]).reachable
     assert f"outage is {sum(~reachable)} of 20 flows" in network_note(kept[0], reachable)
     assert network_notes(kept[0]) == ()
 

@@ -9,8 +9,8 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
 from mmwtui.network.json_export import network_data
 from mmwtui.network.notes import network_notes
-from mmwtui.rates.link_rates import Rates
 from mmwtui.rates.sinr import SinrModel
+from mmwtui.rates.update import rates_of
 from tests.support.files import trace_line
 from tests.support.scenarios import DATA, INPUTS, case, random_schedule
 from tests.support.true_rates import TrueRates
@@ -70,7 +70,7 @@ def test_a_trace_gives_the_same_as_a_table_at_the_chosen_step():
 def test_interference_follows_from_the_rays(precoding):
     scenario = load_scenario(RAYS, {"interference": True, "precoding": precoding})
     network, rng = build_network(scenario), np.random.default_rng(1)
-    radios, truth = SinrModel.of(network, Rates.of(ChannelState(network))), TrueRates(network)
+    radios, truth = SinrModel.of(network, rates_of(ChannelState.of(network))), TrueRates(network)
     for power in (random_schedule(rng, network) for _ in range(10)):
         assert radios.bits_of(power) / network.frame_s == pytest.approx(truth.bps(power), rel=1e-6)
     assert Simulation(scenario, "AWARE").run(10_000).share_of_optimum > 0.97

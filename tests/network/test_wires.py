@@ -69,7 +69,7 @@ def test_a_wire_can_be_blocked_but_never_fades():
     sim = Simulation(pole(**{"blockage.per_s": 50, "blockage.links": "all"}), "MWM")
     for _ in range(20):
         sim.run(100)
-        assert 2 not in sim._engine.present.obstructed
+        assert sim._engine.present.gain_db[2] == 0
     sim.block(*WIRE)
     assert [link.rate_bps for link in sim.run(200).links[4:]] == [0, 0]
     with pytest.raises(InputError, match="cannot fade"):

@@ -8,8 +8,8 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.rates.interferers import worst_interferers
-from mmwtui.rates.link_rates import Rates
 from mmwtui.rates.sinr import SinrModel
+from mmwtui.rates.update import rates_of
 from tests.support.scenarios import RADIO_ANSWERS, random_schedule, shares_of
 from tests.support.true_rates import TrueRates
 
@@ -21,7 +21,7 @@ def on_air(precoding, seed=1, **settings):
     """A picocell, and its function from shares to bit/s."""
     settings |= {"interference": bool(precoding), "precoding": precoding or "analog"}
     network = build_network(load_scenario("picocell", settings), seed)
-    radios = SinrModel.of(network, Rates.of(ChannelState(network)))
+    radios = SinrModel.of(network, rates_of(ChannelState.of(network)))
     return network, lambda power: radios.bits_of(power) / network.frame_s
 
 
@@ -71,7 +71,7 @@ def test_the_engine_gives_the_true_rates(name, precoding):
         sinr_db = np.array([link.sinr_db for link in frame.links])
         per_hz = np.log2(1 + 0.5 * 10 ** (sinr_db / 10)).clip(max=7.4063)
         assert bps == pytest.approx(1e9 * per_hz, abs=0.01)
-        losses_db += list(network.links.snr_db[on] + 10 * np.log10(power[on]) - sinr_db)
+        losses_db += list(network.budget.snr_db[on] + 10 * np.log10(power[on]) - sinr_db)
     assert min(losses_db) > -1e-9 and max(losses_db) > 0.1
 
 
@@ -86,7 +86,7 @@ def test_a_capped_link_carries_the_cap():
 @pytest.mark.parametrize("precoding", PRECODINGS)
 def test_the_worst_disturber_is_the_link_whose_silence_helps_most(precoding):
     network, _ = on_air(precoding)
-    radios, true = SinrModel.of(network, Rates.of(ChannelState(network))), TrueRates(network)
+    radios, true = SinrModel.of(network, rates_of(ChannelState.of(network))), TrueRates(network)
     power = random_schedule(np.random.default_rng(3), network)
     on, few = np.flatnonzero(power), worst_interferers(radios, power)
     found = {victim: worst[0] for victim, worst in few.items()}

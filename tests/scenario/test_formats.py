@@ -75,7 +75,7 @@ def test_the_graph_of_an_earlier_release_keeps_its_gains(tmp_path):
     for *_, data in graph.edges(data=True):
         del data["channel_seed"]
     networkx.write_graphml(graph, path)
-    assert build_network(load_scenario(path)).links.snr_db == pytest.approx(network.links.snr_db)
+    assert build_network(load_scenario(path)).budget.snr_db == pytest.approx(network.budget.snr_db)
 
 
 def test_a_graph_with_no_positions_is_laid_out_and_says_so(tmp_path):

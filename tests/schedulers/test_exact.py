@@ -88,6 +88,6 @@ def test_more_nodes_than_a_mask_has_bits(name):
     network = build_network(listed({f"BS1-UE{k}": -80 - k / 3 for k in range(90)}))
     links, radio = network.links, BUILT_IN[name].radio
     pressure = np.where(links.tx == 0, 1e5, np.arange(len(links)) * 1e6)
-    uplinks = (links.capacity_bits * pressure)[links.tx != 0]
+    uplinks = (network.budget.capacity_bits * pressure)[links.tx != 0]
     weight = oracles.weight_of(network, pressure, scheduler_for(name, network)(pressure))
     assert weight == pytest.approx(uplinks.max() if radio == "one-to-one" else uplinks.sum())

@@ -93,7 +93,7 @@ def test_local_search_ends_where_no_flip_gains(gain_db, scale):
     network = build_network(listed({pair: gain_db - k % 4 for k, pair in enumerate(pairs)}))
     context, snr = (
         SchedulerContext.without_interference(network, "water-filling"),
-        network.links.snr,
+        network.budget.snr,
     )
     search, roles, rng = local_search.build(context), np.ones(4), np.random.default_rng(0)
     decide, spend = (as_function(each, len(snr)) for each in (search, following(context, roles)))

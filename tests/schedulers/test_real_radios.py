@@ -68,9 +68,9 @@ def test_capped_water_filling_is_the_best_split():
     decide, true = scheduler_for("MBP", network), TrueRates(network)
     down, rng = network.links.tx == 0, np.random.default_rng(1)
     for pressure in rng.uniform(0.1, 1, (10, 8)) * down:
-        most = (15 / network.links.snr[down]).clip(max=1)
+        most = (15 / network.budget.snr[down]).clip(max=1)
         best = minimize(
-            lambda part: -pressure[down] @ np.log2(1 + part * most * network.links.snr[down]),  # noqa: B023
+            lambda part: -pressure[down] @ np.log2(1 + part * most * network.budget.snr[down]),  # noqa: B023
             np.full(4, 0.1),
             bounds=[(0, 1)] * 4,
             constraints={"type": "ineq", "fun": lambda part: 1 - part @ most},  # noqa: B023

@@ -19,7 +19,9 @@ def solved(monkeypatch):
     asked, optimise, execute = [], solver._optimise, local.execute
 
     def count(problem, monitor):
-        asked.append((problem.channel.network.seed, problem.radio, len(problem.channel.blocked)))
+        asked.append(
+            (problem.channel.network.seed, problem.radio, problem.channel.is_blocked.sum())
+        )
         return optimise(problem, monitor)
 
     def afresh(task, report):

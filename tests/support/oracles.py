@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 
 def capacity_bits(network, power=1.0):
-    links, radio = network.links, network.scenario.radio
-    snr = radio.snr_factor * 10 ** (links.snr_db / 10)
+    radio = network.scenario.radio
+    snr = radio.snr_factor * 10 ** (network.budget.snr_db / 10)
     return (
         radio.bandwidth_factor
         * radio.frame_s
@@ -70,8 +70,8 @@ def heaviest(network, radio, pressure):
     def earns(audience):
         if (key := audience.tobytes()) not in earned:
             if radio == "water-filling":
-                earned[key] = links.bits_per_nat * water_filled(
-                    pressure[audience], links.snr[audience]
+                earned[key] = network.budget.rate_model.bits_per_nat * water_filled(
+                    pressure[audience], network.budget.snr[audience]
                 )
             else:
                 earned[key] = (

@@ -27,7 +27,7 @@ class TrueRates:
 
     def bps(self, power):
         """[link]"""
-        radio, sinr = self.radio, power * 10 ** (self.network.links.snr_db / 10)
+        radio, sinr = self.radio, power * 10 ** (self.network.budget.snr_db / 10)
         if radio.interference:
             on = np.flatnonzero(power)
             sinr[on] = (self._hybrid if radio.precoding == "hybrid" else self._analog)(on, power)

@@ -32,9 +32,10 @@ async def change(live, name):
 async def test_the_radios_load_and_blockage_change_as_it_runs():
     async with watching() as live:
         await live.press("n", "n", "l", "b", "n")
-        queues, blocked = live.reading.queue_bits, live.snapshot.channel.blocked
+        queues, blocked = live.reading.queue_bits, live.snapshot.channel.is_blocked.tolist()
         await change(live, "analog beams")
-        assert (live.snapshot.frames, live.snapshot.channel.blocked) == (3, blocked) and blocked
+        assert (live.snapshot.frames, live.snapshot.channel.is_blocked.tolist()) == (3, blocked)
+        assert any(blocked)
         assert np.array_equal(live.reading.queue_bits, queues) and "Interference" in live.text
         await change(live, "ideal radios")
         await change(live, "100 Mbit/s")

@@ -67,8 +67,8 @@ def test_random_blockage_is_named_and_keeps_the_averages():
         lab.run(1000)
         row = text_of(lab).splitlines()[1]
         assert "20 dB fades, 23% of the time" in row
-        assert f"~ {len(lab.engine.present.obstructed)} faded" in row
-        counts.add(len(lab.engine.present.obstructed))
+        assert f"~ {(lab.engine.present.gain_db < 0).sum()} faded" in row
+        counts.add((lab.engine.present.gain_db < 0).sum())
     result = Simulation(load_scenario("crowd"), "MBP").run(20_000, warmup=0)
     assert len(counts) > 1 and lab.snapshot().readings[0].result == result
 

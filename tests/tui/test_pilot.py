@@ -227,7 +227,7 @@ async def test_blocking_and_v_restart_the_averages_and_are_saved():
         assert saved.traffic.v_factor == 4 and [e.frame for e in saved.event] == [0, 25, 85]
         assert "blockage" in Path("blockage-seed1-1.svg").read_text()
         await live.press("b")
-        assert not live.snapshot.channel.blocked
+        assert not live.snapshot.channel.is_blocked.any()
 
 
 async def test_drops_presets_themes_and_the_palette():

@@ -1,1 +1,1 @@
-"""Price control: a price per link, kept apart from the data, sets rates, routes and pressures."""
+"""Price control, by dual decomposition: a price on each link sets the rates, routes and weights."""

@@ -1,4 +1,4 @@
-"""The links' prices: how they press, and how they follow supply and demand.
+"""The links' dual prices: the weights that they give, and their subgradient update.
 
 Throughout, c is the bits that a link carries in a frame at full power.
 """
@@ -12,125 +12,108 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import kernel
 from mmwtui.control.frame_state import FrameState
-from mmwtui.control.prices.shortest_path_tree import NO_LINK, Tree
 from mmwtui.rates.link_rates import Rates
 
-STEP = 0.03  # by which a price's logarithm moves, for each c asked and not given
-FLOOR = 0.03  # the least price of a frame's air, where an elastic flow spends 1
-DRAIN_FRAMES = 1000.0  # waiting bits ask to be gone in this time,
-MOST_DRAIN = 0.03  # but for no more than this part of the air, or the price would overshoot
-PATIENCE_FRAMES = 300.0  # a link whose bits have waited so long presses e times as hard
-WASTE_PENALTY = 4.0  # air won with nothing to send counts so many times over
-_MOST_URGENCY = 1e60
-_MOST_PRICE = 1e200
+STEP = 0.03  # by which a price's logarithm moves, for each c of demand that is not served
+FLOOR = 0.03  # the least price of a frame of air time, where an elastic flow spends 1
+DRAIN_FRAMES = 1000.0  # queued bits add the demand that would clear them in this time,
+MAX_DRAIN = 0.03  # but no more than this part of the air time, or the price would overshoot
+AGEING_FRAMES = 300.0  # a link whose bits have waited so long has e times the weight
+WASTE_PENALTY = 4.0  # air time that is won with nothing to send counts so many times over
+_MAX_AGE_FACTOR = 1e60
+_MAX_PRICE = 1e200
 
 
-class Market(NamedTuple):
+class DualPrices(NamedTuple):
     """Each array is per link. A price is that of sending Cmax bits."""
 
     price: Floats
     floor: Floats
     per_bit: Floats  # 1 / c
-    snr: Floats  # that gave that c
-    closure: Floats  # zero, or infinity on a blocked link
-    toll: Floats  # the price and the closure, as the frame began
-    held_bits: Floats  # that the link could carry, as the frame began
-    age: Floats  # frames for which it has held bits and stayed off
-    urgency: Floats  # about e^((age / PATIENCE_FRAMES)²)
-    asked_bits: Floats  # in this frame, as is the next
-    given_bits: Floats
+    cost: Floats  # for routing: the price as the frame began, or infinity if the link is down
+    queued_bits: Floats  # for this link, as the frame began
+    age: Floats  # frames for which it has had bits queued and stayed off
+    age_factor: Floats  # about e^((age / AGEING_FRAMES)²)
+    demand_bits: Floats  # in this frame, as is the next
+    service_bits: Floats
 
     @classmethod
-    def of(cls, channel: ChannelState) -> "Market":
-        per_bit, snr = 1 / channel.links.capacity_bits, channel.links.snr.copy()
+    def of(cls, channel: ChannelState) -> "DualPrices":
+        per_bit = 1 / channel.budget.capacity_bits
         floor = FLOOR * channel.network.max_capacity_bits * per_bit
-        closure, toll, held, age, asked, given = np.zeros((6, len(floor)))
-        waiting = held, age, np.ones(len(floor))
-        return cls(floor.copy(), floor, per_bit, snr, closure, toll, *waiting, asked, given)
+        cost, queued, age, demand, service = np.zeros((5, len(floor)))
+        age_factor = np.ones(len(floor))
+        return cls(floor.copy(), floor, per_bit, cost, queued, age, age_factor, demand, service)
 
     def set_prices(self, prices: Floats) -> None:
-        self.price[:] = prices.clip(self.floor, _MOST_PRICE)
+        self.price[:] = prices.clip(self.floor, _MAX_PRICE)
 
 
 @kernel
-def follow_link(market: Market, rates: Rates, link: int) -> bool:
-    """price ← price · c before / c now, so a frame of its air costs what it did. Flows then leave a
-    faded link at once, and come back as it clears. Returns whether it has weakened."""
-    if link >= len(rates.snr) or market.snr[link] == rates.snr[link]:
-        return False
-    per_bit = 1 / (rates.bits_per_nat * rates.nats_at(rates.snr[link]))
-    ratio = per_bit / market.per_bit[link]
-    market.price[link] = min(market.price[link] * ratio, _MOST_PRICE)
-    market.floor[link] *= ratio
-    market.per_bit[link], market.snr[link] = per_bit, rates.snr[link]
+def rescale_price(prices: DualPrices, rates: Rates, link: int) -> bool:
+    """price ← price · c before / c now, so a frame of its air time costs what it did. Flows then
+    leave a faded link at once, and come back as it clears. Returns whether it has weakened."""
+    per_bit = 1 / rates.capacity_bits[link]
+    ratio = per_bit / prices.per_bit[link]
+    prices.price[link] = min(prices.price[link] * ratio, _MAX_PRICE)
+    prices.floor[link] *= ratio
+    prices.per_bit[link] = per_bit
     return ratio > 1
 
 
 @kernel
-def set_pressures(market: Market, pressure: Floats) -> None:
-    """pressure = (price − floor · max(0, 1 − held / c)) · urgency, or zero on a blocked link.
+def set_link_weights(prices: DualPrices, is_up: Floats, pressure: Floats) -> None:
+    """pressure = (price − floor · max(0, 1 − queued / c)) · age factor, or zero if it is down.
 
-    pressure is [link], in the units of a price. held and c are in bits. An empty link at its floor
-    has none, so at a light load the air goes to where the bits are.
+    pressure is [link], in the units of a price. queued and c are in bits. An empty link at its
+    floor has none, so at a light load the air time goes to where the bits are.
     """
     for link in range(len(pressure)):
-        emptiness = max(0.0, 1 - market.held_bits[link] * market.per_bit[link])
-        value = (market.price[link] - market.floor[link] * emptiness) * market.urgency[link]
-        market.toll[link] = market.price[link] + market.closure[link]
-        pressure[link] = value if market.closure[link] < math.inf else 0.0
+        emptiness = max(0.0, 1 - prices.queued_bits[link] * prices.per_bit[link])
+        weight = (prices.price[link] - prices.floor[link] * emptiness) * prices.age_factor[link]
+        prices.cost[link] = prices.price[link] if is_up[link] > 0 else math.inf
+        pressure[link] = weight if is_up[link] > 0 else 0.0
 
 
 @kernel
-def ask_along(market: Market, tree: Tree, end: int, bits: float) -> int:
-    """asked[link] += bits, for each link between node `end` and a root. Returns that root."""
-    while tree.link[end] != NO_LINK:
-        market.asked_bits[tree.link[end]] += bits
-        end = tree.parent[end]
-    return end
+def update_prices(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
+    """price ← max(floor, price · e^x), x = STEP · ((demand − service) / c + drain), for each link.
 
+    drain = min(queued / (c · DRAIN_FRAMES), MAX_DRAIN), and all but the price are in bits. x is
+    clipped to ±1, and e^x is taken as (2 + x) / (2 − x), which rounds alike everywhere.
 
-@kernel
-def reprice(market: Market, frame_state: FrameState, rates: Rates) -> None:
-    """price ← max(floor, price · e^x), x = STEP · ((asked − given) / c + drain), for each link.
-
-    drain = min(held / (c · DRAIN_FRAMES), MOST_DRAIN), and asked, given, held and c are in bits. x
-    is clipped to ±1, and e^x is taken as (2 + x) / (2 − x), which rounds alike everywhere.
-
-    While bits wait, age += 1 and urgency ← urgency · (1 + 2 · age / PATIENCE_FRAMES²).
+    While bits wait, age += 1 and the age factor grows by 1 + 2 · age / AGEING_FRAMES².
     """
-    _note_what_was_given(market, frame_state, rates)
-    for link in range(len(market.price)):
-        held, given, per_bit = market.held_bits[link], market.given_bits[link], market.per_bit[link]
-        drain = min(held * per_bit * (1 / DRAIN_FRAMES), MOST_DRAIN)
-        x = min(max(STEP * ((market.asked_bits[link] - given) * per_bit + drain), -1.0), 1.0)
-        price = max(market.price[link] * (2 + x) / (2 - x), market.floor[link])
-        market.price[link] = min(price, _MOST_PRICE)
-        market.asked_bits[link], market.given_bits[link] = 0.0, 0.0
-        waits = (held > 0) & (given == 0)
-        market.age[link] = market.age[link] + 1 if waits else 0.0
-        urgency = market.urgency[link] * (1 + market.age[link] * (2 / PATIENCE_FRAMES**2))
-        market.urgency[link] = min(urgency, _MOST_URGENCY) if waits else 1.0
+    _count_service(prices, frame, rates)
+    for link in range(len(prices.price)):
+        queued, service = prices.queued_bits[link], prices.service_bits[link]
+        drain = min(queued * prices.per_bit[link] * (1 / DRAIN_FRAMES), MAX_DRAIN)
+        excess = (prices.demand_bits[link] - service) * prices.per_bit[link]
+        x = min(max(STEP * (excess + drain), -1.0), 1.0)
+        price = max(prices.price[link] * (2 + x) / (2 - x), prices.floor[link])
+        prices.price[link] = min(price, _MAX_PRICE)
+        prices.demand_bits[link], prices.service_bits[link] = 0.0, 0.0
+        waits = (queued > 0) & (service == 0)
+        prices.age[link] = prices.age[link] + 1 if waits else 0.0
+        factor = prices.age_factor[link] * (1 + prices.age[link] * (2 / AGEING_FRAMES**2))
+        prices.age_factor[link] = min(factor, _MAX_AGE_FACTOR) if waits else 1.0
 
 
 @kernel
-def _note_what_was_given(market: Market, frame_state: FrameState, rates: Rates) -> None:
-    """given[link] = its capacity in bits, for each wire and each link that is on.
+def _count_service(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
+    """service[link] = its capacity in bits, for each wire and each link that is on.
 
-    A radio link that won power and holds nothing, on or not, counts WASTE_PENALTY times its
+    A radio link that won power and has nothing queued, on or not, counts WASTE_PENALTY times its
     capacity. That lowers its price, until flows try it.
     """
-    active = frame_state.active[: frame_state.active_count[1]]
+    active = frame.active[: frame.active_count[1]]
     for link in active:
-        market.given_bits[link] = frame_state.capacity_bits[link]
-    for wire in range(len(rates.snr), len(market.price)):
-        market.given_bits[wire] = frame_state.capacity_bits[wire]
+        prices.service_bits[link] = frame.capacity_bits[link]
+    for wire in range(len(rates.snr), len(prices.price)):
+        prices.service_bits[wire] = frame.capacity_bits[wire]
     for link in range(len(rates.snr)):
-        if (
-            (frame_state.power[link] > 0)
-            & (market.held_bits[link] == 0)
-            & (frame_state.pressure[link] > 0)
-        ):
-            won_bits = market.given_bits[link]
+        if (frame.power[link] > 0) & (prices.queued_bits[link] == 0) & (frame.pressure[link] > 0):
+            won_bits = prices.service_bits[link]
             if won_bits == 0:
-                won_bits = rates.bits_per_nat * rates.nats_among(link, active, frame_state.power)
-            market.given_bits[link] = WASTE_PENALTY * won_bits
+                won_bits = rates.model.bits_at(rates.sinr_among(link, active, frame.power))
+            prices.service_bits[link] = WASTE_PENALTY * won_bits

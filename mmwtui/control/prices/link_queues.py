@@ -1,4 +1,4 @@
-"""Which link each queued bit is to take, and the moving of bits along those links."""
+"""Per-link queues: which link each queued bit is to take, and forwarding along those links."""
 
 from typing import NamedTuple
 
@@ -20,91 +20,82 @@ from mmwtui.compiled.simd import (
     total,
 )
 from mmwtui.control.frame_state import FrameState
-from mmwtui.control.prices.shortest_path_tree import NO_LINK, Tree
 from mmwtui.network.adjacency import Graph
 from mmwtui.network.topology import Network
 from mmwtui.traffic.queues import Queues, receive_all
 
 
-class Bookings(NamedTuple):
-    """A bit is booked on every link of a path at once, and each booking ends as it is used.
+class LinkQueues(NamedTuple):
+    """A bit is routed on every link of its path at once, and leaves each count as it crosses.
 
-    So at any node, a flow's bookings out, less its bookings in, are its queue less its strays.
+    So at any node, a flow's bits routed out, less those routed in, are its routed backlog there.
     """
 
     graph: Graph
-    booked_bits: Floats  # [link, flow]
-    stray_bits: Floats  # [node, flow]: queued with no path yet
-    has_strays: Bools  # [flow]
-    under_way_bits: Floats  # [flow]: booked and not yet delivered
+    routed_bits: Floats  # [link, flow]
+    unrouted_bits: Floats  # [node, flow]: queued with no path yet
+    has_unrouted: Bools  # [flow]
+    in_flight_bits: Floats  # [flow]: routed and not yet delivered
     moving_bits: Floats  # [link, flow]: between sender and receiver
 
     @classmethod
-    def of(cls, network: Network) -> "Bookings":
+    def of(cls, network: Network) -> "LinkQueues":
         nodes, flows = network.may_hold.shape
-        booked, moving = lane_zeros(2, len(network.links), flows)
-        strays, has_strays = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
-        return cls(Graph.of(network), booked, strays, has_strays, np.zeros(flows), moving)
+        routed, moving = lane_zeros(2, len(network.links), flows)
+        unrouted, has_unrouted = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
+        return cls(Graph.of(network), routed, unrouted, has_unrouted, np.zeros(flows), moving)
 
 
 @kernel
-def cancel(bookings: Bookings, bits: Floats, flow: int) -> None:
-    """booked [link, flow] ← 0 and strays ← bits [node, flow]: all must find a path again."""
-    for link in range(len(bookings.booked_bits)):
-        bookings.booked_bits[link, flow] = 0.0
+def unroute(link_queues: LinkQueues, bits: Floats, flow: int) -> None:
+    """All the flow's queued `bits` [node, flow] become unrouted, and must find a path again."""
+    for link in range(len(link_queues.routed_bits)):
+        link_queues.routed_bits[link, flow] = 0.0
     for node in range(len(bits)):
-        bookings.stray_bits[node, flow] = bits[node, flow]
-    bookings.under_way_bits[flow], bookings.has_strays[flow] = 0.0, True
+        link_queues.unrouted_bits[node, flow] = bits[node, flow]
+    link_queues.in_flight_bits[flow], link_queues.has_unrouted[flow] = 0.0, True
 
 
 @kernel
-def count_held(bookings: Bookings, bits: Floats, held_bits: Floats) -> None:
-    """held[link] = Σ over flows of min(booked on the link, queued at its sender), in bits.
+def count_queued(link_queues: LinkQueues, bits: Floats, queued_bits: Floats) -> None:
+    """queued[link] = Σ over flows of min(routed on the link, held at its sender), in bits.
 
     `bits` is [node, flow].
     """
-    for link in range(len(held_bits)):
-        held, tx = splat(0.0), bookings.graph.tx[link]
+    for link in range(len(queued_bits)):
+        queued, tx = splat(0.0), link_queues.graph.tx[link]
         for start in range(0, bits.shape[1], WIDTH):
-            held += minimum(load(bookings.booked_bits[link], start), load(bits[tx], start))
-        held_bits[link] = total(held)
+            queued += minimum(load(link_queues.routed_bits[link], start), load(bits[tx], start))
+        queued_bits[link] = total(queued)
 
 
 @kernel
-def carry(bookings: Bookings, queues: Queues, frame_state: FrameState) -> None:
-    """sent[link] = min(held, capacity) bits, of each flow in proportion to what it holds.
+def forward_routed(link_queues: LinkQueues, queues: Queues, frame: FrameState) -> int:
+    """sent[link] = min(queued, capacity) bits, of each flow in proportion to what it has queued.
 
-    Bits arrive last, so that none moves twice in a frame.
+    Bits are received last, so that none moves twice in a frame.
     """
-    graph, active = bookings.graph, frame_state.active[: frame_state.active_count[0]]
+    graph, active = link_queues.graph, frame.active[: frame.active_count[0]]
     for link in active:
-        queue, booked = queues.bits[graph.tx[link]], bookings.booked_bits[link]
-        moving, held, most = bookings.moving_bits[link], splat(0.0), splat(0.0)
+        queue, routed = queues.bits[graph.tx[link]], link_queues.routed_bits[link]
+        moving, queued, most = link_queues.moving_bits[link], splat(0.0), splat(0.0)
         for start in range(0, len(queue), WIDTH):
-            ready = minimum(load(booked, start), load(queue, start))
+            ready = minimum(load(routed, start), load(queue, start))
             store(moving, start, ready)
-            held, most = held + ready, maximum(most, ready)
-        frame_state.flow[link] = _place_of(moving, most)
-        frame_state.sent_bits[link] = min(total(held), frame_state.capacity_bits[link])
-        part = frame_state.sent_bits[link] / max(total(held), 1e-300)
+            queued, most = queued + ready, maximum(most, ready)
+        frame.flow[link] = _place_of(moving, most)
+        frame.sent_bits[link] = min(total(queued), frame.capacity_bits[link])
+        part = frame.sent_bits[link] / max(total(queued), 1e-300)
         for start in range(0, len(queue), WIDTH):
             sent = load(moving, start) * part
             store(moving, start, sent)
-            store(booked, start, load(booked, start) - sent)
+            store(routed, start, load(routed, start) - sent)
             store(queue, start, load(queue, start) - sent)
     for link in active:
-        receive_all(queues, link, graph.rx[link], bookings.moving_bits[link])
+        receive_all(queues, link, graph.rx[link], link_queues.moving_bits[link])
     for flow in range(queues.flows):
-        bookings.under_way_bits[flow] -= queues.delivered_bits[flow]
-
-
-@kernel
-def book(bookings: Bookings, tree: Tree, flow: int, end: int, bits: float) -> None:
-    """booked[link, flow] += bits, along the tree's path between node `end` and a root."""
-    bookings.under_way_bits[flow] += bits
-    while tree.link[end] != NO_LINK:
-        bookings.booked_bits[tree.link[end], flow] += bits
-        end = tree.parent[end]
+        link_queues.in_flight_bits[flow] -= queues.delivered_bits[flow]
+    return len(active) * queues.flows
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""How many bits a flow wants at a price. Rates here are in Cmax, and the least weight is 1."""
+"""Rate control: the rate that maximises a flow's utility less what it pays for its path.
+
+Rates here are in Cmax, and the least weight is 1.
+"""
 
 import math
 from typing import NamedTuple
@@ -18,41 +21,45 @@ PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic f
 LEAST_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
 _LEAST_FILE = 0.1  # of Cmax
 _FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
-_LEAST_WARM_PRICE = 0.01  # of the dearest air
+_LEAST_WARM_PRICE = 0.01  # of the dearest air time
 _LARGEST_LOG_PRICE = 400.0
 
 
-class Appetite(NamedTuple):
+class RateControl(NamedTuple):
     weight: Floats  # [flow]
     least_weight: float  # in the scenario's terms
     unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
     spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
-    spenders: int  # those flows, or 1
+    elastic_flows: int  # those flows, or 1
 
     @classmethod
-    def of(cls, channel: ChannelState) -> "Appetite":
+    def of(cls, channel: ChannelState) -> "RateControl":
         network, (airtime, weights) = channel.network, _elastic_flows(channel)
         least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
-        spenders = max(1, len(weights))
+        elastic_flows = max(1, len(weights))
         return cls(
-            network.weights / least_weight, float(least_weight), float(unit), np.zeros(1), spenders
+            network.weights / least_weight,
+            float(least_weight),
+            float(unit),
+            np.zeros(1),
+            elastic_flows,
         )
 
-    def first_prices(self, channel: ChannelState) -> Floats:
-        """Air costs the same on every link, and so much that the flows ask for a part of it."""
+    def initial_prices(self, channel: ChannelState) -> Floats:
+        """Air time costs the same on every link, and so much that the flows use only part of it."""
         network, (airtime, weights) = channel.network, _elastic_flows(channel)
         alpha = network.scenario.traffic.fairness
         if not len(weights) or not alpha:
             return np.zeros(len(network.links))
         log_airtime = np.log(airtime * self.unit)
-        log_asks = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
+        log_demand = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
         log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
         # Rounded, since NumPy's logarithms differ in the last bit between processors.
-        log_level = round(float(alpha * (logsumexp(log_asks) - log_supply)), 8)
+        log_level = round(float(alpha * (logsumexp(log_demand) - log_supply)), 8)
         return math.exp(min(log_level, _LARGEST_LOG_PRICE)) * _airtime(channel)
 
     def prices_of(self, solution: Solution) -> Floats:
-        """The optimum leaves air free that is only just spare, and a price is slow to climb."""
+        """With a floor, since the optimum prices spare air time at zero, and prices rise slowly."""
         alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.channel)
         prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
         return np.maximum(prices, _LEAST_WARM_PRICE * (prices / airtime).max() * airtime)
@@ -66,8 +73,8 @@ def sends_files(traffic: Traffic, flow: int) -> bool:
 
 
 @kernel
-def wanted_rate(
-    appetite: Appetite, traffic: Traffic, flow: int, price: float, files: float
+def rate_at_price(
+    control: RateControl, traffic: Traffic, flow: int, price: float, files: float
 ) -> float:
     """r = min(1, unit · (w / (unit · price))^(1/α)), which maximises w·U(r) − price·r.
 
@@ -78,20 +85,20 @@ def wanted_rate(
     flow has infinitely many `files`.
     """
     if traffic.fixed_bits[flow] != ELASTIC:
-        most = PRIORITY * max(appetite.spending[0], len(appetite.weight))
-        per_file = max(LEAST_FILE_SPENDING, appetite.spending[0] / appetite.spenders)
+        most = PRIORITY * max(control.spending[0], len(control.weight))
+        per_file = max(LEAST_FILE_SPENDING, control.spending[0] / control.elastic_flows)
         return min(most, files * per_file) / price
     if traffic.alpha == 1:
-        return min(1.0, appetite.weight[flow] / price)
-    ratio = appetite.weight[flow] / (appetite.unit * price)
+        return min(1.0, control.weight[flow] / price)
+    ratio = control.weight[flow] / (control.unit * price)
     if traffic.alpha == 0:
         return 1.0 if ratio > 1 else 0.0
-    return min(1.0, appetite.unit * ratio ** (1 / traffic.alpha))
+    return min(1.0, control.unit * ratio ** (1 / traffic.alpha))
 
 
 def _airtime(channel: ChannelState) -> Floats:
     """[link]: the frames that Cmax bits take."""
-    return channel.network.max_capacity_bits / channel.links.capacity_bits
+    return channel.network.max_capacity_bits / channel.budget.capacity_bits
 
 
 def _elastic_flows(channel: ChannelState) -> tuple[Floats, Floats]:

@@ -30,7 +30,7 @@ class Groups(NamedTuple):
         return range(self.first[group], self.first[group + 1])
 
 
-class Tree(NamedTuple):
+class ShortestPathTree(NamedTuple):
     """The cheapest paths between some roots and every node. Each `grow` overwrites the last."""
 
     neighbours: Groups  # [node], by radio or by wire
@@ -44,7 +44,7 @@ class Tree(NamedTuple):
     is_waiting: Ints
 
     @classmethod
-    def of(cls, network: Network) -> "Tree":
+    def of(cls, network: Network) -> "ShortestPathTree":
         nodes = len(network.nodes)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         link, parent, is_waiting = np.zeros((3, nodes), dtype=np.int64)
@@ -61,11 +61,13 @@ class Tree(NamedTuple):
 
 
 @kernel
-def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: bool) -> None:
-    """cost(m) = min over neighbours n of cost(n) + toll(n→m), or toll(m→n) toward the roots.
+def grow(
+    tree: ShortestPathTree, link_cost: Floats, roots: Groups, group: int, is_from_roots: bool
+) -> None:
+    """cost(m) = min over neighbours n of cost(n) + link_cost(n→m); or m→n, toward the roots.
 
-    toll is [link] and cost [node], both prices. Bellman and Ford's method with a queue: paths have
-    few hops, so a node is visited about once.
+    It is the Bellman-Ford algorithm with a queue. Paths have few hops, so a node is visited about
+    once.
     """
     way, mask = tree.outward if is_from_roots else tree.inward, len(tree.waiting) - 1
     for node in range(len(tree.cost)):
@@ -81,7 +83,7 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
         tree.is_waiting[near] = 0
         for place in tree.neighbours.places(near):
             far, link = tree.neighbours.items[place], way[place]
-            cost = tree.cost[near] + toll[link]
+            cost = tree.cost[near] + link_cost[link]
             if cost < tree.cost[far]:
                 tree.cost[far], tree.link[far], tree.parent[far] = cost, link, near
                 if tree.relays[far] > tree.is_waiting[far]:
@@ -90,7 +92,7 @@ def grow(tree: Tree, toll: Floats, roots: Groups, group: int, is_from_roots: boo
 
 
 @kernel
-def cheapest_of(tree: Tree, nodes: Groups, group: int) -> int:
+def cheapest_of(tree: ShortestPathTree, nodes: Groups, group: int) -> int:
     """The node of this group with the least cost; the first, if none has a path."""
     best = nodes.items[nodes.first[group]]
     for place in nodes.places(group):

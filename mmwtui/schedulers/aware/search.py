@@ -47,11 +47,10 @@ class Search(NamedTuple):
     @classmethod
     def of(cls, context: SchedulerContext) -> "Search":
         network, limits = context.network, RadioLimits.of(context.network, context.radio)
-        full_nats = context.nats_at(limits.most_share)
         draft, rng = Draft.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         return cls(
-            Mover(draft, limits, rng, full_nats),
+            Mover(draft, limits, rng, context.fixed_power_nats),
             indices(patches_of(network.nodes)),
             patch_count(network.nodes) == 1,
             indices(np.zeros(len(network.links) + 1)),

@@ -103,7 +103,7 @@ def weigh_edits(draft: Draft, pressure: Floats) -> float:
             for place in active_links.heard_by(node):
                 link = active_links.on[place]
                 is_same = sinr_model.sinr[link] == draft.kept_sinr[link]
-                nats = draft.nats[link] if is_same else rates.nats_at(sinr_model.sinr[link])
+                nats = draft.nats[link] if is_same else rates.model.nats_at(sinr_model.sinr[link])
                 draft.trial_nats[link] = nats
                 gain += pressure[link] * (nats - draft.nats[link])
     draft.effort[0] += effort + 100

@@ -7,7 +7,6 @@ Q ln(1 + p·snr) − λ·p for p up to 1. Each leaf then decides alone, as under
 Values, levels and surpluses are weights: pressure times nats.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +42,7 @@ Terms = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 class Relaxation(NamedTuple):
     water: WaterFilling
     hubs: Hubs
-    full_nats: Floats  # [link]: ln(1 + snr)
-    full_slope: Floats  # [link]: its derivative by power
+    shannon_nats: Floats  # [link]: ln(1 + snr)
     terms: Floats  # [hub, term, node]: of the link between them, as `_surplus` takes them
     level: Floats  # [hub, mask]: the best level last found, which later frames start from
     log_level: Floats
@@ -56,13 +54,6 @@ class Relaxation(NamedTuple):
     @classmethod
     def of(cls, context: SchedulerContext, hubs: Hubs) -> "Relaxation":
         water, nodes = WaterFilling.of(context), len(context.network.nodes)
-
-        def straight_if_weak(curve: Callable[[Floats], Floats]) -> Floats:
-            """A weak link's surplus would drown in rounding; a line bounds it from above."""
-            return context.tables.add(
-                lambda rates: np.where(rates.snr < 1 / WEAK_FLOOR, rates.snr, curve(rates.snr))
-            )
-
         level, log_level = lane_zeros(2, *hubs.sends.shape)
         level[:] = _OUT_OF_REACH * hubs.listens
         audience = np.zeros((nodes, hubs.sends.shape[1]))
@@ -72,8 +63,7 @@ class Relaxation(NamedTuple):
         return cls(
             water=water,
             hubs=hubs,
-            full_nats=straight_if_weak(np.log1p),
-            full_slope=straight_if_weak(lambda snr: snr / (1 + snr)),
+            shannon_nats=context.rates.shannon_nats,
             terms=lane_zeros(len(hubs.nodes), 6, nodes),
             level=level,
             log_level=log_level,
@@ -86,7 +76,8 @@ class Relaxation(NamedTuple):
 
 @kernel
 def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
-    """terms[hub, :, node] ← Q, slope, 1/snr, Q (ln slope − 1), Q · full_nats, Q · full_slope.
+    """terms[hub, :, node] ← Q, slope, 1/snr, Q (ln slope − 1), and Q times both
+    ln(1 + snr) and its derivative at full power.
 
     Q is `pressure` [link]. leaf_value[leaf, mask] ← its value, to the hubs that listen.
     """
@@ -102,8 +93,11 @@ def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
                 water.floor[link],
             )
             terms[3, node] = water.log_term[link] - own
-            terms[4, node] = own * relaxed.full_nats[link]
-            terms[5, node] = own * relaxed.full_slope[link]
+            # A weak link's surplus would drown in rounding; a line bounds it from above.
+            snr = water.snr[link]
+            is_weak = snr < 1 / WEAK_FLOOR
+            terms[4, node] = own * (snr if is_weak else relaxed.shannon_nats[link])
+            terms[5, node] = own * (snr if is_weak else snr / (1 + snr))
     for leaf in hubs.leaves:
         _value_audiences(relaxed, leaf)
         values, audience = relaxed.leaf_value[leaf], relaxed.audience[leaf]

@@ -21,7 +21,7 @@ def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
 
     links, chains = context.network.links, context.network.nodes.chains
     share = fixed_shares(context.network, context.radio)
-    nats = context.nats_at(share)
+    nats = context.fixed_power_nats
     problem = pulp.LpProblem("frame", pulp.LpMaximize)
     is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]
     for link, node in enumerate(links.tx):
@@ -55,7 +55,7 @@ def blossom_scheduler(context: SchedulerContext) -> PythonScheduler:
     import rustworkx
 
     links = context.network.links
-    nats, forward = context.nats_at(1.0), np.flatnonzero(links.tx < links.rx)
+    nats, forward = context.rates.full_power_nats, np.flatnonzero(links.tx < links.rx)
     ends = list(zip(links.tx[forward].tolist(), links.rx[forward].tolist(), strict=True))
     graph = rustworkx.PyGraph()
     graph.extend_from_weighted_edge_list([(*pair, number) for number, pair in enumerate(ends)])

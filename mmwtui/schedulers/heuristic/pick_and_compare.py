@@ -119,7 +119,8 @@ def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
     weight = 0.0
     for link in matching:
         if picks.rates.are_coupled():
-            weight += pressure[link] * picks.rates.nats_among(link, matching, picks.full_power)
+            sinr = picks.rates.sinr_among(link, matching, picks.full_power)
+            weight += pressure[link] * picks.rates.model.nats_at(sinr)
         else:
             weight += picks.rule.weight[link]
     return weight

@@ -10,20 +10,22 @@ import numpy as np
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.network.adjacency import Graph
+from mmwtui.rates.link_rates import Rates
 from mmwtui.schedulers.base import SchedulerContext
 
 
 class CappedWater(NamedTuple):
     graph: Graph
+    rates: Rates
     floor: Floats  # [link]: 1/snr
     most: Floats  # [link]: the share that meets the cap, up to 1
     chosen: Indices
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "CappedWater":
-        floor = context.tables.add(lambda rates: 1 / rates.snr)
-        most = context.tables.add(lambda rates: np.minimum(1.0, rates.max_sinr / rates.snr))
-        return cls(Graph.of(context.network), floor, most, indices(np.zeros(len(floor))))
+        rates, links = context.rates, len(context.network.links)
+        scratch = np.zeros(links), indices(np.zeros(links))
+        return cls(Graph.of(context.network), rates, rates.inverse_snr, *scratch)
 
 
 @kernel
@@ -37,6 +39,8 @@ def pour_again(water: CappedWater, node: int, pressure: Floats, power: Floats) -
         water.chosen[count] = link
         count += power[link] > 0
     chosen = water.chosen[:count]
+    for link in chosen:
+        water.most[link] = min(1.0, water.rates.model.max_sinr / water.rates.snr[link])
     low, poured_low, high, poured_high = 0.0, 0.0, np.inf, np.inf
     for bend in range(2 * count):
         link = chosen[bend // 2]

@@ -29,7 +29,7 @@ class EveryListener(NamedTuple):
     @classmethod
     def of(cls, context: SchedulerContext) -> "EveryListener":
         share = fixed_shares(context.network, context.radio)
-        return cls(Graph.of(context.network), share, context.nats_at(share), np.zeros_like(share))
+        return cls(Graph.of(context.network), share, context.fixed_power_nats, np.zeros_like(share))
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:
@@ -70,7 +70,7 @@ class BestListener(NamedTuple):
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "BestListener":
-        nats = context.nats_at(1.0)
+        nats = context.rates.full_power_nats
         return cls(Graph.of(context.network), nats, np.zeros_like(nats))
 
     @kernel_method

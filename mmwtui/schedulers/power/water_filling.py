@@ -33,9 +33,7 @@ class WaterFilling(NamedTuple):
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "WaterFilling":
-        graph, tables = Graph.of(context.network), context.tables
-        snr = tables.add(lambda rates: rates.snr, is_padded=True)
-        floor = tables.add(lambda rates: 1 / rates.snr)
+        graph, snr, floor = Graph.of(context.network), context.rates.snr, context.rates.inverse_snr
         pressure, slope, log_term, spare = (lane_zeros(len(floor)) for _ in range(4))
         order = indices(np.arange(len(floor)))
         return cls(graph, snr, floor, pressure, slope, log_term, order, spare)

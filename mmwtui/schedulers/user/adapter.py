@@ -37,8 +37,8 @@ class LinkData(FrozenArrays):
 def build(context: SchedulerContext, code: UserCode) -> PythonScheduler:
     network, links, nodes = context.network, context.network.links, context.network.nodes
     per_node = nodes.names, nodes.kinds, np.minimum(nodes.chains, network.degrees)
-    snr = context.tables.add(lambda rates: rates.snr)
-    capacity_bits = context.tables.add(lambda rates: rates.bits_alone(1.0))
+    # Views, so that making them read-only leaves the engine's arrays as they are.
+    snr, capacity_bits = context.rates.snr[:], context.rates.capacity_bits[: len(links)]
     data = LinkData(links.tx, links.rx, snr, capacity_bits, *per_node)
     function, rng = _function_for_a_run(context, code), np.random.default_rng(context.seeds)
 

@@ -23,7 +23,6 @@ class View:
         self._context, self._run_state = context, run_state
         self._links = len(context.network.links)
         self._listens = np.zeros(len(context.network.nodes))
-        self._roles = following(context, self._listens)  # now, or its tables would miss the fades
 
     @property
     def frame(self) -> int:
@@ -59,7 +58,7 @@ class View:
         check = broken_rule if context.rates.are_coupled() else broken_share
         if rule := check(context.network, context.radio, shares):
             raise InputError(f"capacity_bits: {rule}.")
-        shares = shares * self._run_state.channel.is_up[: self._links]
+        shares = shares * context.rates.is_up[: self._links]
         goes_on = self._run_state.gate[: self._links] > 0
         bits = self._sinr_model.bits_of(shares)
         if context.rates.are_coupled() and shares[~goes_on].any():
@@ -68,7 +67,7 @@ class View:
 
     @cached_property
     def _share_out(self) -> Callable[[Floats], Floats]:
-        return as_function(self._roles, self._links)
+        return as_function(following(self._context, self._listens), self._links)
 
     @cached_property
     def _observer(self) -> Observer:

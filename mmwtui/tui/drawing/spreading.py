@@ -46,7 +46,7 @@ def _likelihood(network: Network) -> Floats:
     """[node, node], from 0 to 1: a pair is likely to be on if it is the best of either end."""
     links = network.links
     bits = np.zeros((len(network.nodes),) * 2)
-    bits[links.tx, links.rx] = np.minimum(links.capacity_bits, network.max_capacity_bits)
+    bits[links.tx, links.rx] = np.minimum(network.budget.capacity_bits, network.max_capacity_bits)
     bits += bits.T
     best = bits.max(axis=1).clip(min=1e-300)
     return (bits / np.minimum.outer(best, best)) ** 2

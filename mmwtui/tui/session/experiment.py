@@ -120,7 +120,7 @@ class Lab:
             self.open(self.network, [policy.reread()])
             return
         policy, engine = policy.reread(), self.engine
-        self._prepare(lambda: engine.rehearse(policy))
+        self._prepare(lambda: engine.prepare_switch(policy))
         engine.switch(policy)
         self._mark(policy.name)
         if policy.control.empties_queues:
@@ -131,8 +131,8 @@ class Lab:
 
     def change_control(self) -> None:
         policy = (self.policies or [BUILT_IN[default_scheduler(self.network)]])[0]
-        if policy.twin:
-            self.switch(policy.twin)
+        if policy.under_next_control:
+            self.switch(policy.under_next_control)
         else:
             self._tell(f"{policy.name} has no other control. Press s for a scheduler.")
 
@@ -140,7 +140,7 @@ class Lab:
         if network is not self.network:  # a new drop came between the key and its turn
             return
         pair = int(network.links.pair[link])
-        blocks = pair not in self.engine.channel.blocked
+        blocks = not self.engine.channel.is_blocked[pair]
         for track in self.tracks:
             track.engine.set_channel(track.engine.channel.with_block(pair, blocks))
         ends = "-".join(network.link_ends(link))
@@ -209,7 +209,8 @@ class Lab:
         readings = tuple(track.read(self.optima) for track in self.tracks)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
-        self._past.append(Snapshot(engine.present, engine.frame, engine.v_factor, readings))
+        snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, readings)
+        self._past.append(replace(snapshot, scripted_channel=engine.channel))
         return self._past[-1]
 
     def _adopt(self, tracks: list[Track]) -> None:

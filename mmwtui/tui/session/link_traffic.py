@@ -12,7 +12,7 @@ class TrafficMemory:
 
     def __init__(self, network: Network) -> None:
         self.earlier_bits, self.recent_bits = np.zeros((2, len(network.links), len(network.flows)))
-        self._loss_db = np.zeros(len(network.pairs))
+        self._gain_db = np.zeros(len(network.pairs))
 
     @staticmethod
     def is_needed(network: Network) -> bool:
@@ -23,7 +23,7 @@ class TrafficMemory:
         """Of some frames, the last of which ran under these conditions. The arrays are replaced,
         never changed, so a snapshot may keep them."""
         self.recent_bits = self.recent_bits + carried_bits
-        if (present.loss_db > self._loss_db).any():
+        if (present.gain_db < self._gain_db).any():
             self.earlier_bits = self.earlier_bits + self.recent_bits
             self.recent_bits = np.zeros_like(carried_bits)
-        self._loss_db = present.loss_db
+        self._gain_db = present.gain_db

@@ -34,7 +34,7 @@ class Track:
         self._last: FrameView | None = None
         self.history, self._fullest_bits = History(problem_of(engine)), 0.0
         self._timeline = Timeline.of(engine.network)
-        engine.watchers.append(Step(record_beams, self._timeline, engine.state.frame_state))
+        engine.observers.append(Step(record_beams, self._timeline, engine.state.frame_state))
         engine.compile()
         self._sinr_model = SinrModel.of(engine.network, engine.state.rates)
         self._sinr_model.sinr_of(
@@ -137,10 +137,13 @@ def _best(problem: Problem, result: Result, optima: dict[Problem, Yardstick]) ->
 
 
 def _what_changed(before: ChannelState, after: ChannelState) -> str:
-    changes = [(pair, "blocked") for pair in after.blocked - before.blocked]
-    changes += [(pair, "faded") for pair, _ in after.fades - before.fades]
-    changes += [(pair, "restored") for pair in before.blocked - after.blocked]
-    changes += [(pair, "clear") for pair, _ in before.fades - after.fades]
-    (pair, change), network = changes[0], after.network
+    changes = {
+        "blocked": after.is_blocked > before.is_blocked,
+        "faded": (after.gain_db != before.gain_db) & (after.gain_db != 0),
+        "restored": after.is_blocked < before.is_blocked,
+        "clear": after.gain_db != before.gain_db,
+    }
+    change = next(name for name, pairs in changes.items() if pairs.any())
+    pair, network = changes[change].argmax(), after.network
     ends = (network.nodes.names[node] for node in network.pair_ends[:, pair])
     return f"{'-'.join(ends)} {change}"

@@ -46,7 +46,7 @@ class FrameView(FrozenArrays):
 
     def snr_db(self, link: int) -> float:
         """Of an active link: what its SINR would be with the same power, and no other link on."""
-        return self.channel.links.snr_db[link] + 10 * math.log10(self.links[link].power)
+        return self.channel.budget.snr_db[link] + 10 * math.log10(self.links[link].power)
 
     def is_backward(self, link: int) -> bool:
         """Whether an active link takes bits to the very node that they started from."""
@@ -145,6 +145,7 @@ class Snapshot:
     busy: str | None = None
     solving: str | None = None  # the progress of a long solve
     wait: Wait | None = None  # while something is prepared
+    scripted_channel: ChannelState | None = None  # without the random blockage
 
     @property
     def network(self) -> Network:

@@ -41,7 +41,7 @@ def main_detour(channel: ChannelState, reading: Reading | None) -> Detour | None
 
 def narrate_detour(channel: ChannelState, detour: Detour) -> str:
     network, (link, flow, path) = channel.network, detour
-    loss_db = channel.loss_db[network.links.pair[link]]
+    loss_db = -channel.gain_db[network.links.pair[link]]
     fade = f"{'-'.join(network.link_ends(link))} is faded by {loss_db:g} dB"
     if not path:
         return f"{fade}."

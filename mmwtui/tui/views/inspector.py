@@ -55,7 +55,7 @@ def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target
 
 def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    nodes, links = network.nodes, scene.snapshot.channel.links
+    nodes, links, budget = network.nodes, network.links, scene.snapshot.channel.budget
     lines = paragraph(pane, why_node(frame, node)) if frame else []
     radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
     lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
@@ -71,7 +71,7 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         link = back if comes_in else out
         active = frame.links.get(link) if frame else None
         arrow = pane.glyphs.head(RIGHT if link == out else LEFT)
-        snr = f"{links.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
+        snr = f"{budget.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
         text += f"{frame.explanation.short_pressure(link) if frame else '-':>7}"
         if active:
@@ -91,8 +91,8 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
 
 def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
     network, frame = scene.network, reading.last
-    links, pair = scene.snapshot.channel.links, network.pairs[network.links.pair[link]]
-    fade_db = scene.snapshot.channel.loss_db[links.pair[link]]
+    pair = network.pairs[network.links.pair[link]]
+    fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
@@ -148,9 +148,9 @@ def _queue_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[
 
 
 def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
-    network, links = scene.network, scene.snapshot.channel.links
+    network, links, budget = scene.network, scene.network.links, scene.snapshot.channel.budget
     pair, tx = network.pairs[links.pair[link]], links.tx[link]
-    fade_db = scene.snapshot.channel.loss_db[links.pair[link]]
+    fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
     lines = [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
         lines += [fact(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
@@ -158,9 +158,11 @@ def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
         lines += [fact(pane, "Path loss", f"{-pair.path_loss_db:+.1f} dB ")]
         lines += [fact(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
     lines += [fact(pane, "Fade", f"{-fade_db:+.1f} dB ", "warning")] if fade_db else []
-    lines += [fact(pane, "Noise", f"{links.noise_dbm[link]:+.1f} dBm")]
-    lines += [fact(pane, "SNR", f"{links.snr_db[link]:+.1f} dB ", "text bold")]
-    lines += [fact(pane, "At full power", format_rate(links.capacity_bits[link] / network.frame_s))]
+    lines += [fact(pane, "Noise", f"{budget.noise_dbm[link]:+.1f} dBm")]
+    lines += [fact(pane, "SNR", f"{budget.snr_db[link]:+.1f} dB ", "text bold")]
+    lines += [
+        fact(pane, "At full power", format_rate(budget.capacity_bits[link] / network.frame_s))
+    ]
     return lines
 
 

@@ -60,7 +60,7 @@ def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> st
     title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
     if network.scenario.traffic.routes == "tree":
         title += f", and their tree of {len(network.links) // 2}"
-    scene = Scene(Snapshot(ChannelState(network)), ViewState(shows_idle=True))
+    scene = Scene(Snapshot(ChannelState.of(network)), ViewState(shows_idle=True))
     draw_map(canvas.pane(), scene, None, [(title, "text")], has_key=False)
     return canvas.text()
 
