@@ -48,10 +48,11 @@ def assemble(given: Path | dict[str, Any], settings: Mapping[Place, Any]) -> Dra
         plan = read_plan(source, draft)
     elif isinstance(rays, Rays) and "node" not in draft.data and has_time_steps(rays):
         plan = Plan(read_positions(Path(rays.file), rays.step))
-    if plan and plan.settings and source == path:
-        draft.data = toml_in(plan.settings, path).data
+    saved_settings = plan.settings if plan and source == path else None
+    if saved_settings:
+        draft.data, _ = toml_in(saved_settings, path)
     take_sites(plan, source, draft)
-    if plan and plan.settings and source == path:
+    if saved_settings:
         _restore_defaults(draft.data)
     if rays:
         take_rays(rays, draft)
@@ -101,13 +102,12 @@ def _source_tables(draft: Draft, settings: Mapping[Place, Any]) -> dict[str, Any
     for name, table in given.items():
         try:
             tables[name] = SOURCES[name].model_validate(table)
-        except ValidationError as error:
-            faults += from_pydantic(error.errors(), (name,))
+        except ValidationError as invalid:
+            faults += from_pydantic(invalid.errors(), (name,))
     known = [*SITES.keys, *LINKS.keys]
     for key in [key for key in getattr(tables.get("sites"), "columns", ()) if key not in known]:
-        faults.append(
-            Fault(("sites", "columns", key), f"unknown key {key!r}. {suggest(key, known)}")
-        )
+        message = f"unknown key {key!r}. {suggest(key, known)}"
+        faults.append(Fault(("sites", "columns", key), message))
 
     def locate(place: Place) -> str:
         return f"setting {'.'.join(map(str, place))}" if place in settings else draft.locate(place)

@@ -1,31 +1,21 @@
 """Values that are allowed, but look like a slip of the unit."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
 
-
-class _Doubt(NamedTuple):
-    is_odd: Callable[[float], bool]
-    meant: str
-
-
-_DOUBTS = {
-    "bandwidth_hz": _Doubt(lambda hz: hz < 1e5, "MHz"),
-    "frame_s": _Doubt(lambda seconds: seconds >= 0.1, "ms"),
-    "mean_s": _Doubt(lambda seconds: seconds >= 100, "ms"),
-    "rate_bps": _Doubt(lambda bps: bps <= 5e3, "Mbps"),
-    "wired_bps": _Doubt(lambda bps: bps <= 1e5, "Gbps"),
-    "packet_bits": _Doubt(lambda bits: bits < 32, "Mbit"),
-    "radius_m": _Doubt(lambda metres: 0 < metres < 3, "km"),
-    "relay_distance_m": _Doubt(lambda metres: 0 < metres < 3, "km"),
-    "spacing_m": _Doubt(lambda metres: 0 < metres < 3, "km"),
-    "power_dbm": _Doubt(lambda dbm: dbm > 75, "mW"),
-}
-_OTHERS = {
-    "gain_db": (lambda db: db > 0, "That is more than was sent; a loss has a minus sign."),
-    "noise_dbm_per_hz": (lambda dbm: dbm > -140, "It is for one hertz: -174 at room temperature."),
+_MEANT_UNITS = {  # for each key, the test of a suspicious value and the unit likely meant
+    "bandwidth_hz": (lambda hz: hz < 1e5, "MHz"),
+    "frame_s": (lambda seconds: seconds >= 0.1, "ms"),
+    "mean_s": (lambda seconds: seconds >= 100, "ms"),
+    "rate_bps": (lambda bps: bps <= 5e3, "Mbps"),
+    "wired_bps": (lambda bps: bps <= 1e5, "Gbps"),
+    "packet_bits": (lambda bits: bits < 32, "Mbit"),
+    "radius_m": (lambda metres: 0 < metres < 3, "km"),
+    "relay_distance_m": (lambda metres: 0 < metres < 3, "km"),
+    "spacing_m": (lambda metres: 0 < metres < 3, "km"),
+    "power_dbm": (lambda dbm: dbm > 75, "mW"),
 }
 
 
@@ -33,15 +23,20 @@ def doubtful_values(scenario: Scenario) -> list[str]:
     """A note for the first of each key."""
     notes: dict[str, str] = {}
     for place, key, value in _numbers(scenario):
-        if key in _DOUBTS and _DOUBTS[key].is_odd(value):
-            meant = _DOUBTS[key].meant
-            if key == "bandwidth_hz" and value < 5:
-                meant = "GHz"
-            advice = f"Was {value:g} {meant} meant? Then write {value:g}{meant}."
+        if advice := _advice(key, value):
             notes.setdefault(key, f"{place}.{key} is {value:g}. {advice}")
-        elif key in _OTHERS and _OTHERS[key][0](value):
-            notes.setdefault(key, f"{place}.{key} is {value:g}. {_OTHERS[key][1]}")
     return list(notes.values())
+
+
+def _advice(key: str, value: float) -> str | None:
+    if key == "gain_db" and value > 0:
+        return "That is more than was sent; a loss has a minus sign."
+    if key == "noise_dbm_per_hz" and value > -140:
+        return "It is for one hertz: -174 at room temperature."
+    is_suspicious, unit = _MEANT_UNITS.get(key, (lambda _: False, ""))
+    unit = "GHz" if key == "bandwidth_hz" and value < 5 else unit
+    advice = f"Was {value:g} {unit} meant? Then write {value:g}{unit}."
+    return advice if is_suspicious(value) else None
 
 
 def _numbers(scenario: Scenario) -> Iterator[tuple[str, str, float]]:

@@ -12,7 +12,6 @@ from mmwtui.scenario.values import (
     Arrivals,
     Coordinate,
     Count,
-    GainDb,
     Kind,
     LinkEnds,
     LossDb,
@@ -55,7 +54,7 @@ class Link(Table):
 
     a: Name
     b: Name
-    gain_db: GainDb | None = None
+    gain_db: Annotated[Number, Field(ge=-300, le=50)] | None = None
     state: Annotated[Literal["los", "nlos"], AnyCase] | None = None
     path_loss_db: LossDb | None = None
     channel_seed: Seed | None = None

@@ -16,10 +16,8 @@ _UNIT_EXAMPLES = {"hz": "28GHz", "s": "125us", "bps": "20Mbps", "dbm": "500mW"}
 _RAY_SHAPES = ("missing", "too_long", "tuple_type", "named_tuple_type", "extra_forbidden")
 MOST_LISTED = 20
 TABLES = SECTIONS | SOURCES
-_READ_FIRST = {
-    Scenario: tuple(SOURCES),
-    LISTS["node"]: ("lat", "lon"),
-}  # and gone before the checks
+# Valid keys that the readers remove before validation.
+_READER_KEYS = {Scenario: tuple(SOURCES), LISTS["node"]: ("lat", "lon")}
 
 
 class Fault(Exception):
@@ -27,7 +25,7 @@ class Fault(Exception):
 
     def __init__(self, place: Place, message: str, rival: Place | None = None) -> None:
         super().__init__(message)
-        self.place, self.rival = place, rival  # the entry that it contradicts
+        self.place, self.rival = place, rival  # the place of the entry that it contradicts
 
     def told(self, locate: Callable[[Place], str]) -> str:
         rival = f" The other is at {locate(self.rival)}." if self.rival else ""
@@ -47,7 +45,7 @@ def listed(messages: Sequence[str]) -> InputError:
     if len(messages) == 1:
         return InputError(messages[0])
     rest = [f"and {len(messages) - MOST_LISTED:,} more."] * (len(messages) > MOST_LISTED)
-    lines = [f"{len(messages):,} faults:", *messages[:MOST_LISTED], *rest]
+    lines = [f"{len(messages):,} errors:", *messages[:MOST_LISTED], *rest]
     return InputError(LINE_BREAK.join(lines))
 
 
@@ -109,7 +107,7 @@ def _translated(place: Place, error: Mapping[str, Any]) -> Fault:
 def _unknown_key(place: Place) -> str:
     key = str(place[-1])
     table = Scenario if len(place) == 1 else (TABLES | LISTS)[str(place[0])]
-    keys = [*table.model_fields, *_READ_FIRST.get(table, ())]
+    keys = [*table.model_fields, *_READER_KEYS.get(table, ())]
     homes = " or ".join(f"[{name}]" for name in sections_with(key))
     if homes:
         return f"the key {key!r} does not belong here. Move it to {homes}."

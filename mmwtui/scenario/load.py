@@ -27,7 +27,7 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
 
     A dictionary holds what a TOML file would, and a key's name gives its unit. `settings` overrides
     single values, also of a scenario that is already loaded. Anything wrong raises InputError,
-    with the place and the mend of each fault.
+    which says where each error is and how to fix it.
 
     >>> import mmwtui
     >>> scenario = mmwtui.load_scenario({"cell": {"ues": 6}}, {"radio.bandwidth_hz": "400MHz"})
@@ -43,10 +43,11 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
     path = found if isinstance(found, Path) else None
     for_files = {key: value for key, value in settings.items() if source_place(key)}
     draft = assemble(found, {source_place(key) or (): value for key, value in for_files.items()})
+    default_name = printable(draft.path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"
     try:
-        scenario = validate(_default_name(draft.path) | draft.data)
-    except Faults as faults:
-        draft.faults += [fault.told(draft.locate) for fault in faults.found]
+        scenario = validate({"name": default_name} | draft.data)
+    except Faults as invalid:
+        draft.faults += [fault.told(draft.locate) for fault in invalid.found]
     if draft.faults:
         raise listed(draft.faults)
     path = path and path.absolute()
@@ -75,7 +76,3 @@ def _find(source: str | os.PathLike[str]) -> Path:
     if path.suffix or os.path.exists(path):  # noqa: PTH110 (Path's raises for an overlong name)
         return path
     raise InputError(f"{source}: no such preset or file. {suggest(str(source), presets)}")
-
-
-def _default_name(path: Path) -> dict[str, str]:
-    return {"name": printable(path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"}

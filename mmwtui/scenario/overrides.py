@@ -60,16 +60,13 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     def told(fault: Fault) -> str:
         if blamed := [key for place, key in keys.items() if place == fault.place[: len(place)]]:
             return f"setting {blamed[0]}: {fault}"
-        return fault.told(
-            lambda place: (
-                f"{scenario.name}, {describe_place(place)}, with {', '.join(settings)} set"
-            )
-        )
+        changes = ", ".join(settings)
+        return fault.told(lambda at: f"{scenario.name}, {describe_place(at)}, with {changes} set")
 
     try:
         changed = validate(data)
-    except Faults as faults:
-        raise listed([told(fault) for fault in faults.found]) from None
+    except Faults as invalid:
+        raise listed([told(fault) for fault in invalid.found]) from None
     changed._provenance = replace(provenance, settings=so_far | dict(settings))
     return changed
 

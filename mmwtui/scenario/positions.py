@@ -76,9 +76,8 @@ def _take_degrees(site: Entry, draft: Draft) -> Degrees:
         try:
             if value is None:
                 raise ValueError("it is missing. Give every node lat and lon, or none.")
-            spot.append(
-                number_in(value if type(value) in (int, float) else str(value), key, "", {"."})
-            )
+            cell = value if type(value) in (int, float) else str(value)
+            spot.append(number_in(cell, key, "", {"."}))
         except ValueError as error:
             draft.faults.append(f"{site.where}, {key}: {error}")
             spot.append(0.0)

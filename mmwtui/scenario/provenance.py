@@ -31,6 +31,3 @@ class Provenance:
     def __eq__(self, other: object) -> bool:
         """Two scenarios that say the same are equal, however they were read."""
         return isinstance(other, Provenance)
-
-    def __hash__(self) -> int:
-        return 0

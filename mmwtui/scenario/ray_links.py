@@ -1,6 +1,5 @@
 """Links from a file of rays."""
 
-from functools import partial
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -14,8 +13,7 @@ from mmwtui.scenario.readers.draft import Draft, Entry
 from mmwtui.scenario.readers.formats import first_sign
 from mmwtui.scenario.readers.qd_trace import read_trace
 from mmwtui.scenario.readers.ray_table import Traced, read_ray_table
-from mmwtui.scenario.references import Spellings
-from mmwtui.scenario.site_lists import ends_of, fitted_links, has_radios
+from mmwtui.scenario.site_lists import fitted_links, has_radios
 from mmwtui.scenario.sources import Rays
 
 _SAME_RAY_DEG = 1.0
@@ -37,11 +35,10 @@ def take_rays(rays: Rays, draft: Draft) -> None:
         raise InputError(f"setting rays.step: {path} is a table, and has no time steps.")
     else:
         traced = read_ray_table(path, draft)
-    spellings = Spellings(draft.names)
-    links = _links(_sound(traced, draft), spellings, path, draft)
+    links = _links(_sound(traced, draft), path, draft)
     if not links and not draft.faults:
         raise InputError(f"{path}: it holds no ray{f' at step {rays.step}' * bool(rays.step)}.")
-    links = _among_listed(fitted_links(links, sites, path, draft), spellings, path, draft)
+    links = _among_listed(fitted_links(links, sites, path, draft), path, draft)
     draft.take("link", links, str(path))
 
 
@@ -52,17 +49,17 @@ def _sound(traced: list[Traced], draft: Draft) -> list[Traced]:
         try:
             sound.append(each._replace(ray=check(each.ray)))
         except ValidationError as error:
-            for fault in from_pydantic(error.errors()):
-                key = fault.place[0]
+            for problem in from_pydantic(error.errors()):
+                key = problem.place[0]
                 key = Ray._fields[key] if isinstance(key, int) else key
-                draft.faults.append(f"{each.where}, {key}: {fault}")
+                draft.faults.append(f"{each.where}, {key}: {problem}")
     return sound
 
 
-def _links(traced: list[Traced], spellings: Spellings, path: Path, draft: Draft) -> list[Entry]:
+def _links(traced: list[Traced], path: Path, draft: Draft) -> list[Entry]:
     ways: dict[tuple[str, str], list[Traced]] = {}
     for each in traced:
-        a, b = (spellings.get(end) or end for end in each[:2])
+        a, b = (draft.lookup.get(end) or end for end in each[:2])
         ways.setdefault((a, b), []).append(each)
     links, repeated = [], []
     for a, b in list(ways):
@@ -87,10 +84,8 @@ def _is_among(ray: Ray, rays: list[Ray]) -> bool:
     return any(all(abs((a - b + 180) % 360 - 180) < _SAME_RAY_DEG for a, b in t) for t in turns)
 
 
-def _among_listed(
-    traced: list[Entry], spellings: Spellings, path: Path, draft: Draft
-) -> list[Entry]:
-    ends = partial(ends_of, spellings=spellings)
+def _among_listed(traced: list[Entry], path: Path, draft: Draft) -> list[Entry]:
+    ends = draft.ends_of
     listed, by_ends = draft.entries("link"), {ends(link): link for link in traced}
     if not has_radios(listed):
         if not traced and not draft.faults:
@@ -99,7 +94,7 @@ def _among_listed(
         return listed + [link for link in traced if ends(link) not in wired]
     links, rayless = [], []
     for link in listed:
-        if link.values.keys() - {"a", "b", "state"} or not ends(link) <= spellings.names.keys():
+        if link.values.keys() - {"a", "b", "state"} or not ends(link) <= draft.lookup.names.keys():
             links.append(link)
         elif ends(link) in by_ends:
             links.append(by_ends[ends(link)])

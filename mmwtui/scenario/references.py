@@ -37,7 +37,7 @@ class References:
         self._lists_all_links = False
         for number, (name, kind) in enumerate(roster):
             if name in self._kinds:
-                self._note(("node", number, "name"), f"the name {name!r} is taken. Rename one.")
+                self._report(("node", number, "name"), f"the name {name!r} is taken. Rename one.")
             self._kinds[name] = kind
         self._spellings = Spellings(self._kinds)
 
@@ -53,7 +53,7 @@ class References:
         if radios and len(sound_links) == len(links):
             self._lists_all_links = True
             if all(self._kinds[link.a] == self._kinds[link.b] == "bs" for link in radios):
-                self._note(("link",), "every radio link joins two base stations. Add another.")
+                self._report(("link",), "every radio link joins two base stations. Add another.")
         return {
             "link": sound_links,
             "flow": self._each(flows, self._flow),
@@ -71,7 +71,7 @@ class References:
                 self.faults.append(fault.with_traceback(None))
         return sound
 
-    def _note(self, place: Place, message: str) -> None:
+    def _report(self, place: Place, message: str) -> None:
         self.faults.append(Fault(place, message))
 
     def _find(self, named: Sequence[tuple[str, Place]]) -> list[str]:
@@ -80,7 +80,7 @@ class References:
         for (name, place), spelling in zip(named, found, strict=True):
             if spelling is None:
                 advice = suggest(name, self._kinds) if len(self.faults) < MOST_LISTED else ""
-                self._note(place, f"there is no node {name!r}. {advice}")
+                self._report(place, f"there is no node {name!r}. {advice}")
         if None in found:
             raise self.faults.pop()
         return list(filter(None, found))

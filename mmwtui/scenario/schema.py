@@ -19,11 +19,7 @@ from mmwtui.scenario.sections import (
     Traffic,
     Umi,
 )
-from mmwtui.scenario.values import (
-    Count,
-    Name,
-    Seed,
-)
+from mmwtui.scenario.values import Count, Name, Seed
 
 FORMAT = 1
 

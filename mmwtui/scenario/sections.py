@@ -12,12 +12,10 @@ from mmwtui.scenario.values import (
     Arrivals,
     Chains,
     Count,
-    Height,
     Length,
     LossDb,
     Number,
     PacketBits,
-    PowerDbm,
     RateBps,
     RateCap,
     SpreadDb,
@@ -91,10 +89,10 @@ class Umi(Table):
 class Hardware(Table):
     """What a node, or every node of one kind, overrides."""
 
-    power_dbm: PowerDbm | None = None
+    power_dbm: Annotated[Number, Field(ge=-100, le=100)] | None = None
     noise_figure_db: SpreadDb | None = None
     array: ArrayShape | None = None
-    height_m: Height | None = None
+    height_m: Annotated[Number, Field(gt=1, le=1000)] | None = None
     chains: Chains = None
 
 

@@ -2,7 +2,6 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError, suggest
@@ -35,6 +34,7 @@ def take_sites(plan: Plan | None, source: Path, draft: Draft) -> None:
     lay_flat(sites, source, draft)
     drawn = joined_sites(linking.lines, links_path, draft) if linking.lines else None
     draft.names = list(map(name_of, sites))
+    draft.lookup = Spellings(draft.names)
     tables = filter(None, (linking.links, drawn))
     links = [link for table in tables for link in read_links(table, draft.names, draft)]
     if not sites:
@@ -46,7 +46,7 @@ def take_sites(plan: Plan | None, source: Path, draft: Draft) -> None:
         invent_positions(sites, links, source, draft)
     kept = _nearby(sites, draft)
     _check_count(kept, source)
-    _give_kinds(kept, source, draft, is_guessing=plan is not None)
+    _give_kinds(kept, source, draft, is_from_file=plan is not None)
     if plan or kept is not sites:
         draft.take("node", kept, plan.sites.where() if plan and plan.sites else str(source))
     draft.gone = set(draft.names) - set(map(name_of, kept))
@@ -59,11 +59,10 @@ def _take_links(links: list[Entry], sites: list[Entry], source: Path, draft: Dra
     listed = draft.entries("link")
     if draft.data.get("link") and not listed:
         raise InputError(f"{draft.locate(('link',))}: write each one under [[link]].")
-    spellings = Spellings(draft.names)
-    replaced = {ends_of(link, spellings) for link in listed}
-    kept = [link for link in listed if not ends_of(link, spellings) & draft.gone]
+    replaced = {draft.ends_of(link) for link in listed}
+    kept = [link for link in listed if not draft.ends_of(link) & draft.gone]
     fitted = fitted_links(links, sites, source, draft)
-    kept += [link for link in fitted if ends_of(link, spellings) not in replaced]
+    kept += [link for link in fitted if draft.ends_of(link) not in replaced]
     draft.take("link", kept, str(source))
     if has_radios(listed + links) and not has_radios(kept):
         raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
@@ -79,11 +78,11 @@ def fitted_links(links: list[Entry], sites: list[Entry], source: Path, draft: Dr
     Those to a site that is gone, or by radio between two UEs, are left out.
     """
     kinds = {name_of(site): plain_word(site.values.get("kind")) for site in sites}
-    order, spellings = {name: k for k, name in enumerate(kinds)}, Spellings(draft.names)
+    order = {name: k for k, name in enumerate(kinds)}
     fitted: dict[str, tuple[list[int], Entry]] = {}
     between_ues = {}
     for link in links:
-        a, b = (spellings.get(link.values[end]) or link.values[end] for end in "ab")
+        a, b = (draft.lookup.get(link.values[end]) or link.values[end] for end in "ab")
         if kinds.get(a) == kinds.get(b) == "ue" and a != b and "wired_bps" not in link.values:
             between_ues[frozenset((a, b))] = f"{a}-{b}"
         elif not {a, b} & draft.gone:
@@ -103,11 +102,6 @@ def fitted_links(links: list[Entry], sites: list[Entry], source: Path, draft: Dr
 
 def name_of(site: Entry) -> str:
     return str(plain_name(site.values.get("name")))
-
-
-def ends_of(link: Entry, spellings: Spellings) -> frozenset[str]:
-    names = (str(plain_name(link.values.get(end))) for end in "ab")
-    return frozenset(spellings.get(name) or name for name in names)
 
 
 def has_radios(links: list[Entry]) -> bool:
@@ -133,14 +127,12 @@ def _nearby(sites: list[Entry], draft: Draft) -> list[Entry]:
         centre = _find(options.base_stations[0], sites, "base_stations")
     else:
         centre = next((s for s in sites if plain_word(s.values.get("kind")) == "bs"), sites[0])
-
-    def spot(site: Entry) -> Any:
-        return site.values.get("x"), site.values.get("y")
-
     try:
-        return [site for site in sites if math.dist(spot(site), spot(centre)) <= options.within_m]
-    except (TypeError, OverflowError):  # the checks will name the position
+        origin = centre.values["x"], centre.values["y"]
+        distances = [math.dist((site.values["x"], site.values["y"]), origin) for site in sites]
+    except (KeyError, TypeError, OverflowError):  # validation will report the bad position
         return sites
+    return [site for site, m in zip(sites, distances, strict=True) if m <= options.within_m]
 
 
 def _check_count(sites: list[Entry], source: Path) -> None:
@@ -151,22 +143,20 @@ def _check_count(sites: list[Entry], source: Path) -> None:
         )
 
 
-def _give_kinds(sites: list[Entry], source: Path, draft: Draft, is_guessing: bool) -> None:
+def _give_kinds(sites: list[Entry], source: Path, draft: Draft, is_from_file: bool) -> None:
     chosen = draft.sites.base_stations or ()
     stations = [_find(name, sites, "base_stations") for name in chosen]
-    if is_guessing and not any("kind" in site.values for site in sites):
-        if not stations:
-            around = draft.sites.around
-            stations = [_find(around, sites, "around") if around else sites[0]]
-            draft.note(
-                source,
-                f"it gives no kinds, so {name_of(stations[0])!r} is the base station and the rest "
-                "are relays. Set sites.base_stations, or add a column kind.",
-            )
-        for site in sites:
-            site.values["kind"] = "rn"
+    has_no_kinds = is_from_file and not any("kind" in site.values for site in sites)
+    if has_no_kinds and not stations:
+        around = draft.sites.around
+        stations = [_find(around, sites, "around") if around else sites[0]]
+        draft.note(
+            source,
+            f"it gives no kinds, so {name_of(stations[0])!r} is the base station and the rest "
+            "are relays. Set sites.base_stations, or add a column kind.",
+        )
     for site in sites if stations else ():
-        if plain_word(site.values.get("kind")) == "bs":
+        if has_no_kinds or plain_word(site.values.get("kind")) == "bs":
             site.values["kind"] = "rn"
     for site in stations:
         site.values["kind"] = "bs"

@@ -14,7 +14,7 @@ _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "UE"}
 def unused_settings(scenario: Scenario) -> list[str]:
     """A note for each cause. A setting is named under the first that holds."""
     changed, notes = set(_changed(scenario)) - _spent(scenario), []
-    causes = _unused_kinds, _listed_losses, _unused_model, _radios, _traffic, _layout
+    causes = _unused_kinds, _listed_losses, _models_not_in_use, _traffic, _layout
     for keys, cause in (idle for find in causes for idle in find(scenario)):
         if idle := [key for key in keys if key in changed]:
             changed -= set(idle)
@@ -89,10 +89,8 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
     if not any(link.rays for link in links):
         yield ["node.facing_deg"], "without [rays]"
     if not links:
-        yield (
-            ["radio.listed_links"] * was_set(scenario, "listed_links"),
-            "where no radio link is listed",
-        )
+        if was_set(scenario, "listed_links"):
+            yield ["radio.listed_links"], "where no radio link is listed"
         return
     is_traced = any(link.rays for link in links)
     given = "rays" if is_traced else "gain_db" if links[0].gain_db is not None else "path_loss_db"
@@ -110,14 +108,11 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
     yield [*outage, "umi.max_loss_db"], "on listed links, which always exist"
 
 
-def _unused_model(scenario: Scenario) -> Iterator[_Idle]:
+def _models_not_in_use(scenario: Scenario) -> Iterator[_Idle]:
     if scenario.radio.path_loss == "umi":
         yield _all_of("three_state"), 'while radio.path_loss is "umi"'
     else:
         yield _everyones("height_m") + _all_of("umi"), 'unless radio.path_loss is "umi"'
-
-
-def _radios(scenario: Scenario) -> Iterator[_Idle]:
     if not scenario.radio.interference:
         yield ["radio.precoding"], "while radio.interference is off"
     if not scenario.blockage.per_s:
@@ -128,9 +123,8 @@ def _traffic(scenario: Scenario) -> Iterator[_Idle]:
     traffic, flows = scenario.traffic, scenario.flow
     own = [k for k in ("rate_bps", "arrivals", "packet_bits") if all(getattr(f, k) for f in flows)]
     yield [f"traffic.{key}" for key in own if flows], "while each flow has its own"
-    if "poisson" not in (
-        [flow.arrivals or traffic.arrivals for flow in flows] or [traffic.arrivals]
-    ):
+    arrivals = [flow.arrivals or traffic.arrivals for flow in flows] or [traffic.arrivals]
+    if "poisson" not in arrivals:
         yield ["traffic.packet_bits", "flow.packet_bits"], 'unless arrivals are "poisson"'
     if traffic.rate_bps or (flows and "rate_bps" in own):
         yield ["traffic.v_factor"], "while every flow has a fixed rate"

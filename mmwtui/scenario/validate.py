@@ -1,7 +1,6 @@
 """From plain data to a Scenario whose parts agree with each other."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -19,13 +18,20 @@ def validate(data: dict[str, Any]) -> Scenario:
 
     Anything wrong raises Faults, with all that can be told at once.
     """
-    if faults := list(_format_faults(data.get("format", FORMAT))):
-        raise Faults(faults)
+    version = data.get("format", FORMAT)
+    if isinstance(version, int | float) and version > FORMAT:
+        message = f"format {version} is newer than this mmwtui reads ({FORMAT}). Upgrade mmwtui."
+        raise Faults([Fault(("format",), message)])
+    if str(version) not in ("1", "1.0"):
+        raise Faults([Fault(("format",), f"should be {FORMAT}; found {version!r}.")])
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
         raise Faults(from_pydantic(error.errors()) + _faults_among_the_rest(data)) from None
-    faults = [*_layout_faults(scenario), *_traffic_faults(scenario)]
+    faults = list(_layout_faults(scenario))
+    if scenario.traffic.alpha is not None and scenario.traffic.utility != "alpha-fair":
+        message = 'alpha needs traffic.utility = "alpha-fair". Set that.'
+        faults.append(Fault(("traffic", "alpha"), message))
     if faults and not scenario.node:  # the cell may be too large to name its nodes
         raise Faults(faults)
     references = References(scenario.roster())
@@ -43,10 +49,10 @@ def _faults_among_the_rest(data: dict[str, Any]) -> list[Fault]:
 
     def sound(key: str) -> Iterator[Any]:
         for entry in entries(key):
-            checked = None
-            with suppress(ValidationError):
-                checked = LISTS[key].model_validate(entry)
-            yield checked
+            try:
+                yield LISTS[key].model_validate(entry)
+            except ValidationError:
+                yield None
 
     nodes = [node if isinstance(node, dict) else {} for node in entries("node")]
     roster = [(plain_name(node.get("name")), str(plain_word(node.get("kind")))) for node in nodes]
@@ -55,14 +61,6 @@ def _faults_among_the_rest(data: dict[str, Any]) -> list[Fault]:
     references = References(roster)
     references.checked(*(list(sound(key)) for key in ("link", "flow", "event")))
     return references.faults
-
-
-def _format_faults(version: object) -> Iterator[Fault]:
-    if isinstance(version, int | float) and version > FORMAT:
-        message = f"format {version} is newer than this mmwtui reads ({FORMAT}). Upgrade mmwtui."
-        yield Fault(("format",), message)
-    elif str(version) not in ("1", "1.0"):
-        yield Fault(("format",), f"should be {FORMAT}; found {version!r}.")
 
 
 def _layout_faults(scenario: Scenario) -> Iterator[Fault]:
@@ -83,12 +81,6 @@ def _layout_faults(scenario: Scenario) -> Iterator[Fault]:
         yield Fault(("cell",), "there are only base stations. Raise ues or relays above 0.")
 
 
-def _traffic_faults(scenario: Scenario) -> Iterator[Fault]:
-    traffic = scenario.traffic
-    if traffic.alpha is not None and traffic.utility != "alpha-fair":
-        yield Fault(("traffic", "alpha"), 'alpha needs traffic.utility = "alpha-fair". Set that.')
-
-
 def _channel_faults(scenario: Scenario) -> Iterator[Fault]:
     radio, links = scenario.radio, scenario.link
     mends = {"radio.interference": "turn interference off"} if radio.interference else {}
@@ -104,7 +96,7 @@ def _channel_faults(scenario: Scenario) -> Iterator[Fault]:
         )
     rays = sum(len(link.rays or ()) for link in links)
     if rays > MAX_RAYS:
-        yield Fault(("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Drop the weak.")
+        yield Fault(("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Keep fewer.")
     drawn = [number for number, link in enumerate(links) if link.has_drawn_channel]
     if rays and drawn and radio.interference:
         yield Fault(

@@ -7,13 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from mmwtui.scenario.limits import (
-    MAX_ARRAY_SIDE,
-    MAX_COORDINATE_M,
-    MAX_LOSS_DB,
-    MAX_NAME_LENGTH,
-    MAX_NODES,
-)
+from mmwtui.scenario import limits
 
 KINDS = ("bs", "rn", "ue")
 _SYNONYMS = {
@@ -104,27 +98,24 @@ def _bare_list(value: Any) -> Any:
 AnyCase = BeforeValidator(plain_word)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
-Chains = Annotated[Annotated[Count, Field(ge=1, le=MAX_NODES)] | None, BeforeValidator(_no_limit)]
+_ChainCount = Annotated[Count, Field(ge=1, le=limits.MAX_NODES)]
+Chains = Annotated[_ChainCount | None, BeforeValidator(_no_limit)]
 RateCap = Annotated[Annotated[Number, Field(ge=1e-3, le=100)] | None, BeforeValidator(_no_limit)]
 Seed = Annotated[Count, Field(lt=2**63)]
-Name = Annotated[
-    str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH), BeforeValidator(plain_name)
-]
+_NameText = Annotated[str, StringConstraints(min_length=1, max_length=limits.MAX_NAME_LENGTH)]
+Name = Annotated[_NameText, BeforeValidator(plain_name)]
 Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_one_or_many)]
 NameList = Annotated[Names, BeforeValidator(_bare_list)]
 LinkEnds = Annotated[tuple[Name, Name], BeforeValidator(_two_names)]
 Kind = Annotated[Literal["bs", "rn", "ue"], AnyCase]
 Arrivals = Annotated[Literal["fluid", "poisson"], AnyCase]
-Coordinate = Annotated[Number, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
+Coordinate = Annotated[Number, Field(ge=-limits.MAX_COORDINATE_M, le=limits.MAX_COORDINATE_M)]
 Length = Annotated[Number, Field(ge=0, le=1e6)]
-Height = Annotated[Number, Field(gt=1, le=1000)]
-PowerDbm = Annotated[Number, Field(ge=-100, le=100)]
 SpreadDb = Annotated[Number, Field(ge=0, le=50)]
-LossDb = Annotated[Number, Field(ge=0, le=MAX_LOSS_DB)]
-GainDb = Annotated[Number, Field(ge=-300, le=50)]
+LossDb = Annotated[Number, Field(ge=0, le=limits.MAX_LOSS_DB)]
 Angle = Annotated[Number, Field(ge=-720, le=720)]
 Zenith = Annotated[Number, Field(ge=0, le=180)]
 RateBps = Annotated[Number, Field(ge=1e-3, le=1e15)]
 PacketBits = Annotated[Number, Field(ge=1, le=1e12)]
-_Side = Annotated[Count, Field(ge=1, le=MAX_ARRAY_SIDE)]
+_Side = Annotated[Count, Field(ge=1, le=limits.MAX_ARRAY_SIDE)]
 ArrayShape = Annotated[tuple[_Side, _Side], BeforeValidator(_array_shape)]

@@ -159,7 +159,7 @@ def test_all_faults_come_at_once_and_numbers_get_no_guess():
     with pytest.raises(InputError) as caught:
         opened("many-bad-links.toml")
     count, *lines = str(caught.value).splitlines()
-    assert count == "3 faults:" and "Did you mean" not in str(caught.value)
+    assert count == "3 errors:" and "Did you mean" not in str(caught.value)
     assert all(map(str.__contains__, lines, ("'104'", "'1020'", "itself")))
 
 

@@ -1,23 +1,19 @@
 """Guessing the code page of text that is not Unicode.
 
-A list of sites has a few names among many numbers, which is too little for statistics. So a page
-is first judged by whether its words could be spelt in some language.
+A list of sites has too few words for charset-normalizer, which reads a Western "Tromsø" as
+"Tromsř". So the first page wins whose words could be spelt in one of its languages.
 """
 
 import re
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-_WESTERN = (
-    *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõúü", "àçéèíïòóúü", "àèéìòù"),
-    *("æøåéäöü", "áðéíóúýþæö", "äöõüšž"),
-)
-_LATIN_PAGES = {
-    "cp1250": (
-        *("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+_ALPHABETS = {  # the accented letters of each language, by code page
+    "cp1252": (
+        "àâæçéèêëîïôœùûüÿ äöüßé áéíñóúü áàâãçéêíóôõúü àçéèíïòóúü àèéìòù æøåéäöü áðéíóúýþæö äöõüšž"
     ),
-    "cp1254": ("âçğıîöşûüi̇",),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ",
+    "cp1254": "âçğıîöşûüi̇",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
 }
 _OTHER_SCRIPTS = {
     "cp1251": re.compile("[А-ЯЁІЇЄҐЎЈЉЊЋЂЏ]*[а-яёіїєґўјљњћђџ]*"),
@@ -31,33 +27,32 @@ _EAST_ASIAN = {
 }
 _SIGNS = "°º²×µ€–—‘’“”„«»…´§№±½·\u00a0"  # which any language may set beside a word
 _WORD = re.compile(f"[^\0-@\\[-`{{-\x7f{_SIGNS}]+")
-_MISPLACED = re.compile("[ìù].|þ(?![aáeéiíoóuúyýæöjrv])")
-_MOST_WORDS = 2_000
+_MISPLACED = re.compile("[ìù].|þ(?![aáeéiíoóuúyýæöjrv])")  # Czech ě and ů, Turkish ş
+_MAX_LINES = 2_000
 
 
 def likely_code_page(content: bytes) -> str | None:
-    sample = b"\n".join([line for line in content.split(b"\n") if not line.isascii()][:_MOST_WORDS])
-    for page, is_plausible in _judges():
+    sample = b"\n".join([line for line in content.split(b"\n") if not line.isascii()][:_MAX_LINES])
+    for page in _ALPHABETS | _OTHER_SCRIPTS:
         with suppress(UnicodeDecodeError):
-            if is_plausible([w for w in _WORD.findall(sample.decode(page)) if not w.isascii()]):
+            words = [word for word in _WORD.findall(sample.decode(page)) if not word.isascii()]
+            if _is_plausible(words, page):
                 return page
     return _east_asian_page(sample)
 
 
-def _judges() -> Iterator[tuple[str, Callable[[list[str]], bool]]]:
-    def spelt_in(alphabets: tuple[str, ...]) -> Callable[[list[str]], bool]:
-        return lambda words: any(all(_fits(w, letters) for w in words) for letters in alphabets)
-
-    def written_as(pattern: re.Pattern[str]) -> Callable[[list[str]], bool]:
-        return lambda words: all(map(pattern.fullmatch, words))
-
-    def is_western(word: str) -> bool:
-        is_sign = len(word) == 1 and not word.isalpha()
-        return is_sign or (spelt_in(_WESTERN)([word]) and not _MISPLACED.search(word))
-
-    yield "cp1252", lambda words: all(map(is_western, words))
-    yield from ((page, spelt_in(alphabets)) for page, alphabets in _LATIN_PAGES.items())
-    yield from ((page, written_as(pattern)) for page, pattern in _OTHER_SCRIPTS.items())
+def _is_plausible(words: list[str], page: str) -> bool:
+    if page in _OTHER_SCRIPTS:
+        return all(map(_OTHER_SCRIPTS[page].fullmatch, words))
+    alphabets = _ALPHABETS[page].split()
+    if page != "cp1252":
+        return any(all(_fits(word, letters) for word in words) for letters in alphabets)
+    # The commonest page may mix its languages, and hold lone symbols such as £.
+    return all(
+        any(_fits(word, letters) for letters in alphabets) and not _MISPLACED.search(word)
+        for word in words
+        if len(word) > 1 or word.isalpha()
+    )
 
 
 def _fits(word: str, letters: str) -> bool:

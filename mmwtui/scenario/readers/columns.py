@@ -8,7 +8,7 @@ from mmwtui.common.text import name_list, spoken_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.readers.cells import decimal_marks, number_in
 from mmwtui.scenario.readers.draft import Draft
-from mmwtui.scenario.readers.headings import Vocabulary, plain_words, read_heading, written_unit
+from mmwtui.scenario.readers.headings import RAYS, Vocabulary, plain_words, read_heading
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text
 from mmwtui.scenario.sources import NOTHING
 from mmwtui.scenario.units import is_unit_for, unit_of, units_for
@@ -27,18 +27,12 @@ class Column(NamedTuple):
 class Columns:
     """`candidates` has each key's columns, the likeliest first; the first is the one in use."""
 
-    def __init__(
-        self, table: Table, vocabulary: Vocabulary, draft: Draft, is_steered: bool = True
-    ) -> None:
-        """`is_steered` by sites.columns."""
+    def __init__(self, table: Table, vocabulary: Vocabulary, draft: Draft) -> None:
         self.table, self.rows = table, table.rows
         self._vocabulary, self._draft = vocabulary, draft
         self.candidates: dict[str, list[Column]] = {}
-        chosen = {
-            key: heading
-            for key, heading in draft.sites.columns.items()
-            if is_steered and key in vocabulary.keys
-        }
+        settings = {} if vocabulary is RAYS else draft.sites.columns  # they are for sites and links
+        chosen = {key: heading for key, heading in settings.items() if key in vocabulary.keys}
         own = {key: self._named(key, name) for key, name in chosen.items() if name != NOTHING}
         taken = {column.position for column in own.values()}
         for position, heading in enumerate(table.header):
@@ -76,6 +70,14 @@ class Columns:
             mend = "start the row with # if it is a remark" if is_alone else "remove this entry"
             raise ValueError(f"it is empty. Fill it in, or {mend}.")
         return number_in(self.cell(row, key), key, self[key].unit, self._marks)
+
+    def checked_number(self, row: Row, key: str) -> float | None:
+        """Like `number`, but record the error and return None."""
+        try:
+            return self.number(row, key)
+        except ValueError as error:
+            self.fault(row, key, error)
+            return None
 
     def fault(self, row: Row, key: str, problem: object) -> None:
         self._draft.faults.append(f"{self.table.where(row)}, {key}: {problem}")
@@ -139,9 +141,9 @@ class Columns:
                 f"setting sites.columns.{key}: {self.table.path} has no column {heading!r}. "
                 f"{suggest(heading, self.table.header)}"
             )
-        return Column(
-            -1, False, folded.index(heading.casefold()), written_unit(key, heading), False
-        )
+        last_word = plain_words(heading).rpartition(" ")[2]
+        unit = last_word if is_unit_for(key, last_word) else ""
+        return Column(-1, False, folded.index(heading.casefold()), unit, is_guess=False)
 
     def _take_row_of_units(self) -> None:
         units = {

@@ -69,15 +69,10 @@ class _Guard:
         if self._depth > MAX_NESTING:
             raise InputError(f"{self._path}: {TOO_DEEP}.")
         if self._elements > MAX_XML_ELEMENTS:
-            raise InputError(
-                f"{self._path}: more than {MAX_XML_ELEMENTS:,} XML elements, the limit."
-            )
+            raise InputError(f"{self._path}: past the limit of {MAX_XML_ELEMENTS:,} XML elements.")
 
     def end(self, tag: str) -> None:
         self._depth -= 1
-
-    def close(self) -> None:
-        return
 
 
 def check_xml(content: bytes | str, path: Path) -> None:

@@ -3,7 +3,6 @@
 import codecs
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.code_pages import likely_code_page
@@ -21,12 +20,7 @@ _FENCE = re.compile(r"^[ \t]*(```|~~~).*$", re.MULTILINE)
 _DAMAGED_UTF_8 = re.compile(rb"[a-z]\xc3[\xa1-\xbf]|\xc3[\xa1-\xbf][a-z]|\xe2\x80")
 
 
-class Decoded(NamedTuple):
-    text: str  # with plain line ends
-    guess: str | None  # a sentence on the encoding, if that is one
-
-
-def decoded(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
+def decoded(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
     """A byte-order mark wins over `encoding`."""
     if content.startswith((ZIP_MARK, _OLD_WORKBOOK_MARK)):
         message = "an archive, or an old or locked workbook. Save it as .xlsx or CSV."
@@ -39,7 +33,7 @@ def decoded(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line}: not text in {known or 'any encoding that could be told'}. "
+            f"{path}, line {line}: not text in {known or 'any encoding that was tried'}. "
             "Save it as UTF-8, or name its encoding in sites.encoding."
         ) from None
     except (LookupError, ValueError):
@@ -51,7 +45,7 @@ def decoded(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
         raise InputError(f"{path}, line {line}: a NUL character. Remove it, if this is text.")
     if not text.strip():
         raise InputError(f"{path}: the file is empty.")
-    return Decoded(text, None if known else _guess_note(chosen, text))
+    return text, "" if known else _guess_note(chosen, text)
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -60,11 +54,10 @@ def _unicode_form(content: bytes) -> str | None:
     if max(even_zeros, odd_zeros) > max(1, len(content) // 8):
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     text = content.decode(errors="surrogateescape")
-    strays = len(re.findall("[\udc80-\udcff]", text))
-    sound = len(re.findall("[^\0-\x7f]", text)) - strays
-    return (
-        "utf-8" if not strays or (2 * sound >= strays and _DAMAGED_UTF_8.search(content)) else None
-    )
+    invalid = len(re.findall("[\udc80-\udcff]", text))
+    valid = len(re.findall("[^\0-\x7f]", text)) - invalid
+    is_damaged_utf_8 = 2 * valid >= invalid and _DAMAGED_UTF_8.search(content)
+    return "utf-8" if not invalid or is_damaged_utf_8 else None
 
 
 def _with_plain_line_ends(text: str) -> str:

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from mmwtui.scenario.faults import Place, describe_place
 from mmwtui.scenario.provenance import Survey
+from mmwtui.scenario.references import Spellings
 from mmwtui.scenario.sources import Sites
+from mmwtui.scenario.values import plain_name
 
 
 class Entry(NamedTuple):
@@ -28,7 +30,8 @@ class Draft:
     surveys: dict[str, Survey] = field(default_factory=dict)
     gone: set[str] = field(default_factory=set)  # sites left out, for being too far
     names: list[str] = field(default_factory=list)  # of all sites, those too
-    used: set[str] = field(default_factory=set)  # of the keys of `sites` that only some files need
+    lookup: Spellings = field(default_factory=lambda: Spellings(()))  # of `names`
+    used: set[str] = field(default_factory=set)  # the options that had an effect
     _wheres: dict[Place, str] = field(default_factory=dict)
 
     def take(self, key: str, entries: list[Entry], where: str) -> None:
@@ -48,6 +51,10 @@ class Draft:
         if where := self._wheres.get(place[:2]):
             return ", ".join([where, *map(str, place[2:3])])
         return f"{self.path}, {self.locate_in_file(place)}"
+
+    def ends_of(self, link: Entry) -> frozenset[str]:
+        names = (str(plain_name(link.values.get(end))) for end in "ab")
+        return frozenset(self.lookup.get(name) or name for name in names)
 
     def use(self, key: str) -> Any:
         self.used.add(key)

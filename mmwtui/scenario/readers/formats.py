@@ -69,7 +69,9 @@ def read_plan(path: Path, draft: Draft, is_for_links: bool = False) -> Plan:
     own = list(draft.sites.columns.values())
     if is_for_links:
         return Plan(links=table_of_links(grids, own))
-    return _sheets_plan(grids, own, draft) if grids[0].name else _csv_plan(grids, own)
+    if grids[0].name:  # only a workbook's sheets have names
+        return _sheets_plan(grids, own, draft)
+    return Plan(table_under(best_header(grids, SITES, own)))
 
 
 def text_of(content: bytes, path: Path, draft: Draft, declared: str | None = None) -> str:
@@ -101,10 +103,6 @@ def _xml_plan(content: bytes, path: Path, draft: Draft) -> Plan:
             return read_graphml(text, path)
         case tag:
             raise InputError(f"{path}: unknown format: XML of the kind {tag!r:.40}. {KNOWN}")
-
-
-def _csv_plan(grids: Sequence[Grid], own: Sequence[str]) -> Plan:
-    return Plan(table_under(best_header(grids, SITES, own)))
 
 
 def _sheets_plan(grids: Sequence[Grid], own: Sequence[str], draft: Draft) -> Plan:

@@ -123,12 +123,6 @@ def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
     return None
 
 
-def written_unit(key: str, heading: str) -> str:
-    """That which ends a heading of the user's own choice, if any does."""
-    last = plain_words(heading).rpartition(" ")[2]
-    return last if is_unit_for(key, last) else ""
-
-
 def _unit_after(spelling: str, key: str, words: str, heading: str) -> str | None:
     """None if the words are not that spelling, with or without a unit."""
     if words.replace(" ", "") == spelling.replace(" ", ""):

@@ -80,17 +80,15 @@ def _with_header_as_row(table: Table) -> list[Row]:
 
 def _drop_untelling_guesses(columns: Columns) -> None:
     """A `state` may be Ohio, and a `type` anything."""
-    states, media = ({columns.text(r, key) for r in columns.rows} for key in ("state", "medium"))
+    states = {plain_word(columns.text(row, "state")) for row in columns.rows}
+    media = {columns.text(row, "medium") for row in columns.rows}
     known = {*_STATES, *_STATELESS[1:]}
     if "state" in columns and columns.heading("state").lower() == "state":
         known -= {*_YES, *_NO}
-    is_telling = {
-        "state": known & set(map(plain_word, states)),
-        "medium": any(map(WIRE.search, media)),
-    }
-    columns.drop(
-        *(k for k in is_telling if k in columns and columns[k].is_guess and not is_telling[k])
-    )
+    if "state" in columns and columns["state"].is_guess and known.isdisjoint(states):
+        columns.drop("state")
+    if "medium" in columns and columns["medium"].is_guess and not any(map(WIRE.search, media)):
+        columns.drop("medium")
 
 
 def _leave_out_unbuilt(columns: Columns) -> None:
@@ -133,11 +131,7 @@ def _values(columns: Columns, row: Row) -> dict[str, Any]:
     """An export has more than a link may: only the most exact account is kept."""
 
     def number(key: str) -> float | None:
-        try:
-            return columns.number(row, key) if columns.text(row, key) else None
-        except ValueError as error:
-            columns.fault(row, key, error)
-            return None
+        return columns.checked_number(row, key) if columns.text(row, key) else None
 
     medium, wired = columns.text(row, "medium"), columns.text(row, "wired_bps").lower()
     if WIRE.search(medium) if medium else wired not in ("", *_NO):
@@ -148,9 +142,8 @@ def _values(columns: Columns, row: Row) -> dict[str, Any]:
     if columns.text(row, "gain_db") and not seed:
         return {"gain_db": number("gain_db")}
     if state not in (*_STATES, *_STATELESS):
-        columns.fault(
-            row, "state", f"{state!r} is neither los nor nlos. Write one, or remove the link."
-        )
+        problem = f"{state!r} is neither los nor nlos. Write one, or remove the link."
+        columns.fault(row, "state", problem)
     drawn = {
         "state": _STATES.get(state),
         "path_loss_db": number("path_loss_db"),

@@ -26,7 +26,7 @@ class Traced(NamedTuple):
 
 def read_ray_table(path: Path, draft: Draft) -> list[Traced]:
     table = table_under(best_header(grids_of(read_bytes(path), path, draft), RAYS))
-    columns = Columns(table, RAYS, draft, is_steered=False)
+    columns = Columns(table, RAYS, draft)
     columns.require(_NEEDED, f"Rays need {', '.join(_NEEDED)}.")
     columns.settle(_NEEDED)
     columns.leave_out_totals([bool(columns.text(row, "b")) for row in columns.rows])
@@ -34,12 +34,7 @@ def read_ray_table(path: Path, draft: Draft) -> list[Traced]:
         raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}. Drop the weak ones.")
     keys, traced = [key for key in Ray._fields if key in columns], []
     for row in columns.rows:
-        numbers = []
-        for key in keys:
-            try:
-                numbers.append(columns.number(row, key))
-            except ValueError as error:
-                columns.fault(row, key, error)
+        numbers = [n for key in keys if (n := columns.checked_number(row, key)) is not None]
         if len(numbers) == len(keys):
             a, b = (plain_name(columns.text(row, end)) for end in "ab")
             traced.append(Traced(a, b, Ray(*numbers), table.where(row)))

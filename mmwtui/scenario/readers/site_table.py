@@ -4,8 +4,6 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from pydantic import ValidationError
-
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Node
@@ -32,7 +30,9 @@ def read_sites(table: Table, draft: Draft, has_links: bool) -> list[Entry]:
         raise InputError(f"{table.where()}: no sites under the header. Add some.")
     _choose_names(columns)
     _choose_heights(columns)
-    _choose_metres(columns, draft)
+    for key in METRES:
+        if key in columns and (unit := draft.use("xy_unit")):
+            columns.candidates[key][0] = columns[key]._replace(unit=unit)
     positions = _position_keys(columns, has_links)
     columns.settle(positions)
     doubts: dict[str, list[Row]] = {}
@@ -84,12 +84,6 @@ def _choose_heights(columns: Columns) -> None:
             columns.drop("height_m")
 
 
-def _choose_metres(columns: Columns, draft: Draft) -> None:
-    for key in METRES:
-        if key in columns and (unit := draft.use("xy_unit")):
-            columns.candidates[key][0] = columns[key]._replace(unit=unit)
-
-
 def _position_keys(columns: Columns, has_links: bool) -> tuple[str, ...]:
     """Both kinds of position, if both are whole, so that they can be held against each other."""
     present = [keys for keys in (METRES, DEGREES) if all(key in columns for key in keys)]
@@ -133,13 +127,10 @@ def _site(
 ) -> dict[str, Any]:
     site: dict[str, Any] = {"name": str(number)}
     for key in positions:
-        try:
-            site[key] = columns.number(row, key)
-        except ValueError as error:
-            site[key] = 0.0
-            columns.fault(row, key, error)
-            if not any(columns.text(row, other) for other in positions):  # once is enough
-                return {"name": row.place, "kind": "rn"} | dict.fromkeys(positions, 0.0)
+        value = columns.checked_number(row, key)
+        site[key] = 0.0 if value is None else value
+        if not any(columns.text(row, other) for other in positions):  # one error is enough
+            return {"name": row.place, "kind": "rn"} | dict.fromkeys(positions, 0.0)
     for key, stand_in in (("name", row.place), ("kind", "rn")):
         if key in columns:
             site[key] = plain_name(columns.text(row, key)) or stand_in
@@ -159,11 +150,8 @@ def _site(
 
 def _hardware(columns: Columns, row: Row, key: str) -> Any:
     value = columns.text(row, key) if key == "array" else columns.number(row, key)
-    if columns[key].is_guess:  # which must not refuse a file over a column that is not needed
-        try:
-            Node.model_validate({"name": "-", "kind": "rn", "x": 0, "y": 0, key: value})
-        except ValidationError as error:
-            raise ValueError from error
+    if columns[key].is_guess:  # check it now, so that a bad guess cannot fail the whole file
+        Node.model_validate({"name": "-", "kind": "rn", "x": 0, "y": 0, key: value})
     return value
 
 

@@ -31,9 +31,8 @@ def read_topology(data: _Record, path: Path, draft: Draft) -> Plan:
             draft.faults.append(f"{path}, node {name!r}: there is no site {site!r}.")
         site_of[name] = site if site in at_site else None
     if unused := [name for name, own in at_site.items() if not own]:
-        draft.note(
-            path, f"left out {counted(len(unused), 'site')} with no radio: {name_list(unused)}."
-        )
+        count = counted(len(unused), "site")
+        draft.note(path, f"left out {count} with no radio: {name_list(unused)}.")
     used = [(site, at_site[_text(site, "name")]) for site in sites if at_site[_text(site, "name")]]
     if not used:
         raise InputError(f"{path}: no site has a node. Add some.")
@@ -42,7 +41,15 @@ def read_topology(data: _Record, path: Path, draft: Draft) -> Plan:
         for _, record in records:
             del record["lat"], record["lon"]
     draft.note(path, "each site has as many chains as radios. Set node.NAME.chains to change one.")
-    hops = [hop for n, link in enumerate(links, 1) if (hop := _hop(n, link, site_of, path, draft))]
+    hops = []
+    for number, link in enumerate(links, start=1):
+        ends = [_text(link, key) for key in ("a_node_name", "z_node_name")]
+        for end in (end for end in ends if end not in site_of):
+            draft.faults.append(f"{path}, link {number}: there is no node {end!r}.")
+        a, b = map(site_of.get, ends)
+        if a != b and None not in (a, b):  # a link within a site is left out
+            medium = {"medium": "wired"} if _text(link, "link_type").lower() in _ETHERNET else {}
+            hops.append((f"link {number}", {"a": a, "b": b} | medium))
     return Plan(table_of(path, "sites", records), table_of(path, "links", hops) if hops else None)
 
 
@@ -72,16 +79,3 @@ def _site(site: _Record, radios: list[_Record]) -> _Record:
         "lon": lon if isinstance(lon, int | float | str) else None,
         "chains": sum(len(own) if own and isinstance(own, list) else 1 for own in addresses),
     }
-
-
-def _hop(
-    number: int, link: _Record, site_of: dict[str, str | None], path: Path, draft: Draft
-) -> tuple[str, _Record] | None:
-    """None for a link within a site."""
-    place, ends = f"link {number}", [_text(link, key) for key in ("a_node_name", "z_node_name")]
-    if unknown := [end for end in ends if end not in site_of]:
-        draft.faults += [f"{path}, {place}: there is no node {end!r}." for end in unknown]
-        return None
-    a, b = (site_of[end] for end in ends)
-    medium = {"medium": "wired"} if _text(link, "link_type").lower() in _ETHERNET else {}
-    return None if a == b or None in (a, b) else (place, {"a": a, "b": b} | medium)

@@ -5,13 +5,15 @@ import tomllib
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.faults import Place, describe_place
 from mmwtui.scenario.limits import MAX_NESTING
 from mmwtui.scenario.readers.containers import TOO_DEEP, read_bytes
 from mmwtui.scenario.readers.decoding import decoded
+
+TomlFile = tuple[dict[str, Any], Callable[[Place], str]]
 
 _HEADER = re.compile(r"\s*\[(\[?)\s*([\w-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[=.]""")
@@ -35,32 +37,24 @@ def plain_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-class TomlFile(NamedTuple):
-    data: dict[str, Any]  # with its keys in lower case
-    locate: Callable[[Place], str]  # 'line 12, [[node]] 3, x'; without the line if it is unknown
-
-
 def read_toml(path: Path) -> TomlFile:
-    return toml_in(decoded(read_bytes(path), path).text, path)
+    text, _ = decoded(read_bytes(path), path)
+    return toml_in(text, path)
 
 
 def toml_in(text: str, path: Path) -> TomlFile:
+    """Return the data, with lower-case keys, and a function that says where a key stands."""
     try:
-        data = with_plain_keys(parse_toml(text), path)
-    except InputError:
-        raise
-    except TooDeep as error:
+        data = parse_toml(text)
+    except InputError as error:
         raise InputError(f"{path}, {error}") from None
     except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}. {_advice(text, error)}") from None
-    return TomlFile(data, partial(_locate, cache(partial(_lines_of, text))))
-
-
-class TooDeep(ValueError):
-    """Past the limit on nesting, which is looked for first: tomllib's cost is its square."""
+    return with_plain_keys(data, path), partial(_locate, cache(partial(_lines_of, text)))
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """Check the nesting first, because tomllib's time grows with its square."""
     depth = dots = 0
     for token in _TOKEN.finditer(text):
         sign = token[0]
@@ -69,7 +63,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         if max(depth, dots) > MAX_NESTING:
             what = "brackets" if depth > dots else "a dotted key"
             line = text.count("\n", 0, token.start()) + 1
-            raise TooDeep(f"line {line}: {what} {TOO_DEEP}.")
+            raise InputError(f"line {line}: {what} {TOO_DEEP}.")
     return tomllib.loads(text)
 
 

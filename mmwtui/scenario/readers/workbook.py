@@ -4,13 +4,11 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.limits import MAX_CELLS
 from mmwtui.scenario.readers.containers import check_xml
 from mmwtui.scenario.readers.grids import Grid
 from mmwtui.scenario.readers.table import Cell, Row, as_cell, check_size
@@ -43,39 +41,27 @@ def workbook_grids(parts: dict[str, bytes], path: Path) -> list[Grid]:
 
 def _read_sheets(sheets: list[Any], parts: dict[str, bytes], path: Path) -> dict[str, list[Row]]:
     """The hidden ones last."""
+    from openpyxl.utils import range_boundaries
+
     read: dict[str, list[Row]] = {}
     cells = 0  # of all sheets, with the empty ones that a row far down or a cell far right implies
-
-    def count(more: int) -> None:
-        nonlocal cells
-        if (cells := cells + more) > MAX_CELLS:
-            check_size(path, cells, 1)
-
     for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows: dict[int, list[Cell]] = {}
-        for number, values in _numbered_rows(sheet):
-            count(max(len(values), 1))
+        sheet.reset_dimensions()  # some programs state them wrongly
+        for number, values in enumerate(islice(sheet.iter_rows(values_only=True), _MOST_ROWS), 1):
+            cells += max(len(values), 1)
+            check_size(path, cells, 1)
             row = list(map(as_cell, values))
             if any(cell != "" for cell in row):
                 rows[number] = row
         # A sheet that is read row by row does not tell its merged cells.
-        for column, top, _, bottom in _merged_ranges(parts[sheet._worksheet_path]):
-            count(abs(bottom - top) * column)
+        for merged in _MERGED.findall(parts[sheet._worksheet_path]):
+            column, top, _, bottom = range_boundaries(merged.decode())
+            cells += abs(bottom - top) * column
+            check_size(path, cells, 1)
             for number in range(top + 1, bottom + 1) if len(rows.get(top, ())) >= column else ():
                 if row := rows.get(number, []):
                     row += [""] * (column - len(row))
                     row[column - 1] = rows[top][column - 1]
         read[sheet.title] = [Row(f"sheet {sheet.title!r}, row {n}", row) for n, row in rows.items()]
     return read
-
-
-def _merged_ranges(sheet_xml: bytes) -> Iterator[tuple[int, int, int, int]]:
-    """Left, top, right and bottom, from 1."""
-    from openpyxl.utils import range_boundaries
-
-    return (range_boundaries(found[1].decode()) for found in _MERGED.finditer(sheet_xml))
-
-
-def _numbered_rows(sheet: Any) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    return enumerate(islice(sheet.iter_rows(values_only=True), _MOST_ROWS), start=1)
