@@ -6,11 +6,11 @@ from difflib import get_close_matches
 
 from mmwtui.common.text import name_list
 
-LINE_BREAK = "\n  "  # between the faults of one message
+LINE_BREAK = "\n  "  # between the errors in one message
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause and the mend."""
+    """The user's input cannot be used. The message names the cause and says how to fix it."""
 
 
 class SolverError(RuntimeError):
@@ -18,7 +18,7 @@ class SolverError(RuntimeError):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest valid choice, or else lists the choices."""
+    """Return a sentence that offers the nearest valid choice, or else lists the choices."""
     by_fold = {choice.casefold(): choice for choice in choices}
     # Names that differ in their numbers look alike, but are different things.
     numbers = _numbers(word)

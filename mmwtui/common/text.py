@@ -1,4 +1,4 @@
-"""Users' text kept as text, and numbers made readable."""
+"""Escaping users' text, and formatting numbers and lists for people to read."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ def printable(text: str, ascii_only: bool = False) -> str:
 
 
 def csv_text(text: str) -> str:
-    """`text` as a CSV cell of which a spreadsheet will take no part for a formula.
+    """Escape `text` for a CSV cell, so that a spreadsheet reads no part of it as a formula.
 
     Tabs and line breaks become escapes, so nothing splits there.
     """
@@ -31,7 +31,7 @@ def csv_text(text: str) -> str:
 
 
 def name_list(names: Iterable[str], most: int = 6) -> str:
-    """'a, b and 3 more'."""
+    """Join names as in 'a, b and 3 more'."""
     shown = [printable(name) for name in names]
     if len(shown) > most:
         return f"{', '.join(shown[:most])} and {len(shown) - most} more"
@@ -39,7 +39,7 @@ def name_list(names: Iterable[str], most: int = 6) -> str:
 
 
 def spoken_list(words: Sequence[str], conjunction: str) -> str:
-    """'a, b or c'."""
+    """Join words as in 'a, b or c'."""
     return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 

@@ -1,1 +1,1 @@
-"""What the user asked for: the schema, its checks, the readers of files, the presets."""
+"""Scenarios: their schema and validation, the file readers, and the presets."""

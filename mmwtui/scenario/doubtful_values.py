@@ -1,4 +1,4 @@
-"""Values that are allowed, but look like a slip of the unit."""
+"""Notes on values that are valid, but were probably given in the wrong unit."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,7 @@ _MEANT_UNITS = {  # for each key, the test of a suspicious value and the unit li
 
 
 def doubtful_values(scenario: Scenario) -> list[str]:
-    """A note for the first of each key."""
+    """Return one note per key, about its first suspicious value."""
     notes: dict[str, str] = {}
     for place, key, value in _numbers(scenario):
         if advice := _advice(key, value):

@@ -50,7 +50,7 @@ class Ray(NamedTuple):
 
 
 class Link(Table):
-    """A linked pair of nodes. Whatever is left out is drawn."""
+    """A linked pair of nodes. Any value that is left out is drawn at random."""
 
     a: Name
     b: Name
@@ -94,6 +94,6 @@ class Event(Table):
 
     @property
     def actions(self) -> dict[str, tuple[str, str]]:
-        """The ends of the link, by what befalls it. A valid event has one."""
+        """The link's two ends, keyed by the action. A valid event has exactly one."""
         given = {"block": self.block, "unblock": self.unblock, "fade": self.fade}
         return {action: ends for action, ends in given.items() if ends}

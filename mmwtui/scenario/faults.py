@@ -1,4 +1,4 @@
-"""A fault in a scenario's data: where it is, what is wrong, and how to mend it."""
+"""Validation errors, each of which says where it is, what is wrong and how to fix it."""
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,48 +9,48 @@ from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
 from mmwtui.scenario.sources import SOURCES
 from mmwtui.scenario.units import unit_of
 
-Place = tuple[str | int, ...]  # a path into the data, such as ("node", 2, "x")
+KeyPath = tuple[str | int, ...]  # a path into the data, such as ("node", 2, "x")
 
 _COMPARISONS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _UNIT_EXAMPLES = {"hz": "28GHz", "s": "125us", "bps": "20Mbps", "dbm": "500mW"}
 _RAY_SHAPES = ("missing", "too_long", "tuple_type", "named_tuple_type", "extra_forbidden")
-MOST_LISTED = 20
+MAX_ERRORS_SHOWN = 20
 TABLES = SECTIONS | SOURCES
 # Valid keys that the readers remove before validation.
 _READER_KEYS = {Scenario: tuple(SOURCES), LISTS["node"]: ("lat", "lon")}
 
 
 class Fault(Exception):
-    """Raised by the checks; whoever knows the file turns it into an InputError."""
+    """Raised by validation. The caller, which knows the file, turns it into an InputError."""
 
-    def __init__(self, place: Place, message: str, rival: Place | None = None) -> None:
+    def __init__(self, place: KeyPath, message: str, conflict: KeyPath | None = None) -> None:
         super().__init__(message)
-        self.place, self.rival = place, rival  # the place of the entry that it contradicts
+        self.place, self.conflict = place, conflict  # the place of the entry that it contradicts
 
-    def told(self, locate: Callable[[Place], str]) -> str:
-        rival = f" The other is at {locate(self.rival)}." if self.rival else ""
-        return f"{locate(self.place)}: {self}{rival}"
+    def describe(self, locate: Callable[[KeyPath], str]) -> str:
+        conflict = f" The other is at {locate(self.conflict)}." if self.conflict else ""
+        return f"{locate(self.place)}: {self}{conflict}"
 
 
-class Faults(Fault):
-    """All that were found. It reads as the first."""
+class ScenarioErrors(Fault):
+    """All the errors that validation found. Its own message is that of the first."""
 
     def __init__(self, found: Sequence[Fault]) -> None:
         super().__init__(found[0].place, str(found[0]))
         self.found = found
 
 
-def listed(messages: Sequence[str]) -> InputError:
-    """One error, with a line for each fault."""
+def combined_error(messages: Sequence[str]) -> InputError:
+    """Return one InputError with a line for each message."""
     if len(messages) == 1:
         return InputError(messages[0])
-    rest = [f"and {len(messages) - MOST_LISTED:,} more."] * (len(messages) > MOST_LISTED)
-    lines = [f"{len(messages):,} errors:", *messages[:MOST_LISTED], *rest]
+    rest = [f"and {len(messages) - MAX_ERRORS_SHOWN:,} more."] * (len(messages) > MAX_ERRORS_SHOWN)
+    lines = [f"{len(messages):,} errors:", *messages[:MAX_ERRORS_SHOWN], *rest]
     return InputError(LINE_BREAK.join(lines))
 
 
-def describe_place(place: Place) -> str:
-    """'radio.bandwidth_hz', or '[[node]] 3, x'."""
+def describe_place(place: KeyPath) -> str:
+    """Return text such as 'radio.bandwidth_hz' or '[[node]] 3, x'."""
     if place[2:3] == ("rays",) and len(place) > 3:
         return f"{describe_place(place[:2])}, ray {int(place[3]) + 1}"
     if len(place) > 1 and isinstance(place[1], int):
@@ -62,20 +62,20 @@ def sections_with(key: str) -> list[str]:
     return [name for name, table in TABLES.items() if key in table.model_fields]
 
 
-def from_pydantic(errors: Iterable[Mapping[str, Any]], within: Place = ()) -> list[Fault]:
-    """Pydantic's errors, in the words of the scenario format."""
-    placed = [((*within, *error["loc"]), error) for error in errors]
+def from_pydantic(errors: Iterable[Mapping[str, Any]], within: KeyPath = ()) -> list[Fault]:
+    """Reword pydantic's errors in the terms of the scenario format."""
+    located = [((*within, *error["loc"]), error) for error in errors]
     # A misspelt key also shows as a missing one, and a list of bad items as an empty one.
-    misspelt = {place[:-1] for place, error in placed if error["type"] == "extra_forbidden"}
-    parents = {place[:length] for place, _ in placed for length in range(len(place))}
+    misspelt = {place[:-1] for place, error in located if error["type"] == "extra_forbidden"}
+    parents = {place[:length] for place, _ in located for length in range(len(place))}
     return [
-        _translated(place, error)
-        for place, error in placed
+        _reworded(place, error)
+        for place, error in located
         if not (error["type"] == "missing" and place[:-1] in misspelt) and place not in parents
     ]
 
 
-def _translated(place: Place, error: Mapping[str, Any]) -> Fault:
+def _reworded(place: KeyPath, error: Mapping[str, Any]) -> Fault:
     kind, context = error["type"], error.get("ctx", {})
     if place[2:3] == ("rays",) and len(place) > 3 and ("argument" in kind or kind in _RAY_SHAPES):
         return Fault(place, "should be a list of six numbers, or seven with a delay.")
@@ -90,27 +90,27 @@ def _translated(place: Place, error: Mapping[str, Any]) -> Fault:
     if kind == "model_type":
         header = f"[[{place[0]}]]" if place[0] in LISTS else f"[{place[0]}]"
         return Fault(place, f"should be a table of keys, written under {header}.")
-    demand = error["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable")[0]
+    problem = error["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable")[0]
     for comparison, words in _COMPARISONS.items():
         if comparison in context:
-            demand = f"should be {words} {context[comparison]:g}"
+            problem = f"should be {words} {context[comparison]:g}"
     if kind in ("string_too_short", "too_short"):
-        demand = "should not be empty"
-    demand = demand.removeprefix("String ")
+        problem = "should not be empty"
+    problem = problem.removeprefix("String ")
     found = error["input"]
     example = _UNIT_EXAMPLES.get(unit_of(str(place[-1])) or "")
     is_out_of_scale = context.keys() & _COMPARISONS and isinstance(found, int | float) and found > 0
     advice = f" It may have a unit, as in {example!r}." if example and is_out_of_scale else ""
-    return Fault(place, f"{demand}; found {reprlib.repr(found)}.{advice}")
+    return Fault(place, f"{problem}; found {reprlib.repr(found)}.{advice}")
 
 
-def _unknown_key(place: Place) -> str:
+def _unknown_key(place: KeyPath) -> str:
     key = str(place[-1])
     table = Scenario if len(place) == 1 else (TABLES | LISTS)[str(place[0])]
     keys = [*table.model_fields, *_READER_KEYS.get(table, ())]
-    homes = " or ".join(f"[{name}]" for name in sections_with(key))
-    if homes:
-        return f"the key {key!r} does not belong here. Move it to {homes}."
+    sections = " or ".join(f"[{name}]" for name in sections_with(key))
+    if sections:
+        return f"the key {key!r} does not belong here. Move it to {sections}."
     if len(place) > 1 and key in Scenario.model_fields and key not in SECTIONS | LISTS:
         return f"the key {key!r} does not belong here. Move it above the first table."
     longer = [known for known in keys if known.startswith(key)]

@@ -11,9 +11,9 @@ from mmwtui.common.files import shipped_folder
 from mmwtui.common.text import printable
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.assembly import assemble
-from mmwtui.scenario.faults import Faults, listed
+from mmwtui.scenario.faults import ScenarioErrors, combined_error
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
-from mmwtui.scenario.overrides import source_place, with_settings
+from mmwtui.scenario.overrides import source_key_path, with_settings
 from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
@@ -41,18 +41,18 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
         return with_settings(source, settings)
     found = as_toml_data(source) if isinstance(source, Mapping) else _find(source)
     path = found if isinstance(found, Path) else None
-    for_files = {key: value for key, value in settings.items() if source_place(key)}
-    draft = assemble(found, {source_place(key) or (): value for key, value in for_files.items()})
-    default_name = printable(draft.path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"
+    for_files = {key: value for key, value in settings.items() if source_key_path(key)}
+    raw = assemble(found, {source_key_path(key) or (): value for key, value in for_files.items()})
+    default_name = printable(raw.path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"
     try:
-        scenario = validate({"name": default_name} | draft.data)
-    except Faults as invalid:
-        draft.faults += [fault.told(draft.locate) for fault in invalid.found]
-    if draft.faults:
-        raise listed(draft.faults)
+        scenario = validate({"name": default_name} | raw.data)
+    except ScenarioErrors as invalid:
+        raw.errors += [error.describe(raw.locate) for error in invalid.found]
+    if raw.errors:
+        raise combined_error(raw.errors)
     path = path and path.absolute()
     reload = partial(load_scenario, path or found)
-    scenario._provenance = Provenance(tuple(draft.notes), draft.surveys, for_files, path, reload)
+    scenario._provenance = Provenance(tuple(raw.notes), raw.geo_positions, for_files, path, reload)
     return with_settings(scenario, {k: v for k, v in settings.items() if k not in for_files})
 
 

@@ -1,4 +1,4 @@
-"""Single settings laid over a scenario: `--set KEY=VALUE`."""
+"""Overriding single settings of a scenario, as `--set KEY=VALUE` does."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,21 +9,21 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.faults import (
     TABLES,
     Fault,
-    Faults,
-    Place,
+    KeyPath,
+    ScenarioErrors,
+    combined_error,
     describe_place,
-    listed,
     sections_with,
 )
-from mmwtui.scenario.readers.toml_file import parse_toml, plain_key
+from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, Scenario
 from mmwtui.scenario.sources import SOURCES
-from mmwtui.scenario.units import without_unit
+from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.validate import validate
 
 
 def parse_value(text: str) -> Any:
-    """A value as TOML would read it; text needs no quotes."""
+    """Parse a value as TOML would, except that text needs no quotes."""
     try:
         return parse_toml(f"value = {text}")["value"]
     except ValueError:
@@ -49,83 +49,83 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     if not settings:
         return scenario
     provenance = scenario._provenance
-    so_far = {key: value for key, value in provenance.settings.items() if key not in settings}
-    if provenance.reload and any(map(source_place, settings)):
-        return provenance.reload(so_far | dict(settings))
+    earlier = {key: value for key, value in provenance.settings.items() if key not in settings}
+    if provenance.reload and any(map(source_key_path, settings)):
+        return provenance.reload(earlier | dict(settings))
     data = scenario.model_dump(mode="json", exclude_none=True, exclude_unset=True)
     keys = {_place(key, scenario): key for key in settings}
     for place, key in keys.items():
-        put(data, place, settings[key])
+        set_nested(data, place, settings[key])
 
-    def told(fault: Fault) -> str:
-        if blamed := [key for place, key in keys.items() if place == fault.place[: len(place)]]:
-            return f"setting {blamed[0]}: {fault}"
-        changes = ", ".join(settings)
-        return fault.told(lambda at: f"{scenario.name}, {describe_place(at)}, with {changes} set")
+    def describe(error: Fault) -> str:
+        if causes := [key for place, key in keys.items() if place == error.place[: len(place)]]:
+            return f"setting {causes[0]}: {error}"
+        changes = f"with {', '.join(settings)} set"
+        return error.describe(lambda at: f"{scenario.name}, {describe_place(at)}, {changes}")
 
     try:
         changed = validate(data)
-    except Faults as invalid:
-        raise listed([told(fault) for fault in invalid.found]) from None
-    changed._provenance = replace(provenance, settings=so_far | dict(settings))
+    except ScenarioErrors as invalid:
+        raise combined_error([describe(error) for error in invalid.found]) from None
+    changed._provenance = replace(provenance, settings=earlier | dict(settings))
     return changed
 
 
-def put(data: dict[str, Any], place: Place, value: Any) -> None:
+def set_nested(data: dict[str, Any], place: KeyPath, value: Any) -> None:
     table: Any = data
     for step in place[:-1]:
         table = table[step] if isinstance(step, int) else table.setdefault(step, {})
     table[place[-1]] = value
 
 
-def source_place(key: str) -> Place | None:
-    """That of a setting which says how to read the files, and so cannot be laid over them."""
-    steps = [plain_key(step) for step in key.split(".", 2)]
-    if len(steps) == 1 and len(homes := sections_with(steps[0])) == 1:
-        steps.insert(0, homes[0])
+def source_key_path(key: str) -> KeyPath | None:
+    """Return the key path of a [sites] or [rays] setting, and None for any other."""
+    steps = [normalise_key(step) for step in key.split(".", 2)]
+    if len(steps) == 1 and len(sections := sections_with(steps[0])) == 1:
+        steps.insert(0, sections[0])
     if len(steps) > 2 and steps[1] != "columns":
         steps[1:] = [".".join(steps[1:])]
     return tuple(steps) if len(steps) > 1 and steps[0] in SOURCES else None
 
 
 def swept_value(key: str, text: str) -> Any:
-    """A number even if it was typed with a unit, so that it can stand on an axis."""
+    """Parse a swept value. One with a unit becomes a number, so that it can be plotted."""
     try:
-        return without_unit(plain_key(key.rpartition(".")[2]), parse_value(text))
+        return parse_quantity(normalise_key(key.rpartition(".")[2]), parse_value(text))
     except ValueError as error:
         raise InputError(f"setting {key}: {error}; found {text.strip()!r}.") from None
 
 
 def full_key(key: str, scenario: Scenario) -> str:
-    """'traffic.v_factor' for 'V_factor'."""
+    """Return the full name of a setting, such as 'traffic.v_factor' for 'V_factor'."""
     place = _place(key, scenario)
     return key if place[0] in LISTS else ".".join(map(str, place))
 
 
-def _place(key: str, scenario: Scenario) -> Place:
-    if place := source_place(key):
+def _place(key: str, scenario: Scenario) -> KeyPath:
+    if place := source_key_path(key):
         return place
     first, _, rest = key.partition(".")
-    first = plain_key(first)
+    first = normalise_key(first)
     if first in LISTS:
         entry, _, field = rest.rpartition(".")
-        if first == "node" and plain_key(field) in ("lat", "lon"):
+        if first == "node" and normalise_key(field) in ("lat", "lon"):
             raise InputError(f"setting {key}: degrees are read from files. Set x and y, in metres.")
-        return first, _position(key, first, entry, scenario), plain_key(field)
+        return first, _entry_index(key, first, entry, scenario), normalise_key(field)
     if first in TABLES and rest:
-        return first, plain_key(rest)
+        return first, normalise_key(rest)
     if first in ("name", "description", "seed") and not rest:
         return (first,)
-    if not rest and (homes := sections_with(first)):
-        if len(homes) == 1 or homes[0] == "radio":
-            return homes[0], first
-        choices = spoken_list([f"{home}.{first}" for home in homes], "or")
+    if not rest and (sections := sections_with(first)):
+        if len(sections) == 1 or sections[0] == "radio":
+            return sections[0], first
+        choices = spoken_list([f"{home}.{first}" for home in sections], "or")
         raise InputError(f"setting {key}: several sections have it. Write {choices}.")
     known = [f"{name}.{field}" for name, table in TABLES.items() for field in table.model_fields]
     raise InputError(f"setting {key}: there is no such setting. {suggest(key, known)}")
 
 
-def _position(key: str, table: str, entry: str, scenario: Scenario) -> int:
+def _entry_index(key: str, table: str, entry: str, scenario: Scenario) -> int:
     entries = getattr(scenario, table)
     if not entries:
         raise InputError(f"setting {key}: {scenario.name} lists no [[{table}]] to change.")

@@ -1,37 +1,37 @@
-"""Links, flows and events name nodes. This checks that those exist, and can do what is asked."""
+"""Checking that the nodes named by links, flows and events exist and can be used that way."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from mmwtui.errors import suggest
 from mmwtui.scenario.entries import Event, Flow, Link
-from mmwtui.scenario.faults import MOST_LISTED, Fault, Place
+from mmwtui.scenario.faults import MAX_ERRORS_SHOWN, Fault, KeyPath
 from mmwtui.scenario.sections import Table
 from mmwtui.scenario.values import KINDS
 
 _Entry = TypeVar("_Entry", bound=Table)
-_ALONE = ("wired_bps", "rays", "gain_db")  # each leaves nothing to draw
+_EXCLUSIVE_KEYS = ("wired_bps", "rays", "gain_db")  # a link with one of these takes no other value
 
 
-class Spellings:
-    """Looks names up, in any letter case where that leaves no doubt."""
+class NameLookup:
+    """Looks up names, ignoring letter case unless that is ambiguous."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = dict.fromkeys(names)
-        self._by_fold: dict[str, list[str]] = {}
+        self._by_casefold: dict[str, list[str]] = {}
         for name in self.names:
-            self._by_fold.setdefault(name.casefold(), []).append(name)
+            self._by_casefold.setdefault(name.casefold(), []).append(name)
 
     def get(self, name: str) -> str | None:
         if name in self.names:
             return name
-        spellings = self._by_fold.get(name.casefold(), [])
-        return spellings[0] if len(spellings) == 1 else None
+        matches = self._by_casefold.get(name.casefold(), [])
+        return matches[0] if len(matches) == 1 else None
 
 
 class References:
     def __init__(self, roster: Sequence[tuple[str, str]]) -> None:
-        self.faults: list[Fault] = []
+        self.errors: list[Fault] = []
         self._kinds: dict[str, str] = {}
         self._links: dict[frozenset[str], tuple[int, Link]] = {}
         self._lists_all_links = False
@@ -39,7 +39,7 @@ class References:
             if name in self._kinds:
                 self._report(("node", number, "name"), f"the name {name!r} is taken. Rename one.")
             self._kinds[name] = kind
-        self._spellings = Spellings(self._kinds)
+        self._lookup = NameLookup(self._kinds)
 
     def checked(
         self,
@@ -47,15 +47,15 @@ class References:
         flows: Sequence[Flow | None],
         events: Sequence[Event | None],
     ) -> dict[str, Sequence[Table]]:
-        """With every name spelt as its node spells it. None stands for an entry already refused."""
-        sound_links = self._each(links, self._link)
-        radios = [link for link in sound_links if not link.wired_bps]
-        if radios and len(sound_links) == len(links):
+        """Return the entries with each name spelt as its node is. None marks an invalid entry."""
+        valid_links = self._each(links, self._link)
+        radios = [link for link in valid_links if not link.wired_bps]
+        if radios and len(valid_links) == len(links):
             self._lists_all_links = True
             if all(self._kinds[link.a] == self._kinds[link.b] == "bs" for link in radios):
                 self._report(("link",), "every radio link joins two base stations. Add another.")
         return {
-            "link": sound_links,
+            "link": valid_links,
             "flow": self._each(flows, self._flow),
             "event": self._each(events, self._event),
         }
@@ -63,26 +63,26 @@ class References:
     def _each(
         self, entries: Sequence[_Entry | None], check: Callable[[int, _Entry], _Entry]
     ) -> list[_Entry]:
-        sound = []
+        valid = []
         for number, entry in enumerate(entries):
             try:
-                sound += [check(number, entry)] if entry else []
-            except Fault as fault:
-                self.faults.append(fault.with_traceback(None))
-        return sound
+                valid += [check(number, entry)] if entry else []
+            except Fault as error:
+                self.errors.append(error.with_traceback(None))
+        return valid
 
-    def _report(self, place: Place, message: str) -> None:
-        self.faults.append(Fault(place, message))
+    def _report(self, place: KeyPath, message: str) -> None:
+        self.errors.append(Fault(place, message))
 
-    def _find(self, named: Sequence[tuple[str, Place]]) -> list[str]:
-        """Every unknown name is a fault, and the last is raised."""
-        found = [self._spellings.get(name) for name, _ in named]
+    def _find(self, named: Sequence[tuple[str, KeyPath]]) -> list[str]:
+        """Look up the names. Record an error for each unknown one, and raise the last."""
+        found = [self._lookup.get(name) for name, _ in named]
         for (name, place), spelling in zip(named, found, strict=True):
             if spelling is None:
-                advice = suggest(name, self._kinds) if len(self.faults) < MOST_LISTED else ""
+                advice = suggest(name, self._kinds) if len(self.errors) < MAX_ERRORS_SHOWN else ""
                 self._report(place, f"there is no node {name!r}. {advice}")
         if None in found:
-            raise self.faults.pop()
+            raise self.errors.pop()
         return list(filter(None, found))
 
     def _link(self, number: int, link: Link) -> Link:
@@ -91,21 +91,17 @@ class References:
         link = link.model_copy(update={"a": a, "b": b})
         self._check_linkable(a, b, place, KINDS if link.wired_bps else ("bs", "rn"))
         given = list(link.model_dump(exclude={"a", "b"}, exclude_none=True))
-        if len(given) > 1 and (alone := [key for key in _ALONE if key in given]):
+        if len(given) > 1 and (alone := [key for key in _EXCLUSIVE_KEYS if key in given]):
             others = ", ".join(key for key in given if key != alone[0])
             raise Fault(place, f"{alone[0]} replaces {others}. Give it alone.")
-        first, under_next_control = self._links.setdefault(frozenset((a, b)), (number, link))
-        if first != number and (
-            key := _difference(
-                under_next_control if under_next_control.a == a else under_next_control.reversed(),
-                link,
-            )
-        ):
+        first, earlier = self._links.setdefault(frozenset((a, b)), (number, link))
+        earlier = earlier if earlier.a == a else earlier.reversed()
+        if first != number and (key := _difference(earlier, link)):
             message = f"{a!r} and {b!r} are linked twice, and the entries disagree on {key}."
             raise Fault(place, f"{message} A link works both ways: keep one.", ("link", first))
         return link
 
-    def _check_linkable(self, a: str, b: str, place: Place, with_own_kind: Sequence[str]) -> None:
+    def _check_linkable(self, a: str, b: str, place: KeyPath, with_own_kind: Sequence[str]) -> None:
         kind = self._kinds[a]
         if a == b:
             raise Fault(place, f"{a!r} cannot be linked to itself. Name another node.")

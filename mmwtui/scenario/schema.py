@@ -49,7 +49,7 @@ class Scenario(Table):
 
     @property
     def has_real_radios(self) -> bool:
-        """Whether it sets interference, chains or a cap."""
+        """Whether it sets interference, a limit on RF chains or a rate cap."""
         radio, holders = self.radio, (self.bs, self.rn, self.ue, *self.node)
         has_chains = radio.chains or any(holder.chains for holder in holders)
         return bool(radio.interference or radio.max_bits_per_hz or has_chains)
@@ -59,7 +59,7 @@ class Scenario(Table):
         return bool(self.cell and self.cell.paired)
 
     def used_links(self) -> list[Link]:
-        """The listed ones: each pair once, and no radio between two base stations."""
+        """The listed links, each pair once, without radio links between two base stations."""
         if not self.link:
             return []
         stations = {name for name, kind in self.roster() if kind == "bs"}
@@ -69,7 +69,7 @@ class Scenario(Table):
         return [link for ends, link in first.items() if link.wired_bps or not ends <= stations]
 
     def hardware(self, kind: str) -> dict[str, Any]:
-        """What a node of this kind has by default. Chains are there only if the kind sets them."""
+        """The default hardware of this kind of node. It has `chains` only if the kind sets it."""
         return DEFAULT_HARDWARE[kind] | getattr(self, kind).model_dump(exclude_none=True)
 
     def roster(self) -> list[tuple[str, str]]:

@@ -1,11 +1,10 @@
-"""The sections of a scenario. Every default is the paper's value, or the model's where it gives
-none."""
+"""The sections of a scenario. Each default is the paper's value, where the paper gives one."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
-from mmwtui.scenario.units import without_unit
+from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.values import (
     AnyCase,
     ArrayShape,
@@ -28,7 +27,7 @@ class Table(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _take_units(cls, value: Any, info: ValidationInfo) -> Any:
-        return without_unit(info.field_name or "", value)
+        return parse_quantity(info.field_name or "", value)
 
 
 class Cell(Table):
@@ -87,7 +86,7 @@ class Umi(Table):
 
 
 class Hardware(Table):
-    """What a node, or every node of one kind, overrides."""
+    """The hardware settings of one node, or of every node of one kind."""
 
     power_dbm: Annotated[Number, Field(ge=-100, le=100)] | None = None
     noise_figure_db: SpreadDb | None = None
@@ -137,7 +136,7 @@ class Blockage(Table):
 
     @property
     def faded_share(self) -> float:
-        """Of the time."""
+        """The fraction of the time for which a pair is faded."""
         return self.per_s * self.mean_s / (1 + self.per_s * self.mean_s)
 
 

@@ -1,14 +1,14 @@
-"""The tables that say which files to read, and how. Loading turns them into nodes and links."""
+"""The [sites] and [rays] tables, which say which files to read and how."""
 
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from mmwtui.scenario.sections import Table
-from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, plain_text
+from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, coerce_text
 
-Text = Annotated[str, Field(min_length=1), BeforeValidator(plain_text)]
-NOTHING = "none"  # in place of a file or a heading
+Text = Annotated[str, Field(min_length=1), BeforeValidator(coerce_text)]
+NONE = "none"  # in place of a file or a heading
 
 
 class Sites(Table):
@@ -16,7 +16,7 @@ class Sites(Table):
     links: Text | None = None
     encoding: Text | None = None
     sheet: Text | None = None
-    columns: dict[str, Text] = Field(default_factory=dict)  # a heading for a key
+    columns: dict[str, Text] = Field(default_factory=dict)  # the heading to read for each key
     xy_unit: Annotated[Literal["m", "km", "ft"], AnyCase] | None = None
     base_stations: NameList | None = None
     around: Name | None = None

@@ -42,7 +42,7 @@ _LONGEST_QUANTITY = 60
 
 
 def unit_of(key: str) -> str | None:
-    """None for a count, a word or a ratio such as `noise_dbm_per_hz`."""
+    """Return the key's unit, or None for a count, a word or a ratio like `noise_dbm_per_hz`."""
     ending = _BARE_KEYS.get(key, key.rpartition("_")[2])
     return ending if ending in _SCALES and "per_" not in key else None
 
@@ -55,8 +55,8 @@ def units_for(key: str) -> str:
     return _EXAMPLES[unit_of(key) or ""]
 
 
-def converted(key: str, value: float, unit: str) -> float:
-    """From a unit that fits the key, or none, to the key's own."""
+def to_key_unit(key: str, value: float, unit: str) -> float:
+    """Convert a value from `unit`, which may be empty, to the key's own unit."""
     if not unit:
         return value
     value *= _SCALES[unit_of(key) or ""][unit.lower()] * (8 if _IN_BYTES.fullmatch(unit) else 1)
@@ -65,12 +65,12 @@ def converted(key: str, value: float, unit: str) -> float:
     return value
 
 
-def without_unit(key: str, value: Any) -> Any:
-    """4e8 for ('bandwidth_hz', '400MHz'). Anything but a number with a unit comes back as it is."""
+def parse_quantity(key: str, value: Any) -> Any:
+    """Return 4e8 for ('bandwidth_hz', '400MHz'). A value with no unit is returned unchanged."""
     is_short_text = isinstance(value, str) and len(value) <= _LONGEST_QUANTITY
     if not (is_short_text and unit_of(key) and (quantity := _QUANTITY.fullmatch(value))):
         return value
     if not is_unit_for(key, quantity[2]):
         raise ValueError(f"should be in {units_for(key)}")
     # So that 125us is the very same number as 125e-6.
-    return float(f"{converted(key, float(quantity[1]), quantity[2]):.15g}")
+    return float(f"{to_key_unit(key, float(quantity[1]), quantity[2]):.15g}")

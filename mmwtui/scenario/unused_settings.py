@@ -3,49 +3,49 @@
 from collections.abc import Iterator
 
 from mmwtui.common.text import spoken_list
-from mmwtui.scenario.readers.toml_file import plain_key
+from mmwtui.scenario.readers.toml_file import normalise_key
 from mmwtui.scenario.schema import SECTIONS, Scenario
 from mmwtui.scenario.sections import DEFAULT_HARDWARE, Cell, Hardware
 
-_Idle = tuple[list[str], str]  # settings, and why they have no effect
+_Unused = tuple[list[str], str]  # settings, and why they have no effect
 _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "UE"}
 
 
 def unused_settings(scenario: Scenario) -> list[str]:
-    """A note for each cause. A setting is named under the first that holds."""
-    changed, notes = set(_changed(scenario)) - _spent(scenario), []
+    """Return a note for each cause. A setting is named under the first cause that applies."""
+    changed, notes = set(_changed(scenario)) - _used_by_saved_drop(scenario), []
     causes = _unused_kinds, _listed_losses, _models_not_in_use, _traffic, _layout
-    for keys, cause in (idle for find in causes for idle in find(scenario)):
-        if idle := [key for key in keys if key in changed]:
-            changed -= set(idle)
-            names = spoken_list([_spoken(key) for key in idle], "and")
+    for keys, cause in (unused for find in causes for unused in find(scenario)):
+        if unused := [key for key in keys if key in changed]:
+            changed -= set(unused)
+            names = spoken_list([_display_name(key) for key in unused], "and")
             names = names.replace("a ", "A ", 1) if names.startswith("a ") else names
-            notes.append(f"{names} {'has' if len(idle) == 1 else 'have'} no effect {cause}.")
+            notes.append(f"{names} {'has' if len(unused) == 1 else 'have'} no effect {cause}.")
     return notes
 
 
 def was_set(scenario: Scenario, key: str) -> bool:
-    """Over the file."""
-    return any(plain_key(given).endswith(key) for given in scenario._provenance.settings)
+    """Whether the setting was overridden after the file was read, as by `--set`."""
+    return any(normalise_key(given).endswith(key) for given in scenario._provenance.settings)
 
 
-def _spoken(key: str) -> str:
+def _display_name(key: str) -> str:
     return key.replace("node.", "a node's own ").replace("flow.", "a flow's own ")
 
 
 def _changed(scenario: Scenario) -> Iterator[str]:
     for name, table in SECTIONS.items():
-        usual = dict(table()) | DEFAULT_HARDWARE.get(name, {})
+        defaults = dict(table()) | DEFAULT_HARDWARE.get(name, {})
         for key, value in getattr(scenario, name) or ():
-            yield from [f"{name}.{key}"] * (value not in (None, usual[key]))
+            yield from [f"{name}.{key}"] * (value not in (None, defaults[key]))
     for node in scenario.node:
-        usual = scenario.hardware(node.kind)
-        yield from (f"node.{key}" for key, value in node if value not in (None, usual.get(key)))
+        defaults = scenario.hardware(node.kind)
+        yield from (f"node.{key}" for key, value in node if value not in (None, defaults.get(key)))
     yield from ("flow.packet_bits" for flow in scenario.flow if flow.packet_bits)
 
 
-def _spent(scenario: Scenario) -> set[str]:
-    """A saved drop keeps the settings that drew its losses. They are idle only if set anew."""
+def _used_by_saved_drop(scenario: Scenario) -> set[str]:
+    """A saved drop keeps the settings that drew its losses. Report those only if overridden."""
     radios = [link for link in scenario.link if not link.wired_bps]
     drawn = [link for link in radios if link.path_loss_db is not None and link.state]
     is_saved = "seed" in scenario.model_fields_set and drawn
@@ -56,35 +56,35 @@ def _spent(scenario: Scenario) -> set[str]:
 
 
 def _loss_keys() -> list[str]:
-    keys = ["radio.path_loss", "radio.rain_mm_per_h", *_everyones("height_m")]
-    return keys + _all_of("three_state") + _all_of("umi")
+    keys = ["radio.path_loss", "radio.rain_mm_per_h", *_hardware_keys("height_m")]
+    return keys + _section_keys("three_state") + _section_keys("umi")
 
 
-def _all_of(section: str) -> list[str]:
+def _section_keys(section: str) -> list[str]:
     return [f"{section}.{key}" for key in SECTIONS[section].model_fields]
 
 
-def _everyones(key: str) -> list[str]:
+def _hardware_keys(key: str) -> list[str]:
     return [f"{holder}.{key}" for holder in (*_KIND_NAMES, "node")]
 
 
-def _unused_kinds(scenario: Scenario) -> Iterator[_Idle]:
+def _unused_kinds(scenario: Scenario) -> Iterator[_Unused]:
     present = {kind for _, kind in scenario.roster()}
     for kind, name in _KIND_NAMES.items():
         nodes = [node for node in scenario.node if node.kind == kind]
         if kind not in present:
-            yield _all_of(kind), f"where there is no {name}"
+            yield _section_keys(kind), f"where there is no {name}"
         own = [k for k in Hardware.model_fields if all(getattr(n, k) is not None for n in nodes)]
         yield [f"{kind}.{key}" for key in own if nodes], f"while each {name} has its own"
     if "ue" not in present:
         yield ["traffic.ue_relaying"], "where there is no UE"
         if scenario.blockage.links == "access":
-            yield _all_of("blockage"), 'where there is no UE, unless blockage.links is "all"'
+            yield _section_keys("blockage"), 'where there is no UE, unless blockage.links is "all"'
     if scenario.node and all(n.chains or getattr(scenario, n.kind).chains for n in scenario.node):
         yield ["radio.chains"], "while each node has its own"
 
 
-def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
+def _listed_losses(scenario: Scenario) -> Iterator[_Unused]:
     links = [link for link in scenario.used_links() if not link.wired_bps]
     if not any(link.rays for link in links):
         yield ["node.facing_deg"], "without [rays]"
@@ -94,32 +94,32 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Idle]:
         return
     is_traced = any(link.rays for link in links)
     given = "rays" if is_traced else "gain_db" if links[0].gain_db is not None else "path_loss_db"
-    cause, idle = f"while the links have their own {given}", []
+    cause, unused = f"while the links have their own {given}", []
     if not any(link.has_drawn_loss for link in links):
-        idle += ["radio.carrier_hz"] * (not is_traced)  # a trace's own file states its carrier
-        idle += _loss_keys()
+        unused += ["radio.carrier_hz"] * (not is_traced)  # a trace's own file states its carrier
+        unused += _loss_keys()
     if not any(link.has_drawn_channel for link in links):
-        idle += ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
-    beamed = {end for link in links if link.gain_db is None for end in (link.a, link.b)}
-    kinds = {kind for name, kind in scenario.roster() if name in beamed}
-    idle += [f"{kind}.array" for kind in _KIND_NAMES if kind not in kinds]
-    yield idle + ["node.array"] * (not beamed), cause
+        unused += ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
+    beamforming = {end for link in links if link.gain_db is None for end in (link.a, link.b)}
+    kinds = {kind for name, kind in scenario.roster() if name in beamforming}
+    unused += [f"{kind}.array" for kind in _KIND_NAMES if kind not in kinds]
+    yield unused + ["node.array"] * (not beamforming), cause
     outage = ["three_state.outage_per_m", "three_state.outage_offset", "three_state.max_loss_db"]
     yield [*outage, "umi.max_loss_db"], "on listed links, which always exist"
 
 
-def _models_not_in_use(scenario: Scenario) -> Iterator[_Idle]:
+def _models_not_in_use(scenario: Scenario) -> Iterator[_Unused]:
     if scenario.radio.path_loss == "umi":
-        yield _all_of("three_state"), 'while radio.path_loss is "umi"'
+        yield _section_keys("three_state"), 'while radio.path_loss is "umi"'
     else:
-        yield _everyones("height_m") + _all_of("umi"), 'unless radio.path_loss is "umi"'
+        yield _hardware_keys("height_m") + _section_keys("umi"), 'unless radio.path_loss is "umi"'
     if not scenario.radio.interference:
         yield ["radio.precoding"], "while radio.interference is off"
     if not scenario.blockage.per_s:
-        yield _all_of("blockage"), "while blockage.per_s is 0"
+        yield _section_keys("blockage"), "while blockage.per_s is 0"
 
 
-def _traffic(scenario: Scenario) -> Iterator[_Idle]:
+def _traffic(scenario: Scenario) -> Iterator[_Unused]:
     traffic, flows = scenario.traffic, scenario.flow
     own = [k for k in ("rate_bps", "arrivals", "packet_bits") if all(getattr(f, k) for f in flows)]
     yield [f"traffic.{key}" for key in own if flows], "while each flow has its own"
@@ -130,7 +130,7 @@ def _traffic(scenario: Scenario) -> Iterator[_Idle]:
         yield ["traffic.v_factor"], "while every flow has a fixed rate"
 
 
-def _layout(scenario: Scenario) -> Iterator[_Idle]:
+def _layout(scenario: Scenario) -> Iterator[_Unused]:
     cell = scenario.cell or Cell()
     if cell.count == 1:
         yield ["cell.spacing_m"], "with one cell"

@@ -1,53 +1,53 @@
-"""From plain data to a Scenario whose parts agree with each other."""
+"""Validating plain data as a Scenario, and checking that its parts agree with each other."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from pydantic import ValidationError
 
-from mmwtui.scenario.faults import Fault, Faults, from_pydantic
+from mmwtui.scenario.faults import Fault, ScenarioErrors, from_pydantic
 from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
 from mmwtui.scenario.references import References
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
 from mmwtui.scenario.sections import Cell
-from mmwtui.scenario.values import plain_name, plain_word
+from mmwtui.scenario.values import normalise_name, normalise_word
 
 
 def validate(data: dict[str, Any]) -> Scenario:
     """The scenario that `data` describes, with every name spelt as its node spells it.
 
-    Anything wrong raises Faults, with all that can be told at once.
+    Anything wrong raises ScenarioErrors, with as many errors as can be found at once.
     """
     version = data.get("format", FORMAT)
     if isinstance(version, int | float) and version > FORMAT:
         message = f"format {version} is newer than this mmwtui reads ({FORMAT}). Upgrade mmwtui."
-        raise Faults([Fault(("format",), message)])
+        raise ScenarioErrors([Fault(("format",), message)])
     if str(version) not in ("1", "1.0"):
-        raise Faults([Fault(("format",), f"should be {FORMAT}; found {version!r}.")])
+        raise ScenarioErrors([Fault(("format",), f"should be {FORMAT}; found {version!r}.")])
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
-        raise Faults(from_pydantic(error.errors()) + _faults_among_the_rest(data)) from None
-    faults = list(_layout_faults(scenario))
+        raise ScenarioErrors(from_pydantic(error.errors()) + _reference_errors(data)) from None
+    errors = list(_layout_errors(scenario))
     if scenario.traffic.alpha is not None and scenario.traffic.utility != "alpha-fair":
         message = 'alpha needs traffic.utility = "alpha-fair". Set that.'
-        faults.append(Fault(("traffic", "alpha"), message))
-    if faults and not scenario.node:  # the cell may be too large to name its nodes
-        raise Faults(faults)
+        errors.append(Fault(("traffic", "alpha"), message))
+    if errors and not scenario.node:  # the cell may be too large to list its nodes
+        raise ScenarioErrors(errors)
     references = References(scenario.roster())
     lists = references.checked(scenario.link, scenario.flow, scenario.event)
-    if faults := faults + references.faults + list(_channel_faults(scenario)):
-        raise Faults(faults)
+    if errors := errors + references.errors + list(_channel_errors(scenario)):
+        raise ScenarioErrors(errors)
     return scenario.model_copy(update={key: tuple(lists[key]) for key in lists if lists[key]})
 
 
-def _faults_among_the_rest(data: dict[str, Any]) -> list[Fault]:
-    """Between the entries that are sound in themselves."""
+def _reference_errors(data: dict[str, Any]) -> list[Fault]:
+    """Check the references between those entries that are valid in themselves."""
 
     def entries(key: str) -> list[Any]:
         return data[key] if isinstance(data.get(key), list) else []
 
-    def sound(key: str) -> Iterator[Any]:
+    def validated(key: str) -> Iterator[Any]:
         for entry in entries(key):
             try:
                 yield LISTS[key].model_validate(entry)
@@ -55,15 +55,15 @@ def _faults_among_the_rest(data: dict[str, Any]) -> list[Fault]:
                 yield None
 
     nodes = [node if isinstance(node, dict) else {} for node in entries("node")]
-    roster = [(plain_name(node.get("name")), str(plain_word(node.get("kind")))) for node in nodes]
+    roster = [(normalise_name(n.get("name")), str(normalise_word(n.get("kind")))) for n in nodes]
     if not (0 < len(roster) <= MAX_NODES and all(isinstance(name, str) for name, _ in roster)):
         return []
     references = References(roster)
-    references.checked(*(list(sound(key)) for key in ("link", "flow", "event")))
-    return references.faults
+    references.checked(*(list(validated(key)) for key in ("link", "flow", "event")))
+    return references.errors
 
 
-def _layout_faults(scenario: Scenario) -> Iterator[Fault]:
+def _layout_errors(scenario: Scenario) -> Iterator[Fault]:
     if scenario.node and scenario.cell:
         message = "the nodes are listed, so there is no random cell for [cell] to set."
         yield Fault(("cell",), f"{message} Keep only one.")
@@ -81,18 +81,18 @@ def _layout_faults(scenario: Scenario) -> Iterator[Fault]:
         yield Fault(("cell",), "there are only base stations. Raise ues or relays above 0.")
 
 
-def _channel_faults(scenario: Scenario) -> Iterator[Fault]:
+def _channel_errors(scenario: Scenario) -> Iterator[Fault]:
     radio, links = scenario.radio, scenario.link
-    mends = {"radio.interference": "turn interference off"} if radio.interference else {}
+    fixes = {"radio.interference": "turn interference off"} if radio.interference else {}
     if radio.precoding == "hybrid":
-        mends['radio.precoding = "hybrid"'] = "use analog precoding"
+        fixes['radio.precoding = "hybrid"'] = "use analog precoding"
     gains = [number for number, link in enumerate(links) if link.gain_db is not None]
-    if mends and gains:
+    if fixes and gains:
         yield Fault(
             ("link", gains[0], "gain_db"),
-            f"a listed gain has no channel matrix, and {' and '.join(mends)} "
-            f"need{'s' * (len(mends) == 1)} one. "
-            f"Give path_loss_db instead, or {' and '.join(mends.values())}.",
+            f"a listed gain has no channel matrix, and {' and '.join(fixes)} "
+            f"need{'s' * (len(fixes) == 1)} one. "
+            f"Give path_loss_db instead, or {' and '.join(fixes.values())}.",
         )
     rays = sum(len(link.rays or ()) for link in links)
     if rays > MAX_RAYS:

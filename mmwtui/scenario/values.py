@@ -48,21 +48,21 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
-def plain_word(value: Any) -> Any:
+def normalise_word(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     word = re.sub(r"[\s_]+", "-", value.strip().lower())
     return _SYNONYMS.get(word, word)
 
 
-def plain_text(value: Any) -> Any:
+def coerce_text(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 
-def plain_name(value: Any) -> Any:
-    value = plain_text(value)
+def normalise_name(value: Any) -> Any:
+    value = coerce_text(value)
     return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
 
 
@@ -80,8 +80,8 @@ def _two_names(value: Any) -> Any:
 
 
 def _no_limit(value: Any) -> Any:
-    """TOML has no null, and `--set` must be able to lift a preset's limit."""
-    return None if isinstance(value, str) and plain_word(value) == "none" else value
+    """Read "none" as no limit. TOML has no null, and `--set` must be able to lift a limit."""
+    return None if isinstance(value, str) and normalise_word(value) == "none" else value
 
 
 def _one_or_many(value: Any) -> Any:
@@ -89,13 +89,13 @@ def _one_or_many(value: Any) -> Any:
 
 
 def _bare_list(value: Any) -> Any:
-    """`--set` has lost its quotes to the shell: [Gate,Mill]."""
+    """Accept [Gate,Mill], since the shell strips the quotes from a list given to `--set`."""
     if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
         return value[1:-1].split(",")
     return value
 
 
-AnyCase = BeforeValidator(plain_word)
+AnyCase = BeforeValidator(normalise_word)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 _ChainCount = Annotated[Count, Field(ge=1, le=limits.MAX_NODES)]
@@ -103,7 +103,7 @@ Chains = Annotated[_ChainCount | None, BeforeValidator(_no_limit)]
 RateCap = Annotated[Annotated[Number, Field(ge=1e-3, le=100)] | None, BeforeValidator(_no_limit)]
 Seed = Annotated[Count, Field(lt=2**63)]
 _NameText = Annotated[str, StringConstraints(min_length=1, max_length=limits.MAX_NAME_LENGTH)]
-Name = Annotated[_NameText, BeforeValidator(plain_name)]
+Name = Annotated[_NameText, BeforeValidator(normalise_name)]
 Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_one_or_many)]
 NameList = Annotated[Names, BeforeValidator(_bare_list)]
 LinkEnds = Annotated[tuple[Name, Name], BeforeValidator(_two_names)]

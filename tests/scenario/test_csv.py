@@ -68,7 +68,7 @@ def test_with_no_ues_the_relays_get_the_flows(tmp_path):
     ],
     ids=range(9),
 )
-def test_a_fault_names_its_cause(tmp_path, content, pattern):
+def test_an_error_names_its_cause(tmp_path, content, pattern):
     with pytest.raises(InputError, match=f"sites.csv.*{pattern}"):
         load(tmp_path, content)
 

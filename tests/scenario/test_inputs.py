@@ -1,4 +1,4 @@
-"""Small files after the shape of real ones, and what each must give."""
+"""Small files modelled on real ones, and what each must give."""
 
 import math
 from pathlib import Path
@@ -15,16 +15,16 @@ HEADER = "name,kind,x,y\n"
 SITES = "Gate,bs,0,0\nBarn,ue,100,20\n"
 
 
-def opened(name, **settings):
+def load_input(name, **settings):
     """The network, and its notes as one text."""
     keys = {key.replace("__", "."): value for key, value in settings.items()}
     network = build_network(load_scenario(INPUTS / name, keys))
     return network, " ".join(network_notes(network))
 
 
-def written(content, name="sites.csv", **settings):
+def load_text(content, name="sites.csv", **settings):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return opened(Path(name).absolute(), **settings)
+    return load_input(Path(name).absolute(), **settings)
 
 
 def ends(network):
@@ -42,14 +42,14 @@ def ends(network):
     ],
 )
 def test_the_first_hop_has_its_true_length(name, metres):
-    assert opened(name)[0].pairs[0].distance_m == pytest.approx(metres, abs=0.05)
+    assert load_input(name)[0].pairs[0].distance_m == pytest.approx(metres, abs=0.05)
 
 
 def test_degrees_win_only_where_the_metres_disagree():
-    assert "so the degrees are used" in opened("feet-beside-degrees.csv")[1]
-    network, notes = opened("feet-beside-degrees.csv", sites__xy_unit="ft")
+    assert "so the degrees are used" in load_input("feet-beside-degrees.csv")[1]
+    network, notes = load_input("feet-beside-degrees.csv", sites__xy_unit="ft")
     assert (network.nodes.x_m[0], notes) == (984250 * 0.3048, "")
-    network, notes = opened("feet-beside-degrees.csv", sites__columns__lat="none")
+    network, notes = load_input("feet-beside-degrees.csv", sites__columns__lat="none")
     assert network.pairs[0].distance_m == 146 and "sites.xy_unit=ft" in notes
 
 
@@ -58,13 +58,13 @@ def test_degrees_win_only_where_the_metres_disagree():
 )
 def test_each_way_to_write_an_angle(lat):
     text = f"name\tkind\tlat\tlon\nA\tbs\t{lat}\t151 12 W\nB\tue\t-33.8695\t-151.2\n"
-    assert written(text)[0].scenario._provenance.surveys["A"][:2] == pytest.approx(
+    assert load_text(text)[0].scenario._provenance.surveys["A"][:2] == pytest.approx(
         (-33.869, -151.2)
     )
 
 
 def test_hardware_is_read_and_the_rest_is_named():
-    network, notes = opened("hardware-headings.csv")
+    network, notes = load_input("hardware-headings.csv")
     nodes = network.nodes
     assert (nodes.height_m.tolist(), nodes.noise_figure_db.tolist()) == ([25, 6, 2], [4, 7, 9])
     assert notes.count("columns not read: Owner.") == 1
@@ -72,7 +72,7 @@ def test_hardware_is_read_and_the_rest_is_named():
 
 def test_a_guessed_column_never_refuses_a_file():
     text = "name,kind,x,y,Height (ft),Tx Power (W),NF\nA,bs,0,0,50,2,n/a\nB,ue,9,9,0,0.1,3\n"
-    network, notes = written(text)
+    network, notes = load_text(text)
     assert network.nodes.height_m.tolist() == [15.24, 1.5]
     assert network.nodes.power_dbm == pytest.approx([33.01, 20], abs=0.01)
     assert "1 value of Height (ft) cannot be height_m" in notes
@@ -81,7 +81,7 @@ def test_a_guessed_column_never_refuses_a_file():
 def test_a_column_can_be_pointed_to():
     text = "Mast,Art,Ost,Nord\nA,bs,0,0\nB,ue,30,40\n"
     keys = {"name": "mast", "kind": "Art", "x": "Ost", "y": "Nord"}
-    network, notes = written(text, **{f"sites__columns__{k}": v for k, v in keys.items()})
+    network, notes = load_text(text, **{f"sites__columns__{k}": v for k, v in keys.items()})
     assert (network.pairs[0].distance_m, notes) == (50, "")
 
 
@@ -101,37 +101,39 @@ def test_a_column_can_be_pointed_to():
     ],
 )
 def test_a_code_page_is_guessed_and_named(encoding, names):
-    network, notes = written(f"{HEADER}{names[0]},bs,0,0\n{names[1]},ue,9,9\n".encode(encoding))
+    network, notes = load_text(f"{HEADER}{names[0]},bs,0,0\n{names[1]},ue,9,9\n".encode(encoding))
     assert network.nodes.names == names and encoding in notes and "sites.encoding" in notes
 
 
 def test_a_named_encoding_is_no_guess():
-    assert opened("windows-1250.csv")[0].nodes.names == ("Łódź Fabryczna", "Śródmieście")
-    network, notes = opened("windows-1250.csv", sites__encoding="cp1252")
+    assert load_input("windows-1250.csv")[0].nodes.names == ("Łódź Fabryczna", "Śródmieście")
+    network, notes = load_input("windows-1250.csv", sites__encoding="cp1252")
     assert (network.nodes.names[1], notes) == ("Œródmieœcie", "")
 
 
 @pytest.mark.parametrize("name", ["planner-kinds.csv", "iab-kinds.csv", "mesh.json", "plan.kml"])
 def test_other_programs_kinds(name):
-    assert opened(name)[0].nodes.kinds == ("bs", "rn", "ue")
+    assert load_input(name)[0].nodes.kinds == ("bs", "rn", "ue")
 
 
 @pytest.mark.parametrize("name", ["planner-kinds.csv", "mesh.json", "plan.kml"])
-def test_links_from_other_formats_are_in_sight(name):
+def test_links_from_other_formats_are_line_of_sight(name):
     links = {"sites__links": INPUTS / "planner-links.csv"} if name.endswith("csv") else {}
-    network, notes = opened(name, **links)
+    network, notes = load_input(name, **links)
     assert ends(network) == ["Gate-Mill", "Mill-Barn"] and "listed_links" not in notes
     assert {pair.state for pair in network.pairs} == {"los"}
 
 
 def test_surveyed_links_in_toml_get_a_note():
-    assert "radio.listed_links" in opened("surveyed-links.toml")[1]
-    assert not opened("surveyed-links.toml", listed_links="drawn")[1]
-    assert {p.state for p in opened("surveyed-links.toml", listed_links="los")[0].pairs} == {"los"}
+    assert "radio.listed_links" in load_input("surveyed-links.toml")[1]
+    assert not load_input("surveyed-links.toml", listed_links="drawn")[1]
+    assert {p.state for p in load_input("surveyed-links.toml", listed_links="los")[0].pairs} == {
+        "los"
+    }
 
 
 def test_poles_are_named_by_id_and_the_base_station_can_be_chosen():
-    network, notes = opened("poles.csv")
+    network, notes = load_input("poles.csv")
     assert (network.nodes.names, network.nodes.kinds) == (
         ("5012", "5013", "5014"),
         ("bs", "rn", "rn"),
@@ -143,30 +145,30 @@ def test_poles_are_named_by_id_and_the_base_station_can_be_chosen():
 
 
 def test_a_link_listed_both_ways_is_one_unless_they_disagree():
-    assert ends(opened("link-both-ways.toml")[0]) == ["Gate-Mill", "Mill-Barn"]
+    assert ends(load_input("link-both-ways.toml")[0]) == ["Gate-Mill", "Mill-Barn"]
     text = (INPUTS / "link-both-ways.toml").read_text().replace("-80", "-81", 1)
     with pytest.raises(InputError, match=r"\[\[link\]\] 2: .*disagree on gain_db.*\[\[link\]\] 1"):
-        written(text, "clash.toml")
+        load_text(text, "clash.toml")
 
 
 def test_a_link_between_base_stations_is_left_out():
-    network, notes = opened("gateways-linked.toml")
+    network, notes = load_input("gateways-linked.toml")
     assert len(network.pairs) == 3 and "Gate-Tower" in notes
-    assert len(opened("gateways-linked.toml", node__Tower__kind="rn")[0].pairs) == 4
+    assert len(load_input("gateways-linked.toml", node__Tower__kind="rn")[0].pairs) == 4
 
 
-def test_all_faults_come_at_once_and_numbers_get_no_guess():
+def test_all_errors_come_at_once_and_numbers_get_no_suggestion():
     with pytest.raises(InputError) as caught:
-        opened("many-bad-links.toml")
+        load_input("many-bad-links.toml")
     count, *lines = str(caught.value).splitlines()
     assert count == "3 errors:" and "Did you mean" not in str(caught.value)
     assert all(map(str.__contains__, lines, ("'104'", "'1020'", "itself")))
 
 
-def test_faults_of_cells_values_and_references_come_together():
+def test_errors_in_cells_values_and_references_come_together():
     Path("hops.csv").write_text("from,to\nGate,Bran\nGate,\n")
     with pytest.raises(InputError) as caught:
-        written(f"{HEADER}Gate,bs,0,zero\nBarn,shed,1,1\n", sites__links="hops.csv")
+        load_text(f"{HEADER}Gate,bs,0,zero\nBarn,shed,1,1\n", sites__links="hops.csv")
     for words in ("line 2, y: 'zero'", "line 3, kind", "hops.csv, line 3, b", "mean 'Barn'"):
         assert words in str(caught.value)
 
@@ -187,21 +189,21 @@ def test_faults_of_cells_values_and_references_come_together():
     ids=range(8),
 )
 def test_units_totals_and_fences_are_read(text):
-    assert written(text)[0].pairs[0].distance_m == pytest.approx(math.hypot(100, 20))
+    assert load_text(text)[0].pairs[0].distance_m == pytest.approx(math.hypot(100, 20))
 
 
 @pytest.mark.parametrize("name", ["mesh.json", "plan.kml"])
 def test_any_format_may_come_in_its_fence(name):
     fenced = f"```{name[-4:].strip('.')}\n{(INPUTS / name).read_text()}```\n"
-    assert written(fenced, name)[0].pairs == opened(name)[0].pairs
+    assert load_text(fenced, name)[0].pairs == load_input(name)[0].pairs
 
 
 def test_toml_in_its_fence_keeps_its_line_numbers():
-    assert len(written("```toml\n[cell]\nues = 2\n```\n", "a.toml")[0].nodes) == 7
+    assert len(load_text("```toml\n[cell]\nues = 2\n```\n", "a.toml")[0].nodes) == 7
     with pytest.raises(InputError, match="line 3"):
-        written("```toml\n[cell]\nues = -2\n```\n", "a.toml")
+        load_text("```toml\n[cell]\nues = -2\n```\n", "a.toml")
     inner = 'description = """\n```\nrun it\n```\n"""\n'
-    assert "run it" in written(inner, "a.toml")[0].scenario.description
+    assert "run it" in load_text(inner, "a.toml")[0].scenario.description
 
 
 @pytest.mark.parametrize(
@@ -217,4 +219,4 @@ def test_toml_in_its_fence_keeps_its_line_numbers():
 )
 def test_the_true_cause_is_named(text, words):
     with pytest.raises(InputError, match=words):
-        written(text)
+        load_text(text)

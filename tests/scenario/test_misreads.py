@@ -1,4 +1,4 @@
-"""Files that could be read in a wrong way without a word."""
+"""Files that could silently be misread."""
 
 import io
 from pathlib import Path
@@ -17,7 +17,7 @@ SITES = [["name", "kind", "x", "y"], ["A", "bs", 0, 0], ["B", "rn", 100, 0], ["C
 
 
 def with_links(text, **settings):
-    """Its lines are parted by slashes."""
+    """Slashes separate the lines of `text`."""
     Path("sites.csv").write_text("\n".join(",".join(map(str, row)) for row in SITES))
     Path("hops.csv").write_text(text.replace(" / ", "\n"))
     own = {f"sites.columns.{key}": heading for key, heading in settings.items()}
@@ -133,7 +133,7 @@ def test_settings_for_reading_act_on_a_saved_scenario_and_on_rays():
     assert [note.split()[0] for note in scenario_notes(idle)] == ["sites.sheet", "sites.wired_bps"]
 
 
-def test_a_refusal_keeps_the_notes_that_explain_it():
+def test_an_error_keeps_the_notes_that_explain_it():
     Path("poles.csv").write_text("FID,X,Y\n1,984250,201340\n2,984250,201940\n")
     with pytest.raises(InputError, match=r"(?s)no flow has a path.*sites\.xy_unit=ft"):
         build_network(load_scenario("poles.csv"))

@@ -69,7 +69,7 @@ def test_the_picocell_writes_out_the_defaults(tmp_path):
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )
-def test_a_fault_names_the_file_the_place_and_the_mend(tmp_path, content, words):
+def test_an_error_names_the_file_the_place_and_the_fix(tmp_path, content, words):
     with pytest.raises(InputError) as caught:
         load(tmp_path, content)
     for word in ["my.toml", *words]:

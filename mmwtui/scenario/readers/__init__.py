@@ -1,1 +1,1 @@
-"""A reader per file format. Each gives a `Plan`: tables of sites and links, still as text."""
+"""A reader for each file format. Each returns `NetworkTables`: its sites and links, unparsed."""

@@ -25,13 +25,13 @@ _EAST_ASIAN = {
     "gb18030": re.compile("[^\ue000-\uf8ff]*"),  # no private characters
     "cp950": re.compile("[^\ue000-\uf8ff]*"),
 }
-_SIGNS = "°º²×µ€–—‘’“”„«»…´§№±½·\u00a0"  # which any language may set beside a word
-_WORD = re.compile(f"[^\0-@\\[-`{{-\x7f{_SIGNS}]+")
+_SYMBOLS = "°º²×µ€–—‘’“”„«»…´§№±½·\u00a0"  # which any language may set beside a word
+_WORD = re.compile(f"[^\0-@\\[-`{{-\x7f{_SYMBOLS}]+")
 _MISPLACED = re.compile("[ìù].|þ(?![aáeéiíoóuúyýæöjrv])")  # Czech ě and ů, Turkish ş
 _MAX_LINES = 2_000
 
 
-def likely_code_page(content: bytes) -> str | None:
+def guess_code_page(content: bytes) -> str | None:
     sample = b"\n".join([line for line in content.split(b"\n") if not line.isascii()][:_MAX_LINES])
     for page in _ALPHABETS | _OTHER_SCRIPTS:
         with suppress(UnicodeDecodeError):

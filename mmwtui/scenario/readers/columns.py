@@ -1,4 +1,4 @@
-"""A table with its columns told apart, and its cells read by key."""
+"""Matching a table's columns to keys, and reading its cells by key."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from mmwtui.common.text import name_list, spoken_list
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.readers.cells import decimal_marks, number_in
-from mmwtui.scenario.readers.draft import Draft
-from mmwtui.scenario.readers.headings import RAYS, Vocabulary, plain_words, read_heading
+from mmwtui.scenario.readers.cell_numbers import decimal_marks, parse_number
+from mmwtui.scenario.readers.headings import RAYS, Vocabulary, heading_words, read_heading
+from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text
-from mmwtui.scenario.sources import NOTHING
+from mmwtui.scenario.sources import NONE
 from mmwtui.scenario.units import is_unit_for, unit_of, units_for
 
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|count)\b.{0,20}", re.I)
@@ -18,22 +18,22 @@ _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|count
 
 class Column(NamedTuple):
     rank: int  # the lowest wins
-    is_respelt: bool
+    is_alias: bool
     position: int
     unit: str
     is_guess: bool
 
 
 class Columns:
-    """`candidates` has each key's columns, the likeliest first; the first is the one in use."""
+    """`candidates` lists each key's possible columns. The first is the likeliest, and is used."""
 
-    def __init__(self, table: Table, vocabulary: Vocabulary, draft: Draft) -> None:
+    def __init__(self, table: Table, vocabulary: Vocabulary, raw: RawScenario) -> None:
         self.table, self.rows = table, table.rows
-        self._vocabulary, self._draft = vocabulary, draft
+        self._vocabulary, self._raw = vocabulary, raw
         self.candidates: dict[str, list[Column]] = {}
-        settings = {} if vocabulary is RAYS else draft.sites.columns  # they are for sites and links
+        settings = {} if vocabulary is RAYS else raw.options.columns  # they are for sites and links
         chosen = {key: heading for key, heading in settings.items() if key in vocabulary.keys}
-        own = {key: self._named(key, name) for key, name in chosen.items() if name != NOTHING}
+        own = {key: self._named(key, name) for key, name in chosen.items() if name != NONE}
         taken = {column.position for column in own.values()}
         for position, heading in enumerate(table.header):
             read = read_heading(heading, vocabulary)
@@ -43,7 +43,7 @@ class Columns:
         for columns in self.candidates.values():
             columns.sort()
         self.candidates |= {key: [column] for key, column in own.items()}
-        self._take_row_of_units()
+        self._read_row_of_units()
         numbers = [key for key in self.candidates if unit_of(key) or key == "chains"]
         cells = ((key, self.cell(row, key)) for row in self.rows for key in numbers)
         self._marks = decimal_marks(cells, table.decimal_mark)
@@ -64,23 +64,23 @@ class Columns:
         return as_text(self.cell(row, key))
 
     def number(self, row: Row, key: str) -> float:
-        """A ValueError says what is wrong."""
+        """Parse the cell, or raise a ValueError that says what is wrong."""
         if self.cell(row, key) == "":
             is_alone = sum(cell != "" for cell in row.cells) == 1
-            mend = "start the row with # if it is a remark" if is_alone else "remove this entry"
-            raise ValueError(f"it is empty. Fill it in, or {mend}.")
-        return number_in(self.cell(row, key), key, self[key].unit, self._marks)
+            fix = "start the row with # if it is a remark" if is_alone else "remove this entry"
+            raise ValueError(f"it is empty. Fill it in, or {fix}.")
+        return parse_number(self.cell(row, key), key, self[key].unit, self._marks)
 
     def checked_number(self, row: Row, key: str) -> float | None:
         """Like `number`, but record the error and return None."""
         try:
             return self.number(row, key)
         except ValueError as error:
-            self.fault(row, key, error)
+            self.add_error(row, key, error)
             return None
 
-    def fault(self, row: Row, key: str, problem: object) -> None:
-        self._draft.faults.append(f"{self.table.where(row)}, {key}: {problem}")
+    def add_error(self, row: Row, key: str, problem: object) -> None:
+        self._raw.errors.append(f"{self.table.where(row)}, {key}: {problem}")
 
     def drop(self, *keys: str) -> None:
         for key in keys:
@@ -93,13 +93,13 @@ class Columns:
                 f"are {name_list(self.table.header, most=10)}. {needs}"
             )
 
-    def settle(self, needed: Collection[str]) -> None:
-        """Refuse a doubt about a plain or a needed column. A doubtful guess is only left out."""
+    def check_ambiguity(self, needed: Collection[str]) -> None:
+        """Reject ambiguous columns and unknown units, but only drop a guess that is not needed."""
         for key, (best, *others) in list(self.candidates.items()):
             problem = None
             if others and others[0][:2] == best[:2]:
-                rivals = (repr(self.table.header[column.position]) for column in (best, others[0]))
-                problem = f"two columns could be {key!r}: {' and '.join(rivals)}. "
+                headings = (repr(self.table.header[c.position]) for c in (best, others[0]))
+                problem = f"two columns could be {key!r}: {' and '.join(headings)}. "
                 problem += f"Remove one, or name the right one in sites.columns.{key}."
             elif best.unit and not is_unit_for(key, best.unit):
                 problem = f"unknown unit {best.unit!r} for {key}. Use {units_for(key)}."
@@ -108,19 +108,19 @@ class Columns:
             if problem:
                 self.drop(key)
 
-    def leave_out_totals(self, is_real: Sequence[bool]) -> None:
-        """`is_real` is true of rows that cannot be totals, whatever they are called."""
+    def leave_out_totals(self, is_data: Sequence[bool]) -> None:
+        """Drop rows of totals. `is_data` marks the rows to keep whatever they are called."""
 
         def is_total(row: Row) -> bool:
             return bool(_TOTALS.fullmatch(str(next((c for c in row.cells if c != ""), ""))))
 
-        doubtful = zip(self.rows, is_real, strict=True)
-        if totals := {row.place for row, real in doubtful if not real and is_total(row)}:
+        marked = zip(self.rows, is_data, strict=True)
+        if totals := {row.place for row, keep in marked if not keep and is_total(row)}:
             self.rows = [row for row in self.rows if row.place not in totals]
             self.note(f"left out as totals: {name_list(sorted(totals))}.")
 
     def note(self, text: str) -> None:
-        self._draft.note(self.table.path, text)
+        self._raw.note(self.table.path, text)
 
     def note_unread(self, advice: str, also_read: Collection[int] = ()) -> None:
         used = {self[key].position for key in self.candidates if key in self} | set(also_read)
@@ -128,7 +128,7 @@ class Columns:
             heading or f"number {position + 1}"
             for position, heading in enumerate(self.table.header)
             if position not in used
-            and plain_words(heading) not in self._vocabulary.passed_over
+            and heading_words(heading) not in self._vocabulary.ignored
             and any(row.cells[position] != "" for row in self.rows)
         ]
         if unread:
@@ -141,11 +141,11 @@ class Columns:
                 f"setting sites.columns.{key}: {self.table.path} has no column {heading!r}. "
                 f"{suggest(heading, self.table.header)}"
             )
-        last_word = plain_words(heading).rpartition(" ")[2]
+        last_word = heading_words(heading).rpartition(" ")[2]
         unit = last_word if is_unit_for(key, last_word) else ""
         return Column(-1, False, folded.index(heading.casefold()), unit, is_guess=False)
 
-    def _take_row_of_units(self) -> None:
+    def _read_row_of_units(self) -> None:
         units = {
             key: self.text(self.rows[0], key).strip("()[] ")
             for key in self.candidates

@@ -21,7 +21,7 @@ _ZIP_ERRORS = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[IO[bytes]]:
+def open_binary(path: Path) -> Iterator[IO[bytes]]:
     try:
         if "\0" in str(path):
             raise FileNotFoundError(0, "its name holds a NUL")
@@ -32,15 +32,15 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def read_bytes(path: Path) -> bytes:
-    with opened(path) as file:
+    with open_binary(path) as file:
         content = file.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than {SIZE_LIMIT}. Keep only the part that you need.")
     return content
 
 
-def unzipped(content: bytes, path: Path, endings: tuple[str, ...]) -> dict[str, bytes]:
-    """The members whose names end so. Pictures and the like are never expanded."""
+def unzip(content: bytes, path: Path, endings: tuple[str, ...]) -> dict[str, bytes]:
+    """Extract the members with these endings. Others, such as pictures, are never expanded."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             wanted = [
@@ -58,8 +58,8 @@ def unzipped(content: bytes, path: Path, endings: tuple[str, ...]) -> dict[str, 
         raise InputError(f"{path}: a damaged or locked archive: {error}. Save it again.") from None
 
 
-class _Guard:
-    """A parser's target that only counts, so that nothing is built from a file past the limits."""
+class _LimitChecker:
+    """A parser target that only counts, so that no tree is built from a file past the limits."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._depth, self._elements = path, 0, 0
@@ -76,7 +76,7 @@ class _Guard:
 
 
 def check_xml(content: bytes | str, path: Path) -> None:
-    _feed(_Guard(path), content, path)
+    _feed(_LimitChecker(path), content, path)
 
 
 def parse_xml(content: bytes | str, path: Path) -> Element:

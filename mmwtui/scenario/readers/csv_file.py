@@ -1,4 +1,4 @@
-"""A CSV, under each delimiter that it may have."""
+"""Reading a CSV file, once for each delimiter that it may use."""
 
 import csv
 import io
@@ -8,11 +8,11 @@ from itertools import chain
 from pathlib import Path
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.readers.grids import Grid
+from mmwtui.scenario.readers.find_table import Grid
 from mmwtui.scenario.readers.table import Row, as_cell
 
 _DELIMITERS = ",;\t|"
-_END = "\uffff"  # no character; it shows whether a quote was left open
+_END = "\uffff"  # a sentinel that shows whether a quote was left open
 
 
 def csv_grids(text: str, path: Path) -> list[Grid]:

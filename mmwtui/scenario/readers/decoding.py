@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.readers.code_pages import likely_code_page
+from mmwtui.scenario.readers.code_pages import guess_code_page
 from mmwtui.scenario.readers.containers import ZIP_MARK
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,14 +20,14 @@ _FENCE = re.compile(r"^[ \t]*(```|~~~).*$", re.MULTILINE)
 _DAMAGED_UTF_8 = re.compile(rb"[a-z]\xc3[\xa1-\xbf]|\xc3[\xa1-\xbf][a-z]|\xe2\x80")
 
 
-def decoded(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """A byte-order mark wins over `encoding`."""
+def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text, and a note if the encoding is a guess. A byte-order mark always wins."""
     if content.startswith((ZIP_MARK, _OLD_WORKBOOK_MARK)):
         message = "an archive, or an old or locked workbook. Save it as .xlsx or CSV."
         raise InputError(f"{path}: {message}")
-    known = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    known = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     known = known or encoding or _unicode_form(content)
-    chosen = known or likely_code_page(content) or "cp1252"
+    chosen = known or guess_code_page(content) or "cp1252"
     try:
         text = content.decode(chosen)
     except UnicodeDecodeError as error:
@@ -39,7 +39,7 @@ def decoded(content: bytes, path: Path, encoding: str | None = None) -> tuple[st
     except (LookupError, ValueError):
         message = f"there is no encoding {chosen!r}. Name one such as cp1250, gbk or utf-8."
         raise InputError(f"setting sites.encoding: {message}") from None
-    text = _unfenced(_with_plain_line_ends(text.lstrip("\ufeff").rstrip("\x1a")))
+    text = _strip_code_fence(_with_plain_line_ends(text.lstrip("\ufeff").rstrip("\x1a")))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: a NUL character. Remove it, if this is text.")
@@ -64,8 +64,8 @@ def _with_plain_line_ends(text: str) -> str:
     return re.sub(r"\r+\n?", lambda run: "\n" * (1 if run[0][-1] == "\n" else len(run[0])), text)
 
 
-def _unfenced(text: str) -> str:
-    """Without the Markdown fence that it was pasted with. Lines keep their numbers."""
+def _strip_code_fence(text: str) -> str:
+    """Remove a Markdown code fence that was pasted with the text, keeping the line numbers."""
     fences = list(_FENCE.finditer(text))
     if not fences or re.search("\"\"\"|'''", text[: fences[0].start()]):  # in a TOML string
         return text

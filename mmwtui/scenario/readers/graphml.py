@@ -7,11 +7,11 @@ from typing import Any
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.headings import SITES, read_heading
 from mmwtui.scenario.readers.kml import SETTINGS_KEY
-from mmwtui.scenario.readers.table import Plan, as_cell, as_text, table_of
+from mmwtui.scenario.readers.table import NetworkTables, as_cell, as_text, table_of
 
 
-def read_graphml(text: str, path: Path) -> Plan:
-    """`text` has passed `check_xml`."""
+def read_graphml(text: str, path: Path) -> NetworkTables:
+    """`text` must already have passed `check_xml`."""
     import networkx
 
     try:
@@ -36,11 +36,11 @@ def read_graphml(text: str, path: Path) -> Plan:
             del site["label"]
     settings = graph.graph.get(SETTINGS_KEY)
     edges = table_of(path, "its edges", links) if links else None
-    return Plan(table_of(path, "its nodes", sites), edges, (), settings and str(settings))
+    return NetworkTables(table_of(path, "its nodes", sites), edges, (), settings and str(settings))
 
 
 def _names(nodes: dict[Any, dict[str, Any]]) -> dict[Any, str]:
-    """By the first attribute that names each node apart; or else by id."""
+    """Name the nodes by the first attribute that is unique to each, or else by their ids."""
     headings = {key: read_heading(str(key), SITES) for data in nodes.values() for key in data}
     ranked = sorted((h.rank, key) for key, h in headings.items() if h and h.key == "name")
     for _, attribute in ranked:

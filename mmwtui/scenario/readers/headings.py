@@ -1,4 +1,4 @@
-"""Which column holds what, by the headings that people write."""
+"""Recognising which key a column holds from its heading."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,22 +11,22 @@ _LONGEST_HEADING = 100
 
 
 class Vocabulary(NamedTuple):
-    """For each key, its spellings; where a file has two, the earlier wins."""
+    """The headings known for each key. If a file has two of them, the earlier one wins."""
 
     plain: Mapping[str, Sequence[str]]
-    loose: Mapping[str, Sequence[str]]  # guesses, tried after those; * stands for any words
-    enough: int  # keys, for a row to be the header whatever follows
-    passed_over: Sequence[str] = ()  # that mmwtui writes for the reader's eye
+    guessed: Mapping[str, Sequence[str]]  # guesses, tried second; * stands for any words
+    enough: int  # a row with this many known keys is certainly the header
+    ignored: Sequence[str] = ()  # columns that mmwtui exports, and ignores without a note
 
     @property
     def keys(self) -> list[str]:
-        return [*(dict(self.plain) | dict(self.loose))]
+        return [*(dict(self.plain) | dict(self.guessed))]
 
 
 class Heading(NamedTuple):
     key: str
     rank: int
-    unit: str  # as written, which may be none that is known
+    unit: str  # as written, so it may be unknown
     is_guess: bool
 
 
@@ -43,7 +43,7 @@ SITES = Vocabulary(
         "height_m": ("height m",),
         "array": ("array",),
     },
-    loose={
+    guessed={
         "name": ("label", "* id", "objectid", "fid", "* no", "* number", "no", "number", "* name"),
         "kind": ("type site", "iab type", "device type", "node role"),
         "x": ("x coord", "x coordinate", "* x"),
@@ -58,7 +58,7 @@ SITES = Vocabulary(
         "facing_deg": ("facing", "facing deg"),
     },
     enough=4,
-    passed_over=("noise dbm",),
+    ignored=("noise dbm",),
 )
 _ENDS = (
     *(("a", "b"), ("tx site", "rx site"), ("tx site name", "rx site name"), ("site 1", "site 2")),
@@ -77,13 +77,13 @@ LINKS = Vocabulary(
         "wired_bps": ("wired bps", "wired"),
         "rays": ("rays",),
     },
-    loose={
+    guessed={
         "state": ("state", "los", "line of sight", "visibility"),
         "status": ("status", "status type"),
         "medium": ("medium", "link type", "type"),
     },
     enough=2,
-    passed_over=(
+    ignored=(
         *("name", "id", "distance m", "beam gain db", "carries data"),
         *("snr ab db", "snr ba db", "rate ab bps", "rate ba bps"),
     ),
@@ -94,13 +94,13 @@ RAYS = Vocabulary(
     | {
         f"{angle}_{end}_deg": (f"{angle} {end}",) for angle in ("azimuth", "zenith") for end in "ab"
     },
-    loose={},
+    guessed={},
     enough=4,
 )
 
 
-def plain_words(heading: str) -> str:
-    """'site 1' for 'Site1', and 'pole lat' for 'POLE_LAT' or 'poleLat'."""
+def heading_words(heading: str) -> str:
+    """Split a heading into words: 'site 1' for 'Site1', and 'pole lat' for 'poleLat'."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)|(?<=[A-Za-z]{4})(?=[12]$)", " ", heading)
     return _spaced(parted.replace(".", " "))
 
@@ -112,8 +112,8 @@ def _spaced(heading: str) -> str:
 def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
     if not 0 < len(heading) <= _LONGEST_HEADING or not re.search(r"[^\W\d]", heading):
         return None
-    words = plain_words(heading := heading.translate(FULL_WIDTH))
-    for is_guess, spellings in enumerate((vocabulary.plain, vocabulary.loose)):
+    words = heading_words(heading := heading.translate(FULL_WIDTH))
+    for is_guess, spellings in enumerate((vocabulary.plain, vocabulary.guessed)):
         for key in spellings:
             for rank, spelling in enumerate(spellings[key], start=100 * is_guess):
                 if (unit := _unit_after(spelling, key, words, heading)) is not None:
@@ -124,7 +124,7 @@ def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
 
 
 def _unit_after(spelling: str, key: str, words: str, heading: str) -> str | None:
-    """None if the words are not that spelling, with or without a unit."""
+    """Return the unit after `spelling`, which may be empty, or None if the words differ."""
     if words.replace(" ", "") == spelling.replace(" ", ""):
         return ""
     if spelling.strip("* ") not in words:

@@ -6,17 +6,17 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from mmwtui.common.text import counted
-from mmwtui.scenario.readers.draft import Draft
 from mmwtui.scenario.readers.headings import LINKS, SITES, read_heading
 from mmwtui.scenario.readers.link_table import WIRE
-from mmwtui.scenario.readers.table import Line, Plan, table_of
-from mmwtui.scenario.values import KINDS, plain_word
+from mmwtui.scenario.readers.raw_scenario import RawScenario
+from mmwtui.scenario.readers.table import MapLine, NetworkTables, table_of
+from mmwtui.scenario.values import KINDS, normalise_word
 
 SETTINGS_KEY = "mmwtui"
 _Folders = tuple[str, ...]  # the names of those around a placemark, the nearest first
 
 
-def read_kml(root: Element, path: Path, draft: Draft) -> Plan:
+def read_kml(root: Element, path: Path, raw: RawScenario) -> NetworkTables:
     sites, links, lines, others = [], [], [], 0
     for number, (mark, folders) in enumerate(_placemarks(root, ()), start=1):
         name, record = mark.findtext("{*}name", "").strip(), _data(mark)
@@ -29,13 +29,13 @@ def read_kml(root: Element, path: Path, draft: Draft) -> Plan:
         elif strings:
             is_wire = WIRE.search(f"{name} {' '.join(folders)}") and "medium" not in record
             record |= {"medium": "wired"} if is_wire else {}
-            lines += [Line(place, _points(string), record) for string in strings]
+            lines += [MapLine(place, _points(string), record) for string in strings]
         else:
             others += 1
     if others:
-        draft.note(path, f"left out {counted(others, 'placemark')} with no point or line.")
+        raw.note(path, f"left out {counted(others, 'placemark')} with no point or line.")
     document = root.find("{*}Document")
-    return Plan(
+    return NetworkTables(
         table_of(path, "its points", sites) if sites else None,
         table_of(path, "its lines", links) if links else None,
         tuple(lines),
@@ -67,7 +67,7 @@ def _key(heading: str, vocabulary: Any) -> str | None:
 
 
 def _site(point: Element, name: str, record: dict[str, Any], folders: _Folders) -> dict[str, Any]:
-    """The point wins over any degrees in the data, since it is what a user moves."""
+    """The point overrides any degrees in the data, since it is what a user moves on the map."""
     lon, lat, altitude, *_ = *point.findtext("{*}coordinates", "").split(","), "", ""
     site = {"name": name} if name else {}
     site |= {"lat": lat, "lon": lon}
@@ -76,12 +76,12 @@ def _site(point: Element, name: str, record: dict[str, Any], folders: _Folders) 
     if point.findtext("{*}altitudeMode") == "relativeToGround" and "height_m" not in keys:
         site["height"] = altitude
     words = (word for folder in folders for word in (folder, folder.removesuffix("s")))
-    kinds = [word for word in words if plain_word(word) in KINDS]
+    kinds = [word for word in words if normalise_word(word) in KINDS]
     return site | {"kind": kinds[0]} if kinds and "kind" not in keys else site
 
 
 def _points(string: Element) -> list[tuple[float, float]]:
-    """None, if any is damaged."""
+    """Return the line's corners, or an empty list if any of them is invalid."""
     text = " ".join(string.findtext("{*}coordinates", "").split())
     try:
         corners = [corner.split(",") for corner in text.replace(", ", ",").split()]

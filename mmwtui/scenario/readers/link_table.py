@@ -1,4 +1,4 @@
-"""From a table to plain links."""
+"""Reading links from a table."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -9,30 +9,30 @@ from mmwtui.common.text import counted, format_rate, name_list, spoken_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.columns import Columns
 from mmwtui.scenario.readers.containers import parse_json
-from mmwtui.scenario.readers.draft import Draft, Entry
-from mmwtui.scenario.readers.grids import Grid, Header, best_header, table_under
+from mmwtui.scenario.readers.find_table import Grid, Header, best_header, table_under
 from mmwtui.scenario.readers.headings import LINKS
+from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.table import Row, Table, as_text
-from mmwtui.scenario.values import plain_name, plain_word
+from mmwtui.scenario.values import normalise_name, normalise_word
 
 ARROW = re.compile(r"<?-{1,2}>|→|↔")
 WIRE = re.compile(r"\b(wired?s?|ethernet|fib(re|er)s?|cables?|copper)\b", re.IGNORECASE)
 DEFAULT_WIRED_BPS = 1e10
 _RADIO = re.compile(r"\b(radio|wireless|air|mm ?wave|microwave|backhaul|access)|^$", re.IGNORECASE)
-_ROWS_LOOKED_AT = 1_000
+_MAX_ROWS_SEARCHED = 1_000
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 _STATES = dict.fromkeys(("los", "clear", *_YES), "los")
 _STATES |= dict.fromkeys(("nlos", "non-los", "no-los", "obstructed", *_NO), "nlos")
 _STATELESS = ("", "listed", "traced", "wired")  # as mmwtui writes them
-_BUILT = {"proposed", "existing"}  # in a planner's output, beside which a candidate was rejected
-_NEEDS = "Links need columns a and b, or one of 'A --> B'. To point to one, set sites.columns.a."
+_BUILT = {"proposed", "existing"}  # if a planner wrote these, it rejected the candidates
+_NEEDS = "Links need columns a and b, or one of 'A --> B'. To choose one, set sites.columns.a."
 
 
 def table_of_links(grids: Sequence[Grid], own: Sequence[str]) -> Table:
-    """Under a header with both ends; or else where the first 'A --> B' stands."""
+    """Find the table by a header that names both ends, or else by the first 'A --> B'."""
     header = best_header(grids, LINKS, own)
     for grid in grids if len(header.keys) < 2 else ():
-        rows = list(islice(grid.rows(), _ROWS_LOOKED_AT))
+        rows = list(islice(grid.rows(), _MAX_ROWS_SEARCHED))
         first = next((k for k, row in enumerate(rows) if ARROW.search(str(row.cells))), None)
         if first is not None and len({len(row.cells) for row in rows[max(first - 1, 0) :]}) == 1:
             header = Header(grid, max(first - 1, 0), rows[max(first - 1, 0)], frozenset())
@@ -41,19 +41,19 @@ def table_of_links(grids: Sequence[Grid], own: Sequence[str]) -> Table:
     return table_under(header)
 
 
-def read_links(table: Table, names: Collection[str], draft: Draft) -> list[Entry]:
-    """`names` are the sites'."""
+def read_links(table: Table, names: Collection[str], raw: RawScenario) -> list[Entry]:
+    """`names` are the names of the sites."""
     if len(table.header) > 1 and set(table.header[:2]) <= set(names) - {"a", "b"}:
         headings = ["a", "b", *[""] * (len(table.header) - 2)]  # since the first row is a link
         table = table._replace(header=headings, rows=_with_header_as_row(table))
-    columns = Columns(table, LINKS, draft)
+    columns = Columns(table, LINKS, raw)
     arrows = None if "a" in columns and "b" in columns else _column_of_arrows(table)
     if arrows is None:
         columns.require(("a", "b"), _NEEDS)
     elif ARROW.search(table.header[arrows]):
         columns.rows = _with_header_as_row(table)
-    columns.settle(("a", "b"))
-    _drop_untelling_guesses(columns)
+    columns.check_ambiguity(("a", "b"))
+    _drop_wrong_guesses(columns)
     columns.leave_out_totals([all(_ends(columns, row, arrows)) for row in columns.rows])
     _leave_out_unbuilt(columns)
     if not columns.rows:
@@ -64,8 +64,8 @@ def read_links(table: Table, names: Collection[str], draft: Draft) -> list[Entry
         if a and b:
             links.append(Entry({"a": a, "b": b} | _values(columns, row), table.where(row)))
         else:
-            columns.fault(row, "b" if a else "a", "a link needs both of its ends. Fill it in.")
-    _rate_wires(links, columns, draft)
+            columns.add_error(row, "b" if a else "a", "a link needs both of its ends. Fill it in.")
+    _set_wired_rates(links, columns, raw)
     media = dict.fromkeys(columns.text(row, "medium") for row in columns.rows)
     if unknown := [word for word in media if not (WIRE.search(word) or _RADIO.search(word))]:
         columns.note(f"taken for radio: {name_list(unknown)}. For a wire, write fibre.")
@@ -78,9 +78,9 @@ def _with_header_as_row(table: Table) -> list[Row]:
     return [Row(table.place, list(table.header)), *table.rows]
 
 
-def _drop_untelling_guesses(columns: Columns) -> None:
-    """A `state` may be Ohio, and a `type` anything."""
-    states = {plain_word(columns.text(row, "state")) for row in columns.rows}
+def _drop_wrong_guesses(columns: Columns) -> None:
+    """Drop guessed columns whose values do not fit: a `state` may be Ohio, for example."""
+    states = {normalise_word(columns.text(row, "state")) for row in columns.rows}
     media = {columns.text(row, "medium") for row in columns.rows}
     known = {*_STATES, *_STATELESS[1:]}
     if "state" in columns and columns.heading("state").lower() == "state":
@@ -106,11 +106,11 @@ def _leave_out_unbuilt(columns: Columns) -> None:
     columns.rows = kept
 
 
-def _rate_wires(links: list[Entry], columns: Columns, draft: Draft) -> None:
+def _set_wired_rates(links: list[Entry], columns: Columns, raw: RawScenario) -> None:
     unrated = [link for link in links if link.values.get("wired_bps", True) is None]
     for link in unrated:
-        link.values["wired_bps"] = draft.use("wired_bps") or DEFAULT_WIRED_BPS
-    if unrated and not draft.sites.wired_bps:
+        link.values["wired_bps"] = raw.use_option("wired_bps") or DEFAULT_WIRED_BPS
+    if unrated and not raw.options.wired_bps:
         count, rate = counted(len(unrated), "wired link"), format_rate(DEFAULT_WIRED_BPS)
         columns.note(f"{count} with no rate: {rate}. Set sites.wired_bps.")
 
@@ -122,13 +122,13 @@ def _column_of_arrows(table: Table) -> int | None:
 
 def _ends(columns: Columns, row: Row, arrows: int | None) -> tuple[str, str]:
     if arrows is None:
-        return plain_name(columns.text(row, "a")), plain_name(columns.text(row, "b"))
+        return normalise_name(columns.text(row, "a")), normalise_name(columns.text(row, "b"))
     a, b, *_ = *ARROW.split(as_text(row.cells[arrows]), maxsplit=1), ""
-    return plain_name(a), plain_name(b)
+    return normalise_name(a), normalise_name(b)
 
 
 def _values(columns: Columns, row: Row) -> dict[str, Any]:
-    """An export has more than a link may: only the most exact account is kept."""
+    """An export has more columns than a link may set, so keep only the most exact channel."""
 
     def number(key: str) -> float | None:
         return columns.checked_number(row, key) if columns.text(row, key) else None
@@ -138,12 +138,12 @@ def _values(columns: Columns, row: Row) -> dict[str, Any]:
         return {"wired_bps": None if wired in _YES else number("wired_bps")}
     if rays := columns.text(row, "rays"):
         return {"rays": parse_json(rays, f"{columns.table.where(row)}, rays")}
-    seed, state = columns.text(row, "channel_seed"), plain_word(columns.text(row, "state"))
+    seed, state = columns.text(row, "channel_seed"), normalise_word(columns.text(row, "state"))
     if columns.text(row, "gain_db") and not seed:
         return {"gain_db": number("gain_db")}
     if state not in (*_STATES, *_STATELESS):
         problem = f"{state!r} is neither los nor nlos. Write one, or remove the link."
-        columns.fault(row, "state", problem)
+        columns.add_error(row, "state", problem)
     drawn = {
         "state": _STATES.get(state),
         "path_loss_db": number("path_loss_db"),

@@ -1,4 +1,4 @@
-"""Between latitude and longitude, and metres east and north of a point."""
+"""Converting between latitude and longitude, and metres east and north of an origin."""
 
 import math
 
@@ -8,12 +8,12 @@ Metres = tuple[float, float]
 _EARTH_RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _METRES_PER_DEGREE = math.radians(_EARTH_RADIUS_M)
-_CORRECTIONS = 12
+_ITERATIONS = 12
 
 
-def flattened(point: Degrees, origin: Degrees) -> Metres:
-    """The bearing is that of the tangent plane and the range is the chord, so that a site on the
-    far side of the globe stays far away."""
+def to_metres(point: Degrees, origin: Degrees) -> Metres:
+    """Project with the bearing of the tangent plane and the length of the chord, so that a site
+    on the far side of the globe stays far away."""
     lat = math.radians(origin[0])
     here = _earth_centred(lat, 0.0)
     there = _earth_centred(math.radians(point[0]), math.radians(point[1]) - math.radians(origin[1]))
@@ -24,10 +24,10 @@ def flattened(point: Degrees, origin: Degrees) -> Metres:
 
 
 def raised(point: Metres, origin: Degrees) -> Degrees:
-    """The inverse of `flattened`, within some hundreds of kilometres."""
+    """The inverse of `to_metres`, within some hundreds of kilometres."""
     lat, lon = origin
-    for _ in range(_CORRECTIONS):
-        east, north = flattened((lat, lon), origin)
+    for _ in range(_ITERATIONS):
+        east, north = to_metres((lat, lon), origin)
         lat = min(90.0, max(-90.0, lat + (point[1] - north) / _METRES_PER_DEGREE))
         lon += (point[0] - east) / (_METRES_PER_DEGREE * max(math.cos(math.radians(lat)), 1e-6))
     return lat, (lon + 180) % 360 - 180

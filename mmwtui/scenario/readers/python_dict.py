@@ -9,11 +9,11 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_NESTING
 from mmwtui.scenario.readers.containers import TOO_DEEP
 
-NO_FILE = Path("scenario")  # stands in messages, and makes paths relative to the working folder
+NO_FILE = Path("scenario")  # shown in messages; makes paths relative to the working folder
 
 
 def as_toml_data(value: Any, depth: int = 0) -> Any:
-    """A copy, in the types that TOML gives. TOML has no None, so such a key is not set."""
+    """Copy a value into the types that TOML has. A key whose value is None is left out."""
     if depth > MAX_NESTING:
         raise InputError(f"{NO_FILE}: the dictionary is {TOO_DEEP}.")
     if isinstance(value, Mapping):

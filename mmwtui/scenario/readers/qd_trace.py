@@ -1,4 +1,4 @@
-"""NIST's Q-D traces: a JSON object a line, for each pair of arrays, with [time step][ray]."""
+"""NIST's Q-D traces: a line of JSON for each pair of arrays, indexed by time step and ray."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,9 +9,9 @@ from typing import Any
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.limits import MAX_FILE_BYTES, MAX_RAYS, MAX_TRACE_BYTES
-from mmwtui.scenario.readers.containers import SIZE_LIMIT, opened, parse_json
-from mmwtui.scenario.readers.draft import Draft
-from mmwtui.scenario.readers.ray_table import Traced
+from mmwtui.scenario.readers.containers import SIZE_LIMIT, open_binary, parse_json
+from mmwtui.scenario.readers.raw_scenario import RawScenario
+from mmwtui.scenario.readers.ray_table import TracedRay
 from mmwtui.scenario.readers.table import Table, table_of
 
 POSITIONS_FILE = "NodePositions.json"
@@ -22,33 +22,33 @@ def is_trace(head: bytes) -> bool:
     return all(key in head for key in (b'"TX"', b'"RX"', b'"PAA_TX"'))
 
 
-def read_trace(path: Path, step: int, names: Sequence[str], draft: Draft) -> list[Traced]:
-    """From each node's first array. Of a pair's two lines, that with TX < RX is used."""
-    lines: dict[tuple[int, int], list[Traced]] = {}
+def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) -> list[TracedRay]:
+    """Read the rays of each node's first array. Of a pair's two lines, use that with TX < RX."""
+    lines: dict[tuple[int, int], list[TracedRay]] = {}
     count, has_other_arrays = 0, False
     for where, line in _lines(path):
-        tx, rx = (_whole(line, key, where) for key in ("TX", "RX"))
+        tx, rx = (_node_number(line, key, where) for key in ("TX", "RX"))
         if line.get("PAA_TX") or line.get("PAA_RX"):
             has_other_arrays = True
         elif max(tx, rx) >= len(names):
             raise InputError(
-                f"{where}: node {max(tx, rx)}, counted from 0, but the scenario lists only "
+                f"{where}: it has node {max(tx, rx)}, counted from 0, but the scenario lists only "
                 f"{len(names)}. List the trace's nodes, in its order."
             )
         elif tx < rx or (rx, tx) not in lines:
             count -= len(lines.pop((rx, tx), ())) + len(lines.get((tx, rx), ()))
             lines[tx, rx] = [
-                Traced(names[tx], names[rx], r, where) for r in _rays(line, step, where)
+                TracedRay(names[tx], names[rx], r, where) for r in _rays(line, step, where)
             ]
             if (count := count + len(lines[tx, rx])) > MAX_RAYS:
                 raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}.")
     if has_other_arrays:
-        draft.note(path, "only each node's first array is read.")
+        raw.note(path, "only each node's first array is read.")
     return [traced for rays in lines.values() for traced in rays]
 
 
 def read_positions(trace: Path, step: int) -> Table:
-    """For a scenario that lists no nodes. A node that stands still has one position."""
+    """Read the nodes from the file beside the trace. A static node has only one position."""
     path, sites = trace.with_name(POSITIONS_FILE), {}
     if not path.exists():
         raise InputError(
@@ -59,7 +59,7 @@ def read_positions(trace: Path, step: int) -> Table:
         steps = _steps(line, "Position", where)
         if not steps or len(position := steps[min(step, len(steps) - 1)]) < 2:
             raise InputError(f"{where}: Position should hold [x, y, z] for each time step.")
-        node = _whole(line, "Node", where)
+        node = _node_number(line, "Node", where)
         sites[node] = where.rpartition(", ")[2], {"name": node, "x": position[0], "y": position[1]}
     if sorted(sites) != list(range(len(sites))) or not sites:
         raise InputError(f"{path}: the nodes should be numbered from 0, with none missing.")
@@ -67,7 +67,7 @@ def read_positions(trace: Path, step: int) -> Table:
 
 
 def _lines(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-    with opened(path) as file:
+    with open_binary(path) as file:
         size = 0
         for number, line in enumerate(iter(partial(file.readline, MAX_FILE_BYTES + 1), b""), 1):
             where = f"{path}, line {number}"
@@ -81,7 +81,7 @@ def _lines(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
                 yield where, record
 
 
-def _whole(line: dict[str, Any], key: str, where: str) -> int:
+def _node_number(line: dict[str, Any], key: str, where: str) -> int:
     if type(line.get(key)) is not int or line[key] < 0:
         raise InputError(f"{where}: {key} should be a node's number, from 0.")
     return line[key]

@@ -1,4 +1,4 @@
-"""From a table to plain sites: a name, a kind, a position and any hardware."""
+"""Reading sites from a table: each one's name, kind, position and hardware."""
 
 import re
 from contextlib import suppress
@@ -8,22 +8,22 @@ from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Node
 from mmwtui.scenario.readers.columns import Columns
-from mmwtui.scenario.readers.draft import Draft, Entry
-from mmwtui.scenario.readers.headings import SITES, plain_words
+from mmwtui.scenario.readers.headings import SITES, heading_words
+from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.table import Row, Table, as_text
-from mmwtui.scenario.values import KINDS, plain_name, plain_word
+from mmwtui.scenario.values import KINDS, normalise_name, normalise_word
 
 METRES, DEGREES = ("x", "y"), ("lat", "lon")
 _HARDWARE = ("power_dbm", "noise_figure_db", "height_m", "array", "chains", "facing_deg")
-_NEEDS = "A header needs x, y or lat, lon. To point to one, set sites.columns.lat=HEADING."
-_HIGHEST_MAST_M = 100  # an `alt` above this is a height over the sea
-_OF_THE_LAND = re.compile("^(ground|terrain|land)|sea|msl|geoid|ellipsoid")
+_NEEDS = "A header needs x, y or lat, lon. To choose a column, set sites.columns.lat=HEADING."
+_HIGHEST_MAST_M = 100  # an `alt` above this is a height above sea level
+_GROUND_ELEVATION = re.compile("^(ground|terrain|land)|sea|msl|geoid|ellipsoid")
 _MAP_GRID_M = 1e5
 
 
-def read_sites(table: Table, draft: Draft, has_links: bool) -> list[Entry]:
-    """A site has no kind if the table has none, and no position if links alone place it."""
-    columns = Columns(table, SITES, draft)
+def read_sites(table: Table, raw: RawScenario, has_links: bool) -> list[Entry]:
+    """Sites have no kind if the table has none, and may have no position if there are links."""
+    columns = Columns(table, SITES, raw)
     _choose_kinds(columns)
     columns.leave_out_totals([_is_site(columns, row) for row in columns.rows])
     if not columns.rows:
@@ -31,41 +31,41 @@ def read_sites(table: Table, draft: Draft, has_links: bool) -> list[Entry]:
     _choose_names(columns)
     _choose_heights(columns)
     for key in METRES:
-        if key in columns and (unit := draft.use("xy_unit")):
+        if key in columns and (unit := raw.use_option("xy_unit")):
             columns.candidates[key][0] = columns[key]._replace(unit=unit)
     positions = _position_keys(columns, has_links)
-    columns.settle(positions)
-    doubts: dict[str, list[Row]] = {}
+    columns.check_ambiguity(positions)
+    rejected: dict[str, list[Row]] = {}
     sites = [
-        Entry(_site(columns, row, number, positions, doubts), table.where(row))
+        Entry(_site(columns, row, number, positions, rejected), table.where(row))
         for number, row in enumerate(columns.rows, start=1)
     ]
-    _note_guesses(columns, doubts)
+    _note_guesses(columns, rejected)
     columns.note_unread("To read one, set sites.columns.KEY=HEADING.")
     return sites
 
 
 def _is_site(columns: Columns, row: Row) -> bool:
     if "kind" in columns:
-        return plain_word(columns.text(row, "kind")) in KINDS
+        return normalise_word(columns.text(row, "kind")) in KINDS
     has_position = any(all(columns.text(row, key) for key in keys) for keys in (METRES, DEGREES))
     return has_position and row is not columns.rows[-1]
 
 
 def _choose_kinds(columns: Columns) -> None:
-    """A city's `type` may be wood or steel."""
+    """Keep only the columns that hold kinds: in a city's list, `type` may be wood or steel."""
     columns.candidates["kind"] = [
         column
         for column in columns.candidates.get("kind", ())
         if column.rank <= 0
-        or any(plain_word(row.cells[column.position]) in KINDS for row in columns.rows)
+        or any(normalise_word(row.cells[column.position]) in KINDS for row in columns.rows)
     ]
     if "kind" not in columns:
         columns.drop("kind")
 
 
 def _choose_names(columns: Columns) -> None:
-    """A guess will do only if it tells every site from the others."""
+    """Use a guessed column only if it gives every site a different name."""
     for column in columns.candidates.pop("name", ()):
         names = {as_text(row.cells[column.position]) for row in columns.rows} - {""}
         if not column.is_guess or len(names) == len(columns.rows):
@@ -78,14 +78,14 @@ def _choose_names(columns: Columns) -> None:
 
 def _choose_heights(columns: Columns) -> None:
     if "height_m" in columns and columns["height_m"].is_guess:
-        words = plain_words(columns.heading("height_m"))
+        words = heading_words(columns.heading("height_m"))
         is_high = any(metres > _HIGHEST_MAST_M for metres in _readable(columns, "height_m"))
-        if _OF_THE_LAND.search(words) or (is_high and words.startswith("alt")):
+        if _GROUND_ELEVATION.search(words) or (is_high and words.startswith("alt")):
             columns.drop("height_m")
 
 
 def _position_keys(columns: Columns, has_links: bool) -> tuple[str, ...]:
-    """Both kinds of position, if both are whole, so that they can be held against each other."""
+    """Choose x and y or the degrees, or both if both are complete, so as to compare them."""
     present = [keys for keys in (METRES, DEGREES) if all(key in columns for key in keys)]
     if not present and has_links and not any(key in columns for key in METRES + DEGREES):
         return ()
@@ -123,7 +123,7 @@ def _site(
     row: Row,
     number: int,
     positions: tuple[str, ...],
-    doubts: dict[str, list[Row]],
+    rejected: dict[str, list[Row]],
 ) -> dict[str, Any]:
     site: dict[str, Any] = {"name": str(number)}
     for key in positions:
@@ -131,20 +131,20 @@ def _site(
         site[key] = 0.0 if value is None else value
         if not any(columns.text(row, other) for other in positions):  # one error is enough
             return {"name": row.place, "kind": "rn"} | dict.fromkeys(positions, 0.0)
-    for key, stand_in in (("name", row.place), ("kind", "rn")):
+    for key, placeholder in (("name", row.place), ("kind", "rn")):
         if key in columns:
-            site[key] = plain_name(columns.text(row, key)) or stand_in
+            site[key] = normalise_name(columns.text(row, key)) or placeholder
             if not columns.text(row, key):
-                columns.fault(row, key, "it is empty. Fill it in, or remove the site.")
+                columns.add_error(row, key, "it is empty. Fill it in, or remove the site.")
     for key in _HARDWARE:
         if columns.cell(row, key) != "":
             try:
                 site[key] = _hardware(columns, row, key)
             except ValueError as error:
                 if columns[key].is_guess:
-                    doubts.setdefault(key, []).append(row)
+                    rejected.setdefault(key, []).append(row)
                 else:
-                    columns.fault(row, key, error)
+                    columns.add_error(row, key, error)
     return site
 
 
@@ -155,7 +155,7 @@ def _hardware(columns: Columns, row: Row, key: str) -> Any:
     return value
 
 
-def _note_guesses(columns: Columns, doubts: dict[str, list[Row]]) -> None:
+def _note_guesses(columns: Columns, rejected: dict[str, list[Row]]) -> None:
     guesses = [
         f"{columns.heading(key)} as {key}"
         for key in columns.candidates
@@ -163,7 +163,7 @@ def _note_guesses(columns: Columns, doubts: dict[str, list[Row]]) -> None:
     ]
     if guesses:
         columns.note(f"read {name_list(guesses, most=12)}. sites.columns.KEY overrides each.")
-    for key, rows in doubts.items():
+    for key, rows in rejected.items():
         columns.note(
             f"{counted(len(rows), 'value')} of {columns.heading(key)} cannot be {key}, so the "
             f"default holds there: {name_list((row.place for row in rows), most=3)}."

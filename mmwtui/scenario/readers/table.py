@@ -1,4 +1,4 @@
-"""Rows under headings. Every format of sites, links and rays comes down to these."""
+"""The table of rows and headings into which every format of sites, links and rays is read."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_CELLS, MAX_COLUMNS
 
-Cell = str | float  # a number only where the format tells it from text; an int stays an int
+Cell = str | float  # a number only if the format has typed cells; an int stays an int
 
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # for str.translate
 
@@ -22,31 +22,31 @@ class Table(NamedTuple):
     place: str  # of the header
     header: list[str]
     rows: list[Row]
-    decimal_mark: str = "."  # where the numbers leave it open
+    decimal_mark: str = "."  # used if the numbers are ambiguous
 
     def where(self, row: Row | None = None) -> str:
         return f"{self.path}, {row.place if row else self.place}"
 
 
-class Line(NamedTuple):
-    """Drawn on a map, with no word of what it joins."""
+class MapLine(NamedTuple):
+    """A line drawn on a map, which does not name the sites that it joins."""
 
     place: str
     points: list[tuple[float, float]]  # latitude and longitude
     record: dict[str, Any]
 
 
-class Plan(NamedTuple):
-    """What a reader gives."""
+class NetworkTables(NamedTuple):
+    """The contents of a network file, as a reader returns them."""
 
     sites: Table | None = None
     links: Table | None = None
-    lines: tuple[Line, ...] = ()
+    lines: tuple[MapLine, ...] = ()
     settings: str | None = None  # the rest of the scenario as TOML, in a file that mmwtui wrote
 
 
 def table_of(path: Path, place: str, records: Iterable[tuple[str, Mapping[str, Any]]]) -> Table:
-    """From records, each with its place, that need not have the same keys."""
+    """Build a table from (place, record) pairs. The records may have different keys."""
     records = list(records)
     header = list(dict.fromkeys(key for _, record in records for key in record))
     check_size(path, len(records), len(header))

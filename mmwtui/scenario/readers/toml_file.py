@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.faults import Place, describe_place
+from mmwtui.scenario.faults import KeyPath, describe_place
 from mmwtui.scenario.limits import MAX_NESTING
 from mmwtui.scenario.readers.containers import TOO_DEEP, read_bytes
-from mmwtui.scenario.readers.decoding import decoded
+from mmwtui.scenario.readers.decoding import decode
 
-TomlFile = tuple[dict[str, Any], Callable[[Place], str]]
+TomlFile = tuple[dict[str, Any], Callable[[KeyPath], str]]
 
 _HEADER = re.compile(r"\s*\[(\[?)\s*([\w-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[=.]""")
@@ -33,16 +33,16 @@ _SYNTAX_ADVICE = (
 )
 
 
-def plain_key(key: str) -> str:
+def normalise_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
 def read_toml(path: Path) -> TomlFile:
-    text, _ = decoded(read_bytes(path), path)
-    return toml_in(text, path)
+    text, _ = decode(read_bytes(path), path)
+    return load_toml(text, path)
 
 
-def toml_in(text: str, path: Path) -> TomlFile:
+def load_toml(text: str, path: Path) -> TomlFile:
     """Return the data, with lower-case keys, and a function that says where a key stands."""
     try:
         data = parse_toml(text)
@@ -50,16 +50,16 @@ def toml_in(text: str, path: Path) -> TomlFile:
         raise InputError(f"{path}, {error}") from None
     except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}. {_advice(text, error)}") from None
-    return with_plain_keys(data, path), partial(_locate, cache(partial(_lines_of, text)))
+    return normalise_keys(data, path), partial(_locate, cache(partial(_lines_of, text)))
 
 
 def parse_toml(text: str) -> dict[str, Any]:
     """Check the nesting first, because tomllib's time grows with its square."""
     depth = dots = 0
     for token in _TOKEN.finditer(text):
-        sign = token[0]
-        depth += (sign in "[{") - (sign in "]}")
-        dots = 0 if sign in "=,\n" else dots + (sign == ".")
+        symbol = token[0]
+        depth += (symbol in "[{") - (symbol in "]}")
+        dots = 0 if symbol in "=,\n" else dots + (symbol == ".")
         if max(depth, dots) > MAX_NESTING:
             what = "brackets" if depth > dots else "a dotted key"
             line = text.count("\n", 0, token.start()) + 1
@@ -67,16 +67,16 @@ def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text)
 
 
-def with_plain_keys(value: Any, path: Path) -> Any:
+def normalise_keys(value: Any, path: Path) -> Any:
     if isinstance(value, list):
-        return [with_plain_keys(item, path) for item in value]
+        return [normalise_keys(item, path) for item in value]
     if not isinstance(value, dict):
         return value
     table: dict[str, Any] = {}
     for key, item in value.items():
-        if plain_key(key) in table:
+        if normalise_key(key) in table:
             raise InputError(f"{path}: the key {key!r} is spelt in two ways. Keep one.")
-        table[plain_key(key)] = with_plain_keys(item, path)
+        table[normalise_key(key)] = normalise_keys(item, path)
     return table
 
 
@@ -89,23 +89,23 @@ def _advice(text: str, error: Exception) -> str:
     return "Write each setting once, as key = value."
 
 
-def _lines_of(text: str) -> dict[Place, int]:
-    lines: dict[Place, int] = {}
+def _lines_of(text: str) -> dict[KeyPath, int]:
+    lines: dict[KeyPath, int] = {}
     counts: dict[str, int] = {}
-    table: Place = ()
+    table: KeyPath = ()
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
-            name = plain_key(header[2])
+            name = normalise_key(header[2])
             counts[name] = counts.get(name, -1) + 1
             table = (name, counts[name]) if header[1] else (name,)
             lines.setdefault(table, number)
             lines.setdefault((name,), number)
         elif key := _KEY.match(line):
-            lines.setdefault((*table, plain_key(key[1])), number)
+            lines.setdefault((*table, normalise_key(key[1])), number)
     return lines
 
 
-def _locate(lines_of: Callable[[], dict[Place, int]], place: Place) -> str:
+def _locate(lines_of: Callable[[], dict[KeyPath, int]], place: KeyPath) -> str:
     lines = lines_of()
     for length in range(len(place), 0, -1):
         if place[:length] in lines:

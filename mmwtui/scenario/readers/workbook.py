@@ -10,11 +10,11 @@ from typing import Any
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.containers import check_xml
-from mmwtui.scenario.readers.grids import Grid
+from mmwtui.scenario.readers.find_table import Grid
 from mmwtui.scenario.readers.table import Cell, Row, as_cell, check_size
 
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
-_MOST_ROWS = 2**20  # that a spreadsheet can have
+_MAX_ROWS = 2**20  # that a spreadsheet can have
 
 
 def workbook_grids(parts: dict[str, bytes], path: Path) -> list[Grid]:
@@ -40,21 +40,21 @@ def workbook_grids(parts: dict[str, bytes], path: Path) -> list[Grid]:
 
 
 def _read_sheets(sheets: list[Any], parts: dict[str, bytes], path: Path) -> dict[str, list[Row]]:
-    """The hidden ones last."""
+    """Read the rows of each sheet, with the hidden sheets last."""
     from openpyxl.utils import range_boundaries
 
     read: dict[str, list[Row]] = {}
-    cells = 0  # of all sheets, with the empty ones that a row far down or a cell far right implies
+    cells = 0  # in all sheets, counting the empty cells before each filled one
     for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows: dict[int, list[Cell]] = {}
         sheet.reset_dimensions()  # some programs state them wrongly
-        for number, values in enumerate(islice(sheet.iter_rows(values_only=True), _MOST_ROWS), 1):
+        for number, values in enumerate(islice(sheet.iter_rows(values_only=True), _MAX_ROWS), 1):
             cells += max(len(values), 1)
             check_size(path, cells, 1)
             row = list(map(as_cell, values))
             if any(cell != "" for cell in row):
                 rows[number] = row
-        # A sheet that is read row by row does not tell its merged cells.
+        # A sheet that is read row by row does not report its merged cells.
         for merged in _MERGED.findall(parts[sheet._worksheet_path]):
             column, top, _, bottom = range_boundaries(merged.decode())
             cells += abs(bottom - top) * column

@@ -1,11 +1,11 @@
-"""The number in a cell: with either decimal mark, a unit, or as degrees, minutes and seconds."""
+"""Parsing the number in a cell: with either decimal mark, with a unit, or as an angle."""
 
 import math
 import re
 from collections.abc import Iterable
 
 from mmwtui.scenario.readers.table import FULL_WIDTH, Cell
-from mmwtui.scenario.units import converted, is_unit_for
+from mmwtui.scenario.units import is_unit_for, to_key_unit
 
 DEGREE_LIMITS = {"lat": 90, "lon": 180}
 _HEMISPHERES = {"lat": ("N", "S"), "lon": ("E", "W")}
@@ -21,7 +21,7 @@ _LONGEST_NUMBER = 60
 
 
 def decimal_marks(cells: Iterable[tuple[str, Cell]], default: str) -> set[str]:
-    """Those that a file uses, judged by the numbers that leave no doubt. Each cell has its key."""
+    """Return the decimal marks of the unambiguous numbers among these (key, cell) pairs."""
     marks: set[str] = set()
     for key, cell in cells:
         if isinstance(cell, str) and not _could_be_grouped(cell, key):
@@ -29,11 +29,13 @@ def decimal_marks(cells: Iterable[tuple[str, Cell]], default: str) -> set[str]:
     return marks or {default}
 
 
-def number_in(cell: Cell, key: str, unit: str, marks: set[str]) -> float:
-    """In the key's own unit. `unit` is the column's. A ValueError says what is wrong."""
+def parse_number(cell: Cell, key: str, unit: str, marks: set[str]) -> float:
+    """Parse a cell into the key's own unit, or raise ValueError. `unit` is the column's."""
     if len(str(cell)) > _LONGEST_NUMBER:
         raise ValueError(f"{str(cell)[:20]!r}... is too long to be a number.")
-    value = _parsed(cell, key, unit, marks) if isinstance(cell, str) else converted(key, cell, unit)
+    value = (
+        _parsed(cell, key, unit, marks) if isinstance(cell, str) else to_key_unit(key, cell, unit)
+    )
     if not math.isfinite(value):
         raise ValueError(f"{cell!r} is not a finite number.")
     if abs(value) > (limit := DEGREE_LIMITS.get(key, math.inf)):
@@ -60,7 +62,7 @@ def _parsed(cell: str, key: str, unit: str, marks: set[str]) -> float:
     if not _PLAIN_NUMBER.fullmatch(digits):
         example = "-33.8688 or 33°52'08\"S" if key in DEGREE_LIMITS else "12.5"
         raise ValueError(f"{cell!r} is not a number. Write one such as {example}.")
-    return converted(key, float(digits), unit)
+    return to_key_unit(key, float(digits), unit)
 
 
 def _degrees(angle: re.Match[str], key: str) -> float:
@@ -81,7 +83,7 @@ def _could_be_grouped(cell: str, key: str) -> bool:
 
 
 def _ungrouped(digits: str) -> str:
-    """Without thousands separators, where they can be nothing else: 1,234.5 or 1 234."""
+    """Remove thousands separators where they are unambiguous, as in 1,234.5 or 1 234."""
     grouped = re.fullmatch(r"[+-]?\d{1,3}([.,'’\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", digits)
     if grouped and (grouped[2] or grouped[3] or grouped[1] not in ".,"):
         return digits.replace(grouped[1], "")

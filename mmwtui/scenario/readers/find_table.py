@@ -1,4 +1,4 @@
-"""Finding the table in a sheet or a CSV: below any title, and among other sheets."""
+"""Finding the header row and the table below it, in a CSV file or a workbook's sheets."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +17,7 @@ _RULE = re.compile(r":?[-=–—]+:?")  # under a Markdown table's header, or fo
 
 
 class Grid(NamedTuple):
-    """A sheet, or a CSV under one delimiter."""
+    """The rows of one sheet, or of a CSV file split at one delimiter."""
 
     path: Path
     rows: Callable[[], Iterator[Row]]  # those that are not empty
@@ -33,7 +33,7 @@ class Header(NamedTuple):
 
 
 def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str] = ()) -> Header:
-    """The row that names the most known columns, or the user's `own`; the first of equals."""
+    """Find the first row with the most known headings. `own` are those of sites.columns."""
     folded = {heading.casefold() for heading in own}
 
     @cache
@@ -42,7 +42,7 @@ def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str
             return Heading(cell, 0, "", is_guess=False)
         return read_heading(cell, vocabulary) if isinstance(cell, str) else None
 
-    def merit(header: Header) -> tuple[bool, int, int, int]:
+    def score(header: Header) -> tuple[bool, int, int, int]:
         cells = header.row.cells[:MAX_COLUMNS]
         if len(header.keys) < 2:  # none is known, and the error should show the likeliest
             return False, 0, min(sum(cell != "" for cell in cells), 3), -header.position
@@ -59,14 +59,14 @@ def best_header(grids: Sequence[Grid], vocabulary: Vocabulary, own: Sequence[str
         except InputError as error:  # under a wrong delimiter, quotes may not pair up
             errors.append(error)
     if not headers:
-        raise errors[0] if errors else InputError(f"{grids[0].path}: no cell holds anything.")
-    return max(headers, key=merit)
+        raise errors[0] if errors else InputError(f"{grids[0].path}: every cell is empty.")
+    return max(headers, key=score)
 
 
 def table_under(header: Header) -> Table:
     grid, width, rows = header.grid, len(header.row.cells), []
     for row in islice(grid.rows(), header.position + 1, None):
-        if row.cells == header.row.cells or _is_remark(row.cells):
+        if row.cells == header.row.cells or _is_comment(row.cells):
             continue
         if grid.delimiter and any(row.cells[width:]):
             raise InputError(
@@ -79,7 +79,7 @@ def table_under(header: Header) -> Table:
     return Table(grid.path, header.row.place, headings, rows, "," if grid.delimiter == ";" else ".")
 
 
-def _is_remark(cells: list[Cell]) -> bool:
+def _is_comment(cells: list[Cell]) -> bool:
     if str(cells[0]).startswith("#") and not any(cells[1:]):
         return True
     return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)

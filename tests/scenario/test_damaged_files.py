@@ -1,4 +1,4 @@
-"""Cut, mutated and swollen files give a scenario or an InputError, at once."""
+"""Truncated, mutated and oversized files quickly give a scenario or an InputError."""
 
 import contextlib
 import io
@@ -77,10 +77,10 @@ def with_a_false_size(archive):
 
 
 LAUGHS = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 10))
-SWOLLEN = {
+OVERSIZED = {
     "big.kmz": (lambda: files.zipped({"doc.kml": b" " * 40_000_000}), "expands past .* 16 MB"),
     "big.xlsx": (lambda: files.zipped({"xl/a.xml": b" " * 17_000_000}), "expands past .* 16 MB"),
-    "false.kmz": (lambda: with_a_false_size(SWOLLEN["big.kmz"][0]()), "damaged"),
+    "false.kmz": (lambda: with_a_false_size(OVERSIZED["big.kmz"][0]()), "damaged"),
     "laughs.kml": (lambda: f'<!DOCTYPE k [<!ENTITY e0 "ha">{LAUGHS}]><kml>&e9;</kml>', "DOCTYPE"),
     "deep.kml": (lambda: "<kml>" + "<Folder>" * 100_000, "nested deeper"),
     "deep.graphml": (lambda: "<graphml>" + "<graph>" * 100_000, "nested deeper"),
@@ -93,9 +93,9 @@ SWOLLEN = {
 }
 
 
-@pytest.mark.parametrize("name", SWOLLEN)
-def test_what_swells_or_nests_is_refused_in_little_memory(name):
-    make, words = SWOLLEN[name]
+@pytest.mark.parametrize("name", OVERSIZED)
+def test_oversized_or_deeply_nested_files_are_refused_in_little_memory(name):
+    make, words = OVERSIZED[name]
     Path(name).write_bytes(content if isinstance(content := make(), bytes) else content.encode())
     with contextlib.suppress(InputError):  # so that imports are not counted
         load_scenario(name)

@@ -1,0 +1,170 @@
+"""Turning the sites and links of other programs' files into a scenario's nodes and links."""
+
+import math
+from pathlib import Path
+
+from mmwtui.common.text import counted, name_list
+from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.limits import MAX_NODES
+from mmwtui.scenario.positions import auto_layout, convert_degrees
+from mmwtui.scenario.readers.formats import read_network_file
+from mmwtui.scenario.readers.link_table import read_links
+from mmwtui.scenario.readers.map_lines import links_from_lines
+from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
+from mmwtui.scenario.readers.site_table import read_sites
+from mmwtui.scenario.readers.table import NetworkTables
+from mmwtui.scenario.references import NameLookup
+from mmwtui.scenario.sources import NONE
+from mmwtui.scenario.values import normalise_name, normalise_word
+
+
+def import_sites(network: NetworkTables | None, source: Path, raw: RawScenario) -> None:
+    """Set the scenario's nodes and links from `network`, or else from those that it lists."""
+    link_tables, links_path = network or NetworkTables(), source
+    if named := raw.options.links:
+        links_path = Path(named)
+        link_tables = (
+            NetworkTables()
+            if named == NONE
+            else read_network_file(links_path, raw, is_for_links=True)
+        )
+        if named != NONE and not (link_tables.links or link_tables.lines):
+            raise InputError(f"{links_path}: it holds no links. Name another file in sites.links.")
+    if network and not network.sites:
+        raise InputError(f"{source}: it holds no sites. Add a point for each.")
+    sites = raw.entries("node")
+    if network and network.sites:
+        sites = read_sites(network.sites, raw, has_links=link_tables.links is not None)
+    convert_degrees(sites, source, raw)
+    map_links = links_from_lines(link_tables.lines, links_path, raw) if link_tables.lines else None
+    raw.names = list(map(name_of, sites))
+    raw.lookup = NameLookup(raw.names)
+    tables = filter(None, (link_tables.links, map_links))
+    links = [link for table in tables for link in read_links(table, raw.names, raw)]
+    if not sites:
+        if links or raw.options.model_fields_set - {"encoding"}:
+            raise InputError(f"{raw.path}: [sites] has no sites to act on. Set sites.file.")
+        return
+    if network and "x" not in sites[0].values:
+        _check_count(sites, source)
+        auto_layout(sites, links, source, raw)
+    kept = _nearby(sites, raw)
+    _check_count(kept, source)
+    _assign_kinds(kept, source, raw, is_from_file=network is not None)
+    if network or kept is not sites:
+        raw.set_entries(
+            "node", kept, network.sites.where() if network and network.sites else str(source)
+        )
+    raw.excluded = set(raw.names) - set(map(name_of, kept))
+    if links or (raw.excluded and raw.entries("link")):
+        _merge_links(links, kept, links_path, raw)
+
+
+def _merge_links(links: list[Entry], sites: list[Entry], source: Path, raw: RawScenario) -> None:
+    """Merge in the file's links. A [[link]] replaces the file's link between the same sites."""
+    listed = raw.entries("link")
+    if raw.data.get("link") and not listed:
+        raise InputError(f"{raw.locate(('link',))}: write each one under [[link]].")
+    replaced = {raw.ends_of(link) for link in listed}
+    kept = [link for link in listed if not raw.ends_of(link) & raw.excluded]
+    usable = usable_links(links, sites, source, raw)
+    kept += [link for link in usable if raw.ends_of(link) not in replaced]
+    raw.set_entries("link", kept, str(source))
+    if has_radios(listed + links) and not has_radios(kept):
+        raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
+    if has_radios(links) and isinstance(radio := raw.data.setdefault("radio", {}), dict):
+        radio.setdefault("listed_links", "los")
+    if links and not has_radios(kept):
+        raw.note(source, "it lists only wires, so the radio links are drawn at random.")
+
+
+def usable_links(
+    links: list[Entry], sites: list[Entry], source: Path, raw: RawScenario
+) -> list[Entry]:
+    """Sort the links by their sites, so that they get the same random draws from any file.
+
+    Links to an excluded site, and radio links between two UEs, are left out.
+    """
+    kinds = {name_of(site): normalise_word(site.values.get("kind")) for site in sites}
+    order = {name: k for k, name in enumerate(kinds)}
+    usable: dict[str, tuple[list[int], Entry]] = {}
+    between_ues = {}
+    for link in links:
+        a, b = (raw.lookup.get(link.values[end]) or link.values[end] for end in "ab")
+        if kinds.get(a) == kinds.get(b) == "ue" and a != b and "wired_bps" not in link.values:
+            between_ues[frozenset((a, b))] = f"{a}-{b}"
+        elif not {a, b} & raw.excluded:
+            if order.get(a, -1) > order.get(b, len(order)) and "rays" not in link.values:
+                a, b = b, a
+            values = link.values | {"a": a, "b": b}
+            place = sorted(order.get(end, len(order)) for end in (a, b))
+            usable.setdefault(repr(values), (place, Entry(values, link.where)))
+    if between_ues:
+        raw.note(
+            source,
+            f"left out {counted(len(between_ues), 'link')} between two UEs, which the model does "
+            f"not have: {name_list(between_ues.values(), most=3)}.",
+        )
+    return [link for _, link in sorted(usable.values(), key=lambda placed: placed[0])]
+
+
+def name_of(site: Entry) -> str:
+    return str(normalise_name(site.values.get("name")))
+
+
+def has_radios(links: list[Entry]) -> bool:
+    return any("wired_bps" not in link.values for link in links)
+
+
+def _find(name: str, sites: list[Entry], key: str) -> Entry:
+    by_name = {name_of(site): site for site in sites}
+    if found := NameLookup(by_name).get(name):
+        return by_name[found]
+    raise InputError(f"setting sites.{key}: there is no site {name!r}. {suggest(name, by_name)}")
+
+
+def _nearby(sites: list[Entry], raw: RawScenario) -> list[Entry]:
+    options = raw.options
+    if options.within_m is None:
+        if options.around:
+            raise InputError("setting sites.around: it needs sites.within_m, the distance to keep.")
+        return sites
+    if options.around:
+        centre = _find(options.around, sites, "around")
+    elif options.base_stations:
+        centre = _find(options.base_stations[0], sites, "base_stations")
+    else:
+        centre = next((s for s in sites if normalise_word(s.values.get("kind")) == "bs"), sites[0])
+    try:
+        origin = centre.values["x"], centre.values["y"]
+        distances = [math.dist((site.values["x"], site.values["y"]), origin) for site in sites]
+    except (KeyError, TypeError, OverflowError):  # validation will report the bad position
+        return sites
+    return [site for site, m in zip(sites, distances, strict=True) if m <= options.within_m]
+
+
+def _check_count(sites: list[Entry], source: Path) -> None:
+    if len(sites) > MAX_NODES:
+        raise InputError(
+            f"{source}: {len(sites):,} sites are past the limit of {MAX_NODES:,}. Keep those near "
+            f"one, as with --set sites.around={name_of(sites[0])} --set sites.within_m=300."
+        )
+
+
+def _assign_kinds(sites: list[Entry], source: Path, raw: RawScenario, is_from_file: bool) -> None:
+    chosen = raw.options.base_stations or ()
+    stations = [_find(name, sites, "base_stations") for name in chosen]
+    has_no_kinds = is_from_file and not any("kind" in site.values for site in sites)
+    if has_no_kinds and not stations:
+        around = raw.options.around
+        stations = [_find(around, sites, "around") if around else sites[0]]
+        raw.note(
+            source,
+            f"it gives no kinds, so {name_of(stations[0])!r} is the base station and the rest "
+            "are relays. Set sites.base_stations, or add a column kind.",
+        )
+    for site in sites if stations else ():
+        if has_no_kinds or normalise_word(site.values.get("kind")) == "bs":
+            site.values["kind"] = "rn"
+    for site in stations:
+        site.values["kind"] = "bs"

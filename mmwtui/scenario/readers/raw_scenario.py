@@ -1,0 +1,65 @@
+"""A scenario's data before validation, with the file and line that each part came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mmwtui.scenario.faults import KeyPath, describe_place
+from mmwtui.scenario.provenance import Survey
+from mmwtui.scenario.references import NameLookup
+from mmwtui.scenario.sources import Sites
+from mmwtui.scenario.values import normalise_name
+
+
+class Entry(NamedTuple):
+    """A site or a link, with the keys that it would have in TOML."""
+
+    values: dict[str, Any]
+    where: str  # 'sites.csv, line 3'
+
+
+@dataclass
+class RawScenario:
+    path: Path
+    data: dict[str, Any] = field(default_factory=dict)  # as a TOML scenario would hold it
+    locate_in_file: Callable[[KeyPath], str] = describe_place
+    options: Sites = field(default_factory=Sites)  # the [sites] table
+    notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    geo_positions: dict[str, Survey] = field(default_factory=dict)
+    excluded: set[str] = field(default_factory=set)  # the sites beyond sites.within_m
+    names: list[str] = field(default_factory=list)  # of all sites, even the excluded
+    lookup: NameLookup = field(default_factory=lambda: NameLookup(()))  # of `names`
+    used_options: set[str] = field(default_factory=set)  # the options that had an effect
+    _locations: dict[KeyPath, str] = field(default_factory=dict)
+
+    def set_entries(self, key: str, entries: list[Entry], where: str) -> None:
+        """Replace the whole list of nodes or of links."""
+        self.data[key] = [entry.values for entry in entries]
+        self._locations |= {(key, number): entry.where for number, entry in enumerate(entries)}
+        self._locations[(key,)] = where
+
+    def entries(self, key: str) -> list[Entry]:
+        """Return the nodes or links, or none if the list is malformed, which validation reports."""
+        items = self.data.get(key)
+        if not (isinstance(items, list) and all(isinstance(item, dict) for item in items)):
+            return []
+        return [Entry(item, self.locate((key, number))) for number, item in enumerate(items)]
+
+    def locate(self, place: KeyPath) -> str:
+        if where := self._locations.get(place[:2]):
+            return ", ".join([where, *map(str, place[2:3])])
+        return f"{self.path}, {self.locate_in_file(place)}"
+
+    def ends_of(self, link: Entry) -> frozenset[str]:
+        names = (str(normalise_name(link.values.get(end))) for end in "ab")
+        return frozenset(self.lookup.get(name) or name for name in names)
+
+    def use_option(self, key: str) -> Any:
+        self.used_options.add(key)
+        return getattr(self.options, key)
+
+    def note(self, source: Path, text: str) -> None:
+        if (note := f"{source.name}: {text}") not in self.notes:
+            self.notes.append(note)
