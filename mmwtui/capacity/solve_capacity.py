@@ -11,7 +11,7 @@ from mmwtui.capacity.solver import solve
 from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.text import spoken_list
+from mmwtui.common.text import join_words
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import network_notes
 from mmwtui.network.reachability import network_note
@@ -172,7 +172,7 @@ def _why_open(solution: Solution) -> str:
     if solution.is_cut_short:
         return "Stopped early"
     if hard := nonidealities(solution.network, solution.radio, solution.channel.budget.snr):
-        return f"With {spoken_list(hard, 'and')}, schedules are found by search"
+        return f"With {join_words(hard, 'and')}, schedules are found by search"
     if solution.heaviest is None:
         return "On a network this wide, schedules are found by search"
     return "The gap did not close"

@@ -7,7 +7,7 @@ from typing import Any, TextIO
 
 from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
-from mmwtui.common.text import counted, format_number, format_short, name_list, spoken_list
+from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
 from mmwtui.engine.delay_percentiles import PERCENTILES, is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.campaign import Campaign, run_label, settings_label
@@ -97,7 +97,7 @@ def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
         for key, name in _COLUMNS_OF_MEANS.items()
     }
     if parts := [f"the {name} of {counted(runs, 'run')}" for name, runs in counts.items() if runs]:
-        say(f"Undefined, and left out of them: {spoken_list(parts, 'and')}.")
+        say(f"Undefined, and left out of them: {join_words(parts, 'and')}.")
 
 
 def _print_bases(records: Sequence[Record]) -> None:

@@ -39,7 +39,7 @@ def capacity(
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.capacity_report import print_optima
     from mmwtui.cli.output import print_json, warn, working
-    from mmwtui.common.text import spoken_list
+    from mmwtui.common.text import join_words
     from mmwtui.network.build import build_network
     from mmwtui.schedulers.radio_models import RADIOS, radio_named
 
@@ -71,7 +71,7 @@ def capacity(
         warn(f"Wrote {timetable}: it repeats every {len(planned.first) - 1:,} frames.")
     if monitor.is_stopped:
         left = [*list(names)[len(optima) :], *["the timetable"] * bool(timetable and not planned)]
-        warn(f"Stopped before {spoken_list(left, 'and')}." if left else "Stopped.")
+        warn(f"Stopped before {join_words(left, 'and')}." if left else "Stopped.")
         raise typer.Exit(130)
 
 

@@ -38,7 +38,7 @@ def name_list(names: Iterable[str], most: int = 6) -> str:
     return ", ".join(shown)
 
 
-def spoken_list(words: Sequence[str], conjunction: str) -> str:
+def join_words(words: Sequence[str], conjunction: str) -> str:
     """Join words as in 'a, b or c'."""
     return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 

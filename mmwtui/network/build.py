@@ -29,7 +29,7 @@ def build_network(scenario: Scenario, seed: int | None = None) -> Network:
         raise InputError(f"{scenario!r} is not a scenario. Pass what load_scenario() returns.")
     if seed is not None and not (isinstance(seed, Integral) and 0 <= int(seed) < 2**63):
         raise InputError(f"the seed should be a whole number from 0 to 2^63 - 1; found {seed!r}.")
-    read = scenario._provenance.account, "listed_links" in scenario.radio.model_fields_set
+    read = scenario._provenance.cache_key, "listed_links" in scenario.radio.model_fields_set
     return _build(scenario, scenario.seed if seed is None else int(seed), read)
 
 

@@ -10,9 +10,9 @@ from mmwtui.errors import InputError
 from mmwtui.network.json_export import network_data
 from mmwtui.network.toml_export import drop_as_data, toml_text
 from mmwtui.network.topology import Network
-from mmwtui.scenario.provenance import Survey
+from mmwtui.scenario.provenance import GeoPosition
 from mmwtui.scenario.readers.kml import SETTINGS_KEY
-from mmwtui.scenario.readers.map_projection import raised
+from mmwtui.scenario.readers.map_projection import to_degrees
 
 _Record = dict[str, Any]
 _FARTHEST_M = 500_000
@@ -24,7 +24,7 @@ def graphml(network: Network) -> bytes:
 
     settings, sites, links = _records(network)
     graph = networkx.Graph(**{SETTINGS_KEY: settings})
-    spots = _degrees(network) if network.scenario._provenance.surveys else [{}] * len(sites)
+    spots = _degrees(network) if network.scenario._provenance.geo_positions else [{}] * len(sites)
     graph.add_nodes_from((s["name"], s | spot) for s, spot in zip(sites, spots, strict=True))
     graph.add_edges_from((link["a"], link["b"], link) for link in links)
     content = io.BytesIO()
@@ -79,14 +79,14 @@ def _xml_safe(value: Any) -> Any:
 
 def _degrees(network: Network) -> list[_Record]:
     """Each node's own, moved as far as the node was. With none, the origin is at 0° N, 0° E."""
-    nodes, surveys, spots = network.nodes, network.scenario._provenance.surveys, []
+    nodes, geo_positions, spots = network.nodes, network.scenario._provenance.geo_positions, []
     for name, x, y in zip(nodes.names, nodes.x_m.tolist(), nodes.y_m.tolist(), strict=True):
-        survey = surveys.get(name) or next(iter(surveys.values()), None)
-        survey = survey or Survey(0.0, 0.0, float(nodes.x_m[0]), float(nodes.y_m[0]))
-        moved = x - survey.x, y - survey.y
+        geo = geo_positions.get(name) or next(iter(geo_positions.values()), None)
+        geo = geo or GeoPosition(0.0, 0.0, float(nodes.x_m[0]), float(nodes.y_m[0]))
+        moved = x - geo.x, y - geo.y
         if max(map(abs, moved)) > _FARTHEST_M:
             raise InputError(f"{name!r} is too far from the rest to be put on a map. Move it.")
-        lat, lon = raised(moved, survey[:2]) if any(moved) else survey[:2]
+        lat, lon = to_degrees(moved, geo[:2]) if any(moved) else geo[:2]
         spots.append({"lat": lat, "lon": lon})
     return spots
 

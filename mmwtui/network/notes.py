@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmwtui.common.text import counted, name_list, spoken_list
+from mmwtui.common.text import counted, join_words, name_list
 from mmwtui.network.topology import Network
-from mmwtui.scenario.doubtful_values import doubtful_values
 from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.suspicious_values import suspicious_values
 from mmwtui.scenario.unused_settings import unused_settings, was_set
 
 REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
@@ -17,7 +17,7 @@ _FARTHEST_HOP_M = 20_000
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
-    settings = *doubtful_values(scenario), *unused_settings(scenario)
+    settings = *suspicious_values(scenario), *unused_settings(scenario)
     return (*scenario._provenance.notes, *filter(None, links), *settings)
 
 
@@ -85,7 +85,7 @@ def _outside_umi(network: Network) -> str | None:
         "a carrier above 100 GHz": scenario.radio.carrier_hz > 100e9,
     }
     if found := [breach for breach, is_there in breaches.items() if is_there]:
-        return f"UMi does not hold for {spoken_list(found, 'or')}, so some losses are extrapolated."
+        return f"UMi does not hold for {join_words(found, 'or')}, so some losses are extrapolated."
     return None
 
 

@@ -9,7 +9,7 @@ from mmwtui.network.graphml_kml_export import graphml, kml
 from mmwtui.network.toml_export import drop_as_toml
 from mmwtui.network.topology import Network
 from mmwtui.scenario.limits import MAX_FILE_BYTES
-from mmwtui.scenario.readers.containers import SIZE_LIMIT
+from mmwtui.scenario.readers.bounded_reading import SIZE_LIMIT
 
 _WRITERS: dict[str, Callable[[Network], str | bytes]] = {
     ".toml": drop_as_toml,
@@ -27,7 +27,7 @@ def save_network(network: Network, path: Path) -> list[str]:
         raise InputError(f"{path}: saving over it would lose what was not read. Use another name.")
     write_atomically(path, content := _WRITERS[suffix](network))
     notes = []
-    if suffix == ".kml" and not network.scenario._provenance.surveys:
+    if suffix == ".kml" and not network.scenario._provenance.geo_positions:
         notes.append("The nodes have no degrees, so the first stands at latitude 0, longitude 0.")
     if len(content) > MAX_FILE_BYTES:
         notes.append(f"It is past {SIZE_LIMIT}, so mmwtui will not open it again.")

@@ -8,11 +8,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.faults import Fault, KeyPath, combined_error, from_pydantic
 from mmwtui.scenario.import_rays import has_time_steps, import_rays
 from mmwtui.scenario.import_sites import import_sites
 from mmwtui.scenario.overrides import set_nested
-from mmwtui.scenario.readers.containers import open_binary, read_bytes
+from mmwtui.scenario.readers.bounded_reading import open_binary, read_bytes
 from mmwtui.scenario.readers.decoding import decode
 from mmwtui.scenario.readers.formats import KNOWN, is_network_file, read_network_file
 from mmwtui.scenario.readers.headings import LINKS, SITES
@@ -23,6 +22,7 @@ from mmwtui.scenario.readers.table import NetworkTables
 from mmwtui.scenario.readers.toml_file import load_toml, normalise_keys
 from mmwtui.scenario.sections import DEFAULT_HARDWARE
 from mmwtui.scenario.sources import NONE, PATH_KEYS, SOURCES, Rays, Sites
+from mmwtui.scenario.validation_errors import KeyPath, ScenarioError, combined_error, from_pydantic
 
 _LAYOUT = ("cell", "node")
 _NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a wire of no rate"}
@@ -98,7 +98,7 @@ def _source_tables(raw: RawScenario, settings: Mapping[KeyPath, Any]) -> dict[st
             set_nested(given, place, os.path.expanduser(value) if is_path else value)  # noqa: PTH111
         except (TypeError, AttributeError):  # not a table, which is reported below
             continue
-    tables, errors = {}, list[Fault]()
+    tables, errors = {}, list[ScenarioError]()
     for name, table in given.items():
         try:
             tables[name] = SOURCES[name].model_validate(table)
@@ -107,7 +107,7 @@ def _source_tables(raw: RawScenario, settings: Mapping[KeyPath, Any]) -> dict[st
     known = [*SITES.keys, *LINKS.keys]
     for key in [key for key in getattr(tables.get("sites"), "columns", ()) if key not in known]:
         message = f"unknown key {key!r}. {suggest(key, known)}"
-        errors.append(Fault(("sites", "columns", key), message))
+        errors.append(ScenarioError(("sites", "columns", key), message))
 
     def locate(place: KeyPath) -> str:
         return f"setting {'.'.join(map(str, place))}" if place in settings else raw.locate(place)

@@ -11,13 +11,13 @@ from mmwtui.common.files import shipped_folder
 from mmwtui.common.text import printable
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.assembly import assemble
-from mmwtui.scenario.faults import ScenarioErrors, combined_error
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
 from mmwtui.scenario.overrides import source_key_path, with_settings
 from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.validate import validate
+from mmwtui.scenario.validation_errors import ScenarioErrors, combined_error
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 

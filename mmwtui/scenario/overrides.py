@@ -4,22 +4,22 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from mmwtui.common.text import spoken_list
+from mmwtui.common.text import join_words
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.faults import (
-    TABLES,
-    Fault,
-    KeyPath,
-    ScenarioErrors,
-    combined_error,
-    describe_place,
-    sections_with,
-)
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, Scenario
 from mmwtui.scenario.sources import SOURCES
 from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.validate import validate
+from mmwtui.scenario.validation_errors import (
+    TABLES,
+    KeyPath,
+    ScenarioError,
+    ScenarioErrors,
+    combined_error,
+    describe_place,
+    sections_with,
+)
 
 
 def parse_value(text: str) -> Any:
@@ -57,7 +57,7 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     for place, key in keys.items():
         set_nested(data, place, settings[key])
 
-    def describe(error: Fault) -> str:
+    def describe(error: ScenarioError) -> str:
         if causes := [key for place, key in keys.items() if place == error.place[: len(place)]]:
             return f"setting {causes[0]}: {error}"
         changes = f"with {', '.join(settings)} set"
@@ -119,7 +119,7 @@ def _place(key: str, scenario: Scenario) -> KeyPath:
     if not rest and (sections := sections_with(first)):
         if len(sections) == 1 or sections[0] == "radio":
             return sections[0], first
-        choices = spoken_list([f"{home}.{first}" for home in sections], "or")
+        choices = join_words([f"{home}.{first}" for home in sections], "or")
         raise InputError(f"setting {key}: several sections have it. Write {choices}.")
     known = [f"{name}.{field}" for name, table in TABLES.items() for field in table.model_fields]
     raise InputError(f"setting {key}: there is no such setting. {suggest(key, known)}")

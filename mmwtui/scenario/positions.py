@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from mmwtui.scenario.provenance import Survey
+from mmwtui.scenario.provenance import GeoPosition
 from mmwtui.scenario.readers.cell_numbers import parse_number
 from mmwtui.scenario.readers.map_projection import Degrees, Metres, to_metres
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
@@ -43,7 +43,7 @@ def convert_degrees(sites: list[Entry], source: Path, raw: RawScenario) -> None:
         if mismatch or not all(given):
             site.values.update(x=round(x, 3) + 0.0, y=round(y, 3) + 0.0)
         name = str(normalise_name(site.values.get("name")))
-        raw.geo_positions[name] = Survey(*position, site.values["x"], site.values["y"])
+        raw.geo_positions[name] = GeoPosition(*position, site.values["x"], site.values["y"])
 
 
 def auto_layout(sites: list[Entry], links: list[Entry], source: Path, raw: RawScenario) -> None:

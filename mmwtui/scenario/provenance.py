@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
-class Survey(NamedTuple):
+class GeoPosition(NamedTuple):
     """A site's latitude and longitude, and the x and y in metres that correspond to them."""
 
     lat: float
@@ -18,15 +18,15 @@ class Survey(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Provenance:
     notes: tuple[str, ...] = ()  # on what was guessed or left out
-    surveys: Mapping[str, Survey] = field(default_factory=dict)  # by the node's name
+    geo_positions: Mapping[str, GeoPosition] = field(default_factory=dict)  # by the node's name
     settings: Mapping[str, Any] = field(default_factory=dict)  # the overrides so far
     path: Path | None = None
     reload: Callable[[Mapping[str, Any]], Any] | None = None  # loads it with other settings
 
     @property
-    def account(self) -> Hashable:
+    def cache_key(self) -> Hashable:
         """Distinguishes equal scenarios whose notes, degrees, settings or file differ."""
-        return self.notes, tuple(self.surveys.items()), frozenset(self.settings), self.path
+        return self.notes, tuple(self.geo_positions.items()), frozenset(self.settings), self.path
 
     def __eq__(self, other: object) -> bool:
         """Scenarios with the same content are equal, however they were read."""

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from mmwtui.errors import suggest
 from mmwtui.scenario.entries import Event, Flow, Link
-from mmwtui.scenario.faults import MAX_ERRORS_SHOWN, Fault, KeyPath
 from mmwtui.scenario.sections import Table
+from mmwtui.scenario.validation_errors import MAX_ERRORS_SHOWN, KeyPath, ScenarioError
 from mmwtui.scenario.values import KINDS
 
 _Entry = TypeVar("_Entry", bound=Table)
@@ -31,7 +31,7 @@ class NameLookup:
 
 class References:
     def __init__(self, roster: Sequence[tuple[str, str]]) -> None:
-        self.errors: list[Fault] = []
+        self.errors: list[ScenarioError] = []
         self._kinds: dict[str, str] = {}
         self._links: dict[frozenset[str], tuple[int, Link]] = {}
         self._lists_all_links = False
@@ -67,12 +67,12 @@ class References:
         for number, entry in enumerate(entries):
             try:
                 valid += [check(number, entry)] if entry else []
-            except Fault as error:
+            except ScenarioError as error:
                 self.errors.append(error.with_traceback(None))
         return valid
 
     def _report(self, place: KeyPath, message: str) -> None:
-        self.errors.append(Fault(place, message))
+        self.errors.append(ScenarioError(place, message))
 
     def _find(self, named: Sequence[tuple[str, KeyPath]]) -> list[str]:
         """Look up the names. Record an error for each unknown one, and raise the last."""
@@ -93,20 +93,22 @@ class References:
         given = list(link.model_dump(exclude={"a", "b"}, exclude_none=True))
         if len(given) > 1 and (alone := [key for key in _EXCLUSIVE_KEYS if key in given]):
             others = ", ".join(key for key in given if key != alone[0])
-            raise Fault(place, f"{alone[0]} replaces {others}. Give it alone.")
+            raise ScenarioError(place, f"{alone[0]} replaces {others}. Give it alone.")
         first, earlier = self._links.setdefault(frozenset((a, b)), (number, link))
         earlier = earlier if earlier.a == a else earlier.reversed()
         if first != number and (key := _difference(earlier, link)):
             message = f"{a!r} and {b!r} are linked twice, and the entries disagree on {key}."
-            raise Fault(place, f"{message} A link works both ways: keep one.", ("link", first))
+            raise ScenarioError(
+                place, f"{message} A link works both ways: keep one.", ("link", first)
+            )
         return link
 
     def _check_linkable(self, a: str, b: str, place: KeyPath, with_own_kind: Sequence[str]) -> None:
         kind = self._kinds[a]
         if a == b:
-            raise Fault(place, f"{a!r} cannot be linked to itself. Name another node.")
+            raise ScenarioError(place, f"{a!r} cannot be linked to itself. Name another node.")
         if kind == self._kinds[b] and kind in ("bs", "ue") and kind not in with_own_kind:
-            raise Fault(
+            raise ScenarioError(
                 place,
                 f"{a!r} and {b!r} would make a {kind.upper()}-{kind.upper()} link, which the model "
                 "does not have. Remove it, or make one of them a relay.",
@@ -119,27 +121,29 @@ class References:
         sources, destinations = (tuple(dict.fromkeys(e)) for e in (found[:count], found[count:]))
         if both := set(sources) & set(destinations):
             message = f"{min(both)!r} is both a source and a destination. Remove it from one."
-            raise Fault(("flow", number), message)
+            raise ScenarioError(("flow", number), message)
         return flow.model_copy(update={"source": sources, "destination": destinations})
 
     def _event(self, number: int, event: Event) -> Event:
         if len(event.actions) != 1:
-            raise Fault(("event", number), "give exactly one of block, unblock and fade.")
+            raise ScenarioError(("event", number), "give exactly one of block, unblock and fade.")
         [(action, ends)] = event.actions.items()
         if event.fade and event.loss_db is None:
-            raise Fault(("event", number), "a fade needs loss_db. Add it; 0 ends a fade.")
+            raise ScenarioError(("event", number), "a fade needs loss_db. Add it; 0 ends a fade.")
         if not event.fade and event.loss_db is not None:
             message = f"it goes with fade, not with {action}. Remove it, or write fade."
-            raise Fault(("event", number, "loss_db"), message)
+            raise ScenarioError(("event", number, "loss_db"), message)
         place = ("event", number, action)
         a, b = self._find([(name, place) for name in ends])
         listed = self._links.get(frozenset((a, b)))
         is_wired = bool(listed and listed[1].wired_bps)
         self._check_linkable(a, b, place, KINDS if is_wired else ("rn",))
         if self._lists_all_links and not listed:
-            raise Fault(place, f"{a!r} and {b!r} have no link. Name a listed [[link]].")
+            raise ScenarioError(place, f"{a!r} and {b!r} have no link. Name a listed [[link]].")
         if event.fade and is_wired:
-            raise Fault(place, f"{a!r} and {b!r} are wired, and a wire cannot fade. Block it.")
+            raise ScenarioError(
+                place, f"{a!r} and {b!r} are wired, and a wire cannot fade. Block it."
+            )
         return event.model_copy(update={action: (a, b)})
 
 

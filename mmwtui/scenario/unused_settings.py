@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mmwtui.common.text import spoken_list
+from mmwtui.common.text import join_words
 from mmwtui.scenario.readers.toml_file import normalise_key
 from mmwtui.scenario.schema import SECTIONS, Scenario
 from mmwtui.scenario.sections import DEFAULT_HARDWARE, Cell, Hardware
@@ -18,7 +18,7 @@ def unused_settings(scenario: Scenario) -> list[str]:
     for keys, cause in (unused for find in causes for unused in find(scenario)):
         if unused := [key for key in keys if key in changed]:
             changed -= set(unused)
-            names = spoken_list([_display_name(key) for key in unused], "and")
+            names = join_words([_display_name(key) for key in unused], "and")
             names = names.replace("a ", "A ", 1) if names.startswith("a ") else names
             notes.append(f"{names} {'has' if len(unused) == 1 else 'have'} no effect {cause}.")
     return notes

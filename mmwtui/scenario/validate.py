@@ -5,11 +5,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from mmwtui.scenario.faults import Fault, ScenarioErrors, from_pydantic
 from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
 from mmwtui.scenario.references import References
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
 from mmwtui.scenario.sections import Cell
+from mmwtui.scenario.validation_errors import ScenarioError, ScenarioErrors, from_pydantic
 from mmwtui.scenario.values import normalise_name, normalise_word
 
 
@@ -21,9 +21,11 @@ def validate(data: dict[str, Any]) -> Scenario:
     version = data.get("format", FORMAT)
     if isinstance(version, int | float) and version > FORMAT:
         message = f"format {version} is newer than this mmwtui reads ({FORMAT}). Upgrade mmwtui."
-        raise ScenarioErrors([Fault(("format",), message)])
+        raise ScenarioErrors([ScenarioError(("format",), message)])
     if str(version) not in ("1", "1.0"):
-        raise ScenarioErrors([Fault(("format",), f"should be {FORMAT}; found {version!r}.")])
+        raise ScenarioErrors(
+            [ScenarioError(("format",), f"should be {FORMAT}; found {version!r}.")]
+        )
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
@@ -31,7 +33,7 @@ def validate(data: dict[str, Any]) -> Scenario:
     errors = list(_layout_errors(scenario))
     if scenario.traffic.alpha is not None and scenario.traffic.utility != "alpha-fair":
         message = 'alpha needs traffic.utility = "alpha-fair". Set that.'
-        errors.append(Fault(("traffic", "alpha"), message))
+        errors.append(ScenarioError(("traffic", "alpha"), message))
     if errors and not scenario.node:  # the cell may be too large to list its nodes
         raise ScenarioErrors(errors)
     references = References(scenario.roster())
@@ -41,7 +43,7 @@ def validate(data: dict[str, Any]) -> Scenario:
     return scenario.model_copy(update={key: tuple(lists[key]) for key in lists if lists[key]})
 
 
-def _reference_errors(data: dict[str, Any]) -> list[Fault]:
+def _reference_errors(data: dict[str, Any]) -> list[ScenarioError]:
     """Check the references between those entries that are valid in themselves."""
 
     def entries(key: str) -> list[Any]:
@@ -63,32 +65,34 @@ def _reference_errors(data: dict[str, Any]) -> list[Fault]:
     return references.errors
 
 
-def _layout_errors(scenario: Scenario) -> Iterator[Fault]:
+def _layout_errors(scenario: Scenario) -> Iterator[ScenarioError]:
     if scenario.node and scenario.cell:
         message = "the nodes are listed, so there is no random cell for [cell] to set."
-        yield Fault(("cell",), f"{message} Keep only one.")
+        yield ScenarioError(("cell",), f"{message} Keep only one.")
     if scenario.node:
         if all(node.kind != "bs" for node in scenario.node):
-            yield Fault(("node",), "there is no base station. Give one node the kind 'bs'.")
+            yield ScenarioError(("node",), "there is no base station. Give one node the kind 'bs'.")
         if all(node.kind == "bs" for node in scenario.node):
-            yield Fault(("node",), "there are only base stations. Add a relay or a UE.")
+            yield ScenarioError(("node",), "there are only base stations. Add a relay or a UE.")
         return
     cell = scenario.cell or Cell()
     nodes = cell.count * (1 + cell.relays + cell.ues)
     if nodes > MAX_NODES:
-        yield Fault(("cell",), f"{nodes:,} nodes are past the limit of {MAX_NODES:,}. Use fewer.")
+        yield ScenarioError(
+            ("cell",), f"{nodes:,} nodes are past the limit of {MAX_NODES:,}. Use fewer."
+        )
     if cell.relays + cell.ues == 0:
-        yield Fault(("cell",), "there are only base stations. Raise ues or relays above 0.")
+        yield ScenarioError(("cell",), "there are only base stations. Raise ues or relays above 0.")
 
 
-def _channel_errors(scenario: Scenario) -> Iterator[Fault]:
+def _channel_errors(scenario: Scenario) -> Iterator[ScenarioError]:
     radio, links = scenario.radio, scenario.link
     fixes = {"radio.interference": "turn interference off"} if radio.interference else {}
     if radio.precoding == "hybrid":
         fixes['radio.precoding = "hybrid"'] = "use analog precoding"
     gains = [number for number, link in enumerate(links) if link.gain_db is not None]
     if fixes and gains:
-        yield Fault(
+        yield ScenarioError(
             ("link", gains[0], "gain_db"),
             f"a listed gain has no channel matrix, and {' and '.join(fixes)} "
             f"need{'s' * (len(fixes) == 1)} one. "
@@ -96,10 +100,12 @@ def _channel_errors(scenario: Scenario) -> Iterator[Fault]:
         )
     rays = sum(len(link.rays or ()) for link in links)
     if rays > MAX_RAYS:
-        yield Fault(("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Keep fewer.")
+        yield ScenarioError(
+            ("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Keep fewer."
+        )
     drawn = [number for number, link in enumerate(links) if link.has_drawn_channel]
     if rays and drawn and radio.interference:
-        yield Fault(
+        yield ScenarioError(
             ("link", drawn[0]),
             "a drawn channel has no true directions, so its interference with traced links is "
             "unknown. Give it rays, or turn interference off.",

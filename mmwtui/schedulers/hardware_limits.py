@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.common.text import spoken_list
+from mmwtui.common.text import join_words
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, SchedulerContext
@@ -44,7 +44,7 @@ def fitted(scheduler: Scheduler, context: SchedulerContext, is_exact: bool) -> S
         scheduler = replace(scheduler, then=CompiledScheduler(fit, _fitting(context)))
     if not unplanned:
         return scheduler
-    listed, inexact = spoken_list(unplanned, "or"), ", so it is not exact" * is_exact
+    listed, inexact = join_words(unplanned, "or"), ", so it is not exact" * is_exact
     return replace(scheduler, caveat=f"It does not plan for {listed}{inexact}. Try AWARE.")
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mmwtui.common.text import counted, name_list, spoken_list
+from mmwtui.common.text import counted, join_words, name_list
 from mmwtui.control.registry import Policy
 from mmwtui.engine.settling_advice import Doubt, Unsettled, settling_advice
 from mmwtui.network.notes import REDRAW_BIAS, redraw_note
@@ -138,7 +138,7 @@ def _of_schedulers(cause: str, group: Sequence[_Noted], policies: Mapping[str, P
     what, advice = "random blockage", "Use MBP+prices."
     if cause == "radios":
         causes = " ".join({each.note.partition(".")[0] for each in group})
-        what = spoken_list([each for each in (INTERFERENCE, CHAINS, CAP) if each in causes], "or")
+        what = join_words([each for each in (INTERFERENCE, CHAINS, CAP) if each in causes], "or")
         advice = "Use AWARE or AWARE+prices."
     return f" {does} not plan for {what}{signs and f': {signs}'}. {advice}"
 

@@ -12,8 +12,8 @@ from mmwtui.common.files import write_atomically
 from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 from mmwtui.network.atmospheric_attenuation import attenuation_db_per_km
-from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.validate import validate
+from mmwtui.scenario.validation_errors import ScenarioError
 from mmwtui.study.campaign import swept_points
 from mmwtui.study.checksums import sealed
 from mmwtui.study.worker import Finished
@@ -163,7 +163,7 @@ def _fixed_part(manifest: dict[str, Any]) -> dict[str, Any]:
 
 def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
     """An older release wrote out fewer settings, and the new ones' defaults change nothing."""
-    with suppress(KeyError, AttributeError, Fault):
+    with suppress(KeyError, AttributeError, ScenarioError):
         return manifest | {"scenario": validate(manifest["scenario"]).resolved()}
     return manifest
 

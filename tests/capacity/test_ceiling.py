@@ -87,7 +87,7 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact
 
 
-@pytest.mark.parametrize("most_sinr", [np.inf, 30.0])
+@pytest.mark.parametrize("max_sinr", [np.inf, 30.0])
 def test_the_polygon_lies_above_the_rate(max_sinr):
     snr, share = np.logspace(-9, 9, 37), np.append(0, np.logspace(-12, 0, 999))
     for each, at, nats in zip(snr, *corners(snr[:, None], max_sinr), strict=True):

@@ -5,8 +5,8 @@ import pytest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
 from mmwtui.network.build import build_network
-from mmwtui.scenario.faults import Fault
 from mmwtui.scenario.validate import validate
+from mmwtui.scenario.validation_errors import ScenarioError
 from mmwtui.schedulers.radio_models import RADIOS
 from tests.support.scenarios import INPUTS
 
@@ -74,7 +74,7 @@ def test_a_wire_can_be_blocked_but_never_fades():
     assert [link.rate_bps for link in sim.run(200).links[4:]] == [0, 0]
     with pytest.raises(InputError, match="cannot fade"):
         sim.fade(*WIRE, 10)
-    with pytest.raises(Fault, match="cannot fade"):
+    with pytest.raises(ScenarioError, match="cannot fade"):
         cell_with_fibre(event=[{"frame": 1, "fade": ["RN1", "BS1"], "loss_db": 3}])
 
 

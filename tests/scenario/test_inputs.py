@@ -58,7 +58,7 @@ def test_degrees_win_only_where_the_metres_disagree():
 )
 def test_each_way_to_write_an_angle(lat):
     text = f"name\tkind\tlat\tlon\nA\tbs\t{lat}\t151 12 W\nB\tue\t-33.8695\t-151.2\n"
-    assert load_text(text)[0].scenario._provenance.surveys["A"][:2] == pytest.approx(
+    assert load_text(text)[0].scenario._provenance.geo_positions["A"][:2] == pytest.approx(
         (-33.869, -151.2)
     )
 

@@ -80,7 +80,7 @@ def test_every_name_fits_at_80x24_in_true_proportion_and_none_overlap(seed):
 
 
 @pytest.mark.parametrize(
-    ("scheduler", "reasons"),
+    ("scheduler", "explanation"),
     [
         (
             "MWM",

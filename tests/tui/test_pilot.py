@@ -114,7 +114,7 @@ async def test_comparing_the_controls_shows_the_delay():
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
     release, solve = threading.Event(), share_of_optimum.solve_if_possible
     monkeypatch.setattr(
-        share_of_optimum, "answer_to", lambda asked: release.wait() and solve(asked)
+        share_of_optimum, "solve_if_possible", lambda asked: release.wait() and solve(asked)
     )
     async with watching("chain", start="cold") as live:
         await live.press(*"n" * 12)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from mmwtui.common.text import name_list, spoken_list
+from mmwtui.common.text import join_words, name_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.readers.cell_numbers import decimal_marks, parse_number
 from mmwtui.scenario.readers.headings import RAYS, Vocabulary, heading_words, read_heading
@@ -89,7 +89,7 @@ class Columns:
     def require(self, keys: Iterable[str], needs: str) -> None:
         if missing := [key for key in keys if key not in self]:
             raise InputError(
-                f"{self.table.where()}: no column for {spoken_list(missing, 'or')}; the headings "
+                f"{self.table.where()}: no column for {join_words(missing, 'or')}; the headings "
                 f"are {name_list(self.table.header, most=10)}. {needs}"
             )
 

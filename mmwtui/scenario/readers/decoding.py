@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from mmwtui.errors import InputError
+from mmwtui.scenario.readers.bounded_reading import ZIP_MARK
 from mmwtui.scenario.readers.code_pages import guess_code_page
-from mmwtui.scenario.readers.containers import ZIP_MARK
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

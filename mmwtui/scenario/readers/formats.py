@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mmwtui.common.text import name_list
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.readers.containers import (
+from mmwtui.scenario.readers.bounded_reading import (
     ZIP_MARK,
     parse_json,
     parse_xml,

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import Any
 
-from mmwtui.common.text import counted, format_rate, name_list, spoken_list
+from mmwtui.common.text import counted, format_rate, join_words, name_list
 from mmwtui.errors import InputError
+from mmwtui.scenario.readers.bounded_reading import parse_json
 from mmwtui.scenario.readers.columns import Columns
-from mmwtui.scenario.readers.containers import parse_json
 from mmwtui.scenario.readers.find_table import Grid, Header, best_header, table_under
 from mmwtui.scenario.readers.headings import LINKS
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
@@ -96,7 +96,7 @@ def _leave_out_unbuilt(columns: Columns) -> None:
     unbuilt = {"unavailable", "candidate"} if _BUILT & set(statuses) else {"unavailable"}
     kept = [row for row, word in zip(columns.rows, statuses, strict=True) if word not in unbuilt]
     if count := len(columns.rows) - len(kept):
-        marks = spoken_list(sorted(unbuilt & set(statuses)), "or")
+        marks = join_words(sorted(unbuilt & set(statuses)), "or")
         columns.note(
             f"left out {counted(count, 'link')} marked {marks}. "
             "To keep all, set sites.columns.status=none."

@@ -23,7 +23,7 @@ def to_metres(point: Degrees, origin: Degrees) -> Metres:
     return range_m * math.sin(bearing), range_m * math.cos(bearing)
 
 
-def raised(point: Metres, origin: Degrees) -> Degrees:
+def to_degrees(point: Metres, origin: Degrees) -> Degrees:
     """The inverse of `to_metres`, within some hundreds of kilometres."""
     lat, lon = origin
     for _ in range(_ITERATIONS):

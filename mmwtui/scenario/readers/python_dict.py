@@ -7,7 +7,7 @@ from typing import Any
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_NESTING
-from mmwtui.scenario.readers.containers import TOO_DEEP
+from mmwtui.scenario.readers.bounded_reading import TOO_DEEP
 
 NO_FILE = Path("scenario")  # shown in messages; makes paths relative to the working folder
 

@@ -9,7 +9,7 @@ from typing import Any
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.limits import MAX_FILE_BYTES, MAX_RAYS, MAX_TRACE_BYTES
-from mmwtui.scenario.readers.containers import SIZE_LIMIT, open_binary, parse_json
+from mmwtui.scenario.readers.bounded_reading import SIZE_LIMIT, open_binary, parse_json
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.ray_table import TracedRay
 from mmwtui.scenario.readers.table import Table, table_of

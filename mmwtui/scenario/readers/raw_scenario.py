@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mmwtui.scenario.faults import KeyPath, describe_place
-from mmwtui.scenario.provenance import Survey
+from mmwtui.scenario.provenance import GeoPosition
 from mmwtui.scenario.references import NameLookup
 from mmwtui.scenario.sources import Sites
+from mmwtui.scenario.validation_errors import KeyPath, describe_place
 from mmwtui.scenario.values import normalise_name
 
 
@@ -27,7 +27,7 @@ class RawScenario:
     options: Sites = field(default_factory=Sites)  # the [sites] table
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    geo_positions: dict[str, Survey] = field(default_factory=dict)
+    geo_positions: dict[str, GeoPosition] = field(default_factory=dict)
     excluded: set[str] = field(default_factory=set)  # the sites beyond sites.within_m
     names: list[str] = field(default_factory=list)  # of all sites, even the excluded
     lookup: NameLookup = field(default_factory=lambda: NameLookup(()))  # of `names`

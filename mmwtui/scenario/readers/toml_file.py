@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.faults import KeyPath, describe_place
 from mmwtui.scenario.limits import MAX_NESTING
-from mmwtui.scenario.readers.containers import TOO_DEEP, read_bytes
+from mmwtui.scenario.readers.bounded_reading import TOO_DEEP, read_bytes
 from mmwtui.scenario.readers.decoding import decode
+from mmwtui.scenario.validation_errors import KeyPath, describe_place
 
 TomlFile = tuple[dict[str, Any], Callable[[KeyPath], str]]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.readers.containers import check_xml
+from mmwtui.scenario.readers.bounded_reading import check_xml
 from mmwtui.scenario.readers.find_table import Grid
 from mmwtui.scenario.readers.table import Cell, Row, as_cell, check_size
 

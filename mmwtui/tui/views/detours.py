@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.text import spoken_list
+from mmwtui.common.text import join_words
 from mmwtui.tui.session.snapshot import Reading
 from mmwtui.tui.views.routes import main_routes
 
@@ -48,6 +48,6 @@ def narrate_detour(channel: ChannelState, detour: Detour) -> str:
     if not detour.goes_round:
         return f"{fade}, and {network.flow_label(flow)} still takes it."
     stops = [network.link_ends(hop)[1] for hop in path[:-1]]
-    way = f"round by {spoken_list(stops, 'and')}" if stops else "direct"
+    way = f"round by {join_words(stops, 'and')}" if stops else "direct"
     too = ", also faded" * bool(channel.is_faded[path].any())
     return f"{fade}, so {network.flow_label(flow)} goes {way}{too}."

@@ -19,7 +19,7 @@ _MEANT_UNITS = {  # for each key, the test of a suspicious value and the unit li
 }
 
 
-def doubtful_values(scenario: Scenario) -> list[str]:
+def suspicious_values(scenario: Scenario) -> list[str]:
     """Return one note per key, about its first suspicious value."""
     notes: dict[str, str] = {}
     for place, key, value in _numbers(scenario):

@@ -20,7 +20,7 @@ TABLES = SECTIONS | SOURCES
 _READER_KEYS = {Scenario: tuple(SOURCES), LISTS["node"]: ("lat", "lon")}
 
 
-class Fault(Exception):
+class ScenarioError(Exception):
     """Raised by validation. The caller, which knows the file, turns it into an InputError."""
 
     def __init__(self, place: KeyPath, message: str, conflict: KeyPath | None = None) -> None:
@@ -32,10 +32,10 @@ class Fault(Exception):
         return f"{locate(self.place)}: {self}{conflict}"
 
 
-class ScenarioErrors(Fault):
+class ScenarioErrors(ScenarioError):
     """All the errors that validation found. Its own message is that of the first."""
 
-    def __init__(self, found: Sequence[Fault]) -> None:
+    def __init__(self, found: Sequence[ScenarioError]) -> None:
         super().__init__(found[0].place, str(found[0]))
         self.found = found
 
@@ -62,7 +62,7 @@ def sections_with(key: str) -> list[str]:
     return [name for name, table in TABLES.items() if key in table.model_fields]
 
 
-def from_pydantic(errors: Iterable[Mapping[str, Any]], within: KeyPath = ()) -> list[Fault]:
+def from_pydantic(errors: Iterable[Mapping[str, Any]], within: KeyPath = ()) -> list[ScenarioError]:
     """Reword pydantic's errors in the terms of the scenario format."""
     located = [((*within, *error["loc"]), error) for error in errors]
     # A misspelt key also shows as a missing one, and a list of bad items as an empty one.
@@ -75,21 +75,21 @@ def from_pydantic(errors: Iterable[Mapping[str, Any]], within: KeyPath = ()) -> 
     ]
 
 
-def _reworded(place: KeyPath, error: Mapping[str, Any]) -> Fault:
+def _reworded(place: KeyPath, error: Mapping[str, Any]) -> ScenarioError:
     kind, context = error["type"], error.get("ctx", {})
     if place[2:3] == ("rays",) and len(place) > 3 and ("argument" in kind or kind in _RAY_SHAPES):
-        return Fault(place, "should be a list of six numbers, or seven with a delay.")
+        return ScenarioError(place, "should be a list of six numbers, or seven with a delay.")
     if kind == "extra_forbidden":
-        return Fault(place, _unknown_key(place))
+        return ScenarioError(place, _unknown_key(place))
     if kind == "missing":
-        return Fault(place[:-1], f"the key {place[-1]!r} is missing. Add it.")
+        return ScenarioError(place[:-1], f"the key {place[-1]!r} is missing. Add it.")
     if kind == "too_long":
-        return Fault(place, f"there are more than the limit of {context['max_length']:,}.")
+        return ScenarioError(place, f"there are more than the limit of {context['max_length']:,}.")
     if kind == "tuple_type" and len(place) == 1:
-        return Fault(place, f"write each one under [[{place[0]}]], with double brackets.")
+        return ScenarioError(place, f"write each one under [[{place[0]}]], with double brackets.")
     if kind == "model_type":
         header = f"[[{place[0]}]]" if place[0] in LISTS else f"[{place[0]}]"
-        return Fault(place, f"should be a table of keys, written under {header}.")
+        return ScenarioError(place, f"should be a table of keys, written under {header}.")
     problem = error["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable")[0]
     for comparison, words in _COMPARISONS.items():
         if comparison in context:
@@ -101,7 +101,7 @@ def _reworded(place: KeyPath, error: Mapping[str, Any]) -> Fault:
     example = _UNIT_EXAMPLES.get(unit_of(str(place[-1])) or "")
     is_out_of_scale = context.keys() & _COMPARISONS and isinstance(found, int | float) and found > 0
     advice = f" It may have a unit, as in {example!r}." if example and is_out_of_scale else ""
-    return Fault(place, f"{problem}; found {reprlib.repr(found)}.{advice}")
+    return ScenarioError(place, f"{problem}; found {reprlib.repr(found)}.{advice}")
 
 
 def _unknown_key(place: KeyPath) -> str:
