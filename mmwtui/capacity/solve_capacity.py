@@ -13,8 +13,7 @@ from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import join_words
 from mmwtui.network.build import build_network
-from mmwtui.network.notes import network_notes
-from mmwtui.network.reachability import network_note
+from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio_models import nonidealities, radio_named
 
@@ -152,7 +151,7 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
 
 def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
     scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
-    notes = [network_note(solution.network, solution.reachable)]
+    notes: list[object] = [no_path_note(solution.network, solution.reachable)]
     if not proven:
         notes.append(f"{_why_open(solution)}: these rates can be had, but are a lower bound.")
     if not proven and scenario.radio.interference:
@@ -165,7 +164,7 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
         )
     if scenario.event or scenario.blockage.is_on:
         notes.append("The optimum is that of the network with no link blocked or faded.")
-    return (*filter(None, notes), *network_notes(solution.network))
+    return tuple(map(str, [*filter(None, notes), *network_notes(solution.network)]))
 
 
 def _why_open(solution: Solution) -> str:

@@ -58,7 +58,7 @@ def batch(
     from mmwtui.engine.run_length import checked_length
     from mmwtui.network.build import build_network
     from mmwtui.study.campaign import Campaign, parse_sweeps
-    from mmwtui.study.notes_before_run import forewarnings
+    from mmwtui.study.notes_before_run import notes_before_run
     from mmwtui.study.scheduler_choice import chosen_baseline, chosen_policies, default_names
 
     chosen = options.chosen_scenario(scenario, assignments)
@@ -72,7 +72,7 @@ def batch(
         campaign = Campaign(
             chosen, policies, seeds, *length, start, swept, trace, not no_optimum, time_limit, base
         )
-        for line in (said := forewarnings(campaign)):
+        for line in (said := notes_before_run(campaign)):
             warn(line)
         [outcome] = run_campaigns([(campaign, out)], jobs, cluster)
         report(campaign, outcome, stdout, as_json=as_json, with_flows=flows, said=said)

@@ -5,13 +5,14 @@ from contextlib import redirect_stdout
 from itertools import groupby
 from typing import Any, TextIO
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.cli.batch_cells import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_table, say, warn
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
 from mmwtui.engine.delay_percentiles import PERCENTILES, is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.campaign import Campaign, run_label, settings_label
-from mmwtui.study.note_summary import digest
+from mmwtui.study.note_summary import summarise_notes
 from mmwtui.study.runner import Outcome
 from mmwtui.study.stored_runs import Record, with_mean_delay_s
 from mmwtui.study.summary import summarise
@@ -52,7 +53,7 @@ def report(
             _print_tables(campaign, records, baseline, units)
             for record in records if with_flows or len(records) == 1 else ():
                 _print_flows(record, units)
-    for line in digest(campaign, outcome.records, said, "--json, or runs.csv under --out"):
+    for line in summarise_notes(campaign, outcome.records, said, "--json, or runs.csv under --out"):
         warn(line)
 
 
@@ -102,23 +103,22 @@ def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
 
 def _print_bases(records: Sequence[Record]) -> None:
     everyone = {record["scheduler"] for record in records}
-    for basis, group in groupby(sorted(records, key=_plain_basis), _plain_basis):
-        runs = list(group)
+    bases = [Basis(record["optimum_basis"]) for record in records]
+    for basis in sorted({each.without_blockage for each in bases}, key=lambda each: each.value):
+        runs = [
+            run for run, own in zip(records, bases, strict=True) if own.without_blockage == basis
+        ]
         names = dict.fromkeys(run["scheduler"] for run in runs)
         some = name_list(names, 4) if len(names) < len(everyone) else counted(len(runs), "run")
         whose = f" for {some}" * (len(runs) < len(records))
-        if basis.endswith("lower bound"):
+        if basis.is_lower_bound:
             say(f"Of optimum{whose}: against the best found. `mmwtui capacity` adds a ceiling.")
-        elif basis.endswith("optimum"):
-            say(f"Of optimum: against the {basis} of each scheduler's own radio model.")
+        elif basis.is_optimum:
+            say(f"Of optimum: against the {basis.value} of each scheduler's own radio model.")
         else:
-            say(f"No share of the optimum{whose}: {basis}.")
-    if any(record["optimum_basis"].startswith("clear") for record in records):
+            say(f"No share of the optimum{whose}: {basis.value}.")
+    if any(basis.is_clear for basis in bases):
         say("That is with clear links, so the share includes what random blockage costs.")
-
-
-def _plain_basis(record: Record) -> str:
-    return record["optimum_basis"].removeprefix("clear ")
 
 
 def _rate_headings(units: Units) -> list[str]:

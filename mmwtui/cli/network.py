@@ -31,8 +31,7 @@ def network(
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import build_network
     from mmwtui.network.json_export import network_data
-    from mmwtui.network.notes import network_notes
-    from mmwtui.network.reachability import network_note
+    from mmwtui.network.notes import network_notes, no_path_note
     from mmwtui.network.save import save_network
 
     drop = build_network(options.chosen_scenario(scenario, assignments), seed)
@@ -43,10 +42,9 @@ def network(
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
-    for note in filter(
-        None, (*network_notes(drop), network_note(drop, ChannelState.of(drop).reachable))
-    ):
-        warn(note)
+    no_path = no_path_note(drop, ChannelState.of(drop).reachable)
+    for note in filter(None, (*network_notes(drop), no_path)):
+        warn(str(note))
 
 
 def _print_map(drop: "Network") -> None:

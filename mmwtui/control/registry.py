@@ -79,6 +79,11 @@ class Policy:
             return None
         return self.under(_GENERAL_CONTROLS[_GENERAL_CONTROLS.index(self.control) - 1])
 
+    @property
+    def under_prices(self) -> str | None:
+        """Its name under price control, if it now runs under back-pressure."""
+        return self.under(_PRICES).name if self.control.has_v else None
+
     def like(self, other: "Policy") -> "Policy":
         """Under the other's control, where both leave the choice."""
         return (

@@ -8,6 +8,7 @@ import numpy as np
 from mmwtui.capacity.timetable import Timetable, plan
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
+from mmwtui.common.notes import Note
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
@@ -17,10 +18,6 @@ from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
-
-_IGNORES_BLOCKAGE = (
-    "Its timetable ignores random blockage, so bits pile up behind faded links. Try MBP+prices."
-)
 
 
 class TimetablePosition(NamedTuple):
@@ -70,7 +67,7 @@ class TimetableControl(Control):
         admissions.fixed_share[:] = admissions.elastic_bits / flow_bits[admissions.flow]
         slot = np.zeros(1, dtype=np.int64)
         position = TimetablePosition(timetable, slot, frame.power, frame.flow, frame.sent_bits)
-        caveat = _IGNORES_BLOCKAGE if self.network.scenario.blockage.is_on else None
+        caveat = Note.of("ignores_blockage") if self.network.scenario.blockage.is_on else None
         return CompiledScheduler(_play, position, caveat=caveat)
 
     def _resend_stranded_bits(self, timetable: Timetable) -> None:

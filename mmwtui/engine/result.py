@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.capacity.solution import Problem
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.common.arrays import Ints
@@ -19,7 +20,7 @@ from mmwtui.engine.share_of_optimum import share_of, solve_if_possible
 from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS, Transfers, transfer_figures
 
-_LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws")
+_LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws", "note_data")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,10 @@ class Result(Transfers, Delays):
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
     redraws: int  # of the drop, until every flow had a path
-    _problem: Problem | str = field(repr=False, compare=False)  # or why there is none
+    note_data: tuple[dict[str, Any], ...] = field(
+        repr=False, compare=False
+    )  # each note's code, values
+    _problem: Problem | Basis = field(repr=False, compare=False)  # or why there is none
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -69,11 +73,11 @@ class Result(Transfers, Delays):
     @property
     def optimum_basis(self) -> str:
         """What the share is a share of, or why there is none."""
-        return self._comparison[1]
+        return self._comparison[1].value
 
     @cached_property
-    def _comparison(self) -> tuple[float | None, str]:
-        if isinstance(self._problem, str):
+    def _comparison(self) -> tuple[float | None, Basis]:
+        if isinstance(self._problem, Basis):
             return None, self._problem
         return share_of(
             solve_if_possible(self._problem), np.array([f.rate_bps for f in self.flows])
@@ -83,7 +87,7 @@ class Result(Transfers, Delays):
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = None if isinstance(self._problem, str) else solve_if_possible(self._problem)
+        solution = None if isinstance(self._problem, Basis) else solve_if_possible(self._problem)
         best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
         flows = [
             _later_keys_last(asdict(flow) | {"optimum_bps": best and best[k]})
@@ -99,7 +103,7 @@ def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def without_optimum(result: Result) -> Result:
-    return replace(result, _problem="not asked for")
+    return replace(result, _problem=Basis.NOT_ASKED)
 
 
 def problem_of(engine: Engine) -> Problem:
@@ -124,6 +128,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     of_flows = timed, waited.sum(axis=0), delivered
     all_timed, *all_sums = (part[..., counted].sum(axis=-1, keepdims=True) for part in of_flows)
     flow_delays = delay_figures(network.frame_s, delays, *of_flows)
+    notes = run_notes(engine, states, overflowed, Transfers(**transfers), load)
     return Result(
         **delay_figures(network.frame_s, delays, all_timed, *all_sums)[0],
         **transfers,
@@ -158,12 +163,13 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
                 strict=True,
             )
         ),
-        notes=run_notes(engine, states, overflowed, Transfers(**transfers), load),
+        notes=tuple(map(str, notes)),
+        note_data=tuple({"code": note.code, **note.values} for note in notes),
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
         redraws=network.redraws,
-        _problem="the network changed" if engine.changed_in_window else problem_of(engine),
+        _problem=Basis.CHANGED if engine.changed_in_window else problem_of(engine),
     )
 
 

@@ -4,13 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmwtui.common.text import counted, join_words, name_list
+from mmwtui.common.arrays import Bools
+from mmwtui.common.notes import Note
+from mmwtui.common.text import counted, name_list
 from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.suspicious_values import suspicious_values
 from mmwtui.scenario.unused_settings import unused_settings, was_set
 
-REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
 _FARTHEST_HOP_M = 20_000
 
 
@@ -27,17 +28,28 @@ def notes_on_scenario(network: Network) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)
-def network_notes(network: Network) -> tuple[str, ...]:
+def network_notes(network: Network) -> tuple[Note, ...]:
     """The scenario's, and this drop's."""
-    own = redraw_note(network.redraws), _outside_umi(network), _long_hops(network)
-    return (*notes_on_scenario(network), *filter(None, own))
+    redrawn = Note.of("redrawn", times=network.redraws) if network.redraws else None
+    own = filter(None, (redrawn, _outside_umi(network), _long_link(network)))
+    return (*(Note.of("input", text=text) for text in notes_on_scenario(network)), *own)
 
 
-def redraw_note(redraws: int) -> str | None:
-    if not redraws:
+def no_path_note(network: Network, reachable: Bools) -> Note | None:
+    """On a doubtful layout, the nodes with no link and the flows with no path."""
+    nodes, scenario = network.nodes, network.scenario
+    unlinked = sorted(set(range(len(nodes))) - set(network.links.tx.tolist()))
+    is_tiny = bool(0 < np.hypot(np.ptp(nodes.x_m), np.ptp(nodes.y_m)) < 3)
+    if reachable.all() and not (unlinked or is_tiny):
         return None
-    times = counted(redraws, "time")
-    return f"This drop was redrawn {times} until every flow had a path, {REDRAW_BIAS}"
+    return Note.of(
+        "no_path",
+        is_tiny=is_tiny,
+        unlinked=[nodes.names[node] for node in unlinked],
+        lost=network.flow_labels(~reachable),
+        drawn_flows=None if scenario.node else len(reachable),
+        is_tree=scenario.traffic.routes == "tree",
+    )
 
 
 def _spare_links(scenario: Scenario) -> str | None:
@@ -67,7 +79,7 @@ def _retuned_rays(scenario: Scenario) -> str | None:
     return None
 
 
-def _outside_umi(network: Network) -> str | None:
+def _outside_umi(network: Network) -> Note | None:
     scenario, nodes = network.scenario, network.nodes
     if scenario.radio.path_loss != "umi":
         return None
@@ -85,15 +97,13 @@ def _outside_umi(network: Network) -> str | None:
         "a carrier above 100 GHz": scenario.radio.carrier_hz > 100e9,
     }
     if found := [breach for breach, is_there in breaches.items() if is_there]:
-        return f"UMi does not hold for {join_words(found, 'or')}, so some losses are extrapolated."
+        return Note.of("outside_umi", cases=found)
     return None
 
 
-def _long_hops(network: Network) -> str | None:
+def _long_link(network: Network) -> Note | None:
     names, sinr_model = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
     if (longest := max(sinr_model, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
-        return (
-            f"The link {names[longest.a]}-{names[longest.b]} is {longest.distance_m / 1000:,.0f} "
-            "km long. Check its ends' positions."
-        )
+        a, b = names[longest.a], names[longest.b]
+        return Note.of("long_link", a=a, b=b, km=longest.distance_m / 1000)
     return None

@@ -211,6 +211,9 @@ class Network:
     def flow_label(self, flow: int) -> str:
         return self._flow_labels[flow]
 
+    def flow_labels(self, is_chosen: Bools) -> list[str]:
+        return [self._flow_labels[flow] for flow in np.flatnonzero(is_chosen).tolist()]
+
     @cached_property
     def _flow_labels(self) -> list[str]:
         kinds = dict(zip(self.nodes.names, self.nodes.kinds, strict=True))

@@ -12,16 +12,23 @@ _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "UE"}
 
 
 def unused_settings(scenario: Scenario) -> list[str]:
-    """Return a note for each cause. A setting is named under the first cause that applies."""
-    changed, notes = set(_changed(scenario)) - _used_by_saved_drop(scenario), []
+    """Return a note for each cause."""
+    notes = []
+    for keys, cause in unused_by_cause(scenario):
+        names = join_words([_display_name(key) for key in keys], "and")
+        names = names.replace("a ", "A ", 1) if names.startswith("a ") else names
+        notes.append(f"{names} {'has' if len(keys) == 1 else 'have'} no effect {cause}.")
+    return notes
+
+
+def unused_by_cause(scenario: Scenario) -> Iterator[_Unused]:
+    """A setting is named under the first cause that applies."""
+    changed = set(_changed(scenario)) - _used_by_saved_drop(scenario)
     causes = _unused_kinds, _listed_losses, _models_not_in_use, _traffic, _layout
     for keys, cause in (unused for find in causes for unused in find(scenario)):
         if unused := [key for key in keys if key in changed]:
             changed -= set(unused)
-            names = join_words([_display_name(key) for key in unused], "and")
-            names = names.replace("a ", "A ", 1) if names.startswith("a ") else names
-            notes.append(f"{names} {'has' if len(unused) == 1 else 'have'} no effect {cause}.")
-    return notes
+            yield unused, cause
 
 
 def was_set(scenario: Scenario, key: str) -> bool:

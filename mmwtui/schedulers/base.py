@@ -8,6 +8,7 @@ import numpy as np
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
+from mmwtui.common.notes import Note
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.random_streams import seed_sequence
@@ -17,7 +18,7 @@ from mmwtui.rates.update import rates_of
 from mmwtui.schedulers.radio_models import nonidealities
 
 MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
-SLOW_NOTE = "It is exact but slow on a network this wide. LOCAL is quick."
+SLOW_NOTE = Note.of("slow_solver")
 
 
 class OutOfReach(InputError):
@@ -84,8 +85,8 @@ class PythonScheduler:
     """A scheduler that runs in Python, between the engine's compiled steps."""
 
     decide: Callable[[Floats], Floats]
-    note: str | None = None  # on a slow solver
-    caveat: str | None = None  # on the radios that it does not plan for
+    note: Note | None = None  # on a slow solver
+    caveat: Note | None = None  # on the radios that it does not plan for
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,8 @@ class CompiledScheduler:
     kernel: Callable[[Any, Floats, Floats], int]
     state: Any
     then: "CompiledScheduler | None" = None  # which gets this one's `power` to amend
-    caveat: str | None = None
-    note: str | None = None
+    caveat: Note | None = None
+    note: Note | None = None
 
     def steps(self, pressure: Floats, power: Floats) -> list[Step]:
         later = self.then.steps(pressure, power) if self.then else []

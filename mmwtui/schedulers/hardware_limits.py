@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.common.text import join_words
+from mmwtui.common.notes import Note
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, SchedulerContext
@@ -44,8 +44,7 @@ def fitted(scheduler: Scheduler, context: SchedulerContext, is_exact: bool) -> S
         scheduler = replace(scheduler, then=CompiledScheduler(fit, _fitting(context)))
     if not unplanned:
         return scheduler
-    listed, inexact = join_words(unplanned, "or"), ", so it is not exact" * is_exact
-    return replace(scheduler, caveat=f"It does not plan for {listed}{inexact}. Try AWARE.")
+    return replace(scheduler, caveat=Note.of("unplanned", effects=unplanned, is_exact=is_exact))
 
 
 def _fitting(context: SchedulerContext) -> Fitting:

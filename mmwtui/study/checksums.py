@@ -12,6 +12,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.study.stored_runs import Record, upgraded
 from mmwtui.study.summary import MEASURES
 
@@ -51,6 +52,7 @@ def unsealed(content: bytes) -> tuple[Record, dict[str, str]] | None:
         seals = record.pop(_SEALS, {})
         found = digest(json.dumps(record, allow_nan=False).encode())
         is_whole = seals[_OF_RECORD] == found if seals else _is_shaped_like_a_run(record)
+        Basis(record["optimum_basis"])  # which raises if it is none of ours
         return (upgraded(record), seals) if is_whole else None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return None

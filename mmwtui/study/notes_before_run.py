@@ -8,17 +8,17 @@ from mmwtui.common.text import name_list
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import scenario_notes
-from mmwtui.scenario.unused_settings import was_set
+from mmwtui.scenario.unused_settings import unused_by_cause, was_set
 from mmwtui.study.campaign import Campaign, swept_points
 
 _POINTS_LOOKED_AT = 100
 
 
-def forewarnings(campaign: Campaign) -> list[str]:
+def notes_before_run(campaign: Campaign) -> list[str]:
     notes = _notes_of_every_point(campaign)
     if late := [event.frame for event in campaign.scenario.event if event.frame >= campaign.frames]:
         notes.append(f"The run ends before the event at frame {min(late):,}.")
-    if _has_idle_v(campaign) and not any("traffic.v_factor" in note for note in notes):
+    if _has_unused_v(campaign):
         names = name_list(policy.name for policy in campaign.policies)
         notes.append(f"traffic.v_factor has no effect on {names}: only back-pressure has a V.")
     return [*notes, *_pairing_notes(campaign), *_slow_solver_notes(campaign)]
@@ -31,9 +31,11 @@ def _notes_of_every_point(campaign: Campaign) -> list[str]:
     return [note for note in first if all(note in notes for notes in others)]
 
 
-def _has_idle_v(campaign: Campaign) -> bool:
+def _has_unused_v(campaign: Campaign) -> bool:
     is_given = "traffic.v_factor" in campaign.sweep or was_set(campaign.scenario, "v_factor")
-    return is_given and not any(policy.control.has_v for policy in campaign.policies)
+    _, first = next(iter(swept_points(campaign.scenario, campaign.sweep)))
+    is_said = any("traffic.v_factor" in keys for keys, _ in unused_by_cause(first))
+    return is_given and not is_said and not any(each.control.has_v for each in campaign.policies)
 
 
 def _pairing_notes(campaign: Campaign) -> Iterator[str]:
@@ -55,5 +57,5 @@ def _slow_solver_notes(campaign: Campaign) -> Iterator[str]:
         with suppress(InputError):
             context = SchedulerContext.without_interference(network, spec.radio)
             if spec.is_exact and (note := spec.build(context).note):
-                names_by_note.setdefault(note, []).append(spec.name)
+                names_by_note.setdefault(str(note), []).append(spec.name)
     yield from (f"{name_list(names)}: {note}" for note, names in names_by_note.items())

@@ -14,8 +14,8 @@ from mmwtui.network.build import build_network
 from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.study.campaign import Campaign, checked_sweep
 from mmwtui.study.execution import Audience, conduct, failure_lines, is_all_bad_input
-from mmwtui.study.note_summary import digest
-from mmwtui.study.notes_before_run import forewarnings
+from mmwtui.study.note_summary import summarise_notes
+from mmwtui.study.notes_before_run import notes_before_run
 from mmwtui.study.results import LOG, Folder, Results, folder_path
 from mmwtui.study.run_grid import MOST_RUNS
 from mmwtui.study.runner import Progress
@@ -78,13 +78,13 @@ def run_campaign(
         baseline=chosen_baseline(baseline, policies),
     )
     jobs = checked_whole("jobs", jobs, 0, MOST_RUNS)
-    for note in (said := forewarnings(campaign)):
+    for note in (said := notes_before_run(campaign)):
         LOG.warning(note)
     [outcome] = conduct([(campaign, path)], jobs, cluster, Audience(LOG.warning, _progress_line))
     if not outcome.records:
         kind = InputError if is_all_bad_input([outcome]) else SolverError
         raise kind(f"no run finished:{LINE_BREAK}{failure_lines([outcome])[0]}")
-    notes = digest(campaign, outcome.records, said, "the notes of .runs")
+    notes = summarise_notes(campaign, outcome.records, said, "the notes of .runs")
     for line in (*notes, *failure_lines([outcome])):
         LOG.warning(line)
     failures = [flat(failure) for failure in failure_records(outcome.failures)]

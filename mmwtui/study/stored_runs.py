@@ -7,6 +7,7 @@ from mmwtui.control.registry import usual_control
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.network.flow_labels import flow_label
+from mmwtui.study.legacy_notes import note_data_from
 
 Record = dict[str, Any]  # a run as batch's JSON has it
 FRAME_LENGTH = "radio.frame_s"
@@ -14,6 +15,8 @@ FRAME_LENGTH = "radio.frame_s"
 
 def upgraded(record: Record) -> Record:
     """With every key of today's records: what an older release did not measure is undefined."""
+    if "note_data" not in record:
+        record = record | {"note_data": list(map(note_data_from, record["notes"]))}
     if "redraws" in record:
         return record
     unknown = dict.fromkeys(DELAY_KEYS + TRANSFER_KEYS)

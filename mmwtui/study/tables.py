@@ -11,7 +11,7 @@ from mmwtui.study.summary import summarise
 from mmwtui.study.worker import Failed
 
 Row = dict[str, Any]
-_NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram")
+_NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram", "note_data")
 
 
 def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None:

@@ -6,8 +6,7 @@ import pytest
 from mmwtui import InputError, load_scenario
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.network.notes import network_notes, scenario_notes
-from mmwtui.network.reachability import network_note
+from mmwtui.network.notes import network_notes, no_path_note, scenario_notes
 from mmwtui.scenario.load import preset_paths
 from mmwtui.scenario.overrides import parse_settings
 from mmwtui.study.campaign import parse_sweeps
@@ -109,7 +108,7 @@ def test_umi_outside_its_range():
         scenario = typed(
             INPUTS / "iab-kinds.csv", "path_loss=umi", "umi.max_loss_db=200", *settings
         )
-        return " ".join(network_notes(build_network(scenario)))
+        return " ".join(map(str, network_notes(build_network(scenario))))
 
     assert notes() == ""
     assert "shorter than 10 m" in notes("node.Mill.x=5", "node.Mill.y=0")
@@ -122,11 +121,11 @@ def test_redraws_are_counted_and_the_first_drop_can_be_kept():
         return np.hypot(network.nodes.x_m, network.nodes.y_m)[1:]
 
     redrawn = build_network(load_scenario(WIDE), 1)
-    assert f"redrawn {redrawn.redraws} times" in network_notes(redrawn)[0]
+    assert f"redrawn {redrawn.redraws} times" in str(network_notes(redrawn)[0])
     kept = [build_network(typed(WIDE, "cell.redraw=false"), seed) for seed in range(1, 41)]
     assert np.mean(list(map(ranges_m, kept))) == pytest.approx(2 / 3 * 250, rel=0.04)
     reachable = ChannelState.of(kept[0]).reachable
-    assert f"outage is {sum(~reachable)} of 20 flows" in network_note(kept[0], reachable)
+    assert f"outage is {sum(~reachable)} of 20 flows" in str(no_path_note(kept[0], reachable))
     assert network_notes(kept[0]) == ()
 
 

@@ -44,7 +44,7 @@ def test_a_row_may_run_either_way_and_a_pair_traced_both_ways_counts_once():
     assert gains(from_rows([ROWS[0], *map(turned, ROWS[1:3]), *ROWS[3:]])) == expected
     weaker = ([*row[:2], str(float(row[2]) - 2), *row[3:]] for row in ROWS[1:])
     twice = from_rows([*ROWS, *map(turned, weaker)])
-    assert gains(twice) == expected and "both ways" in network_notes(build_network(twice))[0]
+    assert gains(twice) == expected and "both ways" in str(network_notes(build_network(twice))[0])
 
 
 def test_a_trace_gives_the_same_as_a_table_at_the_chosen_step():

@@ -19,7 +19,7 @@ def load_input(name, **settings):
     """The network, and its notes as one text."""
     keys = {key.replace("__", "."): value for key, value in settings.items()}
     network = build_network(load_scenario(INPUTS / name, keys))
-    return network, " ".join(network_notes(network))
+    return network, " ".join(map(str, network_notes(network)))
 
 
 def load_text(content, name="sites.csv", **settings):

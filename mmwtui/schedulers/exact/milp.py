@@ -3,6 +3,7 @@
 import numpy as np
 
 from mmwtui.common.arrays import Floats
+from mmwtui.common.notes import Note
 from mmwtui.errors import SolverError
 from mmwtui.schedulers.base import SLOW_NOTE, PythonScheduler, SchedulerContext
 from mmwtui.schedulers.radio_models import fixed_shares
@@ -47,7 +48,7 @@ def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
             )
         return share * (weight > 0) * np.array([x.varValue > 0.5 for x in is_on])
 
-    return PythonScheduler(decide, "Solved as the paper's MILP, with PuLP and HiGHS.")
+    return PythonScheduler(decide, Note.of("milp"))
 
 
 def blossom_scheduler(context: SchedulerContext) -> PythonScheduler:

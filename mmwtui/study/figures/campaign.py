@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.common.text import format_time, rate_unit
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
@@ -84,9 +85,9 @@ def drawings(
         scale, unit = rate_unit(max(record[key] or 0 for record in records))
         return Measure(key, f"{name} ({unit})", scale)
 
-    has_bounds = any(record["optimum_basis"].endswith("lower bound") for record in records)
-    best = "optimum or best found" if has_bounds else "optimum"
-    best = "clear " * any(r["optimum_basis"].startswith("clear") for r in records) + best
+    bases = {Basis(record["optimum_basis"]) for record in records}
+    best = "optimum or best found" if any(basis.is_lower_bound for basis in bases) else "optimum"
+    best = "clear " * any(basis.is_clear for basis in bases) + best
     measures = {
         "sum-rate": rate("sum_rate_bps", "Sum rate"),
         "geomean-rate": rate("geomean_rate_bps", "Geometric mean rate"),

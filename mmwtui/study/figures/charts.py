@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
 from mmwtui.study.stored_runs import Record, unreachable_flows
 from mmwtui.study.summary import estimate
@@ -53,8 +54,8 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
             numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
         )
         axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_look(run["scheduler"]))
-        is_bound = run["optimum_basis"].endswith("lower bound")
-        when = ", when clear" * run["optimum_basis"].startswith("clear")
+        basis = Basis(run["optimum_basis"])
+        is_bound, when = basis.is_lower_bound, ", when clear" * basis.is_clear
         axes.hlines(
             best,
             x - width / 2,

@@ -125,7 +125,7 @@ class Track:
 
 def _best(problem: Problem, result: Result, optima: dict[Problem, Yardstick]) -> Best:
     if problem not in optima:
-        return Best(None, "solving the optimum")
+        return Best(None, None)
     (solution, gap), network = optima[problem], problem.channel.network
     share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
     if solution is None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mmwtui.capacity.share_basis import Basis
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays
 from mmwtui.control.registry import Policy
@@ -97,15 +98,15 @@ class Best(NamedTuple):
     """The optimum under the present conditions."""
 
     share: float | None
-    basis: str
+    basis: Basis | None  # None while it is being solved
     rates_bps: Floats | None = None
     utility: float | None = None
     gap: float | None = None  # up to the proven ceiling, where that is not closed
 
     @property
     def name(self) -> str:
-        found = "best found" if self.basis.endswith("lower bound") else "optimum"
-        return "clear " * self.basis.startswith("clear") + found
+        basis = self.basis or Basis.OPTIMUM
+        return "clear " * basis.is_clear + ("best found" if basis.is_lower_bound else "optimum")
 
 
 @dataclass(frozen=True, eq=False)

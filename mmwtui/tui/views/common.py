@@ -72,7 +72,7 @@ def scheduler_title(reading: Reading) -> list[Span]:
 def share_spans(reading: Reading) -> list[Span]:
     best, flows = reading.best, reading.result.flows
     if best.share is None:
-        return [(best.basis, "dim")]
+        return [(best.basis.value if best.basis else "solving the optimum", "dim")]
     if best.share == 0:
         waiting = sum(flow.rate_bps == 0 and flow.state != "unreachable" for flow in flows)
         return [(f"{waiting} of {len(flows)}", "text bold"), (" flows unserved", "dim")]

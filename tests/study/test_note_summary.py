@@ -1,30 +1,41 @@
 """A campaign's notes come as a few short lines, each with its cause and what to do."""
 
+import json
+
 import pytest
 
 from mmwtui import load_scenario, run_campaign
+from mmwtui.common.notes import Note
+from mmwtui.common.settling_advice import UnsettledRun
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import scenario_notes
 from mmwtui.network.save import save_network
+from mmwtui.schedulers.base import SLOW_NOTE
 from mmwtui.study.campaign import Campaign
-from mmwtui.study.note_summary import digest
-from mmwtui.study.notes_before_run import forewarnings
+from mmwtui.study.note_summary import summarise_notes
+from mmwtui.study.notes_before_run import notes_before_run
 from mmwtui.study.scheduler_choice import chosen_policies
+from mmwtui.study.stored_runs import upgraded
 from tests.support.commands import run, run_json
+from tests.support.scenarios import DATA
 
-BLIND = "It does not plan for interference, so it is not exact. Try AWARE."
-STARVED = "Delivered nothing: BS1>UE{}."
-FILLING = "Not settled, still filling: BS1>UE{}. Run more frames, start warm, or lower V."
-OVERLOADED = (
-    "Overloaded: the queues grow without bound for BS1>UE1, so a longer run has a longer delay. "
-    "At most {}% of the fixed rates fit sdma radios. Lower rate_bps; `mmwtui capacity` says how."
+BLIND = Note.of("unplanned", effects=["interference"], is_exact=True)
+FILLING = Note.of(
+    "unsettled",
+    run=UnsettledRun(None, False, "cold", 9, may_start_warm=True, doubt="")._asdict(),
+    fixed_rates_fit=False,
+    filling=["BS1>UE1"],
 )
 
 
+def overloaded(share):
+    return Note.of("overload", growing=["BS1>UE1"], share_that_fits=share, radio="sdma")
+
+
 def record(scheduler, *notes, seed=1, **others):
-    """With notes as an older release stored them, a sign apart from its cause."""
     plain = {"settled": not notes, "start": "cold", "frames": 200_000, "redraws": 0, "settings": {}}
-    return plain | {"scheduler": scheduler, "seed": seed, "notes": [*notes], "flows": []} | others
+    plain |= {"notes": list(map(str, notes)), "note_data": [{"code": c} | v for c, v in notes]}
+    return plain | {"scheduler": scheduler, "seed": seed, "flows": []} | others
 
 
 def campaign_of(names, settings=None, **options):
@@ -34,16 +45,16 @@ def campaign_of(names, settings=None, **options):
 
 def lines_of(records, settings=None, said=()):
     campaign = campaign_of([each["scheduler"] for each in records], settings)
-    return digest(campaign, records, said, "the folder")
+    return summarise_notes(campaign, records, said, "the folder")
 
 
 def test_flows_starved_by_interference_are_laid_to_that():
     records = [
-        record(name, BLIND, *[STARVED.format(seed)] * (name == "MBP"), seed=seed)
+        record(name, Note.of(BLIND.code, **BLIND.values, starved=starved), seed=seed)
         for seed in range(1, 7)
-        for name in ("MWM", "MBP")
+        for name, starved in (("MWM", []), ("MBP", ["BS1>UE1"]))
     ]
-    records += [record("AWARE", FILLING.format(5), seed=3, start="warm")]
+    records += [record("AWARE", FILLING, seed=3, start="warm")]
     assert lines_of(records) == [
         "MWM, MBP (12 runs) do not plan for interference: not settled, flows starved in 6 runs. "
         "Use AWARE or AWARE+prices.",
@@ -52,7 +63,9 @@ def test_flows_starved_by_interference_are_laid_to_that():
 
 
 def test_the_first_releases_runs_get_the_same_diagnosis():
-    old = [record("MBP", STARVED.format(1), FILLING.format(1), redraws=None)]
+    stored = json.loads((DATA / "released/c1253a3/results/runs/000001.json").read_text())
+    assert not stored["settled"]
+    old = [upgraded(stored | {"scheduler": "MBP"})]
     [line] = lines_of(old, {"interference": True})
     assert line.startswith("MBP does not plan for interference") and "frames" not in line
 
@@ -70,24 +83,24 @@ def test_the_first_releases_runs_get_the_same_diagnosis():
     ],
 )
 def test_the_advice_suits_the_run(scheduler, others, advice):
-    lines = lines_of([record(scheduler, FILLING.format(1), **others)])
+    lines = lines_of([record(scheduler, FILLING, **others)])
     assert lines == [f"{scheduler}: not settled. {advice}"]
 
 
 def test_a_sweep_names_the_values_that_overload():
-    notes = {1e6: [], 3e8: [OVERLOADED.format(42.5)], 6e8: [OVERLOADED.format(21.3)]}
+    notes = {1e6: [], 3e8: [overloaded(0.425)], 6e8: [overloaded(0.213)]}
     [line] = lines_of([record("MWM", *n, settings={"rate_bps": k}) for k, n in notes.items()])
     assert line.startswith("MWM (2 runs, rate_bps=300M,600M): overloaded") and "21.3%" in line
 
 
 def test_of_many_causes_the_gravest_are_kept_and_none_is_said_twice():
-    lesser = "The schedule table overflowed: only 9.", "Cut off by a blockage: A>B.", "It is slow."
+    lesser = Note.of("schedule_overflow", entries=9), Note.of("cut_off", flows=["A>B"]), SLOW_NOTE
     records = [
         record(policy.name, *lesser, note, seed=seed)
         for policy in chosen_policies(["all", "all+prices"])
-        for seed, note in enumerate([FILLING.format(1), BLIND, OVERLOADED.format(9)])
+        for seed, note in enumerate([FILLING, BLIND, overloaded(0.09)])
     ]
-    lines = lines_of(records, said=["MWM, MBP: It is slow."])
+    lines = lines_of(records, said=[f"MWM, MBP: {SLOW_NOTE}"])
     assert len(lines) == 5 and max(map(len, lines)) <= 160
     assert "overloaded" in lines[0] and "interference" in lines[1] and "Cut off" in lines[2]
     assert lines[4] == "2 lesser notes are in the folder."
@@ -108,11 +121,11 @@ def test_following_the_advice_ends_the_note(caplog):
 
 
 def test_v_is_idle_only_where_no_scheduler_has_one():
-    [note] = forewarnings(campaign_of(["MWM+prices", "PLAN"], {"v_factor": 3}))
+    [note] = notes_before_run(campaign_of(["MWM+prices", "PLAN"], {"v_factor": 3}))
     assert note.startswith("traffic.v_factor has no effect on MWM+prices, PLAN")
-    assert forewarnings(campaign_of(["PLAN"], sweep={"traffic.v_factor": [1, 3]}))
-    assert forewarnings(campaign_of(["PLAN", "SFPAC"], {"v_factor": 3})) == []
-    assert forewarnings(campaign_of(["PLAN"])) == []
+    assert notes_before_run(campaign_of(["PLAN"], sweep={"traffic.v_factor": [1, 3]}))
+    assert notes_before_run(campaign_of(["PLAN", "SFPAC"], {"v_factor": 3})) == []
+    assert notes_before_run(campaign_of(["PLAN"])) == []
 
 
 @pytest.mark.parametrize("name", ["drop.toml", "drop.graphml"])

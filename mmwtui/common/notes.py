@@ -1,0 +1,138 @@
+"""What the reader of a result must know. A note is a code with values, put into words here alone.
+
+Results store the values beside the sentence, so a campaign can group its notes by their code.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from mmwtui.common.settling_advice import UnsettledRun, settling_advice
+from mmwtui.common.text import counted, join_words, name_list
+
+REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
+Names = Sequence[str]
+
+
+class Note(NamedTuple):
+    code: str
+    values: dict[str, Any]  # as JSON holds them
+
+    @classmethod
+    def of(cls, code: str, **values: Any) -> "Note":
+        return cls(code, values)
+
+    def __str__(self) -> str:
+        return WORDING[self.code](**self.values)
+
+
+def _overload(growing: Names, share_that_fits: float, radio: str, **symptoms: Any) -> str:
+    return _sentences(
+        f"Overloaded: the queues grow without bound for {name_list(growing)}, so a longer run has "
+        f"a longer delay. At most {percent_that_fits(share_that_fits)} of the fixed rates fit "
+        f"{radio} radios.",
+        _symptoms(**symptoms),
+        "Lower rate_bps; `mmwtui capacity` says how much fits.",
+    )
+
+
+def percent_that_fits(share: float) -> str:
+    """Rounded up, since it is an upper bound."""
+    return f"{math.ceil(round(1000 * share, 9)) / 10:g}%"
+
+
+def _unplanned(effects: Names, is_exact: bool, **symptoms: Any) -> str:
+    inexact = ", so it is not exact" if is_exact else ""
+    cause = f"It does not plan for {join_words(effects, 'or')}{inexact}."
+    return _sentences(cause, _symptoms(**symptoms), "Try AWARE.")
+
+
+def _ignores_blockage(**symptoms: Any) -> str:
+    cause = "Its timetable ignores random blockage, so bits pile up behind faded links."
+    return _sentences(cause, _symptoms(**symptoms), "Try MBP+prices.")
+
+
+def _unsettled(run: dict[str, Any], fixed_rates_fit: bool, **symptoms: Any) -> str:
+    fits = "The fixed rates fit." if fixed_rates_fit else ""
+    return _sentences(_symptoms(**symptoms), fits, settling_advice([UnsettledRun(**run)]))
+
+
+def _symptoms(
+    starved: Names = (),
+    unsettled: Names = (),
+    filling: Names = (),
+    draining: Names = (),
+    unfinished: str = "",
+) -> str:
+    """What a cause did to the flows. `unfinished` packets are "many", "all" or too few to tell."""
+    packets = {
+        "many": "The transfer rates are too high: they leave out many unfinished packets.",
+        "all": "Every packet is unfinished.",
+    }
+    return _sentences(
+        _naming("Delivered nothing", starved),
+        _naming("Not settled", unsettled),
+        _naming("Not settled, still filling", filling),
+        _naming("Not settled, draining earlier queues, which flatters the rate", draining),
+        packets.get(unfinished, ""),
+    )
+
+
+def _no_path(
+    is_tiny: bool, unlinked: Names, lost: Names, drawn_flows: int | None, is_tree: bool
+) -> str:
+    """`drawn_flows` counts all the flows of a random drop, and is None for listed nodes."""
+    parts = []
+    if is_tiny:
+        parts.append("All nodes stand within 3 m. x and y are metres; head degrees lon and lat.")
+    if unlinked:
+        parts.append(
+            f"No {'link of the tree' if is_tree else 'link'} reaches {name_list(unlinked)}."
+        )
+    if lost and drawn_flows:
+        parts.append(f"The outage is {len(lost)} of {counted(drawn_flows, 'flow')}.")
+    parts.append(_naming("Unreachable, and left out of the means", lost))
+    if lost and is_tree:
+        parts.append('Under routes = "tree", a node is joined to one base station at most.')
+    return _sentences(*parts)
+
+
+def _few_fades(fades: float, times_longer: float) -> str:
+    return (
+        f"A link fades only about {fades:.2g} times in the window, so one run owes much to chance. "
+        f"Run {times_longer:,.0f} times as many frames."
+    )
+
+
+def _naming(what: str, flows: Names) -> str:
+    return f"{what}: {name_list(flows)}." if flows else ""
+
+
+def _sentences(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+WORDING: dict[str, Callable[..., str]] = {  # the most serious first
+    "overload": _overload,
+    "unplanned": _unplanned,
+    "ignores_blockage": _ignores_blockage,
+    "no_path": _no_path,
+    "cut_off": lambda flows: _naming("Cut off by a blockage", flows),
+    "unsettled": _unsettled,
+    "few_fades": _few_fades,
+    "redrawn": lambda times: (
+        f"This drop was redrawn {counted(times, 'time')} until every flow had a path, {REDRAW_BIAS}"
+    ),
+    "outside_umi": lambda cases: (
+        f"UMi does not hold for {join_words(cases, 'or')}, so some losses are extrapolated."
+    ),
+    "long_link": lambda a, b, km: (
+        f"The link {a}-{b} is {km:,.0f} km long. Check its ends' positions."
+    ),
+    "input": lambda text: text,  # on a user's file or setting, which its reader words as an error
+    "slow_solver": lambda: "It is exact but slow on a network this wide. LOCAL is quick.",
+    "milp": lambda: "Solved as the paper's MILP, with PuLP and HiGHS.",
+    "schedule_overflow": lambda entries: (
+        f"The schedule table overflowed: only the first {entries:,} were counted."
+    ),
+}
