@@ -1,1 +1,1 @@
-"""Who admits bits, routes them and sets the pressures: a file per control, and one registry."""
+"""Controls: each sets the link weights, routes the bits and decides how many to admit."""

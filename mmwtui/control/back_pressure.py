@@ -1,4 +1,4 @@
-"""Back-pressure, the paper's control: the queues set the pressures, the routes and the rates."""
+"""Back-pressure, the paper's Algorithms 1 and 2: the queues set the weights, routes and rates."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""The paper's Algorithm 2, adaptive congestion control: a longer source queue admits less."""
+"""The paper's Algorithm 2, adaptive congestion control: a longer source queue admits less.
+
+`reference/back_pressure.py` has the same in plain NumPy.
+"""
 
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import kernel

@@ -30,8 +30,8 @@ class ControlSpec:
 _BACK_PRESSURE = ControlSpec(
     "back-pressure",
     "back_pressure:BackPressure",
-    "A link's pressure is how much longer a queue is at its sender than at its receiver. The "
-    "scheduler seeks the most pressure times capacity, so data runs downhill to where it is going. "
+    "A link's pressure is its differential backlog: how much longer a queue is at its sender than "
+    "at its receiver. The scheduler maximises pressure times capacity, so data runs downhill. "
     "V says how long a source lets its queue grow: more V gives more rate, and more delay.",
     has_v=True,
 )

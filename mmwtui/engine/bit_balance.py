@@ -1,4 +1,4 @@
-"""Where a run's bits went."""
+"""The conservation of a run's bits: those at the start and admitted, against the rest."""
 
 from dataclasses import dataclass
 

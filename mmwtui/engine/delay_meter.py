@@ -22,15 +22,15 @@ _LEVELS = MOST_FRAMES.bit_length() - _SLOT_BITS + 1
 _ROUNDING = 1e-7  # of a packet, which may be missing from the sum of its delivered parts
 
 
-class Tally(NamedTuple):
+class DelayCounts(NamedTuple):
     """How far into each flow's admitted bits the timing has come, and what it found."""
 
-    gone_bits: Floats  # [flow]
+    departed_bits: Floats  # [flow]
     oldest: Ints  # [flow]: all bits admitted before this frame have gone
     timed_bits: Floats  # [bin, flow]: those that went in the window, by their delay
 
     @classmethod
-    def of(cls, flows: int) -> "Tally":
+    def of(cls, flows: int) -> "DelayCounts":
         bins = (_LEVELS + 1) * _BINS_PER_LEVEL
         return cls(np.zeros(flows), np.zeros(flows, dtype=np.int64), np.zeros((bins, flows)))
 
@@ -38,7 +38,7 @@ class Tally(NamedTuple):
 class Packets(NamedTuple):
     """A packet goes all at once, with its last bit."""
 
-    tally: Tally
+    counts: DelayCounts
     size_bits: Floats  # [flow]: zero if it has no packets
     begun_bits: Floats  # [flow]: delivered since the last packet went
 
@@ -46,7 +46,7 @@ class Packets(NamedTuple):
 class DelayMeter(NamedTuple):
     now: Ints  # [1]: frames since `restart`
     admitted_bits: Floats  # [level × slot, flow]: the total before that frame
-    bits: Tally
+    bits: DelayCounts
     packets: Packets
 
     @classmethod
@@ -55,33 +55,33 @@ class DelayMeter(NamedTuple):
         return cls(
             now=np.zeros(1, dtype=np.int64),
             admitted_bits=lane_zeros(_LEVELS * _SLOTS, flows),
-            bits=Tally.of(flows),
-            packets=Packets(Tally.of(flows), np.array(sizes), np.zeros(flows)),
+            bits=DelayCounts.of(flows),
+            packets=Packets(DelayCounts.of(flows), np.array(sizes), np.zeros(flows)),
         )
 
     def restart(self, queues: Queues) -> None:
         """The bits that are now queued leave first. Their age is unknown, so they are not timed."""
         self.open_window()
         self.now[0], self.admitted_bits[0] = 0, 0.0
-        self.bits.oldest[:], self.packets.tally.oldest[:] = 0, 0
-        self.bits.gone_bits[:] = self.packets.begun_bits[:] = -queues.held_bits.sum(axis=0)
-        self.packets.tally.gone_bits[:] = 0.0
+        self.bits.oldest[:], self.packets.counts.oldest[:] = 0, 0
+        self.bits.departed_bits[:] = self.packets.begun_bits[:] = -queues.held_bits.sum(axis=0)
+        self.packets.counts.departed_bits[:] = 0.0
 
     def open_window(self) -> None:
-        for tally in (self.bits, self.packets.tally):
-            self.distribution(tally)[1].fill(0.0)
+        for counts in (self.bits, self.packets.counts):
+            self.distribution(counts)[1].fill(0.0)
 
-    def distribution(self, tally: Tally) -> tuple[Floats, Floats]:
+    def distribution(self, counts: DelayCounts) -> tuple[Floats, Floats]:
         """The delay in frames at the middle of each bin so far in reach, and bits [bin, flow]."""
         bins = np.arange((max(int(self.now[0]).bit_length() - _SLOT_BITS, 0) + 2) * _BINS_PER_LEVEL)
         level = np.maximum(bins // _BINS_PER_LEVEL - 1, 0)
         middles = (bins - level * _BINS_PER_LEVEL + 0.5) * 2.0**level - 0.5
-        return middles, tally.timed_bits[: len(bins)]
+        return middles, counts.timed_bits[: len(bins)]
 
     def unfinished_bits(self) -> Floats:
         """[flow]: of the packets that have come and not gone."""
         admitted = self.admitted_bits[self.now[0] % _SLOTS, : len(self.packets.size_bits)]
-        return admitted - self.packets.tally.gone_bits
+        return admitted - self.packets.counts.departed_bits
 
 
 @kernel
@@ -97,7 +97,7 @@ def time_packets(meter: DelayMeter, queues: Queues) -> int:
         if size_bits > 0 and packets.begun_bits[flow] >= (1 - _ROUNDING) * size_bits:
             whole = max(1.0, np.floor(packets.begun_bits[flow] / size_bits + _ROUNDING))
             packets.begun_bits[flow] -= whole * size_bits
-            _time_flow(meter, packets.tally, flow, whole * size_bits)
+            _time_flow(meter, packets.counts, flow, whole * size_bits)
     return 3 * queues.flows
 
 
@@ -122,24 +122,24 @@ def time_bits(meter: DelayMeter, queues: Queues) -> None:
 
 
 @kernel
-def _time_flow(meter: DelayMeter, tally: Tally, flow: int, bits: float) -> None:
+def _time_flow(meter: DelayMeter, counts: DelayCounts, flow: int, bits: float) -> None:
     """delay = now − a frames, for the bits between the admitted totals before frames a and a + 1.
 
     timed_bits [bin of that delay, flow] grows by those bits.
     """
-    now, first, gone = meter.now[0], tally.oldest[flow], max(tally.gone_bits[flow], 0.0)
-    tally.gone_bits[flow] = goal = tally.gone_bits[flow] + bits
-    while gone < goal and first < now:
+    now, first, departed = meter.now[0], counts.oldest[flow], max(counts.departed_bits[flow], 0.0)
+    counts.departed_bits[flow] = goal = counts.departed_bits[flow] + bits
+    while departed < goal and first < now:
         level = min(bit_length((now - first) >> _SLOT_BITS), _LEVELS - 1)
         end = ((first >> level) + 1) << level
         admitted = meter.admitted_bits[_row(level, end), flow]
         delay = now - ((first + end - 1) >> 1)
-        reached = max(min(admitted, goal), gone)
-        tally.timed_bits[level * _BINS_PER_LEVEL + min(delay >> level, _SLOTS - 1), flow] += (
-            reached - gone
+        reached = max(min(admitted, goal), departed)
+        counts.timed_bits[level * _BINS_PER_LEVEL + min(delay >> level, _SLOTS - 1), flow] += (
+            reached - departed
         )
-        first, gone = end if admitted <= goal else first, reached
-    tally.oldest[flow] = first
+        first, departed = end if admitted <= goal else first, reached
+    counts.oldest[flow] = first
 
 
 @kernel

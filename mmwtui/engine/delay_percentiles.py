@@ -1,4 +1,4 @@
-"""From the stopwatch's bins to the delays that a result reports."""
+"""From the delay meter's bins to the delays that a result reports."""
 
 from dataclasses import dataclass, fields
 from typing import Any

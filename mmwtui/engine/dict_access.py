@@ -1,4 +1,4 @@
-"""The base of every record that a run returns."""
+"""Reading a result's fields by key, as in a dictionary."""
 
 from typing import Any
 

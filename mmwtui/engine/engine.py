@@ -1,4 +1,4 @@
-"""One network under one policy, moving through time. It knows no terminal and no clock."""
+"""One network under one policy, moving through time. It uses no terminal and no clock."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -15,7 +15,7 @@ from mmwtui.engine.engine import Engine
 from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.shortest_paths import ShortestPaths
 
-_RIPPLE = 4.0  # in Cmax: by which a steady queue rises and falls between its turns
+_OSCILLATION = 4.0  # in Cmax: by which a steady queue rises and falls between its turns
 _DEVIATIONS = 3.0  # of the packets that arrive in the window
 _EVEN = 0.3, 0.7  # of its growth, at which an evenly growing queue stands on average
 _LEAST_PACE = 0.5  # of the whole run's
@@ -29,7 +29,7 @@ class Load(NamedTuple):
     fits: bool = False  # some mix of schedules is known to carry them
 
 
-def judge_load(engine: Engine, may_solve: bool) -> Load:
+def assess_load(engine: Engine, may_solve: bool) -> Load:
     fixed = (engine.state.traffic.fixed_bits > 0) & engine.channel.reachable
     if not (fixed.any() and engine.window_frames):
         return Load(np.zeros_like(fixed))
@@ -52,7 +52,7 @@ def judge_load(engine: Engine, may_solve: bool) -> Load:
 def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
     """By more than chance, evenly through the window, and at much the pace of the whole run."""
     meter, window, traffic = engine.meter, engine.window_frames, engine.state.traffic
-    chance = _DEVIATIONS * np.sqrt(meter.admitted_bits @ traffic.packet_bits)
+    noise_bits = _DEVIATIONS * np.sqrt(meter.admitted_bits @ traffic.packet_bits)
     by_flow = np.array(
         [growth, engine.queue_bits.sum(axis=0), meter.waited(engine.state.queues).sum(axis=0)]
     )
@@ -60,7 +60,7 @@ def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
     grown, queued, waited = np.column_stack([by_flow, by_flow[:, fixed].sum(axis=1)])
     mean_rise = waited / window - (queued - grown)
     is_steady = (
-        (grown > _RIPPLE * traffic.max_bits + chance)
+        (grown > _OSCILLATION * traffic.max_bits + noise_bits)
         & (_EVEN[0] * grown < mean_rise)
         & (mean_rise < _EVEN[1] * grown)
         & (grown / window > _LEAST_PACE * queued / engine.frame)

@@ -15,7 +15,7 @@ from mmwtui.engine.delay_percentiles import DELAY_KEYS, Delays, compact_histogra
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.notes import flow_states, run_notes
-from mmwtui.engine.overload import judge_load
+from mmwtui.engine.overload import assess_load
 from mmwtui.engine.share_of_optimum import share_of, solve_if_possible
 from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS, Transfers, transfer_figures
@@ -116,7 +116,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     to_bps = 1 / (max(window, 1) * network.frame_s)
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
     counted = engine.channel.reachable | (engine.changed_in_window & (admitted + delivered > 0))
-    load = judge_load(engine, may_solve)
+    load = assess_load(engine, may_solve)
     states = flow_states(admitted, delivered, counted, load.growing)
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)

@@ -35,7 +35,7 @@ def transfer_figures(meter: "DelayMeter", frame_s: float) -> list[dict[str, Any]
     size_bits = meter.packets.size_bits
     figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(size_bits) + 1)
     if len(flows := np.flatnonzero(size_bits)):
-        delays, timed_bits = meter.distribution(meter.packets.tally)
+        delays, timed_bits = meter.distribution(meter.packets.counts)
         finished = (timed_bits[1:, flows] / size_bits[flows]).round()  # no delay is zero
         unfinished = (meter.unfinished_bits()[flows] / size_bits[flows]).round()
         rates_bps = size_bits[flows] / (delays[1:, None] * frame_s)

@@ -1,4 +1,4 @@
-"""What the air takes from a drawn path: oxygen, and rain."""
+"""The attenuation of a drawn path by oxygen and by rain."""
 
 import math
 

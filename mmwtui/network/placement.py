@@ -14,8 +14,8 @@ from mmwtui.scenario.sections import Cell, Hardware
 
 def place_nodes(scenario: Scenario, stream: np.random.RandomState) -> Nodes:
     names, kinds = zip(*scenario.roster(), strict=True)
-    everyones = {"chains": scenario.radio.chains or NO_CHAIN_LIMIT, "facing_deg": 0.0}
-    by_kind = {kind: everyones | scenario.hardware(kind) for kind in set(kinds)}
+    common = {"chains": scenario.radio.chains or NO_CHAIN_LIMIT, "facing_deg": 0.0}
+    by_kind = {kind: common | scenario.hardware(kind) for kind in set(kinds)}
     hardware = [by_kind[kind] for kind in kinds]
     if scenario.node:
         x_m, y_m = np.array([(node.x, node.y) for node in scenario.node]).T

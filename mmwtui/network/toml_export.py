@@ -1,4 +1,4 @@
-"""A drop as a scenario, with every node and link listed and nothing left to draw."""
+"""A drop as a TOML scenario, with every node and link listed and nothing left to draw."""
 
 from typing import Any
 

@@ -31,7 +31,7 @@ class Nodes(FrozenArrays):
     power_dbm: Floats
     noise_figure_db: Floats
     array: Ints  # [node, (rows, columns)]
-    chains: Ints  # the most links that a node can have on at once
+    chains: Ints  # RF chains: the most links that a node can have on at once
     facing_deg: Floats
 
     def __len__(self) -> int:
@@ -66,7 +66,7 @@ class Pair:
 
 @dataclass(frozen=True, eq=False)
 class Links(FrozenArrays):
-    """Directed links, two per pair: those on the air by sender and receiver, and then the wires.
+    """Directed links, two per pair: the radio links by sender and receiver, and then the wires.
 
     So a link has the same number with the wires as without, and `[:on_air]` is a view of any array.
     """

@@ -14,12 +14,12 @@ class ActiveLinks(NamedTuple):
     """Half duplex is the caller's to keep: a node's links here all leave it, or all reach it."""
 
     graph: Graph
-    reach: Graph  # of every linked pair: who can disturb whom
+    reach: Graph  # of every linked pair: who can interfere with whom
     power: Floats  # [link]
     on: Indices  # each node's active links, from graph.first[node]
     sent: Ints  # [node]: how many leave it
     heard: Ints
-    is_changed: Bools  # [node]: its links have changed since its beams were last aimed
+    is_changed: Bools  # [node]: its links have changed since it last precoded
     changed: Indices  # those nodes
     changed_count: Ints  # [1]
 
@@ -27,9 +27,9 @@ class ActiveLinks(NamedTuple):
     def of(cls, network: Network) -> "ActiveLinks":
         nodes, links = len(network.nodes), len(network.links)
         sent, heard = np.zeros((2, nodes), dtype=np.int64)
-        marks = np.zeros(nodes, dtype=bool), indices(np.zeros(nodes)), np.zeros(1, dtype=np.int64)
+        changes = np.zeros(nodes, dtype=bool), indices(np.zeros(nodes)), np.zeros(1, dtype=np.int64)
         graph, reach = Graph.of(network), Graph.of(network, network.all_links)
-        return cls(graph, reach, np.zeros(links), indices(np.zeros(links)), sent, heard, *marks)
+        return cls(graph, reach, np.zeros(links), indices(np.zeros(links)), sent, heard, *changes)
 
     @kernel_method
     def sent_by(self, node: int) -> range:
@@ -52,11 +52,11 @@ class ActiveLinks(NamedTuple):
 
 @kernel
 def set_power(active_links: ActiveLinks, link: int, share: float) -> None:
-    """power[link] ← share, from 0 to 1. A link that goes on or off is filed so at both ends."""
+    """power[link] ← share, from 0 to 1. A link that goes on or off is listed so at both ends."""
     goes_on = share > 0
     if goes_on != (active_links.power[link] > 0):
-        _file_at(active_links, active_links.graph.tx[link], active_links.sent, link, goes_on)
-        _file_at(active_links, active_links.graph.rx[link], active_links.heard, link, goes_on)
+        _update_list(active_links, active_links.graph.tx[link], active_links.sent, link, goes_on)
+        _update_list(active_links, active_links.graph.rx[link], active_links.heard, link, goes_on)
     active_links.power[link] = share
 
 
@@ -70,7 +70,9 @@ def switch_all_off(active_links: ActiveLinks) -> None:
 
 
 @kernel
-def _file_at(active_links: ActiveLinks, node: int, counts: Ints, link: int, goes_on: bool) -> None:
+def _update_list(
+    active_links: ActiveLinks, node: int, counts: Ints, link: int, goes_on: bool
+) -> None:
     """counts[node] ← counts[node] ± 1, as the link joins or leaves the node's part of `on`."""
     place = active_links.graph.first[node]
     end = place + counts[node]

@@ -1,4 +1,4 @@
-"""Who disturbs each link most."""
+"""The strongest interferers of each active link."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 def worst_interferers(sinr_model: SinrModel, power: Floats) -> dict[int, list[tuple[int, float]]]:
     """For each active link, the few whose silence would raise its SINR most, and by what factor.
 
-    A link that nothing disturbs by 1% is left out. To bound the work in a large frame, links that
+    A link that would gain under 1% is left out. To bound the work in a large frame, links that
     share no victim fall silent together.
     """
     active = np.flatnonzero(power)

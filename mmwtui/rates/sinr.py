@@ -2,8 +2,8 @@
 
 A precoding is a NamedTuple with `rates` and two methods for kernels, which return their effort:
 
-    aim(lineup, node)             after the node's active links have changed
-    listen(lineup, node, sinr)    write the SINR of each link that the node hears
+    precode(active_links, node)          after the node's active links have changed
+    combine(active_links, node, sinr)    write the SINR of each link that the node receives
 """
 
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from mmwtui.rates.link_rates import Rates
 
 
 class SinrModel(NamedTuple):
-    """A schedule on the air. Each user of it needs its own."""
+    """It holds one schedule's active links, so each of its users needs its own."""
 
     precoding: Analog | Hybrid
     active_links: ActiveLinks
@@ -66,7 +66,7 @@ def precode_changed(sinr_model: SinrModel) -> int:
 
 @kernel
 def find_sinr(sinr_model: SinrModel, power: Floats, gate: Floats) -> int:
-    """radios.sinr[link] ← its true, linear SINR, among the links with power > 0 and gate > 0."""
+    """sinr[link] ← its true, linear SINR, among the links with power > 0 and gate > 0."""
     active_links = sinr_model.active_links
     switch_all_off(active_links)
     for link in range(len(power)):
