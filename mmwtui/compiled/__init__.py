@@ -1,1 +1,1 @@
-"""What compiled code stands on: Numba's settings and cache, SIMD lanes, random numbers."""
+"""Support for compiled code: Numba's options and cache, SIMD lanes, and random numbers."""

@@ -1,4 +1,4 @@
-"""Whole rows at once, which in a kernel `[:] =` cannot do."""
+"""Copying and clearing whole arrays, since a kernel cannot assign to a slice."""
 
 from numpy import ndarray
 

@@ -13,10 +13,15 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.imputils import RefType, iternext_impl
-from numba.core.typing import templates
-from numba.extending import lower_builtin, lower_getattr, models, register_model
+from numba.core.typing.templates import AttributeTemplate  # has no public equivalent
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr,
+    models,
+    register_model,
+    type_callable,
+)
 
 WORD = ir.IntType(64)
 
@@ -26,7 +31,7 @@ class ArrayType(types.IterableType):
 
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
-        self.item = types.int64 if dtype in types.signed_domain else dtype  # as it is read
+        self.item = types.int64 if dtype in types.signed_domain else dtype  # the type when read
         super().__init__(f"{dtype}[{ndim}]")
 
     @property
@@ -66,14 +71,14 @@ def array_words(array: np.ndarray) -> Iterator[int]:
     yield from (stride // array.itemsize for stride in array.strides[:-1])
 
 
-def joined(builder: Any, parts: list[Any]) -> Any:
+def make_struct(builder: Any, parts: list[Any]) -> Any:
     value = ir.LiteralStructType([part.type for part in parts])(ir.Undefined)
     for place, part in enumerate(parts):
         value = builder.insert_value(value, part, place)
     return value
 
 
-def tagged(access: Any, dtype: Any) -> Any:
+def with_alias_tag(access: Any, dtype: Any) -> Any:
     """Tells LLVM that arrays of different types never overlap, so it need not read them again."""
     module = access.module
     kind = module.add_metadata([str(dtype), module.add_metadata(["mmwtui"]), WORD(0)])
@@ -82,38 +87,39 @@ def tagged(access: Any, dtype: Any) -> Any:
 
 
 def _axes(index: Any) -> int:
-    """How many it selects along; zero if it is not made of integers."""
+    """The number of axes that an index selects along, or zero if it is not made of integers."""
     parts = index.types if isinstance(index, types.BaseTuple) else [index]
     return len(parts) * all(isinstance(part, types.Integer) for part in parts)
 
 
-@templates.infer_global(operator.getitem)
-class _GetItem(templates.AbstractTemplate):
-    def generic(self, args: Any, kws: Any) -> Any:
-        array, index = args
+@type_callable(operator.getitem)
+def _type_get_item(context: Any) -> Any:
+    def typer(array: Any, index: Any) -> Any:
         if isinstance(array, ArrayType) and index == types.slice2_type:
-            return array(*args)
+            return array
         if isinstance(array, ArrayType) and 0 < _axes(index) <= array.ndim:
-            return array.indexed(_axes(index))(*args)
+            return array.indexed(_axes(index))
         return None
 
+    return typer
 
-@templates.infer_global(operator.setitem)
-class _SetItem(templates.AbstractTemplate):
-    def generic(self, args: Any, kws: Any) -> Any:
-        array, index, _ = args
+
+@type_callable(operator.setitem)
+def _type_set_item(context: Any) -> Any:
+    def typer(array: Any, index: Any, item: Any) -> Any:
         fits = isinstance(array, ArrayType) and _axes(index) == array.ndim
         return types.none(array, index, array.dtype) if fits else None
 
-
-@templates.infer_global(len)
-class _Length(templates.AbstractTemplate):
-    def generic(self, args: Any, kws: Any) -> Any:
-        return types.int64(*args) if isinstance(args[0], ArrayType) else None
+    return typer
 
 
-@templates.infer_getattr
-class _Attributes(templates.AttributeTemplate):
+@type_callable(len)
+def _type_length(context: Any) -> Any:
+    return lambda array: types.int64 if isinstance(array, ArrayType) else None
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
     key = ArrayType
 
     def resolve_shape(self, array: ArrayType) -> Any:
@@ -123,28 +129,28 @@ class _Attributes(templates.AttributeTemplate):
         return types.int64
 
 
-def _pointer(builder: Any, array: ArrayType, value: Any, places: list[Any]) -> Any:
+def _pointer(builder: Any, array: ArrayType, value: Any, indices: list[Any]) -> Any:
     pointer = builder.extract_value(value, 0)
-    for axis, place in enumerate(places):
+    for axis, place in enumerate(indices):
         if axis < array.ndim - 1:
             place = builder.mul(place, builder.extract_value(value, 1 + array.ndim + axis))
         pointer = builder.gep(pointer, [place])
     return pointer
 
 
-def _places(context: Any, builder: Any, index: Any, value: Any) -> list[Any]:
+def _indices(context: Any, builder: Any, index: Any, value: Any) -> list[Any]:
     if isinstance(index, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, value), index, strict=True)
+        parts = ((builder.extract_value(value, axis), kind) for axis, kind in enumerate(index))
         return [context.cast(builder, part, kind, types.int64) for part, kind in parts]
     return [context.cast(builder, value, index, types.int64)]
 
 
-def _read(context: Any, builder: Any, array: ArrayType, value: Any, places: list[Any]) -> Any:
-    pointer, axes = _pointer(builder, array, value, places), len(places)
+def _read(context: Any, builder: Any, array: ArrayType, value: Any, indices: list[Any]) -> Any:
+    pointer, axes = _pointer(builder, array, value, indices), len(indices)
     if axes < array.ndim:
         kept = [*range(1 + axes, 1 + array.ndim), *range(1 + array.ndim + axes, 2 * array.ndim)]
-        return joined(builder, [pointer, *(builder.extract_value(value, k) for k in kept)])
-    stored = tagged(builder.load(pointer), array.dtype)
+        return make_struct(builder, [pointer, *(builder.extract_value(value, k) for k in kept)])
+    stored = with_alias_tag(builder.load(pointer), array.dtype)
     item = context.data_model_manager[array.dtype].from_data(builder, stored)
     return context.cast(builder, item, array.dtype, array.item)
 
@@ -153,7 +159,7 @@ def _read(context: Any, builder: Any, array: ArrayType, value: Any, places: list
 @lower_builtin(operator.getitem, ArrayType, types.BaseTuple)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array, index = signature.args
-    return _read(context, builder, array, values[0], _places(context, builder, index, values[1]))
+    return _read(context, builder, array, values[0], _indices(context, builder, index, values[1]))
 
 
 @lower_builtin(operator.getitem, ArrayType, types.SliceType)
@@ -168,9 +174,9 @@ def _get_slice(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.setitem, ArrayType, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> None:
     array, index, _ = signature.args
-    pointer = _pointer(builder, array, values[0], _places(context, builder, index, values[1]))
+    pointer = _pointer(builder, array, values[0], _indices(context, builder, index, values[1]))
     stored = context.data_model_manager[array.dtype].as_data(builder, values[2])
-    tagged(builder.store(stored, pointer), array.dtype)
+    with_alias_tag(builder.store(stored, pointer), array.dtype)
 
 
 @lower_builtin(len, ArrayType)
@@ -184,7 +190,8 @@ def _lengths(builder: Any, array: ArrayType, value: Any) -> list[Any]:
 
 @lower_getattr(ArrayType, "shape")
 def _shape(context: Any, builder: Any, array: ArrayType, value: Any) -> Any:
-    return cgutils.pack_array(builder, _lengths(builder, array, value))
+    shape = types.UniTuple(types.int64, array.ndim)
+    return context.make_tuple(builder, shape, _lengths(builder, array, value))
 
 
 @lower_getattr(ArrayType, "size")
@@ -194,15 +201,21 @@ def _size(context: Any, builder: Any, array: ArrayType, value: Any) -> Any:
 
 @lower_builtin("getiter", ArrayType)
 def _start(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return joined(builder, [values[0], cgutils.alloca_once_value(builder, WORD(0))])
+    with builder.goto_entry_block():  # so that the stack does not grow inside a loop
+        counter = builder.alloca(WORD)
+    builder.store(WORD(0), counter)
+    return make_struct(builder, [values[0], counter])
 
 
 @lower_builtin("iternext", _IteratorType)
-@iternext_impl(RefType.UNTRACKED)
-def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+def _next(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """A pair: the next item, and whether there is one."""
     value, counter = (builder.extract_value(values[0], part) for part in range(2))
     place = builder.load(counter)
-    result.set_valid(is_inside := builder.icmp_signed("<", place, builder.extract_value(value, 1)))
+    pair = context.make_helper(builder, signature.return_type)
+    is_inside = builder.icmp_signed("<", place, builder.extract_value(value, 1))
+    pair.second = is_inside
     with builder.if_then(is_inside):
-        result.yield_(_read(context, builder, signature.args[0].array, value, [place]))
+        pair.first = _read(context, builder, signature.args[0].array, value, [place])
         builder.store(builder.add(place, WORD(1), flags=["nsw"]), counter)
+    return pair._getvalue()  # public despite its name: Numba's manual on extensions uses it

@@ -1,13 +1,14 @@
-"""Compiled code on disk: a folder for each function, which is locked, sealed and self-mending.
+"""The cache of compiled code on disk: one folder for each step, with a lock and a checksum.
 
-Numba's own key misses a change to a callee in another file, and it takes any file that it finds
-for whole and for this processor's. Clusters share home folders, so neither holds.
+Numba's own cache misses a change to a function that is called from another file. It also trusts
+any file that it finds, although machines that share a home folder may write it at the same time.
 """
 
 import gc
 import hashlib
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -18,8 +19,7 @@ import llvmlite
 import numba
 import platformdirs
 from filelock import BaseFileLock, FileLock, Timeout
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
+from llvmlite import binding
 
 KERNEL_FOLDERS = (
     "compiled",
@@ -32,31 +32,31 @@ KERNEL_FOLDERS = (
     "control",
     "engine",
 )
-_MOST_SECONDS_LOCKED = 60  # after which the holder is taken to be stopped
-_SEAL = "sha256"
+_LOCK_TIMEOUT_S = 60  # after this, the process that holds the lock is taken to be stuck
+_CHECKSUM_FILE = "sha256"
+_thread_lock = threading.Lock()  # Numba's cache folder is one setting for all threads
 
 
 def with_cache(compile_it: Callable[[bool], Any], key: str) -> Any:
-    """`compile_it` is told whether to use Numba's cache. `key` tells it from all others."""
-    with global_compiler_lock, _no_collections():
-        # A full disk, or no folder to write in or to lock, only costs time.
-        with suppress(OSError, RuntimeError), _held(_folder(key)):
+    """Call `compile_it`, telling it whether Numba's cache can be used. `key` names the entry."""
+    with _thread_lock, _without_garbage_collection():
+        # A full disk, or a folder that cannot be written or locked, only costs time.
+        with suppress(OSError, RuntimeError), _caching_in(_folder(key)):
             return compile_it(True)
         return compile_it(False)
 
 
 def is_missing(key: str) -> bool:
-    """Whether it is yet to be compiled, into a cache that can be written."""
+    """Whether the entry is yet to be compiled, into a cache that can be written."""
     try:
         (folder := _folder(key)).mkdir(parents=True, exist_ok=True)
-        with _lock(folder, timeout=0):
-            return not (folder / _SEAL).exists()
-    except (OSError, RuntimeError) as error:
-        return isinstance(error, Timeout) and not (folder / _SEAL).exists()
+        return os.access(folder, os.W_OK) and not (folder / _CHECKSUM_FILE).exists()
+    except (OSError, RuntimeError):
+        return False
 
 
-def is_taken(key: str) -> bool:
-    """Whether someone is compiling or loading it now."""
+def is_locked(key: str) -> bool:
+    """Whether another process or thread is compiling or loading the entry now."""
     try:
         with _lock(_folder(key), timeout=0):
             return False
@@ -74,13 +74,16 @@ def _lock(folder: Path, timeout: float) -> BaseFileLock:
 
 
 @contextmanager
-def _held(folder: Path) -> Iterator[None]:
-    """A second process waits, and then loads what the first has compiled."""
+def _caching_in(folder: Path) -> Iterator[None]:
+    """Lock the folder, empty it if its checksum is wrong, and point Numba's cache at it.
+
+    A second process waits for the lock, and then loads what the first has compiled.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    with _lock(folder, _MOST_SECONDS_LOCKED):
-        seal, found = folder / _SEAL, _checksum(folder)
-        if not seal.is_file() or seal.read_bytes() != found:
-            for file in [seal, *folder.rglob("*.nb?")]:
+    with _lock(folder, _LOCK_TIMEOUT_S):
+        stored, found = folder / _CHECKSUM_FILE, _checksum(folder)
+        if not stored.is_file() or stored.read_bytes() != found:
+            for file in [stored, *folder.rglob("*.nb?")]:
                 file.unlink(missing_ok=True)
         users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -88,8 +91,8 @@ def _held(folder: Path) -> Iterator[None]:
         finally:
             numba.config.CACHE_DIR = users_setting
         with suppress(OSError):
-            if (now := _checksum(folder)) != found or not seal.exists():
-                seal.write_bytes(now)
+            if (now := _checksum(folder)) != found or not stored.exists():
+                stored.write_bytes(now)
 
 
 def _checksum(folder: Path) -> bytes:
@@ -98,8 +101,8 @@ def _checksum(folder: Path) -> bytes:
 
 
 @contextmanager
-def _no_collections() -> Iterator[None]:
-    """They would take a tenth of the time, and find little."""
+def _without_garbage_collection() -> Iterator[None]:
+    """It would take a tenth of the time spent compiling, and free little."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -111,10 +114,19 @@ def _no_collections() -> Iterator[None]:
 
 @cache
 def _common_key() -> str:
-    """Of all the kernels' source, the compiler and the processor."""
+    """A hash of all the kernels' source, the compiler's version and the processor.
+
+    The source and the version also decide the pipeline, so the two pipelines never share an entry.
+    """
     package = Path(__file__).parent.parent
     files = sorted(file for name in KERNEL_FOLDERS for file in (package / name).rglob("*.py"))
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    tools = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag, processor
+    tools = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag, _processor()
     parts = [repr(tools).encode(), *(file.read_bytes() for file in files)]
     return hashlib.sha256(b"".join(parts)).hexdigest()[:12]
+
+
+def _processor() -> list[str]:
+    parts = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot list the features of every processor
+        parts.append(binding.get_host_cpu_features().flatten())
+    return [*parts, numba.config.CPU_NAME, numba.config.CPU_FEATURES]

@@ -1,8 +1,8 @@
-"""How this package uses Numba.
+"""The decorators that make a function a kernel.
 
-A kernel is a plain function that compiled code may call. It allocates nothing, so it is compiled
-without reference counting, which would cost more than the scheduling itself. Kernels are inlined
-into a few steps, and only those are cached on disk.
+A kernel is a plain function that compiled code may call. It must allocate nothing, because
+reference counting would cost more than the scheduling itself. Kernels are inlined into a few steps
+(see `steps`), and only those are cached on disk.
 """
 
 from collections.abc import Callable
@@ -13,14 +13,11 @@ import numpy as np
 from numba.extending import overload, overload_method
 from numpy.typing import NDArray
 
-from mmwtui.compiled.numba_pipeline import ForInlining
+from mmwtui.compiled.numba_options import KERNEL_OPTIONS
 from mmwtui.compiled.record_type import RecordType
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_INLINED["pipeline_class"] = ForInlining
 _method_names: set[str] = set()
 
 Indices = NDArray[np.int32]
@@ -37,7 +34,7 @@ def kernel(function: _Function) -> _Function:
     def resolve(*arguments: Any) -> Any:
         return function
 
-    overload(function, strict=False, jit_options=_INLINED)(resolve)
+    overload(function, strict=False, jit_options=KERNEL_OPTIONS)(resolve)
     return function
 
 
@@ -54,5 +51,5 @@ def kernel_method(method: _Function) -> _Function:
         def resolve(record: Any, *arguments: Any) -> Any:
             return getattr(record.instance_class, name, None)
 
-        overload_method(RecordType, name, strict=False, jit_options=_INLINED)(resolve)
+        overload_method(RecordType, name, strict=False, jit_options=KERNEL_OPTIONS)(resolve)
     return method

@@ -1,8 +1,8 @@
-"""Compiling only as much as a kernel needs.
+"""A shorter compiler pipeline, built on private parts of Numba. Only `numba_options` imports it.
 
 Numba optimises each function and makes machine code of it, and then does both again inside every
 caller. A kernel is never called on its own, so here it stays as LLVM's plain IR until the step that
-it ends up in is optimised, once. A Numba that lacks these hooks only compiles more slowly.
+it ends up in is optimised, once.
 
 Numba's passes for what no kernel uses are left out too. So a kernel has no closure and raises
 nothing, and each of its variables keeps one type.
@@ -25,7 +25,6 @@ _PASSES = (
     typed_passes.NativeLowering,
     typed_passes.NoPythonBackend,
 )
-_HOOKS = "_optimize_functions", "_optimize_final_module", "_finalize_final_module"
 
 
 class _WithoutMachineCode:
@@ -36,7 +35,7 @@ class _WithoutMachineCode:
         return getattr(self._generator, name)
 
     def set_env(self, name: str, environment: Any) -> None:
-        """There is no memory to put it in, and a kernel touches no Python object."""
+        """Do nothing: a kernel touches no Python object, so it needs no environment."""
 
 
 class _OptimisedOnce(codegen.JITCodeLibrary):
@@ -44,7 +43,7 @@ class _OptimisedOnce(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """The loops are short, so unrolling them would only take longer, then and in each frame."""
+        """The loops are short, so unrolling them would slow both compiling and running."""
         tuning = binding.create_pipeline_tuning_options(speed_level=3)
         tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
         tuning.loop_vectorization = True
@@ -69,13 +68,12 @@ class _Unoptimised(_OptimisedOnce):
         return 0
 
 
-class ForStep(compiler.Compiler):
+class StepCompiler(compiler.Compiler):
     _library: Any = _OptimisedOnce
 
     def define_pipelines(self) -> Any:
-        if all(hasattr(codegen.JITCodeLibrary, hook) for hook in _HOOKS):
-            self.state.library = self._library(self.state.targetctx.codegen(), "kernel")
-            self.state.library.enable_object_caching()
+        self.state.library = self._library(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
         passes = PassManager("kernel")
         for each in _PASSES:
             passes.add_pass(each)
@@ -83,5 +81,5 @@ class ForStep(compiler.Compiler):
         return [passes]
 
 
-class ForInlining(ForStep):
+class KernelCompiler(StepCompiler):
     _library = _Unoptimised

@@ -1,6 +1,7 @@
-"""Compiling on all cores: other processes fill the cache, from the far end of what is wanted.
+"""Compiling on all cores: worker processes fill the cache, starting with the steps needed last.
 
-Nothing depends on them. What they have not compiled by the time it is needed is compiled here.
+Nothing depends on the workers. A step that they have not compiled when it is needed is compiled by
+the process that needs it.
 """
 
 import multiprocessing
@@ -15,64 +16,66 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from mmwtui.common.machine import cores
-from mmwtui.compiled.cache import is_missing, is_taken
+from mmwtui.compiled.cache import is_locked, is_missing
 from mmwtui.compiled.step_compiler import StepSignature, compile_step
 
-_STEPS_PER_HELPER = 3  # fewer are compiled in the time that it takes to start
+_STEPS_PER_WORKER = 3  # with fewer, starting a worker takes longer than compiling them here
 
 
 @dataclass
-class _Crew:
+class _Precompilation:
     upcoming: Callable[[], Iterable[StepSignature]] | None
-    helpers: list[subprocess.Popen[bytes]] = field(default_factory=list)
+    workers: list[subprocess.Popen[bytes]] = field(default_factory=list)
 
 
-_crew: ContextVar[_Crew | None] = ContextVar("crew", default=None)
+_current: ContextVar[_Precompilation | None] = ContextVar("precompilation", default=None)
 
 
 @contextmanager
 def compiling_in_parallel(upcoming: Callable[[], Iterable[StepSignature]]) -> Iterator[None]:
-    """`upcoming` is asked only if this thread has to compile something meanwhile."""
-    is_one_of_many = multiprocessing.parent_process() is not None
-    token = _crew.set(crew := _Crew(None if is_one_of_many else upcoming))
+    """If this thread has to compile inside the block, workers compile the `upcoming` steps too."""
+    is_in_a_pool = multiprocessing.parent_process() is not None
+    token = _current.set(state := _Precompilation(None if is_in_a_pool else upcoming))
     try:
         yield
     finally:
-        _crew.reset(token)
-        for helper in crew.helpers:
-            helper.kill()
+        _current.reset(token)
+        for worker in state.workers:
+            worker.kill()
             with suppress(OSError):
-                helper.communicate()
+                worker.communicate()
 
 
 def start_workers(signatures: list[StepSignature]) -> None:
-    crew = _crew.get()
-    if not (crew and crew.upcoming and any(is_missing(signature.key) for signature in signatures)):
+    state = _current.get()
+    if not (
+        state and state.upcoming and any(is_missing(signature.key) for signature in signatures)
+    ):
         return
-    upcoming, crew.upcoming = crew.upcoming, None
+    upcoming, state.upcoming = state.upcoming, None
     known = list(signatures)
-    with suppress(Exception):  # a later run's fault is for that run to report
+    with suppress(Exception):  # an error in a later run is reported when that run starts
         known += upcoming()
     wanted = [signature for signature in dict.fromkeys(known) if is_missing(signature.key)]
     command = [sys.executable, "-P", "-m", __name__]
-    surroundings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_HELPER)):
+    variables = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    for _ in range(min(cores() - 1, len(wanted) // _STEPS_PER_WORKER)):
         with suppress(OSError):
-            helper = subprocess.Popen(
+            worker = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | surroundings,
+                env=os.environ | variables,
             )
-            crew.helpers.append(helper)
-            assert helper.stdin
-            pickle.dump(wanted, helper.stdin)
-            helper.stdin.flush()
+            state.workers.append(worker)
+            assert worker.stdin
+            pickle.dump(wanted, worker.stdin)
+            worker.stdin.flush()
 
 
 def _end_with_parent() -> None:
-    """Its end of the pipe closes however it leaves."""
+    """The parent's end of the pipe closes when it exits, even if it is killed."""
     os.read(0, 1)
     os._exit(0)
 
@@ -81,5 +84,5 @@ if __name__ == "__main__":
     to_compile = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     for each in reversed(to_compile):
-        if is_missing(each.key) and not is_taken(each.key):
+        if is_missing(each.key) and not is_locked(each.key):
             compile_step(each)

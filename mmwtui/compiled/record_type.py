@@ -12,10 +12,10 @@ from typing import Any
 import numba
 import numpy as np
 from numba import types
-from numba.core.typing import templates
-from numba.extending import lower_getattr_generic, models, register_model
+from numba.core.typing.templates import AttributeTemplate  # has no public equivalent
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
-from mmwtui.compiled.array_type import WORD, ArrayType, array_words, joined
+from mmwtui.compiled.array_type import WORD, ArrayType, array_words, make_struct
 
 Layout = Any  # a class and its parts' layouts, a dtype and a rank, or the type of a number
 
@@ -35,7 +35,7 @@ class _RecordModel(models.PrimitiveModel):
 
 
 def layout_of(value: Any) -> Layout:
-    """All that compiled code depends on. It is quick to find, to compare and to pickle."""
+    """The types in a value, on which compiled code depends. It is quick to compare and pickle."""
     if isinstance(value, np.ndarray):
         return np.ndarray, value.dtype.str, value.ndim
     if isinstance(value, tuple):
@@ -56,7 +56,7 @@ def type_of(layout: Layout) -> Any:
 
 
 def words_of(value: Any) -> Iterator[int]:
-    """As `unpack` takes them. They only point at the arrays, which must be kept."""
+    """The 64-bit words that `unpack` reads. They only point at the arrays, so keep those alive."""
     if isinstance(value, tuple):
         for part in value:
             yield from words_of(part)
@@ -79,7 +79,7 @@ def unpack(context: Any, builder: Any, kind: Any, words: Any, start: int = 0) ->
         return builder.gep(words, [WORD(start)])
     if isinstance(kind, ArrayType):
         fields = context.get_value_type(kind).elements
-        return joined(builder, [word(place, field) for place, field in enumerate(fields)])
+        return make_struct(builder, [word(place, field) for place, field in enumerate(fields)])
     if isinstance(kind, types.BaseTuple):
         starts = (start + sum(map(_size, kind.types[:k])) for k in range(len(kind)))
         parts = [unpack(context, builder, part, words, next(starts)) for part in kind]
@@ -98,8 +98,8 @@ def _size(kind: Any) -> int:
     return 2 * kind.ndim if isinstance(kind, ArrayType) else 1
 
 
-@templates.infer_getattr
-class _Fields(templates.AttributeTemplate):
+@infer_getattr
+class _Fields(AttributeTemplate):
     key = RecordType
 
     def generic_resolve(self, record: RecordType, name: str) -> Any:

@@ -23,7 +23,7 @@ hash64 = kernel(mixed)
 
 @kernel
 def uniform(rng: Rng) -> float:
-    """u = the top 53 bits of the next word / 2^53, so 0 ≤ u < 1. It moves the stream [1] on."""
+    """u = the top 53 bits of the next word / 2^53, so 0 ≤ u < 1. It advances the state."""
     rng[0] += STRIDE
     return float(np.int64(hash64(rng[0]) >> np.uint64(11))) * 2.0**-53
 

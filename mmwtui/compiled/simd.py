@@ -2,7 +2,7 @@
 
 The loops here are too short for LLVM to vectorise on its own. Lanes are 8 wide, for the 20 flows of
 a picocell, or a block of 32, for its role sets. They take + - * / with each other and with floats.
-Each function says in NumPy what `simd_codegen` makes of it, to the bit, which a debugger can run.
+Each function's body is plain NumPy, for a debugger. It gives the same bits as `simd_codegen`.
 """
 
 import math
@@ -60,7 +60,7 @@ def splat_block(value: float) -> Lanes:
 
 @compiled_as(partial(simd_codegen.load, width=WIDTH), LanesType(WIDTH))
 def load(array: _Floats, index: int) -> Lanes:
-    """From `index` on in memory, so past a row's end into its padding, or into the next row."""
+    """Read from `index` on. Past the end of a row, this reads its padding or the next row."""
     return _lanes(_window(array, index, WIDTH))
 
 
@@ -132,8 +132,8 @@ def _mantissa(lanes: Lanes) -> Lanes:
 def log(lanes: Lanes) -> Lanes:
     """ln x = e · ln 2 + 2 atanh((m − 1) / (m + 1)), for x = m · 2^e, by ten terms of the series.
 
-    They are summed in pairs, which do not wait for each other.
-    It is right to a few units in the last place. Zero gives a finite number.
+    They are summed in pairs, which the processor can compute at the same time.
+    The result is right to a few units in the last place. Zero gives a finite number.
     """
     mantissa = _mantissa(lanes)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)

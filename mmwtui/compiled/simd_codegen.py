@@ -1,18 +1,20 @@
-"""The machine code of `lanes`: LLVM's vectors, which it splits into whatever registers the
-processor has, with the same results on all."""
+"""Generates the code of the functions in `simd`, as operations on LLVM's vectors.
+
+LLVM splits a vector into whatever registers the processor has, with the same results on all.
+"""
 
 import math
 import operator
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.typing import templates
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from mmwtui.compiled.array_type import WORD, tagged
+from mmwtui.compiled.array_type import WORD, with_alias_tag
 
 WIDTH, BLOCK = 8, 32
 _INDEX = ir.IntType(32)
@@ -39,7 +41,7 @@ def compiled_as(emit: Callable[..., Any], result: Any = None) -> Callable[[_Func
 
     def register(function: _Function) -> _Function:
         def signature_for(kinds: Any) -> Any:
-            return templates.signature(_lanes_among(kinds) if result is None else result, *kinds)
+            return (_lanes_among(kinds) if result is None else result)(*kinds)
 
         _define(function, signature_for, emit, [types.VarArg(types.Any)])
         return function
@@ -50,17 +52,15 @@ def compiled_as(emit: Callable[..., Any], result: Any = None) -> Callable[[_Func
 def _define(
     function: Any, signature_for: Callable[[Any], Any], emit: Callable[..., Any], *matches: Any
 ) -> None:
-    class Template(templates.AbstractTemplate):
-        key = function
-
-        def generic(self, args: Any, kws: Any) -> Any:
-            return signature_for(args)
+    @wraps(function)  # Numba reads the parameters from here
+    def typer(*kinds: Any) -> Any:
+        return signature_for(kinds)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = _lanes_among([*signature.args, signature.return_type])
-        return emit(builder, *(_widened(builder, value, lanes) for value in values))
+        return emit(builder, *(_broadcast(builder, value, lanes) for value in values))
 
-    templates.infer_global(function, types.Function(Template))
+    type_callable(function)(lambda context: typer)
     for arguments in matches:
         lower_builtin(function, *arguments)(generate)
 
@@ -69,7 +69,7 @@ def _lanes_among(kinds: Any) -> Any:
     return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
 
 
-def _widened(builder: Any, value: Any, lanes: LanesType) -> Any:
+def _broadcast(builder: Any, value: Any, lanes: LanesType) -> Any:
     if value.type != ir.DoubleType():
         return value
     first = builder.insert_element(ir.VectorType(value.type, lanes.width)(None), value, _INDEX(0))
@@ -83,12 +83,12 @@ def _address(builder: Any, array: Any, index: Any, floats: Any) -> Any:
 
 def load(builder: Any, array: Any, index: Any, width: int) -> Any:
     address = _address(builder, array, index, ir.VectorType(ir.DoubleType(), width))
-    return tagged(builder.load(address, align=8), types.float64)
+    return with_alias_tag(builder.load(address, align=8), types.float64)
 
 
 def store(builder: Any, array: Any, index: Any, lanes: Any) -> None:
     address = _address(builder, array, index, lanes.type)
-    tagged(builder.store(lanes, address, align=8), types.float64)
+    with_alias_tag(builder.store(lanes, address, align=8), types.float64)
 
 
 def splat(builder: Any, lanes: Any) -> Any:
@@ -107,8 +107,8 @@ def minimum(builder: Any, a: Any, b: Any) -> Any:
     return if_greater(builder, b, a, a, b)
 
 
-def _folded(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
-    """The first half with the second, until one lane is left."""
+def _reduced(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
+    """Combine the first half with the second, until one lane is left."""
     while half := lanes.type.count // 2:
         halves = (ir.VectorType(_INDEX, half)([*range(k, k + half)]) for k in (0, half))
         lanes = combine(builder, *(builder.shuffle_vector(lanes, lanes, part) for part in halves))
@@ -116,15 +116,15 @@ def _folded(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
 
 
 def largest(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, maximum)
+    return _reduced(builder, lanes, maximum)
 
 
 def least(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, minimum)
+    return _reduced(builder, lanes, minimum)
 
 
 def total(builder: Any, lanes: Any) -> Any:
-    return _folded(builder, lanes, ir.IRBuilder.fadd)
+    return _reduced(builder, lanes, ir.IRBuilder.fadd)
 
 
 def position(builder: Any, lanes: Any, value: Any) -> Any:
@@ -147,7 +147,7 @@ def _exponent_words(builder: Any, lanes: Any) -> Any:
 
 
 def exponent(builder: Any, lanes: Any) -> Any:
-    """By way of 2^52 + 1024 + e, since AVX2 can neither shift nor convert signed words."""
+    """It goes by way of 2^52 + 1024 + e, since AVX2 can neither shift nor convert signed words."""
     biased = builder.add(_exponent_words(builder, lanes), _words(lanes, 1024 << 52))
     large = builder.or_(builder.lshr(biased, _words(lanes, 52)), _words(lanes, (1023 + 52) << 52))
     offset = lanes.type([2.0**52 + 1024] * lanes.type.count)

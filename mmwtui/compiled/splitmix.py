@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-STRIDE = np.uint64(0x9E3779B97F4A7C15)  # by which the state moves for each draw
+STRIDE = np.uint64(0x9E3779B97F4A7C15)  # added to the state for each draw
 
 
 def mixed(word: Any) -> Any:

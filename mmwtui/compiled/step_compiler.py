@@ -1,4 +1,4 @@
-"""From a kernel and the layout of its arguments to a function of one pointer."""
+"""Compiles a kernel into a function that takes one pointer, to its packed arguments."""
 
 from collections.abc import Callable
 from types import FunctionType
@@ -11,13 +11,12 @@ from numba.extending import intrinsic
 
 from mmwtui.compiled.array_type import WORD
 from mmwtui.compiled.cache import with_cache
-from mmwtui.compiled.kernel import OPTIONS
-from mmwtui.compiled.numba_pipeline import ForStep
+from mmwtui.compiled.numba_options import STEP_OPTIONS
 from mmwtui.compiled.record_type import Layout, type_of, unpack
 
 
 class StepSignature(NamedTuple):
-    """Steps of one kind share their machine code."""
+    """Steps with the same signature share their machine code."""
 
     function: Callable[..., int]
     layout: Layout
@@ -27,17 +26,16 @@ class StepSignature(NamedTuple):
         return f"{self.function.__module__}.{self.function.__qualname__}{self.layout!r}"
 
 
-def compile_step(kind: StepSignature) -> Any:
-    """Or load it from the cache. The result has an `address`, and a `ctypes` to call it by."""
-    # As globals, because Numba cannot find a closure over a kernel in its cache again.
-    names = globals() | {"_function": kind.function, "_arguments_type": type_of(kind.layout)}
+def compile_step(step: StepSignature) -> Any:
+    """Compile it, or load it from the cache. The result has an `address` and a `ctypes` handle."""
+    # These are passed as globals, because Numba never finds a closure over a kernel in its cache.
+    names = globals() | {"_function": step.function, "_arguments_type": type_of(step.layout)}
 
     def compile_it(is_cached: bool) -> Any:
-        options = OPTIONS | {"cache": is_cached, "pipeline_class": ForStep}
         wrapper = FunctionType(_unpack_and_call.__code__, names)
-        return numba.cfunc(types.int64(types.int64), **options)(wrapper)
+        return numba.cfunc(types.int64(types.int64), cache=is_cached, **STEP_OPTIONS)(wrapper)
 
-    return with_cache(compile_it, kind.key)
+    return with_cache(compile_it, step.key)
 
 
 _function: Any = None
@@ -59,7 +57,7 @@ def _read(typing: Any, address: Any, kind: Any) -> Any:
 
 @intrinsic
 def call(typing: Any, code: Any, address: Any) -> Any:
-    """In a kernel: a compiled step, by the addresses of its code and of its arguments."""
+    """Call a compiled step from a kernel, given the addresses of its code and its arguments."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         function = ir.FunctionType(WORD, [WORD])

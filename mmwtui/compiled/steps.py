@@ -2,8 +2,10 @@
 
 A step is compiled apart from the loop and from the other steps, so any scheduler runs under any
 control with nothing more to compile. Its arguments are packed into memory once, not copied on each
-call. A step returns its effort, roughly in nanoseconds, by which the loop comes back to Python
-without reading a clock; or it returns GAVE_UP.
+call.
+
+A step returns its *effort*, a rough estimate of the nanoseconds that it took, or else GAVE_UP. The
+loop adds up the efforts, so it knows when to return to Python without reading a clock.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,7 +18,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.compiled.cache import is_taken
+from mmwtui.compiled.cache import is_locked
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.precompile import start_workers
 from mmwtui.compiled.record_type import layout_of, words_of
@@ -32,7 +34,7 @@ _on_compiling: ContextVar[Progress] = ContextVar("on_compiling", default=lambda 
 
 @contextmanager
 def compiling_shown(on_progress: Progress) -> Iterator[None]:
-    """Of all that this thread compiles meanwhile. It may raise, to stop that."""
+    """Report the progress of what this thread compiles. `on_progress` may raise to stop it."""
     token = _on_compiling.set(on_progress)
     try:
         yield
@@ -47,7 +49,7 @@ class Step:
         self.signature = StepSignature(function, layout_of(arguments))
 
     def addresses(self) -> tuple[int, int]:
-        """Of its code, which must have been compiled, and of its arguments."""
+        """The addresses of its code, which must have been compiled, and of its arguments."""
         return _compiled[self.signature].address, self._packed.ctypes.data
 
 
@@ -76,21 +78,20 @@ class Loop:
 
 
 def _compile_new(signatures: Iterable[StepSignature]) -> None:
-    """Those that another process is compiling come last."""
+    """Compile the steps that are new. Those that another process is compiling come last."""
     new = [signature for signature in dict.fromkeys(signatures) if signature not in _compiled]
     start_workers(new)
     for done in range(total := len(new)):
         _on_compiling.get()(done, total)
-        new.remove(signature := next((each for each in new if not is_taken(each.key)), new[0]))
-        _compiled.setdefault(
-            signature, compile_step(signature)
-        )  # another thread may be running its own
+        new.remove(signature := next((each for each in new if not is_locked(each.key)), new[0]))
+        # Another thread may already be running its own copy, which must stay alive.
+        _compiled.setdefault(signature, compile_step(signature))
     _on_compiling.get()(0, 0)
 
 
 @kernel
 def _repeat(table: Words, most: Words) -> int:
-    """Up to most[0] rounds of the table's steps, [step, (code, arguments)]."""
+    """Run up to most[0] rounds. Each row of the table holds the two addresses of a step."""
     effort = 0
     for finished in range(most[0]):
         if effort > _SLICE_EFFORT:

@@ -49,8 +49,8 @@ def test_the_variable_is_enough_to_step_into_a_kernel(tmp_path):
         "slopes.largest = lambda lanes: print('inside') or exit()\n"
         "mmwtui.Simulation(mmwtui.load_scenario('chain'), 'MBP').step()"
     )
-    surroundings = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    variables = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
     command = [sys.executable, "-c", script]
-    done = subprocess.run(command, env=os.environ | surroundings, capture_output=True, text=True)
+    done = subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
     assert done.stdout == "inside\n", done.stderr
     assert not (tmp_path / "kernels").exists()

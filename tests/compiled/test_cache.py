@@ -33,7 +33,7 @@ def folder(tmp_path, monkeypatch):
 def cleared():
     steps._compiled.clear()
     Loop([step := Step(clear_power, power := np.ones(3))]).run()
-    return not power.any(), steps._compiled[step.kind].cache_hits
+    return not power.any(), steps._compiled[step.signature].cache_hits
 
 
 def test_a_step_gets_every_kind_of_argument(folder):
@@ -45,12 +45,12 @@ def test_a_step_gets_every_kind_of_argument(folder):
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize(
-    "harm", [lambda b: b"", lambda b: b[:-9] + bytes(9)], ids=["empty", "changed"]
+    "damage", [lambda b: b"", lambda b: b[:-9] + bytes(9)], ids=["empty", "changed"]
 )
-def test_a_damaged_cache_mends_itself(folder, suffix, harm):
+def test_a_damaged_cache_entry_is_compiled_again(folder, suffix, damage):
     assert [cleared(), cleared()] == [(True, 0), (True, 1)]
     for file in folder.rglob(f"*.{suffix}"):
-        file.write_bytes(harm(file.read_bytes()))
+        file.write_bytes(damage(file.read_bytes()))
     assert [cleared(), cleared()] == [(True, 0), (True, 1)]
 
 
@@ -63,8 +63,7 @@ def test_another_processor_or_numba_has_another_key(monkeypatch):
     keys = [cache._common_key.__wrapped__()]
     monkeypatch.setattr(cache.numba, "__version__", "0.1")
     keys.append(cache._common_key.__wrapped__())
-    generator = cache.cpu_target.target_context.codegen()
-    monkeypatch.setattr(generator, "magic_tuple", lambda: ("x86_64", "another", ""))
+    monkeypatch.setattr(cache.binding, "get_host_cpu_name", lambda: "another")
     assert len({*keys, cache._common_key.__wrapped__()}) == 3
 
 
@@ -74,30 +73,32 @@ def test_other_cores_compile_what_is_to_come(folder, monkeypatch):
     later = [Step(clear_power, np.ones(3, dtype=kind)) for kind in (np.float32, np.int64)]
 
     def upcoming():
-        yield from (step.kind for step in later)
-        raise ValueError("a later run's fault")
+        yield from (step.signature for step in later)
+        raise ValueError("an error in a later run")
 
     with precompile.compiling_in_parallel(upcoming):
         cleared()
-        [helper] = precompile._crew.get().helpers
-        assert helper.wait() == 0
+        [worker] = precompile._current.get().workers
+        assert worker.wait() == 0
     Loop(later).run()
-    assert [steps._compiled[step.kind].cache_hits for step in later] == [1, 1]
+    assert [steps._compiled[step.signature].cache_hits for step in later] == [1, 1]
     assert not any(step.arguments[0].any() for step in later)
     with precompile.compiling_in_parallel(lambda: pytest.fail("nothing is missing")):
         cleared()
 
 
-def test_a_helper_ends_when_its_parent_goes(folder, monkeypatch):
+def test_a_worker_ends_with_its_parent(folder, monkeypatch):
     monkeypatch.setattr(precompile, "cores", lambda: 2)
-    kinds = [Step(clear_power, np.ones(3, kind)).kind for kind in ("f4", "f8", "i4", "i8")]
+    signatures = [
+        Step(clear_power, np.ones(3, kind)).signature for kind in ("f4", "f8", "i4", "i8")
+    ]
     with precompile.compiling_in_parallel(list):
-        precompile.start_workers(kinds)
-        [helper] = precompile._crew.get().helpers
-        helper.stdin.close()
-        helper.stdin = None
-        assert helper.wait() == 0
-    assert all(cache.is_missing(kind.key) for kind in kinds)
+        precompile.start_workers(signatures)
+        [worker] = precompile._current.get().workers
+        worker.stdin.close()
+        worker.stdin = None
+        assert worker.wait() == 0
+    assert all(cache.is_missing(each.key) for each in signatures)
 
 
 def test_an_array_with_gaps_in_its_rows_is_refused():
