@@ -17,15 +17,15 @@ from tests.support.cluster import (
     MISSING,
     certificate,
     closed_port,
-    cluster_here,
     dask_process,
+    in_process_cluster,
     scheduler_without_mmwtui,
-    server_that_says,
+    server_that_sends,
 )
 from tests.support.commands import run, run_json, start, wait_until
 
 SMALL = "batch", "--scenario", "chain", "--frames", 50, "--no-optimum"
-UNRULY = """
+MISBEHAVING = """
 import ctypes, os
 import numpy as np
 
@@ -44,7 +44,7 @@ def segfaults(links, pressure, rng):
 
 @pytest.fixture(scope="module")
 def idle():
-    with cluster_here(1) as cluster:
+    with in_process_cluster(1) as cluster:
         yield cluster
 
 
@@ -80,7 +80,7 @@ def nannies_of(scheduler):
     [
         ("http://{}", "dashboard"),
         ("{}/status", "dashboard"),
-        ("ftp://{}", "no ftp:// addresses"),
+        ("ftp://{}", "no Dask scheduler"),
         ("tls://{}", "needs certificates"),
         ("{}/more", "a host and a port"),
         ("127.0.0.1", "a host and a port"),
@@ -102,6 +102,7 @@ def test_a_closed_port_is_named_at_once_and_waited_for(monkeypatch):
     assert len(notes) == 1 and "Waiting" in notes[0]
 
 
+@pytest.mark.slow
 def test_a_campaign_grown_on_a_cluster_equals_one_run_whole(idle):
     def mine(links, pressure, rng, view):
         return view.shares(rng.random(3) < 0.5)
@@ -114,11 +115,11 @@ def test_a_campaign_grown_on_a_cluster_equals_one_run_whole(idle):
 
 
 @pytest.mark.parametrize("words", [b"SSH-2.0-mock\r\n", b"\0" * 16, b"", None])
-def test_another_service_is_not_taken_for_a_scheduler(words, monkeypatch):
-    monkeypatch.setattr(address, "_GREETING_SECONDS", 0.2)
-    monkeypatch.setattr(address, "_PROMPT_SECONDS", 0.1)
-    with server_that_says(words) as place:
-        assert "not a Dask scheduler" in refusal(place)
+def test_another_service_is_not_taken_for_a_scheduler(words, monkeypatch, capfd, caplog):
+    monkeypatch.setattr(address, "_ANSWER_SECONDS", 0.3)
+    with server_that_sends(words) as place:
+        assert "no Dask scheduler" in refusal(place)
+    assert capfd.readouterr() == ("", "") and not caplog.text
 
 
 def test_the_other_ports_of_a_cluster_are_named(idle):
@@ -126,8 +127,9 @@ def test_the_other_ports_of_a_cluster_are_named(idle):
     assert "dashboard" in refusal(f"127.0.0.1:{idle.scheduler.http_server.port}")
 
 
+@pytest.mark.slow
 def test_a_crash_fails_only_its_run_and_prints_stay_off_the_results(idle, capfd):
-    Path("mine.py").write_text(UNRULY)
+    Path("mine.py").write_text(MISBEHAVING)
     names = "mine.py:leaves", "SFPAC", "mine.py:chatty", "mine.py:segfaults"
     every = [word for name in names for word in ("--scheduler", name)]
     there = run_json(*SMALL, *every, "--cluster", idle.scheduler_address, status=1)
@@ -141,19 +143,19 @@ def test_a_crash_fails_only_its_run_and_prints_stay_off_the_results(idle, capfd)
     assert str(there["failures"]).count("its process died") == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificates")
-def test_tls_works_with_the_right_certificates_and_says_so_otherwise(idle):
+def test_tls_needs_the_right_address_and_certificates(idle):
     ours, theirs = certificate("ours"), certificate("theirs")
     trusting = theirs | {"distributed.comm.tls.ca-file": "ours.crt"}
-    with dask.config.set(ours), cluster_here(1, protocol="tls://") as cluster:
+    with dask.config.set(ours), in_process_cluster(1, protocol="tls://") as cluster:
         secure = cluster.scheduler_address
         assert run_json(*SMALL, "--scheduler", "SFPAC", "--cluster", secure)["runs"]
-        assert f"Give {secure}." in refusal(secure.replace("tls", "tcp"))
-        plain = idle.scheduler_address
-        assert f"Give {plain}." in refusal(plain.replace("tcp", "tls"))
+        assert "no Dask scheduler" in refusal(secure.replace("tls", "tcp"))
+        assert "no Dask scheduler" in refusal(idle.scheduler_address.replace("tcp", "tls"))
         for settings in (theirs, trusting):
             with dask.config.set(settings):
-                assert "do not match" in refusal(secure)
+                assert "check ca-file" in refusal(secure)
         with dask.config.set({"distributed.comm.tls.client.cert": "lost.crt"}):
             assert "cannot be used" in refusal(secure)
 
@@ -166,7 +168,7 @@ async def test_in_a_notebook_a_lost_cluster_is_an_error_and_nothing_is_left_chan
     notes = []
     # In closing, the cluster would look for its scheduler for half a minute.
     impatient = dask.config.set({"distributed.comm.timeouts.connect": "0.5s"})
-    with impatient, cluster_here(0) as cluster:
+    with impatient, in_process_cluster(0) as cluster:
         before, threads = state(), set(threading.enumerate())
         with closing(Cluster(cluster.scheduler_address, notes.append)) as pool:
             assert len(notes) == 1 and f"`dask worker {cluster.scheduler_address}`" in notes[0]
@@ -179,22 +181,23 @@ async def test_in_a_notebook_a_lost_cluster_is_an_error_and_nothing_is_left_chan
 
 
 @pytest.mark.parametrize(
-    ("modules", "fault"),
+    ("modules", "problem"),
     [
         ({"mmwtui": "__version__ = '0.0.1'"}, "has mmwtui 0.0.1."),
         ({"highspy": "raise OSError('no libhighs\\nmore')"}, "(OSError: no libhighs)."),
         ({"mmwtui": "import os; os._exit(1)"}, "crashes as it imports mmwtui."),
     ],
 )
-def test_workers_that_are_all_unfit_are_an_error(idle, modules, fault, tmp_path, monkeypatch):
+def test_workers_that_are_all_unusable_are_an_error(idle, modules, problem, tmp_path, monkeypatch):
     for name, source in modules.items():
         (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)  # which the worker, in this process, hands on
     errors = run(*SMALL, "--cluster", idle.scheduler_address, status=1).stderr
-    assert errors.count("\n") == 1 and f"{fault} Install mmwtui {__version__}" in errors
+    assert errors.count("\n") == 1 and f"{problem} Install mmwtui {__version__}" in errors
 
 
-def test_a_cluster_gives_the_same_though_workers_are_late_unfit_or_killed(scheduler, tmp_path):
+@pytest.mark.slow
+def test_results_are_the_same_though_workers_are_late_unusable_or_killed(scheduler, tmp_path):
     command = *campaign_in(tmp_path), "--scenario", "chain", "--drops", 2
     worker = "worker", scheduler, "--nthreads", 1
     run(*command, "--out", "one-job")
@@ -204,9 +207,9 @@ def test_a_cluster_gives_the_same_though_workers_are_late_unfit_or_killed(schedu
         assert "has no workers." in next_note(batch)
         with dask_process(tmp_path / "first", *worker, "--no-nanny"):
             os.kill(held_process(tmp_path), signal.SIGKILL)
-            with dask_process(tmp_path / "unfit", *worker, mmwtui=MISSING):
+            with dask_process(tmp_path / "unusable", *worker, mmwtui=MISSING):
                 assert "'mmwtui'), so it and any like it are left out" in next_note(batch)
-                assert "nanny" in refusal(*nannies_of(scheduler))
+                assert "no Dask scheduler" in refusal(*nannies_of(scheduler))
             wait_until(lambda: not nannies_of(scheduler))
             wait_until(lambda: len(list(tmp_path.glob("held-*"))) == 2)
         assert "has no workers" in next_note(batch)

@@ -48,7 +48,7 @@ def _kill(process):
 
 @contextmanager
 def scheduler_without_mmwtui(folder):
-    """Its address. It gives up on a task as soon as one worker dies with it."""
+    """Yields its address. It gives up on a task as soon as one worker dies with it."""
     file = folder / "scheduler.json"
     strict = "import dask; dask.config.set({'distributed.scheduler.allowed-failures': 0})"
     arguments = "--port", 0, "--scheduler-file", file, "--preload", strict
@@ -57,15 +57,15 @@ def scheduler_without_mmwtui(folder):
         yield json.loads(file.read_text())["address"]
 
 
-def cluster_here(workers, **options):
+def in_process_cluster(workers, **options):
     """In this process, which saves seconds of imports."""
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
     return LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **local | options)
 
 
 @contextmanager
-def server_that_says(words):
-    """Its address. With None it says nothing, and keeps the line open."""
+def server_that_sends(words):
+    """Yields its address. With None it sends nothing, and keeps the connection open."""
 
     class Handler(socketserver.StreamRequestHandler):
         def handle(self):

@@ -1,4 +1,4 @@
-"""What a pool is."""
+"""The interface of a pool, which takes tasks and executes them somewhere."""
 
 from collections.abc import Callable
 from concurrent.futures import Future

@@ -1,4 +1,4 @@
-"""Pools on this machine: this process, or several of their own."""
+"""Pools on this machine: one that uses this process, and one that starts others."""
 
 import ctypes
 import multiprocessing
@@ -18,10 +18,12 @@ from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.task_queue import Task
 from mmwtui.study.worker import Answer, Report, execute
 
-_THREADS = "OPENBLAS_NUM_THREADS"
+_BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 class Here(Pool):
+    """Executes each task in this process, as it is submitted."""
+
     slots = 1
 
     def submit(self, task: Task, report: Report) -> Pending:
@@ -30,41 +32,41 @@ class Here(Pool):
         return future
 
     def close(self) -> None:
-        """Nothing is held."""
+        """There is nothing to release."""
 
 
-class Processes(Pool):
+class ProcessPool(Pool):
     """An executor per process, so that a crash costs only the run that caused it."""
 
     def __init__(self, jobs: int) -> None:
         self.slots = jobs
-        self._lanes: list[_Lane] = []
+        self._workers: list[_WorkerProcess] = []
 
     def submit(self, task: Task, report: Report) -> Pending:
-        for lane in [lane for lane in self._lanes if lane.pending.done()]:
+        for worker in [worker for worker in self._workers if worker.pending.done()]:
             try:
-                return lane.submit(task, report)
+                return worker.submit(task, report)
             except BrokenExecutor:
-                self._lanes.remove(lane)
-                lane.close()
-        self._lanes.append(_Lane())
-        return self._lanes[-1].submit(task, report)
+                self._workers.remove(worker)
+                worker.close()
+        self._workers.append(_WorkerProcess())
+        return self._workers[-1].submit(task, report)
 
     def poll(self) -> None:
-        for lane in self._lanes:
-            lane.poll()
+        for worker in self._workers:
+            worker.poll()
 
     def close(self) -> None:
-        for lane in self._lanes:
-            lane.close()
+        for worker in self._workers:
+            worker.close()
 
 
 def each_in_processes(
     function: Callable[..., object], tasks: Sequence[tuple[Any, ...]], jobs: int
 ) -> Iterator[object]:
-    """The results as they come, for work other than runs. `jobs` may be 0, for one a core."""
+    """Yield the results as they come, for work other than runs. `jobs=0` uses every core."""
     context = multiprocessing.get_context("spawn")
-    with _interrupts_held(), _bare_start():
+    with _sigint_blocked(), _light_start_up():
         pool = context.Pool(min(jobs or cores(), len(tasks)))
     with pool:
         yield from pool.imap_unordered(partial(_call, function), tasks)
@@ -74,40 +76,42 @@ def _call(function: Callable[..., object], arguments: tuple[Any, ...]) -> object
     return function(*arguments)
 
 
-class _Gauge(ctypes.Structure):
-    """What a process writes and its parent reads."""
+class _SharedProgress(ctypes.Structure):
+    """Shared memory, which a worker process writes and its parent reads."""
 
     _fields_ = (("frames", ctypes.c_int64), ("doing", ctypes.c_char * 100))
 
 
-class _Lane:
+class _WorkerProcess:
     pending: Pending
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
-        listening, self._lifeline = context.Pipe(duplex=False)
-        self._gauge = context.RawValue(_Gauge)
-        self._executor = ProcessPoolExecutor(1, context, _start_process, (listening, self._gauge))
+        child_end, self._parent_end = context.Pipe(duplex=False)
+        self._progress = context.RawValue(_SharedProgress)
+        self._executor = ProcessPoolExecutor(
+            1, context, _start_process, (child_end, self._progress)
+        )
 
     def submit(self, task: Task, report: Report) -> Pending:
-        self._reported, self._report, self._gauge.doing = self._gauge.frames, report, b""
-        with _interrupts_held(), _bare_start():
+        self._reported, self._report, self._progress.doing = self._progress.frames, report, b""
+        with _sigint_blocked(), _light_start_up():
             self.pending = self._executor.submit(_execute_in_process, task)
         return self.pending
 
     def poll(self) -> None:
-        frames, doing = self._gauge.frames, self._gauge.doing.decode()
+        frames, doing = self._progress.frames, self._progress.doing.decode()
         if frames > self._reported or (doing and not self.pending.done()):
             self._report(frames - self._reported, doing)
         self._reported = frames
 
     def close(self) -> None:
-        self._lifeline.close()
+        self._parent_end.close()
         self._executor.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def _sigint_blocked() -> Iterator[None]:
     """A new process inherits the mask, so Ctrl-C cannot hit it while it still imports."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -120,40 +124,40 @@ def _interrupts_held() -> Iterator[None]:
 
 
 @contextmanager
-def _bare_start() -> Iterator[None]:
-    """A new process would run the user's script again, and start a thread a core for algebra.
+def _light_start_up() -> Iterator[None]:
+    """Keep a new process from running the user's script again, and limit it to one BLAS thread.
 
-    It needs nothing of the script, for a scheduler travels with its code.
+    It does not need the script, because a user's scheduler is sent to it together with its code.
     """
-    main, threads = sys.modules["__main__"], os.environ.get(_THREADS)
-    sys.modules["__main__"], os.environ[_THREADS] = ModuleType("__main__"), threads or "1"
+    main, threads = sys.modules["__main__"], os.environ.get(_BLAS_THREADS)
+    sys.modules["__main__"], os.environ[_BLAS_THREADS] = ModuleType("__main__"), threads or "1"
     try:
         yield
     finally:
         sys.modules["__main__"] = main
         if threads is None:
-            del os.environ[_THREADS]
+            del os.environ[_BLAS_THREADS]
 
 
 _report: Report
 
 
-def _start_process(lifeline: Any, gauge: _Gauge) -> None:
-    """The process ends when its lifeline closes, which even kill -9 of the parent does."""
+def _start_process(child_end: Any, progress: _SharedProgress) -> None:
+    """The process ends when the pipe to its parent closes, even if the parent was killed."""
 
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv()
+            child_end.recv()
         os._exit(1)
 
     global _report
-    _report = partial(_write, gauge)
+    _report = partial(_write_progress, progress)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _write(gauge: _Gauge, frames: int, doing: str) -> None:
-    gauge.frames, gauge.doing = gauge.frames + frames, doing.encode()
+def _write_progress(progress: _SharedProgress, frames: int, doing: str) -> None:
+    progress.frames, progress.doing = progress.frames + frames, doing.encode()
 
 
 def _execute_in_process(task: Task) -> Answer:

@@ -1,6 +1,6 @@
 """The process that does one campaign's tasks for a thread of a Dask worker.
 
-It travels as source, and must start where mmwtui is missing, broken or of another version.
+It is sent as source, and must start where mmwtui is missing, broken or of another version.
 """
 
 import os
@@ -13,7 +13,7 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import IO
 
-# Tasks import these only as they need them, which would make a broken one the fault of a run.
+# Tasks import these only as they need them, so a broken one would be blamed on a run.
 _NEEDED = (
     "mmwtui.study.worker",
     "mmwtui.engine.simulation",
@@ -25,15 +25,15 @@ _NEEDED = (
 )
 
 
-def serve(version: str, path: list[str], mark: bytes) -> None:
-    """Says what keeps it from working, if anything, and then answers each task."""
+def serve(version: str, path: list[str], marker: bytes) -> None:
+    """Report what keeps this process from working, if anything, and then answer each task."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    orders, replies = _private_pipes()
+    requests, replies = _private_pipes()
     tasks: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, tasks), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     sys.path[:] = path
-    replies.write(mark)
-    reply: str | bytes = _fault(version)
+    replies.write(marker)
+    reply: str | bytes = _find_problem(version)
     while True:
         pickle.dump(reply, replies)
         replies.flush()
@@ -41,7 +41,7 @@ def serve(version: str, path: list[str], mark: bytes) -> None:
 
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """Out of the reach of a user's scheduler, whose prints go to the worker's standard error."""
+    """Move the pipes off stdin and stdout, so that a user's scheduler can print, to stderr."""
     pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -49,16 +49,16 @@ def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return pipes
 
 
-def _listen(orders: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
-    """The process ends when its orders do, which even kill -9 of the worker brings about."""
+def _listen(requests: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
+    """The process ends when the pipe from the worker closes, even if the worker was killed."""
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            tasks.put(pickle.load(orders))
+            tasks.put(pickle.load(requests))
     os._exit(1)
 
 
-def _fault(version: str) -> str:
-    """The end of a sentence about this worker, or nothing if it is fit."""
+def _find_problem(version: str) -> str:
+    """What is wrong, as the end of a sentence that starts "This worker". Empty if nothing is."""
     try:
         if (found := import_module("mmwtui").__version__) != version:
             return f"has mmwtui {found}"

@@ -1,4 +1,4 @@
-"""Dask's client, kept quiet, with nothing that waits for the scheduler."""
+"""A wrapper of Dask's client that logs nothing, and never blocks on the Dask scheduler."""
 
 import asyncio
 import inspect
@@ -15,11 +15,12 @@ from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 from mmwtui.study.pools.base import Notify
 from mmwtui.study.pools.cluster import child, relay
-from mmwtui.study.pools.cluster.address import CONNECT_SECONDS, checked
+from mmwtui.study.pools.cluster.address import CONNECT_SECONDS, check_address
 
 _CLOSE_SECONDS = 2
 _CALL = "exec(source, names := {}) or names['relay'](*given)"
-_REPEAT_OUR_ERRORS = (
+# These would repeat the errors that we report.
+_SILENCED_LOGGERS = (
     "distributed.batched",
     "distributed.client",
     "distributed.core",
@@ -30,7 +31,7 @@ _REPEAT_OUR_ERRORS = (
 
 class Reply(NamedTuple):
     worker: str
-    kind: str  # as `relay` says, or "orphaned" if Dask gave up after too many workers died with it
+    kind: str  # the outcome from `relay`, or "worker died" if Dask gave up after too many did
     detail: Any
 
 
@@ -46,10 +47,10 @@ class Connection:
         self._relay_source, self._child_source = map(inspect.getsource, (relay, child))
         self._awaited: set[Future[Any]] = set()
         with ExitStack() as undo:
-            for logger in map(logging.getLogger, _REPEAT_OUR_ERRORS):
+            for logger in map(logging.getLogger, _SILENCED_LOGGERS):
                 logger.addFilter(silence := lambda record: False)
                 undo.callback(logger.removeFilter, silence)
-            self.address, security = checked(address, notify)
+            self.address, security = check_address(address, notify)
             try:
                 # Dask warns of any package that differs, but what matters is checked by `child`.
                 with warnings.catch_warnings(action="ignore"):
@@ -64,7 +65,7 @@ class Connection:
                     f"cluster {address}: its scheduler did not let us in ({error!r}). "
                     "Check that it runs, and has the same version of Dask."
                 ) from None
-            for topic in ("print", "warn"):  # or what any task on the cluster says is said here
+            for topic in ("print", "warn"):  # or we would print what others' tasks print
                 self._client.unsubscribe_topic(topic)
             self._undo = undo.pop_all()
 
@@ -80,7 +81,7 @@ class Connection:
         return self._start(ask())
 
     def send(self, task: bytes, only_to: Collection[str] = ()) -> Future[Reply]:
-        """An empty task tries a worker, ahead of the others. Cancelling takes a task back."""
+        """An empty task only checks a worker, and goes first. Cancelling withdraws a task."""
         from distributed import KilledWorker
 
         given = self._campaign, __version__, self._child_source, task
@@ -94,7 +95,7 @@ class Connection:
             try:
                 return Reply(*await future)
             except KilledWorker:
-                return Reply("", "orphaned", None)
+                return Reply("", "worker died", None)
             finally:
                 future.release()
 

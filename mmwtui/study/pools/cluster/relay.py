@@ -1,8 +1,8 @@
 """What a Dask worker runs: it passes a task to a child process, and the answer back.
 
 So a crash ends only the child, and each campaign imports mmwtui and the user's files afresh.
-This travels as source and is run anew for each task: it must not import mmwtui, and what lasts
-is kept on the worker.
+This module is sent as source and is run anew for each task. So it must not import mmwtui, and it
+keeps its idle children on the worker object.
 """
 
 import os
@@ -20,8 +20,8 @@ _IDLE_SECONDS = 5  # no message says that a campaign is over, as its command may
 _CHECK_SECONDS = 0.2
 _TRIES_IF_KILLED = 3
 _KILLED = {-getattr(signal, name, signal.SIGTERM) for name in ("SIGKILL", "SIGTERM", "SIGHUP")}
-_MARK = b"mmwtui replies\n"  # whatever Python prints as it starts comes before this
-_BOOT = (
+_MARKER = b"mmwtui replies\n"  # whatever Python prints as it starts comes before this
+_BOOTSTRAP = (
     "import sys; sys.path = [folder for folder in sys.path if folder]; "  # not the working one
     "import pickle; source, *given = pickle.load(sys.stdin.buffer); "
     "exec(source, names := {}); names['serve'](*given)  # mmwtui"
@@ -29,7 +29,7 @@ _BOOT = (
 
 
 def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[str, str, Any]:
-    """The worker's address, what happened, and its detail. An empty task only tries the worker."""
+    """The worker's address, the outcome, and its detail. An empty task only checks the worker."""
     from distributed import get_worker
     from distributed.worker import thread_state
 
@@ -46,9 +46,9 @@ def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[
         except OSError:  # no memory for another process
             return worker.address, "died", None
         try:
-            if child.fault is None:
-                child.fault = child.receive(is_wanted)
-            answer = child.ask(task, is_wanted) if task and not child.fault else None
+            if child.problem is None:
+                child.problem = child.receive(is_wanted)
+            answer = child.ask(task, is_wanted) if task and not child.problem else None
         except InterruptedError:
             child.end()
             return worker.address, "dropped", None
@@ -56,18 +56,18 @@ def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[
             if child.end() not in _KILLED:  # it crashed by itself, and would again
                 break
         else:
-            child.rest_in(idle)
-            if child.fault:
-                return worker.address, "unfit", (child.fault, sys.executable)
+            child.become_idle(idle)
+            if child.problem:
+                return worker.address, "unusable", (child.problem, sys.executable)
             return worker.address, "answered", answer
-    if child.fault is None:
-        return worker.address, "unfit", ("crashes as it imports mmwtui", sys.executable)
+    if child.problem is None:
+        return worker.address, "unusable", ("crashes as it imports mmwtui", sys.executable)
     return worker.address, "died", None
 
 
 def _take(idle: list["_Child"], campaign: str) -> "_Child | None":
     for child in list(idle):
-        if child.campaign == campaign and child.leave(idle):
+        if child.campaign == campaign and child.claim(idle):
             child.expiry.cancel()
             return child
     return None
@@ -78,17 +78,17 @@ class _Child:
 
     def __init__(self, campaign: str, version: str, source: str) -> None:
         self.campaign = campaign
-        self.fault: str | None = None  # until it has said
+        self.problem: str | None = None  # None until the child reports, and empty if all is well
         self._replies: SimpleQueue[Any] = SimpleQueue()
         # Not by multiprocessing, which allows no children to a worker under a nanny.
         self._process: Any = subprocess.Popen(
-            [sys.executable, "-c", _BOOT],
+            [sys.executable, "-c", _BOOTSTRAP],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         threading.Thread(target=self._listen, daemon=True).start()
-        self._send((source, version, sys.path, _MARK))
+        self._send((source, version, sys.path, _MARKER))
 
     def ask(self, task: bytes, is_wanted: Callable[[], bool]) -> Any:
         self._send(task)
@@ -102,14 +102,14 @@ class _Child:
                 raise ChildProcessError
         raise InterruptedError
 
-    def rest_in(self, idle: list["_Child"]) -> None:
+    def become_idle(self, idle: list["_Child"]) -> None:
         self.expiry = expiry = threading.Timer(_IDLE_SECONDS, self._expire, [idle])
         expiry.daemon = True
         idle.append(self)
         expiry.start()
 
-    def leave(self, idle: list["_Child"]) -> bool:
-        """Whether the caller got it. Removal is atomic, so only one thread does."""
+    def claim(self, idle: list["_Child"]) -> bool:
+        """Take it off the idle list. Removal is atomic, so only one thread gets True."""
         with suppress(ValueError):
             idle.remove(self)
             return True
@@ -122,7 +122,7 @@ class _Child:
         return self._process.wait()
 
     def _expire(self, idle: list["_Child"]) -> None:
-        if self.leave(idle):
+        if self.claim(idle):
             self.end()
 
     def _send(self, message: object) -> None:
@@ -132,6 +132,6 @@ class _Child:
 
     def _listen(self) -> None:
         with self._process.stdout as pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
-            any(line.endswith(_MARK) for line in pipe)
+            any(line.endswith(_MARKER) for line in pipe)
             while True:
                 self._replies.put(pickle.load(pipe))

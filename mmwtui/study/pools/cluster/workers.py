@@ -1,4 +1,4 @@
-"""Which workers a cluster has, which can do our runs, and what the user must hear of it."""
+"""Records which of a cluster's workers can do our runs, and tells the user about the rest."""
 
 import math
 import time
@@ -7,39 +7,40 @@ from collections.abc import Mapping
 from mmwtui.common.version import __version__
 from mmwtui.study.pools.base import Notify
 
-_RESTART_SECONDS = 10  # for a nanny to bring back the last fit worker
+_RESTART_SECONDS = 10  # for a nanny to bring back the last usable worker
 
 
-class Roster:
+class WorkerStatus:
     def __init__(self, address: str, notify: Notify) -> None:
         self._address, self._notify = address, notify
         self.threads: Mapping[str, int] = {}  # by worker
-        self.fit: set[str] = set()
-        self.unfit: dict[str, tuple[str, str]] = {}  # what is wrong, and in which Python
-        self._faults_told: set[str] = set()
+        self.usable: set[str] = set()
+        self.unusable: dict[str, tuple[str, str]] = {}  # what is wrong, and in which Python
+        self._problems_reported: set[str] = set()
         self._is_waiting = False
-        self._last_fit_at = -math.inf
+        self._last_usable_at = -math.inf
 
     @property
-    def unjudged(self) -> set[str]:
-        return self.threads.keys() - self.fit - self.unfit.keys()
+    def unchecked(self) -> set[str]:
+        return self.threads.keys() - self.usable - self.unusable.keys()
 
     def update(self, threads: Mapping[str, int]) -> None:
-        """A worker that has left is forgotten: it may come back mended, at the same address."""
+        """A worker that has left is forgotten: it may come back fixed, at the same address."""
         self.threads = threads
-        self.fit &= threads.keys()
-        self.unfit = {worker: why for worker, why in self.unfit.items() if worker in threads}
+        self.usable &= threads.keys()
+        self.unusable = {worker: why for worker, why in self.unusable.items() if worker in threads}
 
-    def review(self) -> None:
-        if self.fit:
-            self._last_fit_at = time.monotonic()
-            self._tell_of_the_unfit()
-        if self.threads.keys() - self.unfit.keys():
+    def report(self) -> None:
+        """Tell the user about missing or unusable workers. Raise if all stay unusable."""
+        if self.usable:
+            self._last_usable_at = time.monotonic()
+            self._report_unusable()
+        if self.threads.keys() - self.unusable.keys():
             self._is_waiting = False
-        elif self.threads and time.monotonic() - self._last_fit_at > _RESTART_SECONDS:
-            worker, (fault, python) = min(self.unfit.items())
+        elif self.threads and time.monotonic() - self._last_usable_at > _RESTART_SECONDS:
+            worker, (problem, python) = min(self.unusable.items())
             raise ConnectionError(
-                f"no worker of the cluster can do the runs: {worker} {fault}. "
+                f"no worker of the cluster can do the runs: {worker} {problem}. "
                 f"Install mmwtui {__version__} for {python} there, and on every other worker."
             )
         elif not self._is_waiting:
@@ -50,11 +51,11 @@ class Roster:
                 f"start them with `dask worker {self._address}`."
             )
 
-    def _tell_of_the_unfit(self) -> None:
-        for worker, (fault, python) in self.unfit.items():
-            if fault not in self._faults_told:
-                self._faults_told.add(fault)
+    def _report_unusable(self) -> None:
+        for worker, (problem, python) in self.unusable.items():
+            if problem not in self._problems_reported:
+                self._problems_reported.add(problem)
                 self._notify(
-                    f"Worker {worker} {fault}, so it and any like it are left out. "
+                    f"Worker {worker} {problem}, so it and any like it are left out. "
                     f"Install mmwtui {__version__} for {python} there, and restart them."
                 )
