@@ -48,9 +48,7 @@ def compiling_in_parallel(upcoming: Callable[[], Iterable[StepSignature]]) -> It
 
 def start_workers(signatures: list[StepSignature]) -> None:
     state = _current.get()
-    if not (
-        state and state.upcoming and any(is_missing(signature.key) for signature in signatures)
-    ):
+    if not (state and state.upcoming and any(is_missing(each.key) for each in signatures)):
         return
     upcoming, state.upcoming = state.upcoming, None
     known = list(signatures)

@@ -40,22 +40,19 @@ def compiled_as(emit: Callable[..., Any], result: Any = None) -> Callable[[_Func
     """
 
     def register(function: _Function) -> _Function:
-        def signature_for(kinds: Any) -> Any:
+        @wraps(function)  # Numba reads the parameters from here
+        def typer(*kinds: Any) -> Any:
             return (_lanes_among(kinds) if result is None else result)(*kinds)
 
-        _define(function, signature_for, emit, [types.VarArg(types.Any)])
+        _define(function, typer, emit, [types.VarArg(types.Any)])
         return function
 
     return register
 
 
 def _define(
-    function: Any, signature_for: Callable[[Any], Any], emit: Callable[..., Any], *matches: Any
+    function: Any, typer: Callable[..., Any], emit: Callable[..., Any], *matches: Any
 ) -> None:
-    @wraps(function)  # Numba reads the parameters from here
-    def typer(*kinds: Any) -> Any:
-        return signature_for(kinds)
-
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = _lanes_among([*signature.args, signature.return_type])
         return emit(builder, *(_broadcast(builder, value, lanes) for value in values))
@@ -159,7 +156,8 @@ def mantissa(builder: Any, lanes: Any) -> Any:
     return builder.bitcast(builder.sub(builder.bitcast(lanes, words.type), words), lanes.type)
 
 
-def _with_lanes(operands: Any) -> Any:
+def _type_arithmetic(left: Any, right: Any) -> Any:
+    operands = left, right
     kinds = (kind if isinstance(kind, LanesType) else types.float64 for kind in operands)
     return None if (lanes := _lanes_among(operands)) is None else lanes(*kinds)
 
@@ -167,4 +165,4 @@ def _with_lanes(operands: Any) -> Any:
 for _name, _emit in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     for _operation in (getattr(operator, _name), getattr(operator, f"i{_name}")):
         _pairs = (LanesType, LanesType), (LanesType, types.float64), (types.float64, LanesType)
-        _define(_operation, _with_lanes, getattr(ir.IRBuilder, _emit), *_pairs)
+        _define(_operation, _type_arithmetic, getattr(ir.IRBuilder, _emit), *_pairs)

@@ -20,4 +20,5 @@ class Pool(Protocol):
         """Report the progress of the runs under way, where that can be known."""
         return
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        return

@@ -31,9 +31,6 @@ class Here(Pool):
         future.set_result(execute(task, report))
         return future
 
-    def close(self) -> None:
-        """There is nothing to release."""
-
 
 class ProcessPool(Pool):
     """An executor per process, so that a crash costs only the run that caused it."""

@@ -31,7 +31,7 @@ _SILENCED_LOGGERS = (
 
 class Reply(NamedTuple):
     worker: str
-    kind: str  # the outcome from `relay`, or "worker died" if Dask gave up after too many did
+    kind: str  # the outcome from `relay`, or "worker lost" if too many workers died with the task
     detail: Any
 
 
@@ -95,7 +95,7 @@ class Connection:
             try:
                 return Reply(*await future)
             except KilledWorker:
-                return Reply("", "worker died", None)
+                return Reply("", "worker lost", None)
             finally:
                 future.release()
 

@@ -60,11 +60,8 @@ class Cluster(Pool):
         while self._replied:
             self._take_reply(*self._replied.popleft())
         for worker in [worker for worker, check in self._checks.items() if check.done()]:
-            self._record_worker(_result_of(self._checks.pop(worker)))
-        if (
-            self._worker_query.done()
-            and time.monotonic() - self._queried_at > _WORKER_QUERY_SECONDS
-        ):
+            self._workers.record(_result_of(self._checks.pop(worker)))
+        if self._worker_query.done() and time.monotonic() > self._next_query_at:
             self._update_workers(_result_of(self._worker_query))
             self._query_workers()
         self._workers.report()
@@ -74,10 +71,8 @@ class Cluster(Pool):
         self._connection.close()
 
     def _query_workers(self) -> None:
-        self._worker_query, self._queried_at = (
-            self._connection.threads_by_worker(),
-            time.monotonic(),
-        )
+        self._worker_query = self._connection.threads_by_worker()
+        self._next_query_at = time.monotonic() + _WORKER_QUERY_SECONDS
 
     def _update_workers(self, threads: dict[str, int]) -> None:
         self._workers.update(threads)
@@ -120,22 +115,15 @@ class Cluster(Pool):
             return
         del self._sent[job]
         reply = _result_of(future)
-        self._record_worker(reply)
-        if reply.kind == "died" or (reply.kind == "worker died" and job.is_suspect):
+        self._workers.record(reply)
+        if reply.kind == "died" or (reply.kind == "worker lost" and job.is_suspect):
             job.pending.set_exception(BrokenExecutor())
         elif reply.kind != "answered":
-            job.is_suspect |= reply.kind == "worker died"
+            job.is_suspect |= reply.kind == "worker lost"
             self._requeue(job)
 
     def _requeue(self, job: _Job) -> None:
         (self._suspects if job.is_suspect else self._unsent).append(job)
-
-    def _record_worker(self, reply: Reply) -> None:
-        if reply.kind == "unusable":
-            self._workers.usable.discard(reply.worker)
-            self._workers.unusable[reply.worker] = reply.detail
-        elif reply.kind == "answered" and reply.worker not in self._workers.unusable:
-            self._workers.usable.add(reply.worker)
 
 
 def _unpickled(answer: bytes) -> Answer:

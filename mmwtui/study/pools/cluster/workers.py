@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from mmwtui.common.version import __version__
 from mmwtui.study.pools.base import Notify
+from mmwtui.study.pools.cluster.connection import Reply
 
 _RESTART_SECONDS = 10  # for a nanny to bring back the last usable worker
 
@@ -29,6 +30,13 @@ class WorkerStatus:
         self.threads = threads
         self.usable &= threads.keys()
         self.unusable = {worker: why for worker, why in self.unusable.items() if worker in threads}
+
+    def record(self, reply: Reply) -> None:
+        if reply.kind == "unusable":
+            self.usable.discard(reply.worker)
+            self.unusable[reply.worker] = reply.detail
+        elif reply.kind == "answered" and reply.worker not in self.unusable:
+            self.usable.add(reply.worker)
 
     def report(self) -> None:
         """Tell the user about missing or unusable workers. Raise if all stay unusable."""
