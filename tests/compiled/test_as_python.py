@@ -45,8 +45,8 @@ def test_python_agrees_with_the_machine_code(source, settings, scheduler, monkey
 
 def test_the_variable_is_enough_to_step_into_a_kernel(tmp_path):
     script = (
-        "import mmwtui, mmwtui.control.slopes as slopes\n"
-        "slopes.largest = lambda lanes: print('inside') or exit()\n"
+        "import mmwtui, mmwtui.control.differential_backlog as backlog\n"
+        "backlog.largest = lambda lanes: print('inside') or exit()\n"
         "mmwtui.Simulation(mmwtui.load_scenario('chain'), 'MBP').step()"
     )
     variables = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}

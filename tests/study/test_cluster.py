@@ -143,7 +143,6 @@ def test_a_crash_fails_only_its_run_and_prints_stay_off_the_results(idle, capfd)
     assert str(there["failures"]).count("its process died") == 2
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificates")
 def test_tls_needs_the_right_address_and_certificates(idle):
     ours, theirs = certificate("ours"), certificate("theirs")
