@@ -7,7 +7,7 @@ from functools import cache
 
 @cache
 def is_utf8() -> bool:
-    """By the locale variables, since Python writes UTF-8 even under LANG=C."""
+    """Judge by the locale variables, since Python writes UTF-8 even under LANG=C."""
     if sys.platform == "win32":
         return True
     variables = dict(os.environ)

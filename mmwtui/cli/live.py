@@ -31,7 +31,7 @@ def live(
     ascii_only: Annotated[
         bool, typer.Option("--ascii", help="Draw with 7-bit characters.")
     ] = False,
-    paused: Annotated[bool, typer.Option("--paused", help="Wait at frame 0.")] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="SetupProgress at frame 0.")] = False,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Watch link scheduling in a multi-hop millimetre-wave picocell, live."""
@@ -47,13 +47,13 @@ def live(
             raise InputError(f"put the options after the command, as in: mmwtui {command} --help")
         return
 
-    gc.disable()  # imports make no garbage, and looking for it would delay the first paint
+    gc.disable()  # collecting garbage during the imports would only delay the first paint
     from mmwtui.cli.charset import is_utf8
     from mmwtui.common.text import printable
     from mmwtui.control.registry import find_policy
     from mmwtui.network.build import build_network
     from mmwtui.network.notes import notes_on_scenario
-    from mmwtui.tui.terminal import require_terminal, run_to_the_end
+    from mmwtui.tui.terminal import require_terminal, run_app
     from mmwtui.tui.themes import load_theme
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
@@ -69,4 +69,4 @@ def live(
     )
     gc.freeze()
     gc.enable()
-    raise typer.Exit(run_to_the_end(app))
+    raise typer.Exit(run_app(app))

@@ -21,7 +21,7 @@ def network(
         list[Path] | None,
         typer.Option(
             metavar="FILE",
-            help="Freeze the drop as .toml, .graphml or .kml. Repeatable.",
+            help="Save the drop as .toml, .graphml or .kml. Repeatable.",
         ),
     ] = None,
     as_json: options.JsonOption = False,
@@ -71,7 +71,7 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
         for node in data["nodes"]
     )
     header = ["Node", "Kind", "x\nm", "y\nm", "Power\ndBm", "Noise\ndBm", "Array"]
-    print_table(header + ["Chains"] * has_chains, nodes, "<<>>>>>" + ">" * has_chains)
+    print_table(header + ["RF\nchains"] * has_chains, nodes, "<<>>>>>" + ">" * has_chains)
     say()
     header = ["A", "B", "Length\nm", "State", "Loss\ndB", "Beams\ndB"]
     header += ["SNR A>B\ndB", "SNR B>A\ndB", "A>B\nbit/s", "B>A\nbit/s"]
@@ -88,7 +88,7 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     radio = drop.scenario.radio
     bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
     say()
-    say("SNR = sender's power - loss + beams - receiver's noise.")
+    say("SNR = transmit power - loss + beam gain - receiver noise.")
     per_hz = f"log2(1 + {radio.snr_factor:g} SNR)"
     per_hz = f"min({radio.max_bits_per_hz:g}, {per_hz})" if radio.max_bits_per_hz else per_hz
     alone = " and with no other link on" * radio.interference

@@ -19,12 +19,12 @@ def prepare(
     from mmwtui.control.registry import BUILT_IN
     from mmwtui.scenario.load import load_scenario, preset_paths
     from mmwtui.study.pools.local import each_in_processes
-    from mmwtui.tui.precompile import get_ready, in_every_world
+    from mmwtui.tui.precompile import precompile_scheduler, with_each_quick_setting
 
     sources = dict.fromkeys(scenario or ["demo", *preset_paths()])
     chosen = [load_scenario(source) for source in sources]
-    tasks = [(in_every_world(chosen[0]) + chosen[1:], name) for name in BUILT_IN]
+    tasks = [(with_each_quick_setting(chosen[0]) + chosen[1:], name) for name in BUILT_IN]
     with working("Compiling") as show:
-        for done, _ in enumerate(each_in_processes(get_ready, tasks, jobs), start=1):
+        for done, _ in enumerate(each_in_processes(precompile_scheduler, tasks, jobs), start=1):
             show(f"Compiling: {done} of {len(tasks)} schedulers are ready")
     say(f"All {len(tasks)} schedulers are ready, under both controls and with any radios.")

@@ -25,8 +25,8 @@ from mmwtui.schedulers.fixed_roles import following, take_roles
 from mmwtui.schedulers.observation import Observation, Observer
 from mmwtui.schedulers.radio_models import radio_named
 from mmwtui.schedulers.registry import SchedulerSpec
-from mmwtui.tui.session.scheduler_run import Track
-from mmwtui.tui.views.plain_text import still_picture
+from mmwtui.tui.session.scheduler_run import SchedulerRun
+from mmwtui.tui.views.plain_text import render_text
 
 _PICTURE_SIZE = 80, 24
 Info = dict[str, Any]
@@ -34,10 +34,10 @@ Info = dict[str, Any]
 
 @dataclass(frozen=True)
 class _Agent(SchedulerSpec):
-    listens: Floats = field(kw_only=True, compare=False)
+    is_receiver: Floats = field(kw_only=True, compare=False)
 
     def build(self, context: SchedulerContext) -> Scheduler:
-        return following(context, self.listens)
+        return following(context, self.is_receiver)
 
 
 class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
@@ -76,15 +76,17 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         roster = self._scenario.roster()
         nodes, flows = len(roster), len(flow_entries(self._scenario))
         self.nodes = tuple(name for name, _ in roster)
-        self._listens = np.ones(nodes)
-        agent = _Agent("agent", radio_named(radio), "fixed_roles", "", listens=self._listens)
+        self._is_receiver = np.ones(nodes)
+        agent = _Agent(
+            "agent", radio_named(radio), "fixed_roles", "", is_receiver=self._is_receiver
+        )
         self._policy = policy_of(agent, control)
         self.action_space: Any = spaces.MultiBinary(nodes)
         shapes = {"capacity": (nodes, nodes), "queues": (nodes, flows), "weight": (nodes, nodes)}
         self.observation_space: Any = spaces.Dict(
             {name: spaces.Box(0.0, 1.0, shape, np.float32) for name, shape in shapes.items()}
         )
-        self._begun: Engine | None = None
+        self._current_engine: Engine | None = None
 
     @property
     def network(self) -> Drop:
@@ -97,26 +99,26 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         """With no seed, the next drop comes from the last one given. `info["seed"]` names it."""
         super().reset(seed=seed)
         drop = int(self.np_random.integers(2**63)) if seed is None else seed
-        self._begun = engine = Engine(
+        self._current_engine = engine = Engine(
             build_network(self._scenario, drop), self._policy, self._start
         )
         self._observer = Observer(engine.control.context, engine.control)
         self._reward = Reward.of(engine.network)
-        self._judge = Loop([Step(update_reward, self._reward, engine.meter.delivered_bits)])
-        self._track = Track(engine) if self.render_mode else None
+        self._reward_loop = Loop([Step(update_reward, self._reward, engine.meter.delivered_bits)])
+        self._run = SchedulerRun(engine) if self.render_mode else None
         return self._observe(engine), {"seed": drop}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
         engine = self._engine
         if engine.frame == self._frames:
             raise gymnasium.error.ResetNeeded("The episode is over. Call reset().")
-        take_roles(action, self._listens)
+        take_roles(action, self._is_receiver)
         if engine.frame == self._frames // 2:
             engine.restart_window()
             self._reward.counted_bits[:] = 0.0
-        advance = self._track.run if self._track else engine.advance
+        advance = self._run.advance if self._run else engine.advance
         advance(1)
-        self._judge.run()
+        self._reward_loop.run()
         reward, info = (
             self._reward.value.item(),
             {"delivered_bits": self._reward.delivered_bits.copy()},
@@ -129,16 +131,16 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
 
     def render(self) -> Any:
         """The live view's map, queues and links after the last frame, as text."""
-        if self._engine and self._track:
-            return still_picture(self._track, *_PICTURE_SIZE)
+        if self._engine and self._run:
+            return render_text(self._run, *_PICTURE_SIZE)
         gymnasium.logger.warn("Nothing is rendered without render_mode='ansi'.")
         return None
 
     @property
     def _engine(self) -> Engine:
-        if self._begun is None:
+        if self._current_engine is None:
             raise gymnasium.error.ResetNeeded("Call reset() first.")
-        return self._begun
+        return self._current_engine
 
     def _observe(self, engine: Engine) -> Observation:
         if engine.frame < self._frames:  # a later event is no part of this episode's result

@@ -1,30 +1,29 @@
-"""The live view. It owns its parts, and hands each key and click to one of them."""
+"""The Textual app, which hands each key and click to the action that handles it."""
 
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
-from operator import attrgetter
 from typing import Any, ClassVar
 
+from textual import events, on
 from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
-from mmwtui.tui.canvas_widget import Board
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.keys import KEYS, key_named
-from mmwtui.tui.network_actions import Opening
-from mmwtui.tui.run_actions import Running
-from mmwtui.tui.save_actions import Saving
-from mmwtui.tui.stage import Stage
+from mmwtui.tui.keys import KEYS
+from mmwtui.tui.network_actions import NetworkActions
+from mmwtui.tui.run_actions import RunActions
+from mmwtui.tui.save_actions import SaveActions
 from mmwtui.tui.styling import AsciiOnly
 from mmwtui.tui.themes import Theme
-from mmwtui.tui.tour import Tour
-from mmwtui.tui.view_actions import Looking
+from mmwtui.tui.tour_actions import TourActions
+from mmwtui.tui.ui_context import UiContext
+from mmwtui.tui.view_actions import ViewActions
 
-_ASCII_ONLY = AsciiOnly()
+_KEYS_BY_NAME = {key.name: key for key in KEYS}
 
 
 class LiveApp(App[None]):
@@ -42,63 +41,74 @@ class LiveApp(App[None]):
         ascii_only: bool = False,
         is_running: bool = True,
     ) -> None:
-        self._filters_added = [_ASCII_ONLY] if ascii_only else []
+        self._filters_added = [AsciiOnly()] if ascii_only else []
         # Under NO_COLOR, Textual otherwise turns the terminal's own colours into black on black.
         super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
         self.animation_level = "none"
         glyphs = ASCII if ascii_only else UNICODE
-        self.stage = Stage(self, network, start, colours, glyphs, is_running)
-        self.running = Running(self.stage, policy)
-        self.looking = Looking(self.stage)
-        self.opening, self.tour = Opening(self.stage), Tour(self.stage)
-        self.saving = Saving(self.stage, self)
+        self.ui = UiContext(self, network, start, colours, glyphs, is_running)
+        self._view, self._tour = ViewActions(self.ui), TourActions(self.ui)
+        self._handlers = {  # by the first part of a key's action
+            "app": self,
+            "run": RunActions(self.ui, policy),
+            "view": self._view,
+            "network": NetworkActions(self.ui),
+            "tour": self._tour,
+            "save": SaveActions(self.ui, self),
+        }
 
     def compose(self) -> ComposeResult:
-        yield self.stage.board
+        yield self.ui.widget
 
     def on_mount(self) -> None:
-        self.call_after_refresh(self.stage.worker.start)  # its imports would delay the first paint
+        self.call_after_refresh(self.ui.worker.start)  # its imports would delay the first paint
 
     def on_unmount(self) -> None:
-        self.stage.worker.stop(seconds=0.3)
+        self.ui.worker.stop(seconds=0.3)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._filters_added]
 
     def get_system_commands(self, screen: Any) -> Iterable[SystemCommand]:
         for key in KEYS:
-            if key.action != "action_command_palette":
+            if key.action != "app.action_command_palette":
                 hint = "Key: " + self.get_key_display(Binding(key.name, ""))
                 yield SystemCommand(key.title, hint, partial(self.action_press, key.name))
 
     def action_press(self, name: str) -> None:
-        key = key_named(name)
-        attrgetter(key.action)(self)(*key.arguments)
+        key = _KEYS_BY_NAME[name]
+        handler, _, method = key.action.partition(".")
+        getattr(self._handlers[handler], method)(*key.arguments)
 
     def close(self) -> None:
-        """The first that is open of a preparation, whatever is being looked at, and the tour."""
-        snapshot, state = self.stage.scene
-        if snapshot.wait:
-            self.stage.worker.cancel()
-        elif state.stop is None or state.error or state.shows_help or state.selection:
-            self.looking.close()
+        """Cancel the setup of a run, or else close what is open, or else leave the tour."""
+        snapshot, state = self.ui.scene
+        if snapshot.setup:
+            self.ui.worker.cancel_setup()
+        elif state.tour_stop is None or state.error or state.shows_help or state.selection:
+            self._view.close()
         else:
-            self.tour.leave()
+            self._tour.leave()
 
     def action_command_palette(self) -> None:
-        from mmwtui.tui.picker import Palette
+        from mmwtui.tui.dialogs import Palette
 
         if not isinstance(self.screen, Palette):
             self.push_screen(Palette(id="--command-palette"))
 
-    def on_board_clicked(self, message: Board.Clicked) -> None:
-        target = None if self.stage.scene.state.error else message.target
-        if target is None:
-            self.looking.close()
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is not self.ui.widget:  # it was in a dialog
+            return
+        target = self.ui.widget.canvas.targets.get((event.x, event.y))
+        if target is None or self.ui.scene.state.error:
+            self._view.close()
         elif target.kind == "key":
             self.action_press(str(target.which))
         else:
-            self.looking.inspect(target)
+            self._view.inspect(target)
 
-    def on_board_scrolled(self, message: Board.Scrolled) -> None:
-        self.looking.scroll(message.rows)
+    @on(events.MouseScrollDown)
+    @on(events.MouseScrollUp)
+    def scroll_by_wheel(self, event: events.MouseEvent) -> None:
+        if self.ui.widget.screen.is_active:  # no dialog is open
+            self._view.scroll(1 if isinstance(event, events.MouseScrollDown) else -1)

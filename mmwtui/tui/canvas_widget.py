@@ -1,36 +1,24 @@
-"""The one widget: it shows a canvas, and sends only the cells that changed."""
+"""The app's only widget. It shows a canvas, and repaints only the cells that changed."""
 
 from collections.abc import Iterator
 
 from rich.segment import Segment
-from textual import events
 from textual.geometry import Region
-from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from mmwtui.tui.drawing.canvas import Canvas, Target
+from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.state import Scene
 from mmwtui.tui.styling import rich_style
 from mmwtui.tui.themes import Theme
+from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.screen import draw_screen
 
-_WORTH_SKIPPING = 12  # unchanged cells; fewer cost less to resend than a jump and a new colour
+_MIN_GAP_TO_SKIP = 12  # unchanged cells; resending fewer costs less than moving the cursor
 
 
-class Board(Widget):
+class CanvasWidget(Widget):
     ALLOW_SELECT = False
-
-    class Clicked(Message):
-        def __init__(self, target: Target | None) -> None:
-            super().__init__()
-            self.target = target
-
-    class Scrolled(Message):
-        def __init__(self, rows: int) -> None:
-            super().__init__()
-            self.rows = rows
 
     def __init__(self, scene: Scene, colours: Theme, glyphs: Glyphs) -> None:
         super().__init__()
@@ -51,18 +39,8 @@ class Board(Widget):
         if (self.canvas.width, self.canvas.height) != self.size:
             self.canvas = draw_screen(self._scene, *self.size, self.canvas.glyphs)
         runs = self.canvas.runs(y) if y < self.canvas.height else ()
-        return Strip(
-            [Segment(text, rich_style(self._colours, style)) for text, style in runs if text]
-        )
-
-    def on_click(self, event: events.Click) -> None:
-        self.post_message(self.Clicked(self.canvas.targets.get((event.x, event.y))))
-
-    def on_mouse_scroll_down(self) -> None:
-        self.post_message(self.Scrolled(1))
-
-    def on_mouse_scroll_up(self) -> None:
-        self.post_message(self.Scrolled(-1))
+        segments = [Segment(text, rich_style(self._colours, style)) for text, style in runs if text]
+        return Strip(segments)
 
 
 def _changed_regions(before: Canvas, after: Canvas) -> Iterator[Region]:
@@ -73,7 +51,7 @@ def _changed_regions(before: Canvas, after: Canvas) -> Iterator[Region]:
         changed = [x for x, (a, b, c, d) in enumerate(cells) if a != b or c != d]
         start = changed[0]
         for x, following in zip(changed, [*changed[1:], 10**6], strict=True):
-            if following - x > _WORTH_SKIPPING:
+            if following - x > _MIN_GAP_TO_SKIP:
                 # A region must not end or begin in the middle of a wide character.
                 left, right = start - (not row[start]), x + 1 + (row[x + 1 : x + 2] == [""])
                 yield Region(left, y, right - left, 1)

@@ -1,4 +1,4 @@
-"""Compiling all that the screen and `batch` may need, before anyone waits for it."""
+"""Compiles ahead of time all that the live view and `batch` may need."""
 
 from contextlib import suppress
 
@@ -9,29 +9,29 @@ from mmwtui.errors import InputError, SolverError
 from mmwtui.network.build import build_network
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.scenario.schema import Scenario
-from mmwtui.tui.quick_settings import worlds_for
-from mmwtui.tui.session.experiment import Lab
+from mmwtui.tui.quick_settings import quick_settings_for
+from mmwtui.tui.session.experiment import Experiment
 
 _SECONDS_TO_SOLVE = 0.3  # enough to reach the solver's own kernels
 
 
-def in_every_world(scenario: Scenario) -> list[Scenario]:
-    """As it is, and with each choice of radios, load or blockage that it can take."""
+def with_each_quick_setting(scenario: Scenario) -> list[Scenario]:
+    """The scenario itself, and a variant for each quick setting that it accepts."""
     found = [scenario]
-    for world in worlds_for(scenario):
+    for choice in quick_settings_for(scenario):
         with suppress(InputError):
-            found.append(with_settings(scenario, world.settings))
+            found.append(with_settings(scenario, choice.settings))
     return found
 
 
-def get_ready(scenarios: list[Scenario], scheduler: str) -> None:
-    """Under each of its controls. One that refuses a scenario has nothing to compile for it."""
+def precompile_scheduler(scenarios: list[Scenario], scheduler: str) -> None:
+    """Run it briefly under each of its controls, skipping the scenarios that it refuses."""
     policy = find_policy(scheduler)
     for scenario in scenarios:
         with suppress(InputError, SolverError), SolveMonitor(_SECONDS_TO_SOLVE).active():
-            lab = Lab("cold", lambda notice: None)
+            experiment = Experiment("cold", lambda notice: None)
             for each in filter(None, (policy, policy.under_next_control)):
-                lab.open(build_network(scenario), [each])
-                lab.run(3)
-            for problem in lab.unsolved():
+                experiment.open(build_network(scenario), [each])
+                experiment.run(3)
+            for problem in experiment.unsolved():
                 solve_if_possible(problem)

@@ -1,4 +1,4 @@
-"""Turning a theme into Rich styles and a Textual theme, and holding all output to ASCII."""
+"""Turns a theme into Rich styles and a Textual theme, and restricts the output to ASCII."""
 
 from functools import lru_cache
 from typing import Any
@@ -28,7 +28,7 @@ def rich_style(theme: Theme, style: str) -> Style:
 
 
 def textual_theme(theme: Theme) -> TextualTheme:
-    """For the pickers and the command palette."""
+    """The theme for the dialogs, which Textual draws."""
     css = {role: _css(colour) for role, colour in theme.colours.items()}
     is_ansi = css["background"].startswith("ansi")
     return TextualTheme(

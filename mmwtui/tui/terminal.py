@@ -1,4 +1,4 @@
-"""Starting only on a terminal, and ending when it goes or a signal says so."""
+"""Runs the app on a terminal, and exits on a signal or when the terminal hangs up."""
 
 import asyncio
 import os
@@ -14,8 +14,8 @@ from mmwtui.errors import InputError
 if TYPE_CHECKING:
     from mmwtui.tui.app import LiveApp
 
-_HUNG_UP = 129
-_SECONDS_TO_LEAVE = 0.2
+_HANGUP_STATUS = 129
+_SECONDS_TO_EXIT = 0.2
 
 
 def require_terminal() -> None:
@@ -28,13 +28,13 @@ def require_terminal() -> None:
         )
 
 
-def run_to_the_end(app: "LiveApp") -> int:
+def run_app(app: "LiveApp") -> int:
     """Run the app, and return its exit status."""
     asyncio.run(_run(app))
-    if app.stage.failure:
-        raise app.stage.failure
+    if app.ui.failure:
+        raise app.ui.failure
     status = app.return_code or 0
-    if not app.stage.worker.stop(seconds=0):
+    if not app.ui.worker.stop(seconds=0):
         sys.stderr.flush()
         os._exit(status)  # Python cannot shut down safely around a thread that is compiling
     return status
@@ -45,15 +45,15 @@ async def _run(app: "LiveApp") -> None:
         loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             loop.add_signal_handler(number, app.exit, None, 128 + number)
-        threading.Thread(target=_end_with_terminal, daemon=True).start()
+        threading.Thread(target=_exit_on_hangup, daemon=True).start()
     await app.run_async()
 
 
-def _end_with_terminal() -> None:
-    """A dropped link does not always send SIGHUP, and Textual then spins on the dead terminal."""
+def _exit_on_hangup() -> None:
+    """A lost connection does not always send SIGHUP, and Textual would then loop for ever."""
     watch = select.poll()
     watch.register(0, select.POLLHUP)
     # macOS cannot poll a terminal and answers POLLNVAL at once; SIGHUP serves there.
     if watch.poll()[0][1] & (select.POLLHUP | select.POLLERR):
-        time.sleep(_SECONDS_TO_LEAVE)
-        os._exit(_HUNG_UP)
+        time.sleep(_SECONDS_TO_EXIT)
+        os._exit(_HANGUP_STATUS)

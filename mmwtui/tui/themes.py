@@ -67,21 +67,21 @@ def _default_name() -> str:
 def _read(path: Path) -> Theme:
     (data, locate), shipped = read_toml(path), _paths_in(shipped_folder("themes"))
 
-    def fault(key: str, problem: str) -> InputError:
+    def error_at(key: str, problem: str) -> InputError:
         return InputError(f"{path}, {locate((key,))}: {problem}")
 
     if str(data.get("format", FORMAT)) != str(FORMAT):
-        raise fault("format", f"this release reads format {FORMAT}. Upgrade mmwtui, or write that.")
+        raise error_at("format", f"this release reads only format {FORMAT}. Upgrade mmwtui.")
     for key in [key for key in data if key not in ROLES + _OTHER_KEYS]:
-        raise fault(key, f"there is no such role. {suggest(key, ROLES + _OTHER_KEYS)}")
+        raise error_at(key, f"there is no such role. {suggest(key, ROLES + _OTHER_KEYS)}")
     base = _key(str(data.get("base", "dark")))
     if base not in shipped:
-        raise fault("base", f"there is no shipped theme {base!r}. {suggest(base, shipped)}")
+        raise error_at("base", f"there is no shipped theme {base!r}. {suggest(base, shipped)}")
     colours = {} if all(role in data for role in ROLES) else dict(_read(shipped[base]).colours)
     for role in [role for role in ROLES if role in data]:
         try:
             colours[role] = Color.parse(str(data[role]).strip())
         except ColorParseError:
             advice = 'Write "#rrggbb", a name such as "bright_blue", or "default".'
-            raise fault(role, f"{data[role]!r} is not a colour. {advice}") from None
+            raise error_at(role, f"{data[role]!r} is not a colour. {advice}") from None
     return Theme(_key(path.stem), str(data.get("description", "Your own theme")), colours)

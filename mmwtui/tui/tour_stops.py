@@ -3,53 +3,53 @@
 from typing import Any, NamedTuple
 
 
-class Stop(NamedTuple):
+class TourStop(NamedTuple):
     name: str
     scheduler: str
     settings: dict[str, Any]  # of the preset `demo`
     sentence: str
 
 
-_LEAKY = {"interference": True}
+_INTERFERENCE = {"interference": True}
 STOPS = (
-    Stop(
+    TourStop(
         "1-to-1",
         "MWM",
         {},
-        "With one beam each, nodes pair off, so most phones sit idle in any frame.",
+        "With one beam each, nodes pair off, so most UEs are idle in any frame.",
     ),
-    Stop(
+    TourStop(
         "SDMA",
         "SFWBF",
         {},
-        "An array can hear several neighbours at once, on a beam each: watch the arrows gather on "
-        "the names that count their senders.",
+        "An array can receive from several neighbours at once, on a beam each. The number beside "
+        "a name counts its transmitters.",
     ),
-    Stop(
+    TourStop(
         "SDM",
         "MBP",
         {},
         "It can also send to several at once, splitting its power, so beams now fan out as well.",
     ),
-    Stop(
-        "Leaks",
+    TourStop(
+        "SINR",
         "MBP",
-        _LEAKY,
-        "From here on beams leak into each other, as real ones do. MBP ignores that, and drowns "
-        "its own links. Press 7 to see how.",
+        _INTERFERENCE,
+        "From here on, beams interfere with each other, as real ones do. MBP ignores that, so its "
+        "links lose SINR. Press 7 to see the interferers.",
     ),
-    Stop(
+    TourStop(
         "AWARE",
         "AWARE",
-        _LEAKY,
-        "AWARE weighs schedules at their true rates, so with the same leaks it turns on fewer "
-        "beams and delivers more: near the best that a search found.",
+        _INTERFERENCE,
+        "AWARE weighs schedules by their rates under interference, so it turns on fewer beams and "
+        "delivers more: near the best that a search found.",
     ),
-    Stop(
+    TourStop(
         "Prices",
         "AWARE+prices",
-        _LEAKY,
-        "Steered by a price on each link in place of long queues, it keeps the rate and loses most "
+        _INTERFERENCE,
+        "With a dual price on each link in place of long queues, it keeps the rate and loses most "
         "of the delay. That ends the tour.",
     ),
 )

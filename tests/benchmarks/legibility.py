@@ -13,9 +13,9 @@ from mmwtui.control.registry import find_policy
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.session.experiment import Lab
-from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.session.experiment import Experiment
 from mmwtui.tui.themes import load_theme
+from mmwtui.tui.view_state import Scene, ViewState
 from mmwtui.tui.views.help import legend
 from mmwtui.tui.views.screen import draw_screen
 from tests.benchmarks.yardstick import PICOCELL, SEEDS
@@ -28,10 +28,10 @@ GLYPHS = ASCII if "--ascii" in sys.argv else UNICODE
 
 def snapshots(frames):
     for seed in SEEDS:
-        lab = Lab(None, print)
-        lab.open(build_network(PICOCELL, seed), [find_policy("MBP")])
-        lab.run(frames)
-        yield f"{seed:02}", lab.snapshot()
+        experiment = Experiment(None, print)
+        experiment.open(build_network(PICOCELL, seed), [find_policy("MBP")])
+        experiment.run(frames)
+        yield f"{seed:02}", experiment.snapshot()
 
 
 def write_pictures(folder):
@@ -51,7 +51,7 @@ def print_scores(answers):
     for name, (_, frames, *_) in SCREENS.items():
         on, said = set(), set()
         for seed, snapshot in snapshots(frames):
-            on |= {(seed, f"{k.tx}>{k.rx}") for k in snapshot.readings[0].last.links.values()}
+            on |= {(seed, f"{k.tx}>{k.rx}") for k in snapshot.runs[0].last.links.values()}
             said |= {(seed, link) for link in answers[f"{name}-{seed}"]}
         print(f"{name}: named {len(on & said)} of {len(on)}. Missed {on - said}; wrong {said - on}")
 

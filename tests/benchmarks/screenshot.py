@@ -6,21 +6,23 @@ from mmwtui import load_scenario
 from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.glyphs import UNICODE
-from mmwtui.tui.session.experiment import Lab
-from mmwtui.tui.session.scheduler_run import Yardstick
-from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.session.experiment import Experiment
+from mmwtui.tui.session.scheduler_run import Optimum
 from mmwtui.tui.themes import load_theme
+from mmwtui.tui.view_state import Scene, ViewState
 from mmwtui.tui.views.screen import draw_screen
 from tests.support.pictures import picture
 from tests.support.scenarios import ROOT
 
-lab, pictures = Lab(None, print), []
-lab.open(build_network(load_scenario("demo")), [])
-lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
-lab.run(5000)
+experiment, pictures = Experiment(None, print), []
+experiment.open(build_network(load_scenario("demo")), [])
+experiment.optima = {
+    problem: Optimum(solve_if_possible(problem)) for problem in experiment.unsolved()
+}
+experiment.run(5000)
 for _ in range(8):
-    lab.run(1)
-    canvas = draw_screen(Scene(lab.snapshot(), ViewState()), 120, 36, UNICODE)
+    experiment.run(1)
+    canvas = draw_screen(Scene(experiment.snapshot(), ViewState()), 120, 36, UNICODE)
     pictures.append(picture(canvas, load_theme("dark"), 9))
 palette = pictures[0].quantize(48, Image.Quantize.FASTOCTREE)
 first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)

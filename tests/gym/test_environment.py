@@ -22,7 +22,7 @@ def senders(frame, nodes):
 
 
 @pytest.mark.parametrize("options", [{}, {"scenario": "real-radios", "control": "prices"}])
-def test_gymnasium_finds_no_fault(options):
+def test_gymnasium_finds_no_error(options):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         check_env(gymnasium.make(ID, render_mode="ansi", **options).unwrapped)

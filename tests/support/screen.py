@@ -10,22 +10,29 @@ from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.glyphs import UNICODE
-from mmwtui.tui.session.experiment import Lab
-from mmwtui.tui.session.scheduler_run import Yardstick
-from mmwtui.tui.state import Scene, ViewState
+from mmwtui.tui.session.experiment import Experiment
+from mmwtui.tui.session.scheduler_run import Optimum
 from mmwtui.tui.themes import load_theme
+from mmwtui.tui.view_state import Scene, ViewState
 from mmwtui.tui.views.screen import draw_screen
 from tests.support.commands import PATIENCE_S
 
 
+def opened(scenario, *schedulers, seed=None, start=None, notify=lambda notice: None):
+    experiment = Experiment(start, notify)
+    experiment.open(build_network(scenario, seed), [find_policy(name) for name in schedulers])
+    return experiment
+
+
 def snapshot_of(scenario, *schedulers, frames=30):
-    lab = Lab(None, lambda notice: None)
-    lab.open(build_network(scenario), [find_policy(name) for name in schedulers])
-    lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
+    experiment = opened(scenario, *schedulers)
+    experiment.optima = {
+        problem: Optimum(solve_if_possible(problem)) for problem in experiment.unsolved()
+    }
     for _ in range(frames):
-        lab.snapshot()
-        lab.run(1)
-    return lab.snapshot()
+        experiment.snapshot()
+        experiment.run(1)
+    return experiment.snapshot()
 
 
 def draw(snapshot, size=(80, 24), glyphs=UNICODE, **state):
@@ -36,10 +43,10 @@ class Driver:
     def __init__(self, app, pilot):
         self.app, self.pilot = app, pilot
 
-    text = property(lambda self: self.app.stage.board.canvas.text())
-    state = property(lambda self: self.app.stage.scene.state)
-    snapshot = property(lambda self: self.app.stage.scene.snapshot)
-    reading = property(lambda self: self.app.stage.scene.reading)
+    text = property(lambda self: self.app.ui.widget.canvas.text())
+    state = property(lambda self: self.app.ui.scene.state)
+    snapshot = property(lambda self: self.app.ui.scene.snapshot)
+    run = property(lambda self: self.app.ui.scene.run)
 
     async def until(self, condition):
         async with asyncio.timeout(PATIENCE_S):
@@ -53,7 +60,7 @@ class Driver:
         await self.pilot.pause()
         for _ in range(2):
             done, shown = threading.Event(), self.snapshot
-            self.app.stage.worker.order(lambda lab, done=done: done.set())
+            self.app.ui.worker.submit(lambda experiment, done=done: done.set())
             await self.until(
                 lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
             )
@@ -73,5 +80,5 @@ async def watching(source="demo", scheduler="MBP", start=None, size=(80, 24)):
     app = LiveApp(network, find_policy(scheduler), start, load_theme("dark"), is_running=False)
     async with app.run_test(size=size) as pilot:
         driver = Driver(app, pilot)
-        await driver.until(lambda: driver.reading)
+        await driver.until(lambda: driver.run)
         yield driver

@@ -9,42 +9,34 @@ import pytest
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.common.text import format_duration
-from mmwtui.control.registry import find_policy
 from mmwtui.engine.share_of_optimum import solve_if_possible
 from mmwtui.network.beam_patterns import ANGLES_DEG, beam_pattern
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.session.experiment import Lab
-from mmwtui.tui.session.scheduler_run import Yardstick
+from mmwtui.tui.session.scheduler_run import Optimum
 from mmwtui.tui.views import map as map_view
 from mmwtui.tui.views.explanations import why_link, why_node
-from tests.support.screen import draw, snapshot_of
+from tests.support.screen import draw, opened, snapshot_of
 
 DEMO = load_scenario("demo")
 STEPS = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
 
 
-def opened(scenario, name="MBP", seed=None, start=None):
-    lab = Lab(start, lambda notice: None)
-    lab.open(build_network(scenario, seed), [find_policy(name)])
-    return lab
-
-
-def stepping(lab, frames):
+def stepping(experiment, frames):
     for _ in range(frames):
-        lab.run(1)
-        yield lab.snapshot()
+        experiment.run(1)
+        yield experiment.snapshot()
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])
 @pytest.mark.parametrize("seed", range(1, 6))
 def test_each_link_has_its_own_line_and_head(seed, size, monkeypatch):
-    laid, lay = [], map_view.courses_of
-    monkeypatch.setattr(map_view, "courses_of", lambda *a: laid.append(lay(*a)) or laid[-1])
-    lab = opened(load_scenario("picocell"), "MBP+prices", seed)
-    lab.run(300)
-    for snapshot in stepping(lab, 6):
+    laid, lay = [], map_view.route_beams
+    monkeypatch.setattr(map_view, "route_beams", lambda *a: laid.append(lay(*a)) or laid[-1])
+    experiment = opened(load_scenario("picocell"), "MBP+prices", seed=seed)
+    experiment.run(300)
+    for snapshot in stepping(experiment, 6):
         canvas, links = draw(snapshot, size), snapshot.network.links
         pointing = set()
         for (x, y), target in canvas.targets.items():
@@ -58,7 +50,7 @@ def test_each_link_has_its_own_line_and_head(seed, size, monkeypatch):
                     "node", links.rx[target.which]
                 ):
                     pointing.add(target.which)
-        assert pointing == set(snapshot.readings[0].last.links)
+        assert pointing == set(snapshot.runs[0].last.links)
         for a, b in combinations(laid[-1].values(), 2):
             assert len(a.cells.keys() & b.cells.keys()) <= 3
 
@@ -66,7 +58,7 @@ def test_each_link_has_its_own_line_and_head(seed, size, monkeypatch):
 @pytest.mark.parametrize("glyphs", [UNICODE, ASCII])
 def test_only_fans_are_filled_and_they_are_counted(glyphs):
     snapshot = snapshot_of(DEMO, "MBP")
-    canvas, frame = draw(snapshot, (160, 48), glyphs), snapshot.readings[0].last
+    canvas, frame = draw(snapshot, (160, 48), glyphs), snapshot.runs[0].last
     for node, name in enumerate(snapshot.network.nodes.names):
         cells = [c for c, t in canvas.targets.items() if t == ("node", node) and c[0] < 110]
         text = "".join(canvas.characters[y][x] for x, y in cells)
@@ -95,15 +87,17 @@ def test_a_faster_beam_has_more_ink():
 
 
 def test_the_timeline_holds_every_frame_however_fast_they_ran():
-    lab, sim = opened(DEMO), Simulation(DEMO)
-    lab.run(1000)
+    experiment, sim = opened(DEMO, "MBP"), Simulation(DEMO)
+    experiment.run(1000)
     wanted = np.zeros((1000, 15), int)
     for frame in range(1000):
         for link in sim.step().links:
             wanted[frame, sim.nodes.index(link.tx)] += 1
             wanted[frame, sim.nodes.index(link.rx)] -= 1
-    assert (lab.snapshot().readings[0].beams == wanted[-256:]).all()
-    row = next(r for r in draw(lab.snapshot(), view="timeline").text().splitlines() if "│ RN1" in r)
+    assert (experiment.snapshot().runs[0].beams == wanted[-256:]).all()
+    row = next(
+        r for r in draw(experiment.snapshot(), view="timeline").text().splitlines() if "│ RN1" in r
+    )
     shown = [
         int(n or 1) * (1 if sign == "»" else -1) for sign, n in re.findall(r"([»«])(\d?)", row)
     ]
@@ -121,12 +115,14 @@ def test_the_pattern_of_one_ray_is_the_arrays_own():
     assert 62 < gains.max() <= 64 + 1e-9
 
 
-def test_the_beams_view_lists_the_leaks_or_says_why_not():
+def test_the_beams_view_lists_the_interferers_or_says_why_not():
     snapshot = snapshot_of(load_scenario("demo", {"interference": True}), "MBP", frames=3)
-    frame, network = snapshot.readings[0].last, snapshot.network
-    victim, [(culprit, factor), *_] = max(frame.interferers.items(), key=lambda item: item[1][0][1])
+    frame, network = snapshot.runs[0].last, snapshot.network
+    victim, [(interferer, factor), *_] = max(
+        frame.interferers.items(), key=lambda item: item[1][0][1]
+    )
     node = Target("node", int(network.links.rx[victim]))
-    names = (" *►".join(network.link_ends(link)) for link in (culprit, victim))
+    names = (" *►".join(network.link_ends(link)) for link in (interferer, victim))
     shown = draw(snapshot, (140, 50), view="beams", selection=node).text()
     assert re.search(" +".join([*names, f"{-10 * math.log10(factor):.1f}"]), shown)
     assert "only a gain" in draw(snapshot_of(load_scenario("chain"), "MBP"), view="beams").text()
@@ -135,10 +131,10 @@ def test_the_beams_view_lists_the_leaks_or_says_why_not():
 @pytest.mark.parametrize("size", [(80, 24), (140, 42)])
 @pytest.mark.parametrize("name", ["MBP", "MBP+prices", "PLAN"])
 def test_every_queue_bar_moves_on_a_scale_that_holds_still(name, size):
-    lab, lengths, scales = opened(DEMO, name), {}, set()
+    experiment, lengths, scales = opened(DEMO, name), {}, set()
     if name != "MBP":
-        lab.run(500)
-    for snapshot in stepping(lab, 30):
+        experiment.run(500)
+    for snapshot in stepping(experiment, 30):
         canvas, drawn = draw(snapshot, size), dict.fromkeys(range(15), "")
         scales.add(re.search(r"full bars: .*?bit, .*?bit", canvas.text())[0])
         for (x, y), target in canvas.targets.items():
@@ -153,12 +149,15 @@ def test_every_queue_bar_moves_on_a_scale_that_holds_still(name, size):
     assert sum(len(own) > 1 for own in lengths.values()) >= 13 and len(scales) <= 2
 
 
-def test_the_plots_keep_the_optimum_of_each_time_and_mark_the_change():
-    lab = opened(load_scenario("blockage"))
-    lab.run(60)
-    lab.optima = {question: Yardstick(solve_if_possible(question)) for question in lab.unsolved()}
-    before, after = (snapshot := lab.snapshot()).readings[0].eras
-    assert (before.first_frame, after.first_frame) == (0, 30) and after.best_bps < before.best_bps
+def test_the_plots_keep_the_optimum_of_each_period_and_mark_the_change():
+    experiment = opened(load_scenario("blockage"), "MBP")
+    experiment.run(60)
+    experiment.optima = {
+        problem: Optimum(solve_if_possible(problem)) for problem in experiment.unsolved()
+    }
+    before, after = (snapshot := experiment.snapshot()).runs[0].periods
+    assert (before.first_frame, after.first_frame) == (0, 30)
+    assert after.optimum.rates_bps.sum() < before.optimum.rates_bps.sum()
     canvas = draw(snapshot, (120, 40), view="plots")
     line = {(x, y) for y in range(2, 15) for x in range(120) if canvas.styles[y][x] == "accent"}
     assert len({y for _, y in line}) > 1 and min(line)[1] < max(line)[1]
@@ -167,21 +166,21 @@ def test_the_plots_keep_the_optimum_of_each_time_and_mark_the_change():
 
 def test_the_mean_load_is_what_the_links_carried():
     snapshot = snapshot_of(load_scenario("street"), "PLAN", frames=200)
-    rates = {(k.tx, k.rx): k.rate_bps for k in snapshot.readings[0].result.links}
+    rates = {(k.tx, k.rx): k.rate_bps for k in snapshot.runs[0].result.links}
     both = (rates["BS1", "RN1"] + rates["RN1", "BS1"]) / 1e9
     assert re.search(rf"BS1-RN1 ■+·* *{both:.3g}G", draw(snapshot, shows_load=True).text())
 
 
 def test_an_idle_node_is_explained_by_what_its_neighbours_really_do():
-    *_, snapshot = stepping(opened(load_scenario("chain")), 4)
-    assert why_node(snapshot.readings[0].last, 0) == (
+    *_, snapshot = stepping(opened(load_scenario("chain"), "MBP"), 4)
+    assert why_node(snapshot.runs[0].last, 0) == (
         "BS1 is idle. It has nothing to send. It could hear RN1, but that is listening."
     )
 
 
 def test_queues_that_do_not_count_and_bits_that_go_back_are_explained():
-    *_, snapshot = stepping(opened(DEMO), 4)
-    frame = snapshot.readings[0].last
+    *_, snapshot = stepping(opened(DEMO, "MBP"), 4)
+    frame = snapshot.runs[0].last
     link = frame.fastest_first()[0][0]
     assert (
         "RN4 sends UE4>BS1 back to UE4" in draw(snapshot, is_running=False).text()
@@ -194,13 +193,13 @@ def test_queues_that_do_not_count_and_bits_that_go_back_are_explained():
 
 
 def test_nothing_is_called_settled_or_unsettled_after_a_few_frames():
-    lab = opened(load_scenario("chain"))
-    assert not any("settled" in draw(each).text() for each in stepping(lab, 6))
-    lab.run(2000)
-    assert " settled" in draw(lab.snapshot()).text()
+    experiment = opened(load_scenario("chain"), "MBP")
+    assert not any("settled" in draw(each).text() for each in stepping(experiment, 6))
+    experiment.run(2000)
+    assert " settled" in draw(experiment.snapshot()).text()
 
 
-def test_tables_show_both_rivals_and_are_not_cut_off():
+def test_tables_show_both_schedulers_and_are_not_cut_off():
     snapshot = snapshot_of(DEMO, "PLAN", "MBP")
     rows = draw(snapshot, view="flows").text().splitlines()
     assert "PLAN MBP" in rows[1] and "BS1>UE1" in rows[3] and "UE1>BS1" in rows[5]
@@ -210,7 +209,7 @@ def test_tables_show_both_rivals_and_are_not_cut_off():
 
 
 def test_a_crowded_map_names_its_cells():
-    lab = opened(load_scenario("ten-cells"), "MFWPAC", start="cold")
-    lab.run(30)
-    shown = "\n".join(row[:46] for row in draw(lab.snapshot()).text().splitlines()[1:20])
+    experiment = opened(load_scenario("ten-cells"), "MFWPAC", start="cold")
+    experiment.run(30)
+    shown = "\n".join(row[:46] for row in draw(experiment.snapshot()).text().splitlines()[1:20])
     assert len(re.findall(r"BS\d+", shown)) == 10 and "Links to UEs are left out" in shown

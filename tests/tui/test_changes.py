@@ -1,4 +1,4 @@
-"""Changing the world, opening files, the tour and cancelling, in the whole app."""
+"""Changing settings, opening files, the tour and cancelling, in the whole app."""
 
 import re
 import threading
@@ -13,7 +13,7 @@ from mmwtui.engine.engine import Engine
 from mmwtui.network.build import build_network
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.tui.app import LiveApp
-from mmwtui.tui.quick_settings import worlds_for
+from mmwtui.tui.quick_settings import quick_settings_for
 from mmwtui.tui.themes import load_theme
 from mmwtui.tui.tour_stops import STOPS
 from tests.support.commands import run
@@ -32,21 +32,24 @@ async def change(live, name):
 async def test_the_radios_load_and_blockage_change_as_it_runs():
     async with watching() as live:
         await live.press("n", "n", "l", "b", "n")
-        queues, blocked = live.reading.queue_bits, live.snapshot.channel.is_blocked.tolist()
+        queues, blocked = live.run.queue_bits, live.snapshot.channel.is_blocked.tolist()
         await change(live, "analog beams")
         assert (live.snapshot.frames, live.snapshot.channel.is_blocked.tolist()) == (3, blocked)
         assert any(blocked)
-        assert np.array_equal(live.reading.queue_bits, queues) and "Interference" in live.text
+        assert np.array_equal(live.run.queue_bits, queues) and "Interference" in live.text
         await change(live, "ideal radios")
         await change(live, "100 Mbit/s")
         await live.press("n")
         await change(live, "heavy blockage")
         await live.press("n")
-        assert [era.change for era in live.reading.eras[2:]] == ["100 Mbit/s", "heavy blockage"]
-        assert len(live.reading.beams) == 5 and "20 dB fades" in live.text
+        assert [period.change for period in live.run.periods[2:]] == [
+            "100 Mbit/s",
+            "heavy blockage",
+        ]
+        assert len(live.run.beams) == 5 and "20 dB fades" in live.text
         await live.press("r", *"n" * 9)
         settings = {"rate_bps": 1e8, "arrivals": "poisson", "per_s": 1}
-        assert live.reading.result == Simulation(load_scenario("demo", settings)).run(9, 0)
+        assert live.run.result == Simulation(load_scenario("demo", settings)).run(9, 0)
 
 
 async def test_the_load_key_and_choosing_a_node_among_the_beams():
@@ -69,10 +72,10 @@ async def test_any_setting_can_be_typed_and_a_bad_one_loses_nothing():
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
-def test_a_world_overrides_what_single_nodes_and_flows_say(seed):
+def test_a_quick_setting_overrides_what_single_nodes_and_flows_say(seed):
     scenario = with_settings(random_traffic(seed), {"bs.chains": 2})
-    worlds = {world.name: world.settings for world in worlds_for(scenario)}
-    plain = with_settings(scenario, worlds["ideal radios"] | worlds["full buffers"])
+    choices = {choice.name: choice.settings for choice in quick_settings_for(scenario)}
+    plain = with_settings(scenario, choices["ideal radios"] | choices["full buffers"])
     assert not plain.has_real_radios
     assert {(f.rate_bps, f.packet_bits) for f in build_network(plain).flows} == {(None, None)}
 
@@ -93,16 +96,16 @@ async def test_the_tour_tells_the_truth_and_gives_the_run_back():
         delays = []
         for stop in STOPS:
             await live.press("g")
-            assert stop.sentence[:40] in live.text and live.reading.policy.name == stop.scheduler
-            delays.append(live.reading.result.delay_s)
-        one, sdma, sdm, leaks, aware, prices = live.state.scores.values()
-        assert one < sdma < sdm > aware > leaks and prices > 0.95 * aware
+            assert stop.sentence[:40] in live.text and live.run.policy.name == stop.scheduler
+            delays.append(live.run.result.delay_s)
+        one, sdma, sdm, sinr, aware, prices = live.state.tour_rates_bps.values()
+        assert one < sdma < sdm > aware > sinr and prices > 0.95 * aware
         assert delays[-1] < delays[-2] / 5
         await live.until(lambda: re.search(r"1-to-1 [\d.]+G .* Prices [\d.]+G", live.text))
         await live.press("G")
-        assert live.state.stop == 4
+        assert live.state.tour_stop == 4
         await live.press("x")
-        assert "chain #1  MWM" in live.text and live.state.stop is None
+        assert "chain #1  MWM" in live.text and live.state.tour_stop is None
 
 
 @pytest.fixture
@@ -122,7 +125,7 @@ async def test_a_wait_shows_its_time_and_can_be_cancelled(slow):
         await live.pilot.press("m")
         await live.until(lambda: "s. x cancels" in live.text)
         await live.press("x", "n")
-        assert "Cancelled" in live.text and (live.reading.policy.name, live.snapshot.frames) == (
+        assert "Cancelled" in live.text and (live.run.policy.name, live.snapshot.frames) == (
             "MBP",
             2,
         )
@@ -137,9 +140,9 @@ async def test_a_cancelled_stop_leaves_the_tour_where_it_was(slow):
         await live.until(lambda: "s. x cancels" in live.text)
         await live.press("x")
         slow.set()
-        assert (live.state.stop, live.reading.policy.name) == (0, "MWM")
+        assert (live.state.tour_stop, live.run.policy.name) == (0, "MWM")
         await live.choose("o", "street")
-        assert live.state.stop is None
+        assert live.state.tour_stop is None
         await live.press("g", "x")
         assert "street #1" in live.text
 
@@ -152,10 +155,10 @@ async def test_the_first_run_can_be_cancelled_and_another_chosen(slow):
         live = Driver(app, pilot)
         await live.until(lambda: "x cancels" in live.text)
         await pilot.press("x", "n", "v", "a", "p", "u")
-        await live.until(lambda: "Nothing runs" in live.text)
+        await live.until(lambda: "Nothing is running" in live.text)
         slow.set()
         await live.choose("s", "MWM")
-        assert live.reading.policy.name == "MWM"
+        assert live.run.policy.name == "MWM"
 
 
 def test_prepare_gets_each_scheduler_ready(monkeypatch):

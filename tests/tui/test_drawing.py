@@ -12,9 +12,9 @@ from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
-from mmwtui.tui.drawing.placement import Viewport, place
-from mmwtui.tui.state import VIEWS
+from mmwtui.tui.drawing.label_placement import Viewport, place
 from mmwtui.tui.themes import load_theme, theme_descriptions, users_folder
+from mmwtui.tui.view_state import VIEWS
 from mmwtui.tui.views.explanations import why_link
 from tests.support.scenarios import awkward_scenario, random_traffic
 from tests.support.screen import draw, snapshot_of
@@ -48,7 +48,7 @@ def test_any_state_draws_at_any_size_with_whole_rows(seed, tmp_path):
             viewport=viewport,
             shows_idle=True,
             shows_load=rng.random() < 0.3,
-            stop=2 if rng.random() < 0.2 else None,
+            tour_stop=2 if rng.random() < 0.2 else None,
             scroll=int(rng.integers(9)),
             **extras,
         )
@@ -102,8 +102,8 @@ def test_every_name_fits_at_80x24_in_true_proportion_and_none_overlap(seed):
 def test_each_link_has_its_reason(scheduler, explanation):
     sentences = []
     for frames in range(1, 9):
-        frame = snapshot_of(load_scenario("demo"), scheduler, frames=frames).readings[0].last
-        own = [why_link(frame, link) for link in range(len(frame.pressure))]
+        frame = snapshot_of(load_scenario("demo"), scheduler, frames=frames).runs[0].last
+        own = [why_link(frame, link) for link in range(len(frame.network.links))]
         assert [k for k, sentence in enumerate(own) if sentence.startswith("On")] == list(
             frame.links
         )

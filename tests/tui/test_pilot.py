@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from textual.events import MouseScrollDown, MouseScrollUp
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.capacity import solver
@@ -16,7 +17,7 @@ from mmwtui.engine import share_of_optimum
 from mmwtui.network.build import build_network
 from mmwtui.tui.app import LiveApp
 from mmwtui.tui.drawing.canvas import Target
-from mmwtui.tui.drawing.placement import Viewport
+from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import PATIENCE_S, run_json
 from tests.support.screen import watching
@@ -27,17 +28,15 @@ async def test_the_map_is_painted_before_the_engine_is_ready(monkeypatch):
     app = LiveApp(build_network(load_scenario("demo")), None, None, load_theme("dark"))
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press("i", "l", "f", "2", "b", "z", "6", "7", "h", "w", "W", "1")
-        assert (
-            "UE10" in app.stage.board.canvas.text() and "Preparing" in app.stage.board.canvas.text()
-        )
+        assert "UE10" in app.ui.widget.canvas.text() and "Preparing" in app.ui.widget.canvas.text()
 
 
 async def test_step_back_run_speed_and_reset():
     async with watching() as live:
         await live.press("n", "n")
-        second = live.reading
+        second = live.run
         await live.press("n", "p")
-        assert (live.snapshot.frames, live.reading.last) == (
+        assert (live.snapshot.frames, live.run.last) == (
             2,
             second.last,
         ) and "1 back" in live.text
@@ -47,11 +46,11 @@ async def test_step_back_run_speed_and_reset():
         await live.until(lambda: live.snapshot.frames > 10_000)
         assert "max" in live.text
         await live.press("space", "a", "n")
-        assert live.reading.window_frames == 1
+        assert live.run.window_frames == 1
         await live.press("r")
         assert live.snapshot.frames == 0
         await live.pilot.press("q")
-    assert live.app.return_code == 0 and live.app.stage.worker.stop(seconds=PATIENCE_S)
+    assert live.app.return_code == 0 and live.app.ui.worker.stop(seconds=PATIENCE_S)
 
 
 @pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC+prices", "cold")])
@@ -60,8 +59,8 @@ async def test_the_numbers_equal_batchs(scheduler, start):
         await live.press("n", "n", "a", *["plus"] * 6, "space")
         await live.until(lambda: live.snapshot.frames > 5000)
         await live.press("space")
-        await live.until(lambda: live.reading.best.share is not None)
-        frames, result, shown = live.snapshot.frames, live.reading.result, live.text
+        await live.until(lambda: live.run.optimum.share is not None)
+        frames, result, shown = live.snapshot.frames, live.run.result, live.text
     chosen = "--scenario", "demo", "--scheduler", scheduler, "--start", start
     [run] = run_json("batch", *chosen, "--frames", frames, "--warmup", 2)["runs"]
     assert all(
@@ -74,27 +73,27 @@ async def test_the_numbers_equal_batchs(scheduler, start):
 async def test_switching_keeps_the_queues_except_for_plan():
     async with watching() as live:
         await live.press("n")
-        queues = live.reading.queue_bits
+        queues = live.run.queue_bits
         await live.choose("s", "MWM")
-        assert np.array_equal(live.reading.queue_bits, queues) and "MWM one-to-one" in live.text
+        assert np.array_equal(live.run.queue_bits, queues) and "MWM one-to-one" in live.text
         await live.press("n")
-        assert max(live.reading.last.fan_in.values()) == live.reading.window_frames == 1
+        assert max(live.run.last.fan_in.values()) == live.run.window_frames == 1
         await live.choose("s", "PLAN")
-        assert not live.reading.queue_bits.any() and "emptied" in live.text
+        assert not live.run.queue_bits.any() and "emptied" in live.text
 
 
 async def test_one_key_changes_the_control_and_the_inspector_shows_the_price():
     async with watching() as live:
         await live.press("n")
-        queues = live.reading.queue_bits
+        queues = live.run.queue_bits
         await live.press("m")
-        assert np.array_equal(live.reading.queue_bits, queues) and "MBP+prices" in live.text
+        assert np.array_equal(live.run.queue_bits, queues) and "MBP+prices" in live.text
         await live.press("r", *"n" * 6, "v", "l")
         assert "has none" in live.text and "Price" in live.text and "Bits wait" in live.text
         await live.choose("s", "MWM")
-        assert live.reading.policy.name == "MWM+prices"
+        assert live.run.policy.name == "MWM+prices"
         await live.press("m")
-        assert live.reading.policy.name == "MWM"
+        assert live.run.policy.name == "MWM"
         await live.choose("s", "PLAN")
         await live.press("m")
         assert "PLAN has no other control" in live.text
@@ -104,11 +103,13 @@ async def test_comparing_the_controls_shows_the_delay():
     async with watching() as live:
         await live.choose("c", "MBP+prices")
         assert live.state.speed == 1000
-        live.app.stage.worker.order(lambda lab: lab.run(8000))
+        live.app.ui.worker.submit(lambda experiment: experiment.run(8000))
         await live.press("n")
         await live.until(lambda: "of its delay" in live.text)
-        verdict = re.search(r"delivers (\d+)% of MBP's rate at 1/(\d+) of its delay", live.text)
-        assert int(verdict[1]) >= 97 and int(verdict[2]) > 40
+        comparison_summary = re.search(
+            r"delivers (\d+)% of MBP's rate at 1/(\d+) of its delay", live.text
+        )
+        assert int(comparison_summary[1]) >= 97 and int(comparison_summary[2]) > 40
 
 
 async def test_the_frames_do_not_wait_for_the_optimum(monkeypatch):
@@ -162,6 +163,10 @@ async def test_each_view_and_the_help():
         assert "UE10>BS1" in live.text and "BS1>UE1 " not in live.text
         await live.press("k", "up")
         assert "BS1>UE1 " in live.text
+        for wheel, scroll in ((MouseScrollDown, 1), (MouseScrollUp, 0)):
+            live.app.post_message(wheel(None, 9, 9, 0, 0, 0, False, False, False))
+            await live.press()
+            assert live.state.scroll == scroll
 
 
 async def test_two_schedulers_step_together():
@@ -169,10 +174,10 @@ async def test_two_schedulers_step_together():
         await live.choose("5", "MWM")
         await live.press(*"n" * 20)
         alone = [Simulation(load_scenario("demo"), name).run(20, 0) for name in ("MBP", "MWM")]
-        assert [reading.result for reading in live.snapshot.readings] == alone
+        assert [run.result for run in live.snapshot.runs] == alone
         assert all(format_rate(result.sum_rate_bps) in live.text for result in alone)
         await live.choose("c", "None")
-        assert (len(live.snapshot.readings), live.state.view) == (1, "map")
+        assert (len(live.snapshot.runs), live.state.view) == (1, "map")
 
 
 async def test_the_inspector_by_key_and_by_mouse():
@@ -190,11 +195,9 @@ async def test_the_inspector_by_key_and_by_mouse():
             assert title in live.text
         await live.press("escape")
         assert live.state.selection is None
-        for target in (Target("node", 2), Target("link", next(iter(live.reading.last.links)))):
+        for target in (Target("node", 2), Target("link", next(iter(live.run.last.links)))):
             await live.pilot.click(
-                offset=next(
-                    c for c, t in live.app.stage.board.canvas.targets.items() if t == target
-                )
+                offset=next(c for c, t in live.app.ui.widget.canvas.targets.items() if t == target)
             )
             await live.press()
             assert live.state.selection == target
@@ -215,13 +218,13 @@ async def test_zoom_pan_and_idle_links():
 async def test_blocking_and_v_restart_the_averages_and_are_saved():
     async with watching("blockage") as live:
         await live.press("n", "n", "n")
-        await live.until(lambda: live.reading.best.share)
-        before = live.reading.best.rates_bps[0]
+        await live.until(lambda: live.run.optimum.share)
+        before = live.run.optimum.rates_bps[0]
         await live.choose("b", "RN1-UE1")
         await live.press("n", "V", "V", "v", "n")
-        await live.until(lambda: live.reading.best.share is not None)
-        assert (live.reading.window_frames, live.snapshot.v_factor) == (1, 4)
-        assert live.reading.best.rates_bps[0] < 0.6 * before and "the link is blocked" in live.text
+        await live.until(lambda: live.run.optimum.share is not None)
+        assert (live.run.window_frames, live.snapshot.v_factor) == (1, 4)
+        assert live.run.optimum.rates_bps[0] < 0.6 * before and "the link is blocked" in live.text
         await live.press("W", "W", "w")
         saved = load_scenario("blockage-seed1-2.toml")
         assert saved.traffic.v_factor == 4 and [e.frame for e in saved.event] == [0, 25, 85]
@@ -244,7 +247,7 @@ async def test_drops_presets_themes_and_the_palette():
         await live.until(lambda: live.state.view == "plots")
 
 
-async def test_a_users_fault_pauses_with_its_message_and_the_app_goes_on():
+async def test_a_users_error_pauses_with_its_message_and_the_app_goes_on():
     def eager(links, pressure, rng):
         return 0.5 * (pressure > 0)
 
@@ -279,7 +282,7 @@ async def test_resizing_while_running():
         ):
             await live.pilot.resize_terminal(*size)
             await live.press(key)
-            assert (live.app.stage.board.canvas.width, live.app.stage.board.canvas.height) == size
+            assert (live.app.ui.widget.canvas.width, live.app.ui.widget.canvas.height) == size
         assert "q quit" in live.text and live.snapshot.frames > 0
 
 

@@ -46,7 +46,8 @@ def test_it_ends_when_the_terminal_goes(sends_sighup):
 
 def test_a_crash_exits_with_1():
     broken = (
-        "import mmwtui.tui.session.experiment as m, mmwtui.cli.main as c; del m.Lab.step; c.main()"
+        "import mmwtui.tui.session.experiment as m, mmwtui.cli.main as c\n"
+        "del m.Experiment.step; c.main()"
     )
     with Terminal(command=[sys.executable, "-c", broken]) as terminal:
         terminal.wait_for(READY)

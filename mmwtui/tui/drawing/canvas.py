@@ -1,13 +1,13 @@
 """A grid of styled cells, and panes that write into a part of it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rich.cells import get_character_cell_size
 
 from mmwtui.common.text import printable
-from mmwtui.tui.drawing.glyphs import DOWN, LEFT, RIGHT, UP, Glyphs
+from mmwtui.tui.drawing.glyphs import Glyphs
 
 Span = tuple[str, str]  # text and style
 _INVISIBLE_JOINERS = "\u200c\u200d\ufe0e\ufe0f"  # terminals disagree on how wide they make a glyph
@@ -40,7 +40,7 @@ class Canvas:
         self.characters = [[" "] * width for _ in range(height)]
         self.styles = [["text"] * width for _ in range(height)]
         self.targets: dict[tuple[int, int], Target] = {}
-        self.most_scroll = 0
+        self.max_scroll = 0
 
     def pane(self) -> "Pane":
         return Pane(self, 0, 0, self.width, self.height)
@@ -65,7 +65,7 @@ def _shows_on_blank(styles: str) -> bool:
 
 @dataclass(frozen=True)
 class Pane:
-    """Whatever falls outside is clipped."""
+    """A rectangle of a canvas. Whatever falls outside it is clipped."""
 
     canvas: Canvas
     left: int
@@ -102,7 +102,7 @@ class Pane:
     def write(
         self, x: int, y: int, text: str, style: str = "text", target: Target | None = None
     ) -> int:
-        """Returns the column after it. Text that runs over the edge ends in an ellipsis."""
+        """Return the column after it. Text that runs over the edge ends in an ellipsis."""
         cells = cells_of(text, self.glyphs.is_ascii)
         shown = cells if x + len(cells) <= self.width else self._cut(cells, self.width - x)
         for offset, cell in enumerate(shown):
@@ -120,9 +120,8 @@ class Pane:
     def fit(self, text: str, width: int) -> str:
         """`text` cut or padded to so many columns."""
         cells = cells_of(text, self.glyphs.is_ascii)
-        return "".join(self._cut(cells, width) if len(cells) > width else cells) + " " * (
-            width - len(cells)
-        )
+        shown = self._cut(cells, width) if len(cells) > width else cells
+        return "".join(shown) + " " * (width - len(cells))
 
     def wrap(self, text: str) -> list[str]:
         lines, width = [""], max(self.width, 2)
@@ -138,21 +137,17 @@ class Pane:
         return lines
 
     def box(
-        self, title: Iterable[Span] = (), foot: Iterable[Span] = (), style: str = "border"
+        self, title: Sequence[Span] = (), foot: Sequence[Span] = (), style: str = "border"
     ) -> "Pane":
         """Draw a frame, and return its cleared inside."""
-        lines = self.glyphs.frame
-
         for y in range(self.height):
-            turn = DOWN if y == 0 else UP if y == self.height - 1 else 0
-            left, right = (lines[turn + side if turn else UP + DOWN] for side in (RIGHT, LEFT))
-            middle = lines[LEFT + RIGHT] if turn else " "
+            row = 0 if y == 0 else 2 if y == self.height - 1 else 1
+            left, middle, right = tuple(self.glyphs.box[row])
             self._fill_row(y, [left, *[middle] * (self.width - 2), right][: self.width], style)
-        for y, spans in ((0, list(title)), (self.height - 1, list(foot))):
+        for y, spans in ((0, title), (self.height - 1, foot)):
             if spans:
-                self.part(1, y, self.width - 2, 1).spans(
-                    0, 0, [(" ", "text"), *spans, (" ", "text")]
-                )
+                edge = self.part(1, y, self.width - 2, 1)
+                edge.spans(0, 0, [(" ", "text"), *spans, (" ", "text")])
         return self.part(1, 1, self.width - 2, self.height - 2)
 
     def padded(self) -> "Pane":

@@ -1,6 +1,7 @@
 """A chart over time, at the resolution of Braille's dots."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.tui.drawing.canvas import Pane
-from mmwtui.tui.drawing.scales import round_up
+from mmwtui.tui.drawing.rounding import round_up
 from mmwtui.tui.drawing.strokes import (
     ACROSS,
     DOTTED,
@@ -26,21 +27,20 @@ _TOPS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 
 class Curve(NamedTuple):
     values: Floats  # one for each dot across; NaN leaves a gap
+    optimum_values: Floats | None  # the optimum's values
     style: str
-    goals: Floats | None = None  # likewise
 
 
 def draw_chart(
     pane: Pane, curves: Sequence[Curve], show: Callable[[float], str], is_from_zero: bool
 ) -> None:
-    """A lone curve from zero is filled."""
-    known = np.hstack(
-        [part for curve in curves for part in (curve.values, curve.goals) if part is not None]
-    )
+    """A single curve on an axis from zero is drawn as a filled area."""
+    optimum_values = [curve.optimum_values for curve in curves if curve.optimum_values is not None]
+    known = np.hstack([curve.values for curve in curves] + optimum_values)
     known = known[np.isfinite(known)]
     if not len(known) or pane.height < 1:
         return
-    low, high = (0.0, round_up(known.max(), _TOPS, 0.999)) if is_from_zero else _round_about(known)
+    low, high = (0.0, round_up(known.max(), _TOPS, 0.999)) if is_from_zero else _value_range(known)
     plot, bottom, is_ascii = pane.part(AXIS_WIDTH), pane.height * DOWN - 1, pane.glyphs.is_ascii
     labels = {0: high, pane.height - 1: low} if pane.height > 1 else {0: high}
     labels |= {pane.height // 2: (high + low) / 2} if pane.height > 4 and pane.height % 2 else {}
@@ -53,8 +53,8 @@ def draw_chart(
     if is_filled := is_from_zero and len(curves) == 1:
         draw_stroke(plot, _area(heights(curves[0].values), bottom, is_ascii), curves[0].style)
     for curve in curves:
-        if curve.goals is not None:
-            cells = _line(heights(curve.goals), DOTTED if curves[1:] else THIN, is_ascii)
+        if curve.optimum_values is not None:
+            cells = _line(heights(curve.optimum_values), DOTTED if curves[1:] else THIN, is_ascii)
             for (x, y), mark in cells.items():
                 if x % 3 == 0 or plot.character(x, y) == " ":  # a cell has one colour: take turns
                     plot.put(x, y, mark, curve.style if curves[1:] else "accent")
@@ -62,17 +62,16 @@ def draw_chart(
         draw_stroke(plot, _line(heights(curve.values), THIN, is_ascii), curve.style)
 
 
-def _round_about(known: Floats) -> tuple[float, float]:
-    """It covers a thousandth of the values at least, so that noise stays small."""
+def _value_range(known: Floats) -> tuple[float, float]:
+    """The axis spans at least a thousandth of the values, so that noise looks small."""
     high = known.max()
     return min(known.min(), high - 1e-3 * abs(high) - 1e-300), high
 
 
 def _line(ys: Floats, weight: int, is_ascii: bool) -> Stroke:
     points, cells = [(x + 0.5, y) for x, y in enumerate(ys.tolist())], Stroke()
-    for is_known, run in groupby(
-        points[:: ACROSS if is_ascii else 1], lambda point: point[1] == point[1]
-    ):
+    points = points[:: ACROSS if is_ascii else 1]
+    for is_known, run in groupby(points, lambda point: not math.isnan(point[1])):
         if is_known:
             own = list(run)
             cells |= stroke([own[0], *own], weight, is_ascii)
@@ -80,13 +79,8 @@ def _line(ys: Floats, weight: int, is_ascii: bool) -> Stroke:
 
 
 def _area(ys: Floats, bottom: int, is_ascii: bool) -> Stroke:
-    def dots() -> Iterator[tuple[int, int]]:
-        for x in np.flatnonzero(np.isfinite(ys)).tolist():
-            yield from ((x, y) for y in range(int(ys[x]), bottom + 1))
-
-    cells = in_braille(dots())
-    if is_ascii:
-        return {
-            cell: "..::#"[((ord(mark) & 255).bit_count() + 1) // 2] for cell, mark in cells.items()
-        }
-    return cells
+    columns = np.flatnonzero(np.isfinite(ys)).tolist()
+    cells = in_braille((x, y) for x in columns for y in range(int(ys[x]), bottom + 1))
+    if not is_ascii:
+        return cells
+    return {cell: "..::#"[((ord(c) & 255).bit_count() + 1) // 2] for cell, c in cells.items()}

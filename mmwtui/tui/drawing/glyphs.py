@@ -1,13 +1,14 @@
-"""The characters that pictures are made of, but for the lines of `strokes`."""
+"""The characters that pictures are made of, in Unicode and ASCII. Lines are in `strokes`."""
 
 from typing import NamedTuple
 
-UP, RIGHT, DOWN, LEFT = 1, 2, 4, 8
+WIRE = "+"
 
 
 class Glyphs(NamedTuple):
     is_ascii: bool
-    frame: str  # a line piece for each sum of the directions above
+    box: tuple[str, ...]  # the top, middle and bottom rows: a left edge, a filling and a right edge
+    ruler: str  # likewise, for the scale bar
     heads: str  # for each eighth of a turn, clockwise from east
     fill: str  # a bar's cell
     fills: str  # the same, by rising fullness
@@ -17,20 +18,19 @@ class Glyphs(NamedTuple):
     dot: str
     cross: str
     faded: str
-    wire: str
     back: str
     tick: str
     mark: str  # of an event
     ellipsis: str
-    running: str
 
-    def head(self, direction: int) -> str:
-        return self.heads[(2 * direction.bit_length() + 4) % 8]
+    def arrow(self, direction: str) -> str:
+        return self.heads[2 * ("right", "down", "left", "up").index(direction)]
 
 
 UNICODE = Glyphs(
     is_ascii=False,
-    frame=" │─╰││╭├─╯─┴╮┤┬┼",
+    box=("╭─╮", "│ │", "╰─╯"),
+    ruler="├─┤",
     heads="►◢▼◣◄◤▲◥",
     fill="■",
     fills="⠄⠆⠇⠧⠷⠿",
@@ -40,16 +40,15 @@ UNICODE = Glyphs(
     dot="·",
     cross="×",
     faded="░",
-    wire="+",
     back="↩",
     tick="│",
     mark="┊",
     ellipsis="…",
-    running="►",
 )
 ASCII = Glyphs(
     is_ascii=True,
-    frame=" |-+||++-+-+++++",
+    box=("+-+", "| |", "+-+"),
+    ruler="+-+",
     heads=">vvv<^^^",
     fill="#",
     fills=":+#",
@@ -59,10 +58,8 @@ ASCII = Glyphs(
     dot=".",
     cross="X",
     faded="~",
-    wire="+",
     back="!",
     tick="|",
     mark=":",
     ellipsis="~",
-    running=">",
 )

@@ -22,11 +22,11 @@ from mmwtui.tui.drawing.strokes import (
     stroke,
 )
 
-_LEAST_PART = 0.08  # of the radius; nearer the centre, lines would only blot
+_MIN_PART = 0.08  # of the radius; nearer the centre, lines would only blot
 _TICKS = (-90, 1.0, "-90"), (90, 1.0, "+90"), (-90, 0.5, "-3 dB"), (90, 0.5, "-3 dB")
 
 
-class Petal(NamedTuple):
+class Pattern(NamedTuple):
     gains: Floats  # at ANGLES_DEG
     name: str
     style: str
@@ -42,21 +42,21 @@ class _Disc(NamedTuple):
         return self.x + length * math.sin(angle), self.y - length * math.cos(angle)
 
 
-def draw_polar(pane: Pane, petals: Sequence[Petal]) -> None:
+def draw_polar(pane: Pane, patterns: Sequence[Pattern]) -> None:
     radius = min((pane.width - 8) * ACROSS / 2, (pane.height - 2) * DOWN)
     if radius < DOWN:
         return
     row = (pane.height * DOWN + radius) // 2 // DOWN
     disc = _Disc(pane.width * ACROSS / 2, row * DOWN + 1.5, radius)
-    peak, drawn = max(petal.gains.max() for petal in petals), set[Cell]()
+    peak, drawn = max(pattern.gains.max() for pattern in patterns), set[Cell]()
     _draw_grid(pane, disc)
-    for petal in reversed(petals):
-        cells = _outline(disc, petal.gains / peak, pane.glyphs.is_ascii)
+    for pattern in reversed(patterns):
+        cells = _outline(disc, pattern.gains / peak, pane.glyphs.is_ascii)
         for x, y in cells.keys() - drawn:  # the grid must not show through in this colour
             pane.put(x, y, " ", "text")
-        draw_stroke(pane, cells, petal.style)
+        draw_stroke(pane, cells, pattern.style)
         drawn |= cells.keys()
-    _draw_names(pane, disc, petals, peak)
+    _draw_names(pane, disc, patterns, peak)
 
 
 def _draw_grid(pane: Pane, disc: _Disc) -> None:
@@ -70,16 +70,16 @@ def _draw_grid(pane: Pane, disc: _Disc) -> None:
 
 def _outline(disc: _Disc, parts: Floats, is_ascii: bool) -> Stroke:
     cells: Stroke = {}
-    for lobe in np.split(np.arange(len(parts)), np.flatnonzero(parts < _LEAST_PART)):
+    for lobe in np.split(np.arange(len(parts)), np.flatnonzero(parts < _MIN_PART)):
         if len(lobe) > 2:
             cells |= stroke([disc.at(ANGLES_DEG[k], parts[k]) for k in lobe], THIN, is_ascii)
     return cells
 
 
-def _draw_names(pane: Pane, disc: _Disc, petals: Sequence[Petal], peak: float) -> None:
-    """Each just past its peak, on the nearest free row."""
+def _draw_names(pane: Pane, disc: _Disc, patterns: Sequence[Pattern], peak: float) -> None:
+    """Write each name just past its pattern's peak, on the nearest free row."""
     taken: set[Cell] = set()
-    for gains, name, style in petals:
+    for gains, name, style in patterns:
         degrees, width = ANGLES_DEG[gains.argmax()], pane.measure(name)
         x, y = cell_of(disc.at(degrees, gains.max() / peak + 3 / disc.radius))
         x -= round(width * (1 - math.sin(math.radians(degrees))) / 2)

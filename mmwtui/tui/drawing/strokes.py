@@ -26,7 +26,7 @@ def cell_of(point: Point) -> Cell:
 
 
 def stroke(points: Sequence[Point], weight: int, is_ascii: bool) -> Stroke:
-    """Through these points in turn."""
+    """A line through these points in turn."""
     return _in_characters(points, weight) if is_ascii else in_braille(_dots(points, weight))
 
 

@@ -1,1 +1,1 @@
-"""The engines behind the screen, on threads of their own, and the snapshots that they post."""
+"""Runs the engines on background threads, and posts snapshots of them to the screen."""

@@ -1,4 +1,4 @@
-"""Slow preparations, on a thread that can be left behind, since a compiler cannot be stopped."""
+"""Sets up a run on a thread that can be abandoned, since the compiler cannot be interrupted."""
 
 import threading
 import time
@@ -6,23 +6,19 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from mmwtui.tui.session.optimum_thread import Cancelled, Solving
-from mmwtui.tui.session.snapshot import Wait
+from mmwtui.tui.session.background_solver import BackgroundSolver, Cancelled
+from mmwtui.tui.session.snapshot import SetupProgress
 
 _SECONDS_BETWEEN_TICKS = 0.25
 _T = TypeVar("_T")
 
 
-class Preparing:
-    def __init__(self, solving: Solving, on_progress: Callable[[], None]) -> None:
-        self._solving, self._on_progress = solving, on_progress
+class BackgroundSetup:
+    def __init__(self, solver: BackgroundSolver, on_progress: Callable[[], None]) -> None:
+        self._solver, self._on_progress = solver, on_progress
         self._cancelled = threading.Event()
-        self._threads: list[threading.Thread] = []
-        self.wait: Wait | None = None
-
-    @property
-    def is_at_work(self) -> bool:
-        return any(thread.is_alive() for thread in self._threads)
+        self.threads: list[threading.Thread] = []
+        self.progress: SetupProgress | None = None
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -45,19 +41,19 @@ class Preparing:
 
         def run() -> None:
             try:
-                with self._solving.watched(check), compiling_shown(count):
+                with self._solver.monitored(check), compiling_shown(count):
                     outcome.set_result(work())
             except BaseException as error:
                 outcome.set_exception(error)
 
-        self._threads = [thread for thread in self._threads if thread.is_alive()]
-        self._threads.append(threading.Thread(target=run, name="preparing", daemon=True))
-        self._threads[-1].start()
+        self.threads = [thread for thread in self.threads if thread.is_alive()]
+        self.threads.append(threading.Thread(target=run, name="setup", daemon=True))
+        self.threads[-1].start()
         try:
             while not wait([outcome], _SECONDS_BETWEEN_TICKS).done:
                 check()
-                self.wait = Wait(time.monotonic() - began, *parts)
+                self.progress = SetupProgress(time.monotonic() - began, *parts)
                 self._on_progress()
         finally:
-            self.wait = None
+            self.progress = None
         return outcome.result()

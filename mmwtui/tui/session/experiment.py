@@ -1,4 +1,4 @@
-"""The experiment on the screen, and everything a user can do to it. It has no thread or clock."""
+"""The runs on the screen, and all that a user can do to them. It has no thread or clock."""
 
 from collections import deque
 from collections.abc import Callable
@@ -13,22 +13,25 @@ from mmwtui.engine.engine import Engine
 from mmwtui.engine.precompile import upcoming_steps
 from mmwtui.engine.result import problem_of
 from mmwtui.errors import InputError
+from mmwtui.network.build import build_network
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.network.topology import Network
+from mmwtui.scenario.load import load_scenario
+from mmwtui.scenario.overrides import with_settings
 from mmwtui.study.default_schedulers import default_scheduler
-from mmwtui.tui.session.scheduler_run import Track, Yardstick
+from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
-_MOST_REMEMBERED_FRAMES = 200
-_MOST_REMEMBERED_NUMBERS = 2_000_000
+_MAX_REMEMBERED_FRAMES = 200
+_MAX_REMEMBERED_NUMBERS = 2_000_000
 _V_RANGE = 1e-3, 1e4
 
 
-class Lab:
-    """Each change restarts the averages, so that they and the optimum are of the new conditions.
+class Experiment:
+    """Each change restarts the averages, so that they and the optimum match the new conditions.
 
-    Whatever may be slow is done inside `prepare`, apart from the present run, which a fault or a
-    cancellation then leaves as it was.
+    Slow work is done inside `prepare`, without touching the present runs, so that an error or a
+    cancellation leaves them unchanged.
     """
 
     network: Network
@@ -36,147 +39,143 @@ class Lab:
     def __init__(
         self,
         start: str | None,
-        tell: Callable[[str], None],
+        notify: Callable[[str], None],
         prepare: Callable[[Callable[[], Any]], Any] = lambda work: work(),
     ) -> None:
-        self._start, self._tell, self._prepare = start, tell, prepare
-        self.tracks: list[Track] = []  # none until a first run has been prepared
-        self.optima: dict[Problem, Yardstick] = {}
+        self._start, self._notify, self._prepare = start, notify, prepare
+        self.runs: list[SchedulerRun] = []  # none until a first run has been prepared
+        self.optima: dict[Problem, Optimum] = {}
         self._first_policies: list[Policy] = []
         self._past: deque[Snapshot] = deque()
         self._steps_back = 0
 
     @property
     def engine(self) -> Engine:
-        return self.tracks[0].engine
+        return self.runs[0].engine
 
     @property
     def policies(self) -> list[Policy]:
-        """With users' files as they now stand."""
-        running = [track.engine.policy for track in self.tracks]
+        """The running policies, with any user's scheduler file read again."""
+        running = [run.engine.policy for run in self.runs]
         return [policy.reread() for policy in running or self._first_policies]
 
     @property
     def _v_factor(self) -> float | None:
-        return self.engine.v_factor if self.tracks else None
+        return self.engine.v_factor if self.runs else None
 
     def open(
         self,
         network: Network,
         policies: list[Policy],
         v_factor: float | None = None,
-        starts_as_asked: bool = True,
+        uses_start_option: bool = True,
     ) -> None:
-        """Start from frame 0; with no schedulers, under the default one."""
+        """Start from frame 0. With no policies, use the default scheduler."""
 
-        def build() -> list[Track]:
+        def build() -> list[SchedulerRun]:
             chosen = policies or [BUILT_IN[default_scheduler(network)]]
-            begin = self._start if starts_as_asked else None
+            begin = self._start if uses_start_option else None
             with compiling_in_parallel(lambda: upcoming_steps(network, chosen)):
-                return [Track(Engine(network, policy, begin, v_factor)) for policy in chosen]
+                return [SchedulerRun(Engine(network, policy, begin, v_factor)) for policy in chosen]
 
-        is_new = not self.tracks or self.network.scenario is not network.scenario
-        if not self.tracks:
+        is_new = not self.runs or self.network.scenario is not network.scenario
+        if not self.runs:
             self.network, self._first_policies = network, policies
-        self._adopt(self._prepare(build))
+        self._use_runs(self._prepare(build))
         if is_new and (notes := notes_on_scenario(network)):
-            self._tell(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
+            self._notify(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
 
-    def move_to(self, network: Network, keeps_v: bool) -> None:
-        policies = self.policies
-        try:
-            self.open(network, policies, self._v_factor if keeps_v else None)
-        except InputError:
-            self.open(network, [])
-            self._tell(
-                f"That scheduler cannot reach this network, so {self.engine.policy.name} runs it."
-            )
+    def load(self, source: str) -> None:
+        self._move_to(build_network(load_scenario(source)), None)
 
-    def change_world(self, network: Network, change: str) -> None:
-        """To the same scenario with other settings; from this frame, if the nodes are the same."""
-        is_v_kept = network.scenario.traffic.v_factor == self.network.scenario.traffic.v_factor
-        if not (self.tracks and self.engine.frame and network.has_topology_of(self.network)):
-            self.move_to(network, keeps_v=is_v_kept)
+    def next_drop(self, step: int) -> None:
+        seed = max(0, self.network.seed + step)
+        self._move_to(build_network(self.network.scenario, seed), self._v_factor)
+
+    def change_settings(self, settings: dict[str, Any], change: str) -> None:
+        """Go on from this frame if the nodes and links stay the same, or else start again."""
+        old, new = self.network.scenario, with_settings(self.network.scenario, settings)
+        network = build_network(new, self.network.seed if new.seed == old.seed else None)
+        v_factor = self._v_factor if new.traffic.v_factor == old.traffic.v_factor else None
+        if not (self.runs and self.engine.frame and network.has_topology_of(self.network)):
+            self._move_to(network, v_factor)
             return
-        v_factor, old = self._v_factor if is_v_kept else None, list(self.tracks)
-        tracks = self._prepare(lambda: [track.carried_to(network, v_factor) for track in old])
+        current = list(self.runs)
+        runs = self._prepare(lambda: [run.continued_on(network, v_factor) for run in current])
         queues = "emptied" if self.engine.policy.control.empties_queues else "kept"
-        self._tell(f"Now {change}, with the queues {queues}. Press r to start afresh.")
-        self._adopt(tracks)
-        self._mark(change)
+        self._notify(f"Now {change}, with the queues {queues}. Press r to restart.")
+        self._use_runs(runs)
+        self._begin_period(change)
 
     def reset(self) -> None:
         self.open(self.network, self.policies, self._v_factor)
 
-    def compare(self, rival: Policy | None) -> None:
-        if rival is None:
-            del self.tracks[1:]
+    def compare(self, other: Policy | None) -> None:
+        if other is None:
+            del self.runs[1:]
             return
-        self.open(self.network, [*self.policies[:1], rival.reread()], self._v_factor)
-        self._tell("Both start again from frame 0, on the same network and traffic.")
+        self.open(self.network, [*self.policies[:1], other.reread()], self._v_factor)
+        self._notify("Both start again from frame 0, on the same network and traffic.")
 
     def switch(self, policy: Policy) -> None:
-        if not self.tracks:
+        if not self.runs:
             self.open(self.network, [policy.reread()])
             return
         policy, engine = policy.reread(), self.engine
         self._prepare(lambda: engine.prepare_switch(policy))
         engine.switch(policy)
-        self._mark(policy.name)
+        self._begin_period(policy.name)
         if policy.control.empties_queues:
-            self._tell(f"{policy.name} starts from empty queues, so the queues were emptied.")
+            self._notify(f"{policy.name} starts from empty queues, so the queues were emptied.")
         else:
-            self._tell(f"Now {policy.name}, with the queues kept. Press r to start it afresh.")
-        self._tell_of_caveats()
+            self._notify(f"Now {policy.name}, with the queues kept. Press r to restart it.")
+        self._notify_of_caveats()
 
     def change_control(self) -> None:
         policy = (self.policies or [BUILT_IN[default_scheduler(self.network)]])[0]
         if policy.under_next_control:
             self.switch(policy.under_next_control)
         else:
-            self._tell(f"{policy.name} has no other control. Press s for a scheduler.")
+            self._notify(f"{policy.name} has no other control. Press s for a scheduler.")
 
     def toggle_block(self, network: Network, link: int) -> None:
         if network is not self.network:  # a new drop came between the key and its turn
             return
         pair = int(network.links.pair[link])
         blocks = not self.engine.channel.is_blocked[pair]
-        for track in self.tracks:
-            track.engine.set_channel(track.engine.channel.with_block(pair, blocks))
+        for run in self.runs:
+            run.engine.set_channel(run.engine.channel.with_block(pair, blocks))
         ends = "-".join(network.link_ends(link))
-        self._mark(f"{ends} {'blocked' if blocks else 'restored'}")
-        self._tell(f"Blocked {ends}. Press b to restore it." if blocks else f"Restored {ends}.")
+        self._begin_period(f"{ends} {'blocked' if blocks else 'restored'}")
+        self._notify(f"Blocked {ends}. Press b to restore it." if blocks else f"Restored {ends}.")
 
     def scale_v(self, factor: float) -> None:
-        if not any(track.engine.policy.control.has_v for track in self.tracks):
-            self._tell(f"V is back-pressure's setting, and {self.engine.policy.name} has none.")
+        if not any(run.engine.policy.control.has_v for run in self.runs):
+            self._notify(f"V is back-pressure's setting, and {self.engine.policy.name} has none.")
             return
         v_factor = self.engine.v_factor * factor
         if (v_factor >= _V_RANGE[0] or factor > 1) and (v_factor <= _V_RANGE[1] or factor < 1):
-            for track in self.tracks:
-                track.engine.set_v_factor(v_factor)
-            self._mark(f"V {v_factor:g}")
-        self._tell(
-            f"V, the queues' scale, is {self.engine.v_factor:g}: more gives more rate and delay. "
-            "r settles it."
-        )
+            for run in self.runs:
+                run.engine.set_v_factor(v_factor)
+            self._begin_period(f"V {v_factor:g}")
+        self._notify(f"V is {self.engine.v_factor:g}: more gives more rate and delay. r restarts.")
 
     def restart_averages(self) -> None:
         self._steps_back = 0
-        for track in self.tracks:
-            track.engine.restart_window()
+        for run in self.runs:
+            run.engine.restart_window()
 
     def run(self, frames: int) -> None:
         self._steps_back = 0
         try:
-            changed = [track.run(frames) for track in self.tracks]
+            changed = [run.advance(frames) for run in self.runs]
         except Exception:
             # The two would no longer be in step.
-            if len({track.engine.frame for track in self.tracks}) > 1:
-                del self.tracks[1:]
+            if len({run.engine.frame for run in self.runs}) > 1:
+                del self.runs[1:]
             raise
         if any(changed):
-            self._tell("An event of the scenario changed the links. The averages start again.")
+            self._notify("An event of the scenario changed the links. The averages start again.")
 
     def step(self) -> None:
         if self._steps_back:
@@ -188,45 +187,54 @@ class Lab:
         if self._steps_back + 1 < len(self._past):
             self._steps_back += 1
         else:
-            self._tell("No earlier frame is remembered.")
+            self._notify("No earlier frame is remembered.")
 
     @property
     def present_problems(self) -> list[Problem]:
-        return [problem_of(track.engine) for track in self.tracks]
+        return [problem_of(run.engine) for run in self.runs]
 
     def unsolved(self) -> list[Problem]:
         wanted = self.present_problems
-        wanted += [problem for track in self.tracks for problem in track.history.unsolved()]
+        wanted += [problem for run in self.runs for problem in run.history.unsolved()]
         self.optima = {key: self.optima[key] for key in wanted if key in self.optima}
         return [problem for problem in dict.fromkeys(wanted) if problem not in self.optima]
 
     def snapshot(self) -> Snapshot:
-        """The present, which is also remembered; or the frame that the user stepped back to."""
+        """Take a snapshot and remember it, or return the one that the user stepped back to."""
         engine = self.engine
         if self._steps_back:
             past = self._past[-1 - self._steps_back]
             return replace(past, frames_back=engine.frame - past.frames)
-        readings = tuple(track.read(self.optima) for track in self.tracks)
+        snapshots = tuple(run.snapshot(self.optima) for run in self.runs)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
-        snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, readings)
+        snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, snapshots)
         self._past.append(replace(snapshot, scripted_channel=engine.channel))
         return self._past[-1]
 
-    def _adopt(self, tracks: list[Track]) -> None:
-        self.tracks, self.network = tracks, tracks[0].engine.network
-        affordable = _MOST_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))
-        self._past = deque(maxlen=max(2, min(_MOST_REMEMBERED_FRAMES, affordable)))
-        self._steps_back = 0
-        self._tell_of_caveats()
+    def _move_to(self, network: Network, v_factor: float | None) -> None:
+        policies = self.policies
+        try:
+            self.open(network, policies, v_factor)
+        except InputError:
+            self.open(network, [])
+            name = self.engine.policy.name
+            self._notify(f"That scheduler cannot run on this network, so {name} runs it.")
 
-    def _mark(self, change: str) -> None:
+    def _use_runs(self, runs: list[SchedulerRun]) -> None:
+        self.runs, self.network = runs, runs[0].engine.network
+        affordable = _MAX_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))
+        self._past = deque(maxlen=max(2, min(_MAX_REMEMBERED_FRAMES, affordable)))
         self._steps_back = 0
-        for track in self.tracks:
-            track.begin_era(change)
+        self._notify_of_caveats()
 
-    def _tell_of_caveats(self) -> None:
-        for track in self.tracks:
-            scheduler = track.engine.control.scheduler
+    def _begin_period(self, change: str) -> None:
+        self._steps_back = 0
+        for run in self.runs:
+            run.begin_period(change)
+
+    def _notify_of_caveats(self) -> None:
+        for run in self.runs:
+            scheduler = run.engine.control.scheduler
             if note := scheduler.caveat or scheduler.note:
-                self._tell(f"{track.engine.policy.name}: {note}")
+                self._notify(f"{run.engine.policy.name}: {note}")

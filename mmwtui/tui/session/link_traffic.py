@@ -1,29 +1,30 @@
 """What each link has carried since the latest fade began, and before that."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
 
 
-class TrafficMemory:
-    """Both arrays are [link, flow]. They outlast the averages, which a scripted fade restarts."""
+class LinkTraffic(NamedTuple):
+    """These totals are not reset with the averages, which a scripted fade restarts."""
 
-    def __init__(self, network: Network) -> None:
-        self.earlier_bits, self.recent_bits = np.zeros((2, len(network.links), len(network.flows)))
-        self._gain_db = np.zeros(len(network.pairs))
+    earlier_bits: Floats  # [link, flow]
+    recent_bits: Floats
+    gain_db: Floats  # [pair]
 
-    @staticmethod
-    def is_needed(network: Network) -> bool:
-        scenario = network.scenario
-        return scenario.blockage.is_on or any(event.fade for event in scenario.event)
+    @classmethod
+    def if_links_can_fade(cls, network: Network) -> "LinkTraffic | None":
+        if network.scenario.blockage.is_on or any(event.fade for event in network.scenario.event):
+            bits = np.zeros((len(network.links), len(network.flows)))
+            return cls(bits, bits, np.zeros(len(network.pairs)))
+        return None
 
-    def add(self, carried_bits: Floats, present: ChannelState) -> None:
-        """Of some frames, the last of which ran under these conditions. The arrays are replaced,
-        never changed, so a snapshot may keep them."""
-        self.recent_bits = self.recent_bits + carried_bits
-        if (present.gain_db < self._gain_db).any():
-            self.earlier_bits = self.earlier_bits + self.recent_bits
-            self.recent_bits = np.zeros_like(carried_bits)
-        self._gain_db = present.gain_db
+    def plus(self, bits: Floats, gain_db: Floats) -> "LinkTraffic":
+        """Add the bits of some frames, the last of which ran with these gains."""
+        earlier, recent = self.earlier_bits, self.recent_bits + bits
+        if (gain_db < self.gain_db).any():
+            earlier, recent = earlier + recent, np.zeros_like(recent)
+        return LinkTraffic(earlier, recent, gain_db)

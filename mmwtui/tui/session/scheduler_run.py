@@ -17,57 +17,54 @@ from mmwtui.network.topology import Network
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.tui.session.history import History
-from mmwtui.tui.session.link_traffic import TrafficMemory
-from mmwtui.tui.session.snapshot import Best, FrameView, Reading
+from mmwtui.tui.session.link_traffic import LinkTraffic
+from mmwtui.tui.session.snapshot import FrameSnapshot, OptimumSummary, RunSnapshot
 
 _TOP_SCHEDULES = 100
 
 
-class Yardstick(NamedTuple):
+class Optimum(NamedTuple):
     solution: Solution | None
     gap: float | None = None  # up to the proven ceiling, once that is known
 
 
-class Track:
+class SchedulerRun:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._last: FrameView | None = None
-        self.history, self._fullest_bits = History(problem_of(engine)), 0.0
+        self._last: FrameSnapshot | None = None
+        self.history, self._peak_queue_bits = History(problem_of(engine)), 0.0
         self._timeline = Timeline.of(engine.network)
         engine.observers.append(Step(record_beams, self._timeline, engine.state.frame_state))
         engine.compile()
         self._sinr_model = SinrModel.of(engine.network, engine.state.rates)
-        self._sinr_model.sinr_of(
-            np.zeros(engine.network.links.on_air)
-        )  # compiles, before any frame
-        needs_memory = TrafficMemory.is_needed(engine.network)
-        self._memory = TrafficMemory(engine.network) if needs_memory else None
+        self._sinr_model.sinr_of(np.zeros(engine.network.links.on_air))  # this compiles it
+        self._traffic = LinkTraffic.if_links_can_fade(engine.network)
 
-    def carried_to(self, network: Network, v_factor: float | None) -> "Track":
-        """One that goes on from here, on a network that is laid out alike."""
+    def continued_on(self, network: Network, v_factor: float | None) -> "SchedulerRun":
+        """A run that continues from this one, on a network with the same topology."""
         engine = Engine(network, self.engine.policy, "cold", v_factor)
         engine.take_over(self.engine)
-        track = Track(engine)
-        track.history = self.history
-        track._timeline.beams[:], track._timeline.row[:] = self._timeline[:2]
-        return track
+        run = SchedulerRun(engine)
+        run.history = self.history
+        run._timeline.beams[:], run._timeline.row[:] = self._timeline[:2]
+        return run
 
-    def begin_era(self, change: str) -> None:
+    def begin_period(self, change: str) -> None:
         if self.engine.window_frames:
             self.history.sample(self.engine.frame, measure(self.engine))
-        self.history.begin_era(self.engine.frame, change, problem_of(self.engine))
+        self.history.begin_period(self.engine.frame, change, problem_of(self.engine))
         self.engine.restart_window()
-        self._fullest_bits = 0.0
+        self._peak_queue_bits = 0.0
 
-    def run(self, frames: int) -> bool:
-        """Whether one of the scenario's events changed the network on the way."""
+    def advance(self, frames: int) -> bool:
+        """Run some frames, and return whether a scenario event changed the network."""
         engine = self.engine
-        changed = self._advance(frames - 1)
+        changed = self._run_frames(frames - 1)
         before = engine.queue_bits.copy()
-        changed |= self._advance(1)
+        changed |= self._run_frames(1)
         links, power = active_links(engine), np.zeros(len(engine.network.links))
         power[list(links)] = [link.power for link in links.values()]
-        self._last = FrameView(
+        self._last = FrameSnapshot(
             channel=engine.present,
             policy=engine.policy,
             links=links,
@@ -78,17 +75,19 @@ class Track:
         )
         return changed
 
-    def read(self, optima: dict[Problem, Yardstick]) -> Reading:
-        engine, histogram, memory = self.engine, self.engine.histogram, self._memory
+    def snapshot(self, optima: dict[Problem, Optimum]) -> RunSnapshot:
+        engine, histogram = self.engine, self.engine.histogram
         result, counts = measure(engine), histogram.used_counts()
         self.history.sample(engine.frame, result)
-        self._fullest_bits = max(self._fullest_bits, engine.queue_bits.sum(axis=1).max())
+        self._peak_queue_bits = max(self._peak_queue_bits, engine.queue_bits.sum(axis=1).max())
         present = problem_of(engine)
-        bests = {each: _best(each, result, optima) for each in {present, *self.history.unsolved()}}
-        for problem in bests.keys() & optima.keys():
-            self.history.note_best(problem, bests[problem])
+        summaries = {
+            each: _summarise(each, result, optima) for each in {present, *self.history.unsolved()}
+        }
+        for problem in summaries.keys() & optima.keys():
+            self.history.set_optimum(problem, summaries[problem])
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
-        return Reading(
+        return RunSnapshot(
             policy=engine.policy,
             last=self._last,
             queue_bits=engine.queue_bits.copy(),
@@ -97,43 +96,42 @@ class Track:
             carried_bits=engine.state.queues.carried_bits[:, : len(result.flows)].copy(),
             top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
             samples=tuple(self.history.samples),
-            eras=self.history.eras,
+            periods=tuple(self.history.periods),
             beams=self._timeline.latest(engine.frame),
-            fullest_bits=self._fullest_bits,
-            best=bests[present],
+            peak_queue_bits=self._peak_queue_bits,
+            optimum=summaries[present],
             ignores_radios=engine.control.scheduler.caveat is not None,
-            earlier_bits=memory.earlier_bits if memory else None,
-            recent_bits=memory.recent_bits if memory else None,
+            link_traffic=self._traffic,
         )
 
-    def _advance(self, frames: int) -> bool:
+    def _run_frames(self, frames: int) -> bool:
         engine, delivered = self.engine, self.engine.meter.delivered_bits
         carried = engine.state.queues.carried_bits[:, : len(delivered)]
         end, changed = engine.frame + frames, False
         while engine.frame < end:
             before_events = engine.channel
             if engine.apply_due_events():
-                self.begin_era(_what_changed(before_events, engine.channel))
+                self.begin_period(_what_changed(before_events, engine.channel))
                 changed = True
-            before, carried_before = delivered.sum(), carried.copy() if self._memory else 0.0
+            before, carried_before = delivered.sum(), carried.copy() if self._traffic else 0.0
             engine.advance(end - engine.frame)
-            if self._memory:
-                self._memory.add(carried - carried_before, engine.present)
+            if self._traffic:
+                self._traffic = self._traffic.plus(carried - carried_before, engine.present.gain_db)
             self.history.summed_bps += float(delivered.sum() - before) / engine.network.frame_s
         return changed
 
 
-def _best(problem: Problem, result: Result, optima: dict[Problem, Yardstick]) -> Best:
+def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum]) -> OptimumSummary:
     if problem not in optima:
-        return Best(None, None)
+        return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.channel.network
     share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
     if solution is None:
-        return Best(share, basis)
+        return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
     alpha = network.scenario.traffic.fairness
     utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
-    return Best(share, basis, rates_bps, utility, gap)
+    return OptimumSummary(share, basis, rates_bps, utility, gap)
 
 
 def _what_changed(before: ChannelState, after: ChannelState) -> str:

@@ -1,4 +1,4 @@
-"""What the engines tell the screen. Nothing here changes once it is made."""
+"""The immutable snapshots that the worker posts to the screen."""
 
 import math
 from collections import Counter
@@ -13,17 +13,19 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
+from mmwtui.tui.session.link_traffic import LinkTraffic
 
 if TYPE_CHECKING:  # the screen is painted before the engine is imported
+    from mmwtui.capacity.solution import Problem
     from mmwtui.control.base import Explanation
     from mmwtui.engine.frame_record import ActiveLink
     from mmwtui.engine.result import Result
 
-_FRAMES_TO_JUDGE = 200
+_MIN_FRAMES_TO_JUDGE = 200
 
 
 @dataclass(frozen=True, eq=False)
-class FrameView(FrozenArrays):
+class FrameSnapshot(FrozenArrays):
     """The frame that ran last, and the conditions that it ran under."""
 
     channel: ChannelState
@@ -38,15 +40,15 @@ class FrameView(FrozenArrays):
     def network(self) -> Network:
         return self.channel.network
 
-    @property
-    def pressure(self) -> Floats:
-        return self.explanation.pressure
-
     def chains_on(self, node: int) -> int:
         return self.fan_out[node] + self.fan_in[node]
 
+    def beams_at(self, node: int) -> int:
+        """The number of beams that the node transmits, or minus the number that it receives."""
+        return self.fan_out[node] - self.fan_in[node]
+
     def snr_db(self, link: int) -> float:
-        """Of an active link: what its SINR would be with the same power, and no other link on."""
+        """The SINR that an active link would have at the same power, with no interference."""
         return self.channel.budget.snr_db[link] + 10 * math.log10(self.links[link].power)
 
     def is_backward(self, link: int) -> bool:
@@ -60,7 +62,7 @@ class FrameView(FrozenArrays):
 
     @cached_property
     def on_air(self) -> "dict[int, ActiveLink]":
-        """The active links but the wires, which give no node a role."""
+        """The active radio links. Wires are left out, since they give no node a role."""
         return {link: each for link, each in self.links.items() if each.power}
 
     @cached_property
@@ -79,22 +81,22 @@ class Sample(NamedTuple):
     utility: float  # NaN while undefined
 
 
-class Era(NamedTuple):
-    """From one change to the next."""
+class Period(NamedTuple):
+    """The frames from one change of the conditions to the next."""
 
     first_frame: int
     change: str
-    best_bps: float = math.nan  # the optimum's, once that is solved
-    best_utility: float = math.nan
+    problem: "Problem"
+    optimum: "OptimumSummary | None" = None  # once it is solved
 
 
-class Wait(NamedTuple):
+class SetupProgress(NamedTuple):
     seconds: float
     compiled: int
     to_compile: int  # zero while it does something else
 
 
-class Best(NamedTuple):
+class OptimumSummary(NamedTuple):
     """The optimum under the present conditions."""
 
     share: float | None
@@ -110,29 +112,28 @@ class Best(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Reading(FrozenArrays):
+class RunSnapshot(FrozenArrays):
     """One scheduler's state. Averages run from the last change."""
 
     policy: Policy
-    last: FrameView | None
+    last: FrameSnapshot | None
     queue_bits: Floats
     result: "Result"
     window_frames: int
     carried_bits: Floats  # [link, flow]
     top_schedules: tuple[tuple[int, tuple[int, ...]], ...]  # frames, and links
     samples: tuple[Sample, ...]
-    eras: tuple[Era, ...]
-    beams: np.ndarray  # [frame, node]: of the latest frames; those sent, less those heard
-    fullest_bits: float  # the most that a node has held in this era
-    best: Best
+    periods: tuple[Period, ...]
+    beams: np.ndarray  # [frame, node], of the latest frames; negative when receiving
+    peak_queue_bits: float  # the most that a node has held in this period
+    optimum: OptimumSummary
     ignores_radios: bool
-    earlier_bits: Floats | None = None  # [link, flow]: before the latest fade, if links can fade
-    recent_bits: Floats | None = None  # and since
+    link_traffic: LinkTraffic | None  # only if links can fade
 
     @property
-    def can_be_judged(self) -> bool:
-        """Over fewer frames, whether it has settled is down to which link was on last."""
-        return self.window_frames >= _FRAMES_TO_JUDGE
+    def has_enough_frames(self) -> bool:
+        """Whether it can be called settled or not. Over fewer frames, that is down to chance."""
+        return self.window_frames >= _MIN_FRAMES_TO_JUDGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,12 +141,12 @@ class Snapshot:
     channel: ChannelState  # with the random blockage
     frames: int = 0  # run so far
     v_factor: float | None = None
-    readings: tuple[Reading, ...] = ()  # none until the engine is ready; two in a comparison
+    runs: tuple[RunSnapshot, ...] = ()  # none until the engine is ready; two in a comparison
     frames_back: int = 0  # while the user steps back
     frames_per_second: float | None = None
-    busy: str | None = None
+    status: str | None = None
     solving: str | None = None  # the progress of a long solve
-    wait: Wait | None = None  # while something is prepared
+    setup: SetupProgress | None = None  # while something is prepared
     scripted_channel: ChannelState | None = None  # without the random blockage
 
     @property

@@ -1,4 +1,4 @@
-"""The thread that owns the lab: it takes orders, keeps the pace, and posts snapshots."""
+"""The thread that owns the experiment. It runs commands and frames, and posts snapshots."""
 
 import gc
 import math
@@ -11,162 +11,162 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from mmwtui.errors import InputError, SolverError
-from mmwtui.tui.session.background_setup import Preparing
-from mmwtui.tui.session.optimum_thread import Cancelled, Solving
+from mmwtui.tui.session.background_setup import BackgroundSetup
+from mmwtui.tui.session.background_solver import BackgroundSolver, Cancelled
 from mmwtui.tui.session.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from mmwtui.tui.session.experiment import Lab
+    from mmwtui.tui.session.experiment import Experiment
 
 _SECONDS_BETWEEN_POSTS = 0.125
 _SECONDS_PER_SLICE = 0.02
-_MOST_SECONDS_BEHIND = 0.25
-_EVERY_FRAME_IS_KEPT_UP_TO = 30  # frames a second
+_MAX_SECONDS_BEHIND = 0.25
+_MAX_SPEED_TO_KEEP_EACH_FRAME = 30  # frames a second
+
+Action = Callable[["Experiment"], object]
 
 
 class Listener(Protocol):
-    """Called on the worker's thread."""
+    """Its methods are called on the worker's thread."""
 
     def snapshot_ready(self) -> None: ...
-    def tell(self, notice: str) -> None: ...
-    def cancelled(self, has_run: bool) -> None: ...
+    def notify(self, notice: str) -> None: ...
     def report(self, error: Exception, is_fatal: bool) -> None: ...
 
 
-class _Order(NamedTuple):
-    action: "Callable[[Lab], object]"
-    busy: str | None  # None if it needs a run
+class _Command(NamedTuple):
+    action: Action
+    needs_run: bool  # if so, it is dropped while there is no run
+    status: str | None = None  # shown while the action is carried out
 
 
 class Worker:
     def __init__(self, first: Snapshot, start: str | None, listener: Listener) -> None:
         self._latest, self._is_unread = first, False
         self._start, self._listener = start, listener
-        self._orders: queue.SimpleQueue[_Order | None] = queue.SimpleQueue()
+        self._commands: queue.SimpleQueue[_Command | None] = queue.SimpleQueue()
         self._speed = 0.0
         self._is_stopping = False
-        self._has_begun = False  # with no run: the first was cancelled, and a fault is not fatal
+        self._was_cancelled = False  # after that, an error in setting up the first run is not fatal
         self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
-        self._solving = Solving(
-            self.order,
-            self._announce,
-            lambda error: listener.report(error, is_fatal=not isinstance(error, SolverError)),
-        )
-        self._preparing = Preparing(self._solving, self._announce)
+        self._solver = BackgroundSolver(self.submit, self._signal_update, listener.report)
+        self._setup = BackgroundSetup(self._solver, self._signal_update)
+        self.cancel_setup = self._setup.cancel
 
     def start(self) -> None:
         self._thread.start()
 
-    def order(self, action: "Callable[[Lab], object]", busy: str | None = None) -> None:
-        """`busy` is shown while it is carried out."""
-        self._orders.put(_Order(action, busy))
+    def submit(self, action: Action) -> None:
+        """Queue a quick action on the present run."""
+        self._commands.put(_Command(action, needs_run=True))
+
+    def submit_setup(self, action: Action, status: str) -> None:
+        """Queue an action that sets up a run, and so may be slow."""
+        self._commands.put(_Command(action, needs_run=False, status=status))
 
     def set_speed(self, frames_per_second: float) -> None:
         """Zero pauses, and infinity is full speed."""
-        self._orders.put(_Order(lambda _: setattr(self, "_speed", frames_per_second), ""))
+        self._commands.put(_Command(lambda _: setattr(self, "_speed", frames_per_second), False))
 
     def take(self) -> Snapshot:
-        """Only the newest: those that came while the screen was busy have collapsed."""
+        """The newest snapshot. Any that came while the screen was busy are skipped."""
         self._is_unread = False
-        progress, wait = self._solving.progress, self._preparing.wait
-        return (
-            replace(self._latest, solving=progress, wait=wait) if progress or wait else self._latest
-        )
+        progress, setup = self._solver.progress, self._setup.progress
+        if progress or setup:
+            return replace(self._latest, solving=progress, setup=setup)
+        return self._latest
 
-    def cancel(self) -> None:
-        """Give up what is being prepared."""
-        self._preparing.cancel()
+    def toggle_solving(self) -> None:
+        """Stop the solve at its best solution so far, or else finish those that were stopped."""
 
-    def stop_or_resume_solving(self) -> None:
-        """Take the best found so far; or else solve to the end what was stopped."""
+        def resume(experiment: "Experiment") -> None:
+            again = self._solver.forget_stopped(experiment)
+            self._listener.notify("Solving again, to the end." if again else "Nothing to solve.")
 
-        def resume(lab: "Lab") -> None:
-            again = self._solving.forget_stopped(lab)
-            self._listener.tell("Solving again, to the end." if again else "Nothing to solve.")
-
-        if self._solving.thread or self._solving.progress or self._latest.busy:
-            self._solving.stop()
-            self._listener.tell("Taking the best found so far. Press u again to solve to the end.")
+        if self._solver.thread or self._solver.progress or self._latest.status:
+            self._solver.stop()
+            self._listener.notify("Taking the best so far. Press u again to solve to the end.")
         else:
-            self.order(resume)
+            self.submit(resume)
 
     def stop(self, seconds: float) -> bool:
-        """Whether its threads ended in time; a compiler cannot be interrupted."""
+        """Return whether its threads ended in time. The compiler cannot be interrupted."""
         self._is_stopping = True
-        self._solving.stop()
-        self._preparing.cancel()
-        self._orders.put(None)
+        self._solver.stop()
+        self._setup.cancel()
+        self._commands.put(None)
         if self._thread.is_alive():
             self._thread.join(seconds)
-        solver = self._solving.thread
-        return not (
-            self._thread.is_alive() or (solver and solver.is_alive()) or self._preparing.is_at_work
-        )
+        threads = self._thread, self._solver.thread, *self._setup.threads
+        return not any(thread and thread.is_alive() for thread in threads)
 
     def _work(self) -> None:
         try:
-            from mmwtui.tui.session.experiment import Lab
+            from mmwtui.tui.session.experiment import Experiment
 
-            lab = Lab(self._start, self._listener.tell, self._preparing)
+            experiment = Experiment(self._start, self._listener.notify, self._setup)
             while not self._is_stopping:
                 try:
-                    self._obey(lab, self._run_until_ordered(lab))
+                    self._execute(experiment, self._run_until_command(experiment))
                 except Cancelled:
-                    self._has_begun = True
-                    self._listener.cancelled(has_run=bool(lab.tracks))
+                    self._was_cancelled = True
+                    unchanged = " The run is unchanged." if experiment.runs else ""
+                    self._listener.notify(f"Cancelled.{unchanged}")
                 except (InputError, SolverError) as error:
-                    if not (lab.tracks or self._has_begun):
+                    if not (experiment.runs or self._was_cancelled):
                         raise
                     self._speed = 0.0
                     self._listener.report(error, is_fatal=False)
-                if lab.tracks and self._orders.empty():
-                    self._post(lab.snapshot())
-                    self._solving.start_next(lab)
-                elif not lab.tracks and self._has_begun:
-                    self._post(replace(self._latest, busy=None))
+                if experiment.runs and self._commands.empty():
+                    self._post(experiment.snapshot())
+                    self._solver.start_next(experiment)
+                elif not experiment.runs and self._was_cancelled:
+                    self._post(replace(self._latest, status=None))
         except Exception as error:
             self._listener.report(error, is_fatal=True)
 
-    def _obey(self, lab: "Lab", order: _Order | None) -> None:
-        if order and (lab.tracks or order.busy is not None):
-            if order.busy:
-                self._post(replace(self._latest, busy=order.busy))
-            is_first = not lab.tracks
-            with self._solving.watched():
-                order.action(lab)
-            if is_first and lab.tracks:
-                gc.freeze()  # or each full collection walks all of Numba, and a key waits for it
-            if lab.tracks:
-                lab.snapshot()  # so that every stepped frame is remembered
+    def _execute(self, experiment: "Experiment", command: _Command | None) -> None:
+        if command is None or (command.needs_run and not experiment.runs):
+            return
+        if command.status:
+            self._post(replace(self._latest, status=command.status))
+        is_first = not experiment.runs
+        with self._solver.monitored():
+            command.action(experiment)
+        if experiment.runs:
+            experiment.snapshot()  # so that every stepped frame is remembered
+            if is_first:
+                gc.freeze()  # or each full collection walks all of Numba, and delays a key
 
-    def _run_until_ordered(self, lab: "Lab") -> _Order | None:
-        if not (self._speed and lab.tracks):
-            return self._orders.get()
+    def _run_until_command(self, experiment: "Experiment") -> _Command | None:
+        if not (self._speed and experiment.runs):
+            return self._commands.get()
         posted = due = time.monotonic()
         due += min(1 / self._speed, 0.2)
         frames, since_post = 1, 0
         while True:
             with suppress(queue.Empty):
-                return self._orders.get(timeout=max(0.0, due - time.monotonic()))
+                return self._commands.get(timeout=max(0.0, due - time.monotonic()))
             began = time.monotonic()
-            with self._solving.watched():  # PLAN plans again at an event
-                lab.run(frames)
+            with self._solver.monitored():  # PLAN plans again at an event
+                experiment.run(frames)
             now, since_post = time.monotonic(), since_post + frames
-            due = max(due + frames / self._speed, now - _MOST_SECONDS_BEHIND)
+            due = max(due + frames / self._speed, now - _MAX_SECONDS_BEHIND)
             if now - posted >= _SECONDS_BETWEEN_POSTS:
-                self._post(replace(lab.snapshot(), frames_per_second=since_post / (now - posted)))
-                self._solving.start_next(lab)
+                speed = since_post / (now - posted)
+                self._post(replace(experiment.snapshot(), frames_per_second=speed))
+                self._solver.start_next(experiment)
                 posted, since_post = now, 0
-            elif self._speed <= _EVERY_FRAME_IS_KEPT_UP_TO:
-                lab.snapshot()
+            elif self._speed <= _MAX_SPEED_TO_KEEP_EACH_FRAME:
+                experiment.snapshot()
             affordable = frames * min(8.0, _SECONDS_PER_SLICE / (now - began + 1e-6))
             frames = math.ceil(min(affordable, self._speed * _SECONDS_PER_SLICE))
 
     def _post(self, snapshot: Snapshot) -> None:
         self._latest = snapshot
-        self._announce()
+        self._signal_update()
 
-    def _announce(self) -> None:
+    def _signal_update(self) -> None:
         if not self._is_unread:
             self._is_unread = True
             self._listener.snapshot_ready()

@@ -6,11 +6,11 @@ import numpy as np
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import join_words
-from mmwtui.tui.session.snapshot import Reading
+from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.views.routes import main_routes
 
-_MOST_TRIED = 3
-_LEAST_PART = 0.2  # of a flow's bits, for a link to count as its way
+_MAX_TRIED = 3
+_MIN_PART = 0.2  # of a flow's bits, for a link to count as its route
 
 
 class Detour(NamedTuple):
@@ -23,23 +23,24 @@ class Detour(NamedTuple):
         return bool(self.path) and self.link not in self.path
 
 
-def main_detour(channel: ChannelState, reading: Reading | None) -> Detour | None:
-    """Of the faded links that used to be busiest: the first whose flow goes round, or the first."""
-    if reading is None or reading.earlier_bits is None or reading.recent_bits is None:
+def main_detour(channel: ChannelState, run: RunSnapshot | None) -> Detour | None:
+    """Among the faded links that were busiest, prefer the first whose flow now avoids it."""
+    if run is None or run.link_traffic is None:
         return None
-    network, links, earlier = channel.network, channel.network.links, reading.earlier_bits
+    network, links = channel.network, channel.network.links
+    earlier, recent, _ = run.link_traffic
     faded = np.flatnonzero(channel.is_faded)
     net = earlier[faded] - earlier[links.reverse[faded]]
-    net *= net > _LEAST_PART * earlier.max(axis=0)
+    net *= net > _MIN_PART * earlier.max(axis=0)
     found = []
-    for row in np.argsort(-net.max(axis=1), kind="stable")[:_MOST_TRIED].tolist():
+    for row in np.argsort(-net.max(axis=1), kind="stable")[:_MAX_TRIED].tolist():
         if net[row, flow := int(net[row].argmax())] > 0:
-            routes = main_routes(network, flow, reading.recent_bits[:, flow])
+            routes = main_routes(network, flow, recent[:, flow])
             found.append(Detour(int(faded[row]), flow, routes[0][1] if routes else []))
     return max(found, key=lambda detour: detour.goes_round, default=None)
 
 
-def narrate_detour(channel: ChannelState, detour: Detour) -> str:
+def describe_detour(channel: ChannelState, detour: Detour) -> str:
     network, (link, flow, path) = channel.network, detour
     loss_db = -channel.gain_db[network.links.pair[link]]
     fade = f"{'-'.join(network.link_ends(link))} is faded by {loss_db:g} dB"

@@ -3,13 +3,13 @@
 from collections import Counter
 
 from mmwtui.common.text import name_list
-from mmwtui.tui.session.snapshot import FrameView
+from mmwtui.tui.session.snapshot import FrameSnapshot
 
 
-def why_link(frame: FrameView, link: int) -> str:
+def why_link(frame: FrameSnapshot, link: int) -> str:
     network, name = frame.network, frame.policy.name
     tx, rx = network.link_ends(link)
-    sender, receiver = int(network.links.tx[link]), int(network.links.rx[link])
+    tx_node, rx_node = int(network.links.tx[link]), int(network.links.rx[link])
     if not frame.channel.is_up[link]:
         return "Off: the link is blocked."
     if link >= network.links.on_air:
@@ -25,40 +25,37 @@ def why_link(frame: FrameView, link: int) -> str:
         return said
     if reason := frame.explanation.why_off(link):
         return f"Off: {reason}."
-    if frame.fan_in[sender]:
-        return f"Off: {tx} hears {_senders_to(frame, sender)}, so cannot send: half duplex."
-    if frame.fan_out[receiver]:
-        return f"Off: {rx} sends to {_receivers_of(frame, receiver)}, so cannot hear: half duplex."
-    if frame.fan_out[sender] and frame.policy.radio in ("one-to-one", "sdma"):
-        return f"Off: without SDM {tx} has one beam, and it serves {_receivers_of(frame, sender)}."
-    if frame.fan_in[receiver] and frame.policy.radio == "one-to-one":
-        return (
-            f"Off: without SDMA {rx} hears one sender, and that is {_senders_to(frame, receiver)}."
-        )
-    for end in (sender, receiver):
+    if frame.fan_in[tx_node]:
+        return f"Off: {tx} hears {_transmitters(frame, tx_node)}, so cannot send: half duplex."
+    if frame.fan_out[rx_node]:
+        return f"Off: {rx} sends to {_receivers(frame, rx_node)}, so cannot hear: half duplex."
+    if frame.fan_out[tx_node] and frame.policy.radio in ("one-to-one", "sdma"):
+        return f"Off: without SDM {tx} has one beam, and it serves {_receivers(frame, tx_node)}."
+    if frame.fan_in[rx_node] and frame.policy.radio == "one-to-one":
+        return f"Off: without SDMA {rx} has one beam, and it hears {_transmitters(frame, rx_node)}."
+    for end in (tx_node, rx_node):
         if frame.chains_on(end) == (chains := network.nodes.chain_limit(end)):
-            own = "only chain is" if chains == 1 else f"{chains} chains are"
+            own = "only RF chain is" if chains == 1 else f"{chains} RF chains are"
             return f"Off: {network.nodes.names[end]}'s {own} in use."
     scheduler = frame.policy.scheduler
     if scheduler.plans_for_radios and network.scenario.radio.interference:
         return f"Off: {name} found no heavier schedule with it, counting the interference."
-    if frame.fan_out[sender] and scheduler.radio == "water-filling" and not scheduler.code:
-        return (
-            f"Off: {tx}'s power earns more weight on its beams to {_receivers_of(frame, sender)}."
-        )
+    if frame.fan_out[tx_node] and scheduler.radio == "water-filling" and not scheduler.code:
+        receivers = _receivers(frame, tx_node)
+        return f"Off: {tx}'s power earns more weight on its beams to {receivers}."
     return f"Off: it has pressure and nothing forbids it, but {name} did not choose it."
 
 
-def why_node(frame: FrameView, node: int) -> str:
+def why_node(frame: FrameSnapshot, node: int) -> str:
     name = frame.network.nodes.names[node]
     if frame.fan_out[node] > 1:
-        return f"{name} sends to {_receivers_of(frame, node)} at once, a beam each: SDM."
+        return f"{name} sends to {_receivers(frame, node)} at once, a beam each: SDM."
     if frame.fan_in[node] > 1:
-        return f"{name} hears {_senders_to(frame, node)} at once, a beam each: SDMA."
+        return f"{name} hears {_transmitters(frame, node)} at once, a beam each: SDMA."
     if frame.fan_out[node]:
-        return f"{name} sends to {_receivers_of(frame, node)}, so it cannot listen."
+        return f"{name} sends to {_receivers(frame, node)}, so it cannot listen: half duplex."
     if frame.fan_in[node]:
-        return f"{name} hears {_senders_to(frame, node)}, so it cannot send."
+        return f"{name} hears {_transmitters(frame, node)}, so it cannot send: half duplex."
     links = frame.network.links
     own = (links.tx == node) | (links.rx == node)
     if not own.any():
@@ -69,27 +66,27 @@ def why_node(frame: FrameView, node: int) -> str:
     wanted = [k for k in on_air if frame.channel.is_up[k] and not frame.explanation.why_off(k)]
     if reason := frame.explanation.why_idle(on_air) or ("" if wanted else "no open link has work"):
         return f"{name} is idle: {reason}."
-    takers = [int(links.rx[link]) for link in wanted if links.tx[link] == node]
-    givers = [int(links.tx[link]) for link in wanted if links.rx[link] == node]
-    sending = _obstacle(frame, takers, "could send to", frame.fan_out, "sending")
-    hearing = _obstacle(frame, givers, "could hear", frame.fan_in, "listening")
+    receivers = [int(links.rx[link]) for link in wanted if links.tx[link] == node]
+    transmitters = [int(links.tx[link]) for link in wanted if links.rx[link] == node]
+    sending = _why_not_with(frame, receivers, "could send to", frame.fan_out, "sending")
+    hearing = _why_not_with(frame, transmitters, "could hear", frame.fan_in, "listening")
     sending, hearing = sending or "has nothing to send", hearing or "has nothing to hear"
     return f"{name} is idle. It {sending}. It {hearing}."
 
 
-def _obstacle(
-    frame: FrameView, others: list[int], wish: str, clash: Counter[int], role: str
+def _why_not_with(
+    frame: FrameSnapshot, others: list[int], possibility: str, conflicts: Counter[int], role: str
 ) -> str:
-    """Why it is not on with neighbours that it has work with. Half duplex rules out some."""
-    free = [other for other in others if not clash[other]]
+    """Why a node has no link on to these neighbours: half duplex, or the scheduler's choice."""
+    free = [other for other in others if not conflicts[other]]
     names = name_list((frame.network.nodes.names[other] for other in free or others), most=3)
     if free:
-        return f"{wish} {names}, but {frame.policy.name} chose otherwise"
-    return names and f"{wish} {names}, but {'they are' if others[1:] else 'that is'} {role}"
+        return f"{possibility} {names}, but {frame.policy.name} chose otherwise"
+    return names and f"{possibility} {names}, but {'they are' if others[1:] else 'that is'} {role}"
 
 
-def narrate_backward(frame: FrameView) -> str | None:
-    """If the fastest link takes bits back to their source."""
+def describe_backward_link(frame: FrameSnapshot) -> str | None:
+    """A sentence if the fastest link takes bits back to their source, or else None."""
     for link, each in frame.fastest_first()[:1]:
         if frame.is_backward(link):
             flow = frame.network.flow_label(each.flow)
@@ -97,8 +94,8 @@ def narrate_backward(frame: FrameView) -> str | None:
     return None
 
 
-def narrate(frame: FrameView) -> str:
-    """The frame in a line, by its widest fan-out and fan-in."""
+def describe_frame(frame: FrameSnapshot) -> str:
+    """Describe the frame in one line, by its largest fan-out and fan-in."""
     names, parts = frame.network.nodes.names, []
     for counts, words in (
         (frame.fan_out, "sends to {} at once (SDM)"),
@@ -110,11 +107,11 @@ def narrate(frame: FrameView) -> str:
     return "Each node has one partner at most." if frame.on_air else "No radio link is on."
 
 
-def _receivers_of(frame: FrameView, node: int) -> str:
+def _receivers(frame: FrameSnapshot, node: int) -> str:
     name = frame.network.nodes.names[node]
     return name_list((link.rx for link in frame.on_air.values() if link.tx == name), most=4)
 
 
-def _senders_to(frame: FrameView, node: int) -> str:
+def _transmitters(frame: FrameSnapshot, node: int) -> str:
     name = frame.network.nodes.names[node]
     return name_list((link.tx for link in frame.on_air.values() if link.rx == name), most=4)

@@ -5,10 +5,10 @@ from functools import partial
 from mmwtui.common.text import counted, format_duration, format_short
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.drawing.lists import Line, Row, bar, draw_lines, paragraph
-from mmwtui.tui.session.snapshot import Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import RIVAL_STYLES, direction, flow_width, scheduler_title
+from mmwtui.tui.drawing.text_lines import Line, Row, bar, draw_lines, paragraph
+from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import SCHEDULER_STYLES, direction, flow_width, scheduler_title
 
 _DELAYS = {  # each with the least width that shows it
     "delay": ("delay_s", 0),
@@ -18,29 +18,23 @@ _DELAYS = {  # each with the least width that shows it
 }
 
 
-def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
-    network, flows, readings = scene.network, reading.result.flows, scene.snapshot.readings
-    rivals = [
-        (f"{r.policy.name} ", f"{s} bold") for r, s in zip(readings, RIVAL_STYLES, strict=False)
-    ]
-    title = [
-        *(rivals if readings[1:] else scheduler_title(reading)),
-        (f"  over the last {counted(reading.window_frames, 'frame')}", "text"),
-    ]
-    marks = f"{pane.glyphs.tick} marks the {reading.best.name}"
+def draw_flows(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    network, flows, runs = scene.network, run.result.flows, scene.snapshot.runs
+    names = [(f"{r.policy.name} ", f"{SCHEDULER_STYLES[k]} bold") for k, r in enumerate(runs)]
+    title = names if runs[1:] else scheduler_title(run)
+    title += [(f"  over the last {counted(run.window_frames, 'frame')}", "text")]
+    marks = f"{pane.glyphs.tick} marks the {run.optimum.name}"
     foot = [(f"{marks}. Press f, or click, for a flow's routes", "dim")]
     inside = pane.box(title, foot).padded()
-    label_width, has_state = (
-        max(4, flow_width(pane, network, inside.width // 5)),
-        inside.width >= 70,
-    )
+    label_width = max(4, flow_width(pane, network, inside.width // 5))
+    has_state = inside.width >= 70
     delays = {name: key for name, (key, least) in _DELAYS.items() if inside.width >= least}
-    has_packets = reading.result.packets_finished is not None and inside.width >= 70
+    has_packets = run.result.packets_finished is not None and inside.width >= 70
     columns = [*delays, *["transfer"] * has_packets]
     bar_width = max(0, inside.width - label_width - 21 - 9 * len(columns) - 12 * has_state)
-    rates = [flow.rate_bps for each in readings for flow in each.result.flows]
-    goals = [each.best.rates_bps.max() for each in readings if each.best.rates_bps is not None]
-    top = max(*rates, *goals, 1) * 1.02
+    rates = [flow.rate_bps for each in runs for flow in each.result.flows]
+    optima = [each.optimum.rates_bps.max() for each in runs if each.optimum.rates_bps is not None]
+    top = max(*rates, *optima, 1) * 1.02
     header = f"{'Flow':{label_width + bar_width + 1}}{'bit/s':>7}{'best':>7}{'':6}"
     header += "".join(f"{name:>9}" for name in columns)
     on_scenario = notes_on_scenario(network)
@@ -52,17 +46,17 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         inside = inside.part(0, 1)
 
     def row(index: int, side: int) -> Line:
-        each = readings[side]
-        flow, best = each.result.flows[index], each.best.rates_bps
-        goal = None if best is None else float(best[index])
-        share = f"{min(flow.rate_bps / goal, 99):6.0%}" if goal else " " * 6
-        style = RIVAL_STYLES[side] if readings[1:] else direction(network, index)
-        state = flow.state if each.can_be_judged or flow.state == "unreachable" else ""
+        each = runs[side]
+        flow, best = each.result.flows[index], each.optimum.rates_bps
+        optimum_bps = None if best is None else float(best[index])
+        share = f"{min(flow.rate_bps / optimum_bps, 99):6.0%}" if optimum_bps else " " * 6
+        style = SCHEDULER_STYLES[side] if runs[1:] else direction(network, index)
+        state = flow.state if each.has_enough_frames or flow.state == "unreachable" else ""
         spans = [
             (pane.fit(network.flow_label(index) * (not side), label_width) + " ", "text"),
-            *bar(pane, flow.rate_bps / top, bar_width, style, goal and goal / top),
+            *bar(pane, flow.rate_bps / top, bar_width, style, optimum_bps and optimum_bps / top),
             (f"{format_short(flow.rate_bps):>7}", "text bold"),
-            (f"{format_short(goal):>7}{share}", "dim"),
+            (f"{format_short(optimum_bps):>7}{share}", "dim"),
             *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
             (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
             (f" {state}" * has_state, "dim" if state == "settled" else "warning"),
@@ -70,9 +64,9 @@ def draw_flows(pane: Pane, scene: Scene, reading: Reading) -> None:
         return Line(spans, Target("flow", index))
 
     for index in range(len(flows)):
-        lines += [partial(row, index, side) for side in range(len(readings))]
-        if index % 2 and inside.height > (len(readings) + 0.5) * len(flows) + 5:  # a UE's two flows
+        lines += [partial(row, index, side) for side in range(len(runs))]
+        if index % 2 and inside.height > (len(runs) + 0.5) * len(flows) + 5:  # a UE's two flows
             lines.append(Line())
-    for note in reading.result.notes if reading.can_be_judged else ():
+    for note in run.result.notes if run.has_enough_frames else ():
         lines += paragraph(inside, note, "dim") if note not in on_scenario else []
     draw_lines(inside, lines, scene.state.scroll)

@@ -3,15 +3,15 @@
 from itertools import zip_longest
 
 from mmwtui.tui.drawing.canvas import Pane, Span
-from mmwtui.tui.drawing.glyphs import DOWN, RIGHT, UP, Glyphs
-from mmwtui.tui.drawing.lists import Line, draw_lines, paragraph
+from mmwtui.tui.drawing.glyphs import WIRE, Glyphs
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
+from mmwtui.tui.drawing.text_lines import Line, draw_lines, paragraph
 from mmwtui.tui.keys import KEYS
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import ROLE_LOOKS
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import ROLE_STYLES
 from mmwtui.tui.views.map import sample_beam
 
-_HALF_DUPLEX = "No node can send and listen at once. "
+_HALF_DUPLEX = "Nodes are half duplex: none can transmit and receive at once. "
 _COLUMN = 38
 
 
@@ -19,29 +19,25 @@ def draw_help(pane: Pane, scene: Scene) -> None:
     inside = pane.box([("Help", "accent bold")], [("? or x closes", "dim")], "accent").padded()
     hints = [key.hint.partition(": ") for key in KEYS if key.hint]
     keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
-    idea = paragraph(
-        inside, _HALF_DUPLEX + (scene.reading.policy.control.idea if scene.reading else "")
-    )
+    control = scene.run.policy.control.idea if scene.run else ""
+    idea = paragraph(inside, _HALF_DUPLEX + control)
     parts = _in_columns(inside, legend(pane.glyphs)), _in_columns(inside, keys), idea
     gap = [Line()] * (inside.height >= sum(map(len, parts)) + 2)
     draw_lines(inside, [*parts[0], *gap, *parts[1], *gap, *parts[2]], scene.state.scroll)
 
 
 def legend(glyphs: Glyphs) -> list[list[Span]]:
-    head = glyphs.head(RIGHT)
+    head, up, down = map(glyphs.arrow, ("right", "up", "down"))
+    marks = f"{glyphs.cross}{glyphs.faded}{WIRE}{glyphs.back} "
     entries = (
-        (f"BS1{glyphs.sdm}4", ROLE_LOOKS["sdm"], "sends to 4 at once: SDM"),
-        (f"RN1{glyphs.sdma}3", ROLE_LOOKS["sdma"], "hears 3 at once: SDMA"),
-        (" UE1 ", ROLE_LOOKS["sends"], "bold: it sends to one"),
-        (
-            f"{glyphs.cross}{glyphs.faded}{glyphs.wire}{glyphs.back} ",
-            "dim",
-            "blocked, faded, wire, backward",
-        ),
+        (f"BS1{glyphs.sdm}4", ROLE_STYLES["sdm"], "sends to 4 at once: SDM"),
+        (f"RN1{glyphs.sdma}3", ROLE_STYLES["sdma"], "hears 3 at once: SDMA"),
+        (" UE1 ", ROLE_STYLES["sends"], "bold: it sends to one"),
+        (marks, "dim", "blocked, faded, wire, backward"),
         (*sample_beam(THICK, 4, glyphs, "downlink", head), "a fast beam, of downlink data"),
         (*sample_beam(THIN, 4, glyphs, "uplink", head), "a slower one, of uplink data"),
         (*sample_beam(DOTTED, 4, glyphs, "text", head), "a slow one"),
-        (f" {glyphs.head(UP)} {glyphs.head(DOWN)} ", "text", "in Queues: it grew, or shrank"),
+        (f" {up} {down} ", "text", "in Queues: it grew, or shrank"),
     )
     return [[(sign, style), (f"  {words}", "text")] for sign, style, words in entries]
 

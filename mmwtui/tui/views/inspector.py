@@ -1,4 +1,4 @@
-"""The inspector: all about one node, link or flow."""
+"""The inspector, which shows the details of one node, link or flow."""
 
 import math
 from collections.abc import Callable
@@ -9,12 +9,11 @@ from mmwtui.common.text import format_bits, format_duration, format_rate, format
 from mmwtui.engine.delay_percentiles import PERCENTILES
 from mmwtui.engine.transfer_rates import RATE_KEYS
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.drawing.glyphs import LEFT, RIGHT
-from mmwtui.tui.drawing.lists import Line, bar, draw_lines, fact, heading, paragraph
-from mmwtui.tui.session.snapshot import FrameView, Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import (
-    delay_text,
+from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines, heading, key_value, paragraph
+from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.explanations import why_link, why_node
+from mmwtui.tui.views.formatting import (
     direction,
     flow_width,
     link_name,
@@ -22,7 +21,6 @@ from mmwtui.tui.views.common import (
     power_and_rate,
     power_text,
 )
-from mmwtui.tui.views.explanations import why_link, why_node
 from mmwtui.tui.views.routes import main_routes
 
 _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "user device"}
@@ -33,12 +31,12 @@ _STATE_NAMES = {
     "traced": "from rays",
     "wired": "wired",
 }
-_MOST_QUEUES = 200
+_MAX_QUEUES = 200
 
 
-def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target) -> None:
+def draw_inspector(pane: Pane, scene: Scene, run: RunSnapshot, selection: Target) -> None:
     network, which = scene.network, int(selection.which)
-    describe: Callable[[Pane, Scene, Reading, int], list[Line]]
+    describe: Callable[[Pane, Scene, RunSnapshot, int], list[Line]]
     if selection.kind == "node":
         name, kind = network.nodes.names[which], _KIND_NAMES[network.nodes.kinds[which]]
         describe, keys = _node_lines, "i next, l links"
@@ -50,19 +48,18 @@ def draw_inspector(pane: Pane, scene: Scene, reading: Reading, selection: Target
         describe, keys = _flow_lines, "f next"
     title = [(name, "accent bold"), (f" {kind}", "dim")]
     inside = pane.box(title, [(f"{keys}, x close", "dim")], "accent").padded()
-    draw_lines(inside, describe(inside, scene, reading, which), scene.state.scroll)
+    draw_lines(inside, describe(inside, scene, run, which), scene.state.scroll)
 
 
-def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[Line]:
-    network, frame = scene.network, reading.last
+def _node_lines(pane: Pane, scene: Scene, run: RunSnapshot, node: int) -> list[Line]:
+    network, frame = scene.network, run.last
     nodes, links, budget = network.nodes, network.links, scene.snapshot.channel.budget
     lines = paragraph(pane, why_node(frame, node)) if frame else []
     radio = f"{nodes.power_dbm[node]:g} dBm, {'x'.join(map(str, nodes.array[node]))}"
-    lines += [fact(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
+    lines += [key_value(pane, "Radio", f"{radio}, NF {nodes.noise_figure_db[node]:g} dB")]
     if chains := nodes.chain_limit(node):
-        lines += [
-            fact(pane, "Chains in use", f"{frame.chains_on(node) if frame else 0} of {chains}")
-        ]
+        in_use = frame.chains_on(node) if frame else 0
+        lines += [key_value(pane, "RF chains in use", f"{in_use} of {chains}")]
     width = name_width(pane, network, max(4, pane.width - 24))
     lines += heading(f"{'Link':{width + 1}} SNR press. power bit/s")
     for out in np.flatnonzero(links.tx == node).tolist():
@@ -70,27 +67,24 @@ def _node_lines(pane: Pane, scene: Scene, reading: Reading, node: int) -> list[L
         comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
         link = back if comes_in else out
         active = frame.links.get(link) if frame else None
-        arrow = pane.glyphs.head(RIGHT if link == out else LEFT)
+        arrow = pane.glyphs.arrow("right" if link == out else "left")
         snr = f"{budget.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
         text += f"{frame.explanation.short_pressure(link) if frame else '-':>7}"
         if active:
             text += f" {power_and_rate(network, active)}"
-        lines.append(
-            Line(
-                [(text, direction(network, active.flow) if active else "dim")], Target("link", link)
-            )
-        )
-    bits, width = reading.queue_bits[node], flow_width(pane, network, pane.width // 2)
+        style = direction(network, active.flow) if active else "dim"
+        lines.append(Line([(text, style)], Target("link", link)))
+    bits, width = run.queue_bits[node], flow_width(pane, network, pane.width // 2)
     lines += heading(f"Queues, {format_bits(bits.sum())} in all")
-    for flow in np.flatnonzero(bits)[:_MOST_QUEUES].tolist():
+    for flow in np.flatnonzero(bits)[:_MAX_QUEUES].tolist():
         name = pane.fit(network.flow_label(flow), width)
         lines.append(_meter(pane, name, bits, flow, direction(network, flow), Target("flow", flow)))
     return lines
 
 
-def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
-    network, frame = scene.network, reading.last
+def _link_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[Line]:
+    network, frame = scene.network, run.last
     pair = network.pairs[network.links.pair[link]]
     fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
@@ -100,49 +94,44 @@ def _link_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[L
             change = "Restored" if is_up else "Blocked"
             lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
-        lines += [fact(pane, *each) for each in frame.explanation.facts(link)]
+        lines += [key_value(pane, *each) for each in frame.explanation.facts(link)]
         if not pair.wired_bps:
-            lines += [fact(pane, "Power share", power_text(active.power if active else 0))]
-        lines += [
-            fact(pane, "Rate", format_rate(active.capacity_bits / network.frame_s if active else 0))
-        ]
+            lines += [key_value(pane, "Power share", power_text(active.power if active else 0))]
+        rate_bps = active.capacity_bits / network.frame_s if active else 0
+        lines += [key_value(pane, "Rate", format_rate(rate_bps))]
         if link in frame.on_air and network.scenario.radio.interference:
             lines += _interference_lines(pane, frame, link)
-    mean = reading.result.links[link]
+    mean = run.result.links[link]
+    wait_s = mean.wait_frames and mean.wait_frames * network.frame_s
     lines += heading("On average")
-    lines += [fact(pane, "Active in", f"{power_text(mean.share_of_frames)} of frames")]
-    lines += [fact(pane, "Carries", format_rate(mean.rate_bps))]
-    lines += [fact(pane, "Bits wait", delay_text(network, mean.wait_frames))]
+    lines += [key_value(pane, "Active in", f"{power_text(mean.share_of_frames)} of frames")]
+    lines += [key_value(pane, "Carries", format_rate(mean.rate_bps))]
+    lines += [key_value(pane, "Bits wait", format_duration(wait_s))]
     lines += heading(f"{pair.distance_m:.0f} m, {_STATE_NAMES[pair.state]}")
     if pair.wired_bps:
-        lines += [fact(pane, "Each way", format_rate(pair.wired_bps), "text bold")]
+        lines += [key_value(pane, "Each way", format_rate(pair.wired_bps), "text bold")]
     else:
         lines += _budget_lines(pane, scene, link)
-    return lines + _queue_lines(pane, scene, reading, link)
+    return lines + _queue_lines(pane, scene, run, link)
 
 
-def _queue_lines(pane: Pane, scene: Scene, reading: Reading, link: int) -> list[Line]:
-    """The steepest first, of the flows that the receiver may take."""
-    network, frame = scene.network, reading.last
+def _queue_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[Line]:
+    """The queues at both ends, by differential backlog. Flows that cannot cross come last."""
+    network, frame = scene.network, run.last
     tx, rx = network.links.tx[link], network.links.rx[link]
-    bits, width = frame.queues_before if frame else reading.queue_bits, max(4, pane.width - 14)
+    bits, width = frame.queues_before if frame else run.queue_bits, max(4, pane.width - 14)
     ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
-    lines = heading(f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends))
+    header = f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends)
+    lines = [*heading("By differential backlog"), Line([(header, "dim")])]
     may_take = network.may_hold[rx]
-    for place, flow in enumerate(
-        np.lexsort((bits[rx] - bits[tx], ~may_take))[:_MOST_QUEUES].tolist()
-    ):
+    flows = np.lexsort((bits[rx] - bits[tx], ~may_take))[:_MAX_QUEUES].tolist()
+    for place, flow in enumerate(flows):
         if place == may_take.sum():
             name = network.nodes.names[rx]
             lines += paragraph(pane, f"{name} relays for no one, so these do not count:", "warning")
         amounts = "".join(f"{format_short(bits[node, flow]):>7}" for node in (tx, rx))
-        spans = [
-            (
-                pane.fit(network.flow_label(flow), width),
-                direction(network, flow) if may_take[flow] else "dim",
-            ),
-            (amounts, "text" if may_take[flow] else "dim"),
-        ]
+        styles = (direction(network, flow), "text") if may_take[flow] else ("dim", "dim")
+        spans = [(pane.fit(network.flow_label(flow), width), styles[0]), (amounts, styles[1])]
         lines.append(Line(spans, Target("flow", flow)))
     return lines
 
@@ -151,75 +140,65 @@ def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
     network, links, budget = scene.network, scene.network.links, scene.snapshot.channel.budget
     pair, tx = network.pairs[links.pair[link]], links.tx[link]
     fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
-    lines = [fact(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
+    lines = [key_value(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
-        lines += [fact(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
+        lines += [key_value(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]
     else:
-        lines += [fact(pane, "Path loss", f"{-pair.path_loss_db:+.1f} dB ")]
-        lines += [fact(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
-    lines += [fact(pane, "Fade", f"{-fade_db:+.1f} dB ", "warning")] if fade_db else []
-    lines += [fact(pane, "Noise", f"{budget.noise_dbm[link]:+.1f} dBm")]
-    lines += [fact(pane, "SNR", f"{budget.snr_db[link]:+.1f} dB ", "text bold")]
-    lines += [
-        fact(pane, "At full power", format_rate(budget.capacity_bits[link] / network.frame_s))
-    ]
-    return lines
+        lines += [key_value(pane, "Path loss", f"{-pair.path_loss_db:+.1f} dB ")]
+        lines += [key_value(pane, "Beams", f"{pair.beam_gain_db:+.1f} dB ")]
+    lines += [key_value(pane, "Fade", f"{-fade_db:+.1f} dB ", "warning")] if fade_db else []
+    lines += [key_value(pane, "Noise", f"{budget.noise_dbm[link]:+.1f} dBm")]
+    lines += [key_value(pane, "SNR", f"{budget.snr_db[link]:+.1f} dB ", "text bold")]
+    rate_bps = budget.capacity_bits[link] / network.frame_s
+    return [*lines, key_value(pane, "At full power", format_rate(rate_bps))]
 
 
-def _interference_lines(pane: Pane, frame: FrameView, link: int) -> list[Line]:
-    lines = [fact(pane, "SNR at this power", f"{frame.snr_db(link):+.1f} dB")]
-    lines += [fact(pane, "SINR", f"{frame.links[link].sinr_db:+.1f} dB", "text bold")]
+def _interference_lines(pane: Pane, frame: FrameSnapshot, link: int) -> list[Line]:
+    lines = [key_value(pane, "SNR at this power", f"{frame.snr_db(link):+.1f} dB")]
+    lines += [key_value(pane, "SINR", f"{frame.links[link].sinr_db:+.1f} dB", "text bold")]
     if link in frame.interferers:
         other, factor = frame.interferers[link][0]
         cost = f"{link_name(pane, frame.network, other)}, {10 * math.log10(factor):.1f} dB"
-        lines += [fact(pane, "Hurt by", cost, "warning")._replace(target=Target("link", other))]
+        lines += [Line(key_value(pane, "Interferer", cost, "warning").spans, Target("link", other))]
     return lines
 
 
-def _flow_lines(pane: Pane, scene: Scene, reading: Reading, flow: int) -> list[Line]:
-    network, result, best = scene.network, reading.result.flows[flow], reading.best.rates_bps
+def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[Line]:
+    network, result, best = scene.network, run.result.flows[flow], run.optimum.rates_bps
+    best_bps = None if best is None else best[flow]
     style, names, links = direction(network, flow), network.nodes.names, network.links
     lines = [
-        fact(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
-        fact(
-            pane, reading.best.name.capitalize(), format_rate(None if best is None else best[flow])
-        ),
-        fact(pane, "Mean delay", format_duration(result.delay_s)),
+        key_value(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
+        key_value(pane, run.optimum.name.capitalize(), format_rate(best_bps)),
+        key_value(pane, "Mean delay", format_duration(result.delay_s)),
     ]
     if result.timed_share == 0:
         lines += paragraph(pane, "No percentiles until the warm start's bits have left.", "dim")
     else:
-        lines += [
-            fact(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))
-            for p in PERCENTILES
-        ]
+        for p in PERCENTILES:
+            lines += [key_value(pane, f"{p}% within", format_duration(result[f"delay_p{p}_s"]))]
     if result.packets_finished is not None:
         lines += heading("Transfer rates")
         for name, key in zip(("Slowest 5%", "Median", "Fastest 5%"), RATE_KEYS, strict=True):
-            lines += [fact(pane, name, format_rate(result[key]))]
-        lines += [fact(pane, "Packets finished", f"{result.packets_finished:,}")]
-        lines += [fact(pane, "Unfinished", f"{result.packets_unfinished:,}")]
+            lines += [key_value(pane, name, format_rate(result[key]))]
+        lines += [key_value(pane, "Packets finished", f"{result.packets_finished:,}")]
+        lines += [key_value(pane, "Unfinished", f"{result.packets_unfinished:,}")]
     lines += heading("Routes, drawn on the map")
-    routes = main_routes(network, flow, reading.carried_bits[:, flow])
+    routes = main_routes(network, flow, run.carried_bits[:, flow])
     for part, path in routes:
         stops = [links.tx[path[0]], *links.rx[path]]
-        lines += paragraph(
-            pane,
-            f"{part:.0%} " + f" {pane.glyphs.head(RIGHT)} ".join(names[n] for n in stops),
-            style,
-        )
+        route = f" {pane.glyphs.arrow('right')} ".join(names[node] for node in stops)
+        lines += paragraph(pane, f"{part:.0%} {route}", style)
     if not routes:
-        lines += paragraph(
-            pane, "It has no path." if result.state == "unreachable" else "None yet: run on."
-        )
-    bits, width = reading.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
+        reason = "It has no path." if result.state == "unreachable" else "None yet: keep running."
+        lines += paragraph(pane, reason)
+    bits, width = run.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
     lines += heading("Its queues, routes first")
     on_route = [end[k] for _, path in routes for k in path for end in (links.tx, links.rx)]
     is_off_route = ~np.isin(np.arange(len(bits)), on_route)
-    for node in np.lexsort((-bits, is_off_route))[:_MOST_QUEUES].tolist():
-        lines.append(
-            _meter(pane, pane.fit(names[node], width), bits, node, style, Target("node", node))
-        )
+    for node in np.lexsort((-bits, is_off_route))[:_MAX_QUEUES].tolist():
+        name = pane.fit(names[node], width)
+        lines.append(_meter(pane, name, bits, node, style, Target("node", node)))
     return lines
 
 

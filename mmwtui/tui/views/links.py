@@ -4,18 +4,17 @@ from functools import partial
 
 from mmwtui.common.text import counted, format_short
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
-from mmwtui.tui.drawing.glyphs import RIGHT
-from mmwtui.tui.drawing.lists import Line, bar, draw_lines
-from mmwtui.tui.session.snapshot import FrameView, Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction, link_name, name_width, power_and_rate
+from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines
+from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import direction, link_name, name_width, power_and_rate
 from mmwtui.tui.views.map_beams import pair_loads
 
-_GRAVE_LOSS_DB = 3
+_SERIOUS_LOSS_DB = 3
 
 
-def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
-    network, frame = scene.network, reading.last
+def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    network, frame = scene.network, run.last
     title = [(counted(len(frame.links) if frame else 0, "link"), "text bold")]
     has_interference = network.scenario.radio.interference
     title += [(" with SINR in dB" if has_interference else ": power, bit/s, flow", "dim")]
@@ -24,33 +23,31 @@ def draw_links(pane: Pane, scene: Scene, reading: Reading) -> None:
         return
     width = name_width(pane, network, max(4, (inside.width - 13 - 17 * has_interference) // 2))
     room = inside.width - 2 * width - 12
+    has_interferer = room >= 9 + 2 * width
     if has_interference:
-        heading = f"{'':{2 * width}} power bit/s SINR SNR" + " hurt by" * _fits_disturber(
-            room, width
-        )
+        heading = f"{'':{2 * width}} power bit/s SINR SNR" + " interferer" * has_interferer
         inside.write(0, 0, heading, "dim")
         inside = inside.part(0, 1)
 
     def row(link: int) -> Line:
         each = frame.links[link]
-        ends = pane.glyphs.head(RIGHT).join(pane.fit(end, width) for end in (each.tx, each.rx))
+        ends = pane.glyphs.arrow("right").join(pane.fit(end, width) for end in (each.tx, each.rx))
         is_faded = frame.channel.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
         spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
         if has_interference and each.power:
-            spans += _interference(pane, frame, link, _fits_disturber(room, width))
+            spans += _sinr(pane, frame, link, has_interferer)
         else:
             spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
         return Line(spans, Target("link", link))
 
-    draw_lines(
-        inside, [partial(row, link) for link, _ in frame.fastest_first()], scene.state.scroll
-    )
+    rows = [partial(row, link) for link, _ in frame.fastest_first()]
+    draw_lines(inside, rows, scene.state.scroll)
 
 
-def draw_loads(pane: Pane, scene: Scene, reading: Reading) -> None:
-    network, loads = scene.network, pair_loads(scene.network, reading)
+def draw_loads(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    network, loads = scene.network, pair_loads(scene.network, run)
     inside = pane.box([("Mean load", "text bold"), (" bit/s, both ways", "dim")]).padded()
     width, lines = name_width(pane, network, max(4, inside.width // 5)), []
     for link, bps in loads:
@@ -62,30 +59,25 @@ def draw_loads(pane: Pane, scene: Scene, reading: Reading) -> None:
     draw_lines(inside, lines, scene.state.scroll)
 
 
-def _fits_disturber(room: int, name_width: int) -> bool:
-    return room >= 9 + 2 * name_width
-
-
-def _interference(pane: Pane, frame: FrameView, link: int, has_disturber: bool) -> list[Span]:
+def _sinr(pane: Pane, frame: FrameSnapshot, link: int, has_interferer: bool) -> list[Span]:
     sinr_db, snr_db = frame.links[link].sinr_db or 0.0, frame.snr_db(link)
-    style = "warning" if snr_db - sinr_db >= _GRAVE_LOSS_DB else "text"
+    style = "warning" if snr_db - sinr_db >= _SERIOUS_LOSS_DB else "text"
     spans = [(f"{sinr_db:z4.0f}", style), (f"{snr_db:z4.0f}", "dim")]
-    if has_disturber and link in frame.interferers:
+    if has_interferer and link in frame.interferers:
         spans += [(f" {link_name(pane, frame.network, frame.interferers[link][0][0])}", "dim")]
     return spans
 
 
-def _traffic(frame: FrameView, link: int, has_roles: bool) -> list[Span]:
+def _traffic(frame: FrameSnapshot, link: int, has_roles: bool) -> list[Span]:
     network, is_on_air = frame.network, link in frame.on_air
     source, destination = network.flow_ends(flow := frame.links[link].flow)
     label = network.flow_label(flow)
     if isinstance(source, str) != isinstance(destination, str):  # the group would fill the column
         label = f"from {source}" if isinstance(source, str) else f"to {destination}"
+    is_sdm = is_on_air and frame.fan_out[network.links.tx[link]] > 1
+    is_sdma = is_on_air and frame.fan_in[network.links.rx[link]] > 1
     roles = [
-        ("SDM " if is_on_air and frame.fan_out[network.links.tx[link]] > 1 else "    ", "sender"),
-        (
-            "SDMA " if is_on_air and frame.fan_in[network.links.rx[link]] > 1 else "     ",
-            "receiver",
-        ),
+        ("SDM " if is_sdm else "    ", "sender"),
+        ("SDMA " if is_sdma else "     ", "receiver"),
     ]
     return [*roles * has_roles, (label, "dim")]

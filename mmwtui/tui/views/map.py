@@ -1,4 +1,4 @@
-"""The map: every node in its place, and beams from sender to receiver."""
+"""The map: every node in its place, and beams from transmitter to receiver."""
 
 from collections.abc import Collection
 
@@ -7,45 +7,45 @@ import numpy as np
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import format_round
 from mmwtui.network.topology import Network
-from mmwtui.tui.drawing.beams import Wanted, between, courses_of, in_reach
+from mmwtui.tui.drawing.beam_layout import BeamRequest, clip_far_end, route_beams, straight_line
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
-from mmwtui.tui.drawing.glyphs import ASCII, DOWN, LEFT, RIGHT, UNICODE, UP, Glyphs
-from mmwtui.tui.drawing.placement import Label, Placement, place
-from mmwtui.tui.drawing.scales import round_down
+from mmwtui.tui.drawing.glyphs import ASCII, UNICODE, WIRE, Glyphs
+from mmwtui.tui.drawing.label_placement import Label, Placement, place
+from mmwtui.tui.drawing.rounding import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
-from mmwtui.tui.session.snapshot import FrameView, Reading, Snapshot
-from mmwtui.tui.state import Scene, ViewState
-from mmwtui.tui.views.common import ROLE_LOOKS, role_and_beams
+from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot, Snapshot
+from mmwtui.tui.view_state import Scene, ViewState
+from mmwtui.tui.views.crowded_map import draw_crowded_map
+from mmwtui.tui.views.formatting import ROLE_STYLES, role_of
 from mmwtui.tui.views.map_beams import Beam, Beams, beams_of
-from mmwtui.tui.views.overview import draw_overview
 
-_MOST_BEAMS = 250
+_MAX_BEAMS = 250
 _CELLS_PER_BEAM = 20
 _SPEED_TO_FOLLOW = 1000  # frames a second; past it a picture is gone before a beam can be traced
 
 
 def draw_map(
-    pane: Pane, scene: Scene, reading: Reading | None, title: list[Span], has_key: bool
+    pane: Pane, scene: Scene, run: RunSnapshot | None, title: list[Span], has_key: bool
 ) -> None:
-    beams = beams_of(scene, reading)
+    beams = beams_of(scene, run)
     key = _key(pane, beams) if has_key else []
     inside = pane.box(title, key)
     if not (inside.width and inside.height):
         return
     placement = place(scene.network, inside.width, inside.height, scene.state.viewport, pane.glyphs)
-    frame = reading.last if reading and beams.is_of_a_frame else None
+    frame = run.last if run and beams.is_of_a_frame else None
     labels = [_with_count(pane, label, frame, node) for node, label in enumerate(placement.labels)]
     ends = scene.network.links.tx, scene.network.links.rx
     wanted = [b for b in beams.shown if any(placement.in_sight[end[b.link]] for end in ends)]
-    shown = wanted[: min(_MOST_BEAMS, inside.width * inside.height // _CELLS_PER_BEAM)]
+    shown = wanted[: min(_MAX_BEAMS, inside.width * inside.height // _CELLS_PER_BEAM)]
     used = {scene.network.links.pair[beam.link] for beam in shown}
     _draw_unused(inside, scene, placement, labels, used)
-    if placement.is_overview:
-        draw_overview(inside, scene, placement, wanted)
+    if placement.is_crowded:
+        draw_crowded_map(inside, scene, placement, wanted)
     else:
         _draw_beams(inside, scene, placement, labels, shown)
     _draw_labels(inside, scene, labels, frame)
-    if placement.is_overview:
+    if placement.is_crowded:
         inside.write(1, 0, "Links to UEs are left out; z zooms in", "dim")
     elif len(shown) < len(wanted):
         inside.write(1, 0, f"The {len(shown)} fastest of {len(wanted)} links; z zooms in", "dim")
@@ -83,19 +83,19 @@ def _key(pane: Pane, beams: Beams) -> list[Span]:
         return [*key, ("on average", "accent")]
     key += [(" " * is_wide + "down", "downlink"), (" up " + " " * is_wide, "uplink")]
     sdm, sdma = f"{glyphs.sdm}SDM", f"{glyphs.sdma}SDMA"
-    return [*key, (sdm, ROLE_LOOKS["sdm"]), (" ", "text"), (sdma, ROLE_LOOKS["sdma"])]
+    return [*key, (sdm, ROLE_STYLES["sdm"]), (" ", "text"), (sdma, ROLE_STYLES["sdma"])]
 
 
 def _scale(placement: Placement, glyphs: Glyphs) -> str:
     """A bar for a round distance, from tick to tick."""
     metres = round_down(placement.metres_per_column * max(5, placement.width // 7))
-    line = glyphs.frame[LEFT + RIGHT] * (round(metres / placement.metres_per_column) - 1)
-    ends = glyphs.frame[UP + DOWN + RIGHT], glyphs.frame[UP + DOWN + LEFT]
-    return f" {line.join(ends)} {metres:g} m "
+    left, middle, right = tuple(glyphs.ruler)
+    line = middle * (round(metres / placement.metres_per_column) - 1)
+    return f" {left}{line}{right} {metres:g} m "
 
 
-def _with_count(pane: Pane, label: Label, frame: FrameView | None, node: int) -> Label:
-    role, count = role_and_beams(frame, node)
+def _with_count(pane: Pane, label: Label, frame: FrameSnapshot | None, node: int) -> Label:
+    role, count = role_of(frame.beams_at(node) if frame else 0)
     if label.is_name and count > 1:
         more = f"{pane.glyphs.sdm if role == 'sdm' else pane.glyphs.sdma}{count}"
         return label._replace(text=label.text + more, width=label.width + len(more))
@@ -105,7 +105,7 @@ def _with_count(pane: Pane, label: Label, frame: FrameView | None, node: int) ->
 def _draw_unused(
     pane: Pane, scene: Scene, placement: Placement, labels: list[Label], used: Collection[int]
 ) -> None:
-    """Idle links on request, and blocked and faded ones always."""
+    """Draw blocked and faded links, and also idle ones if the user asked for them."""
     channel, links, glyphs = scene.snapshot.channel, scene.network.links, pane.glyphs
     is_asked = (links.tx == scene.selected("node")) | (links.rx == scene.selected("node"))
     is_marked = channel.is_faded | ~channel.is_up
@@ -115,62 +115,48 @@ def _draw_unused(
     for link in sorted(np.flatnonzero(wanted).tolist(), key=lambda link: is_marked[link]):
         if links.pair[link] in used:
             continue
-        ends, style = in_reach(placement, labels[links.tx[link]], labels[links.rx[link]]), "dim"
-        cells = between(*ends, DOTTED, glyphs.is_ascii or is_marked[link] or link >= links.on_air)
+        ends, style = clip_far_end(placement, labels[links.tx[link]], labels[links.rx[link]]), "dim"
+        is_ascii = glyphs.is_ascii or is_marked[link] or link >= links.on_air
+        cells = straight_line(*ends, DOTTED, is_ascii)
         if not channel.is_up[link]:
             marks, style = [glyphs.cross, glyphs.dot, glyphs.dot], "warning bold"
             cells = {cell: marks[step % 3] for step, cell in enumerate(cells)}
         elif channel.is_faded[link]:
             cells, style = dict.fromkeys(cells, glyphs.faded), "warning"
         elif link >= links.on_air:
-            cells = dict.fromkeys(cells, glyphs.wire)
+            cells = dict.fromkeys(cells, WIRE)
         draw_stroke(pane, cells, style, Target("link", link))
 
 
 def _draw_beams(
-    pane: Pane,
-    scene: Scene,
-    placement: Placement,
-    labels: list[Label],
-    beams: list[Beam],
+    pane: Pane, scene: Scene, placement: Placement, labels: list[Label], beams: list[Beam]
 ) -> None:
-    links, glyphs = scene.network.links, pane.glyphs
-    wanted = [
-        Wanted(
-            int(links.tx[k]),
-            int(links.rx[k]),
-            _drawn_as(weight, glyphs),
-            glyphs.is_ascii or k >= links.on_air,
-        )
-        for k, weight, *_ in beams
-    ]
-    is_fleeting = (
-        scene.state.is_running
-        and scene.state.speed > _SPEED_TO_FOLLOW
-        and not scene.state.shows_load
-    )
-    courses, laid = courses_of(placement, tuple(labels), tuple(wanted), is_fleeting), []
+    links, glyphs, state = scene.network.links, pane.glyphs, scene.state
+    wanted = []
+    for link, weight, *_ in beams:
+        tx, rx, is_wire = int(links.tx[link]), int(links.rx[link]), link >= links.on_air
+        wanted.append(BeamRequest(tx, rx, _drawn_as(weight, glyphs), glyphs.is_ascii or is_wire))
+    is_rough = state.is_running and state.speed > _SPEED_TO_FOLLOW and not state.shows_load
+    paths, routed = route_beams(placement, tuple(labels), tuple(wanted), is_rough), []
     for beam, ends in zip(beams, wanted, strict=True):
-        if course := courses.get(ends):
+        if path := paths.get(ends):
             if beam.link >= links.on_air:
-                course = course._replace(
-                    cells=dict.fromkeys(course.cells, glyphs.wire), last=glyphs.wire
-                )
+                path = path._replace(cells=dict.fromkeys(path.cells, WIRE), last=WIRE)
             elif scene.snapshot.channel.is_faded[beam.link]:
-                marks = dict.fromkeys(list(course.cells)[1::4], glyphs.faded)
-                course = course._replace(cells=course.cells | marks)
-            laid.append((beam, course, labels[ends.rx].is_name))
+                marks = dict.fromkeys(list(path.cells)[1::4], glyphs.faded)
+                path = path._replace(cells=path.cells | marks)
+            routed.append((beam, path, labels[ends.rx].is_name))
     chosen = scene.selected("link")
-    for beam, course, _ in sorted(laid, key=lambda each: (each[0].link == chosen, -each[0].weight)):
+    for beam, path, _ in sorted(routed, key=lambda each: (each[0].link == chosen, -each[0].weight)):
         style = beam.style + _emphasis(beam.weight, glyphs)
-        draw_stroke(pane, course.cells, style, Target("link", beam.link))
-    for beam, course, is_named in laid:
-        head = glyphs.heads[course.heading] if beam.has_head and is_named else course.last
-        draw_stroke(pane, {course.head: head}, beam.style, Target("link", beam.link))
+        draw_stroke(pane, path.cells, style, Target("link", beam.link))
+    for beam, path, is_named in routed:
+        head = glyphs.heads[path.heading] if beam.has_head and is_named else path.last
+        draw_stroke(pane, {path.head: head}, beam.style, Target("link", beam.link))
 
 
 def _drawn_as(weight: int, glyphs: Glyphs) -> int:
-    """A trail of full stops cannot be followed, so in 7 bits a slow beam is a faint line."""
+    """A trail of full stops is hard to follow, so in ASCII a slow beam is a faint line."""
     return max(weight, THIN) if glyphs.is_ascii else weight
 
 
@@ -178,9 +164,11 @@ def _emphasis(weight: int, glyphs: Glyphs) -> str:
     return {DOTTED: " dim", THIN: "", THICK: " bold"}[weight] * glyphs.is_ascii
 
 
-def _draw_labels(pane: Pane, scene: Scene, labels: list[Label], frame: FrameView | None) -> None:
+def _draw_labels(
+    pane: Pane, scene: Scene, labels: list[Label], frame: FrameSnapshot | None
+) -> None:
     for node, label in enumerate(labels):
-        style = ROLE_LOOKS[role_and_beams(frame, node)[0]] if frame else "text"
+        style = ROLE_STYLES[role_of(frame.beams_at(node))[0]] if frame else "text"
         if node == scene.selected("node"):
             style = "accent reverse bold underline"
         elif not label.is_name:

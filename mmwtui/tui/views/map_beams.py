@@ -7,16 +7,16 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
-from mmwtui.tui.drawing.scales import round_down
+from mmwtui.tui.drawing.rounding import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
-from mmwtui.tui.session.snapshot import Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import direction
+from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.detours import main_detour
+from mmwtui.tui.views.formatting import direction
 from mmwtui.tui.views.routes import main_routes
 
 _LOAD_STYLES = {THICK: "accent", THIN: "text", DOTTED: "dim"}
-_LEAST_LOAD = 0.03  # of the heaviest
+_MIN_LOAD = 0.03  # of the heaviest
 
 
 class Beam(NamedTuple):
@@ -32,14 +32,14 @@ class Beams(NamedTuple):
     is_of_a_frame: bool = True
 
 
-def beams_of(scene: Scene, reading: Reading | None) -> Beams:
+def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
     network, chosen = scene.network, scene.selected("link")
-    if reading and (flow := scene.selected("flow")) is not None:
-        beams = _routes(network, reading, flow)
-    elif reading and scene.state.shows_load:
-        beams = _load(network, reading)
+    if run and (flow := scene.selected("flow")) is not None:
+        beams = _routes(network, run, flow)
+    elif run and scene.state.shows_load:
+        beams = _load(network, run)
     else:
-        beams = _frame(scene, reading)
+        beams = _frame(scene, run)
     is_up = scene.snapshot.channel.is_up
     shown = [beam for beam in beams.shown if is_up[beam.link] and beam.link != chosen]
     if chosen is not None and is_up[chosen]:
@@ -48,34 +48,35 @@ def beams_of(scene: Scene, reading: Reading | None) -> Beams:
     return beams._replace(shown=shown)
 
 
-def pair_loads(network: Network, reading: Reading) -> list[tuple[int, float]]:
-    """A link of each pair, with the bit/s of both ways, the most first. Bits to and fro cancel."""
-    links, bits = network.links, reading.carried_bits
+def pair_loads(network: Network, run: RunSnapshot) -> list[tuple[int, float]]:
+    """One link of each pair, with the net bit/s of both directions, the busiest first."""
+    links, bits = network.links, run.carried_bits
     net = (bits - bits[links.reverse]).clip(min=0).sum(axis=1)
-    bps: Floats = (net + net[links.reverse]) / max(1, reading.window_frames) / network.frame_s
+    bps: Floats = (net + net[links.reverse]) / max(1, run.window_frames) / network.frame_s
     forward = np.flatnonzero(links.tx < links.rx)
-    return [
-        (link, bps[link]) for link in forward[np.argsort(-bps[forward], kind="stable")].tolist()
-    ]
+    busiest_first = forward[np.argsort(-bps[forward], kind="stable")].tolist()
+    return [(link, bps[link]) for link in busiest_first]
 
 
-def _frame(scene: Scene, reading: Reading | None) -> Beams:
+def _frame(scene: Scene, run: RunSnapshot | None) -> Beams:
     network, channel = scene.network, scene.snapshot.channel
     fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
-    beams, detour = Beams([], (fast, fast / 10)), main_detour(channel, reading)
-    on = reading.last.fastest_first() if reading and reading.last else []
-    way = detour.path if detour and detour.goes_round else []
+    beams, detour = Beams([], (fast, fast / 10)), main_detour(channel, run)
+    on = run.last.fastest_first() if run and run.last else []
+    route = detour.path if detour and detour.goes_round else []
     for link, each in on:
-        style = "accent" if link in way else direction(network, each.flow)
+        style = "accent" if link in route else direction(network, each.flow)
         weight = _weight(each.capacity_bits / network.frame_s, beams)
         beams.shown.append(Beam(link, weight, "warning" if channel.is_faded[link] else style))
-    beams.shown.extend(Beam(link, DOTTED, "accent", False) for link in way if link not in dict(on))
+    beams.shown.extend(
+        Beam(link, DOTTED, "accent", False) for link in route if link not in dict(on)
+    )
     return beams
 
 
-def _routes(network: Network, reading: Reading, flow: int) -> Beams:
-    rate_bps, parts = reading.result.flows[flow].rate_bps or 1.0, Counter[int]()
-    for part, path in main_routes(network, flow, reading.carried_bits[:, flow]):
+def _routes(network: Network, run: RunSnapshot, flow: int) -> Beams:
+    rate_bps, parts = run.result.flows[flow].rate_bps or 1.0, Counter[int]()
+    for part, path in main_routes(network, flow, run.carried_bits[:, flow]):
         parts.update(dict.fromkeys(path, part))
     fast = round_down(0.7 * rate_bps)
     beams, style = Beams([], (fast, fast / 10), is_of_a_frame=False), direction(network, flow)
@@ -83,23 +84,17 @@ def _routes(network: Network, reading: Reading, flow: int) -> Beams:
     return beams
 
 
-def _load(network: Network, reading: Reading) -> Beams:
-    loads = pair_loads(network, reading)
+def _load(network: Network, run: RunSnapshot) -> Beams:
+    loads = pair_loads(network, run)
     fast = round_down(0.5 * loads[0][1] or 1.0)
     beams = Beams([], (fast, fast / 5), is_of_a_frame=False)
     for link, bps in loads:
-        if bps > _LEAST_LOAD * loads[0][1]:
-            beams.shown.append(
-                Beam(link, weight := _weight(bps, beams), _LOAD_STYLES[weight], False)
-            )
+        if bps > _MIN_LOAD * loads[0][1]:
+            weight = _weight(bps, beams)
+            beams.shown.append(Beam(link, weight, _LOAD_STYLES[weight], has_head=False))
     return beams
 
 
 def _weight(rate_bps: float, beams: Beams) -> int:
-    return (
-        THICK
-        if rate_bps >= beams.least_bps[0]
-        else THIN
-        if rate_bps >= beams.least_bps[1]
-        else DOTTED
-    )
+    thick_bps, thin_bps = beams.least_bps
+    return THICK if rate_bps >= thick_bps else THIN if rate_bps >= thin_bps else DOTTED

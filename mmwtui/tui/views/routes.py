@@ -5,8 +5,8 @@ import numpy as np
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
 
-_MOST_ROUTES = 4
-_LEAST_PART = 0.03
+_MAX_ROUTES = 4
+_MIN_PART = 0.03
 
 
 def main_routes(network: Network, flow: int, carried_bits: Floats) -> list[tuple[float, list[int]]]:
@@ -15,9 +15,9 @@ def main_routes(network: Network, flow: int, carried_bits: Floats) -> list[tuple
     left = (carried_bits - carried_bits[links.reverse]).clip(min=0)
     delivered = left[np.isin(links.rx, ends.destinations)].sum()
     routes = []
-    for _ in range(_MOST_ROUTES if delivered else 0):
+    for _ in range(_MAX_ROUTES if delivered else 0):
         width, path = _widest_path(network, flow, left)
-        if width < _LEAST_PART * delivered:
+        if width < _MIN_PART * delivered:
             break
         left[path] -= width
         routes.append((width / delivered, path))

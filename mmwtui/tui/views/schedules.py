@@ -5,70 +5,48 @@ from collections import Counter
 from mmwtui.common.text import counted, format_number
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane
-from mmwtui.tui.drawing.glyphs import RIGHT
-from mmwtui.tui.drawing.lists import Line, bar, draw_lines, paragraph
-from mmwtui.tui.session.snapshot import Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import scheduler_title
+from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines, paragraph
+from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import scheduler_title
 
-_MOST_NAMED = 60
+_MAX_NAMED = 60
 
 
-def draw_schedules(pane: Pane, scene: Scene, reading: Reading) -> None:
-    result, frames = reading.result, reading.window_frames
+def draw_schedules(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    result, frames = run.result, run.window_frames
     foot = [("A schedule is a set of active links; this frame's is highlighted", "dim")]
-    inside = pane.box(
-        [*scheduler_title(reading), ("  schedules, the most used first", "text")], foot
-    ).padded()
+    title = [*scheduler_title(run), ("  schedules, the most used first", "text")]
+    inside = pane.box(title, foot).padded()
     seen = sum(schedules for _, schedules in result.schedule_histogram)
     summary = (
         f"{format_number(result.schedules_95, ',')} of {counted(seen, 'schedule')} cover 95% of "
         f"{counted(frames, 'frame')}{' (the table overflowed)' * result.schedules_overflowed}."
     )
     if length := result.scheduling_length_frames:
-        summary += f" Serving every flow once takes {length:,.0f} frames."
+        summary += f" Serving every flow once takes {counted(round(length), 'frame')}."
     intro = paragraph(inside, summary if frames else "No frame has run since the last change.")
     draw_lines(inside, intro)
-    width, now = (
-        inside.width // (5 if inside.width >= 100 else 10),
-        tuple(reading.last.on_air) if reading.last else None,
-    )
-    inside.write(
-        0,
-        len(intro) + 1,
-        f"{'':{width + 4}}  share  total  on  each sender, to whom or to how many",
-        "dim",
-    )
+    width = inside.width // (5 if inside.width >= 100 else 10)
+    now = tuple(run.last.on_air) if run.last else None
+    header = f"{'':{width + 4}}  share  total  on  transmitter, and receiver or their count"
+    inside.write(0, len(intro) + 1, header, "dim")
     lines, total = [], 0
-    for rank, (count, links) in enumerate(reading.top_schedules, start=1):
+    for rank, (count, links) in enumerate(run.top_schedules, start=1):
         is_new, total = total < 0.95 * frames, total + count
         style = "accent bold" if links == now else "downlink" if is_new else "dim"
-        meter = bar(pane, count / reading.top_schedules[0][0], width, style)
+        meter = bar(pane, count / run.top_schedules[0][0], width, style)
         names, *more = inside.part(width + 24).wrap(_by_sender(pane, scene.network, links))
         shares = f"{count / frames:7.1%}{total / frames:7.1%}{len(links):4}  "
-        lines.append(
-            Line(
-                [
-                    (f"{rank:3} ", "dim"),
-                    *meter,
-                    (shares, "text"),
-                    (names, style if links == now else "dim"),
-                ]
-            )
-        )
-        lines += [
-            Line([(" " * (width + 24) + text, style if links == now else "dim")]) for text in more
-        ]
+        name_style = style if links == now else "dim"
+        lines.append(Line([(f"{rank:3} ", "dim"), *meter, (shares, "text"), (names, name_style)]))
+        lines += [Line([(" " * (width + 24) + text, name_style)]) for text in more]
     draw_lines(inside.part(0, len(intro) + 2), lines, scene.state.scroll)
 
 
 def _by_sender(pane: Pane, network: Network, links: tuple[int, ...]) -> str:
-    ends = [network.link_ends(link) for link in links[:_MOST_NAMED]]
-    served, head = Counter(tx for tx, _ in ends), pane.glyphs.head(RIGHT)
+    ends = [network.link_ends(link) for link in links[:_MAX_NAMED]]
+    served, head = Counter(tx for tx, _ in ends), pane.glyphs.arrow("right")
     rest = f" and {len(links) - len(ends)} more" * (len(links) > len(ends))
-    return (
-        " ".join(
-            f"{tx}{head}{served[tx] if served[tx] > 1 else rx}" for tx, rx in dict(ends).items()
-        )
-        + rest
-    )
+    parts = (f"{tx}{head}{served[tx] if served[tx] > 1 else rx}" for tx, rx in dict(ends).items())
+    return " ".join(parts) + rest

@@ -3,18 +3,18 @@
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Canvas, Pane
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.lists import draw_lines, paragraph
-from mmwtui.tui.session.snapshot import Reading
-from mmwtui.tui.state import Scene
+from mmwtui.tui.drawing.text_lines import draw_lines, paragraph
+from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views import status_bars, tour
-from mmwtui.tui.views.common import scheduler_title, side_width_for
+from mmwtui.tui.views.beam_patterns import draw_patterns
 from mmwtui.tui.views.compare import draw_comparison
 from mmwtui.tui.views.flows import draw_flows
+from mmwtui.tui.views.formatting import scheduler_title, side_width_for
 from mmwtui.tui.views.help import draw_help
 from mmwtui.tui.views.inspector import draw_inspector
 from mmwtui.tui.views.links import draw_links, draw_loads
 from mmwtui.tui.views.map import draw_map
-from mmwtui.tui.views.patterns import draw_patterns
 from mmwtui.tui.views.plots import draw_plots
 from mmwtui.tui.views.queues import draw_queues
 from mmwtui.tui.views.schedules import draw_schedules
@@ -28,80 +28,71 @@ _OTHER_VIEWS = {
     "timeline": draw_timeline,
     "beams": draw_patterns,
 }
-_LEAST_LINK_ROWS = 7
+_MIN_LINK_ROWS = 7
 _HELP_SIZE = 80, 25
 
 
 def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas:
     canvas, state = Canvas(width, height, glyphs), scene.state
     whole = canvas.pane()
-    is_touring = state.stop is not None and not (scene.snapshot.busy or scene.snapshot.solving)
-    middle = tour.draw_scores if is_touring else status_bars.draw_sentence
-    below = (status_bars.draw_figures, middle, status_bars.draw_hints)[: max(0, height // 3)]
+    is_busy = scene.snapshot.status or scene.snapshot.solving
+    middle = status_bars.draw_message if state.tour_stop is None or is_busy else tour.draw_rates
+    below = (status_bars.draw_metrics, middle, status_bars.draw_hints)[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
-    above = (status_bars.draw_header, status_bars.draw_departures)[
-        : 1 + bool(departures_from_paper(scene.network))
-    ]
+    above = [status_bars.draw_header]
+    if departures_from_paper(scene.network):
+        above.append(status_bars.draw_model_summary)
     for y, draw in enumerate(above):
         draw(whole.part(0, y, height=1), scene)
     for offset, draw in enumerate(below):
         draw(whole.part(0, height - len(below) + offset, height=1), scene)
     body = whole.part(0, len(above), height=height - len(above) - len(below))
-    if state.stop is not None:
+    if state.tour_stop is not None:
         rows = min(body.height, tour.SENTENCE_ROWS)
-        tour.draw_stop(body.part(0, body.height - rows), scene, state.stop)
+        tour.draw_stop(body.part(0, body.height - rows), scene, state.tour_stop)
         body = body.part(height=body.height - rows)
-    if scene.reading and state.view in _OTHER_VIEWS:
-        _OTHER_VIEWS[state.view](body, scene, scene.reading)
+    if scene.run and state.view in _OTHER_VIEWS:
+        _OTHER_VIEWS[state.view](body, scene, scene.run)
     else:
-        draw_main(body, scene, scene.reading)
+        draw_main(body, scene, scene.run)
     if state.shows_help:
         canvas.targets.clear()
         columns, rows = _HELP_SIZE[0], min(_HELP_SIZE[1], height)
-        draw_help(
-            whole.part((width - columns) // 2, (height - rows) // 2, columns, rows),
-            scene,
-        )
+        draw_help(whole.part((width - columns) // 2, (height - rows) // 2, columns, rows), scene)
     if state.error:
         _draw_error(whole, state.error)
     return canvas
 
 
-def draw_main(pane: Pane, scene: Scene, reading: Reading | None) -> None:
+def draw_main(pane: Pane, scene: Scene, run: RunSnapshot | None) -> None:
     network, selection = scene.network, scene.state.selection
     side_width = side_width_for(pane) or pane.width * bool(selection)
-    title = [
-        (pane.fit(network.scenario.name, 16).rstrip(), "text bold"),
-        (f" #{network.seed}  ", "dim"),
-    ]
-    if reading:
-        title += scheduler_title(reading)
-        title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * reading.policy.control.has_v
-    title += [("  ideal radios", "dim")] * (
-        pane.width >= 100 and not network.scenario.has_real_radios
-    )
-    draw_map(pane.part(width=pane.width - side_width), scene, reading, title, has_key=True)
+    name = pane.fit(network.scenario.name, 16).rstrip()
+    title = [(name, "text bold"), (f" #{network.seed}  ", "dim")]
+    if run:
+        title += scheduler_title(run)
+        title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * run.policy.control.has_v
+    if pane.width >= 100 and not network.scenario.has_real_radios:
+        title += [("  ideal radios", "dim")]
+    draw_map(pane.part(width=pane.width - side_width), scene, run, title, has_key=True)
     side = pane.part(pane.width - side_width)
-    if reading is None:
+    if run is None:
         side.box([("Queues", "text bold")])
     elif selection:
-        draw_inspector(side, scene, reading, selection)
+        draw_inspector(side, scene, run, selection)
     else:
-        nodes, room = (
-            len(network.nodes),
-            max(pane.height // 2, min(pane.height - _LEAST_LINK_ROWS, pane.height * 2 // 3)),
-        )
+        nodes = len(network.nodes)
+        room = max(pane.height // 2, min(pane.height - _MIN_LINK_ROWS, pane.height * 2 // 3))
         columns = 1 if nodes + 2 <= room else 2
         rows = min(room, -(-nodes // columns) + 2)
-        draw_queues(side.part(height=rows), scene, reading, columns)
-        (draw_loads if scene.state.shows_load else draw_links)(side.part(0, rows), scene, reading)
+        draw_queues(side.part(height=rows), scene, run, columns)
+        (draw_loads if scene.state.shows_load else draw_links)(side.part(0, rows), scene, run)
 
 
 def _draw_error(pane: Pane, message: str) -> None:
     column = pane.part(max(0, pane.width - 66) // 2, 0, 66)
     lines = paragraph(column.padded().padded(), message)
     frame = column.part(0, (pane.height - len(lines)) // 2 - 1, height=len(lines) + 2)
-    draw_lines(
-        frame.box([("Paused", "warning bold")], [("x closes", "dim")], "warning").padded(), lines
-    )
+    inside = frame.box([("Paused", "warning bold")], [("x closes", "dim")], "warning")
+    draw_lines(inside.padded(), lines)

@@ -1,20 +1,20 @@
-"""The rows above and below the view: tabs and clock, figures, a sentence, and keys."""
+"""The rows above and below the view: tabs and clock, metrics, a message, and key hints."""
 
 import math
 
-from mmwtui.common.text import counted, format_rate, format_short
+from mmwtui.common.text import counted, format_duration, format_rate, format_short
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
-from mmwtui.tui.drawing.lists import bar
-from mmwtui.tui.session.snapshot import Reading, Wait
-from mmwtui.tui.state import VIEWS, Scene
+from mmwtui.tui.drawing.text_lines import bar
+from mmwtui.tui.session.snapshot import RunSnapshot, SetupProgress
 from mmwtui.tui.tour_stops import STOPS
-from mmwtui.tui.views.common import delay_text, share_spans
-from mmwtui.tui.views.compare import verdict
-from mmwtui.tui.views.detours import main_detour, narrate_detour
-from mmwtui.tui.views.explanations import narrate, narrate_backward
+from mmwtui.tui.view_state import VIEWS, Scene
+from mmwtui.tui.views.compare import comparison_summary
+from mmwtui.tui.views.detours import describe_detour, main_detour
+from mmwtui.tui.views.explanations import describe_backward_link, describe_frame
+from mmwtui.tui.views.formatting import share_spans
 
-# The key as shown, its words and its name; when the row is narrow, the last but two go first.
+# Each key as shown, its words and its name. A narrow row keeps the first ones and the last two.
 _HINTS = (
     ("space", "run", "space"),
     ("n", "step", "n"),
@@ -48,17 +48,15 @@ _SPINNER = "|/-\\"
 
 def draw_header(pane: Pane, scene: Scene) -> None:
     snapshot, state = scene
+    running, reached = pane.glyphs.arrow("right"), snapshot.frames_per_second
     if snapshot.frames_back:
         pace = f"{snapshot.frames_back:,} back"
     elif not state.is_running:
         pace = f"paused, {'max' if math.isinf(state.speed) else f'{state.speed:,}/s'}"
     elif math.isinf(state.speed):
-        reached = (
-            f" {format_short(snapshot.frames_per_second)}/s" if snapshot.frames_per_second else ""
-        )
-        pace = f"{pane.glyphs.running} max{reached}"
+        pace = f"{running} max" + (f" {format_short(reached)}/s" if reached else "")
     else:
-        pace = f"{pane.glyphs.running} {state.speed:,}/s"
+        pace = f"{running} {state.speed:,}/s"
     clock = [("frame ", "dim"), (f"{snapshot.frames:,}  ", "text bold")]
     clock += [(pace, "receiver bold" if state.is_running else "accent bold")]
     room = pane.width - sum(len(text) for text, _ in clock) - 1
@@ -76,111 +74,107 @@ def draw_header(pane: Pane, scene: Scene) -> None:
     pane.spans(max(0, room), 0, clock, Target("key", "space"))
 
 
-def draw_departures(pane: Pane, scene: Scene) -> None:
-    """How the world falls short of the paper's; then who ignores that, or else how it stands."""
+def draw_model_summary(pane: Pane, scene: Scene) -> None:
+    """How the model differs from the paper's, and then a warning or the present state."""
     facts = "; ".join(departures_from_paper(scene.network))
     end = pane.write(1, 0, facts[:1].upper() + facts[1:], "text bold")
-    frame, nodes = scene.reading and scene.reading.last, scene.network.nodes
+    frame, nodes = scene.run and scene.run.last, scene.network.nodes
     limited = [node for node in range(len(nodes)) if nodes.chain_limit(node)]
     texts, style = [], "dim"
     scenario, channel = scene.network.scenario, scene.snapshot.channel
-    if ignoring := [each.policy.name for each in scene.snapshot.readings if each.ignores_radios]:
+    if ignoring := [each.policy.name for each in scene.snapshot.runs if each.ignores_radios]:
         other = "AWARE" if scenario.has_real_radios else "another"
         texts, style = [f"{ignoring[0]} ignores this: try {other}", f"Try {other}"], "warning bold"
-    elif scenario.blockage.is_on and scene.reading:
+    elif scenario.blockage.is_on and scene.run:
         texts, style = [f"{pane.glyphs.faded} {channel.is_faded.sum() // 2} faded"], "text"
     elif frame and limited:
-        used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()} chains"
-        texts = [f"{used} in use", f"{used} on"]
+        used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()}"
+        texts = [f"{used} RF chains in use", f"{used} RF chains", f"{used} in use"]
     if text := next((text for text in texts if end + pane.measure(text) + 2 < pane.width), None):
         pane.write(pane.width - pane.measure(text) - 1, 0, text, style, Target("key", "s"))
 
 
-def draw_figures(pane: Pane, scene: Scene) -> None:
-    if (reading := scene.reading) is None:
+def draw_metrics(pane: Pane, scene: Scene) -> None:
+    if (run := scene.run) is None:
         return
-    if not reading.window_frames:
+    if not run.window_frames:
         pane.write(1, 0, "Averages start with the next frame.", "dim")
         return
-    result, gap = reading.result, ("  ", "dim")
-    spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(reading)]
-    spans += [*_ceiling_spans(reading), gap] if pane.width >= 80 else [gap]
-    spans += [("delay ", "dim"), (delay_text(scene.network, result.delay_frames), "text bold"), gap]
+    result, gap = run.result, ("  ", "dim")
+    spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(run)]
+    spans += [*_ceiling_spans(run), gap] if pane.width >= 80 else [gap]
+    spans += [("delay ", "dim"), (format_duration(result.delay_s), "text bold"), gap]
     state = ("settled", "receiver") if result.settled else ("unsettled", "warning")
-    state = state if reading.can_be_judged else ("early yet", "dim")
+    state = state if run.has_enough_frames else ("early yet", "dim")
     if rate_bps := result.transfer_rate_p50_bps:
         more = [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
         spans += more * (sum(len(text) for text, _ in [*spans, *more, state]) < pane.width)
     spans += [state]
+    window = counted(run.window_frames, "frame")
     if pane.width >= 110:
         spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
-    window = f"{result.start} start, " * (pane.width >= 110) + counted(
-        reading.window_frames, "frame"
-    )
+        window = f"{result.start} start, {window}"
     if pane.spans(1, 0, spans) + len(window) + 2 < pane.width:
         pane.write(pane.width - len(window) - 1, 0, window, "dim")
 
 
-def _ceiling_spans(reading: Reading) -> list[Span]:
-    share, gap = reading.best.share, reading.best.gap
+def _ceiling_spans(run: RunSnapshot) -> list[Span]:
+    share, gap = run.optimum.share, run.optimum.gap
     if not share or gap is None:
         return []
     return [(", ", "dim"), (f"{share / (1 + gap):.0%}", "text bold"), (" of ceiling", "dim")]
 
 
-def draw_sentence(pane: Pane, scene: Scene) -> None:
+def draw_message(pane: Pane, scene: Scene) -> None:
     snapshot, state = scene
-    if snapshot.solving and (snapshot.busy or not state.notice):
-        keys = "u takes it, x cancels." if snapshot.wait else "Press u to take the best so far."
+    if snapshot.solving and (snapshot.status or not state.notice):
+        keys = "u takes it, x cancels." if snapshot.setup else "Press u to take the best so far."
         pane.write(1, 0, f"{snapshot.solving}. {keys}", "accent", Target("key", "u"))
-    elif snapshot.busy:
-        pane.spans(1, 0, _waiting(pane, snapshot.busy, snapshot.wait), Target("key", "x"))
-    elif not scene.reading:
-        pane.write(
-            1, 0, "Nothing runs. Press r to try again, or s for another scheduler.", "accent"
-        )
+    elif snapshot.status:
+        pane.spans(1, 0, _setup_spans(pane, snapshot.status, snapshot.setup), Target("key", "x"))
+    elif not scene.run:
+        advice = "Press r to try again, or s for another scheduler."
+        pane.write(1, 0, f"Nothing is running. {advice}", "accent")
     elif state.notice:
         pane.write(1, 0, pane.padded().wrap(state.notice)[0], "accent")
-    elif state.view == "compare" and len(snapshot.readings) == 2:
-        pane.write(1, 0, verdict(snapshot.readings))
-    elif detour := main_detour(snapshot.channel, scene.reading):
-        pane.write(1, 0, narrate_detour(snapshot.channel, detour))
+    elif state.view == "compare" and len(snapshot.runs) == 2:
+        pane.write(1, 0, comparison_summary(snapshot.runs))
+    elif detour := main_detour(snapshot.channel, scene.run):
+        pane.write(1, 0, describe_detour(snapshot.channel, detour))
+    elif last := scene.run.last:
+        backward = None if state.is_running else describe_backward_link(last)
+        pane.write(1, 0, backward or describe_frame(last))
+    elif state.is_running:
+        pane.write(1, 0, "Running the first frame.")
     else:
-        last = scene.reading.last
-        waiting = (
-            "Running the first frame." if state.is_running else "Press space to run, or n to step."
-        )
-        oddity = narrate_backward(last) if last and not state.is_running else None
-        pane.write(1, 0, oddity or (narrate(last) if last else waiting))
+        pane.write(1, 0, "Press space to run, or n to step.")
 
 
-def _waiting(pane: Pane, busy: str, wait: Wait | None) -> list[Span]:
-    if wait is None:
-        return [(f"{busy}.", "accent")]
-    clock = f"{_SPINNER[int(wait.seconds * 4) % 4]} {wait.seconds:.0f} s. x cancels."
-    if not wait.to_compile:
-        return [(f"{busy} {clock}", "accent")]
-    meter = bar(pane, (wait.compiled + 0.5) / wait.to_compile, 12, "accent")
-    part = f" part {wait.compiled + 1} of {wait.to_compile} "
+def _setup_spans(pane: Pane, status: str, setup: SetupProgress | None) -> list[Span]:
+    if setup is None:
+        return [(f"{status}.", "accent")]
+    clock = f"{_SPINNER[int(setup.seconds * 4) % 4]} {setup.seconds:.0f} s. x cancels."
+    if not setup.to_compile:
+        return [(f"{status} {clock}", "accent")]
+    meter = bar(pane, (setup.compiled + 0.5) / setup.to_compile, 12, "accent")
+    part = f" part {setup.compiled + 1} of {setup.to_compile} "
     return [("Compiling, on first use only ", "accent"), *meter, (part + clock, "accent")]
 
 
 def draw_hints(pane: Pane, scene: Scene) -> None:
-    """Or the rest of a long notice."""
+    """Draw the key hints, or in their place the rest of a long notice."""
     snapshot, state = scene
-    is_told = state.notice and scene.reading and not snapshot.busy and state.stop is None
-    if is_told and (rest := pane.padded().wrap(state.notice or "")[1:]):
+    has_notice = state.notice and scene.run and not snapshot.status and state.tour_stop is None
+    if has_notice and (rest := pane.padded().wrap(state.notice or "")[1:]):
         pane.write(1, 0, " ".join(rest), "accent")
         return
-    instead = {"space": "pause" * state.is_running, "g": "finish" * (state.stop == len(STOPS) - 1)}
-    hints = [
-        (key, instead.get(key) or words, name)
-        for key, words, name in (_HINTS if scene.state.stop is None else _TOUR_HINTS)
-    ]
-    while (
-        len(hints) > 2
-        and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1
-    ):
+    instead = {
+        "space": "pause" * state.is_running,
+        "g": "finish" * (state.tour_stop == len(STOPS) - 1),
+    }
+    hints = list(_HINTS if state.tour_stop is None else _TOUR_HINTS)
+    hints = [(key, instead.get(key) or words, name) for key, words, name in hints]
+    while hints[2:] and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1:
         del hints[-3]
     x = 1
     for key, words, name in hints:

@@ -6,41 +6,40 @@ import numpy as np
 
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.lists import Line, Row, draw_lines
-from mmwtui.tui.session.snapshot import Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import ROLE_LOOKS, name_width, role_of, scheduler_title
+from mmwtui.tui.drawing.text_lines import Line, Row, draw_lines
+from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import ROLE_STYLES, name_width, role_of, scheduler_title
 
-_LOOKS = ROLE_LOOKS | {"sends": "sender", "listens": "receiver", "idle": "border"}
+_STYLES = ROLE_STYLES | {"sends": "sender", "listens": "receiver", "idle": "border"}
 _ACROSS = 2  # cells for a frame
 _SHARES = " sends hears"
 
 
-def draw_timeline(pane: Pane, scene: Scene, reading: Reading) -> None:
+def draw_timeline(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
     """Two schedulers get half the width each."""
-    readings = scene.snapshot.readings
-    for side, each in enumerate(readings):
-        left, right = (pane.width * k // len(readings) for k in (side, side + 1))
+    runs = scene.snapshot.runs
+    for side, each in enumerate(runs):
+        left, right = (pane.width * k // len(runs) for k in (side, side + 1))
         _draw_one(pane.part(left, width=right - left), scene, each, has_key=not side)
 
 
-def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None:
-    title = [*scheduler_title(reading), ("  beams in each frame" * (pane.width > 50), "text")]
+def _draw_one(pane: Pane, scene: Scene, run: RunSnapshot, has_key: bool) -> None:
+    title = [*scheduler_title(run), ("  beams in each frame" * (pane.width > 50), "text")]
     inside = pane.box(title, _key(pane) * has_key).padded()
     names, now = scene.network.nodes.names, scene.snapshot.frames
     width, has_shares = name_width(pane, scene.network, 10) + 1, inside.width >= 60
     room = inside.width - width - len(_SHARES) * has_shares
-    columns = max(1, min(room // _ACROSS, len(reading.beams) if len(reading.beams) < now else room))
+    columns = max(1, min(room // _ACROSS, len(run.beams) if len(run.beams) < now else room))
     # It moves on by jumps, since sliding would send every cell again in each frame.
     jump = max(1, columns // 3)
     first = max(0, -((columns - now) // jump) * jump)
-    beams = reading.beams[len(reading.beams) - (now - first) :]
+    beams = run.beams[len(run.beams) - (now - first) :]
     spacing = max(10, len(f"{now:,}") + 2)
     for frame in range(first, first + columns - spacing // _ACROSS + 1):
         if (frame + 1) % (10 * -(-spacing // (10 * _ACROSS))) == 0:
-            inside.write(
-                width + (frame - first) * _ACROSS, 0, f"{pane.glyphs.tick}{frame + 1:,}", "dim"
-            )
+            label = f"{pane.glyphs.tick}{frame + 1:,}"
+            inside.write(width + (frame - first) * _ACROSS, 0, label, "dim")
     inside.write(0, 0, "Frame"[: width - 1] if width > 5 else "", "dim")
     inside.write(inside.width - len(_SHARES), 0, _SHARES * has_shares, "dim")
 
@@ -62,14 +61,13 @@ def _draw_one(pane: Pane, scene: Scene, reading: Reading, has_key: bool) -> None
 def _cell(beams: int, glyphs: Glyphs) -> Span:
     role, count = role_of(beams)
     sign = glyphs.sdm if beams > 0 else glyphs.sdma if beams else glyphs.dot
-    return sign + (" " if count < 2 else str(count) if count < 10 else "+"), _LOOKS[role]
+    return sign + (" " if count < 2 else str(count) if count < 10 else "+"), _STYLES[role]
 
 
 def _key(pane: Pane) -> list[Span]:
     words = {1: "sends", 3: "to 3: SDM", -1: "hears", -3: "3 at once: SDMA", 0: "idle"}
-    return [
-        span
-        for n, text in words.items()
-        if pane.width > 70 or abs(n) > 1
-        for span in (_cell(n, pane.glyphs), (f" {text}  ", "dim"))
-    ]
+    key: list[Span] = []
+    for beams, text in words.items():
+        if pane.width > 70 or abs(beams) > 1:
+            key += [_cell(beams, pane.glyphs), (f" {text}  ", "dim")]
+    return key

@@ -2,8 +2,8 @@
 
 from mmwtui.common.text import format_short
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.state import Scene
 from mmwtui.tui.tour_stops import STOPS
+from mmwtui.tui.view_state import Scene
 
 SENTENCE_ROWS = 2
 
@@ -16,13 +16,13 @@ def draw_stop(pane: Pane, scene: Scene, place: int) -> None:
         text.write(0, y, line, "text bold", Target("key", "g"))
 
 
-def draw_scores(pane: Pane, scene: Scene) -> None:
+def draw_rates(pane: Pane, scene: Scene) -> None:
     state, x = scene.state, 1
     for place, stop in enumerate(STOPS):
-        rate_bps = state.scores.get(place)
-        is_here = place == state.stop
-        if is_here and scene.reading and scene.reading.policy.name == stop.scheduler:
-            rate_bps = rate_bps and scene.reading.result.sum_rate_bps
+        rate_bps = state.tour_rates_bps.get(place)
+        is_here = place == state.tour_stop
+        if is_here and scene.run and scene.run.policy.name == stop.scheduler:
+            rate_bps = rate_bps and scene.run.result.sum_rate_bps
         text = f"{stop.name} {format_short(rate_bps)}" if rate_bps else stop.name
         style = "accent reverse bold" if is_here else "text" if rate_bps else "dim"
         x = pane.write(x, 0, text, style) + 2

@@ -1,6 +1,9 @@
-"""Lists to choose from, over the screen."""
+"""The dialogs: a list to choose from, a line to type into, and the command palette."""
 
+import os
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -9,7 +12,8 @@ from textual.binding import Binding, BindingType
 from textual.command import CommandPalette
 from textual.content import Content
 from textual.screen import ModalScreen, Screen
-from textual.widgets import OptionList
+from textual.suggester import Suggester
+from textual.widgets import Input, OptionList
 
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
@@ -29,7 +33,7 @@ class Palette(CommandPalette, ClosesOnce):
 
 
 class Picker(ModalScreen[int], ClosesOnce):
-    """Dismissed with the chosen row's number. A row is a name and then columns about it."""
+    """Its result is the number of the chosen row. A row is a name, then columns about it."""
 
     DEFAULT_CSS = """
     Picker { align: center middle; background: $background 60%; }
@@ -75,3 +79,54 @@ class Picker(ModalScreen[int], ClosesOnce):
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.dismiss(event.option_index)
+
+
+class _PathSuggester(Suggester):
+    async def get_suggestion(self, value: str) -> str | None:
+        return complete_path(value)
+
+
+def complete_path(typed: str) -> str | None:
+    """Complete it with the first name in its folder that begins that way."""
+    folder, start = os.path.split(typed)
+    with suppress(OSError, RuntimeError, ValueError):
+        for path in sorted(Path(folder).expanduser().iterdir()):
+            is_hidden = path.name.startswith(".") and not start
+            if path.name.startswith(start) and path.name.isprintable() and not is_hidden:
+                return typed + path.name[len(start) :] + os.sep * path.is_dir()
+    return None
+
+
+class Prompt(ModalScreen[str], ClosesOnce):
+    """Its result is the text that was typed."""
+
+    DEFAULT_CSS = """
+    Prompt { align: center middle; background: $background 60%; }
+    Prompt > Input, Prompt > Input:focus {
+        width: 72; max-width: 100%; padding: 0 1;
+        background: $background; background-tint: transparent; border: round $accent;
+    }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss"),
+        Binding("tab", "complete"),
+    ]
+
+    def __init__(self, title: str, hint: str, is_path: bool) -> None:
+        super().__init__()
+        self._is_path = is_path
+        suggester = _PathSuggester(use_cache=False, case_sensitive=True) if is_path else None
+        self._line = Input(placeholder=hint, suggester=suggester)
+        self._line.cursor_blink = False
+        self._line.border_title = Content(title)
+        self._line.border_subtitle = Content("Enter accepts, Esc closes")
+
+    def compose(self) -> ComposeResult:
+        yield self._line
+
+    def action_complete(self) -> None:
+        if self._is_path and (whole := complete_path(self._line.value)):
+            self._line.value, self._line.cursor_position = whole, len(whole)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.dismiss(event.value.strip().strip("'\"") or None)

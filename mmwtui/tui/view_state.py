@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Target
-from mmwtui.tui.drawing.placement import Viewport
-from mmwtui.tui.session.snapshot import Reading, Snapshot
+from mmwtui.tui.drawing.label_placement import Viewport
+from mmwtui.tui.session.snapshot import RunSnapshot, Snapshot
 
 VIEWS = ("map", "flows", "plots", "schedules", "compare", "timeline", "beams")
 SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, math.inf)  # frames a second
 DEFAULT_SPEED = 2
 
 
-def lively_speed(network: Network) -> float:
-    """At which a fade lasts a few seconds, or about a packet comes in each."""
+def initial_speed(network: Network) -> float:
+    """The speed at which a fade lasts a few seconds, or about one packet arrives a second."""
     blockage, frames = network.scenario.blockage, 0.0
     if all(flow.packet_bits and flow.rate_bps for flow in network.flows):
         per_s = sum((flow.rate_bps or 0) / (flow.packet_bits or 1) for flow in network.flows)
@@ -36,8 +36,8 @@ class ViewState:
     shows_idle: bool = False
     shows_load: bool = False
     shows_help: bool = False
-    stop: int | None = None  # of the tour
-    scores: Mapping[int, float] = field(default_factory=dict)  # the sum rate at each, in bit/s
+    tour_stop: int | None = None
+    tour_rates_bps: Mapping[int, float] = field(default_factory=dict)  # the sum rate at each stop
     scroll: int = 0
     notice: str | None = None
     error: str | None = None
@@ -52,8 +52,8 @@ class Scene(NamedTuple):
         return self.snapshot.network
 
     @property
-    def reading(self) -> Reading | None:
-        return self.snapshot.readings[0] if self.snapshot.readings else None
+    def run(self) -> RunSnapshot | None:
+        return self.snapshot.runs[0] if self.snapshot.runs else None
 
     def selected(self, kind: str) -> int | None:
         selection = self.state.selection

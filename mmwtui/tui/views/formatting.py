@@ -1,18 +1,17 @@
-"""What several views say in the same way."""
+"""The text, styles and column widths that several views share."""
 
 from typing import TYPE_CHECKING
 
-from mmwtui.common.text import format_duration, format_short
+from mmwtui.common.text import format_short
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Span
-from mmwtui.tui.drawing.glyphs import RIGHT
-from mmwtui.tui.session.snapshot import FrameView, Reading
+from mmwtui.tui.session.snapshot import RunSnapshot
 
 if TYPE_CHECKING:
     from mmwtui.engine.frame_record import ActiveLink
 
-RIVAL_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
-ROLE_LOOKS = {
+SCHEDULER_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
+ROLE_STYLES = {
     "sdm": "sender reverse bold",
     "sdma": "receiver reverse bold",
     "sends": "text bold",
@@ -26,17 +25,13 @@ def direction(network: Network, flow: int) -> str:
     return "downlink" if network.nodes.kinds[network.flows[flow].sources[0]] == "bs" else "uplink"
 
 
-def role_and_beams(frame: FrameView | None, node: int) -> tuple[str, int]:
-    return role_of(frame.fan_out[node] - frame.fan_in[node] if frame else 0)
-
-
 def role_of(beams: int) -> tuple[str, int]:
-    """A key of ROLE_LOOKS, and how many beams; those heard are given as negative."""
+    """Return a key of ROLE_STYLES and the number of beams. Received beams are negative."""
     return ("sdma", "listens", "idle", "sends", "sdm")[2 + max(-2, min(2, beams))], abs(beams)
 
 
 def side_width_for(pane: Pane) -> int:
-    """Of the column beside a picture; none if there is no room."""
+    """The width of the column beside a picture, or zero if there is no room."""
     return min(56, max(33, pane.width * 3 // 10)) if pane.width >= 64 else 0
 
 
@@ -49,11 +44,7 @@ def flow_width(pane: Pane, network: Network, most: int) -> int:
 
 
 def link_name(pane: Pane, network: Network, link: int) -> str:
-    return pane.glyphs.head(RIGHT).join(network.link_ends(link))
-
-
-def delay_text(network: Network, frames: float | None) -> str:
-    return format_duration(frames and frames * network.frame_s)
+    return pane.glyphs.arrow("right").join(network.link_ends(link))
 
 
 def power_text(share: float) -> str:
@@ -65,12 +56,12 @@ def power_and_rate(network: Network, link: "ActiveLink") -> str:
     return f"{power:>5}{format_short(link.capacity_bits / network.frame_s):>6}"
 
 
-def scheduler_title(reading: Reading) -> list[Span]:
-    return [(reading.policy.name, "accent bold"), (f" {reading.policy.radio}", "dim")]
+def scheduler_title(run: RunSnapshot) -> list[Span]:
+    return [(run.policy.name, "accent bold"), (f" {run.policy.radio}", "dim")]
 
 
-def share_spans(reading: Reading) -> list[Span]:
-    best, flows = reading.best, reading.result.flows
+def share_spans(run: RunSnapshot) -> list[Span]:
+    best, flows = run.optimum, run.result.flows
     if best.share is None:
         return [(best.basis.value if best.basis else "solving the optimum", "dim")]
     if best.share == 0:

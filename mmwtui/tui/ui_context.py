@@ -1,9 +1,9 @@
-"""What the app's parts share: the worker's snapshots in, the scene out, notices and pickers."""
+"""What all actions share: the worker, the scene on the screen, notices and dialogs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from textual.app import App
 from textual.timer import Timer
@@ -11,24 +11,22 @@ from textual.timer import Timer
 from mmwtui.channel.state import ChannelState
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
-from mmwtui.tui.canvas_widget import Board
+from mmwtui.tui.canvas_widget import CanvasWidget
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.placement import Viewport
+from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.session.snapshot import Snapshot
-from mmwtui.tui.session.worker import Worker
-from mmwtui.tui.state import Scene, ViewState, lively_speed
+from mmwtui.tui.session.worker import Action, Worker
 from mmwtui.tui.styling import textual_theme
 from mmwtui.tui.themes import Theme
+from mmwtui.tui.view_state import Scene, ViewState, initial_speed
 
-if TYPE_CHECKING:
-    from mmwtui.tui.session.experiment import Lab
-
+Rows = Sequence[Sequence[str]]
 PREPARING = "Preparing the run"
 _NOTICE_SECONDS = 6
 
 
-class Stage:
-    """Also the worker's `Listener`. `call_later` posts a message, so any thread may use it."""
+class UiContext:
+    """It is also the worker's `Listener`. Any thread may use `call_later`."""
 
     def __init__(
         self,
@@ -39,12 +37,10 @@ class Stage:
         glyphs: Glyphs,
         is_running: bool,
     ) -> None:
-        self._app, self._glyphs = app, glyphs
-        self.scene = Scene(
-            Snapshot(ChannelState.of(network), busy=PREPARING),
-            ViewState(is_running=is_running, speed=lively_speed(network)),
-        )
-        self.board = Board(self.scene, colours, glyphs)
+        self._app = app
+        state = ViewState(is_running=is_running, speed=initial_speed(network))
+        self.scene = Scene(Snapshot(ChannelState.of(network), status=PREPARING), state)
+        self.widget = CanvasWidget(self.scene, colours, glyphs)
         self.worker = Worker(self.scene.snapshot, start, self)
         self.failure: InputError | SolverError | None = None
         self._notice_timer: Timer | None = None
@@ -52,22 +48,19 @@ class Stage:
         self.use_theme(colours)
 
     def change(self, **changes: Any) -> None:
-        """Draws once the keys that are already waiting have been handled."""
+        """Change the view's state, and redraw once the waiting keys have been handled."""
         self.scene = self.scene._replace(state=replace(self.scene.state, **changes))
         if not self._is_draw_due:
             self._is_draw_due = True
             self._app.call_later(self._draw)
 
-    def begin(self, action: "Callable[[Lab], None]", busy: str = PREPARING) -> None:
-        """An order after which what was said about the old run no longer holds."""
+    def submit_setup(self, action: Action, status: str = PREPARING) -> None:
+        """Set up a new run, and clear the messages about the old one."""
         self.change(error=None, notice=None)
-        self.worker.order(action, busy)
+        self.worker.submit_setup(action, status)
 
     def set_pace(self, **changes: float) -> None:
         self.change(error=None, **changes)
-        self.order_pace()
-
-    def order_pace(self) -> None:
         self.worker.set_speed(self.scene.state.speed if self.scene.state.is_running else 0)
 
     def show_view(self, view: str) -> None:
@@ -77,26 +70,21 @@ class Stage:
         self.colours, theme = colours, textual_theme(colours)
         self._app.register_theme(theme)
         self._app.theme = theme.name
-        self.board.recolour(colours)
+        self.widget.recolour(colours)
 
-    def pick(
-        self,
-        title: str,
-        rows: Sequence[Sequence[str]],
-        current: int,
-        chosen: Callable[[int], object],
-    ) -> None:
-        from mmwtui.tui.picker import Picker
+    def pick(self, title: str, rows: Rows, current: int, then: Callable[[int], object]) -> None:
+        """Offer a list, and call `then` with the number of the chosen row."""
+        from mmwtui.tui.dialogs import Picker
 
-        picker = Picker(title, rows, current, self._glyphs)
-        self._app.push_screen(picker, partial(self._answered, chosen))
+        picker = Picker(title, rows, current, self.widget.canvas.glyphs)
+        self._app.push_screen(picker, partial(self._answered, then))
 
     def ask(
-        self, title: str, hint: str, typed: Callable[[str], object], is_path: bool = False
+        self, title: str, hint: str, then: Callable[[str], None], is_path: bool = False
     ) -> None:
-        from mmwtui.tui.prompt import Prompt
+        from mmwtui.tui.dialogs import Prompt
 
-        self._app.push_screen(Prompt(title, hint, is_path), partial(self._answered, typed))
+        self._app.push_screen(Prompt(title, hint, is_path), partial(self._answered, then))
 
     def show_notice(self, notice: str) -> None:
         if self._notice_timer:
@@ -111,15 +99,11 @@ class Stage:
     def snapshot_ready(self) -> None:
         self._app.call_later(self._take_snapshot)
 
-    def tell(self, notice: str) -> None:
+    def notify(self, notice: str) -> None:
         self._app.call_later(self.show_notice, notice)
 
-    def cancelled(self, has_run: bool) -> None:
-        self.tell("Cancelled. The run is as it was." if has_run else "Cancelled.")
-
-    def later(self, action: Callable[[], object]) -> None:
-        """On the screen's thread."""
-        self._app.call_later(action)
+    def change_from_worker(self, **changes: Any) -> None:
+        self._app.call_later(self.change, **changes)
 
     def report(self, error: Exception, is_fatal: bool) -> None:
         if is_fatal:
@@ -135,8 +119,8 @@ class Stage:
             return
         if network.seed != shown.seed or not network.has_topology_of(shown):
             self.change(selection=None, viewport=Viewport())
-        if lively_speed(network) != lively_speed(shown):
-            self.set_pace(speed=lively_speed(network))
+        if initial_speed(network) != initial_speed(shown):
+            self.set_pace(speed=initial_speed(network))
 
     def _answered(self, then: Callable[[Any], object], answer: object) -> None:
         try:
@@ -147,7 +131,7 @@ class Stage:
 
     def _draw(self) -> None:
         self._is_draw_due = False
-        self.board.show(self.scene)
+        self.widget.show(self.scene)
 
     def _fail(self, error: Exception) -> None:
         if not isinstance(error, InputError | SolverError):

@@ -1,4 +1,4 @@
-"""One node's beams as a polar plot, and who leaks into whom."""
+"""One node's beam patterns as a polar plot, and the interferers of its links."""
 
 import math
 from itertools import cycle
@@ -10,22 +10,22 @@ from mmwtui.common.text import format_short
 from mmwtui.network.beam_patterns import ANGLES_DEG, beam_pattern
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Target
-from mmwtui.tui.drawing.lists import Line, bar, draw_lines, heading, paragraph
-from mmwtui.tui.drawing.polar import Petal, draw_polar
-from mmwtui.tui.session.snapshot import FrameView, Reading
-from mmwtui.tui.state import Scene
-from mmwtui.tui.views.common import link_name, name_width, side_width_for
+from mmwtui.tui.drawing.polar import Pattern, draw_polar
+from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines, heading, paragraph
+from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
+from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.explanations import why_node
+from mmwtui.tui.views.formatting import link_name, name_width, side_width_for
 
 _STYLES = ("downlink", "uplink", "receiver", "sender", "accent", "warning", "text")
-_MOST_BEAMS = 14
+_MAX_BEAMS = 14
 _WORST_LOSS_DB = 20  # a full bar
 _COLUMNS_PER_BEAM = 11
-_NO_LEAKS = "No beam hears another here. S turns interference on."
+_NO_INTERFERENCE = "Interference is off. Press S to turn it on."
 
 
 def shown_node(scene: Scene) -> int:
-    """The selected one, or else the first base station."""
+    """The selected node, or else the first base station."""
     node = scene.selected("node")
     return scene.network.nodes.kinds.index("bs") if node is None else node
 
@@ -33,53 +33,47 @@ def shown_node(scene: Scene) -> int:
 class _Beam(NamedTuple):
     out: int  # the link to its neighbour
     rate_bps: float | None  # either way, if it is in use
-    petal: Petal
+    pattern: Pattern
 
 
-def draw_patterns(pane: Pane, scene: Scene, reading: Reading) -> None:
-    network, node, frame = scene.network, shown_node(scene), reading.last
+def draw_patterns(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    network, node, frame = scene.network, shown_node(scene), run.last
     side_width = side_width_for(pane)
     beams, plot = _beams_of(network, frame, node), pane.part(width=pane.width - side_width)
     drawn = beams[: max(3, plot.width // _COLUMNS_PER_BEAM)]
     scope = "beams in use" if beams and beams[0].rate_bps is not None else "idle"
-    scope = (
-        f"the fastest {len(drawn)} of {len(beams)}"
-        if len(drawn) < len(beams) and scope != "idle"
-        else scope
-    )
+    if len(drawn) < len(beams) and scope != "idle":
+        scope = f"the fastest {len(drawn)} of {len(beams)}"
     array = "x".join(map(str, network.nodes.array[node]))
-    title = [
-        (network.nodes.names[node], "accent bold"),
-        (f" {array} array", "text"),
-        (f", {scope}" * bool(beams), "text"),
-    ]
+    title = [(network.nodes.names[node], "accent bold"), (f" {array} array", "text")]
+    title += [(f", {scope}", "text")] if beams else []
     plot = plot.box(title, [("i I next node; the radius is power gain", "dim")])
     note = paragraph(plot.padded(), _note(network, node, beams), "dim")
     draw_lines(plot.padded().part(0, max(0, plot.height - len(note))), note)
     if beams:
-        draw_polar(plot.part(height=plot.height - len(note)), [beam.petal for beam in drawn])
+        draw_polar(plot.part(height=plot.height - len(note)), [beam.pattern for beam in drawn])
     side = pane.part(pane.width - side_width).box([("Beams", "text bold")]).padded()
     lines = paragraph(side, why_node(frame, node)) if frame else []
     lines += _beam_lines(side, network, beams)
     if frame and network.scenario.radio.interference:
-        lines += _leak_lines(side, frame, node)
+        lines += _interference_lines(side, frame, node)
     elif beams:
-        lines += [Line(), *paragraph(side, _NO_LEAKS, "dim")]
+        lines += [Line(), *paragraph(side, _NO_INTERFERENCE, "dim")]
     draw_lines(side, lines, scene.state.scroll)
 
 
-def _beams_of(network: Network, frame: FrameView | None, node: int) -> list[_Beam]:
-    """Those in use, the fastest first; or else all. A neighbour keeps its colour if it can."""
+def _beams_of(network: Network, frame: FrameSnapshot | None, node: int) -> list[_Beam]:
+    """The active beams, fastest first, or else all. Each keeps its colour if it can."""
     links, on = network.links, frame.links if frame else {}
     own = np.flatnonzero(links.tx[: links.on_air] == node).tolist()
     bits = {out: on[k].capacity_bits for out in own for k in (out, links.reverse[out]) if k in on}
     styles, beams = dict(zip(own, cycle(_STYLES))), list[_Beam]()
-    for out in (sorted(bits, key=bits.__getitem__, reverse=True) or own)[:_MOST_BEAMS]:
+    for out in (sorted(bits, key=bits.__getitem__, reverse=True) or own)[:_MAX_BEAMS]:
         if (gains := beam_pattern(network, out)) is not None:
-            taken = {beam.petal.style for beam in beams}
+            taken = {beam.pattern.style for beam in beams}
             style = next((s for s in (styles[out], *_STYLES) if s not in taken), styles[out])
-            petal = Petal(gains, network.link_ends(out)[1], style if bits else "dim")
-            beams.append(_Beam(out, bits[out] / network.frame_s if bits else None, petal))
+            pattern = Pattern(gains, network.link_ends(out)[1], style if bits else "dim")
+            beams.append(_Beam(out, bits[out] / network.frame_s if bits else None, pattern))
     return beams
 
 
@@ -99,29 +93,27 @@ def _beam_lines(pane: Pane, network: Network, beams: list[_Beam]) -> list[Line]:
     lines = heading(f"{'':{width}} angle  dBi  bit/s") * bool(beams)
     for out, rate_bps, (gains, name, style) in beams:
         peak = f"{ANGLES_DEG[gains.argmax()]:+z6.0f}{10 * math.log10(gains.max()):z5.0f}"
-        spans = [
-            (pane.fit(name, width), f"{style} bold"),
-            (f"{peak}{format_short(rate_bps):>7}", "text"),
-        ]
+        numbers = f"{peak}{format_short(rate_bps):>7}"
+        spans = [(pane.fit(name, width), f"{style} bold"), (numbers, "text")]
         lines.append(Line(spans, Target("node", int(network.links.rx[out]))))
     return lines
 
 
-def _leak_lines(pane: Pane, frame: FrameView, node: int) -> list[Line]:
-    """Into this node's links, and from them."""
+def _interference_lines(pane: Pane, frame: FrameSnapshot, node: int) -> list[Line]:
+    """The interference into this node's links, and from them."""
     network, links = frame.network, frame.network.links
-    leaks = [
-        (10 * math.log10(factor), aggressor, victim)
+    interference = [
+        (10 * math.log10(factor), interferer, victim)
         for victim, worst in frame.interferers.items()
-        for aggressor, factor in worst
-        if any(node in (links.tx[link], links.rx[link]) for link in (victim, aggressor))
+        for interferer, factor in worst
+        if any(node in (links.tx[link], links.rx[link]) for link in (victim, interferer))
     ]
-    if not leaks:
-        return heading("Nothing leaks here now.")
-    width = min(2 * name_width(pane, network, 10) + 1, (pane.width - 8) // 2)
-    lines = heading(f"{'Leaks':{width + 1}}{'into':{width}} SINR dB")
-    for loss_db, aggressor, victim in sorted(leaks, reverse=True):
-        pair = " ".join(pane.fit(link_name(pane, network, k), width) for k in (aggressor, victim))
+    if not interference:
+        return heading("No interference here now.")
+    width = min(max(10, 2 * name_width(pane, network, 10) + 1), (pane.width - 8) // 2)
+    lines = heading(f"{'Interferer':{width + 1}}{'victim':{width}} SINR dB")
+    for loss_db, interferer, victim in sorted(interference, reverse=True):
+        pair = " ".join(pane.fit(link_name(pane, network, k), width) for k in (interferer, victim))
         style = "warning" if loss_db >= 3 else "text"
         spans = [(pair, "text"), (f"{-loss_db:z7.1f} ", style)]
         if (room := pane.width - 2 * width - 9) > 3:

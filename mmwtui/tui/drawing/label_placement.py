@@ -7,21 +7,21 @@ from typing import NamedTuple
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.spreading import spread
+from mmwtui.tui.drawing.label_spacing import space_labels
 from mmwtui.tui.drawing.strokes import ACROSS, DOWN, Cell, Point
 
 CELL_ASPECT = 2.0  # a cell is twice as tall as wide
 _KINDS = ("bs", "rn", "ue")
 _LONGEST_NAME = 10
-_MOST_COVERED = 0.15  # of the map; past it, names give way to markers, the UEs' first
+_MAX_COVERED = 0.15  # of the map; past it, names give way to markers, the UEs' first
 _NUDGES = sorted(
     ((dx, dy) for dx in range(-5, 6) for dy in range(-2, 3)),
     key=lambda nudge: math.hypot(nudge[0], CELL_ASPECT * nudge[1]),
 )
 _ROOM_FOR_A_COUNT = 2
-_LEAST_CELLS_PER_NODE = 10  # with fewer, the map is an overview
+_MIN_CELLS_PER_NODE = 10  # with fewer, the map is drawn as crowded
 _CELLS_FOR_A_NAME = 45  # for each node; with fewer, only base stations are named
-_MOST_SPREAD = 30  # nodes
+_MAX_SPACED_NODES = 30  # nodes
 
 
 class Viewport(NamedTuple):
@@ -73,27 +73,19 @@ class Placement:
         self.points = self._project(network, view, margin=max(widths))
         self.in_sight = list(map(self.contains, self.points))
         in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
-        if (
-            1 < len(in_sight) <= _MOST_SPREAD
-            and sum(widths[k] for k in in_sight) <= _MOST_COVERED * width * height
-        ):
-            self._spots = spread(network, self.points, widths, in_sight, (width, height))
+        room, is_few = _MAX_COVERED * width * height, len(in_sight) <= _MAX_SPACED_NODES
+        if is_few and len(in_sight) > 1 and sum(widths[k] for k in in_sight) <= room:
+            self._spots = space_labels(network, self.points, widths, in_sight, (width, height))
         self.labels = [Label(*point, 1, "") for point in self.points]
-        self.is_overview = (
-            len(in_sight) * _LEAST_CELLS_PER_NODE > width * height and len(in_sight) > _MOST_SPREAD
-        )
+        cells_per_node = math.inf if is_few else width * height / len(in_sight)
+        self.is_crowded = cells_per_node < _MIN_CELLS_PER_NODE
         covered = 0
         for kind, marker in zip(_KINDS, glyphs.markers, strict=True):
             members = [node for node in in_sight if nodes.kinds[node] == kind]
-            if self.is_overview and kind == "ue":
+            if self.is_crowded and kind == "ue":
                 break
             covered += sum(widths[node] for node in members)
-            has_names = covered <= _MOST_COVERED * width * height
-            has_names &= (
-                kind == "bs"
-                or len(in_sight) * _CELLS_FOR_A_NAME <= width * height
-                or len(in_sight) <= _MOST_SPREAD
-            )
+            has_names = covered <= room and (kind == "bs" or cells_per_node >= _CELLS_FOR_A_NAME)
             for node in members:
                 if not (has_names and self._place(node, names[node], widths[node])):
                     self._place(node, marker, 1)
@@ -111,17 +103,15 @@ class Placement:
         middle_y = y_m.min() + tall_m / 2 + view.north * max(wide_m, tall_m)
         across = (self.width - 1) / 2 + (x_m - middle_x) / scale
         down = (self.height - 1) / 2 - (y_m - middle_y) / scale / CELL_ASPECT
-        self.exact = list(
-            zip(((across + 0.5) * ACROSS).tolist(), ((down + 0.5) * DOWN).tolist(), strict=True)
-        )
-        return [(round(x), round(y)) for x, y in zip(across.tolist(), down.tolist(), strict=True)]
+        points = list(zip(across.tolist(), down.tolist(), strict=True))
+        self.exact = [((x + 0.5) * ACROSS, (y + 0.5) * DOWN) for x, y in points]
+        return [(round(x), round(y)) for x, y in points]
 
     def _place(self, node: int, text: str, width: int) -> bool:
-        """At the nearest free spot. A name first looks for one with room for a line all round."""
+        """Put it at the nearest free spot. A name prefers one with a free cell all round."""
         x, y = self._spots[node]
-        for rows, nudges in (
-            (((-1, 0, 1), _NUDGES[:25]), ((0,), _NUDGES)) if width > 1 else (((0,), _NUDGES[:7]),)
-        ):
+        searches = [((-1, 0, 1), _NUDGES[:25]), ((0,), _NUDGES)]
+        for rows, nudges in searches if width > 1 else [((0,), _NUDGES[:7])]:
             for dx, dy in nudges:
                 left, row, gap = x + dx - (width - 1) // 2 + (width > 1), y + dy, int(width > 1)
                 near = ((c, row + r) for c in range(left - gap, left + width + gap) for r in rows)

@@ -1,4 +1,4 @@
-"""Moving names a few cells, so that the likeliest beams have a clear and straight way."""
+"""Moves labels by a few cells, so that the likeliest beams have a clear, straight path."""
 
 import numpy as np
 
@@ -13,14 +13,14 @@ _TOO_NEAR, _IN_THE_WAY, _OUTSIDE = 30.0, 14.0, 1e4
 _SWEEPS = 2
 
 
-def spread(
+def space_labels(
     network: Network, points: list[Cell], widths: list[int], nodes: list[int], size: Cell
 ) -> list[Cell]:
     """Each of `nodes` in turn takes its best spot, given the others'."""
     true, reach = np.array(points)[nodes], np.array(widths)[nodes] / 2
     spots, likely = true.copy(), _likelihood(network)[np.ix_(nodes, nodes)]
-    busy = np.sqrt(likely.sum(axis=1))  # a hub needs room for the heads round it
-    wanted = 2.5 + 2 * likely + 1.3 * np.maximum.outer(busy, busy)
+    hub_size = np.sqrt(likely.sum(axis=1))  # a hub needs room for the heads round it
+    wanted = 2.5 + 2 * likely + 1.3 * np.maximum.outer(hub_size, hub_size)
     a, b = np.nonzero(np.triu(likely) > 0.05)
     for node in [*np.argsort(likely.sum(axis=1), kind="stable").tolist()] * _SWEEPS:
         tried, others = true[node] + _MOVES, np.arange(len(nodes)) != node

@@ -1,10 +1,9 @@
-"""Lines of spans: bars, paragraphs, and a list that scrolls."""
+"""Lines of styled text: bars, paragraphs, and a list that scrolls."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
-from mmwtui.tui.drawing.glyphs import DOWN, UP
 
 
 class Line(NamedTuple):
@@ -26,7 +25,7 @@ def bar(pane: Pane, part: float, width: int, style: str, tick: float | None = No
 
 
 def fine_bar(pane: Pane, part: float, width: int) -> str:
-    """To a fraction of a cell, and never empty for more than nothing."""
+    """A bar that is exact to a fraction of a cell, and is empty only for zero."""
     fills = pane.glyphs.fills
     steps = max(round(min(part, 1.0) * width * len(fills)), part > 0) if width > 0 else 0
     whole, rest = divmod(steps, len(fills))
@@ -41,23 +40,19 @@ def heading(text: str) -> list[Line]:
     return [Line(), Line([(text, "dim")])]
 
 
-def fact(pane: Pane, name: str, value: str, style: str = "text") -> Line:
+def key_value(pane: Pane, name: str, value: str, style: str = "text") -> Line:
     return Line([(pane.fit(name, max(0, pane.width - pane.measure(value))), "dim"), (value, style)])
 
 
 def draw_lines(pane: Pane, lines: Sequence[Row], scroll: int = 0) -> None:
     """A list that does not fit gives its last row to a hint, and scrolls."""
     rows = pane.height if len(lines) <= pane.height else pane.height - 1
-    pane.canvas.most_scroll = max(0, len(lines) - rows)
-    scroll = min(scroll, pane.canvas.most_scroll)
+    pane.canvas.max_scroll = max(0, len(lines) - rows)
+    scroll = min(scroll, pane.canvas.max_scroll)
     for y, row in enumerate(lines[scroll : scroll + max(rows, 0)]):
         line = row if isinstance(row, Line) else row()
         pane.spans(0, y, line.spans, line.target)
     if rows < len(lines):
-        below, glyphs = len(lines) - rows - scroll, pane.glyphs
-        hint = (
-            f"{glyphs.head(DOWN)} {below} more: j k scroll"
-            if below
-            else f"{glyphs.head(UP)} k scrolls up"
-        )
-        pane.write(0, rows, hint, "accent")
+        below = len(lines) - rows - scroll
+        hint = f"{below} more: j k scroll" if below else "k scrolls up"
+        pane.write(0, rows, f"{pane.glyphs.arrow('down' if below else 'up')} {hint}", "accent")
