@@ -97,7 +97,7 @@ class LiveApp(App[None]):
             self.push_screen(Palette(id="--command-palette"))
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is not self.ui.widget:  # it was in a dialog
+        if event.widget not in (self.ui.widget, self.ui.widget.screen):  # it was in a dialog
             return
         target = self.ui.widget.canvas.targets.get((event.x, event.y))
         if target is None or self.ui.scene.state.error:

@@ -91,6 +91,7 @@ async def test_a_file_opens_from_inside():
         assert "my sites #1" in live.text and not live.state.error
 
 
+@pytest.mark.slow
 async def test_the_tour_tells_the_truth_and_gives_the_run_back():
     async with watching("chain", "MWM") as live:
         delays = []
@@ -109,19 +110,19 @@ async def test_the_tour_tells_the_truth_and_gives_the_run_back():
 
 
 @pytest.fixture
-def slow(monkeypatch):
+def compile_gate(monkeypatch):
     """While it is clear, compiling a run does not end."""
     gate, compile_it = threading.Event(), Engine.compile
-    monkeypatch.setattr(Engine, "compile", lambda e: (e._runner or gate.wait()) and compile_it(e))
+    monkeypatch.setattr(Engine, "compile", lambda e: (e._compiled or gate.wait()) and compile_it(e))
     yield gate
     gate.set()
 
 
-async def test_a_wait_shows_its_time_and_can_be_cancelled(slow):
-    slow.set()
+async def test_a_wait_shows_its_time_and_can_be_cancelled(compile_gate):
+    compile_gate.set()
     async with watching("chain") as live:
         await live.press("n")
-        slow.clear()
+        compile_gate.clear()
         await live.pilot.press("m")
         await live.until(lambda: "s. x cancels" in live.text)
         await live.press("x", "n")
@@ -131,15 +132,15 @@ async def test_a_wait_shows_its_time_and_can_be_cancelled(slow):
         )
 
 
-async def test_a_cancelled_stop_leaves_the_tour_where_it_was(slow):
-    slow.set()
+async def test_a_cancelled_stop_leaves_the_tour_where_it_was(compile_gate):
+    compile_gate.set()
     async with watching("chain") as live:
         await live.press("g")
-        slow.clear()
+        compile_gate.clear()
         await live.pilot.press("g")
         await live.until(lambda: "s. x cancels" in live.text)
         await live.press("x")
-        slow.set()
+        compile_gate.set()
         assert (live.state.tour_stop, live.run.policy.name) == (0, "MWM")
         await live.choose("o", "street")
         assert live.state.tour_stop is None
@@ -147,7 +148,7 @@ async def test_a_cancelled_stop_leaves_the_tour_where_it_was(slow):
         assert "street #1" in live.text
 
 
-async def test_the_first_run_can_be_cancelled_and_another_chosen(slow):
+async def test_the_first_run_can_be_cancelled_and_another_chosen(compile_gate):
     app = LiveApp(
         build_network(load_scenario("chain")), find_policy("PLAN"), None, load_theme("dark")
     )
@@ -156,7 +157,7 @@ async def test_the_first_run_can_be_cancelled_and_another_chosen(slow):
         await live.until(lambda: "x cancels" in live.text)
         await pilot.press("x", "n", "v", "a", "p", "u")
         await live.until(lambda: "Nothing is running" in live.text)
-        slow.set()
+        compile_gate.set()
         await live.choose("s", "MWM")
         assert live.run.policy.name == "MWM"
 

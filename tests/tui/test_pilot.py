@@ -260,6 +260,7 @@ async def test_a_users_error_pauses_with_its_message_and_the_app_goes_on():
         assert live.snapshot.frames == 3 and "eager" not in live.text
 
 
+@pytest.mark.slow
 async def test_resizing_while_running():
     async with watching() as live:
         await live.press(*["plus"] * 3, "space")
