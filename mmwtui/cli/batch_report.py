@@ -1,19 +1,21 @@
 """What `mmwtui batch` prints."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
+from functools import partial
 from itertools import groupby
 from typing import Any, TextIO
 
 from mmwtui.capacity.share_basis import Basis
-from mmwtui.cli.batch_cells import Units, interval, milliseconds
-from mmwtui.cli.output import print_json, print_table, say, warn
+from mmwtui.cli.batch_format import Units, interval, milliseconds
+from mmwtui.cli.output import print_json, print_rows, say, warn
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
-from mmwtui.engine.delay_percentiles import PERCENTILES, is_partly_timed
+from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.campaign import Campaign, run_label, settings_label
+from mmwtui.study.execution import CampaignResult
 from mmwtui.study.note_summary import summarise_notes
-from mmwtui.study.runner import Outcome
 from mmwtui.study.stored_runs import Record, with_mean_delay_s
 from mmwtui.study.summary import summarise
 from mmwtui.study.tables import failure_records
@@ -27,33 +29,35 @@ _COLUMNS_OF_MEANS = {
     "delay_p50_frames": "delay percentiles",
     "transfer_rate_p50_bps": "transfer rates",
 }
-_PERCENTILE_NAMES = tuple(f"delay_p{percent}" for percent in PERCENTILES)
+_DELAY_COLUMNS = {"Median": "delay_p50", "95%": "delay_p95", "99%": "delay_p99"}
+_TRANSFER_COLUMNS = dict(zip(("5%", "Median", "95%"), RATE_KEYS, strict=True))
+_PACKET_COLUMNS = dict(zip(("Finished\npackets", "Unfinished\npackets"), COUNT_KEYS, strict=True))
+Cells = dict[str, str]  # a row of a table, by heading
 
 
 def report(
     campaign: Campaign,
-    outcome: Outcome,
+    result: CampaignResult,
     stdout: TextIO,
     as_json: bool,
     with_flows: bool,
-    said: Collection[str] = (),
+    earlier_notes: Mapping[str, str],
 ) -> None:
-    """`said` are the notes that were given before the runs."""
-    records, baseline = outcome.records, campaign.gains_over
+    """`earlier_notes` were printed before the runs, and are not repeated."""
+    records, baseline = result.records, campaign.baseline_name
     if as_json:
-        data: dict[str, Any] = {"scenario": campaign.scenario.name, "runs": records}
-        data |= {
-            "summary": summarise(records, baseline),
-            "failures": failure_records(outcome.failures),
-        }
-        print_json(data, stdout)
+        data = {"scenario": campaign.scenario.name, "runs": records}
+        summary, failures = summarise(records, baseline), failure_records(result.failures)
+        print_json(data | {"summary": summary, "failures": failures}, stdout)
     elif records:
         records, units = list(map(with_mean_delay_s, records)), Units.of(records)
         with redirect_stdout(stdout):
             _print_tables(campaign, records, baseline, units)
             for record in records if with_flows or len(records) == 1 else ():
                 _print_flows(record, units)
-    for line in summarise_notes(campaign, outcome.records, said, "--json, or runs.csv under --out"):
+    for line in summarise_notes(
+        campaign, result.records, earlier_notes, "--json, or runs.csv under --out"
+    ):
         warn(line)
 
 
@@ -71,12 +75,16 @@ def _print_tables(
         if point:
             say(point)
         summary = summarise(runs, baseline)
-        (_print_runs if len(seeds) == 1 else _print_means)(runs, summary, units)
+        if len(seeds) == 1:
+            print_rows(map(partial(_run_row, units), runs, summary), left=(0, 1, 8))
+        else:
+            print_rows((_mean_row(units, runs, row) for row in summary), left=(0, 1))
         say()
-        _print_delays(summary, units)
+        has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
+        print_rows(_delay_row(units, row, has_timed) for row in summary)
         if any(run["packets_finished"] is not None for run in runs):
             say()
-            _print_transfers(summary)
+            print_rows(map(_transfer_row, summary))
     say()
     if len(seeds) > 1:
         few = " More --drops would narrow them." * (len(seeds) < _FEW_DROPS)
@@ -92,7 +100,7 @@ def _print_tables(
 
 
 def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
-    """A mean of no runs at all shows as a dash, and needs no word."""
+    """A mean of no runs at all is shown as a dash, so it is not mentioned here."""
     counts = {
         name: sum(row[key]["undefined"] for row in summary if row[key]["mean"] is not None)
         for key, name in _COLUMNS_OF_MEANS.items()
@@ -102,14 +110,13 @@ def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
 
 
 def _print_bases(records: Sequence[Record]) -> None:
-    everyone = {record["scheduler"] for record in records}
-    bases = [Basis(record["optimum_basis"]) for record in records]
-    for basis in sorted({each.without_blockage for each in bases}, key=lambda each: each.value):
-        runs = [
-            run for run, own in zip(records, bases, strict=True) if own.without_blockage == basis
-        ]
+    all_names = {record["scheduler"] for record in records}
+    groups = defaultdict(list)
+    for record in records:
+        groups[Basis(record["optimum_basis"]).without_blockage].append(record)
+    for basis, runs in sorted(groups.items(), key=lambda group: group[0].value):
         names = dict.fromkeys(run["scheduler"] for run in runs)
-        some = name_list(names, 4) if len(names) < len(everyone) else counted(len(runs), "run")
+        some = name_list(names, 4) if len(names) < len(all_names) else counted(len(runs), "run")
         whose = f" for {some}" * (len(runs) < len(records))
         if basis.is_lower_bound:
             say(f"Of optimum{whose}: against the best found. `mmwtui capacity` adds a ceiling.")
@@ -117,90 +124,59 @@ def _print_bases(records: Sequence[Record]) -> None:
             say(f"Of optimum: against the {basis.value} of each scheduler's own radio model.")
         else:
             say(f"No share of the optimum{whose}: {basis.value}.")
-    if any(basis.is_clear for basis in bases):
+    if any(Basis(record["optimum_basis"]).is_clear for record in records):
         say("That is with clear links, so the share includes what random blockage costs.")
 
 
-def _rate_headings(units: Units) -> list[str]:
-    rates = f"Sum rate\n{units.sum_rate.name}", "Gain", f"Geomean\n{units.geomean.name}"
-    return ["Scheduler", "Start", *rates]
+def _run_row(units: Units, run: Record, row: dict[str, Any]) -> Cells:
+    return {
+        "Scheduler": run["scheduler"],
+        "Start": run["start"],
+        f"Sum rate\n{units.sum_rate.name}": units.sum_rate.cell(row["sum_rate_bps"], 2),
+        "Gain": format_number(row["sum_rate_gain"]["mean"], ".2f"),
+        f"Geomean\n{units.geomean.name}": units.geomean.cell(row["geomean_rate_bps"], 1),
+        "Of\noptimum": format_number(run["share_of_optimum"], ".1%"),
+        units.delay_heading("Delay"): units.mean_delay(row, "delay"),
+        "Schedules\nfor 95%": format_number(run["schedules_95"], ","),
+        "Settled": "yes" if run["settled"] else "NO",
+    }
 
 
-def _print_runs(runs: Sequence[Record], summary: Sequence[dict[str, Any]], units: Units) -> None:
-    header = [*_rate_headings(units), "Of\noptimum", units.delay_heading("Delay")]
-    rows = (
-        [
-            run["scheduler"],
-            run["start"],
-            units.sum_rate.cell(row["sum_rate_bps"], 2),
-            format_number(row["sum_rate_gain"]["mean"], ".2f"),
-            units.geomean.cell(row["geomean_rate_bps"], 1),
-            format_number(run["share_of_optimum"], ".1%"),
-            units.mean_delay(row, "delay"),
-            format_number(run["schedules_95"], ","),
-            "yes" if run["settled"] else "NO",
-        ]
-        for run, row in zip(runs, summary, strict=True)
-    )
-    print_table([*header, "Schedules\nfor 95%", "Settled"], rows, "<<>>>>>><")
+def _mean_row(units: Units, runs: Sequence[Record], row: dict[str, Any]) -> Cells:
+    starts = {run["start"] for run in runs if run["scheduler"] == row["scheduler"]}
+    decimals = 0 if units.geomean.scale < 1e9 else 2
+    return {
+        "Scheduler": row["scheduler"],
+        "Start": "/".join(sorted(starts)),
+        f"Sum rate\n{units.sum_rate.name}": units.sum_rate.cell(row["sum_rate_bps"], 1),
+        "Gain": interval(row["sum_rate_gain"], 1, ".2f"),
+        f"Geomean\n{units.geomean.name}": units.geomean.cell(row["geomean_rate_bps"], decimals),
+        "Of\noptimum %": interval(row["share_of_optimum"], 0.01, ".1f"),
+        units.delay_heading("Delay"): units.mean_delay(row, "delay"),
+        "Settled": f"{row['runs'] - row['unsettled']}/{row['runs']}",
+    }
 
 
-def _print_means(runs: Sequence[Record], summary: Sequence[dict[str, Any]], units: Units) -> None:
-    header = [*_rate_headings(units), "Of\noptimum %", units.delay_heading("Delay"), "Settled"]
-    rows = (
-        [
-            row["scheduler"],
-            "/".join(
-                sorted({run["start"] for run in runs if run["scheduler"] == row["scheduler"]})
-            ),
-            units.sum_rate.cell(row["sum_rate_bps"], 1),
-            interval(row["sum_rate_gain"], 1, ".2f"),
-            units.geomean.cell(row["geomean_rate_bps"], 0 if units.geomean.scale < 1e9 else 2),
-            interval(row["share_of_optimum"], 0.01, ".1f"),
-            units.mean_delay(row, "delay"),
-            f"{row['runs'] - row['unsettled']}/{row['runs']}",
-        ]
-        for row in summary
-    )
-    print_table(header, rows, "<<>>>>>>")
+def _delay_row(units: Units, row: dict[str, Any], has_timed: bool) -> Cells:
+    cells = {"Delay": row["scheduler"]}
+    for title, name in _DELAY_COLUMNS.items():
+        cells[units.delay_heading(title)] = units.mean_delay(row, name)
+    if not units.delay_is_time:
+        cells["99%\nms"] = milliseconds(row["delay_p99_s"]["mean"])
+    if has_timed:
+        cells["Timed"] = format_number(row["timed_share"]["mean"], ".0%")
+    return cells
 
 
-def _print_delays(summary: Sequence[dict[str, Any]], units: Units) -> None:
-    has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
-    has_ms = not units.delay_is_time
-    header = ["Delay", *map(units.delay_heading, ("Median", "95%", "99%"))]
-    header += ["99%\nms"] * has_ms + ["Timed"] * has_timed
-    rows = (
-        [
-            row["scheduler"],
-            *(units.mean_delay(row, name) for name in _PERCENTILE_NAMES),
-            *[milliseconds(row["delay_p99_s"]["mean"])] * has_ms,
-            *[format_number(row["timed_share"]["mean"], ".0%")] * has_timed,
-        ]
-        for row in summary
-    )
-    print_table(header, rows, "<".ljust(len(header), ">"))
-
-
-def _print_transfers(summary: Sequence[dict[str, Any]]) -> None:
-    rows = (
-        [
-            row["scheduler"],
-            *(interval(row[key], 1e6, _digits(row[key]["mean"], 1e6)) for key in RATE_KEYS),
-            *(format_number(row[key]["mean"], ",.0f") for key in COUNT_KEYS),
-        ]
-        for row in summary
-    )
-    print_table(_transfer_header("Mbit/s"), rows, "<>>>>>")
-
-
-def _transfer_header(unit: str) -> list[str]:
-    rates = (f"{name}\n{unit}" for name in ("5%", "Median", "95%"))
-    return ["Transfer rate", *rates, "Finished\npackets", "Unfinished\npackets"]
-
-
-def _digits(value: float | None, scale: float) -> str:
-    return ",.0f" if (value or 0) >= 100 * scale else ".2f" if (value or 0) < scale else ".1f"
+def _transfer_row(row: dict[str, Any]) -> Cells:
+    cells = {"Transfer rate": row["scheduler"]}
+    for title, key in _TRANSFER_COLUMNS.items():
+        mean = row[key]["mean"] or 0
+        spec = ",.0f" if mean >= 100e6 else ".1f" if mean >= 1e6 else ".2f"
+        cells[f"{title}\nMbit/s"] = interval(row[key], 1e6, spec)
+    for title, key in _PACKET_COLUMNS.items():
+        cells[title] = format_number(row[key]["mean"], ",.0f")
+    return cells
 
 
 def _print_flows(record: Record, units: Units) -> None:
@@ -208,28 +184,25 @@ def _print_flows(record: Record, units: Units) -> None:
     say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
     length = format_number(record["scheduling_length_frames"], ",.1f")
     say(f"Utility {format_number(record['utility'], '.6g')}, scheduling length {length} frames")
-    rate_keys = "rate_bps", "admitted_bps", "optimum_bps"
-    rows = (
-        [
-            flow["label"],
-            *(format_short(flow[key]) for key in rate_keys),
-            *(units.flow_delay(flow, name) for name in ("delay", *_PERCENTILE_NAMES)),
-            flow["state"],
-        ]
-        for flow in record["flows"]
-    )
-    header = ["Flow", "Delivered\nbit/s", "Admitted\nbit/s", "Optimum\nbit/s"]
-    header += [units.delay_heading("Delay"), "Median", "95%", "99%", "State"]
-    print_table(header, rows, "<>>>>>>><")
-    packets = [
-        [
-            flow["label"],
-            *(format_short(flow[key]) for key in RATE_KEYS),
-            *(f"{flow[key]:,}" for key in COUNT_KEYS),
-        ]
-        for flow in record["flows"]
-        if flow["packets_finished"] is not None
-    ]
-    if packets:
+    print_rows((_flow_row(units, flow) for flow in record["flows"]), left=(0, 8))
+    if with_packets := [flow for flow in record["flows"] if flow["packets_finished"] is not None]:
         say()
-        print_table(_transfer_header("bit/s"), packets, "<>>>>>")
+        print_rows(map(_flow_transfer_row, with_packets))
+
+
+def _flow_row(units: Units, flow: dict[str, Any]) -> Cells:
+    return {
+        "Flow": flow["label"],
+        "Delivered\nbit/s": format_short(flow["rate_bps"]),
+        "Admitted\nbit/s": format_short(flow["admitted_bps"]),
+        "Optimum\nbit/s": format_short(flow["optimum_bps"]),
+        units.delay_heading("Delay"): units.flow_delay(flow, "delay"),
+        **{title: units.flow_delay(flow, name) for title, name in _DELAY_COLUMNS.items()},
+        "State": flow["state"],
+    }
+
+
+def _flow_transfer_row(flow: dict[str, Any]) -> Cells:
+    rates = {f"{title}\nbit/s": format_short(flow[key]) for title, key in _TRANSFER_COLUMNS.items()}
+    counts = {title: f"{flow[key]:,}" for title, key in _PACKET_COLUMNS.items()}
+    return {"Transfer rate": flow["label"], **rates, **counts}

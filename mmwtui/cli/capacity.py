@@ -34,7 +34,7 @@ def capacity(
 ) -> None:
     """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
     from mmwtui.capacity.solve_capacity import optimum_of
-    from mmwtui.capacity.solve_monitor import SolveMonitor
+    from mmwtui.capacity.solve_monitor import SolveMonitor, checked_limit
     from mmwtui.capacity.timetable import plan, save_timetable
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.capacity_report import print_optima
@@ -48,9 +48,9 @@ def capacity(
     channel, optima, planned = ChannelState.of(network), [], None
     with working("Solving (compiling on first use)") as show:
         monitor = SolveMonitor(
-            time_limit, lambda doing: show(f"{doing}. Ctrl-C takes the best so far.")
+            checked_limit(time_limit), lambda step: show(f"{step}. Ctrl-C takes the best so far.")
         )
-        with monitor.active(), _stopped_by_ctrl_c(monitor):
+        with monitor.active(), _stop_at_ctrl_c(monitor):
             for name in names:
                 show(f"Solving {name} (compiling on first use)")
                 optima.append(optimum_of(channel, name))
@@ -76,8 +76,8 @@ def capacity(
 
 
 @contextmanager
-def _stopped_by_ctrl_c(monitor: "SolveMonitor") -> Iterator[None]:
-    """A second Ctrl-C leaves at once."""
+def _stop_at_ctrl_c(monitor: "SolveMonitor") -> Iterator[None]:
+    """The first Ctrl-C stops the solver, and a second exits at once."""
 
     def stop(*_: object) -> None:
         monitor.is_stopped = True

@@ -9,7 +9,7 @@ def list_choices() -> None:
     from mmwtui.tui.themes import theme_descriptions
 
     print_table(["Scheduler", "Radio model", "Method"], scheduler_lines(), "<<<")
-    say("Any but PLAN also runs under price control, with far less delay: MBP+prices.")
+    say("All but PLAN also run under price control, with far less delay: MBP+prices.")
     say()
     print_table(["Preset", "Shows"], preset_descriptions().items(), "<<")
     say()

@@ -36,18 +36,18 @@ def main() -> None:
     try:
         app(prog_name="mmwtui")
     except InputError as error:
-        _leave(str(error), 2)
+        _exit_with(str(error), 2)
     except SolverError as error:
-        _leave(str(error), 1)
+        _exit_with(str(error), 1)
     except OSError as error:
         is_bad_path = isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
-        _leave(message, 2 if is_bad_path else 1)
+        _exit_with(message, 2 if is_bad_path else 1)
     except KeyboardInterrupt:
         sys.exit(130)
 
 
-def _leave(message: str, status: int) -> None:
+def _exit_with(message: str, status: int) -> None:
     lines = (printable(line, ascii_only=not is_utf8()) for line in message.split(LINE_BREAK))
     print(f"mmwtui: {LINE_BREAK.join(lines)}", file=sys.stderr)
     sys.exit(status)

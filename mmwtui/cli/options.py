@@ -1,8 +1,8 @@
 """The options that several commands share."""
 
-import math
 import re
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,11 +14,9 @@ if TYPE_CHECKING:
 def _whole_number(text: str) -> int:
     """200000, 200_000, 200,000 or 2e5."""
     plain = str(text).replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", str(text)) else text
-    try:
+    with suppress(ValueError):
         if float(plain).is_integer():
             return int(float(plain))
-    except ValueError:
-        pass
     raise typer.BadParameter(f"{text!r} is not a whole number.")
 
 
@@ -26,13 +24,6 @@ def _start(text: str) -> str:
     if text.strip().lower() not in ("cold", "warm"):
         raise typer.BadParameter(f"{text!r} is neither cold nor warm.")
     return text.strip().lower()
-
-
-def _seconds(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < float(text) < math.inf:
-            return float(text)
-    raise typer.BadParameter(f"{text!r} is not a number of seconds above 0.")
 
 
 def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
@@ -63,19 +54,20 @@ StartOption = Annotated[
     typer.Option(
         parser=_start,
         metavar="cold|warm",
-        help="From nothing, or from the optimum. Default: warm where it can be had, but cold "
-        "under prices.",
+        help="Start from empty queues, or from the optimum's. Default: warm where possible, but "
+        "cold under prices.",
     ),
 ]
 TimeLimitOption = Annotated[
     float | None,
-    typer.Option(
-        parser=_seconds, metavar="SECONDS", help="For each optimum; then take the best found."
-    ),
+    typer.Option(metavar="SECONDS", help="Limit each solve, and use the best found."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 JobsOption = Annotated[
-    int, typer.Option(min=0, metavar="N", help="Local processes; 0 for one a core.")
+    int, typer.Option(min=0, metavar="N", help="Local processes; 0 for one per core.")
+]
+OutOption = Annotated[
+    Path, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
 ]
 ClusterOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")

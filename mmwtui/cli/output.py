@@ -18,27 +18,34 @@ _COLUMNS = 80
 SECONDS_BETWEEN_LOG_LINES = 15
 
 
-def shown(text: str) -> str:
+def escape(text: str) -> str:
     return printable(text, ascii_only=not is_utf8())
 
 
 def say(text: str = "", style: str = "") -> None:
-    Console(highlight=False).print(Text(shown(text), style), soft_wrap=True)
+    Console(highlight=False).print(Text(escape(text), style), soft_wrap=True)
 
 
 def warn(text: str) -> None:
-    print(shown(text), file=sys.stderr)
+    print(escape(text), file=sys.stderr)
 
 
 def print_json(data: dict[str, Any], file: TextIO | None = None) -> None:
     print(json.dumps({"format": 1} | data, indent=2, allow_nan=False), file=file)
 
 
+def print_rows(rows: Iterable[dict[str, str]], left: Sequence[int] = (0,)) -> None:
+    """Print a table from rows that map headings to cells. The `left` columns are aligned left."""
+    table = list(rows)
+    align = "".join("<" if column in left else ">" for column in range(len(table[0])))
+    print_table(list(table[0]), (list(row.values()) for row in table), align)
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
     """`align` has < or > for each column. A heading may have two lines. No cell is ever cut."""
     depth = max(title.count("\n") for title in header) + 1
     heading = zip(*([*title.split("\n"), ""][:depth] for title in header), strict=True)
-    lines = [[shown(cell) for cell in row] for row in (*heading, *rows)]
+    lines = [[escape(cell) for cell in row] for row in (*heading, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     text, between = Text(), "  " if sum(widths) + 2 * (len(widths) - 1) <= _COLUMNS else " "
     for number, line in enumerate(lines):
@@ -53,17 +60,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 @contextmanager
 def working(text: str) -> Iterator[Callable[[str], None]]:
-    """A spinner on standard error, and a way to change its text; in a log, a line now and then."""
+    """Show a spinner, and yield a function to set its text. A log gets a line now and then."""
     last_line = time.monotonic()
 
-    def log(doing: str) -> None:
+    def log(activity: str) -> None:
         nonlocal last_line
         if time.monotonic() - last_line > SECONDS_BETWEEN_LOG_LINES:
             last_line = time.monotonic()
-            warn(doing)
+            warn(activity)
 
     if sys.stderr.isatty():
         with Console(stderr=True).status(Text(text), spinner="line") as status:
-            yield lambda doing: status.update(Text(doing))
+            yield lambda activity: status.update(Text(activity))
     else:
         yield log

@@ -1,21 +1,18 @@
 """`mmwtui study`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mmwtui.cli import options
-from mmwtui.study.questions import QUESTIONS, question_named
+from mmwtui.study.questions import QUESTIONS, load_question
 
 _NAMES = " ".join(f"{name}: {question}" for name, question in QUESTIONS.items())
 
 
 def study(
     name: Annotated[str, typer.Argument(metavar="NAME", help=_NAMES)],
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
-    ],
+    out: options.OutOption,
     drops: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Networks.")] = 20,
     frames: Annotated[
         int | None, options.frames_option(help="Frames in each run. Default: the study's own.")
@@ -23,27 +20,22 @@ def study(
     jobs: options.JobsOption = 0,
     cluster: options.ClusterOption = None,
 ) -> None:
-    """Answer a question of the field with one figure, over many drops."""
+    """Run a built-in study over many drops, and draw its figure."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
     from mmwtui.cli.output import print_table, say, working
     from mmwtui.engine.run_length import checked_length
-    from mmwtui.study.questions.answer import (
-        answer_rows,
-        campaigns_of,
-        study_manifest,
-        write_answer,
-    )
+    from mmwtui.study.questions.study_folder import campaigns_of, study_rows, write_study
     from mmwtui.study.results_folder import ResultsFolder
 
-    question = question_named(name := name.strip().lower())
+    question = load_question(name := name.strip().lower())
     frames = checked_length(question.FRAMES if frames is None else frames)[0]
-    manifest = study_manifest(name, drops, frames)
-    with ResultsFolder(out).claimed(manifest) as folder:
+    manifest = {"kind": "study", "question": name, "drops": drops, "frames": frames}
+    with ResultsFolder(out).locked(manifest) as folder:
         campaigns = [(campaign, out / key) for key, campaign in campaigns_of(manifest).items()]
         exit_if_failed(run_campaigns(campaigns, jobs, cluster))
         with working("Drawing the figure"):
-            picture, *_, table = write_answer(folder)
-    heading, (header, *lines) = question.shown(answer_rows(folder))
+            picture, *_, table = write_study(folder)
+    heading, (header, *lines) = question.table(study_rows(folder))
     say(QUESTIONS[name], "bold")
     for line in heading.splitlines():
         say(line)

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from mmwtui.common.version import __version__
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
 from mmwtui.scenario.overrides import full_key, swept_value, with_settings
@@ -20,7 +19,7 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 @dataclass(frozen=True)
 class Run:
-    """All that a worker needs."""
+    """Everything that a worker needs to do one run."""
 
     number: int
     settings: Mapping[str, Any]  # of the sweep
@@ -33,8 +32,7 @@ class Run:
     trace_every: int | None
     with_optimum: bool
     time_limit_s: float | None
-    optima: tuple[bytes, ...] = ()  # solved for it elsewhere
-    version: str = __version__
+    optima: tuple[bytes, ...] = ()  # already solved by another task
 
     @property
     def label(self) -> str:
@@ -56,51 +54,42 @@ class Campaign:
     baseline: str | None = None
 
     @property
-    def gains_over(self) -> str:
+    def baseline_name(self) -> str:
         return self.baseline or self.policies[0].name
 
     def runs(self) -> list[Run]:
         """Every swept value is checked here, before anything runs."""
         check_size(*map(len, self.sweep.values()), len(self.seeds), len(self.policies))
         runs: list[Run] = []
-        shared = (
-            self.frames,
-            self.warmup,
-            self.start,
-            self.trace_every,
-            self.with_optimum,
-            self.time_limit_s,
-        )
+        options = self.frames, self.warmup, self.start, self.trace_every, self.with_optimum
         for settings, scenario in swept_points(self.scenario, self.sweep):
             for seed, policy in itertools.product(self.seeds, self.policies):
-                runs.append(Run(len(runs) + 1, settings, scenario, policy, seed, *shared))
+                number, limit = len(runs) + 1, self.time_limit_s
+                runs.append(Run(number, settings, scenario, policy, seed, *options, limit))
         return runs
 
     def manifest(self) -> dict[str, Any]:
-        """All that the tables depend on."""
-        return (
-            {
-                "kind": "campaign",
-                "schedulers": [
-                    {
-                        "name": p.name,
-                        "radio": p.radio,
-                        "sha256": p.scheduler.code and p.scheduler.code.sha256,
-                    }
-                    for p in self.policies
-                ],
-                "seeds": list(self.seeds),
-                "frames": self.frames,
-                "warmup": self.warmup,
-                "start": self.start,
-                "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
-                "trace_every": self.trace_every,
-                "scenario": self.scenario.resolved(),
-            }
-            | ({} if self.with_optimum else {"no_optimum": True})
-            | ({"time_limit_s": self.time_limit_s} if self.time_limit_s else {})
-            | ({"baseline": self.baseline} if self.baseline else {})
-        )
+        """Everything that the results depend on, as the folder stores it."""
+        schedulers = []
+        for policy in self.policies:
+            checksum = policy.scheduler.code and policy.scheduler.code.sha256
+            schedulers.append({"name": policy.name, "radio": policy.radio, "sha256": checksum})
+        optional = {
+            "no_optimum": not self.with_optimum,
+            "time_limit_s": self.time_limit_s,
+            "baseline": self.baseline,
+        }
+        return {
+            "kind": "campaign",
+            "schedulers": schedulers,
+            "seeds": list(self.seeds),
+            "frames": self.frames,
+            "warmup": self.warmup,
+            "start": self.start,
+            "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
+            "trace_every": self.trace_every,
+            "scenario": self.scenario.resolved(),
+        } | {key: value for key, value in optional.items() if value}
 
 
 def swept_points(
@@ -115,9 +104,8 @@ def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, li
     sweep: dict[str, list[Any]] = {}
     for assignment in assignments:
         key, _, listed = (part.strip() for part in assignment.partition("="))
-        values = [
-            swept_value(key, text) for text in _COMMA_OUTSIDE_BRACKETS.split(listed) if text.strip()
-        ]
+        texts = _COMMA_OUTSIDE_BRACKETS.split(listed)
+        values = [swept_value(key, text) for text in texts if text.strip()]
         if not values:
             raise InputError(f"--sweep {assignment}: write KEY=V1,V2, as in traffic.v_factor=1,10.")
         _add_axis(sweep, full_key(key, scenario), values, f"--sweep {assignment}")
@@ -125,7 +113,7 @@ def parse_sweeps(assignments: Iterable[str], scenario: Scenario) -> dict[str, li
 
 
 def checked_sweep(given: Mapping[str, Iterable[Any]], scenario: Scenario) -> dict[str, list[Any]]:
-    """One from Python, with its keys and values as `--sweep` would have them."""
+    """Check a sweep given from Python, and read its keys and values as `--sweep` does."""
     example = "as in {'traffic.v_factor': [1, 10]}"
     if not isinstance(given, Mapping):
         raise InputError(f"sweep should be a dictionary of lists, {example}.")

@@ -1,100 +1,71 @@
-"""Telling a whole run file or trace from a damaged one.
+"""Writing run files with checksums, and detecting a damaged run file or trace.
 
-A run file ends with the SHA-256 of its record and of each trace. An older release wrote none, so
-its files are judged by their shape.
+A run file ends with the SHA-256 of its record and of each trace. The first release wrote no
+checksums, so only the structure of its files can be checked.
 """
 
 import csv
 import hashlib
 import io
 import json
-import math
 from collections.abc import Mapping
-from typing import Any
 
 from mmwtui.capacity.share_basis import Basis
-from mmwtui.study.stored_runs import Record, upgraded
+from mmwtui.study.stored_runs import Record, with_current_keys
 from mmwtui.study.summary import MEASURES
 
 TRACE_COLUMNS = {
     "queues": ("frame", "node", "flow", "bits"),
     "links": ("frame", "tx", "rx", "flow", "power", "capacity_bits", "sent_bits"),
 }
-_SEALS, _OF_RECORD = "sha256", "run"
-_NAME_COLUMNS = "node", "tx", "rx"
-_NUMBER, _MAYBE, _END = int | float, int | float | None, str | list
-_RUN_SHAPE: dict[str, Any] = {
-    **dict.fromkeys((*MEASURES, "schedules_95", "scheduling_length_frames"), _MAYBE),
-    **dict.fromkeys(("frames", "warmup", "sum_rate_bps"), _NUMBER),
-    **dict.fromkeys(("radio", "start", "optimum_basis"), str),
-    **dict.fromkeys(("flows", "schedule_histogram", "notes"), list),
-    **dict.fromkeys(("settled", "schedules_overflowed"), bool),
-    "bits": dict,
-}
-_FLOW_SHAPE: dict[str, Any] = {
-    **dict.fromkeys(("source", "destination"), _END),
-    **dict.fromkeys(("rate_bps", "admitted_bps"), _NUMBER),
-    **dict.fromkeys(("delay_frames", "optimum_bps"), _MAYBE),
-    "state": str,
-}
+_FIRST_RELEASE_KEYS = {*MEASURES, "schedules_95", "scheduling_length_frames", "schedule_histogram"}
+_FIRST_RELEASE_KEYS |= {"frames", "warmup", "radio", "start", "settled", "bits"}
+_FIRST_RELEASE_FLOW_KEYS = {"rate_bps", "admitted_bps", "delay_frames", "optimum_bps", "state"}
 
 
-def sealed(record: Record, traces: Mapping[str, str]) -> str:
+def encode_run(record: Record, traces: Mapping[str, str]) -> str:
     """The text of a run file."""
-    texts = {_OF_RECORD: json.dumps(record), **traces}
-    return json.dumps(record | {_SEALS: {k: digest(text.encode()) for k, text in texts.items()}})
+    texts = {"run": json.dumps(record), **traces}
+    checksums = {name: sha256_of(text.encode()) for name, text in texts.items()}
+    return json.dumps(record | {"sha256": checksums})
 
 
-def unsealed(content: bytes) -> tuple[Record, dict[str, str]] | None:
-    """A run file's record and any digests of its traces; None if it is damaged."""
+def decode_run(content: bytes) -> tuple[Record, dict[str, str]] | None:
+    """Return a run file's record and its checksums, or None if the file is damaged."""
     try:
         record = json.loads(content)
-        seals = record.pop(_SEALS, {})
-        found = digest(json.dumps(record, allow_nan=False).encode())
-        is_whole = seals[_OF_RECORD] == found if seals else _is_shaped_like_a_run(record)
-        Basis(record["optimum_basis"])  # which raises if it is none of ours
-        return (upgraded(record), seals) if is_whole else None
+        checksums = record.pop("sha256", {})
+        found = sha256_of(json.dumps(record, allow_nan=False).encode())
+        is_intact = checksums["run"] == found if checksums else _has_all_keys(record)
+        Basis(record["optimum_basis"])  # raises if the value is unknown
+        return (with_current_keys(record), checksums) if is_intact else None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return None
 
 
 def renumbered(content: bytes, run: int) -> str:
-    """A whole run file, under another number."""
+    """Return the text of an intact run file with another run number."""
     record = json.loads(content) | {"run": run}
-    if seals := record.pop(_SEALS, None):
-        record[_SEALS] = seals | {_OF_RECORD: digest(json.dumps(record).encode())}
+    if checksums := record.pop("sha256", None):
+        record["sha256"] = checksums | {"run": sha256_of(json.dumps(record).encode())}
     return json.dumps(record)
 
 
-def digest(content: bytes) -> str:
+def sha256_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def is_shaped_like_a_trace(content: bytes, name: str, last_frame: int | None) -> bool:
+def is_well_formed_trace(content: bytes, name: str, last_frame: int | None) -> bool:
     """`last_frame` is given where that frame is sure to have a row."""
-    numeric = [column not in _NAME_COLUMNS for column in TRACE_COLUMNS[name]]
     try:
-        rows, frame = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")), None
-        if tuple(next(rows, ())) != TRACE_COLUMNS[name] or not content.endswith(b"\n"):
-            return False
-        for row in rows:
-            cells = zip(row, numeric, strict=True)
-            if not all(math.isfinite(float(cell)) for cell, is_number in cells if is_number):
-                return False
-            frame = int(row[0])
-    except (ValueError, csv.Error):
+        header, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
+        bits_by_frame = {int(row[0]): float(row[len(header) - 1]) for row in rows}
+    except (ValueError, IndexError, csv.Error):
         return False
-    return last_frame in (None, frame)
+    is_complete = content.endswith(b"\n") and last_frame in (None, *bits_by_frame)
+    return is_complete and tuple(header) == TRACE_COLUMNS[name] and b"\0" not in content
 
 
-def _is_shaped_like_a_run(record: Record) -> bool:
-    def fits(item: Record, shape: dict[str, Any]) -> bool:
-        return all(isinstance(item[key], kind) for key, kind in shape.items())
-
-    flows, histogram = record["flows"], record["schedule_histogram"]
-    return (
-        bool(flows and histogram)
-        and fits(record, _RUN_SHAPE)
-        and all(fits(flow, _FLOW_SHAPE) for flow in flows)
-        and all(frames > 0 and schedules > 0 for frames, schedules in histogram)
-    )
+def _has_all_keys(record: Record) -> bool:
+    has_flow_keys = all(flow.keys() >= _FIRST_RELEASE_FLOW_KEYS for flow in record["flows"])
+    return has_flow_keys and record.keys() >= _FIRST_RELEASE_KEYS

@@ -15,7 +15,7 @@ def default_scheduler(network: Network) -> str:
 
 
 def default_comparison(network: Network, has_real_radios: bool, stored: list[str]) -> list[str]:
-    """A folder that an older release began, with the `stored` schedulers, keeps that default."""
+    """A folder whose `stored` schedulers are an older release's default keeps that default."""
     for names in (_SMALL, _LARGE):
         if stored == names[:-1]:
             return stored

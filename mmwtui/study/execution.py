@@ -1,8 +1,11 @@
-"""Carrying campaigns out: their folders, the pool, and what to tell whoever waits."""
+"""Running whichever runs of some campaigns are not stored yet, on any pool of workers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,105 +16,85 @@ from mmwtui.compiled.step_compiler import StepSignature
 from mmwtui.engine.precompile import upcoming_steps
 from mmwtui.network.build import build_network
 from mmwtui.study.campaign import Campaign, Run
-from mmwtui.study.extend_folder import grow
-from mmwtui.study.folder_check import Inventory, damage_notes
+from mmwtui.study.extend_folder import extend_folder
+from mmwtui.study.folder_check import FolderContents, damage_notes
 from mmwtui.study.pools import open_pool
-from mmwtui.study.pools.base import Notify, Pool
+from mmwtui.study.pools.base import Notify, Pending, Pool
 from mmwtui.study.pools.local import Here
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.runner import Outcome, Progress, run_missing
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.tables import write_tables
+from mmwtui.study.task_queue import OptimumTask, Task, TaskQueue
+from mmwtui.study.worker import Answer, Failed, FinishedRun, SolvedOptima
 
 _MOST_FAILURES_SHOWN = 20
+_POLL_SECONDS = 0.2
+Progress = Callable[[str, int], None]  # takes the current activity and the frames just done
 
 
-class Audience(NamedTuple):
-    notify: Notify
-    progress: Callable[[int], AbstractContextManager[Progress]]  # given the frames to be run
+class CampaignResult(NamedTuple):
+    records: list[Record]
+    failures: list[tuple[Run, Failed]]
 
 
 class _Job(NamedTuple):
     runs: list[Run]  # numbered as in the folder
     folder: ResultsFolder | None
-    found: Inventory
+    contents: FolderContents
 
     @property
-    def stored(self) -> dict[int, Record]:
-        finished = self.found.finished
-        return {run.number: finished[run.number] for run in self.runs if run.number in finished}
-
-    def write_tables(self, fresh: Sequence[Record] = ()) -> None:
-        """Of all that the folder holds, which may be more than was asked for."""
-        if self.folder:
-            records = self.found.records | {record["run"]: record for record in fresh}
-            write_tables(
-                self.folder.path, [records[run] for run in sorted(records)], self.folder.baseline()
-            )
+    def missing(self) -> list[Run]:
+        finished = self.contents.finished
+        return [run for run in self.runs if run.number not in finished]
 
 
-def conduct(
+def execute_campaigns(
     campaigns: Sequence[tuple[Campaign, Path | None]],
-    jobs: int,
+    processes: int,
     cluster: str | None,
-    audience: Audience,
-) -> list[Outcome]:
-    """`jobs` may be 0, for one a core."""
-    planned = [campaign.runs() for campaign, _ in campaigns]
+    notify: Notify,
+    show_progress: Callable[[int], AbstractContextManager[Progress]],
+) -> list[CampaignResult]:
+    """`processes` may be 0, for one per core. `show_progress` is given the frames to be run."""
+    planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
     with ExitStack() as stack:
-        pool = stack.enter_context(
-            open_pool(jobs, sum(map(len, planned)), cluster, audience.notify)
-        )
+        total = sum(len(runs) for _, runs, _ in planned)
+        pool = stack.enter_context(open_pool(processes, total, cluster, notify))
         for campaign, path in campaigns:
-            _ready_users_code(campaign, pool, stack, is_stored=path is not None)
-        work = [
-            stack.enter_context(_job(campaign, runs, path))
-            for (campaign, path), runs in zip(campaigns, planned, strict=True)
-        ]
-        stored = [job.stored for job in work]
-        missing = [
-            r
-            for job, done in zip(work, stored, strict=True)
-            for r in job.runs
-            if r.number not in done
-        ]
-        for note in _resuming_notes(work, len(missing)):
-            audience.notify(note)
-        stack.enter_context(compiling_in_parallel(lambda: _kinds_of_steps(missing)))
-        outcomes = []
+            _prepare_user_code(campaign, pool, stack, is_stored=path is not None)
+        jobs = [_open_job(campaign, runs, path, stack) for campaign, runs, path in planned]
+        missing = [run for job in jobs for run in job.missing]
+        for note in _resuming_notes(jobs, len(missing), total):
+            notify(note)
+        stack.enter_context(compiling_in_parallel(lambda: _steps_to_compile(missing)))
         try:
-            with audience.progress(sum(run.frames for run in missing)) as on_progress:
-                for job, done in zip(work, stored, strict=True):
-                    outcomes.append(run_missing(job.runs, done, pool, job.folder, on_progress))
-                    job.write_tables(outcomes[-1].records)
+            with show_progress(sum(run.frames for run in missing)) as on_progress:
+                return [_run_missing(job, pool, on_progress) for job in jobs]
         except (KeyboardInterrupt, OSError):
-            if any(job.folder and job.folder.run_path(1).parent.exists() for job in work):
-                audience.notify(
-                    "Stopped. The finished runs are stored, and the same command does the rest."
-                )
+            if any(job.folder and job.folder.run_path(1).parent.exists() for job in jobs):
+                notify("Stopped. The finished runs are stored, and the same command does the rest.")
             raise
-    return outcomes
 
 
-def failure_lines(outcomes: Sequence[Outcome]) -> list[str]:
-    failures = [failure for outcome in outcomes for failure in outcome.failures]
+def failure_lines(results: Sequence[CampaignResult]) -> list[str]:
+    failures = [failure for result in results for failure in result.failures]
     shown = failures[:_MOST_FAILURES_SHOWN]
     lines = [f"run {run.number} ({run.label}) failed: {failed.message}" for run, failed in shown]
     return lines + [f"{len(failures) - len(shown):,} more runs failed."] * (failures != shown)
 
 
-def is_all_bad_input(outcomes: Sequence[Outcome]) -> bool:
-    return all(failed.is_bad_input for outcome in outcomes for _, failed in outcome.failures)
+def is_all_bad_input(results: Sequence[CampaignResult]) -> bool:
+    return all(failed.is_bad_input for result in results for _, failed in result.failures)
 
 
-def _kinds_of_steps(runs: Sequence[Run]) -> Iterator[StepSignature]:
-    """On the first run's network: the others seldom need more."""
+def _steps_to_compile(runs: Sequence[Run]) -> Iterator[StepSignature]:
+    """Only the first run's network is examined, since the others seldom need more steps."""
     network = build_network(runs[0].scenario, runs[0].seed)
     return upcoming_steps(network, dict.fromkeys(run.policy for run in runs))
 
 
-def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
-    """So that one that cannot travel is refused at once, and once."""
+def _prepare_user_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
+    """Serialise users' schedulers now, so that one that cannot be sent gives one early error."""
     for code in (policy.scheduler.code for policy in campaign.policies):
         if code and code.parcel and isinstance(pool, Here):
             stack.enter_context(code.parcel.shared(is_stored))
@@ -119,34 +102,76 @@ def _ready_users_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_store
             code.parcel.pack()
 
 
-@contextmanager
-def _job(campaign: Campaign, runs: list[Run], path: Path | None) -> Iterator[_Job]:
+def _open_job(campaign: Campaign, runs: list[Run], path: Path | None, stack: ExitStack) -> _Job:
+    """Lock the campaign's folder until `stack` closes, and make room in it for these runs."""
     if path is None:
-        yield _Job(runs, None, Inventory({}))
-        return
-    with ResultsFolder(path).claimed(manifest := campaign.manifest()) as folder:
-        before = folder.manifest()
-        found = grow(folder, manifest)
-        plans = zip(runs, found.plans_of(runs), strict=True)
-        job = _Job(
-            [replace(run, number=p["run"], settings=p["settings"]) for run, p in plans],
-            folder,
-            found,
-        )
-        if folder.manifest() != before:  # the numbers in the tables are those of the traces
-            job.write_tables()
-        yield job
+        return _Job(runs, None, FolderContents({}))
+    folder = stack.enter_context(ResultsFolder(path).locked(manifest := campaign.manifest()))
+    before = folder.manifest()
+    contents = extend_folder(folder, manifest)
+    if folder.manifest() != before:  # the tables must number the runs as the traces now do
+        write_tables(path, contents.records, folder.baseline())
+    plans = zip(runs, contents.planned_records(runs), strict=True)
+    runs = [replace(run, number=plan["run"], settings=plan["settings"]) for run, plan in plans]
+    return _Job(runs, folder, contents)
 
 
-def _resuming_notes(work: Sequence[_Job], missing: int) -> Iterator[str]:
-    yield from damage_notes(*(job.found for job in work))
-    if damaged := sum(run.number in job.found.bad_files for job in work for run in job.runs):
+def _resuming_notes(jobs: Sequence[_Job], missing: int, total: int) -> Iterator[str]:
+    yield from damage_notes(*(job.contents for job in jobs))
+    if damaged := sum(run.number in job.contents.bad_files for job in jobs for run in job.runs):
         yield f"Doing {counted(damaged, 'run')} again."
-    if missing < (total := sum(len(job.runs) for job in work)):
+    if missing < total:
         yield f"Resuming: {total - missing:,} of {counted(total, 'run')} are stored."
-    held = [record for job in work for record in job.found.records.values()]
-    if missing and (others := {str(record["version"]) for record in held} - {__version__}):
+    versions = {str(run["version"]) for job in jobs for run in job.contents.records.values()}
+    if missing and (others := versions - {__version__}):
         yield (
             f"The folder has runs of mmwtui {name_list(sorted(others))}, and this is "
             f"{__version__}. The column `version` tells them apart."
         )
+
+
+def _run_missing(job: _Job, pool: Pool, on_progress: Progress) -> CampaignResult:
+    """Each run is stored as it ends. The result is in the campaign's order, whatever the pool."""
+    records, queue = job.contents.finished, TaskQueue(job.missing)
+    running: dict[Pending, Task] = {}
+    failures = []
+    reported: Counter[int] = Counter()
+
+    def report(task: Task, frames: int, activity: str = "") -> None:
+        if isinstance(task, Run):
+            frames = min(frames, task.frames - reported[task.number])
+            reported[task.number] += frames
+        on_progress(f"{task.label}. {activity}" if activity else task.label, frames)
+
+    while True:
+        while len(running) < pool.slots and (task := queue.take()):
+            report(task, 0)
+            running[pool.submit(task, partial(report, task))] = task
+        if not running:
+            break
+        for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+            task, answer = running.pop(future), _result_or_failure(future)
+            if isinstance(task, OptimumTask):  # if it failed, each run reports the same error
+                queue.release(task, answer.packed if isinstance(answer, SolvedOptima) else ())
+                continue
+            report(task, task.frames)
+            if isinstance(answer, Failed):
+                failures.append((task, answer))
+            elif isinstance(answer, FinishedRun):
+                records[task.number] = answer.record
+                if job.folder:
+                    job.folder.store(answer.record, answer.traces)
+        pool.poll()  # after storing, as it raises if a cluster is lost
+    if job.folder:  # whose tables cover all its runs, which may be more than were asked for
+        write_tables(job.folder.path, job.contents.records | records, job.folder.baseline())
+    in_order = [records[run.number] for run in job.runs if run.number in records]
+    return CampaignResult(in_order, sorted(failures, key=lambda failure: failure[0].number))
+
+
+def _result_or_failure(future: Pending) -> Answer:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        return Failed("its process died, from a crash or for lack of memory.")
+    except Exception as error:
+        return Failed(f"{type(error).__name__}: {error}")

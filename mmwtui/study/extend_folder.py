@@ -1,8 +1,8 @@
 """Making room in a results folder for more schedulers, drops or swept values.
 
-Runs are numbered again, so the folder ends as if its campaign had been run whole. The files that
-change are first staged, and the list of those to delete marks the stage as ready. Whatever
-stops a growth, the next claim either discards the stage or finishes it.
+Runs are renumbered, so that the folder ends as if the whole campaign had been run at once. The
+files that change are first written to a staging folder, which is marked as ready by the list of
+files to delete. After an interruption, the next campaign discards or commits the staging folder.
 """
 
 import json
@@ -13,30 +13,29 @@ from pathlib import Path
 from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
 from mmwtui.study.checksums import TRACE_COLUMNS, renumbered
-from mmwtui.study.folder_check import Inventory, take_inventory
+from mmwtui.study.folder_check import FolderContents, check_folder
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.run_grid import Manifest, identity_of, joined, planned_runs
+from mmwtui.study.run_grid import Manifest, key_of_record, merge_manifests, planned_runs
 
 
-def grow(folder: ResultsFolder, asked: Manifest) -> Inventory:
-    """Of a claimed folder. Returns what it then holds."""
-    _finish(folder)
-    stored, found = folder.manifest(), take_inventory(folder)
-    _check_schedulers(folder, stored, asked, {run["scheduler"] for run in found.records.values()})
-    begun = [found.planned[run] for run in sorted({*found.records, *found.bad_files})]
-    grown = joined(stored, begun, asked)
-    grown.pop("baseline", None)
-    grown |= {"baseline": asked["baseline"]} if "baseline" in asked else {}
-    if grown == stored:
+def extend_folder(folder: ResultsFolder, asked: Manifest) -> FolderContents:
+    """Add the runs in `asked` to a locked folder's plan, and return the folder's contents."""
+    _commit_staging(folder)
+    stored, found = folder.manifest(), check_folder(folder)
+    _check_schedulers(folder, asked, found)
+    started = [found.planned[run] for run in sorted({*found.records, *found.bad_files})]
+    extended = merge_manifests(stored, started, asked)
+    extended.pop("baseline", None)
+    extended |= {"baseline": asked["baseline"]} if "baseline" in asked else {}
+    if extended == stored:
         return found
-    _stage(folder, found, grown)
-    _finish(folder)
-    return take_inventory(folder)
+    _write_staging(folder, found, extended)
+    _commit_staging(folder)
+    return check_folder(folder)
 
 
-def _check_schedulers(
-    folder: ResultsFolder, stored: Manifest, asked: Manifest, ran: set[str]
-) -> None:
+def _check_schedulers(folder: ResultsFolder, asked: Manifest, found: FolderContents) -> None:
+    stored, ran = folder.manifest(), {run["scheduler"] for run in found.records.values()}
     before = {each["name"]: each for each in stored["schedulers"] if each["name"] in ran}
     for scheduler in asked["schedulers"]:
         if before.get(scheduler["name"], scheduler) != scheduler:
@@ -47,47 +46,46 @@ def _check_schedulers(
             )
 
 
-def _stage(folder: ResultsFolder, found: Inventory, grown: Manifest) -> None:
-    stage = folder.stage
-    number_of = {identity_of(plan): plan["run"] for plan in planned_runs(grown)}
-    vacated: list[Path] = []
+def _write_staging(folder: ResultsFolder, found: FolderContents, extended: Manifest) -> None:
+    staging = folder.staging
+    number_of = {key_of_record(plan): plan["run"] for plan in planned_runs(extended)}
+    old_files: list[Path] = []
     for name in ("runs", "traces"):
-        (stage.path / name).mkdir(parents=True)
+        (staging.path / name).mkdir(parents=True)
     for old, plan in found.planned.items():
-        if (new := number_of.get(identity_of(plan))) == old:
+        if (new := number_of.get(key_of_record(plan))) == old:
             continue
         traces = {name: folder.trace_path(old, name) for name in TRACE_COLUMNS}
-        vacated += filter(Path.exists, [folder.run_path(old), *traces.values()])
+        old_files += filter(Path.exists, [folder.run_path(old), *traces.values()])
         if new and old in found.records:
-            write_atomically(
-                stage.run_path(new), renumbered(folder.run_path(old).read_bytes(), new)
-            )
+            content = folder.run_path(old).read_bytes()
+            write_atomically(staging.run_path(new), renumbered(content, new))
             for name, trace in traces.items():
                 if trace.is_file():
-                    _duplicate(trace, stage.trace_path(new, name))
-    stage.write_manifest(grown)
-    refilled = {file.name for file in stage.path.glob("*/*")}
-    gone = [file.name for file in vacated if file.name not in refilled]
-    write_atomically(folder.ready_mark, json.dumps(gone))
+                    _link_or_copy(trace, staging.trace_path(new, name))
+    staging.write_manifest(extended)
+    new_names = {file.name for file in staging.path.glob("*/*")}
+    to_delete = [file.name for file in old_files if file.name not in new_names]
+    write_atomically(folder.ready_file, json.dumps(to_delete))
 
 
-def _finish(folder: ResultsFolder) -> None:
-    """Each step may be done twice."""
-    stage = folder.stage.path
-    if folder.ready_mark.exists():
-        for name in json.loads(folder.ready_mark.read_bytes()):
+def _commit_staging(folder: ResultsFolder) -> None:
+    """Move the staged files into place. It is safe to repeat after an interruption."""
+    staging = folder.staging.path
+    if folder.ready_file.exists():
+        for name in json.loads(folder.ready_file.read_bytes()):
             home = "runs" if name.endswith(".json") else "traces"
             (folder.path / home / Path(name).name).unlink(missing_ok=True)
-        for file in [*stage.glob("*/*"), *stage.glob("*.json")]:
-            target = folder.path / file.relative_to(stage)
+        for file in [*staging.glob("*/*"), *staging.glob("*.json")]:
+            target = folder.path / file.relative_to(staging)
             target.parent.mkdir(exist_ok=True)
             file.replace(target)
-        folder.ready_mark.unlink()
-    if stage.exists():
-        shutil.rmtree(stage)
+        folder.ready_file.unlink()
+    if staging.exists():
+        shutil.rmtree(staging)
 
 
-def _duplicate(source: Path, target: Path) -> None:
+def _link_or_copy(source: Path, target: Path) -> None:
     try:
         os.link(source, target)
     except OSError:  # not every file system has hard links

@@ -7,6 +7,9 @@ campaign's summary needs are recovered.
 import re
 from typing import Any
 
+from mmwtui.schedulers.radio_models import CAP, CHAINS, INTERFERENCE
+
+_EFFECTS = {"interference": INTERFERENCE, "chains": CHAINS, "the cap": CAP}
 _OPENINGS = {
     "overload": "Overloaded",
     "unplanned": "It does not plan for",
@@ -18,6 +21,8 @@ _OPENINGS = {
     "redrawn": "This drop was redrawn",
     "outside_umi": "UMi does not hold",
     "long_link": "The link .* km long",
+    "slow_solver": "It is exact but slow",
+    "milp": "Solved as the paper's MILP",
     "schedule_overflow": "The schedule table",
     "input": "",
 }
@@ -33,7 +38,7 @@ def note_data_from(sentence: str) -> dict[str, Any]:
         data["share_that_fits"] = _number(r"At most (\S+)% of the fixed", sentence) / 100
     elif code == "unplanned":
         cause = sentence.partition(".")[0]
-        data["effects"] = [each for each in ("interference", "chains", "the cap") if each in cause]
+        data["effects"] = [effect for words, effect in _EFFECTS.items() if words in cause]
     elif code == "few_fades":
         data["times_longer"] = _number(r"Run ([\d,]+) times", sentence)
     elif code == "unsettled":

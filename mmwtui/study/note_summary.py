@@ -1,21 +1,20 @@
 """The notes of a campaign's runs, as a short line for each cause, the most serious first."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from mmwtui.common.notes import REDRAW_BIAS, WORDING, Note, percent_that_fits
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
-from mmwtui.common.text import counted, join_words, name_list
+from mmwtui.common.text import counted, format_round, join_words, name_list
 from mmwtui.control.registry import Policy
 from mmwtui.schedulers.radio_models import CAP, CHAINS, INTERFERENCE
-from mmwtui.study.campaign import Campaign, settings_label
-from mmwtui.study.note_scope import drops_of, schedulers_of
+from mmwtui.study.campaign import Campaign, settings_label, value_text
 from mmwtui.study.stored_runs import Record
 
 _MOST_LINES = 5
-_WIDTH = 160  # two rows of a terminal
-_EXPLAIN_SYMPTOMS = "overload", "unplanned", "ignores_blockage"
+_MOST_VALUES = 3  # of a swept key, in a line
+_LONGEST_NO_PATH_NOTE = 160  # two rows of a terminal
 _MAY_DEPEND_ON_SCHEDULER = "input", "slow_solver", "milp", "schedule_overflow"
 
 
@@ -26,21 +25,21 @@ class _RunNote(NamedTuple):
 
 
 def summarise_notes(
-    campaign: Campaign, records: Sequence[Record], said: Collection[str], where: str
+    campaign: Campaign, records: Sequence[Record], earlier_notes: Mapping[str, str], where: str
 ) -> list[str]:
-    """`said` are the lines given before the runs, and `where` has each run's own notes."""
+    """`earlier_notes`, from `notes_before_run`, are not repeated. `where` has all the notes."""
     policies = {policy.name: policy for policy in campaign.policies}
+    printed = {(code, line if code == "input" else None) for line, code in earlier_notes.items()}
     groups: dict[tuple[str, object], list[_RunNote]] = defaultdict(list)
     for run in records:
         for note in _notes_of(run, campaign):
-            if not any(line.endswith(note.text) for line in said):
-                code = note.data["code"]
-                kinds = {"unsettled": policies[run["scheduler"]].control.has_v, "input": note.text}
-                groups[code, kinds.get(code)].append(note)
+            # Two codes are split further: advice differs by control, and input notes by text.
+            subgroup = {"unsettled": policies[run["scheduler"]].control.has_v, "input": note.text}
+            groups[note.data["code"], subgroup.get(note.data["code"])].append(note)
     ranked = sorted(groups, key=lambda key: list(WORDING).index(key[0]))
-    lines = [_line(key[0], groups[key], records, policies) for key in ranked]
+    lines = [_line(key[0], groups[key], records, policies) for key in ranked if key not in printed]
     if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES - 1 :] = [f"{len(lines) - _MOST_LINES + 1} lesser notes are in {where}."]
+        lines[_MOST_LINES - 1 :] = [f"{len(lines) - _MOST_LINES + 1} more notes are in {where}."]
     return lines
 
 
@@ -51,86 +50,92 @@ def _notes_of(run: Record, campaign: Campaign) -> list[_RunNote]:
     # The first release did not say that it ignored interference, and gave each symptom a note.
     symptoms = [note for note in notes if note.data["code"] == "unsettled"]
     others = [note for note in notes if note.data["code"] != "unsettled"]
-    data = {"starved": any(note.data["starved"] for note in symptoms)}
+    data: dict[str, Any] = {"starved": any(note.data["starved"] for note in symptoms)}
     if run["settings"].get("radio.interference", campaign.scenario.radio.interference):
-        return [
-            _RunNote(run, INTERFERENCE, {"code": "unplanned", "effects": [INTERFERENCE], **data}),
-            *others,
-        ]
+        data |= {"code": "unplanned", "effects": [INTERFERENCE]}
+        return [_RunNote(run, INTERFERENCE, data), *others]
     return [note._replace(data=note.data | data) for note in symptoms[-1:]] + others
 
 
 def _line(
-    code: str, group: Sequence[_RunNote], everyone: Sequence[Record], policies: Mapping[str, Policy]
+    code: str, group: Sequence[_RunNote], records: Sequence[Record], policies: Mapping[str, Policy]
 ) -> str:
     runs = [note.run for note in group]
+    names, all_names = (dict.fromkeys(run["scheduler"] for run in each) for each in (runs, records))
+    which = _which_runs(runs, records)
+    subject = name_list(names) + (f" ({which})" if len(records) > len(all_names) else "")
     if code == "redrawn":
-        return _redraws(everyone)
+        return _redraws(records)
     if code == "unsettled":
-        text = _unsettled(group, policies)
-    elif code in _EXPLAIN_SYMPTOMS:
-        text = _explained(code, group)
-    elif code in _MAY_DEPEND_ON_SCHEDULER and _schedulers(runs) != _schedulers(everyone):
-        text = f": {group[0].text}"
-    else:
-        return ": ".join(filter(None, (drops_of(runs, everyone), _of_drops(code, group))))
-    return schedulers_of(runs, everyone, _WIDTH - len(text)) + text
+        return f"{subject}: {_symptoms(group)}. {_settling_advice(group, policies)}"
+    if code == "overload":
+        least = percent_that_fits(min(note.data["share_that_fits"] for note in group))
+        advice = f"Lower rate_bps: at most {least} of it fits{', at worst' * (len(group) > 1)}."
+        return f"{subject}: overloaded, so queues grow without bound. {advice}"
+    if code in ("unplanned", "ignores_blockage"):
+        return f"{subject} {'do' if len(names) > 1 else 'does'} not plan for {_ignored(group)}"
+    if code in _MAY_DEPEND_ON_SCHEDULER and len(names) < len(all_names):
+        return f"{subject}: {group[0].text}"
+    text = _network_note(code, group)
+    return f"{which[0].upper()}{which[1:]}: {text}" if len(runs) < len(records) else text
 
 
-def _schedulers(runs: Sequence[Record]) -> set[str]:
-    return {run["scheduler"] for run in runs}
+def _which_runs(runs: Sequence[Record], records: Sequence[Record]) -> str:
+    """Describe some of a campaign's runs, as in 'seed 3' or '8 runs, radio.chains=2'."""
+    is_one_drop = len({run["seed"] for run in runs}) == 1 < len({run["seed"] for run in records})
+    parts = [f"seed {runs[0]['seed']}" if is_one_drop else counted(len(runs), "run")]
+    for key in runs[0]["settings"]:
+        affected, swept = (
+            dict.fromkeys(_short_value(run["settings"][key]) for run in each)
+            for each in (runs, records)
+        )
+        if len(affected) < len(swept) and len(affected) <= _MOST_VALUES:
+            parts.append(f"{key}={','.join(affected)}")
+    return ", ".join(parts)
 
 
-def _unsettled(group: Sequence[_RunNote], policies: Mapping[str, Policy]) -> str:
+def _short_value(value: Any) -> str:
+    return format_round(value) if isinstance(value, float) and value >= 1e6 else value_text(value)
+
+
+def _settling_advice(group: Sequence[_RunNote], policies: Mapping[str, Policy]) -> str:
     runs = []
     for run, _, data in group:
         policy, own = policies[run["scheduler"]], data["run"]
         facts = policy.under_prices, policy.scheduler.is_exact, run["start"], run["frames"]
         runs.append(UnsettledRun(*facts, own["may_start_warm"], own["doubt"]))
-    advice = settling_advice(runs)
-    return f": {_symptoms(group, 1 if len(advice) > _WIDTH / 2 else 2)}. {advice}"
+    return settling_advice(runs)
 
 
-def _explained(code: str, group: Sequence[_RunNote]) -> str:
-    """What follows the schedulers' names."""
-    if code == "overload":
-        least = percent_that_fits(min(note.data["share_that_fits"] for note in group))
-        worst = ", at worst" if len(group) > 1 else ""
-        return (
-            f": overloaded, so queues grow without bound. Lower rate_bps: at most {least} of it "
-            f"fits{worst}."
-        )
-    symptoms = _symptoms(group, 2)
-    does = "do" if len(_schedulers([note.run for note in group])) > 1 else "does"
+def _ignored(group: Sequence[_RunNote]) -> str:
+    """Say what the schedulers do not plan for, what that led to, and what to use instead."""
     what, advice = "random blockage", "Use MBP+prices."
-    if code == "unplanned":
-        effects = {effect for note in group for effect in note.data["effects"]}
+    if effects := {effect for note in group for effect in note.data.get("effects", ())}:
         what = join_words([each for each in (INTERFERENCE, CHAINS, CAP) if each in effects], "or")
         advice = "Use AWARE or AWARE+prices."
-    return f" {does} not plan for {what}{symptoms and f': {symptoms}'}. {advice}"
+    return f"{': '.join(filter(None, (what, _symptoms(group))))}. {advice}"
 
 
-def _symptoms(group: Sequence[_RunNote], most: int) -> str:
-    """The first few, with a count for any that only some of the runs show."""
+def _symptoms(group: Sequence[_RunNote]) -> str:
+    """List the symptoms, with a count for any that only some of the runs show."""
     counts = {
         "not settled": sum(not note.run["settled"] for note in group),
         "flows starved": sum(bool(note.data.get("starved")) for note in group),
         "many packets unfinished": sum(bool(note.data.get("unfinished")) for note in group),
     }
-    found = [
+    return ", ".join(
         symptom + f" in {counted(runs, 'run')}" * (runs < len(group))
         for symptom, runs in counts.items()
         if runs
-    ]
-    return ", ".join(found[:most])
+    )
 
 
-def _of_drops(code: str, group: Sequence[_RunNote]) -> str:
+def _network_note(code: str, group: Sequence[_RunNote]) -> str:
     if code == "few_fades":
         return max(group, key=lambda note: note.data["times_longer"]).text
     first, is_alike = group[0], len({note.text for note in group}) == 1
     lost = [flow["label"] for flow in first.run["flows"] if flow["state"] == "unreachable"]
-    if code == "no_path" and lost and not (is_alike and len(first.text) <= _WIDTH):
+    if code == "no_path" and lost and not (is_alike and len(first.text) <= _LONGEST_NO_PATH_NOTE):
         return (
             f"No path for {name_list(lost, 2) if is_alike else 'some flows'}, so the means leave "
             f"them out. `mmwtui network --seed {first.run['seed']}`, with these settings, "

@@ -1,4 +1,4 @@
-"""A campaign's results as a Python user meets them."""
+"""`Results`, a campaign's tables in Python, and `load_results`, which reads them from a folder."""
 
 import logging
 import os
@@ -8,9 +8,9 @@ from pathlib import Path
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
-from mmwtui.study.folder_check import gap_notes, take_inventory
+from mmwtui.study.campaign_arguments import find_baseline
+from mmwtui.study.folder_check import check_folder, missing_run_notes
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.scheduler_choice import baseline_among
 from mmwtui.study.tables import Row, tables_of
 
 LOG = logging.getLogger("mmwtui")
@@ -49,19 +49,17 @@ def load_results(folder: Folder, baseline: str | None = None) -> Results:
     """
     stored = ResultsFolder(folder_path(folder))
     if (manifest := stored.manifest())["kind"] != "campaign":
-        inner = [
-            str(path) for path in sorted(stored.path.iterdir()) if ResultsFolder(path).is_begun
-        ]
+        inner = sorted(str(file.parent) for file in stored.path.glob("*/manifest.json"))
         raise InputError(
             f"{stored.path}: a {manifest['kind']} has a campaign in each subfolder. "
             f"Load one of those: {name_list(inner)}."
         )
     names = [scheduler["name"] for scheduler in manifest["schedulers"]]
-    baseline = stored.baseline() if baseline is None else baseline_among(baseline, names)
-    inventory = take_inventory(stored)
-    for note in gap_notes(inventory):
+    baseline = stored.baseline() if baseline is None else find_baseline(baseline, names)
+    contents = check_folder(stored)
+    for note in missing_run_notes(contents):
         LOG.warning(note)
-    return Results(**tables_of(list(inventory.records.values()), baseline))
+    return Results(**tables_of(list(contents.records.values()), baseline))
 
 
 def folder_path(folder: Folder) -> Path:

@@ -15,8 +15,8 @@ from mmwtui.network.atmospheric_attenuation import attenuation_db_per_km
 from mmwtui.scenario.validate import validate
 from mmwtui.scenario.validation_errors import ScenarioError
 from mmwtui.study.campaign import swept_points
-from mmwtui.study.checksums import sealed
-from mmwtui.study.worker import Finished
+from mmwtui.study.checksums import encode_run
+from mmwtui.study.stored_runs import Record
 
 FORMAT = 1
 _MANIFEST, _LOCK = "manifest.json", ".lock"
@@ -33,18 +33,18 @@ class ResultsFolder:
         self.path = path
 
     @property
-    def is_begun(self) -> bool:
+    def has_manifest(self) -> bool:
         return (self.path / _MANIFEST).exists()
 
     @property
-    def stage(self) -> "ResultsFolder":
-        """Where a growth prepares its files."""
+    def staging(self) -> "ResultsFolder":
+        """Where `extend_folder` prepares the renumbered files."""
         return ResultsFolder(self.path / ".growing")
 
     @property
-    def ready_mark(self) -> Path:
-        """It is there while a growth moves them in."""
-        return self.stage.path / "ready"
+    def ready_file(self) -> Path:
+        """This file exists while the staged files are being moved into place."""
+        return self.staging.path / "ready"
 
     def manifest(self) -> dict[str, Any]:
         file = self.path / _MANIFEST
@@ -55,7 +55,7 @@ class ResultsFolder:
                 raise ValueError
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(
-                f"{self.path}: not a results folder, for it has no {_MANIFEST}. "
+                f"{self.path}: not a results folder, since it has no {_MANIFEST}. "
                 "Make one with `mmwtui batch --out DIR`."
             ) from None
         except (ValueError, KeyError, TypeError):
@@ -67,13 +67,13 @@ class ResultsFolder:
         return manifest
 
     @contextmanager
-    def claimed(self, settings: dict[str, Any]) -> Iterator["ResultsFolder"]:
-        """Hold the folder for these settings; the system frees it however the process ends.
+    def locked(self, settings: dict[str, Any]) -> Iterator["ResultsFolder"]:
+        """Lock the folder for these settings. The system unlocks it however the process ends.
 
-        The grid of runs may differ from the stored one: that is for `grow`.
+        The grid of runs may differ from the stored one; `extend_folder` deals with that.
         """
         manifest = json.loads(json.dumps({"format": FORMAT, "version": __version__, **settings}))
-        self._check_is_ours(manifest)
+        self._check_compatible(manifest)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             held = FileLock(self.path / _LOCK).acquire(blocking=False)
@@ -82,14 +82,12 @@ class ResultsFolder:
                 f"{self.path}: another campaign is using it. Wait for that, or use another folder."
             ) from None
         except (PermissionError, NotADirectoryError, FileExistsError) as error:
-            raise InputError(
-                f"{self.path}: cannot be a results folder: {error.strerror}."
-            ) from None
+            raise InputError(f"{self.path}: cannot store results: {error.strerror}.") from None
         with held:
-            self._check_is_ours(manifest)  # another campaign may have come and gone meanwhile
+            self._check_compatible(manifest)  # another campaign may have come and gone meanwhile
             for leftover in self.path.glob("**/.*.partial"):
                 leftover.unlink()
-            if self._is_blank or manifest["kind"] == "study":  # which may have other drops
+            if self._is_unused or manifest["kind"] == "study":  # which may have other drops
                 self.write_manifest(manifest)
             yield self
 
@@ -101,17 +99,17 @@ class ResultsFolder:
         return str(manifest.get("baseline") or manifest["schedulers"][0]["name"])
 
     def stored_schedulers(self) -> list[str]:
-        """None, if the folder is new or is not ours."""
+        """The list is empty if this is not a results folder yet."""
         try:
             return [scheduler["name"] for scheduler in self.manifest()["schedulers"]]
         except (InputError, OSError, KeyError, TypeError):
             return []
 
-    def store(self, finished: Finished) -> None:
+    def store(self, record: Record, traces: dict[str, str]) -> None:
         """The record goes last, since it is what marks the run as done."""
-        number = finished.record["run"]
-        files = {self.trace_path(number, name): text for name, text in finished.traces.items()}
-        files[self.run_path(number)] = sealed(finished.record, finished.traces)
+        number = record["run"]
+        files = {self.trace_path(number, name): text for name, text in traces.items()}
+        files[self.run_path(number)] = encode_run(record, traces)
         for file, text in files.items():
             file.parent.mkdir(exist_ok=True)
             write_atomically(file, text)
@@ -123,25 +121,27 @@ class ResultsFolder:
         return self.path / "traces" / f"{run:06}-{name}.csv"
 
     @property
-    def _is_blank(self) -> bool:
-        """New, or begun by a command that stored nothing."""
+    def _is_unused(self) -> bool:
+        """Whether the folder is new, or was created by a command that stored no run."""
         held = (file.name for file in self.path.glob("*"))
-        return not self.is_begun or (bool(self.manifest()) and set(held) <= {_MANIFEST, _LOCK})
+        return not self.has_manifest or (bool(self.manifest()) and set(held) <= {_MANIFEST, _LOCK})
 
-    def _check_is_ours(self, manifest: dict[str, Any]) -> None:
-        if not self._is_blank:
-            stored = _with_todays_defaults(self.manifest())
-            if difference := _first_difference(_fixed_part(stored), _fixed_part(manifest)):
+    def _check_compatible(self, manifest: dict[str, Any]) -> None:
+        if not self._is_unused:
+            stored = _with_current_defaults(self.manifest())
+            if difference := _first_difference(
+                _shared_settings(stored), _shared_settings(manifest)
+            ):
                 raise InputError(
                     f"{self.path}: made with other settings: {difference}. "
                     "Keep to those, or use another folder."
                 )
             if _lacks_oxygen(self.manifest()):
                 raise InputError(
-                    f"{self.path}: its runs are from a release that left out oxygen's loss near "
-                    "60 GHz, so new ones would not match. It still plots; use another folder."
+                    f"{self.path}: its runs are from a release that left out oxygen absorption "
+                    "near 60 GHz, so new ones would not match. It still plots; use another folder."
                 )
-        elif not self.is_begun and any(not f.name.startswith(".") for f in self.path.glob("*")):
+        elif not self.has_manifest and any(not f.name.startswith(".") for f in self.path.glob("*")):
             raise InputError(f"{self.path}: holds other files. Use a new or empty folder.")
 
 
@@ -154,14 +154,14 @@ def _is_complete(manifest: dict[str, Any]) -> bool:
     )
 
 
-def _fixed_part(manifest: dict[str, Any]) -> dict[str, Any]:
-    """What all the runs of a folder share."""
+def _shared_settings(manifest: dict[str, Any]) -> dict[str, Any]:
+    """The settings that all the runs of a folder must share."""
     free = "version", "schedulers", "seeds", "drops", "baseline"
     swept = " and ".join(axis["key"] for axis in manifest.get("sweep", ())) or None
     return {key: value for key, value in manifest.items() if key not in free} | {"sweep": swept}
 
 
-def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
+def _with_current_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
     """An older release wrote out fewer settings, and the new ones' defaults change nothing."""
     with suppress(KeyError, AttributeError, ScenarioError):
         return manifest | {"scenario": validate(manifest["scenario"]).resolved()}
@@ -169,7 +169,7 @@ def _with_todays_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
 
 
 def _lacks_oxygen(manifest: dict[str, Any]) -> bool:
-    """Oxygen came with rain, so a manifest that has no rain is older."""
+    """Oxygen absorption and rain were added together, so a manifest without rain predates it."""
     if "scenario" not in manifest or "rain_mm_per_h" in manifest["scenario"]["radio"]:
         return False
     sweep = {each["key"]: each["values"] for each in manifest["sweep"]}

@@ -6,21 +6,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from mmwtui.capacity.solve_monitor import checked_limit
 from mmwtui.common.text import printable
-from mmwtui.engine.run_length import MOST_FRAMES, checked_length, checked_start, checked_whole
+from mmwtui.engine.run_length import checked_whole
 from mmwtui.errors import LINE_BREAK, InputError, SolverError
 from mmwtui.network.build import build_network
 from mmwtui.scenario.load import Source, load_scenario
-from mmwtui.study.campaign import Campaign, checked_sweep
-from mmwtui.study.execution import Audience, conduct, failure_lines, is_all_bad_input
+from mmwtui.study.campaign import checked_sweep
+from mmwtui.study.campaign_arguments import Choice, checked_campaign
+from mmwtui.study.execution import Progress, execute_campaigns, failure_lines, is_all_bad_input
 from mmwtui.study.note_summary import summarise_notes
 from mmwtui.study.notes_before_run import notes_before_run
 from mmwtui.study.results import LOG, Folder, Results, folder_path
 from mmwtui.study.run_grid import MOST_RUNS
-from mmwtui.study.runner import Progress
-from mmwtui.study.scheduler_choice import Choice, chosen_baseline, chosen_policies, default_names
-from mmwtui.study.tables import failure_records, flat, tables_of
+from mmwtui.study.tables import failure_records, flatten_record, tables_of
 
 _SECONDS_BETWEEN_UPDATES = 1.0
 _LINE_WIDTH = 78
@@ -58,51 +56,39 @@ def run_campaign(
     """
     chosen, path = load_scenario(scenario), None if out is None else folder_path(out)
     network, swept = build_network(chosen, seed), checked_sweep(sweep or {}, chosen)
-    if trace is not None and path is None:
-        raise InputError("trace needs a folder. Give out too.")
-    if schedulers is None:
-        schedulers = default_names(network, swept, path)
-    is_one = isinstance(schedulers, str) or not isinstance(schedulers, Iterable)
+    is_one = isinstance(schedulers, str) or not isinstance(schedulers, Iterable | None)
     is_one |= isinstance(schedulers, tuple) and schedulers[1:] == ("prices",)
-    policies = chosen_policies([schedulers] if is_one else schedulers)  # type: ignore[list-item,arg-type]
-    campaign = Campaign(
-        chosen,
-        policies,
-        range(network.seed, network.seed + checked_whole("drops", drops, 1, MOST_RUNS)),
-        *checked_length(frames, warmup),
-        start=checked_start(start),
-        sweep=swept,
-        trace_every=None if trace is None else checked_whole("trace", trace, 1, MOST_FRAMES),
-        with_optimum=bool(optimum),
-        time_limit_s=checked_limit(time_limit_s),
-        baseline=chosen_baseline(baseline, policies),
+    choices: Any = [schedulers] if is_one else schedulers
+    length = frames, warmup
+    campaign = checked_campaign(
+        network, choices, baseline, swept, drops, length, start, path, trace, optimum, time_limit_s
     )
     jobs = checked_whole("jobs", jobs, 0, MOST_RUNS)
-    for note in (said := notes_before_run(campaign)):
+    for note in (earlier_notes := notes_before_run(campaign)):
         LOG.warning(note)
-    [outcome] = conduct([(campaign, path)], jobs, cluster, Audience(LOG.warning, _progress_line))
-    if not outcome.records:
-        kind = InputError if is_all_bad_input([outcome]) else SolverError
-        raise kind(f"no run finished:{LINE_BREAK}{failure_lines([outcome])[0]}")
-    notes = summarise_notes(campaign, outcome.records, said, "the notes of .runs")
-    for line in (*notes, *failure_lines([outcome])):
+    [result] = execute_campaigns([(campaign, path)], jobs, cluster, LOG.warning, _progress_line)
+    if not result.records:
+        kind = InputError if is_all_bad_input([result]) else SolverError
+        raise kind(f"no run finished:{LINE_BREAK}{failure_lines([result])[0]}")
+    notes = summarise_notes(campaign, result.records, earlier_notes, "the notes of .runs")
+    for line in (*notes, *failure_lines([result])):
         LOG.warning(line)
-    failures = [flat(failure) for failure in failure_records(outcome.failures)]
-    return Results(**tables_of(outcome.records, campaign.gains_over), failures=failures)
+    failures = [flatten_record(failure) for failure in failure_records(result.failures)]
+    return Results(**tables_of(result.records, campaign.baseline_name), failures=failures)
 
 
 @contextmanager
 def _progress_line(total_frames: int) -> Iterator[Progress]:
-    """One line that rewrites itself, on a terminal or in a notebook, and then goes."""
-    is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    """Show progress on one line of a terminal or a notebook, and erase it at the end."""
+    is_interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     done, last_shown, is_shown = 0, time.monotonic(), False
 
-    def advance(doing: str, frames: int) -> None:
+    def advance(activity: str, frames: int) -> None:
         nonlocal done, last_shown, is_shown
         done += frames
-        if is_watched and time.monotonic() - last_shown > _SECONDS_BETWEEN_UPDATES:
+        if is_interactive and time.monotonic() - last_shown > _SECONDS_BETWEEN_UPDATES:
             last_shown, is_shown = time.monotonic(), True
-            _rewrite(f"{done / total_frames:4.0%}  {printable(doing)}")
+            _rewrite(f"{done / total_frames:4.0%}  {printable(activity)}")
 
     try:
         yield advance

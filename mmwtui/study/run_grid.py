@@ -26,46 +26,41 @@ def check_size(*axes: int) -> None:
         raise InputError(f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign.")
 
 
-def identity(settings: Mapping[str, Any], seed: int, scheduler: str) -> Hashable:
-    """What a run is, whatever its number."""
+def run_key(settings: Mapping[str, Any], seed: int, scheduler: str) -> Hashable:
+    """Identify a run independently of its number."""
     return _hashable(list(settings.values())), seed, scheduler
 
 
-def identity_of(record: Record) -> Hashable:
-    return identity(record["settings"], record["seed"], record["scheduler"])
+def key_of_record(record: Record) -> Hashable:
+    return run_key(record["settings"], record["seed"], record["scheduler"])
 
 
-def joined(stored: Manifest, begun: Iterable[Record], asked: Manifest) -> Manifest:
-    """The grid that holds the runs `begun` and those `asked` for.
+def merge_manifests(stored: Manifest, started: Iterable[Record], asked: Manifest) -> Manifest:
+    """Return a manifest that covers both the runs already `started` and those `asked` for.
 
     A scheduler, seed or value with no run, as after a failure, stays only if it is asked for again.
     """
-    runs = list(begun)
+    runs = list(started)
     old, new = ({each["name"]: each for each in m["schedulers"]} for m in (stored, asked))
-    names = _merged(list(old), (run["scheduler"] for run in runs), list(new))
+    names = _merge_axis(list(old), (run["scheduler"] for run in runs), list(new))
     seeds = sorted({run["seed"] for run in runs} | set(asked["seeds"]))
-    sweep = [
-        axis
-        | {
-            "values": _merged(
-                axis["values"], (r["settings"][axis["key"]] for r in runs), wanted["values"]
-            )
-        }
-        for axis, wanted in zip(stored["sweep"], asked["sweep"], strict=True)
-    ]
+    sweep = []
+    for axis, wanted in zip(stored["sweep"], asked["sweep"], strict=True):
+        used = (run["settings"][axis["key"]] for run in runs)
+        sweep.append(axis | {"values": _merge_axis(axis["values"], used, wanted["values"])})
     check_size(len(names), len(seeds), *(len(axis["values"]) for axis in sweep))
     schedulers = [(old | new)[name] for name in names]
     return stored | {"schedulers": schedulers, "seeds": seeds, "sweep": sweep}
 
 
-def _merged(stored: list[Any], used: Iterable[Any], asked: list[Any]) -> list[Any]:
-    """In the order asked, if that has them all. A stored 1 keeps its spelling if 1.0 is asked."""
+def _merge_axis(stored: list[Any], used: Iterable[Any], asked: list[Any]) -> list[Any]:
+    """Use the order of `asked` if it has every used value. A stored 1 is not changed to 1.0."""
     in_use = set(map(_hashable, used))
     kept = {_hashable(value): value for value in stored if _hashable(value) in in_use}
     wanted = {_hashable(value): value for value in asked}
     order = wanted if kept.keys() <= wanted.keys() else kept | wanted
-    spelt = wanted | kept
-    return [spelt[key] for key in order]
+    as_stored = wanted | kept
+    return [as_stored[key] for key in order]
 
 
 def _hashable(value: Any) -> Hashable:

@@ -1,4 +1,4 @@
-"""A run as it is stored, whichever release stored it."""
+"""Reading the record of a stored run, whichever release stored it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,8 +13,8 @@ Record = dict[str, Any]  # a run as batch's JSON has it
 FRAME_LENGTH = "radio.frame_s"
 
 
-def upgraded(record: Record) -> Record:
-    """With every key of today's records: what an older release did not measure is undefined."""
+def with_current_keys(record: Record) -> Record:
+    """Add the keys that an older release did not store. What it did not measure is None."""
     if "note_data" not in record:
         record = record | {"note_data": list(map(note_data_from, record["notes"]))}
     if "redraws" in record:
@@ -40,13 +40,17 @@ def with_mean_delay_s(record: Record) -> Record:
     """An older release stored only frames, but a swept frame length says how long they were."""
     frame_s = record["settings"].get(FRAME_LENGTH)
 
-    def timed(item: Record) -> Record:
+    def in_seconds(item: Record) -> Record:
         is_known = item["delay_s"] is not None or item["delay_frames"] is None
         return item if is_known else item | {"delay_s": item["delay_frames"] * frame_s}
 
-    return timed(record) | {"flows": list(map(timed, record["flows"]))} if frame_s else record
+    return (
+        in_seconds(record) | {"flows": list(map(in_seconds, record["flows"]))}
+        if frame_s
+        else record
+    )
 
 
 def _with_missing(record: Record, defaults: Record) -> Record:
-    """They go last, since keys become columns."""
+    """The added keys go last, since the keys' order is that of the columns."""
     return record | {key: value for key, value in defaults.items() if key not in record}

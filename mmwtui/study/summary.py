@@ -27,9 +27,8 @@ def estimate(values: Sequence[float | None]) -> Estimate:
     known = [value for value in values if value is not None]
     ci95 = None
     if len(known) > 1:
-        ci95 = (
-            float(stdtrit(len(known) - 1, 0.975)) * statistics.stdev(known) / math.sqrt(len(known))
-        )
+        student_t = float(stdtrit(len(known) - 1, 0.975))
+        ci95 = student_t * statistics.stdev(known) / math.sqrt(len(known))
     mean = statistics.fmean(known) if known else None
     return Estimate(mean=mean, ci95=ci95, undefined=len(values) - len(known))
 
@@ -51,10 +50,7 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         }
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
         row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
-        row |= {
-            measure: estimate([run[measure] for run in runs])
-            for measure in DELAY_KEYS + TRANSFER_KEYS
-        }
+        row |= {key: estimate([run[key] for run in runs]) for key in DELAY_KEYS + TRANSFER_KEYS}
         # The means leave these flows out, so losing a weak one raises the geomean.
         unreachable = [unreachable_flows(run) for run in runs]
         row["unreachable_flows"] = sum(unreachable)

@@ -14,7 +14,8 @@ Row = dict[str, Any]
 _NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram", "note_data")
 
 
-def write_tables(folder: Path, records: Sequence[Record], baseline: str) -> None:
+def write_tables(folder: Path, by_number: dict[int, Record], baseline: str) -> None:
+    records = [by_number[run] for run in sorted(by_number)]
     for name, rows in tables_of(records, baseline).items():
         if rows:
             cells = (list(map(row.get, rows[0])) for row in rows)
@@ -30,7 +31,7 @@ def tables_of(records: Sequence[Record], baseline: str) -> dict[str, list[Row]]:
     links = [_run_columns(record) | link for record in records for link in record["links"]]
     summary = summarise(records, baseline)
     tables = {"runs": records, "flows": flows, "links": links, "summary": summary}
-    return {name: [flat(item) for item in items] for name, items in tables.items()}
+    return {name: [flatten_record(item) for item in items] for name, items in tables.items()}
 
 
 def failure_records(failures: Sequence[tuple[Run, Failed]]) -> list[Record]:
@@ -45,7 +46,7 @@ def _run_columns(record: Record) -> dict[str, Any]:
     return {key: record[key] for key in ("run", "settings", "scheduler", "seed")}
 
 
-def flat(item: dict[str, Any]) -> Row:
+def flatten_record(item: dict[str, Any]) -> Row:
     row: Row = {}
     for key, value in item.items():
         if key == "settings":
@@ -53,7 +54,6 @@ def flat(item: dict[str, Any]) -> Row:
         elif isinstance(value, dict):
             row |= {f"{key}_{inner}": part for inner, part in value.items()}
         elif key not in _NOT_COLUMNS:
-            row[key] = (
-                (" " if key == "notes" else "|").join(value) if isinstance(value, list) else value
-            )
+            separator = " " if key == "notes" else "|"
+            row[key] = separator.join(value) if isinstance(value, list) else value
     return row

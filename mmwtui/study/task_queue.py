@@ -1,4 +1,4 @@
-"""The optima that a campaign's runs share. Each is solved once, as a task of its own."""
+"""The order of a campaign's tasks: each optimum is solved once, before the runs that share it."""
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
@@ -9,25 +9,21 @@ from mmwtui.study.campaign import Run, run_label
 
 
 @dataclass(frozen=True)
-class Solve:
-    """What some runs will ask for. They differ in nothing that an optimum depends on."""
+class OptimumTask:
+    """Solving the optima of some runs that differ in nothing that an optimum depends on."""
 
     runs: tuple[Run, ...]  # one of each policy
-
-    @property
-    def version(self) -> str:
-        return self.runs[0].version
 
     @property
     def label(self) -> str:
         return run_label("The optimum", self.runs[0].seed, self.runs[0].settings)
 
 
-Task = Run | Solve
+Task = Run | OptimumTask
 
 
-class Agenda:
-    """Hands out a solve, then the runs that waited for it, before it begins another."""
+class TaskQueue:
+    """Hands out an optimum to solve, and then the runs that waited for it, before the next."""
 
     def __init__(self, runs: Iterable[Run]) -> None:
         self._waiting: dict[Hashable, list[Run]] = defaultdict(list)
@@ -37,15 +33,17 @@ class Agenda:
         self._ready: deque[Run] = deque()
 
     def take(self) -> Task | None:
-        """None while all that is left waits for a solve under way."""
+        """Return None if all the remaining runs are waiting for an optimum."""
         if self._ready:
             return self._ready.popleft()
         if self._unsolved:
-            return Solve(tuple({run.policy: run for run in self._unsolved.popleft()}.values()))
+            return OptimumTask(
+                tuple({run.policy: run for run in self._unsolved.popleft()}.values())
+            )
         return None
 
-    def release(self, solve: Solve, packed: tuple[bytes, ...]) -> None:
-        runs = self._waiting.pop(_optimum_key(solve.runs[0]))
+    def release(self, task: OptimumTask, packed: tuple[bytes, ...]) -> None:
+        runs = self._waiting.pop(_optimum_key(task.runs[0]))
         self._ready += [replace(run, optima=packed) for run in runs]
 
 

@@ -35,11 +35,13 @@ def one_job(tmp_path_factory):
     return folder / "out"
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same(one_job, tmp_path):
     run(*campaign_in(tmp_path), "--out", "out", "--jobs", 2)
     assert tables("out") == tables(one_job)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_stopped_campaign_does_only_what_is_missing(one_job, tmp_path, how, status):
     command = *campaign_in(tmp_path), "--out", "out", "--jobs", 2
@@ -89,17 +91,19 @@ def test_another_folder_is_refused_and_left_as_it_was(tmp_path):
     assert tables("out") == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("fault", "status", "words"), [("1 / 0", 2, "ZeroDivisionError"), ("os._exit(9)", 1, "died")]
+    ("error", "status", "words"), [("1 / 0", 2, "ZeroDivisionError"), ("os._exit(9)", 1, "died")]
 )
-def test_a_failing_run_does_not_stop_the_others(tmp_path, fault, status, words):
-    (tmp_path / "bad.py").write_text(f"import os\ndef bad(links, pressure, rng):\n    {fault}\n")
+def test_a_failing_run_does_not_stop_the_others(tmp_path, error, status, words):
+    (tmp_path / "bad.py").write_text(f"import os\ndef bad(links, pressure, rng):\n    {error}\n")
     chosen = "--scheduler", "bad.py:bad", "--scheduler", "MWM", "--scenario", "chain"
     data = run_json("batch", *chosen, "--frames", 50, "--drops", 2, "--jobs", 2, status=status)
     assert [(each["scheduler"], each["seed"]) for each in data["runs"]] == [("MWM", 1), ("MWM", 2)]
     assert [words in failure["error"] for failure in data["failures"]] == [True, True]
 
 
+@pytest.mark.slow
 def test_the_folder_is_tidy_and_says_what_made_it(one_job):
     manifest = json.loads((one_job / "manifest.json").read_text())
     assert (manifest["format"], manifest["seeds"], len(manifest["schedulers"][1]["sha256"])) == (
@@ -120,6 +124,7 @@ def test_the_folder_is_tidy_and_says_what_made_it(one_job):
     )
 
 
+@pytest.mark.slow
 def test_plot_draws_each_figure_twice(one_job):
     paths = [Path(line) for line in run("plot", one_job).stdout.splitlines()]
     assert {path.stem for path in paths} >= {

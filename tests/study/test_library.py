@@ -72,6 +72,7 @@ def test_the_tables_are_those_of_batch_and_go_into_pandas():
     }
 
 
+@pytest.mark.slow
 def test_schedulers_of_a_script_give_the_same_in_two_jobs():
     Path("script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, timeout=PATIENCE_S)
@@ -79,6 +80,7 @@ def test_schedulers_of_a_script_give_the_same_in_two_jobs():
     assert done.stdout.count(b"\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_nothing_that_a_scheduler_prints_reaches_the_json(jobs):
     Path("noisy.py").write_text(NOISY)
@@ -88,7 +90,7 @@ def test_nothing_that_a_scheduler_prints_reaches_the_json(jobs):
     assert [done.stderr.count(f"in {where}") for where in ("Python", "a child")] == [4, 4]
 
 
-def test_a_scheduler_that_cannot_travel_is_refused_at_once():
+def test_a_scheduler_that_cannot_be_serialised_is_refused_at_once():
     lock = threading.Lock()
 
     def locked(links, pressure, rng):
@@ -125,7 +127,7 @@ def test_a_failure_is_kept_and_raises_if_nothing_else_ran(caplog):
         ({"sweep": {"v_factor": [-1]}}, "setting traffic.v_factor"),
         ({"sweep": ["v_factor"]}, "a dictionary of lists"),
         ({"start": "hot"}, "'cold' or 'warm'"),
-        ({"trace": 5}, "Give out too"),
+        ({"trace": 5}, "a trace needs a results folder"),
         ({"baseline": "PLAN", "schedulers": "MWM"}, "choose one that is run"),
         ({"scenario": 7}, "a preset's name, a path or a dictionary"),
     ],

@@ -1,6 +1,7 @@
 """A campaign's notes come as a few short lines, each with its cause and what to do."""
 
 import json
+import shutil
 
 import pytest
 
@@ -12,14 +13,20 @@ from mmwtui.network.notes import scenario_notes
 from mmwtui.network.save import save_network
 from mmwtui.schedulers.base import SLOW_NOTE
 from mmwtui.study.campaign import Campaign
+from mmwtui.study.campaign_arguments import chosen_policies
+from mmwtui.study.legacy_notes import note_data_from
 from mmwtui.study.note_summary import summarise_notes
 from mmwtui.study.notes_before_run import notes_before_run
-from mmwtui.study.scheduler_choice import chosen_policies
-from mmwtui.study.stored_runs import upgraded
+from mmwtui.study.stored_runs import with_current_keys
 from tests.support.commands import run, run_json
 from tests.support.scenarios import DATA
 
-BLIND = Note.of("unplanned", effects=["interference"], is_exact=True)
+RELEASED_COMMANDS = [
+    path.parent
+    for path in sorted(DATA.glob("released/6266b8a/campaigns/*/command.txt"))
+    if path.read_text().startswith("mmwtui")
+]
+IGNORES_INTERFERENCE = Note.of("unplanned", effects=["interference"], is_exact=True)
 FILLING = Note.of(
     "unsettled",
     run=UnsettledRun(None, False, "cold", 9, may_start_warm=True, doubt="")._asdict(),
@@ -43,14 +50,18 @@ def campaign_of(names, settings=None, **options):
     return Campaign(scenario, chosen_policies(names), range(1, 2), 10, 5, **options)
 
 
-def lines_of(records, settings=None, said=()):
+def lines_of(records, settings=None, earlier_notes=None):
     campaign = campaign_of([each["scheduler"] for each in records], settings)
-    return summarise_notes(campaign, records, said, "the folder")
+    return summarise_notes(campaign, records, earlier_notes or {}, "the folder")
 
 
-def test_flows_starved_by_interference_are_laid_to_that():
+def test_flows_starved_by_interference_are_attributed_to_it():
     records = [
-        record(name, Note.of(BLIND.code, **BLIND.values, starved=starved), seed=seed)
+        record(
+            name,
+            Note.of(IGNORES_INTERFERENCE.code, **IGNORES_INTERFERENCE.values, starved=starved),
+            seed=seed,
+        )
         for seed in range(1, 7)
         for name, starved in (("MWM", []), ("MBP", ["BS1>UE1"]))
     ]
@@ -64,10 +75,26 @@ def test_flows_starved_by_interference_are_laid_to_that():
 
 def test_the_first_releases_runs_get_the_same_diagnosis():
     stored = json.loads((DATA / "released/c1253a3/results/runs/000001.json").read_text())
-    assert not stored["settled"]
-    old = [upgraded(stored | {"scheduler": "MBP"})]
+    sentence = "Not settled, still filling: BS1>UE1. Run more frames, or lower traffic.v_factor."
+    stored |= {"settled": False, "notes": ["Delivered nothing: UE1>BS1.", sentence]}
+    old = [with_current_keys(stored | {"scheduler": "MBP"})]
     [line] = lines_of(old, {"interference": True})
-    assert line.startswith("MBP does not plan for interference") and "frames" not in line
+    assert line.startswith("MBP does not plan for interference: not settled, flows starved.")
+    assert "frames" not in line
+    [line] = lines_of(old)
+    assert line == "MBP: not settled, flows starved. Run 20,000 frames or more."
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", RELEASED_COMMANDS, ids=lambda folder: folder.name)
+def test_an_old_sentence_gets_the_code_of_a_fresh_runs_note(folder):
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
+    _, *arguments = (folder / "command.txt").read_text().split()
+    fresh = run_json(*arguments, "--out", "fresh")["runs"]
+    stored = [json.loads(path.read_text()) for path in sorted(folder.glob("results/runs/*.json"))]
+    for old, new in zip(stored, fresh, strict=True):
+        recovered = [note_data_from(sentence)["code"] for sentence in old["notes"]]
+        assert recovered == [note["code"] for note in new["note_data"]]
 
 
 @pytest.mark.parametrize(
@@ -93,17 +120,17 @@ def test_a_sweep_names_the_values_that_overload():
     assert line.startswith("MWM (2 runs, rate_bps=300M,600M): overloaded") and "21.3%" in line
 
 
-def test_of_many_causes_the_gravest_are_kept_and_none_is_said_twice():
+def test_of_many_causes_the_most_serious_are_kept_and_none_is_repeated():
     lesser = Note.of("schedule_overflow", entries=9), Note.of("cut_off", flows=["A>B"]), SLOW_NOTE
     records = [
         record(policy.name, *lesser, note, seed=seed)
         for policy in chosen_policies(["all", "all+prices"])
-        for seed, note in enumerate([FILLING, BLIND, overloaded(0.09)])
+        for seed, note in enumerate([FILLING, IGNORES_INTERFERENCE, overloaded(0.09)])
     ]
-    lines = lines_of(records, said=[f"MWM, MBP: {SLOW_NOTE}"])
-    assert len(lines) == 5 and max(map(len, lines)) <= 160
+    lines = lines_of(records, earlier_notes={"MWM, MBP: slow.": SLOW_NOTE.code})
+    assert len(lines) == 5 and max(map(len, lines)) <= 240
     assert "overloaded" in lines[0] and "interference" in lines[1] and "Cut off" in lines[2]
-    assert lines[4] == "2 lesser notes are in the folder."
+    assert lines[4] == "2 more notes are in the folder."
 
 
 def test_following_the_advice_ends_the_note(caplog):
@@ -124,8 +151,8 @@ def test_v_is_idle_only_where_no_scheduler_has_one():
     [note] = notes_before_run(campaign_of(["MWM+prices", "PLAN"], {"v_factor": 3}))
     assert note.startswith("traffic.v_factor has no effect on MWM+prices, PLAN")
     assert notes_before_run(campaign_of(["PLAN"], sweep={"traffic.v_factor": [1, 3]}))
-    assert notes_before_run(campaign_of(["PLAN", "SFPAC"], {"v_factor": 3})) == []
-    assert notes_before_run(campaign_of(["PLAN"])) == []
+    assert notes_before_run(campaign_of(["PLAN", "SFPAC"], {"v_factor": 3})) == {}
+    assert notes_before_run(campaign_of(["PLAN"])) == {}
 
 
 @pytest.mark.parametrize("name", ["drop.toml", "drop.graphml"])

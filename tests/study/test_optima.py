@@ -24,20 +24,20 @@ def solved(monkeypatch):
         )
         return optimise(problem, monitor)
 
-    def afresh(task, report):
+    def in_a_new_worker(task, report):
         solver._memory_of.cache_clear()
         return execute(pickle.loads(pickle.dumps(task)), report)
 
     monkeypatch.setattr(solver, "_optimise", count)
-    monkeypatch.setattr(local, "execute", afresh)
+    monkeypatch.setattr(local, "execute", in_a_new_worker)
     return asked
 
 
 def records_of(scenario, names, **options):
     campaign = Campaign(scenario, tuple(map(find_policy, names)), range(1, 3), 200, 100, **options)
-    [outcome] = run_campaigns([(campaign, None)], 1, None)
-    assert not outcome.failures
-    return outcome.records
+    [result] = run_campaigns([(campaign, None)], 1, None)
+    assert not result.failures
+    return result.records
 
 
 def test_schedulers_and_values_of_v_share_an_optimum(solved):

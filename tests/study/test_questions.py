@@ -7,6 +7,7 @@ from mmwtui import Simulation, load_scenario
 from tests.support.commands import run, run_json
 
 
+@pytest.mark.slow
 def test_the_study_of_radios_pairs_each_drop_with_its_own_one_to_one_run(tmp_path):
     command = "study", "radios", "--drops", 2, "--frames", 1000, "--out", "answer", "--jobs", 1
     printed = run(*command).stdout
@@ -42,6 +43,7 @@ def test_the_default_comparison_gains_aware_where_any_swept_point_has_real_radio
     }
 
 
+@pytest.mark.slow
 def test_the_study_of_blockage_pairs_each_mesh_with_its_own_tree(tmp_path):
     run("study", "blockage", "--drops", 2, "--frames", 6000, "--out", "answer", "--jobs", 1)
     with (tmp_path / "answer" / "blockage.csv").open(encoding="utf-8-sig") as file:

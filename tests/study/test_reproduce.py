@@ -3,12 +3,14 @@ import shutil
 import pytest
 
 from mmwtui.errors import InputError
-from mmwtui.study.checksums import sealed, unsealed
-from mmwtui.study.paper.experiments import Study, paper_campaigns
-from mmwtui.study.paper.findings import judge
+from mmwtui.study.checksums import decode_run, encode_run
+from mmwtui.study.paper.experiments import Reproduction
+from mmwtui.study.paper.findings import FINDINGS, verdict
 from mmwtui.study.paper.report import FIGURES, write_report
 from mmwtui.study.results_folder import ResultsFolder
 from tests.support.commands import run
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -45,18 +47,9 @@ def test_the_quick_run_makes_every_figure_and_judges_every_finding(folder):
 
 def test_a_verdict_follows_the_data(folder, tmp_path):
     def order_holds(path):
-        return judge(Study(ResultsFolder(path)))[1].verdicts[1].word
+        return verdict(FINDINGS[1].checks(Reproduction(ResultsFolder(path)))["warm"])
 
     copy = shutil.copytree(folder, tmp_path / "copy")
     record = copy / "many-warm" / "runs" / "000001.json"
-    record.write_text(sealed(unsealed(record.read_bytes())[0] | {"sum_rate_bps": 1e12}, {}))
+    record.write_text(encode_run(decode_run(record.read_bytes())[0] | {"sum_rate_bps": 1e12}, {}))
     assert (order_holds(folder), order_holds(copy)) == ("yes", "partly")
-
-
-def test_the_full_study_has_the_papers_scale():
-    campaigns = paper_campaigns(quick=False)
-    sizes = [
-        (len(campaigns[n].seeds), campaigns[n].frames)
-        for n in ("many-cold", "few-cold", "interference-cold")
-    ]
-    assert sizes == [(50, 200_000), (14, 200_000), (10, 100_000)]

@@ -1,6 +1,7 @@
 """Charts that both a campaign's figures and the paper's use. Each draws on given axes."""
 
 import csv
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,12 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.capacity.share_basis import Basis
-from mmwtui.study.figures.style import bar_look, label, log_axis, name_ticks
+from mmwtui.study.figures.style import bar_style, label
 from mmwtui.study.stored_runs import Record, unreachable_flows
 from mmwtui.study.summary import estimate
 
 _MOST_NAMED_FLOWS = 40
-_RING: dict[str, Any] = {
+_RING_MARKER: dict[str, Any] = {
     "marker": "o",
     "markersize": 12,
     "markerfacecolor": "none",
@@ -45,6 +46,19 @@ def mean_and_error(values: Sequence[float | None], scale: float = 1.0) -> tuple[
     return mean, error
 
 
+def name_ticks(axes: Axes, names: Sequence[str], fits: int = 45) -> None:
+    """Label the x axis with names, slanted if together they are wider than `fits` characters."""
+    labels = [label(name) for name in names]
+    is_tight = max(map(_width, labels)) * len(labels) > fits
+    slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_tight else {}
+    axes.set_xticks(range(len(names)), labels, **slant)
+    axes.grid(False, axis="x")
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+
+
 def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> None:
     """The rate of each flow, with a bar per run."""
     flows, width = runs[0]["flows"], 0.8 / len(runs)
@@ -53,18 +67,12 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
         rates, best = (
             numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
         )
-        axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_look(run["scheduler"]))
+        axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_style(run["scheduler"]))
         basis = Basis(run["optimum_basis"])
-        is_bound, when = basis.is_lower_bound, ", when clear" * basis.is_clear
-        axes.hlines(
-            best,
-            x - width / 2,
-            x + width / 2,
-            "black",
-            ":" if is_bound else "-",
-            lw=1,
-            label=f"{'Best found' if is_bound else 'Optimum'} for its radio model{when}",
-        )
+        kind = "Best found" if basis.is_lower_bound else "Optimum"
+        dashes: Any = ":" if basis.is_lower_bound else "-"
+        name = f"{kind} for its radio model{', when clear' * basis.is_clear}"
+        axes.hlines(best, x - width / 2, x + width / 2, "black", dashes, lw=1, label=name)
     axes.set_ylabel(f"Delivered rate ({unit[1]})")
     if names := flow_names(runs[0]):
         name_ticks(axes, names)
@@ -72,33 +80,25 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
         axes.set_xlabel("Flow")
     for place, flow in enumerate(flows):
         if flow["state"] == "unreachable":
-            axes.plot(place, 0, label="Unreachable", **_RING)
+            axes.plot(place, 0, label="Unreachable", **_RING_MARKER)
 
 
 def flow_names(run: Record) -> list[str]:
-    """None where they are too many to show."""
+    """The list is empty if there are too many flows to name."""
     flows = run["flows"] if len(run["flows"]) <= _MOST_NAMED_FLOWS else []
     return [flow["label"] for flow in flows]
 
 
 def mark_unreachable(axes: Axes, x: float, y: float, runs: Sequence[Record], **style: Any) -> None:
-    """Ring the mean of these runs if it leaves flows out, which can raise it."""
+    """Circle the mean of these runs if it leaves flows out, which can raise it."""
     if any(map(unreachable_flows, runs)):
-        axes.plot(x, y, label="Leaves out unreachable flows", **_RING, **style)
+        axes.plot(x, y, label="Leaves out unreachable flows", **_RING_MARKER, **style)
 
 
 def schedule_counts(run: Record) -> np.ndarray:
     """How many frames each schedule was used in, the most used first."""
     frames, schedules = zip(*run["schedule_histogram"], strict=True)
     return np.repeat(frames, schedules)
-
-
-def coverage_curve(axes: Axes, run: Record, **style: Any) -> None:
-    covered = schedule_counts(run).cumsum() / (run["frames"] - run["warmup"])
-    axes.step(np.arange(len(covered)) + 1, 100 * covered, where="post", **style)
-    axes.axhline(95, color="black", lw=0.6, linestyle=":")
-    axes.set_ylim(0, 102)
-    log_axis(axes, "x")
 
 
 def read_trace(path: Path) -> list[dict[str, str]]:

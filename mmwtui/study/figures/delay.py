@@ -1,4 +1,4 @@
-"""How delay is distributed, and what rate it buys. Each draws one panel."""
+"""Charts of the delay distribution, and of rate against delay. Each draws one panel."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 
 from mmwtui.study.campaign import settings_label, value_text
 from mmwtui.study.figures.charts import grouped, mark_unreachable, mean_and_error, numbers
-from mmwtui.study.figures.style import colour, label, log_axis, look
+from mmwtui.study.figures.style import colour, label, line_style, log_axis
 from mmwtui.study.stored_runs import Record, sweeps_frame_length
 
 
 def mean_key(records: Sequence[Record]) -> str:
-    """Frames of different lengths cannot be compared."""
+    """Delays are in seconds if the frame length is swept, since frames then do not compare."""
     return "delay_s" if sweeps_frame_length(records) else "delay_frames"
 
 
@@ -25,7 +25,7 @@ def distribution(axes: Axes, records: Sequence[Record]) -> None:
         delays, shares = np.array(sorted(pair for run in runs for pair in _bins(run, key))).T
         within = 100 * shares.cumsum() / len(runs)
         marked = (np.searchsorted(within, [50, 95, 99]) + 1).tolist()
-        style: Any = look(scheduler) | {"markevery": marked, "markersize": 5}
+        style: Any = line_style(scheduler) | {"markevery": marked, "markersize": 5}
         axes.step([delays[0], *delays], [0, *within], where="post", **style)
     axes.set_ylim(0, 102)
     _delay_axis(axes, "Delay", key)
@@ -55,9 +55,9 @@ def rate_against_delay(axes: Axes, records: Sequence[Record], scale: float) -> N
             for key, unit in ((delay_key, 1.0), ("geomean_rate_bps", scale))
         )
         # An interval can reach below zero, which a logarithmic axis cannot show.
-        sideways = np.minimum(delay_error, 0.9 * delay), delay_error
-        style: Any = look(scheduler) | {"markersize": 7, "elinewidth": 0.8}
-        axes.errorbar(delay, rate, rate_error, sideways, **style)
+        x_error = np.minimum(delay_error, 0.9 * delay), delay_error
+        style: Any = line_style(scheduler) | {"markersize": 7, "elinewidth": 0.8}
+        axes.errorbar(delay, rate, rate_error, x_error, **style)
         for point, x, y in zip(points, delay, rate, strict=True):
             mark_unreachable(axes, x, y, point)
         if len(set(zip(delay, rate, strict=True))) > 1:

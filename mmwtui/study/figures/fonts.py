@@ -9,29 +9,29 @@ from matplotlib import font_manager
 
 from mmwtui.common.text import name_list, printable
 
-USUAL_FAMILY = "DejaVu Sans"  # it comes with matplotlib
+DEFAULT_FAMILY = "DejaVu Sans"  # it comes with matplotlib
 _PREFERRED = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
 _PLACEHOLDERS = "lastresort"  # such a font has a box for every character
 
 
 @cache
 def family_with(character: str) -> str | None:
-    if _has(USUAL_FAMILY, character):
-        return USUAL_FAMILY
-    return next((family for family in _installed_families() if _has(family, character)), None)
+    if _has_glyph(DEFAULT_FAMILY, character):
+        return DEFAULT_FAMILY
+    return next((family for family in _installed_families() if _has_glyph(family, character)), None)
 
 
 def families_for(text: str) -> list[str]:
     found = (family_with(character) for character in text if character.isprintable())
-    return list(dict.fromkeys([USUAL_FAMILY, *filter(None, found)]))
+    return list(dict.fromkeys([DEFAULT_FAMILY, *filter(None, found)]))
 
 
 def missing_font_note(names: Iterable[str]) -> str | None:
-    lacking = [name for name in dict.fromkeys(names) if not all(map(family_with, printable(name)))]
-    if not lacking:
+    missing = [name for name in dict.fromkeys(names) if not all(map(family_with, printable(name)))]
+    if not missing:
         return None
     return (
-        f"No installed font can draw {name_list(lacking, 3)}, so the figures show escapes. Install "
+        f"No installed font can draw {name_list(missing, 3)}, so the figures show escapes. Install "
         "one and plot again: Noto Sans CJK has Chinese, Japanese and Korean (`apt install "
         "fonts-noto-cjk`), and Noto Sans most other scripts (`fonts-noto-core`)."
     )
@@ -52,7 +52,7 @@ def _installed_families() -> list[str]:
     return sorted(names, key=lambda name: (name not in _PREFERRED, "Sans" not in name, name))
 
 
-def _has(family: str, character: str) -> bool:
+def _has_glyph(family: str, character: str) -> bool:
     try:
         # In a list, or a name with a hyphen is read as a pattern.
         wanted = font_manager.FontProperties(family=[family])

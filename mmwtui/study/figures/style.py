@@ -1,9 +1,8 @@
 """How every figure looks, and how it is saved."""
 
 import io
-import unicodedata
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,10 @@ from matplotlib.text import Text
 
 from mmwtui.common.files import write_atomically
 from mmwtui.common.text import format_time, printable
-from mmwtui.study.figures.fonts import USUAL_FAMILY, families_for, family_with
+from mmwtui.study.figures.fonts import DEFAULT_FAMILY, families_for, family_with
 
 # From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 14 hues are many.
-_LOOKS = {
+_STYLES = {
     "MWM": ("#332288", "o"),
     "SFPAC": ("#88CCEE", "<"),
     "SFWBF": ("#117733", "h"),
@@ -33,11 +32,11 @@ _LOOKS = {
     "AWARE": ("#CC3311", "8"),
     "PLAN": ("#000000", "*"),
 }
-_USERS_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
+_CUSTOM_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
 _LONGEST_LABEL = 32
 CAPTION: Any = {"fontsize": 8, "color": "#555555"}
 _SETTINGS: Any = {
-    "font.family": USUAL_FAMILY,
+    "font.family": DEFAULT_FAMILY,
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -55,28 +54,28 @@ _SETTINGS: Any = {
 
 
 def colour(scheduler: str) -> str:
-    return _marks(scheduler)[0]
+    return _colour_and_marker(scheduler)[0]
 
 
-def look(scheduler: str) -> dict[str, Any]:
+def line_style(scheduler: str) -> dict[str, Any]:
     """Under another control a scheduler keeps its colour, and is hollow and dashed."""
-    own_colour, marker, has_suffix = _marks(scheduler)
+    own_colour, marker, has_suffix = _colour_and_marker(scheduler)
     hollow = {"markerfacecolor": "white", "linestyle": "--"} if has_suffix else {}
     return {"color": own_colour, "marker": marker, "label": label(scheduler), **hollow}
 
 
-def bar_look(scheduler: str) -> dict[str, Any]:
-    own_colour, _, has_suffix = _marks(scheduler)
+def bar_style(scheduler: str) -> dict[str, Any]:
+    own_colour, _, has_suffix = _colour_and_marker(scheduler)
     hatched = {"hatch": "/////", "edgecolor": "white", "linewidth": 0} if has_suffix else {}
     return {"color": own_colour, **hatched}
 
 
-def _marks(scheduler: str) -> tuple[str, str, bool]:
-    """A user's scheduler gets its marks from its name, so it too is the same in every figure."""
+def _colour_and_marker(scheduler: str) -> tuple[str, str, bool]:
+    """A user's scheduler gets its style from its name, so it is the same in every figure."""
     name, plus, _ = scheduler.partition("+")
     number = zlib.crc32(name.encode())
-    users = _USERS_COLOURS[number % len(_USERS_COLOURS)], "osD^v"[number % 5]
-    return (*_LOOKS.get(name, users), bool(plus))
+    users = _CUSTOM_COLOURS[number % len(_CUSTOM_COLOURS)], "osD^v"[number % 5]
+    return (*_STYLES.get(name, users), bool(plus))
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -100,21 +99,8 @@ def legend_below(figure: Figure, columns: int = 5) -> None:
     figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
-def name_ticks(axes: Axes, names: Sequence[str], fits: int = 45) -> None:
-    """Slanted once they pass so many characters."""
-    labels = [label(name) for name in names]
-    is_tight = max(map(_width, labels)) * len(labels) > fits
-    slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_tight else {}
-    axes.set_xticks(range(len(names)), labels, **slant)
-    axes.grid(False, axis="x")
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
-
-
 def log_axis(axes: Axes, which: str, is_time: bool = False) -> None:
-    """With plain numbers, since mathematical text is switched off. Times are in seconds."""
+    """Make an axis logarithmic, with plain numbers as ticks. Times are in seconds."""
     tick_text = format_time if is_time else _tick_text
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
@@ -134,13 +120,15 @@ def _tick_text(value: float) -> str:
     return f"{value:,.0f}" if value >= 1 else f"{value:g}"
 
 
-def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure]]]) -> list[Path]:
+def save_figures(
+    folder: Path, figures_to_draw: Iterable[tuple[str, Callable[[], Figure]]]
+) -> list[Path]:
     folder.mkdir(exist_ok=True)
     paths = []
     with matplotlib.rc_context(_SETTINGS):
-        for name, draw in drawings:
+        for name, draw in figures_to_draw:
             figure = draw()
-            _give_fonts(figure)
+            _set_fonts(figure)
             for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
                 content = io.BytesIO()
                 figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
@@ -149,7 +137,7 @@ def save_figures(folder: Path, drawings: Iterable[tuple[str, Callable[[], Figure
     return paths
 
 
-def _give_fonts(figure: Figure) -> None:
+def _set_fonts(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
             text.set_fontfamily(families_for(text.get_text()))

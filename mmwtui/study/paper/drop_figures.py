@@ -9,17 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.style import colour, legend_below, log_axis, look, name_ticks, panels
-from mmwtui.study.paper.experiments import (
-    MANY_DROPS,
-    MESSAGE_PASSING,
-    POWER_DROPS,
-    TRADE_OFF,
-    VARIANTS,
-    Study,
-    optimum_of,
-    variants_of,
-)
+from mmwtui.study.figures.style import colour, legend_below, line_style, log_axis, panels
+from mmwtui.study.paper import experiments
+from mmwtui.study.paper.experiments import VARIANTS, Reproduction, optimum_of, variants_of
 from mmwtui.study.stored_runs import Record
 
 _MEASURES = {
@@ -29,35 +21,27 @@ _MEASURES = {
 _OPTIMUM = "Optimum of its radio model"
 
 
-def power_allocation(study: Study) -> Figure:
+def power_allocation(results: Reproduction) -> Figure:
     figure, grid = panels(2, 3, (10, 5.6), sharex=True, sharey="row")
     for row, measure in zip(grid, _MEASURES, strict=True):
-        _by_drop(row, study, MESSAGE_PASSING[1:], measure, POWER_DROPS)
+        _by_drop(row, results, experiments.MESSAGE_PASSING[1:], measure, experiments.POWER_DROPS)
     legend_below(figure)
     return figure
 
 
-def consistency(study: Study) -> Figure:
+def consistency(results: Reproduction) -> Figure:
     figure, grid = panels(2, 3, (10, 6), sharex=True, sharey=True)
-    drops = len(study.runs("SFWBF", "cold"))
-    _by_drop(grid[0, :2], study, ("MFWLINOP", "MFWLINSP", "SFWBF", "MWM"), "sum_rate_bps", drops)
+    drops = len(results.runs("SFWBF", "cold"))
+    _by_drop(grid[0, :2], results, ("MFWLINOP", "MFWLINSP", "SFWBF", "MWM"), "sum_rate_bps", drops)
     _by_drop(
-        grid[1], study, ("MFWMPOP", "MFWMP", "MFWPAC", "MFWMPSP", "SFWMP"), "sum_rate_bps", drops
+        grid[1], results, ("MFWMPOP", "MFWMP", "MFWPAC", "MFWMPSP", "SFWMP"), "sum_rate_bps", drops
     )
     grid[0, 2].remove()
     legend_below(figure)
     return figure
 
 
-def many_drops(study: Study) -> Figure:
-    return _means(study, MANY_DROPS)
-
-
-def few_drops(study: Study) -> Figure:
-    return _means(study, ("SFWBF", "SFWMP", "MFWMP", "MFWLINOP"))
-
-
-def rate_and_delay(study: Study) -> Figure:
+def rate_and_delay(results: Reproduction) -> Figure:
     """Medians, since one weak flow can put a drop's delay a hundred times above the others'."""
     figure, [[axes]] = panels(1, 1, (6.4, 4.4))
 
@@ -68,19 +52,21 @@ def rate_and_delay(study: Study) -> Figure:
         low, middle, high = np.percentile(points, (25, 50, 75), axis=1)
         spread = np.array([middle - low, high - middle])
         bars = {"elinewidth": 0.5, "capsize": 0, "ecolor": colour(scheduler) + "70"}
-        axes.errorbar(*middle.T, spread[..., 1], spread[..., 0], **bars, **look(scheduler), **style)
+        axes.errorbar(
+            *middle.T, spread[..., 1], spread[..., 0], **bars, **line_style(scheduler), **style
+        )
         return middle
 
-    runs = study.records["trade-off"]
+    runs = results.records["trade-off"]
     factors = sorted({run["settings"]["traffic.v_factor"] for run in runs})
-    for scheduler in TRADE_OFF:
+    for scheduler in experiments.TRADE_OFF:
         own = [run for run in runs if run["scheduler"] == scheduler]
         points = draw(scheduler, [[r for r in own if v in r["settings"].values()] for v in factors])
     for factor, point in zip(factors, points, strict=True):
         axes.annotate(
             f"V {factor:g}", point, (-4, 5), textcoords="offset points", ha="right", size=7.5
         )
-    planned = study.records["timetable"]
+    planned = results.records["timetable"]
     draw("PLAN", [planned], markersize=11)
     best = np.median([optimum_of(run, "geomean_rate_bps") for run in planned]) / 1e6
     axes.axhline(best, color="black", lw=0.8, linestyle=":", label="Water-filling optimum")
@@ -92,28 +78,23 @@ def rate_and_delay(study: Study) -> Figure:
 
 
 def _by_drop(
-    row: Sequence[Axes], study: Study, names: Sequence[str], measure: str, drops: int
+    row: Sequence[Axes], results: Reproduction, names: Sequence[str], measure: str, drops: int
 ) -> None:
     for axes, (variant, title) in zip(row, VARIANTS.items(), strict=False):
         for name in names:
-            runs = study.runs(name, variant, drops)
+            runs = results.runs(name, variant, drops)
             seeds = [run["seed"] for run in runs]
-            axes.plot(seeds, [run[measure] / 1e9 for run in runs], **look(name))
-            axes.plot(
-                seeds,
-                [optimum_of(run, measure) / 1e9 for run in runs],
-                ":",
-                color=colour(name),
-                lw=1,
-            )
+            axes.plot(seeds, [run[measure] / 1e9 for run in runs], **line_style(name))
+            best = [optimum_of(run, measure) / 1e9 for run in runs]
+            axes.plot(seeds, best, ":", color=colour(name), lw=1)
         axes.plot([], [], ":", color="black", lw=1, label=_OPTIMUM)
         axes.set(title=title, xlabel="Drop")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     row[0].set(ylabel=_MEASURES[measure], ylim=(0, None))
 
 
-def _means(study: Study, names: Sequence[str]) -> Figure:
-    drops = min(len(study.runs(name, "cold")) for name in names)
+def mean_rates(results: Reproduction, names: Sequence[str]) -> Figure:
+    drops = min(len(results.runs(name, "cold")) for name in names)
     figure, [row] = panels(1, 2, (10, 4))
     fills: dict[str, dict[str, Any]] = {
         "cold": {},
@@ -124,14 +105,14 @@ def _means(study: Study, names: Sequence[str]) -> Figure:
         for x, name in enumerate(names):
             variants = variants_of(name)
             for place, variant in enumerate(variants):
-                values = [run[measure] for run in study.runs(name, variant, drops)]
+                values = [run[measure] for run in results.runs(name, variant, drops)]
                 mean, error = charts.mean_and_error(values, 1e9)
                 centre = x + (place - (len(variants) - 1) / 2) * 0.27
                 shades = {"color": colour(name), "edgecolor": colour(name), "ecolor": "#444444"}
                 axes.bar(centre, mean, 0.25, yerr=error, **shades, **fills[variant])
-            best = np.mean([optimum_of(run, measure) for run in study.runs(name, "cold", drops)])
+            best = np.mean([optimum_of(run, measure) for run in results.runs(name, "cold", drops)])
             axes.hlines(best / 1e9, x - 0.42, x + 0.42, "black", lw=1.2, label=_OPTIMUM)
-        name_ticks(axes, names)
+        charts.name_ticks(axes, names)
         axes.set_ylabel(title)
     for variant, fill in fills.items():
         row[0].bar(0, 0, color="#555555", edgecolor="#555555", label=VARIANTS[variant], **fill)

@@ -1,5 +1,7 @@
 """The paper's figures of its one example network."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,23 +10,24 @@ from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.style import colour, legend_below, log_axis, look, name_ticks, panels
+from mmwtui.study.figures.style import colour, legend_below, line_style, log_axis, panels
 from mmwtui.study.paper.experiments import (
     MESSAGE_PASSING,
     SEED,
     VARIANTS,
-    Study,
+    Reproduction,
     flow_rates,
     variants_of,
 )
 from mmwtui.study.paper.findings import PAPER_SCHEDULES
 
 _GBPS = 1e9, "Gbit/s"
-_NODE_LOOKS = {"bs": ("^", 9, "Base station"), "rn": ("s", 6, "Relay"), "ue": ("o", 4.5, "UE")}
+_NODE_STYLES = {"bs": ("^", 9, "Base station"), "rn": ("s", 6, "Relay"), "ue": ("o", 4.5, "UE")}
+_CENTRED_TEXT: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
 _LINE_STYLES = {"cold": "-", "warm": "--", "plain": ":"}
 
 
-def topology(study: Study) -> Figure:
+def topology(results: Reproduction) -> Figure:
     network = _example()
     figure, [[axes]] = panels(1, 1, (5.4, 5.4))
     for pair in network.pairs:
@@ -38,13 +41,13 @@ def topology(study: Study) -> Figure:
     return figure
 
 
-def example_schedules(study: Study) -> Figure:
+def example_schedules(results: Reproduction) -> Figure:
     network = _example()
     nodes = network.nodes
     place = dict(zip(nodes.names, zip(nodes.x_m, nodes.y_m, strict=True), strict=True))
     figure, [row] = panels(1, 3, (10, 3.9), sharey=True)
     for axes, scheduler in zip(row, ("MWM", "SFWMP", "MFWMP"), strict=True):
-        trace = charts.read_trace(study.trace_path(scheduler, "cold", "links"))
+        trace = charts.read_trace(results.trace_path(scheduler, "cold", "links"))
         links = [link for link in trace if link["frame"] == trace[-1]["frame"]]
         arrow = {"arrowstyle": "-|>", "color": colour(scheduler), "shrinkA": 3, "shrinkB": 4}
         for link in links:
@@ -56,12 +59,12 @@ def example_schedules(study: Study) -> Figure:
     return figure
 
 
-def interference(study: Study) -> Figure:
+def interference(results: Reproduction) -> Figure:
     figure, grid = panels(2, 1, (7.5, 5.4), sharex=True, sharey=True)
     network = _example()
     x = np.arange(len(network.flows))
     for axes, variant in zip(grid.flat, VARIANTS, strict=False):
-        off, on = (study.interference_runs(variant, is_on)[0] for is_on in (False, True))
+        off, on = (results.interference_runs(variant, is_on)[0] for is_on in (False, True))
         bars = {"width": 0.4, "color": colour("SFPAC"), "edgecolor": "#335566", "lw": 0.4}
         axes.bar(x - 0.2, flow_rates(off) / 1e6, label="SFPAC, no interference", **bars)
         axes.bar(
@@ -70,28 +73,29 @@ def interference(study: Study) -> Figure:
         best = flow_rates(off, "optimum_bps") / 1e6
         axes.hlines(best, x - 0.4, x + 0.4, "black", lw=1, label="One-to-one optimum")
         axes.set(title=VARIANTS[variant], ylabel="Delivered rate (Mbit/s)")
-        name_ticks(axes, [network.flow_label(flow) for flow in x.tolist()])
+        charts.name_ticks(axes, [network.flow_label(flow) for flow in x.tolist()])
     legend_below(figure)
     return figure
 
 
-def queue_traces(study: Study) -> Figure:
+def queue_traces(results: Reproduction) -> Figure:
     figure, [row] = panels(1, 3, (10, 3.4), sharey=True)
     for axes, (variant, title) in zip(row, VARIANTS.items(), strict=True):
         for scheduler in MESSAGE_PASSING[1:]:
-            frames, bits = charts.backlog_over_time(study.trace_path(scheduler, variant, "queues"))
-            axes.plot(np.array(frames) / 1e3, bits / 1e9, markevery=0.15, **look(scheduler))
+            trace = results.trace_path(scheduler, variant, "queues")
+            frames, bits = charts.backlog_over_time(trace)
+            axes.plot(np.array(frames) / 1e3, bits / 1e9, markevery=0.15, **line_style(scheduler))
         axes.set(title=title, xlabel="Frame (thousands)")
     row[0].set(ylabel="All queued data (Gbit)", ylim=(0, None))
     legend_below(figure)
     return figure
 
 
-def histograms(study: Study) -> Figure:
+def histograms(results: Reproduction) -> Figure:
     figure, grid = panels(2, 3, (10, 5.6), sharex=True, sharey=True)
     for axes, (scheduler, paper) in zip(grid.flat, PAPER_SCHEDULES.items(), strict=True):
         for variant in variants_of(scheduler):
-            run = study.whole_run(scheduler, variant)
+            run = results.whole_run(scheduler, variant)
             counts, name = charts.schedule_counts(run), f"{variant}: {run['schedules_95']:,}"
             style = {"color": colour(scheduler), "linestyle": _LINE_STYLES[variant]}
             axes.plot(np.arange(len(counts)) + 1, counts, label=name, **style)
@@ -108,10 +112,10 @@ def histograms(study: Study) -> Figure:
     return figure
 
 
-def user_rates(study: Study) -> Figure:
+def user_rates(results: Reproduction) -> Figure:
     figure, grid = panels(3, 1, (8, 7), sharex=True, sharey=True)
     for axes, (variant, title) in zip(grid.flat, VARIANTS.items(), strict=True):
-        runs = [study.runs(name, variant)[0] for name in ("MFWLINSP", "MFWPAC", "MFWMP")]
+        runs = [results.runs(name, variant)[0] for name in ("MFWLINSP", "MFWPAC", "MFWMP")]
         charts.flow_bars(axes, runs, _GBPS)
         axes.set_title(title)
     legend_below(figure)
@@ -124,7 +128,7 @@ def _example() -> Network:
 
 def _draw_nodes(axes: Axes, network: Network, font_size: float) -> None:
     nodes = network.nodes
-    for kind, (marker, size, name) in _NODE_LOOKS.items():
+    for kind, (marker, size, name) in _NODE_STYLES.items():
         chosen = nodes.of_kind(kind)
         fill = "white" if kind == "ue" else "black"
         axes.plot(
@@ -133,18 +137,8 @@ def _draw_nodes(axes: Axes, network: Network, font_size: float) -> None:
     for node, name in enumerate(nodes.names):
         x, y = nodes.x_m[node], nodes.y_m[node]
         nearest = np.argsort(np.hypot(nodes.x_m - x, nodes.y_m - y))[1]
-        offset = (
-            0,
-            9 if y >= nodes.y_m[nearest] else -10,
-        )  # away from it, so that names stay apart
-        axes.annotate(
-            name,
-            (x, y),
-            offset,
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            size=font_size,
-        )
+        # Put the name on the far side from the nearest node, so that names stay apart.
+        offset = 0, 9 if y >= nodes.y_m[nearest] else -10
+        axes.annotate(name, (x, y), offset, size=font_size, **_CENTRED_TEXT)
     axes.set(aspect="equal", xlim=(-210, 210), ylim=(-210, 210), xlabel="x (m)")
     axes.grid(False)

@@ -2,11 +2,11 @@
 
 A question is a module of this package, imported only when it is asked, with:
 
-    FRAMES                      in each run, by default
-    campaigns(seeds, frames)    by the name of the subfolder
-    rows(records)               the answer as a table, from each subfolder's runs
-    figure(rows)
-    shown(rows)                 the heading and the lines to print
+    FRAMES                      the default length of each run
+    campaigns(seeds, frames)    the campaigns, by the name of their subfolder
+    rows(records)               the rows of the CSV file, from each subfolder's runs
+    figure(rows)                the figure
+    table(rows)                 the heading and the table to print
 """
 
 from importlib import import_module
@@ -20,7 +20,7 @@ QUESTIONS = {
 }
 
 
-def question_named(name: str) -> ModuleType:
+def load_question(name: str) -> ModuleType:
     if name not in QUESTIONS:
         raise InputError(f"there is no study {name!r}. {suggest(name, QUESTIONS)}")
     return import_module(f"{__name__}.{name}")

@@ -88,13 +88,13 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
 
 
 def _interval(name: str, logs: np.ndarray) -> Row:
-    """The geometric mean, since drops differ by decades."""
+    """Use the geometric mean, since drops differ by orders of magnitude."""
     middle, half = charts.mean_and_error(logs.tolist())
     values = np.exp([middle, middle - half, middle + half]).tolist()
     return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(_PARTS, values, strict=True)}
 
 
-def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
+def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     header = ["Routes", "Scheduler", "Onsets\nper s", "Geomean\nMbit/s", "Delay\nms"]
     lines = [[*header, "Median file\nMbit/s", "5%\nMbit/s", "5% over\ntree's"]]
     columns = [(panel.key, panel.scale) for panel in _PANELS]
@@ -109,7 +109,7 @@ def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
 
 def figure(rows: Sequence[Row]) -> Figure:
     """A row for each load: its two measures, and the mesh's gain in one of them."""
-    drawn, grid = panels(2, 3, (9.6, 6.0), sharex=True)
+    chart, grid = panels(2, 3, (9.6, 6.0), sharex=True)
     for axes, panel in zip(grid[:, :2].flat, _PANELS, strict=True):
         _draw_lines(axes, rows, panel.key, panel.scale)
         axes.set(title=panel.title, ylabel=panel.unit)
@@ -128,9 +128,9 @@ def figure(rows: Sequence[Row]) -> Figure:
     caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}"
     caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
     caption += f"; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
-    drawn.suptitle("\n".join([caption, *_caveats(rows)]), **CAPTION)
-    legend_below(drawn)
-    return drawn
+    chart.suptitle("\n".join([caption, *_caveats(rows)]), **CAPTION)
+    legend_below(chart)
+    return chart
 
 
 def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None:
@@ -139,9 +139,9 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None
         mean, low, high = (
             charts.numbers([row[f"{key}_{part}"] for row in group], scale) for part in _PARTS
         )
-        look: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
+        style: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
-        axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **look)
+        axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **style)
 
 
 def _caveats(rows: Sequence[Row]) -> Iterator[str]:
@@ -152,5 +152,5 @@ def _caveats(rows: Sequence[Row]) -> Iterator[str]:
             f"{unfinished / max(1, finished + unfinished):.0%} of files unfinished."
         )
     for panel in _PANELS:
-        if lacking := rows[0]["drops"] - rows[0][f"{panel.key}_drops"]:
-            yield f"{panel.title} leaves out {counted(lacking, 'drop')} with a starved run."
+        if missing := rows[0]["drops"] - rows[0][f"{panel.key}_drops"]:
+            yield f"{panel.title} leaves out {counted(missing, 'drop')} with a starved run."

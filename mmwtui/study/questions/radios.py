@@ -1,6 +1,6 @@
-"""The gain of SDM and SDMA over one-to-one, by chains, precoding and the shape of the arrays.
+"""The gain of SDM and SDMA over one-to-one, by RF chains, precoding and the shape of the arrays.
 
-One scheduler runs throughout, so that only the radios differ. With one chain it is one-to-one.
+One scheduler runs throughout, so that only the radios differ. With one RF chain it is one-to-one.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, panels
+from mmwtui.study.paper.experiments import LINEAR_ARRAYS
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import GAINS, estimate, paired_gain
 
@@ -23,10 +24,7 @@ Row = dict[str, Any]
 
 FRAMES = 40_000
 _SCHEDULER = "AWARE+prices"
-_ARRAYS: dict[str, dict[str, Any]] = {
-    "planar": {},
-    "linear": {"bs.array": "1x64", "rn.array": "1x36", "ue.array": "1x16"},
-}
+_ARRAYS: dict[str, dict[str, Any]] = {"planar": {}, "linear": LINEAR_ARRAYS}
 _RADIOS: dict[str, dict[str, Any]] = {
     "ideal": {},
     "hybrid": {"radio.interference": True, "radio.precoding": "hybrid"},
@@ -36,7 +34,7 @@ _CHAINS: dict[str, dict[str, Any]] = {
     **{str(chains): {"radio.chains": chains, "ue.chains": 1} for chains in (1, 2, 4, 8)},
     "any": {},
 }
-_LOOKS = {
+_STYLES = {
     "ideal": {"label": "No interference", "color": "#888888", "marker": "o"},
     "hybrid": {"label": "Hybrid precoding", "color": "#0077BB", "marker": "s"},
     "analog": {"label": "Analog beams alone", "color": "#CC3311", "marker": "D"},
@@ -56,7 +54,7 @@ def campaigns(seeds: range, frames: int) -> dict[str, Campaign]:
 
 
 def rows(records: dict[str, list[Record]]) -> list[Row]:
-    """A gain is over the same drop, arrays and precoding with one chain."""
+    """A gain is over the same drop, arrays and precoding with one RF chain."""
     found = []
     for arrays, radios, chains in product(_ARRAYS, _RADIOS, _CHAINS):
         runs, base = (records[f"{arrays}-{radios}-{each}"] for each in (chains, "1"))
@@ -71,24 +69,24 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
     return found
 
 
-def shown(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
-    lines = [["Arrays", "Radios", *(f"{name}\nchains" for name in list(_CHAINS)[1:])]]
+def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
+    lines = [["Arrays", "Radios", *(f"{name}\nRF chains" for name in list(_CHAINS)[1:])]]
     for group in charts.grouped(rows, lambda row: row["arrays"] + row["radios"]).values():
         gains = (format_number(row["sum_rate_gain_mean"], ".2f") for row in group[1:])
         lines.append([group[0]["arrays"], group[0]["radios"], *gains])
-    return "Sum rate over that with one chain. UEs have one chain, except under 'any'.", lines
+    return "Sum rate over that with one RF chain. UEs have one, except under 'any'.", lines
 
 
 def figure(rows: Sequence[Row]) -> Figure:
-    drawn, grid = panels(len(GAINS), len(_ARRAYS), (7.6, 5.8), sharex=True, sharey=True)
+    chart, grid = panels(len(GAINS), len(_ARRAYS), (7.6, 5.8), sharex=True, sharey=True)
     for (y, gain), (x, arrays) in product(enumerate(GAINS), enumerate(_ARRAYS)):
         own = [row for row in rows if row["arrays"] == arrays]
         for radios, group in charts.grouped(own, lambda row: row["radios"]).items():
-            _draw_line(grid[y, x], group, gain, _LOOKS[radios])
+            _draw_line(grid[y, x], group, gain, _STYLES[radios])
         grid[y, x].axhline(1, color="black", lw=0.6)
         grid[y, 0].set_ylabel(f"{_GAIN_TITLES[gain]} over one-to-one")
         grid[0, x].set_title(_ARRAY_TITLES[arrays])
-        grid[-1, x].set_xlabel("Chains at the base station and relays; UEs have one")
+        grid[-1, x].set_xlabel("RF chains at the base station and relays; UEs have one")
         grid[-1, x].set_xticks(range(len(_CHAINS)), [*list(_CHAINS)[:-1], "any, at\nUEs too"])
     caption = f"{_SCHEDULER} on {counted(rows[0]['drops'], 'picocell')}"
     caption += ", 95% confidence intervals" * (rows[0]["drops"] > 1)
@@ -96,15 +94,15 @@ def figure(rows: Sequence[Row]) -> Figure:
         caption += f"; {counted(unsettled, 'run')} unsettled"
     if undefined := sum(row[f"{gain}_undefined"] for row in rows for gain in GAINS):
         caption += f"; {counted(undefined, 'undefined gain')} left out"
-    drawn.suptitle(caption, **CAPTION)
-    legend_below(drawn)
-    return drawn
+    chart.suptitle(caption, **CAPTION)
+    legend_below(chart)
+    return chart
 
 
-def _draw_line(axes: Axes, group: Sequence[Row], gain: str, look: dict[str, Any]) -> None:
-    """The last step is dotted, since it frees the UEs as well."""
+def _draw_line(axes: Axes, group: Sequence[Row], gain: str, style: dict[str, Any]) -> None:
+    """The last step is dotted, since it also lifts the UEs' limit of one RF chain."""
     mean, error = (charts.numbers([row[f"{gain}_{k}"] for row in group]) for k in ("mean", "ci95"))
     places = range(len(group))
-    axes.errorbar(places, mean, error, elinewidth=0.8, linestyle="none", **look)
-    axes.plot(places[:-1], mean[:-1], color=look["color"])
-    axes.plot(places[-2:], mean[-2:], color=look["color"], linestyle=":")
+    axes.errorbar(places, mean, error, elinewidth=0.8, linestyle="none", **style)
+    axes.plot(places[:-1], mean[:-1], color=style["color"])
+    axes.plot(places[-2:], mean[-2:], color=style["color"], linestyle=":")

@@ -9,10 +9,10 @@ from typing import TextIO
 
 
 @contextmanager
-def reserved_stdout() -> Iterator[TextIO]:
-    """Gives the real one. All else that is printed goes to standard error.
+def divert_stdout() -> Iterator[TextIO]:
+    """Yield the real standard output, and send everything else that is printed to standard error.
 
-    The descriptor itself is turned, for native code and child processes. It is not turned back,
+    The file descriptor is redirected too, for native code and child processes. It is not restored,
     since C's buffers, threads and exit handlers may still print after the results.
     """
     results = sys.stdout

@@ -1,4 +1,4 @@
-"""The numbers in `mmwtui batch`'s tables. A column has one unit at every point of a sweep."""
+"""Formatting the numbers in `mmwtui batch`'s tables. A column keeps its unit through a sweep."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ class RateUnit(NamedTuple):
     name: str
 
     def cell(self, value: Estimate, decimals: int) -> str:
-        """With more decimals where it would otherwise show under two digits."""
+        """Add decimals if fewer than two significant digits would show."""
         if mean := value["mean"]:
             needed = 1 - math.floor(math.log10(mean / self.scale))
             decimals = max(decimals, min(needed, _MOST_DECIMALS))

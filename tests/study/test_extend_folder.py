@@ -56,7 +56,7 @@ def test_a_value_is_the_same_however_it_is_spelt(simulated):
     assert len(simulated) == 2 and [row["runs"] for row in results.summary] == [2]
 
 
-def test_a_growth_stopped_at_any_step_loses_nothing(monkeypatch, simulated):
+def test_an_extension_stopped_at_any_step_loses_nothing(monkeypatch, simulated):
     small = WHOLE | {"seed": 2, "drops": 2, "sweep": FIRST["sweep"]}
     run_campaign(**small, out="whole")
     run_campaign(**FIRST, out="first")
@@ -108,7 +108,7 @@ def test_other_settings_are_refused_by_name(change, words):
     assert all_files("out") == before
 
 
-def test_a_scheduler_may_be_mended_until_it_has_a_run():
+def test_a_scheduler_may_be_fixed_until_it_has_a_run():
     def version(link):
         def mine(links, pressure, rng):
             return np.eye(4)[link]
@@ -147,7 +147,7 @@ def test_a_released_folder_grows_and_each_run_names_its_version():
     command = "batch", "--scenario", "chain", "--frames", 400, "--trace", 100, "--out", "results"
     done = run(*command, "--sweep", "v_factor=0.5,1,3")
     assert "10 of 15 runs are stored" in done.stderr and "runs of mmwtui 0.1.0" in done.stderr
-    grown = load_results("results").runs
-    assert [r["version"] for r in grown] == [__version__] * 5 + ["0.1.0"] * 10
-    assert [r | {"run": r["run"] - 5} for r in grown[5:]] == old
+    extended = load_results("results").runs
+    assert [r["version"] for r in extended] == [__version__] * 5 + ["0.1.0"] * 10
+    assert [r | {"run": r["run"] - 5} for r in extended[5:]] == old
     assert len(run_json(*command, "--sweep", "v_factor=3")["runs"]) == 5

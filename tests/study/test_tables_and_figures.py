@@ -1,4 +1,4 @@
-"""Tables, captions and stored files say what is so."""
+"""Tables and captions are accurate, and damaged files are found."""
 
 import csv
 import json
@@ -12,7 +12,7 @@ from matplotlib import font_manager
 from matplotlib.text import Text
 
 from mmwtui import load_scenario
-from mmwtui.cli import batch_cells
+from mmwtui.cli import batch_format
 from mmwtui.cli.batch_report import report
 from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.common.files import csv_content
@@ -22,9 +22,9 @@ from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import campaign as figures
-from mmwtui.study.figures import fonts, style
-from mmwtui.study.folder_check import take_inventory
-from mmwtui.study.questions.answer import answer_rows, study_manifest
+from mmwtui.study.figures import charts, fonts, style
+from mmwtui.study.folder_check import check_folder
+from mmwtui.study.questions.study_folder import study_rows
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import MOST_RUNS
 from mmwtui.study.trace import MOST_ROWS
@@ -53,19 +53,19 @@ def copy(walk):
 
 def drawn(path, name):
     folder = ResultsFolder(path)
-    return dict(figures.drawings(folder, take_inventory(folder)))[name]()
+    return dict(figures.figures_to_draw(folder, check_folder(folder)))[name]()
 
 
 def notes_of_plot(path, monkeypatch):
     notes = []
-    monkeypatch.setattr(figures, "save_figures", lambda folder, drawings: [])
+    monkeypatch.setattr(figures, "save_figures", lambda folder, figures_to_draw: [])
     figures.plot_campaign(ResultsFolder(path), notes.append)
     return "\n".join(notes)
 
 
 def printed(campaign, capsys, out=None):
-    [outcome] = run_campaigns([(campaign, out)], 1, None)
-    report(campaign, outcome, sys.stdout, as_json=False, with_flows=True)
+    [result] = run_campaigns([(campaign, out)], 1, None)
+    report(campaign, result, sys.stdout, as_json=False, with_flows=True, earlier_notes={})
     return capsys.readouterr().out
 
 
@@ -89,8 +89,8 @@ def test_delays_are_times_where_the_frame_is_swept(capsys, monkeypatch):
     scenario, sweep = listed({"BS1-UE1": -80}, flow=[flow]), {"radio.frame_s": [62.5e-6, 1e-3]}
     campaign = Campaign(scenario, (MWM,), range(1, 2), 200, 100, sweep=sweep)
     for is_utf8, micro in ((True, "62.5 µs"), (False, "62.5 us")):
-        monkeypatch.setattr(batch_cells, "is_utf8", lambda is_utf8=is_utf8: is_utf8)
-        monkeypatch.setattr("mmwtui.cli.output.is_utf8", batch_cells.is_utf8)
+        monkeypatch.setattr(batch_format, "is_utf8", lambda is_utf8=is_utf8: is_utf8)
+        monkeypatch.setattr("mmwtui.cli.output.is_utf8", batch_format.is_utf8)
         text = printed(campaign, capsys, Path("out"))
         assert text.count(micro) == text.count(" 1 ms") == 8  # the mean, percentiles and the flow's
     axes = drawn(Path("out"), "delay").axes[0]
@@ -116,8 +116,9 @@ def test_missing_runs_are_named_and_captions_count_what_is_drawn(copy, monkeypat
 
 def test_an_unfinished_study_gives_the_command_that_finishes_it():
     folder, lacks = ResultsFolder(Path("out")), r"60 of 60 runs.*radios --drops 2 --frames 100"
-    with folder.claimed(study_manifest("radios", 2, 100)), pytest.raises(InputError, match=lacks):
-        answer_rows(folder)
+    manifest = {"kind": "study", "question": "radios", "drops": 2, "frames": 100}
+    with folder.locked(manifest), pytest.raises(InputError, match=lacks):
+        study_rows(folder)
 
 
 DAMAGES = {
@@ -145,8 +146,8 @@ def test_a_damaged_file_is_named_and_its_run_done_again(
 def test_a_lost_trace_and_another_runs_file_are_found(copy):
     (copy / "traces/000001-links.csv").unlink()
     shutil.copy(copy / "runs/000003.json", copy / "runs/000004.json")
-    inventory = take_inventory(ResultsFolder(copy))
-    assert set(inventory.bad_files) == {1, 4} and [r["run"] for r in inventory.missing] == [4]
+    contents = check_folder(ResultsFolder(copy))
+    assert set(contents.bad_files) == {1, 4} and [r["run"] for r in contents.missing] == [4]
 
 
 @pytest.mark.parametrize("damage", DAMAGES.values(), ids=DAMAGES)
@@ -155,8 +156,8 @@ def test_an_older_releases_files_are_judged_by_their_shape(damage):
     files = path / "runs/000001.json", path / "traces/000002-queues.csv"
     for file in files:
         file.write_bytes(damage(file.read_bytes()))
-    inventory = take_inventory(ResultsFolder(path))
-    assert inventory.bad_files == {1: [files[0]], 2: [files[1]]} and len(inventory.finished) == 8
+    contents = check_folder(ResultsFolder(path))
+    assert contents.bad_files == {1: [files[0]], 2: [files[1]]} and len(contents.finished) == 8
 
 
 def test_a_manifest_that_lacks_a_key_is_named(copy):
@@ -164,7 +165,7 @@ def test_a_manifest_that_lacks_a_key_is_named(copy):
     del manifest["seeds"]
     (copy / "manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match=r"manifest\.json: damaged"):
-        take_inventory(ResultsFolder(copy))
+        check_folder(ResultsFolder(copy))
 
 
 @pytest.mark.parametrize("separator", ",;\t")
@@ -182,8 +183,8 @@ def test_plain_text_is_written_as_it_is():
 def test_a_name_is_drawn_with_a_font_that_has_it():
     name = "\u210a"  # which DejaVu Sans lacks, and matplotlib's other fonts have
     figure, [[axes]] = style.panels(1, 1, (1, 1))
-    style.name_ticks(axes, [name])
-    style._give_fonts(figure)
+    charts.name_ticks(axes, [name])
+    style._set_fonts(figure)
     [text] = [each for each in figure.findobj(Text) if each.get_text() == name][:1]
     usual, other = (font_manager.findfont(family) for family in text.get_fontfamily())
     assert font_manager.get_font(other).get_char_index(ord(name))

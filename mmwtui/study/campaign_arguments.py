@@ -1,0 +1,84 @@
+"""Checking the arguments of `mmwtui batch` or `run_campaign`, and making a campaign of them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from mmwtui.capacity.solve_monitor import checked_limit
+from mmwtui.control.registry import Policy, find_policies, find_policy
+from mmwtui.engine.run_length import MOST_FRAMES, checked_length, checked_start, checked_whole
+from mmwtui.errors import InputError
+from mmwtui.network.topology import Network
+from mmwtui.study.campaign import Campaign, swept_points
+from mmwtui.study.default_schedulers import default_comparison
+from mmwtui.study.results_folder import ResultsFolder
+from mmwtui.study.run_grid import MOST_RUNS
+
+Choice = str | Callable[..., Any]
+
+
+def checked_campaign(
+    network: Network,
+    schedulers: Iterable[Choice | tuple[Choice, str]] | None,
+    baseline: Choice | None,
+    sweep: Mapping[str, list[Any]],
+    drops: int,
+    length: tuple[int, int | None],
+    start: str | None,
+    out: Path | None,
+    trace: int | None,
+    optimum: bool,
+    time_limit_s: float | None,
+) -> Campaign:
+    """`network` is the first drop, and `length` is the frames and the warmup."""
+    if trace is not None and out is None:
+        raise InputError("a trace needs a results folder. Give --out DIR, or out in Python.")
+    if schedulers is None:
+        points = islice(swept_points(network.scenario, sweep), MOST_RUNS)
+        has_real_radios = any(scenario.has_real_radios for _, scenario in points)
+        stored = ResultsFolder(out).stored_schedulers() if out else []
+        schedulers = default_comparison(network, has_real_radios, stored)
+    policies = chosen_policies(schedulers)
+    return Campaign(
+        network.scenario,
+        policies,
+        range(network.seed, network.seed + checked_whole("drops", drops, 1, MOST_RUNS)),
+        *checked_length(*length),
+        start=checked_start(start),
+        sweep=sweep,
+        trace_every=None if trace is None else checked_whole("trace", trace, 1, MOST_FRAMES),
+        with_optimum=bool(optimum),
+        time_limit_s=checked_limit(time_limit_s),
+        baseline=find_baseline(baseline, [each.name for each in policies]) if baseline else None,
+    )
+
+
+def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Policy, ...]:
+    policies: dict[str, Policy] = {}
+    for policy in (policy for choice in choices for policy in _policies_of(choice)):
+        if policies.setdefault(policy.name, policy) != policy:
+            raise InputError(
+                f"two schedulers are called {policy.name!r}. Rename one function, "
+                "or set its __name__."
+            )
+    if not policies:
+        raise InputError("there is no scheduler to run. Name one, such as MBP.")
+    return tuple(policies.values())
+
+
+def find_baseline(choice: Choice, schedulers: Sequence[str]) -> str:
+    choice = getattr(choice, "__name__", str(choice))
+    names, wanted = {name.casefold(): name for name in schedulers}, str(choice).casefold()
+    if name := names.get(wanted) or names.get(wanted.rpartition(":")[2]):
+        return name
+    raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(schedulers)}.")
+
+
+def _policies_of(choice: Choice | tuple[Choice, str]) -> list[Policy]:
+    if isinstance(choice, tuple) and len(choice) == 2:
+        return [find_policy(*choice)]
+    if not isinstance(choice, str):
+        return [find_policy(choice)]
+    names = [choice] if ":" in choice else choice.split(",")
+    return [policy for name in names for policy in find_policies(name.strip())]
