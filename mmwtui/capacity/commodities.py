@@ -2,7 +2,7 @@
 
 Flows that share their sources form one commodity rooted there. So do flows that share their
 destinations, with every link read backwards. The picocell has two. Flows of very different sizes
-stay apart, or the small ones would drown in the solver's tolerance. An arc is a link that a
+stay apart, or the small ones would be lost in the solver's tolerance. An arc is a link that a
 commodity may use, and a terminal is a node at the far end of one of its flows. Every node but the
 roots has a conservation row per commodity.
 """

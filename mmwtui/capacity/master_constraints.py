@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from mmwtui.capacity.commodities import ROOT, Commodities
-from mmwtui.capacity.objectives import Model, totals
+from mmwtui.capacity.objectives import QuadraticModel, totals
 from mmwtui.common.arrays import Floats
 
 
@@ -32,7 +32,9 @@ class Programme(NamedTuple):
         return shares, arcs * self.arc_unit, terminals * self.terminal_unit
 
 
-def programme_for(arcs: Commodities, full: Floats, supply: Floats, model: Model) -> Programme:
+def programme_for(
+    arcs: Commodities, full: Floats, supply: Floats, model: QuadraticModel
+) -> Programme:
     """`full` is each link's capacity at full power, and `supply` its capacity in each schedule."""
     flow_row, flow_unit = np.zeros((2, arcs.flow_count))
     flow_row[model.flows], flow_unit[model.flows] = np.arange(len(model.flows)), model.unit
@@ -45,7 +47,7 @@ def programme_for(arcs: Commodities, full: Floats, supply: Floats, model: Model)
 
     sizes = [len(supply), len(arc_unit), len(terminal_unit), len(model.gain)]
     variables = np.arange(sum(sizes))
-    share, arc, terminal, goal = np.split(variables, np.cumsum(sizes)[:-1])
+    share, arc, terminal, objective = np.split(variables, np.cumsum(sizes)[:-1])
     first_link, first_flow, time = np.cumsum([len(row_unit), len(full), len(model.flows)])
     tied, capped = np.flatnonzero(model.variable >= 0), np.flatnonzero(model.most < 1e3)
     schedule, link = np.nonzero(supply)
@@ -59,9 +61,9 @@ def programme_for(arcs: Commodities, full: Floats, supply: Floats, model: Model)
         (first_link + arcs.link, arc, arc_unit / full[arcs.link]),
         (first_link + link, schedule, -(supply / full)[schedule, link]),
         (its_flow_row, terminal[wanted], -terminal_unit[wanted] / flow_unit[its_flow]),
-        (first_flow + tied, goal[model.variable[tied]], 1.0),
+        (first_flow + tied, objective[model.variable[tied]], 1.0),
         (time, share, 1.0),
-        (time + 1 + np.arange(len(capped)), goal[capped], 1.0),
+        (time + 1 + np.arange(len(capped)), objective[capped], 1.0),
         (time + 1 + len(capped) + variables, variables, -1.0),
     ]
     fixed = -(model.variable < 0).astype(float)

@@ -13,7 +13,7 @@ from scipy.sparse import csc_array
 
 from mmwtui.capacity.commodities import Commodities, Route, link_loads
 from mmwtui.capacity.master_constraints import programme_for
-from mmwtui.capacity.objectives import Model, totals
+from mmwtui.capacity.objectives import QuadraticModel, totals
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.errors import SolverError
 from mmwtui.network.topology import Network
@@ -24,14 +24,14 @@ _RATE_OVER_HOPS = 1e6
 _ROUNDING = 1e-7  # of a link's load
 
 
-class Proposal(NamedTuple):
+class MasterSolution(NamedTuple):
     shares: Floats  # of time, per schedule
     rates: Floats  # per flow
     prices: Floats  # per link
     size: int  # of the programme, in coefficients
 
 
-class Usage(NamedTuple):
+class TimeSharing(NamedTuple):
     """Schedules, time shares and routes that are feasible to the last digit."""
 
     shares: Floats
@@ -45,7 +45,7 @@ class Usage(NamedTuple):
         return rates
 
 
-class Master:
+class MasterProblem:
     def __init__(
         self, network: Network, arcs: Commodities, full_power: Floats, rates: Rates
     ) -> None:
@@ -63,13 +63,13 @@ class Master:
         """The schedules that serve just one of these links."""
         return self._full_power * (np.arange(len(self._full)) == links[:, None])
 
-    def solve(self, powers: Floats, model: Model) -> Proposal:
+    def solve(self, powers: Floats, model: QuadraticModel) -> MasterSolution:
         programme = programme_for(self._arcs, self._full, self.capacity(powers), model)
         matrix, limit, rows = programme.matrix, programme.limit, len(programme.row_unit)
-        count, goals = matrix.shape[1], len(model.gain)
-        diagonal = np.arange(count - goals, count)
+        count, model_size = matrix.shape[1], len(model.gain)
+        diagonal = np.arange(count - model_size, count)
         quadratic = csc_array((model.curvature, (diagonal, diagonal)), shape=(count, count))
-        linear = np.append(np.zeros(count - goals), -model.gain)
+        linear = np.append(np.zeros(count - model_size), -model.gain)
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.direct_solve_method = "qdldl"  # single-threaded, so the same on every run
@@ -83,14 +83,14 @@ class Master:
         rates = totals(self._arcs.terminal_flow, terminals, self._arcs.flow_count)
         if shares.sum() > 1 + 1e-4:  # the solver failed, and its rates mean nothing
             rates *= 0
-        return Proposal(shares, rates, prices * model.price_unit, matrix.nnz)
+        return MasterSolution(shares, rates, prices * model.price_unit, matrix.nnz)
 
-    def realise(self, powers: Floats, rates: Floats) -> Usage:
+    def basic_solution(self, powers: Floats, rates: Floats) -> TimeSharing:
         """Carry these rates on few schedules and short routes: a vertex, found by simplex."""
         from scipy.optimize import linprog
 
         flows, one = np.flatnonzero(rates > 0), np.ones(1)
-        scale_all = Model(one, one, one, flows, rates[flows], np.zeros_like(flows), 1.0)
+        scale_all = QuadraticModel(one, one, one, flows, rates[flows], np.zeros_like(flows), 1.0)
         programme = programme_for(self._arcs, self._full, self.capacity(powers), scale_all)
         hops = programme.arc_unit / rates.sum()
         cost = np.hstack([0 * powers[:, 0], hops, 0 * programme.terminal_unit, -_RATE_OVER_HOPS])
@@ -99,21 +99,22 @@ class Master:
             answer = linprog(cost, *constraints, method=method, options={"presolve": presolve})
             if answer.success:
                 shares, by_arc, terminals = programme.read(answer.x.clip(min=0))
-                return self._repaired(Usage(shares, powers, self._arcs.routes(by_arc, terminals)))
-        raise SolverError(f"the optimum's schedules could not be laid out: {answer.message}")
+                routes = self._arcs.routes(by_arc, terminals)
+                return self._repaired(TimeSharing(shares, powers, routes))
+        raise SolverError(f"the optimum's schedules could not be recovered: {answer.message}")
 
-    def _repaired(self, usage: Usage) -> Usage:
+    def _repaired(self, sharing: TimeSharing) -> TimeSharing:
         """Give a link that the tolerance left short some time alone, and shrink all to fit."""
-        load = link_loads(usage.routes.items(), len(self._full))
-        lacking = load - usage.shares @ self.capacity(usage.powers)
+        load = link_loads(sharing.routes.items(), len(self._full))
+        lacking = load - sharing.shares @ self.capacity(sharing.powers)
         short = np.flatnonzero(lacking > _ROUNDING * load)
-        shares = np.append(usage.shares, (lacking / self.capacity_alone)[short])
+        shares = np.append(sharing.shares, (lacking / self.capacity_alone)[short])
         # Under hybrid precoding a link that carries nothing may be there to steer a null.
-        powers = np.vstack([usage.powers, self.alone(short)]) * ((load > 0) | self._is_hybrid)
+        powers = np.vstack([sharing.powers, self.alone(short)]) * ((load > 0) | self._is_hybrid)
         used = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         shares, powers = shares[used] / max(shares.sum(), 1.0), powers[used]
         fits = np.minimum(shares @ self.capacity(powers), load) / load.clip(min=1e-300)
         routes = {
-            route: rate * fits[list(route.links)].min() for route, rate in usage.routes.items()
+            route: rate * fits[list(route.links)].min() for route, rate in sharing.routes.items()
         }
-        return Usage(shares, powers, routes)
+        return TimeSharing(shares, powers, routes)

@@ -1,8 +1,8 @@
 """What column generation maximises: the utility, or how far the fixed rates can be scaled.
 
-A goal has a `level`, which grows in proportion to the rates, and a `ceiling` on that level from
-any link prices, by Lagrangian duality. The ceiling takes the cost of each flow's cheapest route
-and the heaviest schedule's weight, so it is proven whenever that schedule is exact.
+An objective has a `value`, which grows in proportion to the rates, and a `ceiling`: an upper bound
+from any dual prices of the links, by Lagrangian duality. It takes the cost of each flow's cheapest
+route and the largest schedule weight, so it is proven whenever that schedule is exact.
 """
 
 import math
@@ -19,7 +19,7 @@ def totals(flows: Ints, amounts: Floats, count: int) -> Floats:
     return np.bincount(flows, amounts, count).astype(np.float64)
 
 
-class Model(NamedTuple):
+class QuadraticModel(NamedTuple):
     """Maximise Σ (gain·y − curvature·y²/2) with y ≤ most, while flow `flows[k]` gets a rate of
     at least `unit[k]` times y[variable[k]], or times 1 where its variable is -1."""
 
@@ -39,21 +39,22 @@ class Headroom:
     flows: Ints
     demand: Floats
 
-    def level(self, rates: Floats) -> float:
+    def value(self, rates: Floats) -> float:
         return float((rates[self.flows] / self.demand).min())
 
     def useful(self, rates: Floats) -> Floats:
-        """The rates less whatever does not raise the level."""
-        return totals(self.flows, self.level(rates) * self.demand, len(rates))
+        """The rates less whatever does not raise the value."""
+        return totals(self.flows, self.value(rates) * self.demand, len(rates))
 
     def ceiling(self, cost: Floats, weight: float) -> float:
         paid = float(cost[self.flows] @ self.demand)
         return weight / paid if paid > 1e-200 else math.inf
 
-    def model(self, rates: Floats) -> Model:
-        level, one = self.level(rates), np.ones(1)
+    def model(self, rates: Floats) -> QuadraticModel:
+        value, one = self.value(rates), np.ones(1)
         variable = np.zeros(len(self.flows), dtype=np.int64)
-        return Model(one, 0 * one, np.inf * one, self.flows, level * self.demand, variable, level)
+        unit = value * self.demand
+        return QuadraticModel(one, 0 * one, np.inf * one, self.flows, unit, variable, value)
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Utility:
     def flows(self) -> Ints:
         return np.concatenate([self.elastic, self.fixed])
 
-    def level(self, rates: Floats) -> float:
+    def value(self, rates: Floats) -> float:
         return equivalent_rate(rates[self.elastic].clip(max=1), self.weights, self.alpha)
 
     def useful(self, rates: Floats) -> Floats:
@@ -90,16 +91,16 @@ class Utility:
         most = utility(wanted, weights, self.alpha) + (weight - paid) / 2
         return equal_rate(most, weights, self.alpha)
 
-    def model(self, rates: Floats) -> Model:
+    def model(self, rates: Floats) -> QuadraticModel:
         """Newton's quadratic model about these rates, with y the rate over its present value."""
         unit = rates[self.elastic].clip(max=1)
         if self.alpha < 1:  # such a utility may starve a flow, which then has no rate to scale by
             unit = unit.clip(min=1e-6 * unit.max() if self.alpha else unit.max())
-        slope = self.weights * unit ** (1 - self.alpha)
-        price_unit = float(slope.mean())
-        return Model(
-            gain=(1 + self.alpha) * slope / price_unit,
-            curvature=self.alpha * slope / price_unit,
+        marginal = self.weights * unit ** (1 - self.alpha)
+        price_unit = float(marginal.mean())
+        return QuadraticModel(
+            gain=(1 + self.alpha) * marginal / price_unit,
+            curvature=self.alpha * marginal / price_unit,
             most=1 / unit,
             flows=self.flows,
             unit=np.concatenate([unit, self.demand]),
@@ -108,4 +109,4 @@ class Utility:
         )
 
 
-Goal = Headroom | Utility
+Objective = Headroom | Utility

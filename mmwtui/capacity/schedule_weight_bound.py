@@ -1,8 +1,8 @@
-"""A proven bound on the heaviest schedule without interference, from a MILP.
+"""A proven bound on the max-weight schedule without interference, from a MILP.
 
-A binary says whether each node sends, and another whether each link takes a chain. A link that is
-on mixes the corners of a polygon of tangents above its rate, so no schedule weighs more than the
-programme's optimum. The solver's dual bound holds even when it is stopped early.
+A binary says whether each node transmits, and another whether each link takes an RF chain. A link
+that is on mixes the corners of a polygon of tangents above its rate, so no schedule weighs more
+than the programme's optimum. The solver's dual bound holds even when it is stopped early.
 """
 
 from collections.abc import Callable
@@ -35,16 +35,16 @@ _OPTIONS = {
 }
 
 
-def most_weight(
+def weight_bound(
     channel: ChannelState, radio: str, prices: Floats, should_stop: Callable[[], bool]
 ) -> float:
-    """No schedule's Σ price × nats is more."""
+    """An upper bound on any schedule's Σ price × nats."""
     links, budget = channel.network.links, channel.budget
     limits = RadioLimits.of(channel.network, radio)
     if radio == "water-filling":
         share, nats = corners(budget.snr[:, None], budget.rate_model.max_sinr)
     else:  # a fixed power takes nothing from a budget
-        nats = budget.rate_model.nats_of(limits.most_share * budget.snr)[:, None]
+        nats = budget.rate_model.nats_of(limits.max_share * budget.snr)[:, None]
         share = np.zeros_like(nats)
     gain = prices[:, None] * nats
     most = gain.max(axis=1)
@@ -59,35 +59,35 @@ def most_weight(
 def _programme(
     limits: RadioLimits, tx: Ints, rx: Ints, share: Floats, gain: Floats
 ) -> highspy.HighsLp:
-    """Variables: each link's corners, whether it is on, and whether each node sends."""
-    link, node = np.arange(len(tx)), np.arange(len(limits.most_sent))
+    """Variables: each link's corners, whether it is on, and whether each node transmits."""
+    link, node = np.arange(len(tx)), np.arange(len(limits.max_sent))
     corner = np.arange(share.size).reshape(share.shape)
-    is_on, sends = corner.size + link, corner.size + len(link) + node
-    mixes, needs_sender, needs_listener = len(link) * np.arange(3)
-    sent, heard, spent = 3 * len(link) + len(node) * np.arange(3)
+    is_on, is_tx = corner.size + link, corner.size + len(link) + node
+    convexity, needs_tx, needs_rx = len(link) * np.arange(3)
+    sent, received, power_sum = 3 * len(link) + len(node) * np.arange(3)
     blocks = [  # rows, columns, values
-        (mixes + link[:, None], corner, 1.0),
-        (mixes + link, is_on, -1.0),
-        (needs_sender + link, is_on, 1.0),
-        (needs_sender + link, sends[tx], -1.0),
-        (needs_listener + link, is_on, 1.0),
-        (needs_listener + link, sends[rx], 1.0),
+        (convexity + link[:, None], corner, 1.0),
+        (convexity + link, is_on, -1.0),
+        (needs_tx + link, is_on, 1.0),
+        (needs_tx + link, is_tx[tx], -1.0),
+        (needs_rx + link, is_on, 1.0),
+        (needs_rx + link, is_tx[rx], 1.0),
         (sent + tx, is_on, 1.0),
-        (sent + node, sends, -limits.most_sent),
-        (heard + rx, is_on, 1.0),
-        (heard + node, sends, limits.most_heard),
-        (spent + tx[:, None], corner, share),
-        (spent + node, sends, -1.0),
+        (sent + node, is_tx, -limits.max_sent),
+        (received + rx, is_on, 1.0),
+        (received + node, is_tx, limits.max_received),
+        (power_sum + tx[:, None], corner, share),
+        (power_sum + node, is_tx, -1.0),
     ]
-    limit = np.zeros(spent + len(node))
-    limit[needs_listener + link], limit[heard + node] = 1.0, limits.most_heard
-    matrix = matrix_of(blocks, (len(limit), sends[-1] + 1))
+    limit = np.zeros(power_sum + len(node))
+    limit[needs_rx + link], limit[received + node] = 1.0, limits.max_received
+    matrix = matrix_of(blocks, (len(limit), is_tx[-1] + 1))
     matrix.eliminate_zeros()
-    # Where chains are to spare, whole roles make the links whole.
-    competes = np.bincount(tx)[tx] > limits.most_sent[tx]
-    competes |= np.bincount(rx)[rx] > limits.most_heard[rx]
-    is_whole = np.hstack([np.zeros(corner.size, bool), competes, np.ones(len(node), bool)])
-    return _as_model(np.append(gain, np.zeros(len(link) + len(node))), matrix, limit, is_whole)
+    # Where there are enough RF chains, integer roles make the links integer too.
+    competes = np.bincount(tx)[tx] > limits.max_sent[tx]
+    competes |= np.bincount(rx)[rx] > limits.max_received[rx]
+    is_integer = np.hstack([np.zeros(corner.size, bool), competes, np.ones(len(node), bool)])
+    return _as_model(np.append(gain, np.zeros(len(link) + len(node))), matrix, limit, is_integer)
 
 
 def corners(snr: Floats, max_sinr: float) -> tuple[Floats, Floats]:
@@ -105,7 +105,7 @@ def corners(snr: Floats, max_sinr: float) -> tuple[Floats, Floats]:
     return np.hstack([sinr, np.expm1(top)]) / snr, np.hstack([low + rise, top])
 
 
-def _as_model(gain: Floats, matrix: csc_array, limit: Floats, is_whole: Bools) -> highspy.HighsLp:
+def _as_model(gain: Floats, matrix: csc_array, limit: Floats, is_integer: Bools) -> highspy.HighsLp:
     """Maximise gain · x with matrix · x ≤ limit and 0 ≤ x ≤ 1."""
     model, kinds = highspy.HighsLp(), highspy.HighsVarType
     model.num_row_, model.num_col_ = matrix.shape
@@ -114,7 +114,7 @@ def _as_model(gain: Floats, matrix: csc_array, limit: Floats, is_whole: Bools) -
     model.row_lower_, model.row_upper_ = np.full(len(limit), -np.inf), limit
     stored = model.a_matrix_
     stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
-    model.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in is_whole]
+    model.integrality_ = [kinds.kInteger if each else kinds.kContinuous for each in is_integer]
     return model
 
 

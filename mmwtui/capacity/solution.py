@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mmwtui.capacity.commodities import Route, link_loads
-from mmwtui.capacity.objectives import Goal
+from mmwtui.capacity.objectives import Objective
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Bools, Floats, FrozenArrays
 from mmwtui.network.topology import Network
@@ -32,9 +32,9 @@ class Solution(FrozenArrays):
     capacity_bits: Floats  # [schedule, link]: the true rates
     routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
     prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
-    heaviest: float | None  # the most Σ price × rate / Cmax of a schedule; None after a search
-    goal: Goal | None  # what was maximised last
-    level: float  # that it reached
+    max_weight: float | None  # the most Σ price × rate / Cmax of a schedule; None after a search
+    objective: Objective | None  # what was maximised last
+    value: float  # that it reached
     has_utility: bool  # whether any elastic flow is served
     is_lower_bound: bool  # not proven to within the largest closed gap
     is_cut_short: bool  # by the time limit or the user

@@ -17,7 +17,7 @@ from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio_models import nonidealities, radio_named
 
-_LEAST_RENT = 1e-4
+_MIN_RENT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Schedule:
 class Bottleneck:
     tx: str
     rx: str
-    price: float  # what one more bit/s on this link is worth; the dearest link has 1
+    price: float  # what one more bit/s on this link is worth; the highest price is 1
     rate_bps: float
     rent: float  # price × rate, as a part of the sum over all links
 
@@ -63,7 +63,7 @@ class Optimum:
     fixed_rate_headroom: float | None  # the most by which all fixed rates could be multiplied
     flows: tuple[OptimalFlow, ...]
     schedules: tuple[Schedule, ...]
-    bottlenecks: tuple[Bottleneck, ...]  # the loaded links, dearest first
+    bottlenecks: tuple[Bottleneck, ...]  # the loaded links, highest price first
     notes: tuple[str, ...]
     ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
 
@@ -110,42 +110,36 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
             OptimalFlow(*network.flow_ends(flow), rate)
             for flow, rate in enumerate(rates_bps.tolist())
         ),
-        schedules=tuple(
-            Schedule(
-                float(share),
-                tuple(
-                    ScheduledLink(
-                        *network.link_ends(link), float(power[link]), float(rate_bps[link])
-                    )
-                    for link in np.flatnonzero(power[: network.links.on_air]).tolist()
-                ),
-            )
-            for share, power, rate_bps in zip(
-                solution.shares,
-                solution.powers,
-                solution.capacity_bits / network.frame_s,
-                strict=True,
-            )
-        ),
+        schedules=tuple(_schedule(solution, index) for index in range(len(solution.shares))),
         bottlenecks=_bottlenecks(solution),
         notes=_notes(solution, ceiling),
         ceiling_geomean_rate_bps=ceiling.geomean_bps,
     )
 
 
+def _schedule(solution: Solution, index: int) -> Schedule:
+    network, power = solution.network, solution.powers[index]
+    rate_bps = solution.capacity_bits[index] / network.frame_s
+    links = tuple(
+        ScheduledLink(*network.link_ends(link), float(power[link]), float(rate_bps[link]))
+        for link in np.flatnonzero(power[: network.links.on_air]).tolist()
+    )
+    return Schedule(float(solution.shares[index]), links)
+
+
 def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     network, prices = solution.network, solution.prices
     load_bps = solution.load_bits / network.frame_s
     rent = prices * load_bps / max(float(prices @ load_bps), 1e-300)
-    dear = sorted(np.flatnonzero(rent > _LEAST_RENT).tolist(), key=lambda link: -prices[link])
+    ranked = sorted(np.flatnonzero(rent > _MIN_RENT).tolist(), key=lambda link: -prices[link])
     return tuple(
         Bottleneck(
             *network.link_ends(link),
-            price=float(prices[link] / prices[dear[0]]),
+            price=float(prices[link] / prices[ranked[0]]),
             rate_bps=float(load_bps[link]),
             rent=float(rent[link]),
         )
-        for link in dear
+        for link in ranked
     )
 
 
@@ -153,7 +147,9 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
     scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
     notes: list[object] = [no_path_note(solution.network, solution.reachable)]
     if not proven:
-        notes.append(f"{_why_open(solution)}: these rates can be had, but are a lower bound.")
+        notes.append(
+            f"{_why_unproven(solution)}: these rates are achievable, but are a lower bound."
+        )
     if not proven and scenario.radio.interference:
         notes.append("The ceiling leaves interference out, so it may lie far above the optimum.")
     if not solution.carries_fixed_rates:
@@ -167,11 +163,11 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
     return tuple(map(str, [*filter(None, notes), *network_notes(solution.network)]))
 
 
-def _why_open(solution: Solution) -> str:
+def _why_unproven(solution: Solution) -> str:
     if solution.is_cut_short:
         return "Stopped early"
-    if hard := nonidealities(solution.network, solution.radio, solution.channel.budget.snr):
-        return f"With {join_words(hard, 'and')}, schedules are found by search"
-    if solution.heaviest is None:
+    if effects := nonidealities(solution.network, solution.radio, solution.channel.budget.snr):
+        return f"With {join_words(effects, 'and')}, schedules are found by search"
+    if solution.max_weight is None:
         return "On a network this wide, schedules are found by search"
     return "The gap did not close"

@@ -1,7 +1,7 @@
 """How a caller follows long solves, limits their time and stops them.
 
-Solves begin deep inside the controls, so a watch is set around them, for one thread, and is not
-handed down. This is the engine's only clock; without a limit it changes no result.
+Solves begin deep inside the controls, so a monitor is set around them, for one thread, and is not
+passed down. This is the engine's only clock; without a limit it changes no result.
 """
 
 import math
@@ -54,7 +54,7 @@ class SolveMonitor:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Over all that this thread solves meanwhile."""
+        """Makes this the monitor of everything that this thread solves meanwhile."""
         token = _CURRENT.set(self)
         try:
             yield
@@ -62,7 +62,7 @@ class SolveMonitor:
             _CURRENT.reset(token)
 
 
-_CURRENT: ContextVar[SolveMonitor | None] = ContextVar("watch", default=None)
+_CURRENT: ContextVar[SolveMonitor | None] = ContextVar("monitor", default=None)
 
 
 def current_monitor() -> SolveMonitor:

@@ -21,7 +21,7 @@ PACE = 0.98  # of what the timetable could carry; the rest keeps the queues shor
 _FIXED_RATE_MARGIN = 1.03
 _GOOD_ENOUGH = 0.996  # of the optimum, before pacing
 _PERIODS = [2**power for power in range(5, 15)]
-_MOST_ENTRIES = 1_000_000
+_MAX_ENTRIES = 1_000_000
 
 
 class Timetable(NamedTuple):
@@ -51,15 +51,15 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
     is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
     counted = wanted > 0
 
-    def level(rates: Floats) -> float:
+    def value(rates: Floats) -> float:
         return equivalent_rate(rates[counted], network.weights[counted], alpha)
 
     for period in (period for period in _PERIODS if period >= len(solution.shares)):
-        timetable, carried = _lay_out(solution, period)
+        timetable, carried = _round_to_frames(solution, period)
         # Rounding may use up three quarters of the margin.
         fits_fixed = (carried * margin**0.75 >= wanted)[is_fixed].all()
-        is_good = not counted.any() or level(carried) >= _GOOD_ENOUGH * level(wanted)
-        if (is_good and fits_fixed) or len(timetable.link) > _MOST_ENTRIES / 2:
+        is_good = not counted.any() or value(carried) >= _GOOD_ENOUGH * value(wanted)
+        if (is_good and fits_fixed) or len(timetable.link) > _MAX_ENTRIES / 2:
             break
     # A fixed-rate flow enters somewhere, whether or not the timetable can carry it.
     for flow in np.flatnonzero(is_fixed & ~timetable.pace_bits.any(axis=1)).tolist():
@@ -68,9 +68,6 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
 
 
 def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
-    def rider(flow: int) -> tuple[int, str]:
-        return flow + 1, network.flow_label(flow)
-
     frames = np.repeat(np.arange(len(timetable.first) - 1), np.diff(timetable.first))
     entries = zip(frames, *(part.tolist() for part in timetable[1:5]), strict=True)
     rows = (
@@ -78,7 +75,7 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
             frame,
             *network.link_ends(link),
             power * (link < network.links.on_air),
-            *(rider(flow) if quota else (None, None)),
+            *((flow + 1, network.flow_label(flow)) if quota else (None, None)),
             quota,
         )
         for frame, link, power, flow, quota in entries
@@ -86,10 +83,10 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
     write_csv(path, ("frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"), rows)
 
 
-def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
+def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     """The timetable, and the bits per frame that it could carry for each flow."""
     network = solution.network
-    order = _spread(solution.shares, period)
+    order = _interleave(solution.shares, period)
     frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
     power = solution.powers[order[frame], link]
     capacity = solution.capacity_bits[order[frame], link]
@@ -97,33 +94,30 @@ def _lay_out(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)
     for each in {hop_link for hop_link, _ in wanted} & set(np.unique(link).tolist()):
-        flows = np.array([rider for hop_link, rider in wanted if hop_link == each])
-        demand = np.array([wanted[each, rider] for rider in flows]) * period * needed[flows]
-        flow[link == each] = flows[_take_turns(capacity[link == each], demand)]
+        flows = np.array([f for hop_link, f in wanted if hop_link == each])
+        demand = np.array([wanted[each, f] for f in flows]) * period * needed[flows]
+        flow[link == each] = flows[_assign_flows(capacity[link == each], demand)]
 
-    riders = len(network.flows)
-    keys, hop_of = np.unique(link * riders + flow, return_inverse=True)
-    hops = [divmod(key, riders) for key in keys.tolist()]
+    flow_count = len(network.flows)
+    keys, hop_of = np.unique(link * flow_count + flow, return_inverse=True)
+    hops = [divmod(key, flow_count) for key in keys.tolist()]
     granted = defaultdict(
         float, zip(hops, np.bincount(hop_of, capacity / period).tolist(), strict=True)
     )
-    routes = [
-        (
-            route,
-            bits * min(1.0, *(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)),
-        )
-        for route, bits in solution.routes
-    ]
+    routes = []
+    for route, bits in solution.routes:
+        fits = min(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)
+        routes.append((route, bits * min(1.0, fits)))
     pace = np.zeros((len(network.flows), len(network.nodes)))
     for route, bits in routes:
         pace[route.flow, network.links.tx[route.links[0]]] += bits
     # Where a flow forks, no branch may take more than the links after it were planned to carry.
     carried = _by_hop(routes)
-    branches = Counter((network.links.tx[k], rider) for k, rider in wanted)
+    branches = Counter((network.links.tx[k], f) for k, f in wanted)
     allowed = {
-        (k, rider): carried[k, rider] / bits if branches[network.links.tx[k], rider] > 1 else 1.0
-        for (k, rider), bits in granted.items()
-        if bits and (k, rider) in wanted
+        (k, f): carried[k, f] / bits if branches[network.links.tx[k], f] > 1 else 1.0
+        for (k, f), bits in granted.items()
+        if bits and (k, f) in wanted
     }
     # A link on no route is there for its beams alone, under hybrid precoding.
     quota = capacity * np.array([allowed.get(hop, 0.0) for hop in hops])[hop_of]
@@ -139,7 +133,7 @@ def _by_hop(routes: Iterable[tuple[Route, float]]) -> dict[tuple[int, int], floa
     return bits_by_hop
 
 
-def _spread(shares: Floats, period: int) -> Ints:
+def _interleave(shares: Floats, period: int) -> Ints:
     """The schedule of each frame: every one at least once, and its turns evenly spaced."""
     if not len(shares):
         return np.zeros(0, dtype=np.int64)
@@ -151,7 +145,7 @@ def _spread(shares: Floats, period: int) -> Ints:
     return np.repeat(np.arange(len(turns)), turns)[np.argsort(np.hstack(times), kind="stable")]
 
 
-def _take_turns(capacity: Floats, demand: Floats) -> list[int]:
+def _assign_flows(capacity: Floats, demand: Floats) -> list[int]:
     """Give each of a link's frames to the flow that is furthest behind.
 
     Each flow's part is its demand and an equal cut of the slack, which gives weak flows more turns.

@@ -1,7 +1,7 @@
-"""What nothing can beat, for an optimum that was found by search as for an exact one.
+"""An upper bound (ceiling) on the optimum, whether it was found exactly or by search.
 
-Any link prices give a ceiling, by duality, once the heaviest schedule under them is bounded.
-Interference only takes away, so the bound is that of the same radios without it.
+By duality, any link prices give a ceiling once the largest schedule weight under them is bounded.
+Interference only lowers rates, so the bound is that of the same radios without it.
 """
 
 from contextlib import suppress
@@ -28,23 +28,23 @@ class Ceiling(NamedTuple):
 
 
 def ceiling_of(solution: Solution) -> Ceiling:
-    network, goal, monitor = solution.network, solution.goal, current_monitor()
-    if goal is None:
+    network, objective, monitor = solution.network, solution.objective, current_monitor()
+    if objective is None:
         return Ceiling(0.0, None)
     with monitor.timed(1 - SEARCH_TIME):
         bounds = [_bound(each, monitor) for each in (*_without_interference(solution), solution)]
-    most = min(goal.ceiling(cost, weight) for cost, weight in bounds)
-    gap = min(max(0.0, most / max(solution.level, 1e-300) - 1), _LARGEST_GAP)
+    most = min(objective.ceiling(cost, weight) for cost, weight in bounds)
+    gap = min(max(0.0, most / max(solution.value, 1e-300) - 1), _LARGEST_GAP)
     to_bps, counted = network.max_capacity_bits / network.frame_s, solution.reachable
     if _maximises_geomean(solution):
-        return Ceiling(gap, to_bps * min(1.0, solution.level * (1 + gap)))
+        return Ceiling(gap, to_bps * min(1.0, solution.value * (1 + gap)))
     wanted = np.array([(flow.rate_bps or to_bps) / to_bps for flow in network.flows])[counted]
     geomeans = (_most_geomean(cost[counted], weight, wanted) for cost, weight in bounds)
     return Ceiling(gap, to_bps * min(geomeans))
 
 
 def _without_interference(solution: Solution) -> list[Solution]:
-    """Its prices give the lowest ceiling that leaves interference out."""
+    """The optimum without interference, whose prices give the lowest ceiling."""
     network = solution.network
     if network.scenario.radio.interference:
         quiet = with_settings(network.scenario, {"radio.interference": False})
@@ -55,10 +55,10 @@ def _without_interference(solution: Solution) -> list[Solution]:
 
 
 def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
-    """Under its prices: each flow's cheapest route, and what no schedule's weight passes."""
-    network, is_up, weight = solution.network, solution.channel.is_up, solution.heaviest
+    """Under its prices: each flow's cheapest route, and a bound on any schedule's weight."""
+    network, is_up, weight = solution.network, solution.channel.is_up, solution.max_weight
     if weight is None:
-        from mmwtui.capacity.schedule_weight_bound import most_weight
+        from mmwtui.capacity.schedule_weight_bound import weight_bound
 
         def should_stop() -> bool:
             monitor.report(f"Proving a ceiling for {solution.radio}")
@@ -66,7 +66,7 @@ def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
 
         links, per_bit = network.links, solution.prices * is_up / network.max_capacity_bits
         per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
-        weight = most_weight(solution.channel.wireless, solution.radio, per_nat, should_stop)
+        weight = weight_bound(solution.channel.wireless, solution.radio, per_nat, should_stop)
         weight += float(per_bit[links.on_air :] @ links.wired_bits)
     return ShortestPaths(network).price(np.where(is_up, solution.prices, np.inf)), weight
 

@@ -17,7 +17,7 @@ from mmwtui.rates.link_rates import Rates
 from mmwtui.rates.update import rates_of
 from mmwtui.schedulers.radio_models import nonidealities
 
-MOST_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
+MAX_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 SLOW_NOTE = Note.of("slow_solver")
 
 
@@ -37,7 +37,7 @@ def gave_up_error() -> SolverError:
 
 
 class RunState(Protocol):
-    """A run as it goes, for a scheduler that looks past the pressures."""
+    """The state of a run, for a scheduler that needs more than the pressures."""
 
     gate: Floats  # [link]: one that has power goes on only where this is positive
 
@@ -95,7 +95,7 @@ class CompiledScheduler:
 
     kernel: Callable[[Any, Floats, Floats], int]
     state: Any
-    then: "CompiledScheduler | None" = None  # which gets this one's `power` to amend
+    then: "CompiledScheduler | None" = None  # which then adjusts this one's `power`
     caveat: Note | None = None
     note: Note | None = None
 

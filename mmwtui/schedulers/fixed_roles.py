@@ -1,4 +1,4 @@
-"""The best power shares of a radio model, once someone else has said which nodes send."""
+"""The best power shares of a radio model for roles that an agent or a user has chosen."""
 
 from functools import cache, partial
 from typing import NamedTuple
@@ -17,45 +17,42 @@ from mmwtui.schedulers.base import (
     as_function,
 )
 from mmwtui.schedulers.exact import max_weight_matching
-from mmwtui.schedulers.hardware_limits import fitted
-from mmwtui.schedulers.power.allocation import Rule, rule_for, spend_all
+from mmwtui.schedulers.hardware_limits import with_hardware_limits
+from mmwtui.schedulers.power.allocation import PowerAllocator, allocate_all, allocator_for
 
 
 class _Roles(NamedTuple):
-    rule: Rule
-    listens: Floats
+    allocator: PowerAllocator
+    is_rx: Floats
 
 
-def following(context: SchedulerContext, listens: Floats) -> Scheduler:
-    """It reads `listens` in each frame. Chains and the cap are met as for the built-in methods."""
+def following(context: SchedulerContext, is_rx: Floats) -> Scheduler:
+    """A scheduler that reads `is_rx` in each frame, and keeps to the RF chains and rate cap."""
     if context.radio != "one-to-one":
-        scheduler = CompiledScheduler(_spend, _Roles(rule_for(context), listens))
-        return fitted(scheduler, context, is_exact=False)
+        scheduler = CompiledScheduler(_allocate, _Roles(allocator_for(context), is_rx))
+        return with_hardware_limits(scheduler, context, is_exact=False)
     links = context.network.links
     # Compiled only if it is asked, since a view may never be.
     match = cache(partial(as_function, max_weight_matching.build(context), len(links)))
-    return PythonScheduler(
-        lambda pressure: match()(pressure * (listens[links.rx] > listens[links.tx]))
-    )
+    return PythonScheduler(lambda pressure: match()(pressure * (is_rx[links.rx] > is_rx[links.tx])))
 
 
-def take_roles(sends: ArrayLike, listens: Floats) -> None:
+def take_roles(sends: ArrayLike, is_rx: Floats) -> None:
     try:
         given = np.asarray(sends)
-        is_sound = given.shape == listens.shape and {0, 1}.issuperset(given.tolist())
+        is_valid = given.shape == is_rx.shape and {0, 1}.issuperset(given.tolist())
     except (TypeError, ValueError):
-        is_sound = False
-    if not is_sound:
+        is_valid = False
+    if not is_valid:
         raise InputError(
-            f"give 1 to send or 0 to listen for each of the {len(listens)} nodes; "
+            f"give 1 to transmit or 0 to receive for each of the {len(is_rx)} nodes; "
             f"found {' '.join(repr(sends).split()):.120}."
         )
-    np.equal(given, 0, out=listens)
+    np.equal(given, 0, out=is_rx)
 
 
 @kernel
-def _spend(roles: _Roles, pressure: Floats, power: Floats) -> int:
-    """power [link] ← the best shares under pressure [link], for the roles that were given."""
-    roles.rule.prepare(pressure)
-    spend_all(roles.rule, roles.listens, power)
+def _allocate(roles: _Roles, pressure: Floats, power: Floats) -> int:
+    roles.allocator.prepare(pressure)
+    allocate_all(roles.allocator, roles.is_rx, power)
     return 20 * len(power)

@@ -1,8 +1,8 @@
-"""Fitting a schedule that was chosen for the paper's ideal radios to the chains and the cap.
+"""Adapts a schedule that was chosen for the paper's ideal radios to the RF chains and rate cap.
 
-The senders stay. If a node has too few chains, or the cap frees power for more links, those from
-senders to the other nodes are taken heaviest first while both ends have a chain free. Water-filling
-then pours the power again, and gives no link more than it can use under the cap.
+The transmitters stay. If a node has too few RF chains, or the cap frees power for more links, the
+links are chosen again by falling weight, while both ends have an RF chain free. Water-filling is
+then repeated, and gives no link more power than it can use under the cap.
 """
 
 from dataclasses import replace
@@ -15,114 +15,103 @@ from mmwtui.common.notes import Note
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, SchedulerContext
-from mmwtui.schedulers.power.capped_water_filling import CappedWater, pour_again
+from mmwtui.schedulers.power.capped_water_filling import CappedWaterFilling
+from mmwtui.schedulers.power.water_filling import insertion_sort
 from mmwtui.schedulers.radio_models import CAP, INTERFERENCE, RadioLimits
 
 
-class Fitting(NamedTuple):
+class HardwareLimits(NamedTuple):
     graph: Graph
     limits: RadioLimits
-    pours: bool
+    water_fills: bool
     frees_power: bool
-    water: CappedWater
+    capped: CappedWaterFilling
     nats: Floats  # [link]: at an even part of the power
     weight: Floats
     ranked: Indices
-    used: Ints  # [node]: chains
-    sends: Bools
+    used: Ints  # [node]: RF chains
+    is_tx: Bools
 
 
-def fitted(scheduler: Scheduler, context: SchedulerContext, is_exact: bool) -> Scheduler:
-    """With a caveat, if the radios have anything that it does not plan for.
+def with_hardware_limits(
+    scheduler: Scheduler, context: SchedulerContext, is_exact: bool
+) -> Scheduler:
+    """Adds that step if it is needed, and a caveat about what the scheduler does not plan for.
 
-    Those in Python keep to the chains themselves.
+    Schedulers in Python keep to the RF chains themselves.
     """
     unplanned = context.nonidealities
     if not isinstance(scheduler, CompiledScheduler):
         unplanned = [each for each in unplanned if each == INTERFERENCE]
     elif set(unplanned) - {INTERFERENCE}:
-        scheduler = replace(scheduler, then=CompiledScheduler(fit, _fitting(context)))
+        scheduler = replace(scheduler, then=CompiledScheduler(enforce_limits, _limits_of(context)))
     if not unplanned:
         return scheduler
     return replace(scheduler, caveat=Note.of("unplanned", effects=unplanned, is_exact=is_exact))
 
 
-def _fitting(context: SchedulerContext) -> Fitting:
+def _limits_of(context: SchedulerContext) -> HardwareLimits:
     network, links = context.network, context.network.links
-    limits, pours = RadioLimits.of(network, context.radio), context.radio == "water-filling"
-    return Fitting(
+    limits, water_fills = RadioLimits.of(network, context.radio), context.radio == "water-filling"
+    return HardwareLimits(
         graph=Graph.of(network),
         limits=limits,
-        pours=pours,
+        water_fills=water_fills,
         frees_power=CAP in context.nonidealities,
-        water=CappedWater.of(context),
-        nats=context.rates.per_chain_nats if pours else context.fixed_power_nats,
+        capped=CappedWaterFilling.of(context),
+        nats=context.rates.per_chain_nats if water_fills else context.fixed_power_nats,
         weight=np.zeros(len(links)),
         ranked=indices(np.zeros(len(links))),
         used=np.zeros(len(network.nodes), dtype=np.int64),
-        sends=np.zeros(len(network.nodes), dtype=bool),
+        is_tx=np.zeros(len(network.nodes), dtype=bool),
     )
 
 
 @kernel
-def fit(fitting: Fitting, pressure: Floats, power: Floats) -> int:
-    """power [link] ← shares with no more links at a node than it has chains.
-
-    Under water-filling they are then poured again, for the cap.
-    """
-    if _lacks_chains(fitting, power) or fitting.frees_power:
-        _choose_again(fitting, pressure, power)
-    for node in range(len(fitting.sends)):
-        if fitting.pours and fitting.sends[node]:
-            pour_again(fitting.water, node, pressure, power)
+def enforce_limits(hardware: HardwareLimits, pressure: Floats, power: Floats) -> int:
+    """Changes `power` so that no node exceeds its RF chains, then water-fills under the cap."""
+    if _lacks_rf_chains(hardware, power) or hardware.frees_power:
+        _reselect_links(hardware, pressure, power)
+    for node in range(len(hardware.is_tx)):
+        if hardware.water_fills and hardware.is_tx[node]:
+            hardware.capped.water_fill(node, pressure, power)
     return 20 * len(power)
 
 
 @kernel
-def _lacks_chains(fitting: Fitting, power: Floats) -> bool:
-    """Whether sent > most_sent or heard > most_heard at any node, in links. It notes who sends."""
-    graph, lacks = fitting.graph, False
-    for node in range(len(fitting.sends)):
-        sent, heard = 0, 0
+def _lacks_rf_chains(hardware: HardwareLimits, power: Floats) -> bool:
+    """Whether any node has too many active links. It also records which nodes transmit."""
+    graph, lacks = hardware.graph, False
+    for node in range(len(hardware.is_tx)):
+        sent, received = 0, 0
         for link in graph.links_from(node):
             sent += power[link] > 0
-            heard += power[graph.reverse[link]] > 0
-        fitting.sends[node], fitting.used[node] = sent > 0, 0
-        lacks |= sent > fitting.limits.most_sent[node]
-        lacks |= heard > fitting.limits.most_heard[node]
+            received += power[graph.reverse[link]] > 0
+        hardware.is_tx[node], hardware.used[node] = sent > 0, 0
+        lacks |= sent > hardware.limits.max_sent[node]
+        lacks |= received > hardware.limits.max_received[node]
     return lacks
 
 
 @kernel
-def _choose_again(fitting: Fitting, pressure: Floats, power: Floats) -> None:
-    """power[link] ← its most share, by falling Q · nats, while both its ends have a chain free.
+def _reselect_links(hardware: HardwareLimits, pressure: Floats, power: Floats) -> None:
+    """Switches links on by falling Q · nats, while both their ends have an RF chain free.
 
-    That is among the links with Q > 0 from a present sender to a node that does not send.
+    The candidates are the links with Q > 0 from a transmitter to a node that does not transmit.
     """
-    graph, limits, used, count = fitting.graph, fitting.limits, fitting.used, 0
+    graph, limits, used, count = hardware.graph, hardware.limits, hardware.used, 0
     for link in range(len(power)):
-        power[link], fitting.weight[link] = 0.0, pressure[link] * fitting.nats[link]
-        is_possible = fitting.sends[graph.tx[link]] and not fitting.sends[graph.rx[link]]
-        fitting.ranked[count] = link
+        power[link], hardware.weight[link] = 0.0, pressure[link] * hardware.nats[link]
+        is_possible = hardware.is_tx[graph.tx[link]] and not hardware.is_tx[graph.rx[link]]
+        hardware.ranked[count] = link
         count += is_possible and pressure[link] > 0
-    _sort_heaviest_first(fitting.ranked[:count], fitting.weight)
-    for link in fitting.ranked[:count]:
+    gap = count
+    while gap > 1:  # Shell's sort, since Numba's own allocates
+        gap = gap // 3 + 1 if gap > 2 else 1
+        insertion_sort(hardware.ranked, range(count), hardware.weight, gap)
+    for link in hardware.ranked[:count]:
         tx, rx = graph.tx[link], graph.rx[link]
-        if used[tx] < limits.most_sent[tx] and used[rx] < limits.most_heard[rx]:
-            power[link] = limits.most_share[link]
+        if used[tx] < limits.max_sent[tx] and used[rx] < limits.max_received[rx]:
+            power[link] = limits.max_share[link]
             used[tx] += 1
             used[rx] += 1
-
-
-@kernel
-def _sort_heaviest_first(links: Indices, weight: Floats) -> None:
-    """Orders `links` by falling weight [link]. Shell's sort, since Numba's own allocates."""
-    gap = len(links)
-    while gap > 1:
-        gap = gap // 3 + 1 if gap > 2 else 1
-        for rank in range(gap, len(links)):
-            link, place = links[rank], rank
-            while place >= gap and weight[links[place - gap]] < weight[link]:
-                links[place] = links[place - gap]
-                place -= gap
-            links[place] = link

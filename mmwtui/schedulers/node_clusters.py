@@ -1,20 +1,20 @@
-"""Patches of nearby nodes, in which a random search of a large network works one at a time."""
+"""Clusters of nearby nodes. A random search of a large network works on one at a time."""
 
 import numpy as np
 
 from mmwtui.common.arrays import Ints
 from mmwtui.network.topology import Nodes
 
-PATCH_NODES = 16  # so a picocell is one patch
+CLUSTER_NODES = 16  # so a picocell is one cluster
 
 
-def patch_count(nodes: Nodes) -> int:
-    """How many it would take to cover them."""
-    return -(-len(nodes) // PATCH_NODES)
+def cluster_count(nodes: Nodes) -> int:
+    """How many clusters it would take to cover the nodes."""
+    return -(-len(nodes) // CLUSTER_NODES)
 
 
-def patches_of(nodes: Nodes) -> Ints:
+def clusters_of(nodes: Nodes) -> Ints:
     """[access point, k]: the nodes nearest to it."""
     centres = np.flatnonzero(~nodes.of_kind("ue"))
     distance_m = nodes.distance_m(centres[:, None], np.arange(len(nodes)))
-    return np.argsort(distance_m, kind="stable")[:, :PATCH_NODES]
+    return np.argsort(distance_m, kind="stable")[:, :CLUSTER_NODES]

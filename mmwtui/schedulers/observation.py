@@ -1,4 +1,4 @@
-"""A frame as a learner sees it: in the same shapes on every drop, and all from 0 to 1."""
+"""A frame as a learning agent observes it: the same shapes on every drop, and values in [0, 1]."""
 
 import math
 from typing import NamedTuple
@@ -17,8 +17,8 @@ Observation = dict[str, Matrix]
 _PER_NAT = 1 / math.log1p(1e6)  # so a queue of a million Cmax reads 1
 
 
-class _Canvas(NamedTuple):
-    capacity: Matrix  # [sender, receiver]
+class _Buffers(NamedTuple):
+    capacity: Matrix  # [transmitter, receiver]
     weight: Matrix
     queues: Matrix  # [node, flow]
     tx: Indices  # [link], as is the next
@@ -33,37 +33,39 @@ class Observer:
         matrices = (np.zeros((nodes, n), dtype=np.float32) for n in (nodes, nodes, flows))
         capacity, weight, queues = matrices
         per_link = indices(links.tx), indices(links.rx)
-        self._canvas = _Canvas(capacity, weight, queues, *per_link, network.max_capacity_bits)
-        step = Step(_observe, self._canvas, context.rates, run_state.pressure, run_state.queue_bits)
+        self._buffers = _Buffers(capacity, weight, queues, *per_link, network.max_capacity_bits)
+        step = Step(
+            _observe, self._buffers, context.rates, run_state.pressure, run_state.queue_bits
+        )
         self._loop = Loop([step])
 
     def observe(self) -> Observation:
-        canvas = self._canvas
+        buffers = self._buffers
         self._loop.run()
         return {
-            "capacity": canvas.capacity.copy(),
-            "queues": canvas.queues.copy(),
-            "weight": canvas.weight.copy(),
+            "capacity": buffers.capacity.copy(),
+            "queues": buffers.queues.copy(),
+            "weight": buffers.weight.copy(),
         }
 
 
 @kernel
-def _observe(canvas: _Canvas, rates: Rates, pressure: Floats, queue_bits: Floats) -> int:
-    """capacity = c / Cmax, where c is the bits of an open link alone, at full power, in this frame.
+def _observe(buffers: _Buffers, rates: Rates, pressure: Floats, queue_bits: Floats) -> int:
+    """capacity = c / Cmax, where c is the bits of a link that is up, alone and at full power.
 
-    capacity and weight are [sender, receiver], and queues [node, flow]; all are from 0 to 1. weight
-    = pressure · c, over the largest such. queues = ln(1 + bits / Cmax) / ln(1 + 10⁶).
+    capacity and weight are [tx, rx], and queues [node, flow]; all are from 0 to 1.
+    weight = pressure · c, over the largest such. queues = ln(1 + bits / Cmax) / ln(1 + 10⁶).
     """
-    heaviest = 0.0
+    max_weight = 0.0
     for link in range(len(pressure)):
-        heaviest = max(heaviest, pressure[link] * rates.capacity_bits[link])
+        max_weight = max(max_weight, pressure[link] * rates.capacity_bits[link])
     for link in range(len(pressure)):
-        tx, rx = canvas.tx[link], canvas.rx[link]
+        tx, rx = buffers.tx[link], buffers.rx[link]
         bits = rates.capacity_bits[link] * rates.is_up[link]
-        canvas.capacity[tx, rx] = min(bits / canvas.max_bits, 1.0)
-        canvas.weight[tx, rx] = pressure[link] * bits / heaviest if heaviest else 0.0
+        buffers.capacity[tx, rx] = min(bits / buffers.max_bits, 1.0)
+        buffers.weight[tx, rx] = pressure[link] * bits / max_weight if max_weight else 0.0
     for node in range(len(queue_bits)):
         for flow in range(queue_bits.shape[1]):
-            held = queue_bits[node, flow] / canvas.max_bits
-            canvas.queues[node, flow] = min(math.log1p(held) * _PER_NAT, 1.0) if held > 0 else 0.0
+            held = queue_bits[node, flow] / buffers.max_bits
+            buffers.queues[node, flow] = min(math.log1p(held) * _PER_NAT, 1.0) if held > 0 else 0.0
     return 10 * queue_bits.size

@@ -10,8 +10,8 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.network.topology import Network
 
 RADIOS = {
-    "one-to-one": "a node sends to one neighbour, or hears one",
-    "sdma": "a sender has one receiver; a receiver hears many",
+    "one-to-one": "a node transmits to one neighbour, or receives from one",
+    "sdma": "a node transmits to one neighbour, or receives from many",
     "split-power": "SDM and SDMA, at 1/degree of the power on each link",
     "water-filling": "SDM and SDMA, with the power shared freely",
     "over-power": "SDM and SDMA, at full power on every link: an upper bound",
@@ -34,22 +34,22 @@ def fixed_shares(network: Network, radio: str) -> Floats:
 
 
 class RadioLimits(NamedTuple):
-    """What a radio model and the chains allow a node, besides half duplex."""
+    """What a radio model and the RF chains allow a node, besides half duplex."""
 
-    most_share: Floats  # [link]
-    budget: float  # for a sender's shares together
-    most_sent: Ints  # [node]: links at once
-    most_heard: Ints
+    max_share: Floats  # [link]
+    budget: float  # for a transmitter's shares together
+    max_sent: Ints  # [node]: links at once
+    max_received: Ints
 
     @classmethod
     def of(cls, network: Network, radio: str) -> "RadioLimits":
         chains = np.minimum(network.nodes.chains, network.degrees)
         one = np.minimum(chains, 1)
         return cls(
-            most_share=fixed_shares(network, radio),
+            max_share=fixed_shares(network, radio),
             budget=math.inf if radio == "over-power" else 1.0,
-            most_sent=one if radio in ("one-to-one", "sdma") else chains,
-            most_heard=one if radio == "one-to-one" else chains,
+            max_sent=one if radio in ("one-to-one", "sdma") else chains,
+            max_received=one if radio == "one-to-one" else chains,
         )
 
 
@@ -68,19 +68,19 @@ def nonidealities(network: Network, radio: str, snr: Floats) -> list[str]:
     return [name for name, is_there in found.items() if is_there]
 
 
-def as_shares(given: object, links: int, demand: str) -> Floats:
+def as_shares(given: object, links: int, prefix: str) -> Floats:
     try:
         power = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError):
         power = np.zeros(())
     if power.shape != (links,):
         found = f"shape {power.shape}" if power.shape else type(given).__name__
-        raise InputError(f"{demand} {links} power shares, one per link; found {found}.")
+        raise InputError(f"{prefix} {links} power shares, one per link; found {found}.")
     return power
 
 
-def broken_share(network: Network, radio: str, power: Floats) -> str | None:
-    """The first share that is out of range on its own."""
+def share_violation(network: Network, radio: str, power: Floats) -> str | None:
+    """Describes the first share that is out of range, if there is one."""
     most = fixed_shares(network, radio)
     out_of_range = ~((power >= 0) & (power <= most + _TOLERANCE))
     if out_of_range.any():
@@ -94,23 +94,24 @@ def broken_share(network: Network, radio: str, power: Floats) -> str | None:
 
 
 def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
-    """The first node and rule that these power shares break, or None if they are feasible."""
-    if share := broken_share(network, radio, power):
+    """Describes the first constraint that these shares violate. None if they are feasible."""
+    if share := share_violation(network, radio, power):
         return share
     links, names = network.links, network.nodes.names
-    sent, heard, spent = (
+    sent, received, used = (
         np.bincount(node, amount, len(names))
         for node, amount in ((links.tx, power > 0), (links.rx, power > 0), (links.tx, power))
     )
-    rules = [((sent > 0) & (heard > 0), "sends and receives at once, which half duplex forbids")]
+    chains, both = network.nodes.chains, (sent > 0) & (received > 0)
+    rules = [(both, "transmits and receives at once, which half duplex forbids")]
     if radio in ("one-to-one", "sdma"):
-        rules.append((sent > 1, f"sends to several receivers, and {radio} allows one"))
+        rules.append((sent > 1, f"transmits to several receivers, and {radio} allows one"))
     if radio == "one-to-one":
-        rules.append((heard > 1, "hears several senders, and one-to-one allows one"))
-    rules.append((sent + heard > network.nodes.chains, "has more links on than it has chains"))
+        rules.append((received > 1, "receives from several nodes, and one-to-one allows one"))
+    rules.append((sent + received > chains, "has more active links than RF chains"))
     if radio != "over-power":
-        rules.append((spent > 1 + _TOLERANCE, "breaks the power budget: its shares add to over 1"))
-    for breakers, rule in rules:
-        if breakers.any():
-            return f"node {names[breakers.argmax()]!r} {rule}"
+        rules.append((used > 1 + _TOLERANCE, "breaks the power budget: its shares add to over 1"))
+    for violators, message in rules:
+        if violators.any():
+            return f"node {names[violators.argmax()]!r} {message}"
     return None

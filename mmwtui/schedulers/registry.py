@@ -1,6 +1,6 @@
 """Every scheduler by name. A scheduler is a method applied to a radio model.
 
-A method is a module of this package with a function `build(setting)`. It is imported only when
+A method is a module of this package with a function `build(context)`. It is imported only when
 used, so that listing the schedulers loads no compiler.
 """
 
@@ -25,11 +25,15 @@ class SchedulerSpec:
     method: str
     summary: str
     code: UserCode | None = None
-    plans_for_radios: bool = False  # whatever their interference, chains and cap
 
     @property
     def is_exact(self) -> bool:
         return self.method.startswith("exact.")
+
+    @property
+    def plans_for_radios(self) -> bool:
+        """Whether it plans for their interference, RF chains and rate cap."""
+        return self.name in ("SFPAC", "AWARE")
 
     @property
     def line(self) -> tuple[str, str, str]:
@@ -47,14 +51,16 @@ class SchedulerSpec:
 
     def build(self, context: "SchedulerContext") -> "Scheduler":
         from mmwtui.schedulers.base import OutOfReach
-        from mmwtui.schedulers.hardware_limits import fitted
+        from mmwtui.schedulers.hardware_limits import with_hardware_limits
 
         method = self.module()
         try:
             scheduler = method.build(context, self.code) if self.code else method.build(context)
         except OutOfReach as error:
             raise InputError(f"{self.name} cannot schedule this network: {error}") from None
-        return scheduler if self.plans_for_radios else fitted(scheduler, context, self.is_exact)
+        if self.plans_for_radios:
+            return scheduler
+        return with_hardware_limits(scheduler, context, self.is_exact)
 
     def reaches(self, network: "Network") -> bool:
         """An exact method refuses a network that is too wide for it."""
@@ -69,42 +75,23 @@ class SchedulerSpec:
 
 
 _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"
-SCHEDULERS = {
-    spec.name: spec
-    for spec in (
-        SchedulerSpec(
-            "MWM", "one-to-one", "exact.max_weight_matching", "exact maximum-weight matching"
-        ),
-        SchedulerSpec(
-            "SFPAC",
-            "one-to-one",
-            _PICK,
-            "last frame's matching or a random one",
-            plans_for_radios=True,
-        ),
-        SchedulerSpec("SFWBF", "sdma", "exact.sdma", "exact, with one receiver per sender"),
-        SchedulerSpec("SFWMP", "sdma", _PASS, "message passing, one receiver per sender"),
-        SchedulerSpec(
-            "MFWLINSP", "split-power", "exact.max_directed_cut", "exact, power split evenly"
-        ),
-        SchedulerSpec("MFWMPSP", "split-power", _PASS, "message passing, power split evenly"),
-        SchedulerSpec(
-            "MFWLINOP", "over-power", "exact.max_directed_cut", "exact upper bound, no power budget"
-        ),
-        SchedulerSpec("MFWMPOP", "over-power", _PASS, "message passing, no power budget"),
-        SchedulerSpec("MFWMP", "water-filling", _PASS, "message passing, power shared at best"),
-        SchedulerSpec("MFWPAC", "water-filling", _PICK, "last frame's roles or random ones"),
-        SchedulerSpec("MBP", "water-filling", "exact.branch_and_bound", "exact max back-pressure"),
-        SchedulerSpec("LOCAL", "water-filling", "heuristic.local_search", "local search, any size"),
-        SchedulerSpec(
-            "AWARE",
-            "water-filling",
-            "aware.scheduler",
-            "by true rates, for real radios",
-            plans_for_radios=True,
-        ),
-    )
-}
+_MATCHING, _CUT = "exact.max_weight_matching", "exact.max_directed_cut"
+_BUILT_IN = (
+    SchedulerSpec("MWM", "one-to-one", _MATCHING, "exact maximum-weight matching"),
+    SchedulerSpec("SFPAC", "one-to-one", _PICK, "last frame's matching or a random one"),
+    SchedulerSpec("SFWBF", "sdma", "exact.sdma", "exact, with one receiver per sender"),
+    SchedulerSpec("SFWMP", "sdma", _PASS, "message passing, one receiver per sender"),
+    SchedulerSpec("MFWLINSP", "split-power", _CUT, "exact, power split evenly"),
+    SchedulerSpec("MFWMPSP", "split-power", _PASS, "message passing, power split evenly"),
+    SchedulerSpec("MFWLINOP", "over-power", _CUT, "exact upper bound, no power budget"),
+    SchedulerSpec("MFWMPOP", "over-power", _PASS, "message passing, no power budget"),
+    SchedulerSpec("MFWMP", "water-filling", _PASS, "message passing with water-filling"),
+    SchedulerSpec("MFWPAC", "water-filling", _PICK, "last frame's roles or random ones"),
+    SchedulerSpec("MBP", "water-filling", "exact.branch_and_bound", "exact max back-pressure"),
+    SchedulerSpec("LOCAL", "water-filling", "heuristic.local_search", "local search, any size"),
+    SchedulerSpec("AWARE", "water-filling", "aware.scheduler", "by true rates, for real radios"),
+)
+SCHEDULERS = {spec.name: spec for spec in _BUILT_IN}
 
 
 def exact_method(radio: str) -> ModuleType:

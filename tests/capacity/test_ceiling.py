@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.capacity.schedule_weight_bound import corners, most_weight
+from mmwtui.capacity.schedule_weight_bound import corners, weight_bound
 from mmwtui.capacity.upper_bound import _most_geomean
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
@@ -70,7 +70,7 @@ def test_the_bound_on_a_schedule_meets_enumeration(radio):
     for prices in rng.random((8, len(network.links))) ** 3:
         heaviest, bound = (
             (nats @ prices).max(),
-            most_weight(ChannelState.of(network), radio, prices, lambda: False),
+            weight_bound(ChannelState.of(network), radio, prices, lambda: False),
         )
         assert heaviest * (1 - 1e-9) <= bound <= heaviest * (1.03 if "water" in radio else 1.0003)
 
@@ -81,7 +81,7 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
     for prices in np.random.default_rng(2).random((3, len(links))):
         exact = prices @ np.log1p(decide(prices) * network.budget.snr)
         stopped, full = (
-            most_weight(ChannelState.of(network), "water-filling", prices, lambda stop=stop: stop)
+            weight_bound(ChannelState.of(network), "water-filling", prices, lambda stop=stop: stop)
             for stop in (True, False)
         )
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact

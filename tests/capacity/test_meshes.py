@@ -34,7 +34,7 @@ def test_the_default_batch_settles_on_a_street_mesh():
 @pytest.mark.parametrize("radio", ["sdma", "water-filling"])
 def test_a_search_brackets_the_exact_optimum(radio, monkeypatch):
     exact = solve_capacity(street_mesh(40), radio).geomean_rate_bps
-    monkeypatch.setattr(pricing_problem, "exact_pricer", lambda setting: None)
+    monkeypatch.setattr(pricing_problem, "exact_scheduler", lambda context: None)
     found = solve_capacity(street_mesh(40, name="as if too wide"), radio)
     assert (
         found.geomean_rate_bps <= exact * (1 + 1e-5) <= found.ceiling_geomean_rate_bps * (1 + 2e-5)

@@ -5,7 +5,8 @@ from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
-from mmwtui.schedulers.exact.milp import blossom_scheduler, milp_scheduler
+from mmwtui.schedulers.exact.max_weight_matching import blossom_scheduler
+from mmwtui.schedulers.exact.milp import milp_scheduler
 from mmwtui.schedulers.radio_models import broken_rule
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_network, random_pressure
@@ -84,7 +85,7 @@ def test_past_its_reach_matching_moves_to_blossoms_and_says_so():
 
 @pytest.mark.parametrize("name", EXACT)
 def test_more_nodes_than_a_mask_has_bits(name):
-    """In a star the hub either sends or listens, which has a closed form."""
+    """In a star the hub either transmits or receives, which has a closed form."""
     network = build_network(listed({f"BS1-UE{k}": -80 - k / 3 for k in range(90)}))
     links, radio = network.links, BUILT_IN[name].radio
     pressure = np.where(links.tx == 0, 1e5, np.arange(len(links)) * 1e6)

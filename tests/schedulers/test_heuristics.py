@@ -34,9 +34,9 @@ def test_every_frame_of_every_scheduler_is_feasible(name):
 @pytest.mark.parametrize(
     ("radio", "shares", "rule"),
     [
-        ("over-power", {"BS1>RN1": 1, "RN1>UE1": 1}, "'RN1' sends and receives at once"),
-        ("sdma", {"RN1>BS1": 0.5, "RN1>UE1": 0.5}, "'RN1' sends to several"),
-        ("one-to-one", {"BS1>RN1": 1, "UE1>RN1": 1}, "'RN1' hears several"),
+        ("over-power", {"BS1>RN1": 1, "RN1>UE1": 1}, "'RN1' transmits and receives at once"),
+        ("sdma", {"RN1>BS1": 0.5, "RN1>UE1": 0.5}, "'RN1' transmits to several"),
+        ("one-to-one", {"BS1>RN1": 1, "UE1>RN1": 1}, "'RN1' receives from several"),
         ("water-filling", {"RN1>BS1": 0.6, "RN1>UE1": 0.5}, "'RN1' breaks the power budget"),
         ("split-power", {"RN1>BS1": 0.6}, "allows 0 to 0.5"),
         ("sdma", {"RN1>BS1": np.nan}, "share of nan"),
@@ -96,9 +96,9 @@ def test_local_search_ends_where_no_flip_gains(gain_db, scale):
         network.budget.snr,
     )
     search, roles, rng = local_search.build(context), np.ones(4), np.random.default_rng(0)
-    decide, spend = (as_function(each, len(snr)) for each in (search, following(context, roles)))
+    decide, allocate = (as_function(each, len(snr)) for each in (search, following(context, roles)))
     for pressure in rng.random((200, len(snr))) * scale:
         weight = pressure @ np.log1p(decide(pressure) * snr)
         for flipped in np.eye(4):
-            roles[:] = abs(search.state.listens - flipped)
-            assert pressure @ np.log1p(spend(pressure) * snr) <= weight * (1 + 1e-9)
+            roles[:] = abs(search.state.is_rx - flipped)
+            assert pressure @ np.log1p(allocate(pressure) * snr) <= weight * (1 + 1e-9)

@@ -38,7 +38,7 @@ def test_a_users_scheduler_sees_the_chains_and_is_held_to_them():
         assert links.chains[0] == 4 and links.chains[-1] == 1
         return (links.tx == 0) / len(links)
 
-    with pytest.raises(InputError, match="'BS1' has more links on than it has chains"):
+    with pytest.raises(InputError, match="'BS1' has more active links than RF chains"):
         Simulation(load_scenario("real-radios"), everything_from_the_base, start="cold").step()
 
 

@@ -18,7 +18,9 @@ def test_an_infeasible_answer_names_the_frame_the_node_and_the_rule():
     def eager(links, pressure, rng):
         return 0.5 * (pressure > 0)
 
-    with pytest.raises(InputError, match=r"eager, frame 2: node '\w+' sends and receives at once"):
+    with pytest.raises(
+        InputError, match=r"eager, frame 2: node '\w+' transmits and receives at once"
+    ):
         Simulation(CHAIN, eager, start="cold").run(10)
 
 

@@ -1,8 +1,9 @@
-"""Each frame takes the heaviest schedule of a pool, and every so often a search improves on it.
+"""AWARE: each frame takes the max-weight schedule of a pool, which a search often improves.
 
-A frame earns moves in proportion to the links, and a search costs moves in proportion to those
-under pressure. So at a light load, where the pressures change most, it searches in nearly every
-frame. After a fade the pool is rated again: one schedule a frame, and any that would win.
+Each frame adds to a budget of moves in proportion to the links, and a search uses moves in
+proportion to the links with pressure. So at a light load, where the pressures change most, it
+searches in nearly every frame. After a fade the pool's rates are computed again: one schedule a
+frame, and any that would win.
 """
 
 from typing import NamedTuple
@@ -11,72 +12,71 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
-from mmwtui.schedulers.aware.schedule_pool import Pool, heaviest, is_stale, note_use, play, take_in
-from mmwtui.schedulers.aware.search import Search, Zeal, improve
-from mmwtui.schedulers.aware.trial_schedule import clear_draft
+from mmwtui.schedulers.aware.schedule_pool import Pool
+from mmwtui.schedulers.aware.search import Search, SearchBudget, improve
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
-from mmwtui.schedulers.node_clusters import patch_count
+from mmwtui.schedulers.node_clusters import cluster_count
 
 _MOVES_PER_LINK = 0.1  # in a frame
-_LEAST_MOVES = 6.0
+_MIN_MOVES = 6.0
 
 
 class Aware(NamedTuple):
     search: Search
-    zeal: Zeal
+    budget: SearchBudget
     pool: Pool
-    income: float  # moves per frame
-    debt: Floats  # [1]: moves made ahead of that
-    drafted_under: Ints  # [1]: a revision of the rates
-    everywhere: Floats  # [link]: a pressure that leaves no link off
-    no_zeal: Zeal = Zeal(0.0, 0.0, 0.0)
+    moves_per_frame: float
+    excess_moves: Floats  # [1]: moves made ahead of that budget
+    trial_revision: Ints  # [1]: the revision of the rates that the trial schedule is for
+    all_ones: Floats  # [link]: a pressure that leaves no link off
+    no_search: SearchBudget = SearchBudget(0.0, 0.0, 0.0)
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
-    """Kicks pay in a small network; in a large one the pressures move on before they do."""
-    zeal = Zeal(0.4, 1 / patch_count(context.network.nodes), 2.0)
-    income = max(_MOVES_PER_LINK * len(context.network.links), _LEAST_MOVES)
-    return _scheduler(context, zeal, income)
+    """Perturbations help in a small network. In a large one the pressures change too soon."""
+    budget = SearchBudget(0.4, 1 / cluster_count(context.network.nodes), 2.0)
+    moves_per_frame = max(_MOVES_PER_LINK * len(context.network.links), _MIN_MOVES)
+    return _scheduler(context, budget, moves_per_frame)
 
 
 def build_thorough(context: SchedulerContext) -> CompiledScheduler:
     """For the optimum: a long search on every call."""
-    zeal = Zeal(2.0, float(max(10, patch_count(context.network.nodes))), 4.0)
-    return _scheduler(context, zeal, np.inf)
+    budget = SearchBudget(2.0, float(max(10, cluster_count(context.network.nodes))), 4.0)
+    return _scheduler(context, budget, np.inf)
 
 
-def _scheduler(context: SchedulerContext, zeal: Zeal, income: float) -> CompiledScheduler:
+def _scheduler(context: SchedulerContext, budget: SearchBudget, moves: float) -> CompiledScheduler:
     search = Search.of(context)
-    pool, everywhere = Pool.of(search.mover.limits), np.ones(len(context.network.links))
-    aware = Aware(search, zeal, pool, income, np.zeros(1), np.zeros(1, np.int64), everywhere)
+    pool, all_ones = Pool.of(search.move_state.limits), np.ones(len(context.network.links))
+    aware = Aware(search, budget, pool, moves, np.zeros(1), np.zeros(1, np.int64), all_ones)
     return CompiledScheduler(schedule, aware)
 
 
 @kernel
 def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
-    """power [link] ← the pool's schedule with the largest Σ pressure · true nats, after any search.
+    """Writes the shares of the pool's max-weight schedule by true rates, after any search.
 
-    A stale entry is rated again by a search of no moves, so that the rating is inlined only once.
+    An outdated entry is updated by a search of no moves, so that this code is inlined only once.
     """
-    search, pool, draft = aware.search, aware.pool, aware.search.mover.draft
-    revision, draft.effort[0] = draft.sinr_model.precoding.rates.revision[0], pool.link.size
-    aware.debt[0] = max(0.0, aware.debt[0] - aware.income)
-    if aware.drafted_under[0] != revision:
-        aware.drafted_under[0] = revision
-        clear_draft(draft)
+    search, pool, trial = aware.search, aware.pool, aware.search.move_state.trial
+    revision, trial.effort[0] = trial.sinr_model.precoding.rates.revision[0], pool.link.size
+    aware.excess_moves[0] = max(0.0, aware.excess_moves[0] - aware.moves_per_frame)
+    if aware.trial_revision[0] != revision:
+        aware.trial_revision[0] = revision
+        trial.clear_shares()
     in_turn = pool.clock[0] % len(pool.size)
     while True:
-        entry = in_turn if is_stale(pool, in_turn, revision) else heaviest(pool, pressure)
-        searches = not is_stale(pool, entry, revision)
-        if searches and aware.debt[0] > 0:
+        entry = in_turn if pool.is_outdated(in_turn, revision) else pool.max_weight_entry(pressure)
+        searches = not pool.is_outdated(entry, revision)
+        if searches and aware.excess_moves[0] > 0:
             break
-        zeal = aware.zeal if searches else aware.no_zeal
-        moves = improve(search, zeal, pool, entry, pressure if searches else aware.everywhere)
-        entry = take_in(pool, search.best_power, search.best_nats)
+        budget = aware.budget if searches else aware.no_search
+        moves = improve(search, budget, pool, entry, pressure if searches else aware.all_ones)
+        entry = pool.add_schedule(search.best_power, search.best_nats)
         pool.revision[entry] = revision
         if searches:
-            aware.debt[0] = moves
+            aware.excess_moves[0] = moves
             break
-    note_use(pool, entry)
-    play(pool, entry, pressure, power)
-    return draft.effort[0]
+    pool.mark_used(entry)
+    pool.write_shares(entry, pressure, power)
+    return trial.effort[0]

@@ -1,8 +1,8 @@
-"""An iterated climb toward the heaviest schedule, by true rates.
+"""Iterated local search for the max-weight schedule, by true rates.
 
-The first climb polishes the given schedule. Each later one starts with a kick in one patch of
-nodes: a link or two is forced on, whatever that costs, since turning a busy node round loses
-weight before it gains any. The result is never lighter than the given schedule.
+The first hill climb improves the given schedule. Each later one starts with a perturbation in one
+cluster of nodes: a link or two is forced on, whatever that costs, since changing a busy node's role
+loses weight before it gains any. The result never weighs less than the given schedule.
 """
 
 from typing import NamedTuple
@@ -13,32 +13,26 @@ from mmwtui.common.arrays import Floats
 from mmwtui.compiled.array_ops import clear, copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.rng import below, coin, new_rng, uniform
-from mmwtui.schedulers.aware.moves import Mover, propose
-from mmwtui.schedulers.aware.schedule_pool import Pool, play
-from mmwtui.schedulers.aware.trial_schedule import (
-    Draft,
-    keep_edits,
-    redraft,
-    undo_edits,
-    weigh_edits,
-)
+from mmwtui.schedulers.aware.moves import MoveState, propose
+from mmwtui.schedulers.aware.schedule_pool import Pool
+from mmwtui.schedulers.aware.trial_schedule import TrialSchedule
 from mmwtui.schedulers.base import SchedulerContext
-from mmwtui.schedulers.node_clusters import patch_count, patches_of
+from mmwtui.schedulers.node_clusters import cluster_count, clusters_of
 from mmwtui.schedulers.radio_models import RadioLimits
 
 
-class Zeal(NamedTuple):
-    """Moves are counted per link under pressure, in the network or in the patch."""
+class SearchBudget(NamedTuple):
+    """Moves are counted per link under pressure, in the network or in the cluster."""
 
-    polishing_moves: float
-    kicks: float  # on average
-    moves_after_kick: float
+    first_moves: float  # in the first climb
+    perturbations: float  # on average
+    later_moves: float  # after each perturbation
 
 
 class Search(NamedTuple):
-    mover: Mover
-    patches: Indices
-    is_one_patch: bool
+    move_state: MoveState
+    clusters: Indices
+    is_one_cluster: bool
     candidates: Indices  # the links that a climb draws its moves from
     start: Floats  # [link]: power shares, as is the next
     best_power: Floats
@@ -47,74 +41,68 @@ class Search(NamedTuple):
     @classmethod
     def of(cls, context: SchedulerContext) -> "Search":
         network, limits = context.network, RadioLimits.of(context.network, context.radio)
-        draft, rng = Draft.of(network, context.rates), new_rng(context.seeds)
+        trial, rng = TrialSchedule.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
-        return cls(
-            Mover(draft, limits, rng, context.fixed_power_nats),
-            indices(patches_of(network.nodes)),
-            patch_count(network.nodes) == 1,
-            indices(np.zeros(len(network.links) + 1)),
-            start,
-            best_power,
-            best_nats,
-        )
+        move_state = MoveState(trial, limits, rng, context.fixed_power_nats)
+        clusters = indices(clusters_of(network.nodes))
+        is_one_cluster = cluster_count(network.nodes) == 1
+        candidates = indices(np.zeros(len(network.links) + 1))
+        return cls(move_state, clusters, is_one_cluster, candidates, start, best_power, best_nats)
 
 
 @kernel
-def improve(search: Search, zeal: Zeal, pool: Pool, entry: int, pressure: Floats) -> int:
-    """best_power, best_nats [link] ← those of the climb with the largest Σ pressure · nats.
-
-    The first climb starts from this entry of the pool. Returns the moves made.
-    """
-    rng, draft = search.mover.rng, search.mover.draft
+def improve(search: Search, budget: SearchBudget, pool: Pool, entry: int, pressure: Floats) -> int:
+    """Searches from this entry of the pool, into `best_power` and `best_nats`. Counts the moves."""
+    rng, trial = search.move_state.rng, search.move_state.trial
     best, moves_made = -1.0, 0
-    for climb in range(1 + int(zeal.kicks + uniform(rng))):
-        is_kicked = climb > 0
-        if is_kicked and not (search.is_one_patch and coin(rng)):
+    for climb in range(1 + int(budget.perturbations + uniform(rng))):
+        is_later = climb > 0
+        if is_later and not (search.is_one_cluster and coin(rng)):
             copy(search.best_power, search.start)
         else:
             clear(search.start)
-            play(pool, below(rng, len(pool.size)) if is_kicked else entry, pressure, search.start)
-        redraft(draft, search.start)
-        count = _list_candidates(search, pressure, is_kicked)
-        moves = int(np.ceil(count * (zeal.moves_after_kick if is_kicked else zeal.polishing_moves)))
-        _climb(search, pressure, count, moves, is_kicked * (1 + below(rng, 2)))
+            source = below(rng, len(pool.size)) if is_later else entry
+            pool.write_shares(source, pressure, search.start)
+        trial.edit_all(search.start)
+        count = _list_candidates(search, pressure, is_later)
+        moves = int(np.ceil(count * (budget.later_moves if is_later else budget.first_moves)))
+        _hill_climb(search, pressure, count, moves, is_later * (1 + below(rng, 2)))
         moves_made, weight = moves_made + moves, 0.0
         for link in range(len(pressure)):
-            weight += pressure[link] * draft.nats[link]
+            weight += pressure[link] * trial.nats[link]
         if weight > best:
             best = weight
-            copy(draft.kept_power, search.best_power)
-            copy(draft.nats, search.best_nats)
+            copy(trial.kept_power, search.best_power)
+            copy(trial.nats, search.best_nats)
     return moves_made
 
 
 @kernel
-def _list_candidates(search: Search, pressure: Floats, is_in_patch: bool) -> int:
-    """candidates ← the links with pressure > 0, of a random patch or of all nodes. Counts them."""
-    graph, count = search.mover.draft.sinr_model.active_links.graph, 0
-    patch = search.patches[below(search.mover.rng, len(search.patches))]
-    for index in range(len(patch) if is_in_patch else len(graph.first) - 1):
-        for link in graph.links_from(patch[index] if is_in_patch else index):
+def _list_candidates(search: Search, pressure: Floats, is_in_cluster: bool) -> int:
+    """Lists the links that have pressure, in a random cluster or everywhere. Counts them."""
+    graph, count = search.move_state.trial.sinr_model.active_links.graph, 0
+    cluster = search.clusters[below(search.move_state.rng, len(search.clusters))]
+    for index in range(len(cluster) if is_in_cluster else len(graph.first) - 1):
+        for link in graph.links_from(cluster[index] if is_in_cluster else index):
             search.candidates[count] = link
             count += pressure[link] > 0
     return count
 
 
 @kernel
-def _climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
+def _hill_climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
     """Keeps each of so many moves that raises Σ pressure · nats, and the first `forced`.
 
     The edits that made the start count as move -1, so that the weighing is compiled once.
     """
-    mover = search.mover
+    move_state = search.move_state
     for move in range(-1, moves):
         is_forced = move < forced
         if move >= 0:
-            link = search.candidates[below(mover.rng, candidates)]
-            if not propose(mover, pressure, link, is_forced):
+            link = search.candidates[below(move_state.rng, candidates)]
+            if not propose(move_state, pressure, link, is_forced):
                 continue
-        if weigh_edits(mover.draft, pressure) > 0 or is_forced:
-            keep_edits(mover.draft)
+        if move_state.trial.weigh_edits(pressure) > 0 or is_forced:
+            move_state.trial.keep_edits()
         else:
-            undo_edits(mover.draft)
+            move_state.trial.undo_edits()

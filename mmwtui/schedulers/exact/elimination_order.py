@@ -1,8 +1,8 @@
 """An order in which to eliminate variables: in effect, a tree decomposition.
 
 Eliminating a variable takes a table over it and its neighbours, and joins those to each other. The
-order is greedy, by the fewest such new joins. networkx has that rule too, but cannot give up early
-on a wide network.
+order is greedy, by the fewest new edges (min-fill). networkx has that rule too, but cannot give up
+early on a wide network.
 """
 
 import heapq
@@ -14,7 +14,7 @@ import numpy as np
 
 _TRIES = 8  # with other ties broken, while the order is costly
 _CHEAP_ENTRIES_PER_VARIABLE = 64
-_HOPELESS = 64  # times the limit: no other tie will mend that
+_GIVE_UP_FACTOR = 64  # times the limit: breaking ties differently will not fix that
 
 
 class Order(NamedTuple):
@@ -22,16 +22,16 @@ class Order(NamedTuple):
     entries: int  # in all the tables
 
 
-def find_order(scopes: Sequence[Sequence[int]], most_entries: int) -> Order | None:
-    """Each scope lists binary variables that share a table. None if every order tried is dearer."""
-    if 1 << max(map(len, scopes)) > most_entries:
+def find_order(scopes: Sequence[Sequence[int]], max_entries: int) -> Order | None:
+    """Each scope lists binary variables that share a table. None if every order tried is larger."""
+    if 1 << max(map(len, scopes)) > max_entries:
         return None
-    rng, best, limit = np.random.default_rng(0), None, most_entries * _HOPELESS
+    rng, best, limit = np.random.default_rng(0), None, max_entries * _GIVE_UP_FACTOR
     for _ in range(_TRIES):
         best = _greedy(scopes, rng, best.entries if best else limit) or best
         if not best or best.entries <= _CHEAP_ENTRIES_PER_VARIABLE * len(best.variables):
             break
-    return best if best and best.entries <= most_entries else None
+    return best if best and best.entries <= max_entries else None
 
 
 def _greedy(scopes: Iterable[Sequence[int]], rng: np.random.Generator, limit: int) -> Order | None:
@@ -43,8 +43,8 @@ def _greedy(scopes: Iterable[Sequence[int]], rng: np.random.Generator, limit: in
 
     def rank(variable: int) -> tuple[float, int, float, int]:
         own = near[variable]
-        joins = sum(len(own - near[other]) for other in own) if 1 << len(own) <= limit else np.inf
-        return joins, len(own), tie[variable], variable
+        fill_in = sum(len(own - near[other]) for other in own) if 1 << len(own) <= limit else np.inf
+        return fill_in, len(own), tie[variable], variable
 
     ranks = {variable: rank(variable) for variable in near}
     waiting, order, entries = sorted(ranks.values()), [], 0

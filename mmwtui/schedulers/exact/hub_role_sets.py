@@ -1,9 +1,9 @@
-"""The split that makes exact scheduling fast.
+"""The split of a network into hubs and leaves, which makes exact scheduling fast.
 
-Leaves are nodes with no link among themselves: every UE, and any access point that can join
-them. The rest are hubs. Once the hubs' roles are fixed, the leaves hardly depend on each other,
-so the exact methods go through the hubs' role sets, a block at a time. Role set `mask` has bit h
-set when hub h sends.
+The leaves are an independent set: no link joins two of them. They are the UEs, and any access point
+that can be added. The hubs are the other nodes, so they are a vertex cover: every link has a hub at
+one end or both. Once the hubs' roles are fixed, the leaves hardly depend on each other, so the
+exact methods enumerate only the hubs' roles. Role set `mask` has bit h set if hub h transmits.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.kernel import Indices, indices, kernel, kernel_method
 from mmwtui.compiled.simd import BLOCK, lane_zeros, largest, load_block, maximum, position
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import OutOfReach
@@ -24,13 +24,25 @@ class Hubs(NamedTuple):
     slot: Indices  # a hub's position in `nodes`
     backhaul: Indices  # the links from hub to hub
     is_backhaul: Bools  # [link]
-    sends: Floats  # [hub, mask]: 1.0 if it sends
-    listens: Floats  # the opposite
+    is_tx: Floats  # [hub, mask]: 1.0 if it transmits
+    is_rx: Floats  # the opposite
     reached: Indices  # [link]: the slot of its receiver, if that is a hub
+
+    @kernel_method
+    def set_hub_roles(self, mask: int, is_rx: Floats) -> None:
+        for hub in range(len(self.nodes)):
+            is_rx[self.nodes[hub]] = self.is_rx[hub, mask]
+
+    @kernel_method
+    def rule_out(self, mask: int, bound: Floats) -> None:
+        """Zeroes this role set's bound, and that of the copies that pad a block."""
+        masks = 1 << len(self.nodes)
+        for repeat in range(mask & (masks - 1), len(bound), masks):
+            bound[repeat] = 0.0
 
 
 def find_hubs(network: Network) -> tuple[Ints, Bools]:
-    """And whether each node is a leaf."""
+    """The hubs, and whether each node is a leaf. Nodes without links are neither."""
     links, degree = network.links, network.degrees
     is_leaf = network.nodes.of_kind("ue") & (degree > 0)
     for node in np.argsort(degree, kind="stable"):
@@ -39,16 +51,16 @@ def find_hubs(network: Network) -> tuple[Ints, Bools]:
     return np.flatnonzero(~is_leaf & (degree > 0)), is_leaf
 
 
-def split_network(network: Network, most_hubs: int) -> Hubs:
+def split_network(network: Network, max_hubs: int) -> Hubs:
     links, (hubs, is_leaf) = network.links, find_hubs(network)
-    if len(hubs) > most_hubs:
+    if len(hubs) > max_hubs:
         raise OutOfReach(
-            f"its exact search would span the roles of {len(hubs)} access points, "
-            f"and it reaches {most_hubs}"
+            f"its exact search would cover the roles of {len(hubs)} access points, "
+            f"and the limit is {max_hubs}"
         )
-    sends = subset_members(len(hubs))
-    listens = lane_zeros(*sends.shape)
-    listens[:] = 1.0 - sends
+    is_tx = subset_members(len(hubs))
+    is_rx = lane_zeros(*is_tx.shape)
+    is_rx[:] = 1.0 - is_tx
     slot = np.zeros(len(is_leaf), dtype=np.int32)
     slot[hubs] = np.arange(len(hubs))
     is_backhaul = ~is_leaf[links.tx] & ~is_leaf[links.rx]
@@ -58,17 +70,10 @@ def split_network(network: Network, most_hubs: int) -> Hubs:
         slot=slot,
         backhaul=indices(np.flatnonzero(is_backhaul)),
         is_backhaul=is_backhaul,
-        sends=sends,
-        listens=listens,
+        is_tx=is_tx,
+        is_rx=is_rx,
         reached=slot[links.rx],
     )
-
-
-@kernel
-def set_hub_roles(hubs: Hubs, mask: int, listens: Floats) -> None:
-    """listens[hub's node] ← 0.0 where `mask` has that hub's bit, and else 1.0."""
-    for hub in range(len(hubs.nodes)):
-        listens[hubs.nodes[hub]] = hubs.listens[hub, mask]
 
 
 @kernel
@@ -83,11 +88,3 @@ def best_mask(by_mask: Floats) -> int:
         if lane < BLOCK:
             return start + lane
     return 0
-
-
-@kernel
-def rule_out(hubs: Hubs, mask: int, bound: Floats) -> None:
-    """bound[mask] ← 0, and so for its repeats."""
-    masks = 1 << len(hubs.nodes)
-    for repeat in range(mask & (masks - 1), len(bound), masks):
-        bound[repeat] = 0.0

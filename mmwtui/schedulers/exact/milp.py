@@ -1,22 +1,21 @@
-"""Exact schedulers on library solvers: slow, but free of the compiled methods' limits."""
+"""The paper's MILP for MFWLINSP and MFWLINOP, solved by HiGHS: slow, but for any network."""
 
 import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.common.notes import Note
 from mmwtui.errors import SolverError
-from mmwtui.schedulers.base import SLOW_NOTE, PythonScheduler, SchedulerContext
+from mmwtui.schedulers.base import PythonScheduler, SchedulerContext
 from mmwtui.schedulers.radio_models import fixed_shares
 
 _MILP_SECONDS = 60
 _HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are scaled to this
-_WHOLE_WEIGHT = 2**62  # likewise for the matching, which takes whole numbers
 
 
 def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
     """The paper's MILP: maximise Σ x·C·Q over binary x, with x(n,m) + Σ x(·,n) / deg(n) ≤ 1.
 
-    Where a node has too few chains, its links' x add up to no more than those.
+    Where a node has too few RF chains, its links' x add up to at most their number.
     """
     import pulp
 
@@ -49,24 +48,3 @@ def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
         return share * (weight > 0) * np.array([x.varValue > 0.5 for x in is_on])
 
     return PythonScheduler(decide, Note.of("milp"))
-
-
-def blossom_scheduler(context: SchedulerContext) -> PythonScheduler:
-    """Maximum-weight matching by Edmonds' blossoms, in time cubic in the nodes."""
-    import rustworkx
-
-    links = context.network.links
-    nats, forward = context.rates.full_power_nats, np.flatnonzero(links.tx < links.rx)
-    ends = list(zip(links.tx[forward].tolist(), links.rx[forward].tolist(), strict=True))
-    graph = rustworkx.PyGraph()
-    graph.extend_from_weighted_edge_list([(*pair, number) for number, pair in enumerate(ends)])
-
-    def decide(pressure: Floats) -> Floats:
-        weight, power, back = nats * pressure, np.zeros(len(links)), links.reverse[forward]
-        heavier = np.where(weight[forward] >= weight[back], forward, back)
-        whole = (weight[heavier] / (weight.max() or 1) * _WHOLE_WEIGHT).astype(np.int64).tolist()
-        matched = rustworkx.max_weight_matching(graph, weight_fn=whole.__getitem__)
-        power[heavier[[graph.get_edge_data(*pair) for pair in matched]]] = 1.0
-        return power * (weight > 0)
-
-    return PythonScheduler(decide, SLOW_NOTE)

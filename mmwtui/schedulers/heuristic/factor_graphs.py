@@ -1,8 +1,6 @@
-"""The two factor graphs of message passing. Each reads only a node's own links and messages.
+"""The two factor graphs of the paper's Algorithm 4. See `reference/message_passing.py`.
 
-restart()                start a frame; returns its likely effort
-send(node)               update the messages that leave the node
-decide(node, listens)    set its role, given the neighbours that have decided
+Each method reads only one node's links and messages. Messages and beliefs are in Q · nats.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +11,8 @@ from mmwtui.common.arrays import Floats
 from mmwtui.compiled.array_ops import clear
 from mmwtui.compiled.kernel import Indices, kernel, kernel_method
 from mmwtui.schedulers.base import SchedulerContext
-from mmwtui.schedulers.heuristic.receiver_subsets import AnyAudience, Audience, Poll, SingleAudience
-from mmwtui.schedulers.power.fixed_power import BestListener, EveryListener
+from mmwtui.schedulers.heuristic.receiver_subsets import AnyReceivers, MaxMarginals, OneReceiver
+from mmwtui.schedulers.power.fixed_power import BestReceiver, FixedPower
 from mmwtui.schedulers.power.water_filling import WaterFilling
 
 UNDECIDED = -1.0
@@ -22,129 +20,119 @@ _DAMPING = 0.5
 
 
 @kernel
-def _deliver(messages: Floats, index: int, message: float, belief: Floats, node: int) -> None:
-    """messages[index] ← halfway to `message`, and belief[node], their sum, moves as much."""
+def _update(messages: Floats, index: int, message: float, belief: Floats, node: int) -> None:
+    """Moves messages[index] halfway to `message`, and belief[node], their sum, by as much."""
     change = (1 - _DAMPING) * (message - messages[index])
     messages[index] += change
     belief[node] += change
 
 
-class PairFactors(NamedTuple):
-    """Fixed power: a factor per linked pair, worth a link's weight if it runs the right way."""
+@kernel
+def _factor_message(to_factor: float, without_rx: float, with_rx: float) -> float:
+    """To a neighbour, from its two max-marginals and the owner's variable-to-factor message."""
+    return max(0.0, to_factor + without_rx) - max(0.0, to_factor + with_rx)
 
-    rule: EveryListener
+
+class PairFactors(NamedTuple):
+    """Fixed power: a factor per linked pair, equal to the weight w of the link that can be on."""
+
+    allocator: FixedPower
     belief: Floats
     message: Floats  # along each link
 
     @kernel_method
     def restart(self) -> int:
-        """belief [node] and message [link] ← 0. Both are in Q · nats, as is a link's weight w."""
+        """Starts a frame, and returns its likely effort."""
         clear(self.belief)
         clear(self.message)
         return 25 * len(self.message)
 
     @kernel_method
     def send(self, node: int) -> None:
-        """message(n→m) moves halfway to max(x, w(m→n)) − max(x + w(n→m), 0).
-
-        x = belief(n) − message(m→n).
-        """
-        graph, weight, belief = self.rule.graph, self.rule.weight, self.belief[node]
+        """Updates the message from each of the node's factors to the neighbour at its other end."""
+        graph, weight, belief = self.allocator.graph, self.allocator.weight, self.belief[node]
         for link in graph.links_from(node):
             back = graph.reverse[link]
-            leaning = belief - self.message[back]
-            message = max(leaning, weight[back]) - max(leaning + weight[link], 0.0)
-            _deliver(self.message, link, message, self.belief, graph.rx[link])
+            to_factor = belief - self.message[back]
+            message = max(to_factor, weight[back]) - max(to_factor + weight[link], 0.0)
+            _update(self.message, link, message, self.belief, graph.rx[link])
 
     @kernel_method
-    def decide(self, node: int, listens: Floats) -> None:
-        """n listens if the sum of a term for each neighbour m is at most zero.
-
-        The term is w(n→m) if m listens, −w(m→n) if it sends, and message(m→n) if it has not
-        decided.
-        """
-        graph, weight = self.rule.graph, self.rule.weight
+    def decide(self, node: int, is_rx: Floats) -> None:
+        """Sets the node's role from its messages, or from a neighbour's role where that is set."""
+        graph, weight = self.allocator.graph, self.allocator.weight
         belief = 0.0
         for link in graph.links_from(node):
-            back, role = graph.reverse[link], listens[graph.rx[link]]
+            back, role = graph.reverse[link], is_rx[graph.rx[link]]
             known = role * weight[link] - (1.0 - role) * weight[back]
             belief += self.message[back] if role == UNDECIDED else known
-        listens[node] = belief <= 0
+        is_rx[node] = belief <= 0
 
 
-class SenderFactors(NamedTuple):
-    """SDMA and water-filling: a factor per node, worth what it earns if it sends."""
+class NodeFactors(NamedTuple):
+    """SDMA and water-filling: a factor per node, equal to its weight if it transmits."""
 
-    rule: Any  # the one that the audience takes: BestListener or WaterFilling
-    audience: Audience
-    poll: Poll
+    allocator: Any  # BestReceiver or WaterFilling, to suit `subsets`
+    subsets: OneReceiver | AnyReceivers
+    maxima: MaxMarginals
     belief: Floats
     message: Floats  # from a factor, along each link
     own_message: Floats  # from a factor to its own node
-    outlook: Floats  # [node]: its best if it sends, given the neighbours that have decided
+    tx_weight: Floats  # [node]: its best net weight, given the neighbours that have decided
 
     @kernel_method
     def restart(self) -> int:
-        """belief, own_message [node] and message [link] ← 0. All are in Q · nats."""
+        """Starts a frame, and returns its likely effort."""
         clear(self.belief)
         clear(self.message)
         clear(self.own_message)
-        return self.audience.forget(self.rule)
+        return self.subsets.start_frame(self.allocator)
 
     @kernel_method
     def send(self, node: int) -> None:
-        """message(n→m) moves halfway to max(0, x + without) − max(0, x + with_it), by `survey`.
-
-        x = belief(n) − own_message(n), and m's cost is max(0, belief(m) − message(n→m)). The own
-        message moves halfway to n's best net value.
-        """
-        graph, poll = self.rule.graph, self.poll
+        """Updates the messages from the node's factor to its neighbours and to itself."""
+        graph, maxima = self.allocator.graph, self.maxima
         for link in graph.links_from(node):
-            poll.cost[link] = max(0.0, self.belief[graph.rx[link]] - self.message[link])
-        leaning = self.belief[node] - self.own_message[node]
-        self.outlook[node] = self.audience.survey(self.rule, node, poll)
+            maxima.cost[link] = max(0.0, self.belief[graph.rx[link]] - self.message[link])
+        to_factor = self.belief[node] - self.own_message[node]
+        self.tx_weight[node] = self.subsets.maximise_factor(self.allocator, node, maxima)
         for link in graph.links_from(node):
-            message = max(0.0, leaning + poll.without[link]) - max(
-                0.0, leaning + poll.with_it[link]
-            )
-            _deliver(self.message, link, message, self.belief, graph.rx[link])
-        _deliver(self.own_message, node, self.outlook[node], self.belief, node)
+            message = _factor_message(to_factor, maxima.without_rx[link], maxima.with_rx[link])
+            _update(self.message, link, message, self.belief, graph.rx[link])
+        _update(self.own_message, node, self.tx_weight[node], self.belief, node)
 
     @kernel_method
-    def decide(self, node: int, listens: Floats) -> None:
-        """n listens if its outlook, and a term for each neighbour, sum to at most zero.
-
-        The term is without − with_it if that one sends, zero if it listens, and else its message,
-        given the earlier deciders.
-        """
-        graph, poll, belief = self.rule.graph, self.poll, self.outlook[node]
+    def decide(self, node: int, is_rx: Floats) -> None:
+        """Sets the node's role from its belief, given the roles of the nodes that have decided."""
+        graph, maxima, belief = self.allocator.graph, self.maxima, self.tx_weight[node]
         for link in graph.links_from(node):
             other, back = graph.rx[link], graph.reverse[link]
-            without, with_it = self.audience.given(self.rule, back, poll)
-            poll.without[back], poll.with_it[back] = without, with_it
-            leaning = self.belief[other] - self.own_message[other]
-            unsure = max(0.0, leaning + without) - max(0.0, leaning + with_it)
-            known = (1.0 - listens[other]) * (without - with_it)
-            belief += unsure if listens[other] == UNDECIDED else known
-        listens[node] = belief <= 0
+            without_rx, with_rx = self.subsets.conditioned(self.allocator, back, maxima)
+            maxima.without_rx[back], maxima.with_rx[back] = without_rx, with_rx
+            to_factor = self.belief[other] - self.own_message[other]
+            message = _factor_message(to_factor, without_rx, with_rx)
+            known = (1.0 - is_rx[other]) * (without_rx - with_rx)
+            belief += message if is_rx[other] == UNDECIDED else known
+        is_rx[node] = belief <= 0
         for link in graph.links_from(node):
             back = graph.reverse[link]
-            self.outlook[graph.rx[link]] = poll.with_it[back] if belief <= 0 else poll.without[back]
+            self.tx_weight[graph.rx[link]] = maxima.without_rx[back]
             if belief <= 0:
-                self.audience.admit(self.rule, back, poll)
+                self.tx_weight[graph.rx[link]] = maxima.with_rx[back]
+                self.subsets.add_receiver(self.allocator, back, maxima)
 
 
-Factors = PairFactors | SenderFactors
+Factors = PairFactors | NodeFactors
 
 
 def factors_for(context: SchedulerContext, order: Indices) -> Factors:
     """`order` is that in which the nodes will decide."""
     network, radio = context.network, context.radio
-    belief, own_message, outlook = np.zeros((3, len(network.nodes)))
-    message, poll = np.zeros(len(network.links)), Poll.of(network, order)
-    shared = poll, belief, message, own_message, outlook
+    belief, own_message, tx_weight = np.zeros((3, len(network.nodes)))
+    message, maxima = np.zeros(len(network.links)), MaxMarginals.of(network, order)
+    shared = maxima, belief, message, own_message, tx_weight
     if radio == "sdma":
-        return SenderFactors(BestListener.of(context), SingleAudience.of(network), *shared)
+        return NodeFactors(BestReceiver.of(context), OneReceiver.of(network), *shared)
     if radio == "water-filling":
-        return SenderFactors(WaterFilling.of(context), AnyAudience.of(network, poll), *shared)
-    return PairFactors(EveryListener.of(context), belief, message)
+        return NodeFactors(WaterFilling.of(context), AnyReceivers.of(network, maxima), *shared)
+    return PairFactors(FixedPower.of(context), belief, message)

@@ -1,8 +1,7 @@
-"""Max-sum message passing over the roles: SFWMP, MFWMP, MFWMPSP and MFWMPOP.
+"""The paper's Algorithm 4, max-sum message passing: SFWMP, MFWMP, MFWMPSP and MFWMPOP.
 
-A message, like a belief, is one number: how much better it is that a node sends than that it
-listens. Messages start from zero in every frame, are updated node by node, and are damped by
-half. Iteration stops when the roles repeat (converged, or swinging between two) or at the cap.
+`reference/message_passing.py` has the plain variant in NumPy, and explains the messages. They start
+from zero in every frame. Iteration stops when the roles converge or oscillate, or at the limit.
 
 Swapping all roles hardly changes the weight, so nodes that decide independently often mix two
 good answers into a useless one. By default each node therefore decides given those before it,
@@ -19,13 +18,13 @@ from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import WIDTH, lane_zeros, load, splat, total
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.heuristic.factor_graphs import UNDECIDED, Factors, PairFactors, factors_for
-from mmwtui.schedulers.power.allocation import spend_all, total_value
+from mmwtui.schedulers.power.allocation import allocate_all, total_weight
 
-MOST_ITERATIONS = 30
+MAX_ITERATIONS = 30
 _PAIR_PATIENCE = 3  # pairwise messages travel one hop an iteration, so roles repeat too early
 
 
-class Passing(NamedTuple):
+class MessagePassing(NamedTuple):
     factors: Factors
     is_plain: bool
     order: Indices  # by falling degree
@@ -39,7 +38,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     order = indices(np.argsort(-network.degrees, kind="stable"))
     factors = factors_for(context, order)
     is_plain = network.scenario.scheduler.message_passing == "plain"
-    passing = Passing(
+    state = MessagePassing(
         factors=factors,
         is_plain=is_plain,
         order=order,
@@ -47,56 +46,53 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         iterates=lane_zeros(3, nodes)[:, :nodes],
         chosen=np.zeros(nodes),
     )
-    return CompiledScheduler(schedule, passing)
+    return CompiledScheduler(schedule, state)
 
 
 @kernel
-def schedule(passing: Passing, pressure: Floats, power: Floats) -> int:
-    """power ← the shares of the iterate with the largest Σ `value_of` its senders, in Q · nats.
-
-    The plain variant weighs only the last two. Q is `pressure` [link], and `power` [link] a share.
-    """
-    factors = passing.factors
-    factors.rule.prepare(pressure)
+def schedule(state: MessagePassing, pressure: Floats, power: Floats) -> int:
+    """Writes the power shares of the best iterate, or of the better of the last two if plain."""
+    factors = state.factors
+    factors.allocator.prepare(pressure)
     effort = factors.restart()
     best, previous, repeats = -1.0, -1.0, 0
-    listens, before, earlier = passing.iterates[0], passing.iterates[1], passing.iterates[2]
-    for iteration in range(MOST_ITERATIONS):
-        for node in passing.order:
+    is_rx, before, earlier = state.iterates[0], state.iterates[1], state.iterates[2]
+    for iteration in range(MAX_ITERATIONS):
+        for node in state.order:
             factors.send(node)
-        listens, before, earlier = earlier, listens, before
-        _decode(passing, listens)
-        converged = iteration > 0 and _same(listens, before)
-        value = previous if converged else total_value(factors.rule, listens)
-        if passing.is_plain:
-            copy(listens if value >= previous else before, passing.chosen)
-        elif value > best:
-            best = value
-            copy(listens, passing.chosen)
-        repeats = repeats + 1 if converged or (iteration > 1 and _same(listens, earlier)) else 0
-        if repeats == passing.patience:
+        is_rx, before, earlier = earlier, is_rx, before
+        _decode(state, is_rx)
+        converged = iteration > 0 and _same(is_rx, before)
+        weight = previous if converged else total_weight(factors.allocator, is_rx)
+        if state.is_plain:
+            copy(is_rx if weight >= previous else before, state.chosen)
+        elif weight > best:
+            best = weight
+            copy(is_rx, state.chosen)
+        repeats = repeats + 1 if converged or (iteration > 1 and _same(is_rx, earlier)) else 0
+        if repeats == state.patience:
             break
-        previous = value
-    spend_all(factors.rule, passing.chosen, power)
+        previous = weight
+    allocate_all(factors.allocator, state.chosen, power)
     return effort
 
 
 @kernel
-def _decode(passing: Passing, listens: Floats) -> None:
-    """listens[node] ← belief ≤ 0 in the plain variant, or else as each node decides in turn."""
-    if passing.is_plain:
-        for node in range(len(listens)):
-            listens[node] = passing.factors.belief[node] <= 0
+def _decode(state: MessagePassing, is_rx: Floats) -> None:
+    """Sets the roles: by the sign of each belief if plain, or else as the nodes decide in turn."""
+    if state.is_plain:
+        for node in range(len(is_rx)):
+            is_rx[node] = state.factors.belief[node] <= 0
         return
-    for node in range(len(listens)):
-        listens[node] = UNDECIDED
-    for node in passing.order:
-        passing.factors.decide(node, listens)
+    for node in range(len(is_rx)):
+        is_rx[node] = UNDECIDED
+    for node in state.order:
+        state.factors.decide(node, is_rx)
 
 
 @kernel
 def _same(roles: Floats, others: Floats) -> bool:
-    """Whether Σ (roles − others)² = 0. Both are [node], padded with zeros in memory."""
+    """Whether two sets of roles are equal. Both are padded with zeros in memory."""
     differences = splat(0.0)
     for start in range(0, len(roles), WIDTH):
         difference = load(roles, start) - load(others, start)

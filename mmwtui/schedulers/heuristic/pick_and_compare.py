@@ -1,4 +1,4 @@
-"""Pick and compare: keep last frame's schedule or a random one, whichever weighs more now."""
+"""The paper's Algorithm 3, pick and compare. See `reference/pick_and_compare.py`."""
 
 from typing import NamedTuple
 
@@ -10,19 +10,24 @@ from mmwtui.compiled.kernel import Indices, kernel
 from mmwtui.compiled.rng import Rng, below, coin, new_rng
 from mmwtui.rates.link_rates import Rates
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
-from mmwtui.schedulers.power.allocation import Rule, rule_for, spend_all, total_value
-from mmwtui.schedulers.power.fixed_power import BestListener
+from mmwtui.schedulers.power.allocation import (
+    PowerAllocator,
+    allocate_all,
+    allocator_for,
+    total_weight,
+)
+from mmwtui.schedulers.power.fixed_power import BestReceiver
 
 
 class RolePicks(NamedTuple):
-    rule: Rule
+    allocator: PowerAllocator
     rng: Rng
     kept: Floats
     picked: Floats
 
 
 class MatchingPicks(NamedTuple):
-    rule: BestListener
+    allocator: BestReceiver
     rng: Rng
     rates: Rates
     full_power: Floats
@@ -37,10 +42,10 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     network, rng = context.network, new_rng(context.seeds)
     nodes, links = len(network.nodes), len(network.links)
     if context.radio != "one-to-one":
-        rule = rule_for(context)
-        return CompiledScheduler(pick_roles, RolePicks(rule, rng, np.ones(nodes), np.ones(nodes)))
+        roles = RolePicks(allocator_for(context), rng, np.ones(nodes), np.ones(nodes))
+        return CompiledScheduler(pick_roles, roles)
     picks = MatchingPicks(
-        rule=BestListener.of(context),
+        allocator=BestReceiver.of(context),
         rng=rng,
         rates=context.rates,
         full_power=np.ones(links),
@@ -55,32 +60,28 @@ def build(context: SchedulerContext) -> CompiledScheduler:
 
 @kernel
 def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
-    """MFWPAC, the paper's Algorithm 3: roles ← uniformly random ones, if they weigh no less.
-
-    A weight is Σ Q · nats, with Q `pressure` [link]. `power` [link] ← the water-filling shares.
-    """
-    picks.rule.prepare(pressure)
+    """MFWPAC: keeps the last roles if they weigh more than uniformly random ones."""
+    picks.allocator.prepare(pressure)
     for node in range(len(picks.picked)):
         picks.picked[node] = coin(picks.rng)
-    if total_value(picks.rule, picks.picked) >= total_value(picks.rule, picks.kept):
+    if total_weight(picks.allocator, picks.picked) >= total_weight(picks.allocator, picks.kept):
         copy(picks.picked, picks.kept)
-    spend_all(picks.rule, picks.kept, power)
+    allocate_all(picks.allocator, picks.kept, power)
     return 15 * len(pressure)
 
 
 @kernel
 def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
-    """SFPAC: matching ← a random maximal one, if its Σ Q · nats is no less.
-
-    Q is `pressure` [link], and `power` [link] is 1 or 0.
-    """
-    picks.rule.prepare(pressure)
+    """SFPAC: keeps the last matching if it weighs more than a random maximal one."""
+    picks.allocator.prepare(pressure)
     kept = 0
     for link in picks.kept[: picks.kept_count[0]]:
         picks.kept[kept] = link
         kept += pressure[link] > 0
     picked = _random_matching(picks, pressure)
-    if _weigh(picks, picks.picked[:picked], pressure) >= _weigh(picks, picks.kept[:kept], pressure):
+    if _weight(picks, picks.picked[:picked], pressure) >= _weight(
+        picks, picks.kept[:kept], pressure
+    ):
         kept = picked
         for index in range(picked):
             picks.kept[index] = picks.picked[index]
@@ -92,8 +93,8 @@ def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
 
 @kernel
 def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
-    """picked ← each link with pressure > 0, in random order, whose ends are free. Counts them."""
-    graph, shuffled, is_free = picks.rule.graph, picks.shuffled, picks.is_free
+    """Picks links with pressure, in random order, while their ends are free. Counts them."""
+    graph, shuffled, is_free = picks.allocator.graph, picks.shuffled, picks.is_free
     count = 0
     for link in range(len(pressure)):
         if pressure[link] > 0:
@@ -114,7 +115,7 @@ def _random_matching(picks: MatchingPicks, pressure: Floats) -> int:
 
 
 @kernel
-def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
+def _weight(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
     """Σ pressure [link] · nats over the matching's links, with any interference among them."""
     weight = 0.0
     for link in matching:
@@ -122,5 +123,5 @@ def _weigh(picks: MatchingPicks, matching: Indices, pressure: Floats) -> float:
             sinr = picks.rates.sinr_among(link, matching, picks.full_power)
             weight += pressure[link] * picks.rates.model.nats_at(sinr)
         else:
-            weight += picks.rule.weight[link]
+            weight += picks.allocator.weight[link]
     return weight

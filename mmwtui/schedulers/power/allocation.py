@@ -1,33 +1,32 @@
-"""What any power rule makes of a whole set of roles."""
+"""The weight and the powers of a whole set of roles, under any allocator."""
 
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import kernel
 from mmwtui.schedulers.base import SchedulerContext
-from mmwtui.schedulers.power.fixed_power import BestListener, EveryListener
+from mmwtui.schedulers.power.fixed_power import BestReceiver, FixedPower
 from mmwtui.schedulers.power.water_filling import WaterFilling
 
-Rule = EveryListener | BestListener | WaterFilling
+PowerAllocator = FixedPower | BestReceiver | WaterFilling
 
 
-def rule_for(context: SchedulerContext) -> Rule:
+def allocator_for(context: SchedulerContext) -> PowerAllocator:
     if context.radio == "water-filling":
         return WaterFilling.of(context)
-    return BestListener.of(context) if context.radio == "sdma" else EveryListener.of(context)
+    return BestReceiver.of(context) if context.radio == "sdma" else FixedPower.of(context)
 
 
 @kernel
-def total_value(rule: Rule, listens: Floats) -> float:
-    """Σ `value_of` the senders, in Q · nats. listens is [node]."""
-    value = 0.0
-    for node in range(len(listens)):
-        if not listens[node]:
-            value += rule.value_of(node, listens)
-    return value
+def total_weight(allocator: PowerAllocator, is_rx: Floats) -> float:
+    """The sum of the transmitters' weights, in Q · nats."""
+    weight = 0.0
+    for node in range(len(is_rx)):
+        if not is_rx[node]:
+            weight += allocator.weight_of(node, is_rx)
+    return weight
 
 
 @kernel
-def spend_all(rule: Rule, listens: Floats, power: Floats) -> None:
-    """power [link] ← each sender's shares, by `spend`. listens is [node]."""
-    for node in range(len(listens)):
-        if not listens[node]:
-            rule.spend(node, listens, power)
+def allocate_all(allocator: PowerAllocator, is_rx: Floats, power: Floats) -> None:
+    for node in range(len(is_rx)):
+        if not is_rx[node]:
+            allocator.allocate_power(node, is_rx, power)

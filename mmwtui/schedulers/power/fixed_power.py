@@ -1,4 +1,4 @@
-"""The rules under which a link's power, and so its capacity, is fixed."""
+"""Allocators with fixed link powers, for Algorithms 1 and 4 under SDMA, split and over power."""
 
 from typing import NamedTuple
 
@@ -13,96 +13,87 @@ from mmwtui.schedulers.radio_models import fixed_shares
 
 @kernel
 def weigh_links(nats: Floats, pressure: Floats, weight: Floats) -> None:
-    """weight = nats · pressure, each [link]."""
     for link in range(len(weight)):
         weight[link] = nats[link] * pressure[link]
 
 
-class EveryListener(NamedTuple):
-    """Split-power and over-power: a sender serves every listening neighbour under pressure."""
+class FixedPower(NamedTuple):
+    """Split-power and over-power: a transmitter serves every receiving neighbour with Q > 0."""
 
     graph: Graph
     share: Floats
     nats: Floats
-    weight: Floats
+    weight: Floats  # [link]: Q · nats
 
     @classmethod
-    def of(cls, context: SchedulerContext) -> "EveryListener":
+    def of(cls, context: SchedulerContext) -> "FixedPower":
         share = fixed_shares(context.network, context.radio)
         return cls(Graph.of(context.network), share, context.fixed_power_nats, np.zeros_like(share))
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:
-        """w[link] = Q · nats at the link's fixed share, for Q = pressure [link]."""
         weigh_links(self.nats, pressure, self.weight)
 
     @kernel_method
-    def value_of(self, node: int, listens: Floats) -> float:
-        """Σ w over the node's links to those that listen, in Q · nats. listens is [node]."""
+    def weight_of(self, node: int, is_rx: Floats) -> float:
         value = 0.0
         for link in self.graph.links_from(node):
-            value += listens[self.graph.rx[link]] * self.weight[link]
+            value += is_rx[self.graph.rx[link]] * self.weight[link]
         return value
 
     @kernel_method
-    def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
-        """`value_of`, and λ = 0, since no link takes power from another."""
-        return self.value_of(node, listens), 0.0, 0.0
+    def weight_and_price(self, node: int, is_rx: Floats) -> tuple[float, float, float]:
+        """The price is zero, since no link takes power from another."""
+        return self.weight_of(node, is_rx), 0.0, 0.0
 
     @kernel_method
-    def surplus(self, link: int, level: float, log_level: float) -> float:
-        """w, exactly."""
+    def surplus(self, link: int, price: float, log_price: float) -> float:
         return self.weight[link]
 
     @kernel_method
-    def spend(self, node: int, listens: Floats, power: Floats) -> None:
-        """power[link] ← its fixed share, for each of the node's links to a listener with w > 0."""
+    def allocate_power(self, node: int, is_rx: Floats, power: Floats) -> None:
         for link in self.graph.links_from(node):
-            power[link] = listens[self.graph.rx[link]] * (self.weight[link] > 0) * self.share[link]
+            power[link] = is_rx[self.graph.rx[link]] * (self.weight[link] > 0) * self.share[link]
 
 
-class BestListener(NamedTuple):
-    """SDMA: a sender gives all its power to one listening neighbour."""
+class BestReceiver(NamedTuple):
+    """SDMA: a transmitter gives all its power to the receiver with the largest link weight."""
 
     graph: Graph
     nats: Floats
-    weight: Floats
+    weight: Floats  # [link]: Q · nats
 
     @classmethod
-    def of(cls, context: SchedulerContext) -> "BestListener":
+    def of(cls, context: SchedulerContext) -> "BestReceiver":
         nats = context.rates.full_power_nats
         return cls(Graph.of(context.network), nats, np.zeros_like(nats))
 
     @kernel_method
     def prepare(self, pressure: Floats) -> None:
-        """w[link] = Q · nats at full power, for Q = pressure [link]."""
         weigh_links(self.nats, pressure, self.weight)
 
     @kernel_method
-    def value_of(self, node: int, listens: Floats) -> float:
-        """max w over the node's links to those that listen, in Q · nats. listens is [node]."""
+    def weight_of(self, node: int, is_rx: Floats) -> float:
         value = 0.0
         for link in self.graph.links_from(node):
-            value = max(value, listens[self.graph.rx[link]] * self.weight[link])
+            value = max(value, is_rx[self.graph.rx[link]] * self.weight[link])
         return value
 
     @kernel_method
-    def priced(self, node: int, listens: Floats) -> tuple[float, float, float]:
-        """`value_of`, and λ the same: what a new listener must beat. No logarithm is needed."""
-        value = self.value_of(node, listens)
+    def weight_and_price(self, node: int, is_rx: Floats) -> tuple[float, float, float]:
+        """The price is the weight that a new receiver must beat. Its logarithm is not needed."""
+        value = self.weight_of(node, is_rx)
         return value, value, 0.0
 
     @kernel_method
-    def surplus(self, link: int, level: float, log_level: float) -> float:
-        """max(0, w − λ)."""
-        return max(self.weight[link] - level, 0.0)
+    def surplus(self, link: int, price: float, log_price: float) -> float:
+        return max(self.weight[link] - price, 0.0)
 
     @kernel_method
-    def spend(self, node: int, listens: Floats, power: Floats) -> None:
-        """power[link] ← 1, for the argmax in `value_of`, if its w > 0."""
+    def allocate_power(self, node: int, is_rx: Floats, power: Floats) -> None:
         best, value = -1, 0.0
         for link in self.graph.links_from(node):
-            weight = listens[self.graph.rx[link]] * self.weight[link]
+            weight = is_rx[self.graph.rx[link]] * self.weight[link]
             if weight > value:
                 best, value = link, weight
         if best >= 0:

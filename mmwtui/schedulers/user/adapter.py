@@ -49,15 +49,15 @@ def build(context: SchedulerContext, code: UserCode) -> PythonScheduler:
         except (Exception, SystemExit) as error:
             raise InputError(code.explain(error)) from error
         power = as_shares(answer, len(links), "the answer should be")
-        if rule := broken_rule(network, context.radio, power):
-            raise InputError(f"{rule}.")
+        if violation := broken_rule(network, context.radio, power):
+            raise InputError(f"{violation}.")
         return power * (pressure > 0)
 
     return PythonScheduler(decide)
 
 
 def _function_for_a_run(context: SchedulerContext, code: UserCode) -> Callable[..., object]:
-    """Of three arguments."""
+    """The user's scheduler as a function of (links, pressure, rng)."""
     loaded = code.load()
     try:
         function = loaded() if is_class(loaded) else loaded

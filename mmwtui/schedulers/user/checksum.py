@@ -15,7 +15,7 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 _PLAIN = bool, int, float, complex, str, bytes, range, type(None)
-_DEEPEST = 100
+_MAX_DEPTH = 100
 
 
 def fingerprint(scheduler: object) -> str:
@@ -31,11 +31,9 @@ def inner_code(scheduler: Any) -> Any:
 
 
 def is_the_users(module: str | None) -> bool:
-    """And not Python's, ours or an installed package's."""
-    top, file = (
-        str(module).partition(".")[0],
-        getattr(sys.modules.get(module or ""), "__file__", ""),
-    )
+    """Whether the module is the user's, and not Python's, ours or an installed package's."""
+    top = str(module).partition(".")[0]
+    file = getattr(sys.modules.get(module or ""), "__file__", "")
     is_installed = top in sys.stdlib_module_names or top == "mmwtui" or "-packages" in str(file)
     return module == "__main__" or (str(file).endswith(".py") and not is_installed)
 
@@ -50,7 +48,7 @@ class _Walk:
             yield repr(value)
         elif id(value) in self._seen:
             yield f"as {self._seen[id(value)][0]}"
-        elif depth < _DEEPEST:
+        elif depth < _MAX_DEPTH:
             if type(value) is not tuple:  # equal ones may or may not be shared
                 self._seen[id(value)] = len(self._seen), value
             yield type(value).__name__

@@ -14,7 +14,7 @@ from typing import Any
 
 from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.user.checksum import inner_code
-from mmwtui.schedulers.user.serialisation import Parcel
+from mmwtui.schedulers.user.serialisation import PickledCode
 from mmwtui.schedulers.user.sibling_imports import imports_from
 from mmwtui.schedulers.user.signature import is_class, view_passing
 
@@ -28,19 +28,19 @@ class UserCode:
     name: str
     path: str = ""
     source: str = ""
-    parcel: Parcel | None = None  # in place of a file
+    parcel: PickledCode | None = None  # in place of a file
     folder: Path | None = None  # the file's, whatever a worker's working folder
 
     @property
     def sha256(self) -> str:
         if self.parcel and not self.source:
-            return self.parcel.fingerprint
+            return self.parcel.checksum
         return hashlib.sha256(self.source.encode()).hexdigest()
 
     def load(self) -> Callable[..., Any]:
         """The function or class. A file is run afresh, so no run sees the globals of another."""
         if self.parcel:
-            return self.parcel.opened()
+            return self.parcel.unpickled()
         assert self.folder
         module = ModuleType(f"mmwtui_user_{self.sha256[:12]}")
         module.__file__ = str(self.folder / Path(self.path).name)
@@ -87,7 +87,7 @@ def installed_names() -> list[str]:
 def find_user_code(choice: object) -> UserCode | None:
     if callable(choice):
         name = str(getattr(choice, "__name__", type(choice).__name__))
-        return UserCode(name, parcel=Parcel(name, choice))
+        return UserCode(name, parcel=PickledCode(name, choice))
     text = str(choice).strip()
     if text.lower().endswith(".py"):
         raise InputError(f"{text}: name the function too, as in {text}:schedule.")
@@ -118,7 +118,7 @@ def _from_package(name: str, code: Callable[..., Any]) -> UserCode:
         source = "".join(inspect.findsource(code)[0])
     except (OSError, TypeError):
         source = ""
-    return UserCode(name, source=source, parcel=Parcel(name, code))
+    return UserCode(name, source=source, parcel=PickledCode(name, code))
 
 
 def _file_of(scheduler: object) -> str:

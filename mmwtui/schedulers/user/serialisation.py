@@ -1,4 +1,4 @@
-"""A scheduler that was given as a Python object, on its way to other processes."""
+"""Pickles a scheduler that was given as a Python object, so that other processes can run it."""
 
 import copy
 import inspect
@@ -13,19 +13,19 @@ from typing import Any
 from mmwtui.errors import InputError
 from mmwtui.schedulers.user.checksum import fingerprint, inner_code, is_the_users
 
-_WAYS_OUT = 'Use one job, or put it in a file and give "file.py:name".'
-_BEFORE_ITS_RUNS: dict[str, str] = {}  # a fingerprint, by what running it has made of that
+_ADVICE = 'Use one job, or put it in a file and give "file.py:name".'
+_ORIGINAL_CHECKSUMS: dict[str, str] = {}  # a scheduler's checksum before its runs, by that after
 
 
-class Parcel:
-    """It travels with its code, so a worker needs no notebook, and holds no stale import."""
+class PickledCode:
+    """It is pickled with its code, so a worker needs no notebook and uses no outdated import."""
 
     def __init__(self, name: str, code: Callable[..., Any] | None) -> None:
         self._name, self._code = name, code
         self._packed, self._is_shared = b"", False
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Parcel) and self._code is other._code
+        return isinstance(other, PickledCode) and self._code is other._code
 
     def __hash__(self) -> int:
         return hash(self._name)
@@ -34,22 +34,22 @@ class Parcel:
         return {"_name": self._name, "_code": None, "_packed": self.pack(), "_is_shared": False}
 
     @cached_property
-    def fingerprint(self) -> str:
+    def checksum(self) -> str:
         found = fingerprint(self._code)
-        return _BEFORE_ITS_RUNS.get(found, found)
+        return _ORIGINAL_CHECKSUMS.get(found, found)
 
     @contextmanager
     def shared(self, is_stored: bool) -> Iterator[None]:
-        """Among the runs of this process. Each gets a copy of an instance, as it would apart.
+        """Shares it among this process's runs. Each gets its own copy of an instance.
 
         What the runs themselves change, such as a counter, does not make it another scheduler.
         """
-        self._is_shared, before = True, self.fingerprint if is_stored else None
+        self._is_shared, before = True, self.checksum if is_stored else None
         try:
             yield
         finally:
             if before:
-                _BEFORE_ITS_RUNS[fingerprint(self._code)] = before
+                _ORIGINAL_CHECKSUMS[fingerprint(self._code)] = before
 
     def pack(self) -> bytes:
         if not self._packed:
@@ -57,11 +57,11 @@ class Parcel:
                 self._packed = _pickled(self._code)
             except Exception as error:
                 raise InputError(
-                    f"scheduler {self._name} cannot go to another process: {error}. {_WAYS_OUT}"
+                    f"scheduler {self._name} cannot go to another process: {error}. {_ADVICE}"
                 ) from error
         return self._packed
 
-    def opened(self) -> Callable[..., Any]:
+    def unpickled(self) -> Callable[..., Any]:
         if self._code is not None:
             with suppress(TypeError, pickle.PicklingError):
                 if self._is_shared and not inspect.isfunction(self._code):

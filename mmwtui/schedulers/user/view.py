@@ -13,7 +13,7 @@ from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
 from mmwtui.schedulers.fixed_roles import following, take_roles
 from mmwtui.schedulers.observation import Observation, Observer
-from mmwtui.schedulers.radio_models import as_shares, broken_rule, broken_share
+from mmwtui.schedulers.radio_models import as_shares, broken_rule, share_violation
 
 
 class View:
@@ -22,7 +22,7 @@ class View:
     def __init__(self, context: SchedulerContext, run_state: RunState) -> None:
         self._context, self._run_state = context, run_state
         self._links = len(context.network.links)
-        self._listens = np.zeros(len(context.network.nodes))
+        self._is_rx = np.zeros(len(context.network.nodes))
 
     @property
     def frame(self) -> int:
@@ -46,18 +46,18 @@ class View:
 
     def shares(self, sends: ArrayLike) -> Floats:
         """[link]: the power shares if just these nodes send, as for the environment's action."""
-        take_roles(sends, self._listens)
-        return self._share_out(self._run_state.pressure)
+        take_roles(sends, self._is_rx)
+        return self._allocate(self._run_state.pressure)
 
     def capacity_bits(self, power: ArrayLike) -> Floats:
         """[link]: the bits in this frame at these shares, with fades, interference and the cap.
 
-        A link with nothing to send is rated too, but will stay off, and so disturbs none that has.
+        A link with nothing to send gets a rate too, but stays off, so it causes no interference.
         """
         context, shares = self._context, as_shares(power, self._links, "capacity_bits takes")
-        check = broken_rule if context.rates.are_coupled() else broken_share
-        if rule := check(context.network, context.radio, shares):
-            raise InputError(f"capacity_bits: {rule}.")
+        check = broken_rule if context.rates.are_coupled() else share_violation
+        if violation := check(context.network, context.radio, shares):
+            raise InputError(f"capacity_bits: {violation}.")
         shares = shares * context.rates.is_up[: self._links]
         goes_on = self._run_state.gate[: self._links] > 0
         bits = self._sinr_model.bits_of(shares)
@@ -66,8 +66,8 @@ class View:
         return bits
 
     @cached_property
-    def _share_out(self) -> Callable[[Floats], Floats]:
-        return as_function(following(self._context, self._listens), self._links)
+    def _allocate(self) -> Callable[[Floats], Floats]:
+        return as_function(following(self._context, self._is_rx), self._links)
 
     @cached_property
     def _observer(self) -> Observer:
