@@ -12,6 +12,7 @@ from mmwtui.compiled.cache import KERNEL_FOLDERS
 from tests.support.scenarios import ROOT
 
 LAYERS = [
+    "reference",
     "common",
     "compiled",
     "scenario",
