@@ -120,13 +120,11 @@ def generate_columns(
         recent.appendleft(proposal.prices)
         # The master maximises only a quadratic model, so search the line to its answer. It is
         # trusted only to its tolerance, so a step that loses no more than that is taken.
-        values = [
-            objective.value(columns.rates + step * (proposal.rates - columns.rates))
-            for step in _STEPS
-        ]
+        direction = proposal.rates - columns.rates
+        values = [objective.value(columns.rates + step * direction) for step in _STEPS]
         first = next(k for k, each in enumerate(values) if each >= max(values) * (1 - 1e-8))
         step, value = _STEPS[first], values[first]
-        columns.rates += step * (proposal.rates - columns.rates)
+        columns.rates += step * direction
         columns.shares += step * (proposal.shares - columns.shares)
         if value > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             columns.drop_idle(master, proposal.prices)
@@ -138,9 +136,7 @@ def generate_columns(
         moved = value > before[0] * (1 + pricing.least_gain)
         moved |= pricing.is_exact and best.ceiling < before[1] * (1 - pricing.least_gain)
         stalled = 0 if moved else stalled + 1
-        if (
-            not pricing.is_exact and best.ceiling < value
-        ):  # the search missed the max-weight schedule
+        if not pricing.is_exact and best.ceiling < value:  # the search missed the best schedule
             best = Bound(math.inf, proposal.prices, math.inf)
         is_closed = _gap(best, value) <= (_LONG_TARGET_GAP if is_long else TARGET_GAP)
         is_out_of_work = work > (_MAX_WORK if pricing.is_exact else _LONG_WORK)

@@ -93,7 +93,7 @@ def share_violation(network: Network, radio: str, power: Floats) -> str | None:
     return None
 
 
-def broken_rule(network: Network, radio: str, power: Floats) -> str | None:
+def first_violation(network: Network, radio: str, power: Floats) -> str | None:
     """Describes the first constraint that these shares violate. None if they are feasible."""
     if share := share_violation(network, radio, power):
         return share

@@ -11,7 +11,7 @@ from mmwtui.capacity.schedule_weight_bound import corners, weight_bound
 from mmwtui.capacity.upper_bound import _most_geomean
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.radio_models import RADIOS, broken_rule, fixed_shares
+from mmwtui.schedulers.radio_models import RADIOS, first_violation, fixed_shares
 from tests.schedulers.test_exact import scheduler_for
 from tests.support.mixes import best_geomean_bps, is_feasible, most_multiple
 from tests.support.scenarios import (
@@ -57,7 +57,7 @@ def every_schedule(network, radio):
         usable = np.flatnonzero(np.array(sends)[links.tx] & ~np.array(sends)[links.rx])
         for shares in product(steps, repeat=len(usable)):
             power = np.bincount(usable, shares, len(links)) * full
-            if not broken_rule(network, radio, power):
+            if not first_violation(network, radio, power):
                 yield power
 
 

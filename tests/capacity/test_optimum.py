@@ -8,7 +8,7 @@ from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.solver import solve
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
-from mmwtui.schedulers.radio_models import RADIOS, broken_rule
+from mmwtui.schedulers.radio_models import RADIOS, first_violation
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_traffic
 
@@ -84,7 +84,7 @@ def test_the_schedules_and_routes_carry_the_rates_claimed(seed):
     network = build_network(random_traffic(seed))
     radio = list(RADIOS)[seed % 5]
     solution, links = solve(ChannelState.of(network), radio), network.links
-    assert all(broken_rule(network, radio, power) is None for power in solution.powers)
+    assert all(first_violation(network, radio, power) is None for power in solution.powers)
     assert solution.shares.sum() <= 1 + 1e-12 and not solution.is_lower_bound
     assert (
         solution.load_bits

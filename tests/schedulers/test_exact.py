@@ -7,7 +7,7 @@ from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
 from mmwtui.schedulers.exact.max_weight_matching import blossom_scheduler
 from mmwtui.schedulers.exact.milp import milp_scheduler
-from mmwtui.schedulers.radio_models import broken_rule
+from mmwtui.schedulers.radio_models import first_violation
 from tests.support import oracles
 from tests.support.scenarios import case, listed, random_network, random_pressure
 
@@ -40,7 +40,7 @@ def test_agreement_with_enumeration_and_networkx(name):
         for _ in range(3):
             pressure = random_pressure(rng, len(network.links))
             power = decide(pressure)
-            assert broken_rule(network, radio, power) is None
+            assert first_violation(network, radio, power) is None
             best = oracles.heaviest(network, radio, pressure)
             assert oracles.weight_of(network, pressure, power) == pytest.approx(
                 best, rel=1e-9, abs=0

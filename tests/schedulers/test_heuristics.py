@@ -7,7 +7,7 @@ from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
 from mmwtui.schedulers.fixed_roles import following
 from mmwtui.schedulers.heuristic import local_search
-from mmwtui.schedulers.radio_models import broken_rule
+from mmwtui.schedulers.radio_models import first_violation
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
 from tests.support.scenarios import listed, random_network, random_pressure, random_traffic
@@ -26,7 +26,7 @@ def test_every_frame_of_every_scheduler_is_feasible(name):
             power = np.zeros(len(number))
             for link in simulation.step().links:
                 power[number[link.tx, link.rx]] = link.power
-            assert broken_rule(network, BUILT_IN[name].radio, power) is None
+            assert first_violation(network, BUILT_IN[name].radio, power) is None
             used += power.any()
         assert used > 30
 
@@ -45,7 +45,7 @@ def test_every_frame_of_every_scheduler_is_feasible(name):
 def test_the_checker_catches_each_rule(radio, shares, rule):
     network = build_network(load_scenario("chain"))
     power = np.array([shares.get(">".join(network.link_ends(k)), 0.0) for k in range(4)])
-    assert rule in broken_rule(network, radio, power)
+    assert rule in first_violation(network, radio, power)
 
 
 @pytest.mark.parametrize("name", [*PASSING, "LOCAL"])

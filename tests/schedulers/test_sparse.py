@@ -6,7 +6,7 @@ from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
 from mmwtui.schedulers.exact import tree_decomposition
 from mmwtui.schedulers.exact.milp import milp_scheduler
-from mmwtui.schedulers.radio_models import RADIOS, broken_rule
+from mmwtui.schedulers.radio_models import RADIOS, first_violation
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
 from tests.support.scenarios import random_network, random_pressure, street_mesh
@@ -25,7 +25,7 @@ def test_agreement_with_enumeration_and_networkx(radio):
         decide = sparse_scheduler(network, radio)
         for pressure in (random_pressure(rng, len(network.links)) for _ in range(2)):
             power, best = decide(pressure), oracles.heaviest(network, radio, pressure)
-            assert broken_rule(network, radio, power) is None and not power[pressure == 0].any()
+            assert first_violation(network, radio, power) is None and not power[pressure == 0].any()
             assert oracles.weight_of(network, pressure, power) == pytest.approx(best, rel=1e-9)
 
 

@@ -1,7 +1,7 @@
 """MWM: maximum-weight matching, as a dynamic programme over subsets of the hubs.
 
 Each layer is a node that takes at most one of its options, and an option is a linked pair that
-uses up one hub or two. `best[layer, subset]` is the heaviest matching among the layers so far
+uses up one hub or two. `best[layer, subset]` is the best matching among the layers so far
 that stays within the subset. The cost is pairs × 2^hubs / 8.
 """
 

@@ -9,7 +9,7 @@ import numpy as np
 from mmwtui.common.arrays import Floats, FrozenArrays, Ints, read_only
 from mmwtui.errors import InputError
 from mmwtui.schedulers.base import PythonScheduler, SchedulerContext
-from mmwtui.schedulers.radio_models import as_shares, broken_rule
+from mmwtui.schedulers.radio_models import as_shares, first_violation
 from mmwtui.schedulers.user.loading import UserCode
 from mmwtui.schedulers.user.signature import is_class, view_passing
 from mmwtui.schedulers.user.view import View
@@ -28,7 +28,7 @@ class LinkData(FrozenArrays):
     capacity_bits: Floats  # per frame, at full power
     names: tuple[str, ...]  # per node
     kinds: tuple[str, ...]
-    chains: Ints  # per node: the most links that it can have on at once
+    chains: Ints  # per node: its RF chains, so the most links that it can have on at once
 
     def __len__(self) -> int:
         return len(self.tx)
@@ -49,7 +49,7 @@ def build(context: SchedulerContext, code: UserCode) -> PythonScheduler:
         except (Exception, SystemExit) as error:
             raise InputError(code.explain(error)) from error
         power = as_shares(answer, len(links), "the answer should be")
-        if violation := broken_rule(network, context.radio, power):
+        if violation := first_violation(network, context.radio, power):
             raise InputError(f"{violation}.")
         return power * (pressure > 0)
 

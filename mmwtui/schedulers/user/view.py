@@ -13,7 +13,7 @@ from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
 from mmwtui.schedulers.fixed_roles import following, take_roles
 from mmwtui.schedulers.observation import Observation, Observer
-from mmwtui.schedulers.radio_models import as_shares, broken_rule, share_violation
+from mmwtui.schedulers.radio_models import as_shares, first_violation, share_violation
 
 
 class View:
@@ -55,7 +55,7 @@ class View:
         A link with nothing to send gets a rate too, but stays off, so it causes no interference.
         """
         context, shares = self._context, as_shares(power, self._links, "capacity_bits takes")
-        check = broken_rule if context.rates.are_coupled() else share_violation
+        check = first_violation if context.rates.are_coupled() else share_violation
         if violation := check(context.network, context.radio, shares):
             raise InputError(f"capacity_bits: {violation}.")
         shares = shares * context.rates.is_up[: self._links]
