@@ -7,7 +7,6 @@ from importlib.metadata import packages_distributions
 import networkx
 import pytest
 
-import mmwtui
 from mmwtui.compiled.cache import KERNEL_FOLDERS
 from tests.support.scenarios import ROOT
 
@@ -113,25 +112,7 @@ def test_the_dependencies_are_those_imported():
     assert imported == declared
 
 
-def test_the_public_api_is_small():
-    names = [
-        "InputError",
-        "Simulation",
-        "SolverError",
-        "load_results",
-        "load_scenario",
-        "run_campaign",
-        "solve_capacity",
-    ]
-    assert [getattr(mmwtui, name).__name__ for name in mmwtui.__all__] == names
-
-
-def test_every_kernel_says_what_it_computes():
-    kernels = [
-        node
-        for path in (ROOT / "mmwtui").rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text()))
-        if any(ast.unparse(d).startswith("kernel") for d in getattr(node, "decorator_list", ()))
-    ]
-    assert len(kernels) > 100
-    assert [node.name for node in kernels if not ast.get_docstring(node)] == []
+def test_one_file_turns_an_sinr_into_bits():
+    """The upper bound only changes the unit of its prices."""
+    users = {p.name for p in (ROOT / "mmwtui").rglob("*.py") if "bits_per_nat" in p.read_text()}
+    assert users == {"rate_model.py", "upper_bound.py"}

@@ -9,7 +9,7 @@ from mmwtui.common.text import format_number, format_significant, format_time, r
 from mmwtui.study.stored_runs import Record, sweeps_frame_length
 from mmwtui.study.summary import Estimate
 
-_MOST_DECIMALS = 6
+_MAX_DECIMALS = 6
 
 
 class RateUnit(NamedTuple):
@@ -20,7 +20,7 @@ class RateUnit(NamedTuple):
         """Add decimals if fewer than two significant digits would show."""
         if mean := value["mean"]:
             needed = 1 - math.floor(math.log10(mean / self.scale))
-            decimals = max(decimals, min(needed, _MOST_DECIMALS))
+            decimals = max(decimals, min(needed, _MAX_DECIMALS))
         return interval(value, self.scale, f".{decimals}f")
 
 

@@ -38,7 +38,7 @@ def capacity(
     from mmwtui.capacity.timetable import plan, save_timetable
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.capacity_report import print_optima
-    from mmwtui.cli.output import print_json, warn, working
+    from mmwtui.cli.output import print_json, spinner, warn
     from mmwtui.common.text import join_words
     from mmwtui.network.build import build_network
     from mmwtui.schedulers.radio_models import RADIOS, radio_named
@@ -46,7 +46,7 @@ def capacity(
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
     channel, optima, planned = ChannelState.of(network), [], None
-    with working("Solving (compiling on first use)") as show:
+    with spinner("Solving (compiling on first use)") as show:
         monitor = SolveMonitor(
             checked_limit(time_limit), lambda step: show(f"{step}. Ctrl-C takes the best so far.")
         )

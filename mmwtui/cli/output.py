@@ -59,7 +59,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 
 @contextmanager
-def working(text: str) -> Iterator[Callable[[str], None]]:
+def spinner(text: str) -> Iterator[Callable[[str], None]]:
     """Show a spinner, and yield a function to set its text. A log gets a line now and then."""
     last_line = time.monotonic()
 

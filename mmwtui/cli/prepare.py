@@ -15,7 +15,7 @@ def prepare(
     jobs: options.JobsOption = 0,
 ) -> None:
     """Compile every scheduler now, so that nobody waits in a class."""
-    from mmwtui.cli.output import say, working
+    from mmwtui.cli.output import say, spinner
     from mmwtui.control.registry import BUILT_IN
     from mmwtui.scenario.load import load_scenario, preset_paths
     from mmwtui.study.pools.local import each_in_processes
@@ -24,7 +24,7 @@ def prepare(
     sources = dict.fromkeys(scenario or ["demo", *preset_paths()])
     chosen = [load_scenario(source) for source in sources]
     tasks = [(with_each_quick_setting(chosen[0]) + chosen[1:], name) for name in BUILT_IN]
-    with working("Compiling") as show:
+    with spinner("Compiling") as show:
         for done, _ in enumerate(each_in_processes(precompile_scheduler, tasks, jobs), start=1):
             show(f"Compiling: {done} of {len(tasks)} schedulers are ready")
     say(f"All {len(tasks)} schedulers are ready, under both controls and with any radios.")

@@ -17,7 +17,7 @@ def reproduce(
 ) -> None:
     """Repeat the paper's experiments, and check each of its findings."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
-    from mmwtui.cli.output import print_table, say, working
+    from mmwtui.cli.output import print_table, say, spinner
     from mmwtui.study.paper.experiments import VARIANTS, Reproduction, paper_campaigns
     from mmwtui.study.paper.findings import FINDINGS, verdict
     from mmwtui.study.paper.report import QUICK_CAVEAT, write_report
@@ -26,7 +26,7 @@ def reproduce(
     with ResultsFolder(out).locked({"kind": "reproduction", "quick": quick}) as folder:
         campaigns = [(campaign, out / name) for name, campaign in paper_campaigns(quick).items()]
         exit_if_failed(run_campaigns(campaigns, jobs, cluster))
-        with working("Drawing the figures"):
+        with spinner("Drawing the figures"):
             report = write_report(folder)[-1]
     results, rows = Reproduction(folder), []
     for number, finding in enumerate(FINDINGS, start=1):

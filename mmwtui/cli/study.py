@@ -22,7 +22,7 @@ def study(
 ) -> None:
     """Run a built-in study over many drops, and draw its figure."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
-    from mmwtui.cli.output import print_table, say, working
+    from mmwtui.cli.output import print_table, say, spinner
     from mmwtui.engine.run_length import checked_length
     from mmwtui.study.questions.study_folder import campaigns_of, study_rows, write_study
     from mmwtui.study.results_folder import ResultsFolder
@@ -33,7 +33,7 @@ def study(
     with ResultsFolder(out).locked(manifest) as folder:
         campaigns = [(campaign, out / key) for key, campaign in campaigns_of(manifest).items()]
         exit_if_failed(run_campaigns(campaigns, jobs, cluster))
-        with working("Drawing the figure"):
+        with spinner("Drawing the figure"):
             picture, *_, table = write_study(folder)
     heading, (header, *lines) = question.table(study_rows(folder))
     say(QUESTIONS[name], "bold")

@@ -11,14 +11,14 @@ import numpy as np
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.simd import WIDTH, bit_length, lane_zeros, load, store
-from mmwtui.engine.run_length import MOST_FRAMES
+from mmwtui.engine.run_length import MAX_FRAMES
 from mmwtui.network.topology import Network
 from mmwtui.traffic.queues import Queues
 
 _SLOT_BITS = 6
 _SLOTS = 1 << _SLOT_BITS
 _BINS_PER_LEVEL = _SLOTS // 2
-_LEVELS = MOST_FRAMES.bit_length() - _SLOT_BITS + 1
+_LEVELS = MAX_FRAMES.bit_length() - _SLOT_BITS + 1
 _ROUNDING = 1e-7  # of a packet, which may be missing from the sum of its delivered parts
 
 

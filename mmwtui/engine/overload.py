@@ -18,7 +18,7 @@ from mmwtui.network.shortest_paths import ShortestPaths
 _OSCILLATION = 4.0  # in Cmax: by which a steady queue rises and falls between its turns
 _DEVIATIONS = 3.0  # of the packets that arrive in the window
 _EVEN = 0.3, 0.7  # of its growth, at which an evenly growing queue stands on average
-_LEAST_PACE = 0.5  # of the whole run's
+_MIN_PACE = 0.5  # of the whole run's
 
 
 class Load(NamedTuple):
@@ -63,7 +63,7 @@ def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
         (grown > _OSCILLATION * traffic.max_bits + noise_bits)
         & (_EVEN[0] * grown < mean_rise)
         & (mean_rise < _EVEN[1] * grown)
-        & (grown / window > _LEAST_PACE * queued / engine.frame)
+        & (grown / window > _MIN_PACE * queued / engine.frame)
     )
     return fixed & (is_steady[:-1] | (is_steady[-1] & (growth > 0)))
 

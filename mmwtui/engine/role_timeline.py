@@ -10,7 +10,7 @@ from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.control.frame_state import FrameState
 from mmwtui.network.topology import Network
 
-_MOST_FRAMES, _MOST_ENTRIES = 256, 65_536
+_MAX_FRAMES, _MAX_ENTRIES = 256, 65_536
 
 
 class Timeline(NamedTuple):
@@ -22,7 +22,7 @@ class Timeline(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Timeline":
         nodes, links = len(network.nodes), network.links
-        beams = np.zeros((min(_MOST_FRAMES, _MOST_ENTRIES // nodes), nodes), dtype=np.int16)
+        beams = np.zeros((min(_MAX_FRAMES, _MAX_ENTRIES // nodes), nodes), dtype=np.int16)
         return cls(beams, np.zeros(1, dtype=np.int64), indices(links.tx), indices(links.rx))
 
     def latest(self, frames: int) -> NDArray[np.int16]:

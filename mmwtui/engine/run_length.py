@@ -4,12 +4,12 @@ from numbers import Real
 
 from mmwtui.errors import InputError
 
-MOST_FRAMES = 10**15
+MAX_FRAMES = 10**15
 
 
 def checked_length(frames: object, warmup: object = None) -> tuple[int, int]:
     """The frames in all, and those left out of the averages: half, unless told."""
-    total = checked_whole("frames", frames, 1, MOST_FRAMES)
+    total = checked_whole("frames", frames, 1, MAX_FRAMES)
     return total, total // 2 if warmup is None else checked_whole("warmup", warmup, 0, total - 1)
 
 

@@ -9,8 +9,8 @@ from mmwtui.common.arrays import Ints
 from mmwtui.compiled.kernel import Indices, kernel
 from mmwtui.compiled.rng import hash64
 
-MOST_SCHEDULES = 2**18
-_MOST_WORDS = 2**20  # so a large network gets fewer entries
+MAX_SCHEDULES = 2**18
+_MAX_WORDS = 2**20  # so a large network gets fewer entries
 
 
 class ScheduleHistogram(NamedTuple):
@@ -22,7 +22,7 @@ class ScheduleHistogram(NamedTuple):
     @classmethod
     def of(cls, links: int) -> "ScheduleHistogram":
         words = -(-links // 64)
-        entries = min(MOST_SCHEDULES, 2 ** int(np.log2(_MOST_WORDS / words)))
+        entries = min(MAX_SCHEDULES, 2 ** int(np.log2(_MAX_WORDS / words)))
         return cls(
             slots=np.zeros(2 * entries, dtype=np.int32),
             members=np.zeros((entries + 1, words), dtype=np.uint64),

@@ -21,7 +21,7 @@ from mmwtui.network.topology import Ends
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
-_MOST_BITS = 1e100
+_MAX_BITS = 1e100
 
 
 class Simulation:
@@ -29,7 +29,7 @@ class Simulation:
 
     `scheduler` is a name in any letter case, "file.py:name", a function or a class. `seed`
     defaults to the scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum
-    can be had, and cold under prices. `control="prices"` is the same as the suffix in "MBP+prices".
+    is quick to solve, and cold under prices. `control="prices"` equals the suffix "+prices".
 
     Time is in frames, queues in bits, and rates in bit/s.
 
@@ -87,7 +87,7 @@ class Simulation:
             raise InputError(
                 f"queues should have shape {shape}, [node, flow]; found {values.shape}."
             )
-        if not ((values >= 0) & (values <= _MOST_BITS)).all():
+        if not ((values >= 0) & (values <= _MAX_BITS)).all():
             raise InputError("queues should hold finite numbers of bits, none negative.")
         self._engine.set_queues(values)
 

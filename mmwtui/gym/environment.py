@@ -18,10 +18,10 @@ from mmwtui.engine.run_length import checked_length, checked_start
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop import Drop
-from mmwtui.network.placement import flow_entries
+from mmwtui.network.flows import flow_entries
 from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.schedulers.base import Scheduler, SchedulerContext
-from mmwtui.schedulers.fixed_roles import following, take_roles
+from mmwtui.schedulers.fixed_roles import fixed_role_scheduler, set_roles
 from mmwtui.schedulers.observation import Observation, Observer
 from mmwtui.schedulers.radio_models import radio_named
 from mmwtui.schedulers.registry import SchedulerSpec
@@ -37,7 +37,7 @@ class _Agent(SchedulerSpec):
     is_receiver: Floats = field(kw_only=True, compare=False)
 
     def build(self, context: SchedulerContext) -> Scheduler:
-        return following(context, self.is_receiver)
+        return fixed_role_scheduler(context, self.is_receiver)
 
 
 class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
@@ -112,7 +112,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         engine = self._engine
         if engine.frame == self._frames:
             raise gymnasium.error.ResetNeeded("The episode is over. Call reset().")
-        take_roles(action, self._is_receiver)
+        set_roles(action, self._is_receiver)
         if engine.frame == self._frames // 2:
             engine.restart_window()
             self._reward.counted_bits[:] = 0.0

@@ -9,9 +9,10 @@ import numpy as np
 
 from mmwtui.common.arrays import Ints
 from mmwtui.errors import LINE_BREAK, InputError
+from mmwtui.network.flows import list_flows
 from mmwtui.network.iab_tree import tree_pairs
 from mmwtui.network.pair_gains import add_beams, draw_paths, linkable_pairs, wired_pairs
-from mmwtui.network.placement import list_flows, place_nodes
+from mmwtui.network.placement import place_nodes
 from mmwtui.network.random_streams import stable_stream
 from mmwtui.network.reachability import flows_with_a_path
 from mmwtui.network.topology import Flow, Links, Network, Nodes, Pair
@@ -19,8 +20,8 @@ from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.sections import Cell
 
-_MOST_DRAWS = 500
-_MOST_DRAWN_NODES = 50_000  # over all attempts, so that a hopeless large cell fails soon
+_MAX_DRAWS = 500
+_MAX_DRAWN_NODES = 50_000  # over all attempts, so that a hopeless large cell fails soon
 
 
 def build_network(scenario: Scenario, seed: int | None = None) -> Network:
@@ -38,7 +39,7 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
     """`read` tells apart equal scenarios whose notes or degrees differ."""
     is_random = not scenario.node and all(link.wired_bps for link in scenario.link)
     may_redraw = is_random and not scenario.is_paired and (scenario.cell or Cell()).redraw
-    draws = min(_MOST_DRAWS, _MOST_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
+    draws = min(_MAX_DRAWS, _MAX_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
     for attempt in range(draws):
         nodes = place_nodes(scenario, stable_stream(seed, "layout", attempt))
         flows = list_flows(scenario, nodes)

@@ -1,4 +1,4 @@
-"""Where the nodes stand, and which flows run between them."""
+"""Where the nodes stand, and what hardware each has."""
 
 import math
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from mmwtui.common.arrays import Floats
-from mmwtui.network.topology import NO_CHAIN_LIMIT, Flow, Nodes
-from mmwtui.scenario import entries
+from mmwtui.network.topology import NO_CHAIN_LIMIT, Nodes
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.sections import Cell, Hardware
 
@@ -44,35 +43,3 @@ def _hexagonal_grid(count: int) -> np.ndarray:
     """`count` points a unit apart, as complex numbers, in rows that fill a rough square."""
     row, column = np.divmod(np.arange(count), math.ceil(math.sqrt(count)))
     return column + 0.5 * (row % 2) + 1j * row * math.sqrt(3) / 2
-
-
-def list_flows(scenario: Scenario, nodes: Nodes) -> tuple[Flow, ...]:
-    traffic = scenario.traffic
-    index = {name: node for node, name in enumerate(nodes.names)}
-
-    def resolve(flow: entries.Flow) -> Flow:
-        is_poisson = (flow.arrivals or traffic.arrivals) == "poisson"
-        return Flow(
-            sources=tuple(index[name] for name in flow.source),
-            destinations=tuple(index[name] for name in flow.destination),
-            rate_bps=flow.rate_bps or traffic.rate_bps,
-            weight=flow.weight,
-            packet_bits=(flow.packet_bits or traffic.packet_bits) if is_poisson else None,
-        )
-
-    return tuple(map(resolve, flow_entries(scenario)))
-
-
-def flow_entries(scenario: Scenario) -> list[entries.Flow]:
-    """Those listed; by default a downlink and an uplink per UE, or per relay if no UEs."""
-    if scenario.flow:
-        return list(scenario.flow)
-    stations, relays, ues = (
-        tuple(name for name, kind in scenario.roster() if kind == wanted)
-        for wanted in ("bs", "rn", "ue")
-    )
-    return [
-        entries.Flow.model_construct(source=source, destination=destination)
-        for user in ues or relays
-        for source, destination in ((stations, (user,)), ((user,), stations))
-    ]

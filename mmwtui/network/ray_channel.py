@@ -9,7 +9,7 @@ from mmwtui.network.clustered_channel import MimoChannel
 from mmwtui.network.topology import Nodes
 from mmwtui.scenario.entries import Ray
 
-_LEAST_GAIN = 1e-30  # where rays cancel
+_MIN_GAIN = 1e-30  # where rays cancel
 
 
 def traced_channel(
@@ -29,7 +29,7 @@ def traced_channel(
     left, values, right = np.linalg.svd(core, full_matrices=False)
     beam_a, beam_b = (basis_a @ right[0]).conj(), (basis_b @ left[:, 0]).conj()
     return MimoChannel(
-        basis_b @ core, beam_a, beam_b, max(float(values[0] ** 2), _LEAST_GAIN), basis_a
+        basis_b @ core, beam_a, beam_b, max(float(values[0] ** 2), _MIN_GAIN), basis_a
     )
 
 

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
 
-_LEAST_COST = 1e-300  # a sparse graph takes a cost of zero for no edge at all
+_MIN_COST = 1e-300  # a sparse graph takes a cost of zero for no edge at all
 
 
 class ShortestPaths:
@@ -39,7 +39,7 @@ class ShortestPaths:
 
     def price(self, cost: Floats) -> Floats:
         """The cost of each flow's cheapest path; infinite where it has none."""
-        self._graph.data[:] = np.maximum(cost, _LEAST_COST)[self._link_of_entry]
+        self._graph.data[:] = np.maximum(cost, _MIN_COST)[self._link_of_entry]
         self._distance, self._previous = dijkstra(
             self._graph, indices=self._origins, return_predecessors=True
         )

@@ -6,8 +6,8 @@ from mmwtui.common.arrays import Floats
 from mmwtui.rates.sinr import SinrModel
 
 _SILENT = 1e-200  # a share that leaves the stream's beams and its sender's precoder as they are
-_LEAST_GAIN = 1.01
-_MOST_NAMED = 3
+_MIN_GAIN = 1.01
+_MAX_NAMED = 3
 
 
 def worst_interferers(sinr_model: SinrModel, power: Floats) -> dict[int, list[tuple[int, float]]]:
@@ -27,9 +27,9 @@ def worst_interferers(sinr_model: SinrModel, power: Floats) -> dict[int, list[tu
     sinr = sinr_model.sinr_of(trials)[:, active]
     gain = np.where(reaches, (sinr[group] / sinr[-1].clip(min=1e-300)).T, 1.0)
     found: dict[int, list[tuple[int, float]]] = {}
-    for victim, order in enumerate(np.argsort(-gain, axis=1, kind="stable")[:, :_MOST_NAMED]):
+    for victim, order in enumerate(np.argsort(-gain, axis=1, kind="stable")[:, :_MAX_NAMED]):
         if worst := [
-            (int(active[k]), float(gain[victim, k])) for k in order if gain[victim, k] > _LEAST_GAIN
+            (int(active[k]), float(gain[victim, k])) for k in order if gain[victim, k] > _MIN_GAIN
         ]:
             found[int(active[victim])] = worst
     return found

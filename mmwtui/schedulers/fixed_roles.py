@@ -26,7 +26,7 @@ class _Roles(NamedTuple):
     is_rx: Floats
 
 
-def following(context: SchedulerContext, is_rx: Floats) -> Scheduler:
+def fixed_role_scheduler(context: SchedulerContext, is_rx: Floats) -> Scheduler:
     """A scheduler that reads `is_rx` in each frame, and keeps to the RF chains and rate cap."""
     if context.radio != "one-to-one":
         scheduler = CompiledScheduler(_allocate, _Roles(allocator_for(context), is_rx))
@@ -37,7 +37,7 @@ def following(context: SchedulerContext, is_rx: Floats) -> Scheduler:
     return PythonScheduler(lambda pressure: match()(pressure * (is_rx[links.rx] > is_rx[links.tx])))
 
 
-def take_roles(sends: ArrayLike, is_rx: Floats) -> None:
+def set_roles(sends: ArrayLike, is_rx: Floats) -> None:
     try:
         given = np.asarray(sends)
         is_valid = given.shape == is_rx.shape and {0, 1}.issuperset(given.tolist())

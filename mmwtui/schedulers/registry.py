@@ -41,7 +41,7 @@ class SchedulerSpec:
 
     def reread(self) -> "SchedulerSpec":
         """A user's file as it now stands."""
-        if self.code and not self.code.parcel:
+        if self.code and not self.code.pickled:
             fresh = users_scheduler(f"{self.code.path}:{self.code.name}", built_in=())
             return replace(fresh, name=self.name)
         return self

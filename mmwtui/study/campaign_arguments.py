@@ -7,13 +7,13 @@ from typing import Any
 
 from mmwtui.capacity.solve_monitor import checked_limit
 from mmwtui.control.registry import Policy, find_policies, find_policy
-from mmwtui.engine.run_length import MOST_FRAMES, checked_length, checked_start, checked_whole
+from mmwtui.engine.run_length import MAX_FRAMES, checked_length, checked_start, checked_whole
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.study.campaign import Campaign, swept_points
 from mmwtui.study.default_schedulers import default_comparison
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.run_grid import MOST_RUNS
+from mmwtui.study.run_grid import MAX_RUNS
 
 Choice = str | Callable[..., Any]
 
@@ -35,7 +35,7 @@ def checked_campaign(
     if trace is not None and out is None:
         raise InputError("a trace needs a results folder. Give --out DIR, or out in Python.")
     if schedulers is None:
-        points = islice(swept_points(network.scenario, sweep), MOST_RUNS)
+        points = islice(swept_points(network.scenario, sweep), MAX_RUNS)
         has_real_radios = any(scenario.has_real_radios for _, scenario in points)
         stored = ResultsFolder(out).stored_schedulers() if out else []
         schedulers = default_comparison(network, has_real_radios, stored)
@@ -43,11 +43,11 @@ def checked_campaign(
     return Campaign(
         network.scenario,
         policies,
-        range(network.seed, network.seed + checked_whole("drops", drops, 1, MOST_RUNS)),
+        range(network.seed, network.seed + checked_whole("drops", drops, 1, MAX_RUNS)),
         *checked_length(*length),
         start=checked_start(start),
         sweep=sweep,
-        trace_every=None if trace is None else checked_whole("trace", trace, 1, MOST_FRAMES),
+        trace_every=None if trace is None else checked_whole("trace", trace, 1, MAX_FRAMES),
         with_optimum=bool(optimum),
         time_limit_s=checked_limit(time_limit_s),
         baseline=find_baseline(baseline, [each.name for each in policies]) if baseline else None,

@@ -18,9 +18,9 @@ TRACE_COLUMNS = {
     "queues": ("frame", "node", "flow", "bits"),
     "links": ("frame", "tx", "rx", "flow", "power", "capacity_bits", "sent_bits"),
 }
-_FIRST_RELEASE_KEYS = {*MEASURES, "schedules_95", "scheduling_length_frames", "schedule_histogram"}
-_FIRST_RELEASE_KEYS |= {"frames", "warmup", "radio", "start", "settled", "bits"}
-_FIRST_RELEASE_FLOW_KEYS = {"rate_bps", "admitted_bps", "delay_frames", "optimum_bps", "state"}
+_RUN_NUMBERS = *MEASURES, "schedules_95", "scheduling_length_frames", "frames", "warmup"
+_FLOW_NUMBERS = "rate_bps", "admitted_bps", "delay_frames", "optimum_bps"
+_OTHER_KEYS = {"schedule_histogram", "radio", "start", "settled", "bits"}
 
 
 def encode_run(record: Record, traces: Mapping[str, str]) -> str:
@@ -36,7 +36,7 @@ def decode_run(content: bytes) -> tuple[Record, dict[str, str]] | None:
         record = json.loads(content)
         checksums = record.pop("sha256", {})
         found = sha256_of(json.dumps(record, allow_nan=False).encode())
-        is_intact = checksums["run"] == found if checksums else _has_all_keys(record)
+        is_intact = checksums["run"] == found if checksums else _is_well_formed_run(record)
         Basis(record["optimum_basis"])  # raises if the value is unknown
         return (with_current_keys(record), checksums) if is_intact else None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -66,6 +66,8 @@ def is_well_formed_trace(content: bytes, name: str, last_frame: int | None) -> b
     return is_complete and tuple(header) == TRACE_COLUMNS[name] and b"\0" not in content
 
 
-def _has_all_keys(record: Record) -> bool:
-    has_flow_keys = all(flow.keys() >= _FIRST_RELEASE_FLOW_KEYS for flow in record["flows"])
-    return has_flow_keys and record.keys() >= _FIRST_RELEASE_KEYS
+def _is_well_formed_run(record: Record) -> bool:
+    numbers = [record[key] for key in _RUN_NUMBERS]
+    numbers += [flow[key] for flow in record["flows"] for key in _FLOW_NUMBERS]
+    has_keys = record.keys() >= _OTHER_KEYS and all("state" in flow for flow in record["flows"])
+    return has_keys and all(isinstance(number, int | float | None) for number in numbers)

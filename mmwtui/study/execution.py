@@ -20,14 +20,14 @@ from mmwtui.study.extend_folder import extend_folder
 from mmwtui.study.folder_check import FolderContents, damage_notes
 from mmwtui.study.pools import open_pool
 from mmwtui.study.pools.base import Notify, Pending, Pool
-from mmwtui.study.pools.local import Here
+from mmwtui.study.pools.local import InProcessPool
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.tables import write_tables
 from mmwtui.study.task_queue import OptimumTask, Task, TaskQueue
-from mmwtui.study.worker import Answer, Failed, FinishedRun, SolvedOptima
+from mmwtui.study.worker import Failed, FinishedRun, SolvedOptima, TaskResult
 
-_MOST_FAILURES_SHOWN = 20
+_MAX_FAILURES_SHOWN = 20
 _POLL_SECONDS = 0.2
 Progress = Callable[[str, int], None]  # takes the current activity and the frames just done
 
@@ -78,7 +78,7 @@ def execute_campaigns(
 
 def failure_lines(results: Sequence[CampaignResult]) -> list[str]:
     failures = [failure for result in results for failure in result.failures]
-    shown = failures[:_MOST_FAILURES_SHOWN]
+    shown = failures[:_MAX_FAILURES_SHOWN]
     lines = [f"run {run.number} ({run.label}) failed: {failed.message}" for run, failed in shown]
     return lines + [f"{len(failures) - len(shown):,} more runs failed."] * (failures != shown)
 
@@ -96,10 +96,10 @@ def _steps_to_compile(runs: Sequence[Run]) -> Iterator[StepSignature]:
 def _prepare_user_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
     """Serialise users' schedulers now, so that one that cannot be sent gives one early error."""
     for code in (policy.scheduler.code for policy in campaign.policies):
-        if code and code.parcel and isinstance(pool, Here):
-            stack.enter_context(code.parcel.shared(is_stored))
-        elif code and code.parcel:
-            code.parcel.pack()
+        if code and code.pickled and isinstance(pool, InProcessPool):
+            stack.enter_context(code.pickled.shared(is_stored))
+        elif code and code.pickled:
+            code.pickled.pack()
 
 
 def _open_job(campaign: Campaign, runs: list[Run], path: Path | None, stack: ExitStack) -> _Job:
@@ -168,7 +168,7 @@ def _run_missing(job: _Job, pool: Pool, on_progress: Progress) -> CampaignResult
     return CampaignResult(in_order, sorted(failures, key=lambda failure: failure[0].number))
 
 
-def _result_or_failure(future: Pending) -> Answer:
+def _result_or_failure(future: Pending) -> TaskResult:
     try:
         return future.result()
     except BrokenExecutor:

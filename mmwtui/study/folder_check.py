@@ -14,7 +14,7 @@ from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import key_of_record, planned_runs, run_key
 from mmwtui.study.stored_runs import Record
 
-_MOST_NAMED = 6
+_MAX_NAMED = 6
 
 
 @dataclass
@@ -69,9 +69,9 @@ def check_folder(folder: ResultsFolder) -> FolderContents:
 def damage_notes(*folders: FolderContents) -> list[str]:
     files = [file for each in folders for files in each.bad_files.values() for file in files]
     states = {file: "damaged or cut short" if file.exists() else "lost" for file in files}
-    notes = [f"{file}: {states[file]}." for file in files[:_MOST_NAMED]]
-    if len(files) > _MOST_NAMED:
-        notes.append(f"{counted(len(files) - _MOST_NAMED, 'more file')} cannot be used.")
+    notes = [f"{file}: {states[file]}." for file in files[:_MAX_NAMED]]
+    if len(files) > _MAX_NAMED:
+        notes.append(f"{counted(len(files) - _MAX_NAMED, 'more file')} cannot be used.")
     return notes
 
 
@@ -81,7 +81,7 @@ def missing_run_notes(contents: FolderContents) -> list[str]:
     if missing := contents.missing:
         labels = (f"({run_label(r['scheduler'], r['seed'], r['settings'])})" for r in missing)
         count = f"{len(missing):,} of {counted(len(contents.planned), 'run')}"
-        notes.append(f"Missing, {count}: {name_list(labels, _MOST_NAMED)}.")
+        notes.append(f"Missing, {count}: {name_list(labels, _MAX_NAMED)}.")
     if notes:
         notes.append("Repeat the campaign, with all of the folder's schedulers, drops and values.")
     return notes

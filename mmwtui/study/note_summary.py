@@ -12,8 +12,8 @@ from mmwtui.schedulers.radio_models import CAP, CHAINS, INTERFERENCE
 from mmwtui.study.campaign import Campaign, settings_label, value_text
 from mmwtui.study.stored_runs import Record
 
-_MOST_LINES = 5
-_MOST_VALUES = 3  # of a swept key, in a line
+_MAX_LINES = 5
+_MAX_VALUES = 3  # of a swept key, in a line
 _LONGEST_NO_PATH_NOTE = 160  # two rows of a terminal
 _MAY_DEPEND_ON_SCHEDULER = "input", "slow_solver", "milp", "schedule_overflow"
 
@@ -38,8 +38,8 @@ def summarise_notes(
             groups[note.data["code"], subgroup.get(note.data["code"])].append(note)
     ranked = sorted(groups, key=lambda key: list(WORDING).index(key[0]))
     lines = [_line(key[0], groups[key], records, policies) for key in ranked if key not in printed]
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES - 1 :] = [f"{len(lines) - _MOST_LINES + 1} more notes are in {where}."]
+    if len(lines) > _MAX_LINES:
+        lines[_MAX_LINES - 1 :] = [f"{len(lines) - _MAX_LINES + 1} more notes are in {where}."]
     return lines
 
 
@@ -89,7 +89,7 @@ def _which_runs(runs: Sequence[Record], records: Sequence[Record]) -> str:
             dict.fromkeys(_short_value(run["settings"][key]) for run in each)
             for each in (runs, records)
         )
-        if len(affected) < len(swept) and len(affected) <= _MOST_VALUES:
+        if len(affected) < len(swept) and len(affected) <= _MAX_VALUES:
             parts.append(f"{key}={','.join(affected)}")
     return ", ".join(parts)
 

@@ -11,12 +11,12 @@ from mmwtui.network.notes import scenario_notes
 from mmwtui.scenario.unused_settings import unused_by_cause, was_set
 from mmwtui.study.campaign import Campaign, swept_points
 
-_MOST_POINTS_CHECKED = 100
+_MAX_POINTS_CHECKED = 100
 
 
 def notes_before_run(campaign: Campaign) -> dict[str, str]:
     """Return each line to print, with the code of its note."""
-    points = islice(swept_points(campaign.scenario, campaign.sweep), _MOST_POINTS_CHECKED)
+    points = islice(swept_points(campaign.scenario, campaign.sweep), _MAX_POINTS_CHECKED)
     first, *others = (scenario_notes(scenario) for _, scenario in points)
     notes = [note for note in first if all(note in each for each in others)]  # of every point
     if late := [event.frame for event in campaign.scenario.event if event.frame >= campaign.frames]:

@@ -17,7 +17,7 @@ from mmwtui.study.execution import Progress, execute_campaigns, failure_lines, i
 from mmwtui.study.note_summary import summarise_notes
 from mmwtui.study.notes_before_run import notes_before_run
 from mmwtui.study.results import LOG, Folder, Results, folder_path
-from mmwtui.study.run_grid import MOST_RUNS
+from mmwtui.study.run_grid import MAX_RUNS
 from mmwtui.study.tables import failure_records, flatten_record, tables_of
 
 _SECONDS_BETWEEN_UPDATES = 1.0
@@ -63,7 +63,7 @@ def run_campaign(
     campaign = checked_campaign(
         network, choices, baseline, swept, drops, length, start, path, trace, optimum, time_limit_s
     )
-    jobs = checked_whole("jobs", jobs, 0, MOST_RUNS)
+    jobs = checked_whole("jobs", jobs, 0, MAX_RUNS)
     for note in (earlier_notes := notes_before_run(campaign)):
         LOG.warning(note)
     [result] = execute_campaigns([(campaign, path)], jobs, cluster, LOG.warning, _progress_line)

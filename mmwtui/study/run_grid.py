@@ -8,7 +8,7 @@ from typing import Any
 from mmwtui.errors import InputError
 from mmwtui.study.stored_runs import Record
 
-MOST_RUNS = 200_000
+MAX_RUNS = 200_000
 Manifest = dict[str, Any]
 
 
@@ -22,8 +22,8 @@ def planned_runs(manifest: Manifest) -> Iterator[Record]:
 
 
 def check_size(*axes: int) -> None:
-    if (total := math.prod(axes)) > MOST_RUNS:
-        raise InputError(f"{total:,} runs are past the limit of {MOST_RUNS:,}. Split the campaign.")
+    if (total := math.prod(axes)) > MAX_RUNS:
+        raise InputError(f"{total:,} runs are past the limit of {MAX_RUNS:,}. Split the campaign.")
 
 
 def run_key(settings: Mapping[str, Any], seed: int, scheduler: str) -> Hashable:

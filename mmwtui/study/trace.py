@@ -10,7 +10,7 @@ from mmwtui.engine.frame_record import active_links
 from mmwtui.errors import InputError
 from mmwtui.study.checksums import TRACE_COLUMNS
 
-MOST_ROWS = 3_000_000
+MAX_ROWS = 3_000_000
 
 
 class Tracer:
@@ -18,10 +18,10 @@ class Tracer:
 
     def __init__(self, engine: Engine, every: int, frames: int) -> None:
         entries = engine.queue_bits.size
-        if frames // every * entries > MOST_ROWS:
+        if frames // every * entries > MAX_ROWS:
             raise InputError(
-                f"the trace could pass {MOST_ROWS:,} rows. "
-                f"Use --trace {-(-frames * entries // MOST_ROWS)} or more, or fewer frames."
+                f"the trace could pass {MAX_ROWS:,} rows. "
+                f"Use --trace {-(-frames * entries // MAX_ROWS)} or more, or fewer frames."
             )
         self._engine, self._every = engine, every
         self._queues: list[tuple[object, ...]] = []

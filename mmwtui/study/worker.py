@@ -30,10 +30,10 @@ class SolvedOptima(NamedTuple):
     packed: tuple[bytes, ...]
 
 
-Answer = FinishedRun | SolvedOptima | Failed
+TaskResult = FinishedRun | SolvedOptima | Failed
 
 
-def execute(task: Task, report: Report = lambda frames, activity: None) -> Answer:
+def execute(task: Task, report: Report = lambda frames, activity: None) -> TaskResult:
     from mmwtui.capacity.solution import Problem, Solution
     from mmwtui.capacity.solve_monitor import SolveMonitor
 

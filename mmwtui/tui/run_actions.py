@@ -14,7 +14,7 @@ class RunActions:
     def __init__(self, ui: UiContext, policy: Policy | None) -> None:
         self._ui, network = ui, ui.scene.network
         code = policy.scheduler.code if policy else None
-        self._own = policy if code and code.parcel is None else None
+        self._own = policy if code and code.pickled is None else None
         policies, state = [policy] if policy else [], ui.scene.state
         ui.worker.submit_setup(lambda experiment: experiment.open(network, policies), PREPARING)
         ui.worker.set_speed(state.speed if state.is_running else 0)

@@ -89,7 +89,7 @@ def test_the_histogram_counts_what_the_steps_show():
 
 
 def test_a_full_histogram_says_so(monkeypatch):
-    monkeypatch.setattr("mmwtui.engine.schedule_histogram.MOST_SCHEDULES", 8)
+    monkeypatch.setattr("mmwtui.engine.schedule_histogram.MAX_SCHEDULES", 8)
     result = Simulation(load_scenario("demo"), "MFWPAC").run(1000)
     assert (result.schedules_overflowed, result.schedules_95) == (True, None)
     assert "overflowed" in result.notes[-1]

@@ -5,7 +5,7 @@ from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
-from mmwtui.schedulers.fixed_roles import following
+from mmwtui.schedulers.fixed_roles import fixed_role_scheduler
 from mmwtui.schedulers.heuristic import local_search
 from mmwtui.schedulers.radio_models import first_violation
 from tests.schedulers.test_exact import scheduler_for
@@ -96,7 +96,9 @@ def test_local_search_ends_where_no_flip_gains(gain_db, scale):
         network.budget.snr,
     )
     search, roles, rng = local_search.build(context), np.ones(4), np.random.default_rng(0)
-    decide, allocate = (as_function(each, len(snr)) for each in (search, following(context, roles)))
+    decide, allocate = (
+        as_function(each, len(snr)) for each in (search, fixed_role_scheduler(context, roles))
+    )
     for pressure in rng.random((200, len(snr))) * scale:
         weight = pressure @ np.log1p(decide(pressure) * snr)
         for flipped in np.eye(4):

@@ -12,7 +12,7 @@ import pandas
 import pytest
 
 from mmwtui import InputError, Simulation, load_results, load_scenario, run_campaign
-from mmwtui.schedulers.user.checksum import fingerprint
+from mmwtui.schedulers.user.checksum import checksum_of
 from tests.support.campaigns import WHOLE, all_files
 from tests.support.commands import PATIENCE_S, run, run_apart, run_json
 from tests.support.scenarios import EXAMPLES, ROOT
@@ -174,7 +174,7 @@ class Mine:
 def test_a_schedulers_checksum_covers_what_it_uses_and_no_more(old, new, matters):
     def checksum(source):
         exec(source, names := {"__name__": "__main__"})
-        return fingerprint(names["Mine"])
+        return checksum_of(names["Mine"])
 
     assert (checksum(CELL) != checksum(CELL.replace(old, new))) == matters
     assert old in CELL

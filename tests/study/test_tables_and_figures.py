@@ -26,8 +26,8 @@ from mmwtui.study.figures import charts, fonts, style
 from mmwtui.study.folder_check import check_folder
 from mmwtui.study.questions.study_folder import study_rows
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.run_grid import MOST_RUNS
-from mmwtui.study.trace import MOST_ROWS
+from mmwtui.study.run_grid import MAX_RUNS
+from mmwtui.study.trace import MAX_ROWS
 from tests.support.scenarios import DATA, ROOT, listed
 
 MWM = find_policy("MWM")
@@ -201,5 +201,5 @@ def test_a_name_that_no_font_has_gets_a_note(monkeypatch):
 
 def test_the_manual_has_the_limits_that_the_code_has():
     table = (ROOT / "docs/campaigns.md").read_text("utf-8").partition("## Limits")[2]
-    limits = MOST_RUNS, MOST_ROWS, len(ScheduleHistogram.of(256).counts)
+    limits = MAX_RUNS, MAX_ROWS, len(ScheduleHistogram.of(256).counts)
     assert all(f"| {limit:,}" in table for limit in limits)

@@ -23,8 +23,8 @@ def test_the_default_is_aware_and_the_radios_are_named():
     snapshot, notices = after_some_frames()
     frame, row = snapshot.runs[0].last, text_of(snapshot).splitlines()[1]
     assert frame.policy.name == "AWARE" and not notices
-    assert "Interference, hybrid; 4 chains, UEs 1; cap 7.41 bit/s/Hz" in row
-    assert f"{2 * len(frame.links)} of 30 RF chains" in row
+    assert "Interference, hybrid; 4 RF chains, UEs 1; cap 7.41 bit/s/Hz" in row
+    assert f"{2 * len(frame.links)} of 30 in use" in row
     busiest = max(frame.fan_out, key=frame.fan_out.get)
     inspected = text_of(snapshot, selection=Target("node", busiest))
     assert re.search(rf"RF chains in use +{frame.fan_out[busiest]} of ", inspected)

@@ -18,10 +18,10 @@ from mmwtui.network.shortest_paths import ShortestPaths
 from mmwtui.traffic.arrivals import ELASTIC, Traffic
 
 PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
-LEAST_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
-_LEAST_FILE = 0.1  # of Cmax
+MIN_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
+_MIN_FILE = 0.1  # of Cmax
 _FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
-_LEAST_WARM_PRICE = 0.01  # of the dearest air time
+_MIN_WARM_PRICE = 0.01  # of the dearest air time
 _LARGEST_LOG_PRICE = 400.0
 
 
@@ -62,13 +62,13 @@ class RateControl(NamedTuple):
         """With a floor, since the optimum prices spare air time at zero, and prices rise slowly."""
         alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.channel)
         prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
-        return np.maximum(prices, _LEAST_WARM_PRICE * (prices / airtime).max() * airtime)
+        return np.maximum(prices, _MIN_WARM_PRICE * (prices / airtime).max() * airtime)
 
 
 @kernel
 def sends_files(traffic: Traffic, flow: int) -> bool:
-    """Whether its rate is fixed, and packet_bits ≥ _LEAST_FILE · Cmax, so that each is a burst."""
-    is_large = traffic.packet_bits[flow] >= _LEAST_FILE * traffic.max_bits
+    """Whether its rate is fixed, and packet_bits ≥ _MIN_FILE · Cmax, so that each is a burst."""
+    is_large = traffic.packet_bits[flow] >= _MIN_FILE * traffic.max_bits
     return is_large and traffic.fixed_bits[flow] != ELASTIC
 
 
@@ -86,7 +86,7 @@ def rate_at_price(
     """
     if traffic.fixed_bits[flow] != ELASTIC:
         most = PRIORITY * max(control.spending[0], len(control.weight))
-        per_file = max(LEAST_FILE_SPENDING, control.spending[0] / control.elastic_flows)
+        per_file = max(MIN_FILE_SPENDING, control.spending[0] / control.elastic_flows)
         return min(most, files * per_file) / price
     if traffic.alpha == 1:
         return min(1.0, control.weight[flow] / price)

@@ -40,7 +40,7 @@ def read_topology(data: _Record, path: Path, raw: RawScenario) -> NetworkTables:
     if not any(record["lat"] or record["lon"] for _, record in records):  # it has no positions
         for _, record in records:
             del record["lat"], record["lon"]
-    raw.note(path, "each site has as many chains as radios. Set node.NAME.chains to change one.")
+    raw.note(path, "each site has as many RF chains as radios. Set node.NAME.chains to change one.")
     hops = []
     for number, link in enumerate(links, start=1):
         ends = [_text(link, key) for key in ("a_node_name", "z_node_name")]

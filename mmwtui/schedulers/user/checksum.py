@@ -18,7 +18,7 @@ _PLAIN = bool, int, float, complex, str, bytes, range, type(None)
 _MAX_DEPTH = 100
 
 
-def fingerprint(scheduler: object) -> str:
+def checksum_of(scheduler: object) -> str:
     parts = _Walk(getattr(inner_code(scheduler), "__module__", None)).parts_of(scheduler, 0)
     return hashlib.sha256(ascii(list(parts)).encode()).hexdigest()
 

@@ -28,19 +28,19 @@ class UserCode:
     name: str
     path: str = ""
     source: str = ""
-    parcel: PickledCode | None = None  # in place of a file
+    pickled: PickledCode | None = None  # in place of a file
     folder: Path | None = None  # the file's, whatever a worker's working folder
 
     @property
     def sha256(self) -> str:
-        if self.parcel and not self.source:
-            return self.parcel.checksum
+        if self.pickled and not self.source:
+            return self.pickled.checksum
         return hashlib.sha256(self.source.encode()).hexdigest()
 
     def load(self) -> Callable[..., Any]:
         """The function or class. A file is run afresh, so no run sees the globals of another."""
-        if self.parcel:
-            return self.parcel.unpickled()
+        if self.pickled:
+            return self.pickled.unpickled()
         assert self.folder
         module = ModuleType(f"mmwtui_user_{self.sha256[:12]}")
         module.__file__ = str(self.folder / Path(self.path).name)
@@ -73,9 +73,9 @@ class UserCode:
     def explain(self, error: BaseException) -> str:
         """An exception in one line, at the last place in the user's file that it passed."""
         frames = traceback.extract_tb(error.__traceback__)
-        file = _file_of(self.load()) if self.parcel else self.path
+        file = _file_of(self.load()) if self.pickled else self.path
         lines = [f", line {frame.lineno}" for frame in frames if frame.filename == file]
-        place = file if not self.parcel or Path(file).is_file() else self.name
+        place = file if not self.pickled or Path(file).is_file() else self.name
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         return f"{place}{''.join(lines[-1:])}: {kind}{error}"
 
@@ -87,7 +87,7 @@ def installed_names() -> list[str]:
 def find_user_code(choice: object) -> UserCode | None:
     if callable(choice):
         name = str(getattr(choice, "__name__", type(choice).__name__))
-        return UserCode(name, parcel=PickledCode(name, choice))
+        return UserCode(name, pickled=PickledCode(name, choice))
     text = str(choice).strip()
     if text.lower().endswith(".py"):
         raise InputError(f"{text}: name the function too, as in {text}:schedule.")
@@ -118,7 +118,7 @@ def _from_package(name: str, code: Callable[..., Any]) -> UserCode:
         source = "".join(inspect.findsource(code)[0])
     except (OSError, TypeError):
         source = ""
-    return UserCode(name, source=source, parcel=PickledCode(name, code))
+    return UserCode(name, source=source, pickled=PickledCode(name, code))
 
 
 def _file_of(scheduler: object) -> str:

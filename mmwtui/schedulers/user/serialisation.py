@@ -11,7 +11,7 @@ from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from mmwtui.errors import InputError
-from mmwtui.schedulers.user.checksum import fingerprint, inner_code, is_the_users
+from mmwtui.schedulers.user.checksum import checksum_of, inner_code, is_the_users
 
 _ADVICE = 'Use one job, or put it in a file and give "file.py:name".'
 _ORIGINAL_CHECKSUMS: dict[str, str] = {}  # a scheduler's checksum before its runs, by that after
@@ -35,7 +35,7 @@ class PickledCode:
 
     @cached_property
     def checksum(self) -> str:
-        found = fingerprint(self._code)
+        found = checksum_of(self._code)
         return _ORIGINAL_CHECKSUMS.get(found, found)
 
     @contextmanager
@@ -49,7 +49,7 @@ class PickledCode:
             yield
         finally:
             if before:
-                _ORIGINAL_CHECKSUMS[fingerprint(self._code)] = before
+                _ORIGINAL_CHECKSUMS[checksum_of(self._code)] = before
 
     def pack(self) -> bytes:
         if not self._packed:

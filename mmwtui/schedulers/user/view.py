@@ -11,7 +11,7 @@ from mmwtui.errors import InputError
 from mmwtui.network.topology import Ends
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
-from mmwtui.schedulers.fixed_roles import following, take_roles
+from mmwtui.schedulers.fixed_roles import fixed_role_scheduler, set_roles
 from mmwtui.schedulers.observation import Observation, Observer
 from mmwtui.schedulers.radio_models import as_shares, first_violation, share_violation
 
@@ -46,7 +46,7 @@ class View:
 
     def shares(self, sends: ArrayLike) -> Floats:
         """[link]: the power shares if just these nodes send, as for the environment's action."""
-        take_roles(sends, self._is_rx)
+        set_roles(sends, self._is_rx)
         return self._allocate(self._run_state.pressure)
 
     def capacity_bits(self, power: ArrayLike) -> Floats:
@@ -67,7 +67,7 @@ class View:
 
     @cached_property
     def _allocate(self) -> Callable[[Floats], Floats]:
-        return as_function(following(self._context, self._is_rx), self._links)
+        return as_function(fixed_role_scheduler(self._context, self._is_rx), self._links)
 
     @cached_property
     def _observer(self) -> Observer:

@@ -22,8 +22,8 @@ from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.stored_runs import FRAME_LENGTH, Record, unreachable_flows, with_mean_delay_s
 
 Panels = dict[str, list[Record]]  # by the title of their panel
-_MOST_PANELS = 12
-_MOST_LABELLED_TIMES = 6  # in a panel
+_MAX_PANELS = 12
+_MAX_LABELLED_TIMES = 6  # in a panel
 _LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
@@ -112,8 +112,8 @@ def _pages(records: list[Record], skipped_keys: int) -> Iterator[tuple[str, Pane
         return settings_label(dict(list(record["settings"].items())[skipped_keys:]))
 
     by_title = list(charts.grouped(records, title).items())
-    for page, start in enumerate(range(0, len(by_title), _MOST_PANELS), start=1):
-        yield f"-{page}" if page > 1 else "", dict(by_title[start : start + _MOST_PANELS])
+    for page, start in enumerate(range(0, len(by_title), _MAX_PANELS), start=1):
+        yield f"-{page}" if page > 1 else "", dict(by_title[start : start + _MAX_PANELS])
 
 
 def _panel_figure(
@@ -208,7 +208,7 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
             part.set_transform(axes.transData + shift)
         for text, at, y in zip(texts, x, mean, strict=True):
             charts.mark_unreachable(axes, at, y, by_point[text], transform=axes.transData + shift)
-            if measure.is_time and y > 0 and len(groups) * len(points) <= _MOST_LABELLED_TIMES:
+            if measure.is_time and y > 0 and len(groups) * len(points) <= _MAX_LABELLED_TIMES:
                 offset: Any = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5}
                 axes.annotate(format_time(y), (at, y), (0, 6), bbox=_LABEL_BOX, **offset)
     axes.set_xlabel(label(key))

@@ -15,7 +15,7 @@ from mmwtui.study.figures.style import bar_style, label
 from mmwtui.study.stored_runs import Record, unreachable_flows
 from mmwtui.study.summary import estimate
 
-_MOST_NAMED_FLOWS = 40
+_MAX_NAMED_FLOWS = 40
 _RING_MARKER: dict[str, Any] = {
     "marker": "o",
     "markersize": 12,
@@ -85,7 +85,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
 
 def flow_names(run: Record) -> list[str]:
     """The list is empty if there are too many flows to name."""
-    flows = run["flows"] if len(run["flows"]) <= _MOST_NAMED_FLOWS else []
+    flows = run["flows"] if len(run["flows"]) <= _MAX_NAMED_FLOWS else []
     return [flow["label"] for flow in flows]
 
 

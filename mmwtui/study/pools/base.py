@@ -5,9 +5,9 @@ from concurrent.futures import Future
 from typing import Protocol
 
 from mmwtui.study.task_queue import Task
-from mmwtui.study.worker import Answer, Report
+from mmwtui.study.worker import Report, TaskResult
 
-Pending = Future[Answer]
+Pending = Future[TaskResult]
 Notify = Callable[[str], None]  # tells the user something, in one line
 
 

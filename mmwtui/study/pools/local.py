@@ -16,12 +16,12 @@ from typing import Any
 from mmwtui.common.machine import cores
 from mmwtui.study.pools.base import Pending, Pool
 from mmwtui.study.task_queue import Task
-from mmwtui.study.worker import Answer, Report, execute
+from mmwtui.study.worker import Report, TaskResult, execute
 
 _BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 
-class Here(Pool):
+class InProcessPool(Pool):
     """Executes each task in this process, as it is submitted."""
 
     slots = 1
@@ -157,7 +157,7 @@ def _write_progress(progress: _SharedProgress, frames: int, doing: str) -> None:
     progress.frames, progress.doing = progress.frames + frames, doing.encode()
 
 
-def _execute_in_process(task: Task) -> Answer:
+def _execute_in_process(task: Task) -> TaskResult:
     try:
         return execute(task, _report)
     finally:  # what the scheduler printed would be lost as the process ends

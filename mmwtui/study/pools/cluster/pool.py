@@ -14,7 +14,7 @@ from mmwtui.study.pools.cluster.address import CONNECT_SECONDS
 from mmwtui.study.pools.cluster.connection import Connection, Reply
 from mmwtui.study.pools.cluster.workers import WorkerStatus
 from mmwtui.study.task_queue import Task
-from mmwtui.study.worker import Answer, Failed, Report
+from mmwtui.study.worker import Failed, Report, TaskResult
 
 _WORKER_QUERY_SECONDS = 0.15
 _PINNED_PER_THREAD = 2  # one running and one queued; the rest are kept for workers that join
@@ -126,7 +126,7 @@ class Cluster(Pool):
         (self._suspects if job.is_suspect else self._unsent).append(job)
 
 
-def _unpickled(answer: bytes) -> Answer:
+def _unpickled(answer: bytes) -> TaskResult:
     try:
         return pickle.loads(answer)
     except Exception as error:
