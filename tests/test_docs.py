@@ -38,6 +38,7 @@ def assert_alike(shown, real, is_rate):
 
 
 @pytest.mark.parametrize("block", blocks("console"))
+@pytest.mark.slow
 def test_commands_run_and_print_what_is_shown(block, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "docs" / "examples")
     for session in block.split("$ mmwtui ")[1:]:

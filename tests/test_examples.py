@@ -25,6 +25,7 @@ SCRIPTS = {
 
 
 @pytest.mark.parametrize("name", SCRIPTS)
+@pytest.mark.slow
 def test_a_script_runs(name, monkeypatch, capsys):
     options, printed = SCRIPTS[name]
     monkeypatch.syspath_prepend(shutil.copytree(ROOT / "examples", Path("examples").absolute()))

@@ -11,7 +11,7 @@ from mmwtui.capacity.solver import solve
 from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.text import join_words
+from mmwtui.common.notes import effects_text
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.scenario.schema import Scenario
@@ -167,7 +167,7 @@ def _why_unproven(solution: Solution) -> str:
     if solution.is_cut_short:
         return "Stopped early"
     if effects := nonidealities(solution.network, solution.radio, solution.channel.budget.snr):
-        return f"With {join_words(effects, 'and')}, schedules are found by search"
+        return f"With {effects_text(effects, 'and')}, schedules are found by search"
     if solution.max_weight is None:
         return "On a network this wide, schedules are found by search"
     return "The gap did not close"

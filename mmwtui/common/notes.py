@@ -4,7 +4,7 @@ Results store the values beside the sentence, so a campaign can group its notes 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
@@ -41,9 +41,14 @@ def percent_that_fits(share: float) -> str:
     return f"{math.ceil(round(1000 * share, 9)) / 10:g}%"
 
 
+def effects_text(effects: Collection[str], conjunction: str) -> str:
+    words = {"interference": "interference", "chains": "few RF chains", "cap": "the rate cap"}
+    return join_words([words[effect] for effect in words if effect in effects], conjunction)
+
+
 def _unplanned(effects: Names, is_exact: bool, **symptoms: Any) -> str:
     inexact = ", so it is not exact" if is_exact else ""
-    cause = f"It does not plan for {join_words(effects, 'or')}{inexact}."
+    cause = f"It does not plan for {effects_text(effects, 'or')}{inexact}."
     return _sentences(cause, _symptoms(**symptoms), "Try AWARE.")
 
 

@@ -16,7 +16,7 @@ RADIOS = {
     "water-filling": "SDM and SDMA, with the power shared freely",
     "over-power": "SDM and SDMA, at full power on every link: an upper bound",
 }
-INTERFERENCE, CHAINS, CAP = "interference", "few RF chains", "the rate cap"
+INTERFERENCE, CHAINS, CAP = "interference", "chains", "cap"  # as notes store them
 _TOLERANCE = 1e-9
 
 

@@ -7,9 +7,6 @@ campaign's summary needs are recovered.
 import re
 from typing import Any
 
-from mmwtui.schedulers.radio_models import CAP, CHAINS, INTERFERENCE
-
-_EFFECTS = {"interference": INTERFERENCE, "chains": CHAINS, "the cap": CAP}
 _OPENINGS = {
     "overload": "Overloaded",
     "unplanned": "It does not plan for",
@@ -38,7 +35,7 @@ def note_data_from(sentence: str) -> dict[str, Any]:
         data["share_that_fits"] = _number(r"At most (\S+)% of the fixed", sentence) / 100
     elif code == "unplanned":
         cause = sentence.partition(".")[0]
-        data["effects"] = [effect for words, effect in _EFFECTS.items() if words in cause]
+        data["effects"] = [each for each in ("interference", "chains", "cap") if each in cause]
     elif code == "few_fades":
         data["times_longer"] = _number(r"Run ([\d,]+) times", sentence)
     elif code == "unsettled":

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from mmwtui.common.notes import REDRAW_BIAS, WORDING, Note, percent_that_fits
+from mmwtui.common.notes import REDRAW_BIAS, WORDING, Note, effects_text, percent_that_fits
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
-from mmwtui.common.text import counted, format_round, join_words, name_list
+from mmwtui.common.text import counted, format_round, name_list
 from mmwtui.control.registry import Policy
-from mmwtui.schedulers.radio_models import CAP, CHAINS, INTERFERENCE
+from mmwtui.schedulers.radio_models import INTERFERENCE
 from mmwtui.study.campaign import Campaign, settings_label, value_text
 from mmwtui.study.stored_runs import Record
 
@@ -111,8 +111,7 @@ def _ignored(group: Sequence[_RunNote]) -> str:
     """Say what the schedulers do not plan for, what that led to, and what to use instead."""
     what, advice = "random blockage", "Use MBP+prices."
     if effects := {effect for note in group for effect in note.data.get("effects", ())}:
-        what = join_words([each for each in (INTERFERENCE, CHAINS, CAP) if each in effects], "or")
-        advice = "Use AWARE or AWARE+prices."
+        what, advice = effects_text(effects, "or"), "Use AWARE or AWARE+prices."
     return f"{': '.join(filter(None, (what, _symptoms(group))))}. {advice}"
 
 

@@ -23,6 +23,7 @@ def test_every_optimum_of_a_street_mesh_is_proven(radio):
         assert optimum.gap < 1e-4 and not optimum.is_lower_bound
 
 
+@pytest.mark.slow
 def test_the_default_batch_settles_on_a_street_mesh():
     runs = run_json("batch", "--scenario", BACKHAUL)["runs"]
     assert "MBP" in [each["scheduler"] for each in runs]

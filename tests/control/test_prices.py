@@ -21,6 +21,7 @@ def link_bps(scenario):
     ("name", "least_share", "most_delay"),
     [("MBP", 0.98, 15), ("MWM", 0.97, 40), ("SFWBF", 0.97, 30)],
 )
+@pytest.mark.slow
 def test_each_drop_nears_its_optimum_from_empty_queues(name, least_share, most_delay):
     for seed in range(1, 11):
         result = Simulation(PICOCELL, name, seed, control="prices").run(20_000)

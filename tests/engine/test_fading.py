@@ -33,6 +33,7 @@ def losses_seen(scenario, frames, seed=None):
 
 @pytest.mark.parametrize("name", ["MWM", "MBP+prices"])
 @pytest.mark.parametrize("loss_db", [20, 400])
+@pytest.mark.slow
 def test_one_links_mean_rate_is_the_closed_form(name, loss_db):
     blockage = {"per_s": 60, "mean_s": 0.01, "loss_db": loss_db}
     scenario = listed({"BS1-UE1": -90}, flow=DOWNLINK, blockage=blockage)

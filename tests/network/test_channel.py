@@ -8,7 +8,7 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
 from mmwtui.network.clustered_channel import draw_channel
 from mmwtui.network.path_loss import umi
-from mmwtui.rates.link_rates import Rates
+from mmwtui.rates.update import rates_of
 from mmwtui.scenario.validate import validate
 from tests.support.scenarios import listed
 
@@ -54,7 +54,7 @@ def test_umi_matches_the_published_test_values():
 def test_capacity_uses_the_senders_power_and_the_receivers_noise():
     network = build_network(listed({"BS1-UE1": -85}))
     snr_db = np.array([30 - 85 + 84 - 7, 20 - 85 + 84 - 5])
-    assert Rates.without_interference(network.links).bits_alone(0.25) == pytest.approx(
+    assert rates_of(ChannelState.of(network)).bits_alone(np.full(2, 0.25)) == pytest.approx(
         125e3 * np.log2(1 + 0.5 * 0.25 * 10 ** (snr_db / 10))
     )
 

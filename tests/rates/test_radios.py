@@ -116,9 +116,9 @@ def test_the_nearest_limit_on_chains_wins():
     ("settings", "facts"),
     [
         ({}, []),
-        ({"chains": 1}, ["1 chain"]),
-        ({"ue.chains": 2, "interference": True}, ["interference, analog", "UEs 2 chains"]),
-        ({"chains": 4, "rn.chains": 2, "ue.chains": 1}, ["2-4 chains, UEs 1"]),
+        ({"chains": 1}, ["1 RF chain"]),
+        ({"ue.chains": 2, "interference": True}, ["interference, analog", "UEs 2 RF chains"]),
+        ({"chains": 4, "rn.chains": 2, "ue.chains": 1}, ["2-4 RF chains, UEs 1"]),
         ({"max_bits_per_hz": 7.4063}, ["cap 7.41 bit/s/Hz"]),
     ],
 )

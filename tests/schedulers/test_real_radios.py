@@ -46,8 +46,8 @@ def test_a_users_scheduler_sees_the_chains_and_is_held_to_them():
     ("name", "settings", "note"),
     [
         ("MBP", {"interference": True}, "for interference, so it is not exact."),
-        ("MFWPAC", {"chains": 2}, "for chains."),
-        ("MBP", {"max_bits_per_hz": 3}, "for the cap, so it is not exact."),
+        ("MFWPAC", {"chains": 2}, "for few RF chains."),
+        ("MBP", {"max_bits_per_hz": 3}, "for the rate cap, so it is not exact."),
         ("MWM", {"chains": 1, "max_bits_per_hz": 3}, None),
         ("MBP", {"chains": 99, "max_bits_per_hz": 99}, None),
         ("AWARE", {"interference": True}, None),
@@ -86,6 +86,7 @@ def test_aware_comes_near_what_an_independent_search_reached(kind, name, least):
     assert result.geomean_rate_bps >= least * reachable_bps(kind, 2)
 
 
+@pytest.mark.slow
 def test_from_empty_queues_aware_ends_where_a_warm_start_does():
     scenario = load_scenario("real-radios", {"v_factor": 0.3})
     cold, warm = (Simulation(scenario, "AWARE", start=s).run(150_000) for s in ("cold", "warm"))

@@ -49,6 +49,7 @@ def test_the_random_generator_follows_the_seed():
     assert rates[0] == rates[1] != rates[2]
 
 
+@pytest.mark.slow
 def test_an_entry_point_is_listed_and_runs_in_parallel(tmp_path, monkeypatch):
     record = tmp_path / "plug-1.0.dist-info"
     record.mkdir()

@@ -29,6 +29,7 @@ async def change(live, name):
     await live.press("enter")
 
 
+@pytest.mark.slow
 async def test_the_radios_load_and_blockage_change_as_it_runs():
     async with watching() as live:
         await live.press("n", "n", "l", "b", "n")

@@ -31,6 +31,7 @@ async def test_the_map_is_painted_before_the_engine_is_ready(monkeypatch):
         assert "UE10" in app.ui.widget.canvas.text() and "Preparing" in app.ui.widget.canvas.text()
 
 
+@pytest.mark.slow
 async def test_step_back_run_speed_and_reset():
     async with watching() as live:
         await live.press("n", "n")
@@ -54,6 +55,7 @@ async def test_step_back_run_speed_and_reset():
 
 
 @pytest.mark.parametrize(("scheduler", "start"), [("MBP", "warm"), ("MFWPAC+prices", "cold")])
+@pytest.mark.slow
 async def test_the_numbers_equal_batchs(scheduler, start):
     async with watching("demo", scheduler, start) as live:
         await live.press("n", "n", "a", *["plus"] * 6, "space")
@@ -99,6 +101,7 @@ async def test_one_key_changes_the_control_and_the_inspector_shows_the_price():
         assert "PLAN has no other control" in live.text
 
 
+@pytest.mark.slow
 async def test_comparing_the_controls_shows_the_delay():
     async with watching() as live:
         await live.choose("c", "MBP+prices")
