@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from mmwtui import Simulation, __version__, load_scenario
+from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.schema import LISTS, SECTIONS
-from mmwtui.scenario.sources import SOURCES
 from mmwtui.tui.keys import KEYS
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import run

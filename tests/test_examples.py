@@ -12,7 +12,7 @@ import pytest
 
 import mmwtui
 from mmwtui.gym import SchedulingEnv
-from mmwtui.network.drop import Drop
+from mmwtui.network.drop_api import Drop
 from tests.support.commands import run_json
 from tests.support.scenarios import ROOT
 

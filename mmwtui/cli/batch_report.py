@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any, TextIO
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.cli.batch_format import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_rows, say, warn
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list

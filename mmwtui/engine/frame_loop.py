@@ -36,13 +36,12 @@ def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> 
         assert isinstance(scheduler, PythonScheduler)
         power[:] = scheduler.decide(pressure)
 
-    has_packets = meters.delay.packets.size_bits.any()
     after = [
         *switch_on(state.frame_state, control.network, state.rates, control.gate),
         *filter(None, control.before_arrivals()),
         Step(add_arrivals, state.traffic, control.admissions, state.queues),
         *control.after_arrivals(),
-        *[Step(time_packets, meters.delay, state.queues)] * int(has_packets),
+        *[Step(time_packets, meters.delay, state.queues)] * state.traffic.has_packets,
         Step(_count, meters, state),
     ]
     before = [*channel_steps, control.link_weights(), Step(clear_power, power)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.common.arrays import Ints

@@ -1,6 +1,6 @@
 """A run against the optimum of its own radio model."""
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_solvable, solve
 from mmwtui.capacity.utility import equivalent_rate

@@ -16,7 +16,7 @@ from mmwtui.engine.result import Result, measure
 from mmwtui.engine.run_length import checked_length
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
-from mmwtui.network.drop import Drop
+from mmwtui.network.drop_api import Drop
 from mmwtui.network.topology import Ends
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario

@@ -17,12 +17,12 @@ from mmwtui.engine.reward import Reward, update_reward
 from mmwtui.engine.run_length import checked_length, checked_start
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
-from mmwtui.network.drop import Drop
+from mmwtui.network.drop_api import Drop
 from mmwtui.network.flows import flow_entries
 from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.schedulers.base import Scheduler, SchedulerContext
-from mmwtui.schedulers.fixed_roles import fixed_role_scheduler, set_roles
 from mmwtui.schedulers.observation import Observation, Observer
+from mmwtui.schedulers.power_for_roles import scheduler_for_roles, set_roles
 from mmwtui.schedulers.radio_models import radio_named
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.tui.session.scheduler_run import SchedulerRun
@@ -37,7 +37,7 @@ class _Agent(SchedulerSpec):
     is_receiver: Floats = field(kw_only=True, compare=False)
 
     def build(self, context: SchedulerContext) -> Scheduler:
-        return fixed_role_scheduler(context, self.is_receiver)
+        return scheduler_for_roles(context, self.is_receiver)
 
 
 class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
@@ -78,7 +78,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         self.nodes = tuple(name for name, _ in roster)
         self._is_receiver = np.ones(nodes)
         agent = _Agent(
-            "agent", radio_named(radio), "fixed_roles", "", is_receiver=self._is_receiver
+            "agent", radio_named(radio), "power_for_roles", "", is_receiver=self._is_receiver
         )
         self._policy = policy_of(agent, control)
         self.action_space: Any = spaces.MultiBinary(nodes)

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 4, as max-sum over the roles: a factor here is the paper's −f_a.
+"""The paper's Algorithm 4, min-sum, as max-sum over the roles: a factor here is its −f_a.
 
 The paper's messages M(s_i) and estimates C(s_i) are functions of a binary role, so only a
 difference matters. Here M[a][i] is M_a,i(1) − M_a,i(0), and the belief C[i] is C(1) − C(0).

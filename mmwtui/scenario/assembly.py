@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.import_rays import has_time_steps, import_rays
 from mmwtui.scenario.import_sites import import_sites
+from mmwtui.scenario.input_files import NONE, PATH_KEYS, SOURCES, Rays, Sites
 from mmwtui.scenario.overrides import set_nested
 from mmwtui.scenario.readers.bounded_reading import open_binary, read_bytes
 from mmwtui.scenario.readers.decoding import decode
@@ -21,7 +22,6 @@ from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import NetworkTables
 from mmwtui.scenario.readers.toml_file import load_toml, normalise_keys
 from mmwtui.scenario.sections import DEFAULT_HARDWARE
-from mmwtui.scenario.sources import NONE, PATH_KEYS, SOURCES, Rays, Sites
 from mmwtui.scenario.validation_errors import KeyPath, ScenarioError, combined_error, from_pydantic
 
 _LAYOUT = ("cell", "node")

@@ -8,12 +8,12 @@ from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.import_sites import has_radios, usable_links
+from mmwtui.scenario.input_files import Rays
 from mmwtui.scenario.readers.bounded_reading import open_binary
 from mmwtui.scenario.readers.formats import first_character
 from mmwtui.scenario.readers.qd_trace import read_trace
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.ray_table import TracedRay, read_ray_table
-from mmwtui.scenario.sources import Rays
 from mmwtui.scenario.validation_errors import from_pydantic
 
 _SAME_RAY_DEG = 1.0

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.input_files import NONE
 from mmwtui.scenario.limits import MAX_NODES
+from mmwtui.scenario.node_name_checks import NameLookup
 from mmwtui.scenario.positions import auto_layout, convert_degrees
 from mmwtui.scenario.readers.formats import read_network_file
 from mmwtui.scenario.readers.link_table import read_links
@@ -13,8 +15,6 @@ from mmwtui.scenario.readers.map_lines import links_from_lines
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.site_table import read_sites
 from mmwtui.scenario.readers.table import NetworkTables
-from mmwtui.scenario.references import NameLookup
-from mmwtui.scenario.sources import NONE
 from mmwtui.scenario.values import normalise_name, normalise_word
 
 

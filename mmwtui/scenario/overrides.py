@@ -6,9 +6,9 @@ from typing import Any
 
 from mmwtui.common.text import join_words
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, Scenario
-from mmwtui.scenario.sources import SOURCES
 from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.validate import validate
 from mmwtui.scenario.validation_errors import (

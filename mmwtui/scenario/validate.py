@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
-from mmwtui.scenario.references import References
+from mmwtui.scenario.node_name_checks import References
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
 from mmwtui.scenario.sections import Cell
 from mmwtui.scenario.validation_errors import ScenarioError, ScenarioErrors, from_pydantic

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from mmwtui.errors import LINE_BREAK, InputError, suggest
+from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
-from mmwtui.scenario.sources import SOURCES
 from mmwtui.scenario.units import unit_of
 
 KeyPath = tuple[str | int, ...]  # a path into the data, such as ("node", 2, "x")

@@ -79,7 +79,9 @@ _MATCHING, _CUT = "exact.max_weight_matching", "exact.max_directed_cut"
 _BUILT_IN = (
     SchedulerSpec("MWM", "one-to-one", _MATCHING, "exact maximum-weight matching"),
     SchedulerSpec("SFPAC", "one-to-one", _PICK, "last frame's matching or a random one"),
-    SchedulerSpec("SFWBF", "sdma", "exact.sdma", "exact, one receiver per transmitter"),
+    SchedulerSpec(
+        "SFWBF", "sdma", "exact.single_receiver_search", "exact, one receiver per transmitter"
+    ),
     SchedulerSpec("SFWMP", "sdma", _PASS, "message passing, one receiver each"),
     SchedulerSpec("MFWLINSP", "split-power", _CUT, "exact, power split evenly"),
     SchedulerSpec("MFWMPSP", "split-power", _PASS, "message passing, power split evenly"),

@@ -10,7 +10,7 @@ import io
 import json
 from collections.abc import Mapping
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.study.stored_runs import Record, with_current_keys
 from mmwtui.study.summary import MEASURES
 

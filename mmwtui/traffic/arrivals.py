@@ -23,6 +23,7 @@ class Traffic(NamedTuple):
     sources: Indices
     fixed_bits: Floats  # [flow]: per frame, or ELASTIC; zero if the flow can never have a path
     packet_bits: Floats  # [flow]: zero if arrivals equal their mean
+    has_packets: bool
     max_bits: float  # Cmax, the most that an elastic flow admits in a frame
     alpha: float
     rng: Rng
@@ -36,6 +37,7 @@ class Traffic(NamedTuple):
             sources=indices([node for flow in flows for node in flow.sources]),
             fixed_bits=np.where(ChannelState.of(network).reachable, fixed, 0.0),
             packet_bits=np.array([flow.packet_bits or 0.0 for flow in flows]),
+            has_packets=any(flow.packet_bits for flow in flows),
             max_bits=network.max_capacity_bits,
             alpha=float(network.scenario.traffic.fairness),
             rng=new_rng(seed_sequence(network.seed, "traffic")),
@@ -60,15 +62,16 @@ class Admissions(NamedTuple):
 @kernel
 def add_arrivals(traffic: Traffic, admissions: Admissions, queues: Queues) -> int:
     """q[node, flow] += packet · Poisson(mean / packet) bits, or the mean if it has no packets."""
-    for entry in range(len(admissions.flow)):
-        flow = admissions.flow[entry]
-        fixed, packet = traffic.fixed_bits[flow], traffic.packet_bits[flow]
-        is_elastic = fixed == ELASTIC
-        mean = (
-            admissions.elastic_bits[entry] if is_elastic else fixed * admissions.fixed_share[entry]
-        )
-        bits = packet * poisson(traffic.rng, mean / packet) if packet else mean
-        admissions.arrived_bits[entry] = bits
+    flows, arrived_bits = admissions.flow, admissions.arrived_bits
+    for entry in range(len(flows)):
+        fixed, elastic = traffic.fixed_bits[flows[entry]], admissions.elastic_bits[entry]
+        arrived_bits[entry] = elastic if fixed == ELASTIC else fixed * admissions.fixed_share[entry]
+    for entry in range(len(flows) * traffic.has_packets):  # apart, so that the others stay fast
+        packet = traffic.packet_bits[flows[entry]]
+        if packet > 0:
+            arrived_bits[entry] = packet * poisson(traffic.rng, arrived_bits[entry] / packet)
+    for entry in range(len(flows)):
+        flow, bits = flows[entry], arrived_bits[entry]
         queues.bits[admissions.node[entry], flow] += bits
         queues.admitted_bits[flow] += bits
-    return 5 * len(admissions.flow)
+    return 5 * len(flows)

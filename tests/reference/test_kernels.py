@@ -12,7 +12,7 @@ from mmwtui.network.build import build_network
 from mmwtui.reference import back_pressure, message_passing, water_filling
 from mmwtui.reference.pick_and_compare import pick_and_compare
 from mmwtui.schedulers.base import SchedulerContext, as_function
-from mmwtui.schedulers.fixed_roles import fixed_role_scheduler
+from mmwtui.schedulers.power_for_roles import scheduler_for_roles
 from tests.support.scenarios import listed, random_traffic
 
 PARTS = "link_weights", "routing", "admission"
@@ -52,7 +52,7 @@ def test_water_filling():
     rng, unserved = np.random.default_rng(0), 0
     for context, pressure, Q, snr in random_frames("water-filling"):
         s = rng.integers(2, size=len(Q))
-        p = powers_from(fixed_role_scheduler(context, 1.0 - s), context, pressure)
+        p = powers_from(scheduler_for_roles(context, 1.0 - s), context, pressure)
         assert p == pytest.approx(best_powers(s, Q, snr), abs=1e-9)
         unserved += np.count_nonzero((p == 0) * Q * np.outer(s, 1 - s))
     assert unserved > 5

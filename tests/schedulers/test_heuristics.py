@@ -5,8 +5,8 @@ from mmwtui import Simulation, load_scenario
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.base import SchedulerContext, as_function
-from mmwtui.schedulers.fixed_roles import fixed_role_scheduler
 from mmwtui.schedulers.heuristic import local_search
+from mmwtui.schedulers.power_for_roles import scheduler_for_roles
 from mmwtui.schedulers.radio_models import first_violation
 from tests.schedulers.test_exact import scheduler_for
 from tests.support import oracles
@@ -97,7 +97,7 @@ def test_local_search_ends_where_no_flip_gains(gain_db, scale):
     )
     search, roles, rng = local_search.build(context), np.ones(4), np.random.default_rng(0)
     decide, allocate = (
-        as_function(each, len(snr)) for each in (search, fixed_role_scheduler(context, roles))
+        as_function(each, len(snr)) for each in (search, scheduler_for_roles(context, roles))
     )
     for pressure in rng.random((200, len(snr))) * scale:
         weight = pressure @ np.log1p(decide(pressure) * snr)

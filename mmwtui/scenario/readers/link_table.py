@@ -8,7 +8,7 @@ from typing import Any
 from mmwtui.common.text import counted, format_rate, join_words, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.readers.bounded_reading import parse_json
-from mmwtui.scenario.readers.columns import Columns
+from mmwtui.scenario.readers.column_matching import Columns
 from mmwtui.scenario.readers.find_table import Grid, Header, best_header, table_under
 from mmwtui.scenario.readers.headings import LINKS
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mmwtui.scenario.input_files import Sites
+from mmwtui.scenario.node_name_checks import NameLookup
 from mmwtui.scenario.provenance import GeoPosition
-from mmwtui.scenario.references import NameLookup
-from mmwtui.scenario.sources import Sites
 from mmwtui.scenario.validation_errors import KeyPath, describe_place
 from mmwtui.scenario.values import normalise_name
 

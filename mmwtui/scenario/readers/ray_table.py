@@ -7,7 +7,7 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.limits import MAX_RAYS
 from mmwtui.scenario.readers.bounded_reading import read_bytes
-from mmwtui.scenario.readers.columns import Columns
+from mmwtui.scenario.readers.column_matching import Columns
 from mmwtui.scenario.readers.find_table import best_header, table_under
 from mmwtui.scenario.readers.formats import grids_of
 from mmwtui.scenario.readers.headings import RAYS

@@ -7,7 +7,7 @@ from typing import Any
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Node
-from mmwtui.scenario.readers.columns import Columns
+from mmwtui.scenario.readers.column_matching import Columns
 from mmwtui.scenario.readers.headings import SITES, heading_words
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.table import Row, Table, as_text

@@ -5,9 +5,9 @@ from typing import Any
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
+from mmwtui.scenario.node_name_checks import NameLookup
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import NetworkTables, as_cell, as_text, table_of
-from mmwtui.scenario.references import NameLookup
 
 _CLIENT, _ETHERNET = ("1", "cn"), ("2", "ethernet")
 _Record = dict[str, Any]

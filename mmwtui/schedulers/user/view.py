@@ -11,8 +11,8 @@ from mmwtui.errors import InputError
 from mmwtui.network.topology import Ends
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
-from mmwtui.schedulers.fixed_roles import fixed_role_scheduler, set_roles
 from mmwtui.schedulers.observation import Observation, Observer
+from mmwtui.schedulers.power_for_roles import scheduler_for_roles, set_roles
 from mmwtui.schedulers.radio_models import as_shares, first_violation, share_violation
 
 
@@ -67,7 +67,7 @@ class View:
 
     @cached_property
     def _allocate(self) -> Callable[[Floats], Floats]:
-        return as_function(fixed_role_scheduler(self._context, self._is_rx), self._links)
+        return as_function(scheduler_for_roles(self._context, self._is_rx), self._links)
 
     @cached_property
     def _observer(self) -> Observer:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.common.text import format_time, rate_unit
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.study.figures.style import bar_style, label
 from mmwtui.study.stored_runs import Record, unreachable_flows
 from mmwtui.study.summary import estimate

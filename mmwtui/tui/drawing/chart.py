@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Floats
+from mmwtui.tui.drawing.axis_limits import round_up
 from mmwtui.tui.drawing.canvas import Pane
-from mmwtui.tui.drawing.rounding import round_up
 from mmwtui.tui.drawing.strokes import (
     ACROSS,
     DOTTED,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.share_basis import Basis
+from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays
 from mmwtui.control.registry import Policy

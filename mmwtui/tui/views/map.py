@@ -7,11 +7,11 @@ import numpy as np
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import format_round
 from mmwtui.network.topology import Network
+from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.beam_layout import BeamRequest, clip_far_end, route_beams, straight_line
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE, WIRE, Glyphs
 from mmwtui.tui.drawing.label_placement import Label, Placement, place
-from mmwtui.tui.drawing.rounding import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot, Snapshot
 from mmwtui.tui.view_state import Scene, ViewState

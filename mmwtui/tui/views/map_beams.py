@@ -7,7 +7,7 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
-from mmwtui.tui.drawing.rounding import round_down
+from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
 from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.view_state import Scene

@@ -4,9 +4,9 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.common.text import format_round
+from mmwtui.tui.drawing.axis_limits import round_up
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.chart import AXIS_WIDTH, Curve, draw_chart
-from mmwtui.tui.drawing.rounding import round_up
 from mmwtui.tui.drawing.strokes import ACROSS
 from mmwtui.tui.session.snapshot import Period, RunSnapshot
 from mmwtui.tui.view_state import Scene

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from mmwtui.common.text import format_round, format_short
+from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
-from mmwtui.tui.drawing.rounding import round_down
 from mmwtui.tui.drawing.text_lines import fine_bar
 from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.view_state import Scene

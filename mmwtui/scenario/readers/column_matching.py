@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from mmwtui.common.text import join_words, name_list
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.input_files import NONE
 from mmwtui.scenario.readers.cell_numbers import decimal_marks, parse_number
 from mmwtui.scenario.readers.headings import RAYS, Vocabulary, heading_words, read_heading
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text
-from mmwtui.scenario.sources import NONE
 from mmwtui.scenario.units import is_unit_for, unit_of, units_for
 
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|count)\b.{0,20}", re.I)

@@ -26,7 +26,7 @@ class _Roles(NamedTuple):
     is_rx: Floats
 
 
-def fixed_role_scheduler(context: SchedulerContext, is_rx: Floats) -> Scheduler:
+def scheduler_for_roles(context: SchedulerContext, is_rx: Floats) -> Scheduler:
     """A scheduler that reads `is_rx` in each frame, and keeps to the RF chains and rate cap."""
     if context.radio != "one-to-one":
         scheduler = CompiledScheduler(_allocate, _Roles(allocator_for(context), is_rx))
