@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 from mmwtui.common.version import __version__
 from mmwtui.errors import InputError
 from mmwtui.study.pools.base import Notify
-from mmwtui.study.pools.cluster import child, relay
+from mmwtui.study.pools.cluster import child, task_forwarder
 from mmwtui.study.pools.cluster.address import CONNECT_SECONDS, check_address
 
 _CLOSE_SECONDS = 2
-_CALL = "exec(source, names := {}) or names['relay'](*given)"
+_CALL = "exec(source, names := {}) or names['forward_task'](*given)"
 # These would repeat the errors that we report.
 _SILENCED_LOGGERS = (
     "distributed.batched",
@@ -31,7 +31,7 @@ _SILENCED_LOGGERS = (
 
 class Reply(NamedTuple):
     worker: str
-    kind: str  # the outcome from `relay`, or "worker lost" if too many workers died with the task
+    kind: str  # the task's outcome, or "worker lost" if too many workers died with it
     detail: Any
 
 
@@ -44,7 +44,7 @@ class Connection:
                 'a cluster needs Dask: install mmwtui with its extra "cluster".'
             ) from None
         self._campaign = uuid.uuid4().hex
-        self._relay_source, self._child_source = map(inspect.getsource, (relay, child))
+        self._forwarder_source, self._child_source = map(inspect.getsource, (task_forwarder, child))
         self._awaited: set[Future[Any]] = set()
         with ExitStack() as undo:
             for logger in map(logging.getLogger, _SILENCED_LOGGERS):
@@ -86,7 +86,7 @@ class Connection:
 
         given = self._campaign, __version__, self._child_source, task
         # A function of ours could be unpickled only with mmwtui, or by the same Python.
-        call = partial(eval, _CALL, {"source": self._relay_source, "given": given})
+        call = partial(eval, _CALL, {"source": self._forwarder_source, "given": given})
 
         async def ask() -> Reply:
             key = f"mmwtui-{uuid.uuid4().hex}"

@@ -28,7 +28,9 @@ _BOOTSTRAP = (
 )
 
 
-def relay(campaign: str, version: str, child_source: str, task: bytes) -> tuple[str, str, Any]:
+def forward_task(
+    campaign: str, version: str, child_source: str, task: bytes
+) -> tuple[str, str, Any]:
     """The worker's address, the outcome, and its detail. An empty task only checks the worker."""
     from distributed import get_worker
     from distributed.worker import thread_state
