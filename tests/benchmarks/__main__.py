@@ -5,7 +5,8 @@ import sys
 from importlib import import_module
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-NAMES = ["speed", "quality", "prices", "radios", "optimum", "ceilings", "meshes"]
+NAMES = ["speed", "quality", "prices", "any_network", "exact_prices", "radios"]
+NAMES += ["optimum", "ceilings", "meshes"]
 NAMES += ["blockage", "channel", "transfers", "scaling", "campaign", "screen", "reading", "library"]
 NAMES += ["processors", "first_run"]
 

@@ -20,7 +20,7 @@ from mmwtui.traffic.arrivals import ELASTIC, Admissions, Traffic
 
 MAX_DEMAND = 10.0  # in frames of the path's weakest link, so that trying that path does not clog it
 WINDOW_FRAMES = 200.0  # a flow routes no more while so many frames of its rate are in flight,
-_WINDOW_PACKETS = 10.0  # and this many packets, and half of Cmax
+_WINDOW_PACKETS = 10.0  # and this many packets, and Cmax for each hop
 _NEWEST_WEIGHT = 0.05
 
 
@@ -34,9 +34,9 @@ class PriceState(NamedTuple):
     allowed_bits: Floats  # that share of its rate
 
     @classmethod
-    def of(cls, channel: ChannelState) -> "PriceState":
-        network = channel.network
-        parts = RateControl.of(channel), DualPrices.of(channel), LinkQueues.of(network)
+    def of(cls, channel: ChannelState, keeps_beams: bool) -> "PriceState":
+        network, prices = channel.network, DualPrices.of(channel, keeps_beams)
+        parts = RateControl.of(channel), prices, LinkQueues.of(network)
         return cls(*parts, Routes.of(network), *np.zeros((3, len(network.flows))))
 
 
@@ -149,10 +149,12 @@ def _files_held(queues: LinkQueues, traffic: Traffic, flow: int) -> float:
 
 @kernel
 def _has_room(state: PriceState, traffic: Traffic, flow: int) -> bool:
-    """in flight < WINDOW_FRAMES · mean rate + _WINDOW_PACKETS · packet + Cmax / 2, in bits.
+    """in flight < WINDOW_FRAMES · mean rate + _WINDOW_PACKETS · packet + hops · Cmax, in bits.
 
-    A flow without room still adds its demand, so prices rise to the right level with no queue.
+    A flow without room still adds its demand, so prices rise to the right level with no queue. It
+    must have room once they have settled, though each hop may hold a frame of bits.
     """
-    spare_bits = _WINDOW_PACKETS * traffic.packet_bits[flow] + traffic.max_bits / 2
+    spare_bits = _WINDOW_PACKETS * traffic.packet_bits[flow]
+    spare_bits += state.routes.hops[flow] * traffic.max_bits
     window_bits = WINDOW_FRAMES * state.mean_bits[flow] + spare_bits
     return state.link_queues.in_flight_bits[flow] < window_bits

@@ -28,12 +28,12 @@ class _Changes(NamedTuple):
 class PriceControl(Control):
     def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
         super().__init__(state, channel, spec)
-        self._own = own = PriceState.of(channel)
+        # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
+        keeps_beams = state.rates.is_hybrid and spec.plans_for_radios
+        self._own = own = PriceState.of(channel, keeps_beams)
         own.prices.set_prices(own.rate_control.initial_prices(channel))
         self.admissions = Admissions.of(own.routes.commodities.items)
         self._changes = _Changes(np.zeros(1, np.int64), np.zeros(len(self.network.flows), bool))
-        # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
-        keeps_beams = state.rates.is_hybrid and spec.plans_for_radios
         self.gate = state.frame_state.pressure if keeps_beams else own.prices.queued_bits
 
     def link_weights(self) -> Part:

@@ -1,6 +1,7 @@
 """Rate control: the rate that maximises a flow's utility less what it pays for its path.
 
-Rates here are in Cmax, and the least weight is 1.
+Rates here are in Cmax. The weights are scaled so that a flow spends far more than the floors of the
+prices on its path, which would otherwise keep a lone flow off its longer paths.
 """
 
 import math
@@ -19,6 +20,7 @@ from mmwtui.traffic.arrivals import ELASTIC, Traffic
 
 PRIORITY = 100.0  # a fixed-rate flow may spend so many times what all elastic flows do
 MIN_FILE_SPENDING = 2 * FLOOR  # enough to fill two idle hops; more leaves high prices behind
+_MIN_TOTAL_WEIGHT = 10.0  # of the elastic flows, and none has less than 1
 _MIN_FILE = 0.1  # of Cmax
 _FIRST_AIRTIME_PER_NODE = 0.1  # little, since a price that starts too high builds no queue
 _MIN_WARM_PRICE = 0.01  # of the dearest air time
@@ -27,7 +29,7 @@ _LARGEST_LOG_PRICE = 400.0
 
 class RateControl(NamedTuple):
     weight: Floats  # [flow]
-    least_weight: float  # in the scenario's terms
+    weight_unit: float  # the scenario's weight that counts as 1
     unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
     spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
     elastic_flows: int  # those flows, or 1
@@ -35,11 +37,14 @@ class RateControl(NamedTuple):
     @classmethod
     def of(cls, channel: ChannelState) -> "RateControl":
         network, (airtime, weights) = channel.network, _elastic_flows(channel)
-        least_weight, unit = (weights.min(), 1 / airtime.min()) if len(weights) else (1.0, 1.0)
+        weight_unit = unit = 1.0
+        if len(weights):
+            weight_unit = min(weights.min(), weights.sum() / _MIN_TOTAL_WEIGHT)
+            unit = 1 / airtime.min()
         elastic_flows = max(1, len(weights))
         return cls(
-            network.weights / least_weight,
-            float(least_weight),
+            network.weights / weight_unit,
+            float(weight_unit),
             float(unit),
             np.zeros(1),
             elastic_flows,
@@ -52,7 +57,7 @@ class RateControl(NamedTuple):
         if not len(weights) or not alpha:
             return np.zeros(len(network.links))
         log_airtime = np.log(airtime * self.unit)
-        log_demand = log_airtime + (np.log(weights / self.least_weight) - log_airtime) / alpha
+        log_demand = log_airtime + (np.log(weights / self.weight_unit) - log_airtime) / alpha
         log_supply = math.log(_FIRST_AIRTIME_PER_NODE * len(network.nodes))
         # Rounded, since NumPy's logarithms differ in the last bit between processors.
         log_level = round(float(alpha * (logsumexp(log_demand) - log_supply)), 8)
@@ -61,7 +66,7 @@ class RateControl(NamedTuple):
     def prices_of(self, solution: Solution) -> Floats:
         """With a floor, since the optimum prices spare air time at zero, and prices rise slowly."""
         alpha, airtime = solution.network.scenario.traffic.fairness, _airtime(solution.channel)
-        prices = solution.prices * self.unit ** (alpha - 1) / self.least_weight
+        prices = solution.prices * self.unit ** (alpha - 1) / self.weight_unit
         return np.maximum(prices, _MIN_WARM_PRICE * (prices / airtime).max() * airtime)
 
 
