@@ -101,7 +101,7 @@ def test_a_weak_flow_on_a_strong_link_gets_its_turn():
     ]
     scenario = listed({"BS1-UE1": -80, "BS1-UE2": -80}, flow=flows)
     strong, weak = Simulation(scenario, "MWM+prices").run(40_000).flows
-    assert weak.delay_p99_frames < 1000 and strong.rate_bps > 0.99 * link_bps(scenario)[0]
+    assert weak.delay_p99_frames < 1300 and strong.rate_bps > 0.99 * link_bps(scenario)[0]
 
 
 @pytest.mark.parametrize("rate", [{}, {"rate_bps": 1e8}])

@@ -40,6 +40,7 @@ class DualPrices(NamedTuple):
     per_bit: Floats  # 1 / c
     least_per_bit: Floats  # since its bits were last routed again
     load: Floats
+    step: Floats
     cost: Floats  # for routing: the price as the frame began, or infinity if the link is down
     queued_bits: Floats  # for this link, as the frame began
     age: Floats  # frames for which it has had bits queued and stayed off
@@ -59,6 +60,7 @@ class DualPrices(NamedTuple):
             per_bit=per_bit,
             least_per_bit=per_bit.copy(),
             load=load,
+            step=np.full(len(floor), MAX_STEP),
             cost=cost,
             queued_bits=queued,
             age=age,
@@ -89,7 +91,10 @@ def rescale_price(prices: DualPrices, rates: Rates, link: int) -> bool:
 
 @kernel
 def set_link_weights(prices: DualPrices, is_up: Floats, pressure: Floats) -> None:
-    """pressure = (price − floor · max(0, 1 − queued / c)) · age factor, or zero if it is down.
+    """pressure = (price − floor · max(0, 1 − queued / c)) · (1 − step / 2) · age factor.
+
+    A link that is down has none. Half a step is taken off since the price falls by a whole one when
+    the link is served: flows would otherwise pay less on average than the price at which it wins.
 
     pressure is [link], in the units of a price. queued and c are in bits. An empty link at its
     floor has none, so at a light load the air time goes to where the bits are. Under hybrid
@@ -98,7 +103,8 @@ def set_link_weights(prices: DualPrices, is_up: Floats, pressure: Floats) -> Non
     for link in range(len(pressure)):
         emptiness = max(0.0, 1 - prices.queued_bits[link] * prices.per_bit[link])
         discount = prices.floor[link] * min(emptiness, 1 - prices.idle_weight)
-        weight = (prices.price[link] - discount) * prices.age_factor[link]
+        weight = (prices.price[link] - discount) * (1 - prices.step[link] / 2)
+        weight *= prices.age_factor[link]
         prices.cost[link] = prices.price[link] if is_up[link] > 0 else math.inf
         pressure[link] = weight if is_up[link] > 0 else 0.0
 
@@ -121,8 +127,8 @@ def update_prices(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
         load = prices.load[link] + (demand * per_bit - prices.load[link]) * (1 / LOAD_FRAMES)
         prices.load[link] = load = min(max(load, _MIN_LOAD), 1.0)
         drain = min(queued * per_bit * (1 / DRAIN_FRAMES), MAX_DRAIN[0] + MAX_DRAIN[1] * load)
-        x = STEP / math.sqrt(load) * ((demand - service) * per_bit + drain)
-        x = min(max(x, -1.0), 1.0)
+        prices.step[link] = step = STEP / math.sqrt(load)
+        x = min(max(step * ((demand - service) * per_bit + drain), -1.0), 1.0)
         price = max(prices.price[link] * (2 + x) / (2 - x), prices.floor[link])
         prices.price[link] = min(price, _MAX_PRICE)
         prices.demand_bits[link], prices.service_bits[link] = 0.0, 0.0
