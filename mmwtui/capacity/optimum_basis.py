@@ -14,6 +14,7 @@ class Basis(Enum):
     OVERLOADED = "fixed rates cannot be carried"
     NO_PATH = "no flow has a path"
     CHANGED = "the network changed"
+    FEW_PACKETS = "too few packets"
     NOT_ASKED = "not asked for"
     # Only the first release stored these two.
     INTERFERENCE_FREE_OPTIMUM = "interference-free optimum"

@@ -1,5 +1,6 @@
 """The optimum as users see it: `solve_capacity` and its record."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -9,9 +10,14 @@ from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor
 from mmwtui.capacity.solver import solve
 from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
-from mmwtui.capacity.utility import summarise_rates
+from mmwtui.capacity.utility import fixed_weight_note, summarise_rates
+from mmwtui.channel.events import Events
+from mmwtui.channel.source import NEVER, LiveChannel
 from mmwtui.channel.state import ChannelState
+from mmwtui.common.headline import count_unserved, unserved
 from mmwtui.common.notes import effects_text
+from mmwtui.common.text import join_words, name_list
+from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.scenario.schema import Scenario
@@ -66,6 +72,9 @@ class Optimum:
     bottlenecks: tuple[Bottleneck, ...]  # the loaded links, highest price first
     notes: tuple[str, ...]
     ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
+    unreachable_flows: int = 0  # the geomean and the utility leave them out
+    starved_flows: int = 0  # that have a path, and get nothing
+    leaves_out: tuple[str, ...] = ()  # the scenario's "events" and "random blockage"
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -98,6 +107,9 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
     rates_bps = solution.rates_bits / network.frame_s
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
+    causes = (
+        unserved(has_path, True, rate) for has_path, rate in zip(counted, rates_bps, strict=True)
+    )
     return Optimum(
         radio=solution.radio,
         sum_rate_bps=float(rates_bps.sum()),
@@ -105,7 +117,7 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
         utility=utility,
         gap=ceiling.gap,
         is_lower_bound=ceiling.gap > LARGEST_CLOSED_GAP,
-        fixed_rate_headroom=solution.headroom,
+        fixed_rate_headroom=0.0 if _unreachable_fixed(solution) else solution.headroom,
         flows=tuple(
             OptimalFlow(*network.flow_ends(flow), rate)
             for flow, rate in enumerate(rates_bps.tolist())
@@ -114,7 +126,29 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
         bottlenecks=_bottlenecks(solution),
         notes=_notes(solution, ceiling),
         ceiling_geomean_rate_bps=ceiling.geomean_bps,
+        leaves_out=_left_out(network.scenario),
+        **count_unserved(causes),
     )
+
+
+def _unreachable_fixed(solution: Solution) -> list[str]:
+    """No multiple of their rates fits. The solver's own headroom is that of the other flows."""
+    network = solution.network
+    return network.flow_labels(~solution.reachable & [bool(f.rate_bps) for f in network.flows])
+
+
+def _left_out(scenario: Scenario) -> tuple[str, ...]:
+    return ("events",) * bool(scenario.event) + ("random blockage",) * scenario.blockage.is_on
+
+
+def _cut_off_by_events(clear: ChannelState) -> list[str]:
+    network, lost = clear.network, np.zeros_like(clear.reachable)
+    with suppress(InputError):  # an event on a link that this drop lacks troubles only a run
+        events = Events(network, LiveChannel.of(network, 1), 0)
+        while events.next_frame != NEVER:
+            events.update(events.next_frame)
+            lost |= clear.reachable & ~events.channel.reachable
+    return network.flow_labels(lost)
 
 
 def _schedule(solution: Solution, index: int) -> Schedule:
@@ -158,8 +192,19 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
             "with nothing left for elastic flows."
         )
-    if scenario.event or scenario.blockage.is_on:
-        notes.append("The optimum is that of the network with no link blocked or faded.")
+    if lost := _unreachable_fixed(solution):
+        notes.append(
+            f"The headroom is 0, since no path carries the fixed rate of {name_list(lost)}."
+        )
+    if left_out := _left_out(scenario):
+        lost = _cut_off_by_events(solution.channel)
+        notes.append(
+            f"The optimum leaves out the scenario's {join_words(left_out, 'and')}: it is that of "
+            "the network with no link blocked or faded."
+            + f" The events cut off {name_list(lost)}."
+            * bool(lost)
+        )
+    notes.append(fixed_weight_note(solution.network))
     return tuple(map(str, [*filter(None, notes), *network_notes(solution.network)]))
 
 

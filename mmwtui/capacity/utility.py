@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from mmwtui.common.arrays import Floats
+from mmwtui.common.notes import Note
+from mmwtui.network.topology import Network
 
 
 def utility(rates: Floats, weights: Floats, alpha: float) -> float:
@@ -36,3 +38,10 @@ def summarise_rates(
     total = utility(rates_bps, weights, alpha)
     geomean = equivalent_rate(rates_bps, np.ones(len(rates_bps)), 1.0)
     return geomean, total if math.isfinite(total) else None
+
+
+def fixed_weight_note(network: Network) -> Note | None:
+    """A weight acts through rate control, which a fixed-rate flow does not have."""
+    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
+    flows = network.flow_labels(is_fixed & (network.weights != 1))
+    return Note.of("fixed_weight", flows=flows) if flows else None

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from mmwtui.cli.charset import is_utf8
-from mmwtui.common.text import format_number, format_significant, format_time, rate_unit, time_unit
+from mmwtui.common.headline import MEASURED, UNBOUNDED, shown_delay
+from mmwtui.common.text import format_significant, format_time, rate_unit, time_unit
 from mmwtui.study.stored_runs import Record, sweeps_frame_length
-from mmwtui.study.summary import Estimate
+from mmwtui.study.summary import Estimate, estimate
 
 _MAX_DECIMALS = 6
 
@@ -40,16 +41,25 @@ class Units(NamedTuple):
     def delay_heading(self, title: str) -> str:
         return title if self.delay_is_time else f"{title}\nframes"
 
-    def mean_delay(self, row: dict[str, Any], name: str) -> str:
-        """`row` is of the summary, and `name` is such as 'delay_p95'."""
-        if self.delay_is_time:
-            return _time_interval(row[f"{name}_s"])
-        return _frames_interval(row[f"{name}_frames"])
+    def delay_key(self, name: str) -> str:
+        """`name` is such as 'delay_p95'."""
+        return f"{name}_s" if self.delay_is_time else f"{name}_frames"
+
+    def delay(self, value: Estimate) -> str:
+        return _time_interval(value) if self.delay_is_time else _frames_interval(value)
+
+    def mean_delay(self, items: Sequence[Record], frames: int) -> str:
+        """Of some runs, or of one flow, that lasted so many frames."""
+        key, bases = self.delay_key("delay"), {item["delay_basis"] for item in items}
+        if UNBOUNDED in bases:
+            return UNBOUNDED
+        if bases == {MEASURED}:
+            return self.delay(estimate([item[key] for item in items]))
+        least = estimate([shown_delay(item[key], item["delay_frames"], frames) for item in items])
+        return f">{self.delay(least | {'ci95': None})}"
 
     def flow_delay(self, flow: dict[str, Any], name: str) -> str:
-        if self.delay_is_time:
-            return format_time(flow[f"{name}_s"], ascii_only=not is_utf8())
-        return format_number(flow[f"{name}_frames"], ",.0f")
+        return self.delay(estimate([flow[self.delay_key(name)]]))
 
 
 def interval(value: Estimate, scale: float, spec: str) -> str:

@@ -1,7 +1,7 @@
 """What `mmwtui batch` prints."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
 from functools import partial
 from itertools import groupby
@@ -10,6 +10,15 @@ from typing import Any, TextIO
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.cli.batch_format import Units, interval, milliseconds
 from mmwtui.cli.output import print_json, print_rows, say, warn
+from mmwtui.common.headline import (
+    FAR_BELOW,
+    MEASURED,
+    UNSERVED_COLUMNS,
+    caveat_counts,
+    caveat_phrases,
+    flow_status,
+    unserved_words,
+)
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
 from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
@@ -21,6 +30,7 @@ from mmwtui.study.summary import summarise
 from mmwtui.study.tables import failure_records
 
 _FEW_DROPS = 5
+_SCHEDULES = "Schedules\nfor 95%"
 _COLUMNS_OF_MEANS = {
     "sum_rate_gain": "gain",
     "geomean_rate_bps": "geomean",
@@ -75,13 +85,7 @@ def _print_tables(
         if point:
             say(point)
         summary = summarise(runs, baseline)
-        if len(seeds) == 1:
-            print_rows(map(partial(_run_row, units), runs, summary), left=(0, 1, 8))
-        else:
-            print_rows((_mean_row(units, runs, row) for row in summary), left=(0, 1))
-        say()
-        has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
-        print_rows(_delay_row(units, row, has_timed) for row in summary)
+        _print_rates_and_delays(units, runs, summary, _run_row if len(seeds) == 1 else _mean_row)
         if any(run["packets_finished"] is not None for run in runs):
             say()
             print_rows(map(_transfer_row, summary))
@@ -91,12 +95,56 @@ def _print_tables(
         say(f"Means over drops, with 95% confidence intervals.{few}")
         _print_left_out(summarise(records, baseline))
     say(f"Gain: sum rate over {baseline}'s on the same drop.")
+    _print_caveats(records, len(seeds) > 1)
     if any(is_partly_timed(record["timed_share"]) for record in records):
         say("Timed: the share of bits in the percentiles. The rest were queued at a warm")
         say("start and are the slowest, so only the mean counts them. +prices times all.")
     if any(record["packets_finished"] is not None for record in records):
         say("Transfer rate: a finished packet's size over the delay of its last bit.")
     _print_bases(records)
+
+
+def _print_rates_and_delays(
+    units: Units,
+    runs: Sequence[Record],
+    summary: Sequence[dict[str, Any]],
+    row_of: Callable[[Units, Sequence[Record], dict[str, Any]], Cells],
+) -> None:
+    has_timed = any(is_partly_timed(row["timed_share"]["mean"]) for row in summary)
+    unserved = {
+        title: key for title, key in UNSERVED_COLUMNS.items() if any(run[key] for run in runs)
+    }
+    needs_room = caveat_phrases(summary, of_delay=True)
+    rates, delays = [], []
+    for row in summary:
+        own = [run for run in runs if run["scheduler"] == row["scheduler"]]
+        cells, flows = row_of(units, own, row), sum(len(run["flows"]) for run in own)
+        moved = {
+            key: cells.pop(key) for key in ("Start", _SCHEDULES) if needs_room and key in cells
+        }
+        counts = {title: f"{row[key]}/{flows}" for title, key in unserved.items()}
+        rates.append(cells | counts)
+        delays.append(_delay_row(units, row, has_timed) | moved)
+    left = {"Scheduler", "Start", "Settled" if row_of is _run_row else ""}
+    print_rows(rates, left=[place for place, title in enumerate(rates[0]) if title in left])
+    say()
+    print_rows(delays)
+
+
+def _print_caveats(records: Sequence[Record], has_means: bool) -> None:
+    """Explain the columns and marks that the tables have."""
+    counts, some = caveat_counts(records), "in at least one drop, " * has_means
+    bases = {record["delay_basis"] for record in records}
+    if counts["unreachable_flows"]:
+        say("Cut off: flows with no path. Losing a weak flow can raise every other figure.")
+    if counts["starved_flows"]:
+        say("Starved: flows that had a path and delivered nothing.")
+    if counts["runs_with_few_packets"]:
+        say(f"~: {some}so few packets arrived that chance moves it by 10%.")
+    if counts["runs_far_below_optimum"]:
+        say(f"LOW: {some}it settled under {FAR_BELOW:.0%} of the optimum.")
+    if bases != {MEASURED}:
+        say(f">: {some}the queues outgrew the run, so the delay is longer.")
 
 
 def _print_left_out(summary: Sequence[dict[str, Any]]) -> None:
@@ -128,41 +176,56 @@ def _print_bases(records: Sequence[Record]) -> None:
         say("That is with clear links, so the share includes what random blockage costs.")
 
 
-def _run_row(units: Units, run: Record, row: dict[str, Any]) -> Cells:
+def _run_row(units: Units, runs: Sequence[Record], row: dict[str, Any]) -> Cells:
+    [run], chance = runs, _chance_mark(row)
     return {
         "Scheduler": run["scheduler"],
         "Start": run["start"],
-        f"Sum rate\n{units.sum_rate.name}": units.sum_rate.cell(row["sum_rate_bps"], 2),
-        "Gain": format_number(row["sum_rate_gain"]["mean"], ".2f"),
-        f"Geomean\n{units.geomean.name}": units.geomean.cell(row["geomean_rate_bps"], 1),
-        "Of\noptimum": format_number(run["share_of_optimum"], ".1%"),
-        units.delay_heading("Delay"): units.mean_delay(row, "delay"),
-        "Schedules\nfor 95%": format_number(run["schedules_95"], ","),
+        f"Sum rate\n{units.sum_rate.name}": chance(units.sum_rate.cell(row["sum_rate_bps"], 2)),
+        "Gain": chance(format_number(row["sum_rate_gain"]["mean"], ".2f")),
+        f"Geomean\n{units.geomean.name}": chance(units.geomean.cell(row["geomean_rate_bps"], 1)),
+        "Of\noptimum": _low_mark(row)(format_number(run["share_of_optimum"], ".1%")),
+        units.delay_heading("Delay"): units.mean_delay(runs, run["frames"]),
+        _SCHEDULES: format_number(run["schedules_95"], ","),
         "Settled": "yes" if run["settled"] else "NO",
     }
 
 
 def _mean_row(units: Units, runs: Sequence[Record], row: dict[str, Any]) -> Cells:
-    starts = {run["start"] for run in runs if run["scheduler"] == row["scheduler"]}
-    decimals = 0 if units.geomean.scale < 1e9 else 2
+    decimals, chance = 0 if units.geomean.scale < 1e9 else 2, _chance_mark(row)
+    geomean = units.geomean.cell(row["geomean_rate_bps"], decimals)
     return {
         "Scheduler": row["scheduler"],
-        "Start": "/".join(sorted(starts)),
-        f"Sum rate\n{units.sum_rate.name}": units.sum_rate.cell(row["sum_rate_bps"], 1),
-        "Gain": interval(row["sum_rate_gain"], 1, ".2f"),
-        f"Geomean\n{units.geomean.name}": units.geomean.cell(row["geomean_rate_bps"], decimals),
-        "Of\noptimum %": interval(row["share_of_optimum"], 0.01, ".1f"),
-        units.delay_heading("Delay"): units.mean_delay(row, "delay"),
+        "Start": "/".join(sorted({run["start"] for run in runs})),
+        f"Sum rate\n{units.sum_rate.name}": chance(units.sum_rate.cell(row["sum_rate_bps"], 1)),
+        "Gain": chance(interval(row["sum_rate_gain"], 1, ".2f")),
+        f"Geomean\n{units.geomean.name}": chance(geomean),
+        "Of\noptimum %": _low_mark(row)(interval(row["share_of_optimum"], 0.01, ".1f")),
+        units.delay_heading("Delay"): units.mean_delay(runs, runs[0]["frames"]),
         "Settled": f"{row['runs'] - row['unsettled']}/{row['runs']}",
     }
 
 
+def _chance_mark(row: dict[str, Any]) -> Callable[[str], str]:
+    return partial(_marked, "~" * bool(row["runs_with_few_packets"]))
+
+
+def _low_mark(row: dict[str, Any]) -> Callable[[str], str]:
+    return partial(_marked, "LOW " * bool(row["runs_far_below_optimum"]))
+
+
+def _marked(mark: str, cell: str) -> str:
+    return cell if cell == "-" else mark + cell
+
+
 def _delay_row(units: Units, row: dict[str, Any], has_timed: bool) -> Cells:
+    """The bits that are still waiting would raise the percentiles of an unmeasured delay."""
     cells = {"Delay": row["scheduler"]}
+    at_least = partial(_marked, ">" * bool(row["runs_with_unmeasured_delay"]))
     for title, name in _DELAY_COLUMNS.items():
-        cells[units.delay_heading(title)] = units.mean_delay(row, name)
+        cells[units.delay_heading(title)] = at_least(units.delay(row[units.delay_key(name)]))
     if not units.delay_is_time:
-        cells["99%\nms"] = milliseconds(row["delay_p99_s"]["mean"])
+        cells["99%\nms"] = at_least(milliseconds(row["delay_p99_s"]["mean"]))
     if has_timed:
         cells["Timed"] = format_number(row["timed_share"]["mean"], ".0%")
     return cells
@@ -183,22 +246,25 @@ def _print_flows(record: Record, units: Units) -> None:
     say()
     say(run_label(record["scheduler"], record["seed"], record["settings"]), "bold")
     length = format_number(record["scheduling_length_frames"], ",.1f")
-    say(f"Utility {format_number(record['utility'], '.6g')}, scheduling length {length} frames")
-    print_rows((_flow_row(units, flow) for flow in record["flows"]), left=(0, 8))
+    utility = format_number(record["utility"], ".6g")
+    if unserved := unserved_words(record):
+        utility += f" with {unserved}"
+    say(f"Utility {utility}, scheduling length {length} frames")
+    print_rows((_flow_row(units, flow, record["frames"]) for flow in record["flows"]), left=(0, 8))
     if with_packets := [flow for flow in record["flows"] if flow["packets_finished"] is not None]:
         say()
         print_rows(map(_flow_transfer_row, with_packets))
 
 
-def _flow_row(units: Units, flow: dict[str, Any]) -> Cells:
+def _flow_row(units: Units, flow: dict[str, Any], frames: int) -> Cells:
     return {
         "Flow": flow["label"],
         "Delivered\nbit/s": format_short(flow["rate_bps"]),
         "Admitted\nbit/s": format_short(flow["admitted_bps"]),
         "Optimum\nbit/s": format_short(flow["optimum_bps"]),
-        units.delay_heading("Delay"): units.flow_delay(flow, "delay"),
+        units.delay_heading("Delay"): units.mean_delay([flow], frames),
         **{title: units.flow_delay(flow, name) for title, name in _DELAY_COLUMNS.items()},
-        "State": flow["state"],
+        "State": flow_status(flow),
     }
 
 

@@ -1,26 +1,45 @@
 """What `mmwtui capacity` prints."""
 
+import textwrap
 from collections.abc import Sequence
 
-from mmwtui.capacity.solve_capacity import Optimum
+from mmwtui.capacity.solve_capacity import Optimum, Schedule
 from mmwtui.cli.output import print_rows, print_table, say
-from mmwtui.common.text import format_gap, format_number, format_rate
+from mmwtui.common.headline import UNSERVED_COLUMNS, unserved_words
+from mmwtui.common.text import counted, format_gap, format_number, format_rate, join_words
 from mmwtui.network.topology import Network
 
 _BOTTLENECKS_SHOWN = 10
+_SCHEDULES_SHOWN = 5
+_LEAST_SHARE_SHOWN = 0.01
+_SCHEDULE_WIDTH = 70
 
 
 def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
     has_upper_bound = any(optimum.is_lower_bound for optimum in optima)
     title = "the best found, and a proven ceiling" if has_upper_bound else "the optimum"
     say(f"{network.scenario.name}, seed {network.seed}: {title}", "bold")
+    if left_out := optima[0].leaves_out:
+        say(f"It leaves out the scenario's {join_words(left_out, 'and')}, so every link is clear.")
     say()
-    print_rows(_summary_row(optimum, has_upper_bound) for optimum in optima)
+    unserved = {
+        t: key for t, key in UNSERVED_COLUMNS.items() if any(getattr(o, key) for o in optima)
+    }
+    print_rows(
+        _summary_row(optimum, has_upper_bound)
+        | {
+            title: f"{getattr(optimum, key)}/{len(optimum.flows)}"
+            for title, key in unserved.items()
+        }
+        for optimum in optima
+    )
     if has_upper_bound:
         say("These rates are achievable, so are a lower bound. No geomean can exceed the ceiling.")
     for optimum in optima:
         if optimum.fixed_rate_headroom is not None:
-            say(f"{optimum.radio}: {optimum.fixed_rate_headroom:.4g} times the fixed rates fit.")
+            fits = f"{optimum.fixed_rate_headroom:.4g} times the fixed rates fit"
+            lost = unserved_words(vars(optimum))
+            say(f"{optimum.radio}: {fits}{f', with {lost}' * bool(lost)}.")
     say()
     flows = (
         [network.flow_label(flow), *(format_rate(o.flows[flow].rate_bps) for o in optima)]
@@ -56,8 +75,18 @@ def _print_details(optimum: Optimum) -> None:
         rows.append([f"{link.tx}>{link.rx}", *numbers])
     print_table(["Bottleneck", "Price", "Carries", "Of all cost"], rows, "<>>>")
     say()
-    schedules = (
-        [f"{schedule.share:.2%}", ", ".join(f"{link.tx}>{link.rx}" for link in schedule.links)]
-        for schedule in optimum.schedules
-    )
-    print_table(["Time", "Schedule"], schedules, "><")
+    _print_schedules(optimum.schedules)
+
+
+def _print_schedules(schedules: Sequence[Schedule]) -> None:
+    ranked = sorted(schedules, key=lambda schedule: -schedule.share)
+    shown = ranked[:1] + [s for s in ranked[1:_SCHEDULES_SHOWN] if s.share >= _LEAST_SHARE_SHOWN]
+    rows = []
+    for schedule in shown:
+        links = ", ".join(f"{link.tx}>{link.rx}" for link in schedule.links)
+        lines = textwrap.wrap(links, _SCHEDULE_WIDTH, break_on_hyphens=False) or [""]
+        rows += [[f"{schedule.share:.2%}" * (not k), line] for k, line in enumerate(lines)]
+    print_table(["Time", "Schedule"], rows, "><")
+    if rest := ranked[len(shown) :]:
+        share = sum(schedule.share for schedule in rest)
+        say(f"{share:.2%} goes to {counted(len(rest), 'more schedule')}. --json lists them all.")

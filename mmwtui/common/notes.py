@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
-from mmwtui.common.settling_advice import UnsettledRun, settling_advice
+from mmwtui.common.settling_advice import ENOUGH_FRAMES, UnsettledRun, settling_advice
 from mmwtui.common.text import counted, join_words, name_list
 
 REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
@@ -57,9 +57,62 @@ def _ignores_blockage(**symptoms: Any) -> str:
     return _sentences(cause, _symptoms(**symptoms), "Try MBP+prices.")
 
 
-def _unsettled(run: dict[str, Any], fixed_rates_fit: bool, **symptoms: Any) -> str:
+def _unsettled(
+    run: dict[str, Any], fixed_rates_fit: bool, burst_frames: float | None = None, **symptoms: Any
+) -> str:
     fits = "The fixed rates fit." if fixed_rates_fit else ""
-    return _sentences(_symptoms(**symptoms), fits, settling_advice([UnsettledRun(**run)]))
+    advice = settling_advice([UnsettledRun(**run)])
+    return _sentences(_symptoms(**symptoms), bursts_text(burst_frames), fits, advice)
+
+
+def bursts_text(frames: float | None) -> str:
+    if not frames:
+        return ""
+    return (
+        f"Back-pressure moves a weak flow's bits in bursts, here up to about "
+        f"{float(f'{frames:.1g}'):,.0f} frames apart, and the window is too short to average them."
+    )
+
+
+def _never_scheduled(starved: Names, idle: bool) -> str:
+    what = "any radio link" if idle else "some link of each of their paths"
+    return (
+        f"{_symptoms(starved)} The scheduler never turned on {what}, though bits were waiting. "
+        "Check that it gives power to the links with pressure."
+    )
+
+
+def _far_below(share: float, is_best_found: bool, causes: Names) -> str:
+    best = "best found" if is_best_found else "optimum"
+    return f"Settled at only {percent_reached(share)} of the {best}. {shortfall_advice(causes)}"
+
+
+def percent_reached(share: float) -> str:
+    """Rounded down, so that it does not read as the threshold that it missed."""
+    return f"{math.floor(100 * share)}%"
+
+
+def shortfall_advice(causes: Names) -> str:
+    advice = {
+        "radios": "The scheduler does not plan for these radios: try AWARE.",
+        "heuristic": "A heuristic scheduler can miss the best schedules: compare with PLAN or an "
+        "exact one.",
+        "small_v": "A small V gives up rate: raise traffic.v_factor.",
+        "cold": "Back-pressure nears the optimum slowly from cold: start warm, or add +prices.",
+        "utility": "Prices follow a linear or steep utility poorly: compare with PLAN.",
+        "short": f"The run is short: try {ENOUGH_FRAMES:,} frames or more.",
+        "control": "The control falls short on this network: compare with another, such as "
+        "MBP, MBP+prices or PLAN.",
+    }
+    return _sentences(*(advice[cause] for cause in causes))
+
+
+def _few_packets(flow: str, packets: int, times_longer: int | None) -> str:
+    longer = f"{times_longer:,} times as many" if times_longer else "many more"
+    return (
+        f"Too few packets: {name_list([flow])} had {packets or 'none'} in the window, so the rates "
+        f"and delays owe much to chance. Run {longer} frames."
+    )
 
 
 def _symptoms(
@@ -118,13 +171,24 @@ def _sentences(*sentences: str) -> str:
 
 
 WORDING: dict[str, Callable[..., str]] = {  # the most serious first
+    "never_scheduled": _never_scheduled,
     "overload": _overload,
     "unplanned": _unplanned,
     "ignores_blockage": _ignores_blockage,
     "no_path": _no_path,
     "cut_off": lambda flows: _naming("Cut off by a blockage", flows),
     "unsettled": _unsettled,
+    "far_below": _far_below,
+    "linear_utility": lambda starved: (
+        f"{_symptoms(starved)} Linear utility gives the air time to the strongest flows, however "
+        "long the run. A fairer traffic.utility serves them all."
+    ),
+    "few_packets": _few_packets,
     "few_fades": _few_fades,
+    "fixed_weight": lambda flows: (
+        f"A weight gives a fixed-rate flow no priority, under any control: {name_list(flows)}. "
+        "Weights divide the rate among elastic flows."
+    ),
     "redrawn": lambda times: (
         f"This drop was redrawn {counted(times, 'time')} until every flow had a path, {REDRAW_BIAS}"
     ),

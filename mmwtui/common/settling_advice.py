@@ -7,7 +7,7 @@ more frames are advised only where a warm start has already put them where they 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_ENOUGH_FRAMES = 20_000  # for prices, or a warm start, to settle a picocell
+ENOUGH_FRAMES = 20_000  # for prices, or a warm start, to settle a picocell
 
 
 class UnsettledRun(NamedTuple):
@@ -34,8 +34,8 @@ def _remedy(runs: Sequence[UnsettledRun]) -> str:
         return "run more frames"
     is_one = all(run.under_prices == name for run in runs)
     remedy = f"use {name}" if is_one else "add +prices to each"
-    is_short = min(run.frames for run in runs) < _ENOUGH_FRAMES
-    longer = f"run {_ENOUGH_FRAMES:,} frames or more"
+    is_short = min(run.frames for run in runs) < ENOUGH_FRAMES
+    longer = f"run {ENOUGH_FRAMES:,} frames or more"
     # The optimum's queues are not those at which a heuristic settles.
     if all(run.is_exact for run in runs):
         if all(run.start == "warm" for run in runs):

@@ -47,6 +47,7 @@ class Engine:
             self._sources.append(RandomBlockage(network, self._live, 1))
         self._update_sources(0)
         self.channel = self._events.channel
+        self.had_path = self.channel.reachable  # [flow]: throughout the window
         update = RateUpdate.of(network, network.scenario.radio.interference)
         self._rates_step = Step(update_rates, update, self._live)
         self._update_rates = Loop([self._rates_step]).run
@@ -192,6 +193,7 @@ class Engine:
             self._compiled = None
         if self.window_frames:
             self.changed_in_window = True
+            self.had_path = self.had_path & self.channel.reachable
         else:
             self.restart_window()
 
@@ -206,3 +208,4 @@ class Engine:
         self.histogram.clear()
         self.delay_meter.open_window()
         self.changed_in_window = False
+        self.had_path = self.channel.reachable

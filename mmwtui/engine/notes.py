@@ -1,70 +1,94 @@
 """Whether each flow has settled, and the notes on a run, one for each cause."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mmwtui.capacity.solver import is_solvable
+from mmwtui.capacity.utility import fixed_weight_note
 from mmwtui.common.arrays import Bools, Floats
+from mmwtui.common.headline import (
+    MOST_PACKET_ERROR,
+    SETTLED_WITHIN,
+    STARVED,
+    Keyed,
+    packet_error,
+    packets_seen,
+)
 from mmwtui.common.notes import Note
 from mmwtui.common.settling_advice import UnsettledRun
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.overload import Load
+from mmwtui.engine.starvation import burst_interval, is_idle, never_scheduled
 from mmwtui.engine.transfer_rates import Transfers
 from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.network.topology import Network
 
-SETTLED_WITHIN = 0.1
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
 _FEW_FADES = 20
 
 
-def flow_states(admitted: Floats, delivered: Floats, counted: Bools, growing: Bools) -> list[str]:
-    """Delivering too much is unsettled too: those bits came out of a warm start's queues."""
+def flow_states(admitted: Floats, delivered: Floats, counted: Bools, stuck: Bools) -> list[str]:
+    """Delivering too much is unsettled too: those bits came out of a warm start's queues.
+
+    The `stuck` flows are filling whatever they admitted, since a full window admits nothing.
+    """
     surplus, allowed = delivered - admitted, SETTLED_WITHIN * admitted
-    cases = [~counted, growing | (surplus < -allowed), surplus > allowed]
+    cases = [~counted, stuck | (surplus < -allowed), surplus > allowed]
     return np.select(cases, ["unreachable", "filling", "draining"], "settled").tolist()
 
 
 def run_notes(
-    engine: Engine, states: list[str], overflowed: bool, transfers: Transfers, load: Load
+    engine: Engine, flows: Sequence[Keyed], overflowed: bool, transfers: Transfers, load: Load
 ) -> list[Note]:
-    network, state = engine.network, np.array(states)
-    counted, entries = state != "unreachable", len(engine.histogram.counts)
-    cut_off = network.flow_labels(counted & ~engine.channel.reachable)
+    network, entries = engine.network, len(engine.histogram.counts)
+    counted = np.array([flow["state"] != "unreachable" for flow in flows])
+    cut_off = network.flow_labels(counted & ~engine.had_path)
     notes = [
         engine.control.scheduler.note,
         _few_fades(network, engine.window_frames),
         no_path_note(network, counted),
         Note.of("cut_off", flows=cut_off) if cut_off else None,
-        *_diagnosis(engine, state, transfers, load),
+        *_diagnosis(engine, flows, transfers, load),
+        _few_packets(flows),
+        fixed_weight_note(network),
         Note.of("schedule_overflow", entries=entries) if overflowed else None,
     ]
     return [*filter(None, notes), *network_notes(network)]
 
 
 def _diagnosis(
-    engine: Engine, state: NDArray[np.str_], transfers: Transfers, load: Load
+    engine: Engine, flows: Sequence[Keyed], transfers: Transfers, load: Load
 ) -> list[Note | None]:
     """Only the last of these causes ends by waiting."""
     labels, caveat = engine.network.flow_labels, engine.control.scheduler.caveat
-    has_path = (state != "unreachable") & engine.channel.reachable
-    starved = has_path & (engine.meter.delivered_bits == 0)
-    filling, draining = has_path & (state == "filling"), state == "draining"
+    state = np.array([flow["state"] for flow in flows])
+    starved = np.array([flow["unserved"] == STARVED for flow in flows])
+    filling, draining = engine.channel.reachable & (state == "filling"), state == "draining"
     symptoms = {"starved": labels(starved), "unfinished": _unfinished(transfers)}
+    if (skipped := never_scheduled(engine, starved)).any():
+        return [caveat, Note.of("never_scheduled", starved=labels(skipped), idle=is_idle(engine))]
     if load.most_that_fits is not None:
         cause = {"share_that_fits": float(load.most_that_fits), "radio": engine.policy.radio}
         return [caveat, Note.of("overload", growing=labels(load.growing), **cause, **symptoms)]
     if caveat:
         symptoms["unsettled"] = labels((filling | draining) & ~starved)
         return [Note(caveat.code, caveat.values | symptoms)]
+    notes: list[Note | None] = []
+    if (given_up := starved & (state == "settled")).any():
+        notes.append(Note.of("linear_utility", starved=labels(given_up)))
+    symptoms["starved"] = labels(starved & ~given_up)
     symptoms |= {"filling": labels(filling), "draining": labels(draining)}
-    if not any(symptoms.values()):
-        return []
-    is_fixed = bool((filling & (engine.state.traffic.fixed_bits > 0)).any())
-    run = _as_unsettled(engine, is_fixed, load)._asdict()
-    return [Note.of("unsettled", run=run, fixed_rates_fit=is_fixed and load.fits, **symptoms)]
+    if any(symptoms.values()):
+        is_fixed = bool((filling & (engine.state.traffic.fixed_bits > 0)).any())
+        cause = {
+            "run": _as_unsettled(engine, is_fixed, load)._asdict(),
+            "fixed_rates_fit": is_fixed and load.fits,
+            "burst_frames": burst_interval(engine, filling | draining),
+        }
+        notes.append(Note.of("unsettled", **cause, **symptoms))
+    return notes
 
 
 def _unfinished(transfers: Transfers) -> str:
@@ -72,6 +96,14 @@ def _unfinished(transfers: Transfers) -> str:
     if unfinished <= _FEW_UNFINISHED * finished:
         return ""
     return "many" if finished else "all"
+
+
+def _few_packets(flows: Sequence[Keyed]) -> Note | None:
+    if (excess := packet_error(flows) / MOST_PACKET_ERROR) <= 1:
+        return None
+    packets, flow = min((n, f["label"]) for f in flows if (n := packets_seen(f)) is not None)
+    times_longer = math.ceil(excess**2) if packets else None
+    return Note.of("few_packets", flow=flow, packets=packets, times_longer=times_longer)
 
 
 def _few_fades(network: Network, window_frames: int) -> Note | None:

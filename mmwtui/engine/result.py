@@ -7,18 +7,31 @@ from typing import Any
 import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
-from mmwtui.capacity.solution import Problem
+from mmwtui.capacity.solution import Problem, Solution
+from mmwtui.capacity.solver import is_quick_to_solve
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.common.arrays import Ints
+from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.common.headline import (
+    STARVED,
+    RunFacts,
+    delay_basis,
+    headline_keys_last,
+    is_far_below,
+    run_caveats,
+    unserved,
+)
+from mmwtui.common.notes import Note
 from mmwtui.engine.bit_balance import Bits
 from mmwtui.engine.delay_percentiles import DELAY_KEYS, Delays, compact_histogram, delay_figures
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.notes import flow_states, run_notes
 from mmwtui.engine.overload import assess_load
-from mmwtui.engine.share_of_optimum import share_of, solve_if_possible
+from mmwtui.engine.share_of_optimum import Comparison, compare, solve_if_possible
+from mmwtui.engine.shortfall import shortfall_causes
 from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS, Transfers, transfer_figures
+from mmwtui.traffic.arrivals import ELASTIC
 
 _LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws", "note_data")
 
@@ -32,6 +45,8 @@ class FlowResult(Transfers, Delays):
     delay_frames: float | None
     state: str  # settled, filling, draining or unreachable
     label: str
+    unserved: str | None  # unreachable for all or part of the window, or starved
+    delay_basis: str
 
 
 @dataclass(frozen=True)
@@ -55,55 +70,95 @@ class Result(Transfers, Delays):
     bits: Bits
     flows: tuple[FlowResult, ...]
     schedule_histogram: tuple[tuple[int, int], ...] = field(repr=False)  # (frames, schedules)
-    notes: tuple[str, ...]
     control: str
     links: tuple[LinkResult, ...] = field(repr=False)
     delay_histogram: tuple[tuple[float, float], ...] = field(repr=False)  # (frames, share of bits)
     redraws: int  # of the drop, until every flow had a path
-    note_data: tuple[dict[str, Any], ...] = field(
-        repr=False, compare=False
-    )  # each note's code, values
-    _problem: Problem | Basis = field(repr=False, compare=False)  # or why there is none
+    unreachable_flows: int  # that had no path, for all or part of the window
+    starved_flows: int  # that had a path, and delivered nothing
+    few_packets: bool  # so few that chance moves the rates by a tenth
+    delay_basis: str  # measured, longer than the run, or unbounded
+    _notes: tuple[Note, ...] = field(compare=False)  # those that need no optimum
+    _shortfall_causes: tuple[str, ...] = field(repr=False, compare=False)
+    _optimum: Problem | Comparison = field(repr=False, compare=False)  # to solve, or known
 
     @property
     def share_of_optimum(self) -> float | None:
         """The optimum is solved when this is first read."""
-        return self._comparison[0]
+        return self._comparison.share
 
     @property
     def optimum_basis(self) -> str:
         """What the share is a share of, or why there is none."""
-        return self._comparison[1].value
+        return self._comparison.basis.value
+
+    @property
+    def far_below_optimum(self) -> bool:
+        """Whether it settled under 90% of the optimum, which is solved to tell."""
+        share, basis, _ = self._comparison
+        return is_far_below(self.settled, share, basis.is_clear)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """For a settled run, this solves the optimum if that is quick, to tell of a shortfall."""
+        return tuple(map(str, self._all_notes()))
+
+    @property
+    def note_data(self) -> tuple[dict[str, Any], ...]:
+        """Each note's code and values."""
+        return tuple({"code": note.code, **note.values} for note in self._all_notes())
+
+    def _all_notes(self) -> tuple[Note, ...]:
+        if not (self.settled and self._is_quick_to_compare() and self.far_below_optimum):
+            return self._notes
+        share, basis, _ = self._comparison
+        causes = list(self._shortfall_causes)
+        low = Note.of("far_below", share=share, is_best_found=basis.is_lower_bound, causes=causes)
+        return (low, *self._notes)
+
+    def _is_quick_to_compare(self) -> bool:
+        if isinstance(self._optimum, Comparison) or "_comparison" in vars(self):
+            return True
+        return is_quick_to_solve(self._optimum.channel.network, self._optimum.radio)
 
     @cached_property
-    def _comparison(self) -> tuple[float | None, Basis]:
-        if isinstance(self._problem, Basis):
-            return None, self._problem
-        return share_of(
-            solve_if_possible(self._problem), np.array([f.rate_bps for f in self.flows])
-        )
+    def _comparison(self) -> Comparison:
+        if isinstance(self._optimum, Comparison):
+            return self._optimum
+        return compare_with(self, solve_if_possible(self._optimum))
 
     def as_dict(self) -> dict[str, Any]:
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        solution = None if isinstance(self._problem, Basis) else solve_if_possible(self._problem)
-        best = (solution.rates_bits / solution.network.frame_s).tolist() if solution else None
+        names.insert(names.index("control"), "notes")
+        names += ["note_data", "far_below_optimum"]
+        best = self._comparison.rates_bps
         flows = [
-            _later_keys_last(asdict(flow) | {"optimum_bps": best and best[k]})
+            _later_keys_last(asdict(flow) | {"optimum_bps": None if best is None else best.item(k)})
             for k, flow in enumerate(self.flows)
         ]
         plain = {"bits": asdict(self.bits), "flows": flows, "links": list(map(asdict, self.links))}
         return _later_keys_last({name: self[name] for name in names} | plain)
 
 
+def compare_with(result: Result, solution: Solution | None) -> Comparison:
+    delivered, admitted = np.array([(f.rate_bps, f.admitted_bps) for f in result.flows]).T
+    return compare(solution, delivered, admitted, result.few_packets)
+
+
 def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
     """Keys become columns, and scripts may count on the places of the older ones."""
-    return dict(sorted(record.items(), key=lambda item: item[0] in _LATER_KEYS))
+    return headline_keys_last(dict(sorted(record.items(), key=lambda item: item[0] in _LATER_KEYS)))
+
+
+def with_comparison(result: Result, comparison: Comparison) -> Result:
+    """Reading it then solves nothing."""
+    return replace(result, _optimum=comparison)
 
 
 def without_optimum(result: Result) -> Result:
-    return replace(result, _problem=Basis.NOT_ASKED)
+    return with_comparison(result, Comparison(None, Basis.NOT_ASKED))
 
 
 def problem_of(engine: Engine) -> Problem:
@@ -117,7 +172,6 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
     counted = engine.channel.reachable | (engine.changed_in_window & (admitted + delivered > 0))
     load = assess_load(engine, may_solve)
-    states = flow_states(admitted, delivered, counted, load.growing)
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(delivered[counted] * to_bps, network.weights[counted], alpha)
     counts = np.sort(engine.histogram.used_counts())[::-1]
@@ -128,49 +182,75 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     of_flows = timed, waited.sum(axis=0), delivered
     all_timed, *all_sums = (part[..., counted].sum(axis=-1, keepdims=True) for part in of_flows)
     flow_delays = delay_figures(network.frame_s, delays, *of_flows)
-    notes = run_notes(engine, states, overflowed, Transfers(**transfers), load)
+    [run_delays] = delay_figures(network.frame_s, delays, all_timed, *all_sums)
+    bits = engine.bit_balance.balance(meter, float(engine.queue_bits.sum()))
+    run = RunFacts(engine.frame - engine.bit_balance.first_frame, began_empty=not bits.initial)
+    causes, stuck = _unserved_flows(engine, waited.sum(axis=0))
+    states = flow_states(admitted, delivered, counted, load.growing | stuck)
+    unbounded = load.growing & (load.most_that_fits is not None)
+    flows = tuple(
+        FlowResult(
+            *network.flow_ends(flow),
+            rate_bps=float(delivered[flow] * to_bps),
+            admitted_bps=float(admitted[flow] * to_bps),
+            state=states[flow],
+            label=network.flow_label(flow),
+            unserved=causes[flow],
+            delay_basis=delay_basis(
+                run, own["delay_frames"], admitted[flow], delivered[flow], unbounded[flow]
+            ),
+            **own | flow_transfers[flow],
+        )
+        for flow, own in enumerate(flow_delays)
+    )
+    is_alive = bool(delivered[engine.channel.reachable].any())
     return Result(
-        **delay_figures(network.frame_s, delays, all_timed, *all_sums)[0],
+        **run_delays,
+        **run_caveats(run, run_delays["delay_frames"], flows),
         **transfers,
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,
-        frames=engine.frame - engine.bit_balance.first_frame,
-        warmup=engine.frame - engine.bit_balance.first_frame - window,
+        frames=run.frames,
+        warmup=run.frames - window,
         start=engine.start,
-        settled=set(states) - {"unreachable"} == {"settled"},
+        settled=is_alive and set(states) - {"unreachable"} == {"settled"},
         sum_rate_bps=float(delivered.sum() * to_bps),
         geomean_rate_bps=geomean,
         utility=utility,
         schedules_95=_covering(counts, 0.95 * window),
         schedules_overflowed=overflowed,
         scheduling_length_frames=_scheduling_length(engine),
-        bits=engine.bit_balance.balance(meter, float(engine.queue_bits.sum())),
-        flows=tuple(
-            FlowResult(
-                *network.flow_ends(flow),
-                rate_bps=float(delivered[flow] * to_bps),
-                admitted_bps=float(admitted[flow] * to_bps),
-                state=state,
-                label=network.flow_label(flow),
-                **flow_delays[flow] | flow_transfers[flow],
-            )
-            for flow, state in enumerate(states)
-        ),
+        bits=bits,
+        flows=flows,
         schedule_histogram=tuple(
             zip(
                 *(part[::-1].tolist() for part in np.unique(counts, return_counts=True)),
                 strict=True,
             )
         ),
-        notes=tuple(map(str, notes)),
-        note_data=tuple({"code": note.code, **note.values} for note in notes),
         control=engine.policy.control.name,
         links=measure_links(engine, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
         redraws=network.redraws,
-        _problem=Basis.CHANGED if engine.changed_in_window else problem_of(engine),
+        _notes=tuple(run_notes(engine, flows, overflowed, Transfers(**transfers), load)),
+        _shortfall_causes=tuple(shortfall_causes(engine)),
+        _optimum=Comparison(None, Basis.CHANGED)
+        if engine.changed_in_window
+        else problem_of(engine),
     )
+
+
+def _unserved_flows(engine: Engine, waited: Floats) -> tuple[list[str | None], Bools]:
+    """Each flow's `unserved`, and the starved ones that cannot be settled.
+
+    Linear utility starves elastic flows on purpose, as long as it serves another.
+    """
+    traffic, delivered = engine.state.traffic, engine.meter.delivered_bits
+    may_starve = (traffic.fixed_bits == ELASTIC) & (traffic.alpha == 0) & delivered.any()
+    had_traffic = (traffic.packet_bits == 0) | (waited > 0) | may_starve
+    causes = list(map(unserved, engine.had_path, had_traffic, delivered))
+    return causes, ~may_starve & [cause == STARVED for cause in causes]
 
 
 def _scheduling_length(engine: Engine) -> float | None:

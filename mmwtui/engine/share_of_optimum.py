@@ -1,34 +1,77 @@
-"""A run against the optimum of its own radio model."""
+"""A run against the optimum of its own radio model, for the bits that really arrived."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_solvable, solve
 from mmwtui.capacity.utility import equivalent_rate
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Bools, Floats
+from mmwtui.network.shortest_paths import ShortestPaths
+
+_LARGEST_CORRECTION = 0.5  # of the elastic flows' rates; the dual prices hold only near the optimum
+
+
+class Comparison(NamedTuple):
+    share: float | None
+    basis: Basis  # what it is a share of, or why there is none
+    rates_bps: Floats | None = None  # [flow]: the optimum's
 
 
 def solve_if_possible(problem: Problem) -> Solution | None:
     return solve(*problem) if is_solvable(problem.channel.network) else None
 
 
-def share_of(solution: Solution | None, rates_bps: Floats) -> tuple[float | None, Basis]:
-    """The share, and what it is a share of or why there is none.
+def compare(
+    solution: Solution | None, delivered_bps: Floats, admitted_bps: Floats, few_packets: bool
+) -> Comparison:
+    """It compares the equal rates that would give each utility: geometric means, by default.
 
-    It compares the equal rates that would give each utility: geometric means, by default.
-    Under random blockage it is of the clear network's, and says so.
+    A fixed-rate Poisson flow scores the part of its arrivals that it delivered. Under random
+    blockage the share is of the clear network's optimum, and says so.
     """
     if solution is None:
-        return None, Basis.TOO_LARGE
+        return Comparison(None, Basis.TOO_LARGE)
     network, counted = solution.network, solution.reachable
+    best_bps = solution.rates_bits / network.frame_s
     if not solution.carries_fixed_rates:
-        return None, Basis.OVERLOADED
+        return Comparison(None, Basis.OVERLOADED, best_bps)
     if not counted.any():
-        return None, Basis.NO_PATH
+        return Comparison(None, Basis.NO_PATH, best_bps)
+    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
+    is_drawn = counted & is_fixed & [bool(flow.packet_bits) for flow in network.flows]
+    scale = _elastic_scale(solution, counted & ~is_fixed, is_drawn, best_bps - admitted_bps)
+    is_near = abs(scale - 1) <= _LARGEST_CORRECTION
+    if is_near and scale != 1:
+        most_bps = network.max_capacity_bits / network.frame_s
+        best_bps = np.where(is_fixed, best_bps, np.minimum(scale * best_bps, most_bps))
+    of_flows = np.where(is_drawn, admitted_bps, best_bps)
+    if few_packets or not is_near:
+        return Comparison(None, Basis.FEW_PACKETS, of_flows)
+    served = delivered_bps / np.maximum(admitted_bps, delivered_bps).clip(min=1e-300)
+    weights, alpha = network.weights[counted], network.scenario.traffic.fairness
     reached, best = (
-        equivalent_rate(rates[counted], network.weights[counted], network.scenario.traffic.fairness)
-        for rates in (rates_bps * network.frame_s, solution.rates_bits)
+        equivalent_rate(rates[counted] * network.frame_s, weights, alpha)
+        for rates in (np.where(is_drawn, served * best_bps, delivered_bps), best_bps)
     )
     basis = Basis.LOWER_BOUND if solution.is_lower_bound else Basis.OPTIMUM
     if network.scenario.blockage.is_on:
         basis = Basis.CLEAR_LOWER_BOUND if solution.is_lower_bound else Basis.CLEAR_OPTIMUM
-    return reached / best if best else None, basis
+    return Comparison(reached / best if best else None, basis, of_flows)
+
+
+def _elastic_scale(
+    solution: Solution, is_elastic: Bools, is_drawn: Bools, missing_bps: Floats
+) -> float:
+    """Bits that did not arrive leave air time to the elastic flows, and extra bits take it.
+
+    At the optimum's prices, those flows can spend what the missing bits would have cost.
+    """
+    if not (solution.has_utility and is_drawn.any()):
+        return 1.0
+    network = solution.network
+    cost = ShortestPaths(network).price(np.where(solution.channel.is_up, solution.prices, np.inf))
+    spent = cost[is_elastic] @ solution.rates_bits[is_elastic] / network.frame_s
+    return float(1 + cost[is_drawn] @ missing_bps[is_drawn] / spent) if spent > 0 else 1.0

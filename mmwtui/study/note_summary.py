@@ -1,10 +1,20 @@
 """The notes of a campaign's runs, as a short line for each cause, the most serious first."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from mmwtui.common.notes import REDRAW_BIAS, WORDING, Note, effects_text, percent_that_fits
+from mmwtui.common.notes import (
+    REDRAW_BIAS,
+    WORDING,
+    Note,
+    bursts_text,
+    effects_text,
+    percent_reached,
+    percent_that_fits,
+    shortfall_advice,
+)
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
 from mmwtui.common.text import counted, format_round, name_list
 from mmwtui.control.registry import Policy
@@ -33,8 +43,12 @@ def summarise_notes(
     groups: dict[tuple[str, object], list[_RunNote]] = defaultdict(list)
     for run in records:
         for note in _notes_of(run, campaign):
-            # Two codes are split further: advice differs by control, and input notes by text.
-            subgroup = {"unsettled": policies[run["scheduler"]].control.has_v, "input": note.text}
+            # Some codes are split further, where the advice or the text differs.
+            subgroup = {
+                "unsettled": policies[run["scheduler"]].control.has_v,
+                "far_below": tuple(note.data.get("causes", ())[:1]),
+                "input": note.text,
+            }
             groups[note.data["code"], subgroup.get(note.data["code"])].append(note)
     ranked = sorted(groups, key=lambda key: list(WORDING).index(key[0]))
     lines = [_line(key[0], groups[key], records, policies) for key in ranked if key not in printed]
@@ -67,7 +81,13 @@ def _line(
     if code == "redrawn":
         return _redraws(records)
     if code == "unsettled":
-        return f"{subject}: {_symptoms(group)}. {_settling_advice(group, policies)}"
+        bursts = bursts_text(max(note.data.get("burst_frames") or 0 for note in group))
+        parts = f"{subject}: {_symptoms(group)}.", bursts, _settling_advice(group, policies)
+        return " ".join(filter(None, parts))
+    if code == "far_below":
+        return f"{subject}: {_shortfall(group)}"
+    if code in ("never_scheduled", "linear_utility"):
+        return f"{subject}: {group[0].text}"
     if code == "overload":
         least = percent_that_fits(min(note.data["share_that_fits"] for note in group))
         advice = f"Lower rate_bps: at most {least} of it fits{', at worst' * (len(group) > 1)}."
@@ -107,6 +127,14 @@ def _settling_advice(group: Sequence[_RunNote], policies: Mapping[str, Policy]) 
     return settling_advice(runs)
 
 
+def _shortfall(group: Sequence[_RunNote]) -> str:
+    worst = min((note.data for note in group), key=lambda data: data["share"])
+    best = "best found" if worst["is_best_found"] else "optimum"
+    causes = [each for each in worst["causes"] if all(each in n.data["causes"] for n in group)]
+    reached = f"{percent_reached(worst['share'])} of the {best}{', at worst' * (len(group) > 1)}"
+    return f"settled at only {reached}. {shortfall_advice(causes)}"
+
+
 def _ignored(group: Sequence[_RunNote]) -> str:
     """Say what the schedulers do not plan for, what that led to, and what to use instead."""
     what, advice = "random blockage", "Use MBP+prices."
@@ -132,6 +160,8 @@ def _symptoms(group: Sequence[_RunNote]) -> str:
 def _network_note(code: str, group: Sequence[_RunNote]) -> str:
     if code == "few_fades":
         return max(group, key=lambda note: note.data["times_longer"]).text
+    if code == "few_packets":
+        return max(group, key=lambda note: note.data["times_longer"] or math.inf).text
     first, is_alike = group[0], len({note.text for note in group}) == 1
     lost = [flow["label"] for flow in first.run["flows"] if flow["state"] == "unreachable"]
     if code == "no_path" and lost and not (is_alike and len(first.text) <= _LONGEST_NO_PATH_NOTE):

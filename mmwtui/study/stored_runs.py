@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common import headline
 from mmwtui.control.registry import usual_control
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
@@ -17,8 +19,12 @@ def with_current_keys(record: Record) -> Record:
     """Add the keys that an older release did not store. What it did not measure is None."""
     if "note_data" not in record:
         record = record | {"note_data": list(map(note_data_from, record["notes"]))}
-    if "redraws" in record:
-        return record
+    if "redraws" not in record:
+        record = _with_second_releases_keys(record)
+    return record if "starved_flows" in record else _with_caveats(record)
+
+
+def _with_second_releases_keys(record: Record) -> Record:
     unknown = dict.fromkeys(DELAY_KEYS + TRANSFER_KEYS)
     added = {"control": usual_control(record["scheduler"]).name, "links": [], "delay_histogram": []}
     flows = [
@@ -28,8 +34,39 @@ def with_current_keys(record: Record) -> Record:
     return _with_missing(record | {"flows": flows}, added | unknown | {"redraws": None})
 
 
-def unreachable_flows(record: Record) -> int:
-    return sum(flow["state"] == "unreachable" for flow in record["flows"])
+def _with_caveats(record: Record) -> Record:
+    """Judge an older run by its flows and notes. Its numbers stay as they were stored."""
+    notes = {note["code"]: note for note in record["note_data"]}
+    cut_off = notes.get("cut_off", {})
+    run = headline.RunFacts(record["frames"], began_empty=not record["bits"]["initial"])
+    growing = [flow for flow in record["flows"] if flow["admitted_bps"] > flow["rate_bps"]]
+    if "overload" in notes:
+        growing = [flow for flow in growing if flow["state"] == "filling"] or growing
+
+    def judged(flow: Record) -> Record:
+        had_path = flow["state"] != "unreachable" and flow["label"] not in cut_off.get("flows", ())
+        had_traffic = flow["packets_unfinished"] != 0
+        rates = flow["admitted_bps"], flow["rate_bps"]
+        overloaded = "overload" in notes and flow in growing
+        return flow | {
+            "unserved": headline.unserved(had_path, had_traffic, flow["rate_bps"]),
+            "delay_basis": headline.delay_basis(run, flow["delay_frames"], *rates, overloaded),
+        }
+
+    flows = list(map(judged, record["flows"]))
+    caveats = headline.run_caveats(run, record["delay_frames"], flows)
+    caveats["unreachable_flows"] += cut_off.get("unnamed", 0)
+    settled = record["settled"] and record["sum_rate_bps"] > 0
+    share = None if caveats["few_packets"] else record["share_of_optimum"]
+    is_low = headline.is_far_below(settled, share, Basis(record["optimum_basis"]).is_clear)
+    return record | {"flows": flows, "settled": settled} | caveats | {"far_below_optimum": is_low}
+
+
+def without_unmeasured_delays(runs: Sequence[Record]) -> list[Record]:
+    """Runs for one mean. If one's delay was not measured, a mean of the others' would flatter."""
+    if all(run["delay_basis"] == headline.MEASURED for run in runs):
+        return list(runs)
+    return [run | {"delay_frames": None, "delay_s": None} for run in runs]
 
 
 def sweeps_frame_length(records: Sequence[Record]) -> bool:

@@ -8,10 +8,11 @@ from typing import Any, TypedDict
 
 from scipy.special import stdtrit
 
+from mmwtui.common.headline import caveat_counts
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.stored_runs import Record, unreachable_flows
+from mmwtui.study.stored_runs import Record, without_unmeasured_delays
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
@@ -40,7 +41,8 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record
     rows = []
     for (point, scheduler), by_seed in groups.items():
-        runs, base = list(by_seed.values()), groups.get((point, baseline), {}).values()
+        runs = without_unmeasured_delays(list(by_seed.values()))
+        base = groups.get((point, baseline), {}).values()
         row = {
             "settings": runs[0]["settings"],
             "scheduler": scheduler,
@@ -51,11 +53,7 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
         row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
         row |= {key: estimate([run[key] for run in runs]) for key in DELAY_KEYS + TRANSFER_KEYS}
-        # The means leave these flows out, so losing a weak one raises the geomean.
-        unreachable = [unreachable_flows(run) for run in runs]
-        row["unreachable_flows"] = sum(unreachable)
-        row["runs_with_unreachable_flows"] = sum(map(bool, unreachable))
-        rows.append(row)
+        rows.append(row | caveat_counts(runs))
     return rows
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import write_csv
+from mmwtui.common.headline import headline_keys_last
 from mmwtui.study.campaign import Run, value_text
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import summarise
@@ -30,7 +31,8 @@ def tables_of(records: Sequence[Record], baseline: str) -> dict[str, list[Row]]:
     ]
     links = [_run_columns(record) | link for record in records for link in record["links"]]
     summary = summarise(records, baseline)
-    tables = {"runs": records, "flows": flows, "links": links, "summary": summary}
+    runs = list(map(headline_keys_last, records))
+    tables = {"runs": runs, "flows": flows, "links": links, "summary": summary}
     return {name: [flatten_record(item) for item in items] for name, items in tables.items()}
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common.headline import MEASURED, caveat_counts, caveat_phrases
 from mmwtui.common.text import format_time, rate_unit
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import settings_label, value_text
@@ -19,7 +20,7 @@ from mmwtui.study.figures.fonts import missing_font_note
 from mmwtui.study.figures.style import label, legend_below, log_axis, panels, save_figures
 from mmwtui.study.folder_check import FolderContents, check_folder, damage_notes, missing_run_notes
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.stored_runs import FRAME_LENGTH, Record, unreachable_flows, with_mean_delay_s
+from mmwtui.study.stored_runs import FRAME_LENGTH, Record, with_mean_delay_s
 
 Panels = dict[str, list[Record]]  # by the title of their panel
 _MAX_PANELS = 12
@@ -32,6 +33,13 @@ class Measure(NamedTuple):
     title: str
     scale: float = 1.0
     is_time: bool = False
+
+    @property
+    def is_delay(self) -> bool:
+        return self.key.startswith("delay")
+
+    def is_drawn_for(self, run: Record) -> bool:
+        return run[self.key] is not None or (self.is_delay and run["delay_basis"] != MEASURED)
 
 
 def plot_campaign(
@@ -80,9 +88,9 @@ def figures_to_draw(
     if delay.mean_key(records) == "delay_s":
         measures["delay"] = Measure("delay_s", "Mean delay", is_time=True)
     # The first swept key runs along x; each combination of the others gets a panel.
-    for suffix, shown in _pages(records, skipped_keys=1):
+    for suffix, shown in _pages(delay.for_means(records), skipped_keys=1):
         for name, measure in measures.items():
-            if any(run[measure.key] is not None for run in _runs_of(shown)):
+            if any(map(measure.is_drawn_for, _runs_of(shown))):
                 yield name + suffix, partial(_measure_figure, shown, measure, contents)
         if any(map(delay.has_rate_and_delay, _runs_of(shown))):
             draw = partial(_trade_off_figure, shown, measures["geomean-rate"], contents)
@@ -139,16 +147,19 @@ def _measure_figure(by_title: Panels, measure: Measure, contents: FolderContents
     figure, axes = _panel_figure(by_title, partial(draw, measure=measure), measure.title)
     known = [record for record in records if record[measure.key] is not None]
     values = [record[measure.key] for record in known]
-    if measure.key.startswith(("delay", "transfer")) and max(values) > 30 * min(values) > 0:
+    if not values:
+        axes.set_yticks([])
+    elif measure.key.startswith(("delay", "transfer")) and max(values) > 30 * min(values) > 0:
         log_axis(axes, "y", measure.is_time)
         axes.set_ylim(bottom=min(values) / measure.scale / 2)  # an interval can reach below zero
     else:
         axes.set_ylim(bottom=0)
         if measure.is_time:
             axes.yaxis.set_major_formatter(lambda value, _: format_time(value))
-    if records[0]["settings"] or any(map(unreachable_flows, records)):
-        legend_below(figure, 4)
-    figure.suptitle(captions.means_caption(records, known, contents), **style.CAPTION)
+    if any(each.get_legend_handles_labels()[0] for each in figure.axes):
+        _legend(figure, records)
+    caption = captions.means_caption(records, known, contents, of_delay=measure.is_delay)
+    figure.suptitle(caption, **style.CAPTION)
     return figure
 
 
@@ -157,12 +168,18 @@ def _trade_off_figure(by_title: Panels, rate: Measure, contents: FolderContents)
         by_title, partial(delay.rate_against_delay, scale=rate.scale), rate.title
     )
     axes.set_ylim(bottom=0)
-    legend_below(figure, 4)
     records = _runs_of(by_title)
+    _legend(figure, records)
     known = list(filter(delay.has_rate_and_delay, records))
     swept = [f"numbers: {label(key)}" for key in records[0]["settings"]][:1]
-    figure.suptitle(captions.means_caption(records, known, contents, *swept), **style.CAPTION)
+    caption = captions.means_caption(records, known, contents, *swept, of_delay=True)
+    figure.suptitle(caption, **style.CAPTION)
     return figure
+
+
+def _legend(figure: Figure, records: Sequence[Record]) -> None:
+    """The caveats have long names."""
+    legend_below(figure, 2 if caveat_phrases([caveat_counts(records)], of_delay=True) else 4)
 
 
 def _distribution_figure(by_title: Panels, contents: FolderContents) -> Figure:
@@ -180,12 +197,16 @@ def _scheduler_bars(axes: Axes, records: Sequence[Record], measure: Measure) -> 
         values = [run[measure.key] for run in runs]
         mean, error = charts.mean_and_error(values, measure.scale)
         axes.bar(x, mean, 0.7, yerr=error, ecolor="#444444", **style.bar_style(scheduler))
-        charts.mark_unreachable(axes, x, mean, runs)
+        charts.mark_caveats(axes, x, mean, caveat_counts(runs))
+        if measure.is_delay:
+            at_top = axes.get_xaxis_transform()
+            charts.mark_unmeasured_delay(axes, x, runs, color="#444444", transform=at_top)
         if len(runs) > 1:
             across = x + np.linspace(-0.25, 0.25, len(runs))
             dots = charts.numbers(values, measure.scale)
             axes.plot(across, dots, "o", ms=2.5, mfc="white", mec="#444444", mew=0.4)
     charts.name_ticks(axes, list(groups))
+    axes.set_xlim(-0.6, len(groups) - 0.4)  # also where a bar is missing
 
 
 def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> None:
@@ -207,7 +228,11 @@ def _sweep_lines(axes: Axes, records: Sequence[Record], measure: Measure) -> Non
         for part in drawn.get_children():
             part.set_transform(axes.transData + shift)
         for text, at, y in zip(texts, x, mean, strict=True):
-            charts.mark_unreachable(axes, at, y, by_point[text], transform=axes.transData + shift)
+            counts = caveat_counts(by_point[text])
+            charts.mark_caveats(axes, at, y, counts, transform=axes.transData + shift)
+            if measure.is_delay:
+                at_top, own = axes.get_xaxis_transform() + shift, style.colour(scheduler)
+                charts.mark_unmeasured_delay(axes, at, by_point[text], color=own, transform=at_top)
             if measure.is_time and y > 0 and len(groups) * len(points) <= _MAX_LABELLED_TIMES:
                 offset: Any = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5}
                 axes.annotate(format_time(y), (at, y), (0, 6), bbox=_LABEL_BOX, **offset)

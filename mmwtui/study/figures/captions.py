@@ -3,25 +3,31 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from mmwtui.common.headline import caveat_counts, caveat_phrases
 from mmwtui.common.text import counted, name_list
 from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.study.campaign import settings_label
 from mmwtui.study.figures.style import label
 from mmwtui.study.folder_check import FolderContents
-from mmwtui.study.stored_runs import Record, unreachable_flows
+from mmwtui.study.stored_runs import Record
 
 _LONGEST_LINE = 85  # characters, in the narrowest figure
 
 
 def means_caption(
-    records: Sequence[Record], known: Sequence[Record], contents: FolderContents, *more: str
+    records: Sequence[Record],
+    known: Sequence[Record],
+    contents: FolderContents,
+    *more: str,
+    of_delay: bool,
 ) -> str:
     """Of the `records`, only the `known` have a value to draw."""
-    fewest, most = _drops_in_a_mean(known)
+    fewest, most = _drops_in_a_mean(known or records)
     drops = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     parts = [f"Means of {drops} drops, with 95% confidence intervals" if most > 1 else "One drop"]
     if unsettled := sum(not record["settled"] for record in known):
         parts.append(f"{counted(unsettled, 'run')} unsettled")
+    parts += caveat_phrases([caveat_counts(records)], of_delay)
     return _wrap_parts([*parts, *_omitted_runs(records, known, contents), *more])
 
 
@@ -32,8 +38,7 @@ def distribution_caption(
     parts = [f"{fewest:,} to " * (fewest < most) + counted(most, "drop"), "marks at 50, 95 and 99%"]
     if partly := sum(is_partly_timed(record["timed_share"]) for record in known):
         parts.append(f"{counted(partly, 'run')} not fully timed")
-    if cut_off := sum(unreachable_flows(record) > 0 for record in known):
-        parts.append(f"{counted(cut_off, 'run')} with unreachable flows")
+    parts += caveat_phrases([caveat_counts(records)], of_delay=True)
     return _wrap_parts([*parts, *_omitted_runs(records, known, contents)])
 
 

@@ -11,8 +11,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common.headline import MEASURED, STARVED, UNREACHABLE, Keyed
 from mmwtui.study.figures.style import bar_style, label
-from mmwtui.study.stored_runs import Record, unreachable_flows
+from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import estimate
 
 _MAX_NAMED_FLOWS = 40
@@ -24,6 +25,13 @@ _RING_MARKER: dict[str, Any] = {
     "linestyle": "none",
     "clip_on": False,
     "zorder": 5,
+}
+
+_CAVEAT_MARKS = {
+    "unreachable_flows": ("Leaves out unreachable flows", "o"),
+    "starved_flows": ("Starves flows", "s"),
+    "runs_with_few_packets": ("Too few packets", "D"),
+    "runs_far_below_optimum": ("Far below the optimum", "v"),
 }
 
 
@@ -68,6 +76,9 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
             numbers([f[k] for f in run["flows"]], unit[0]) for k in ("rate_bps", "optimum_bps")
         )
         axes.bar(x, rates, width, label=label(run["scheduler"]), **bar_style(run["scheduler"]))
+        if starved := [k for k, flow in enumerate(run["flows"]) if flow["unserved"] == STARVED]:
+            cross: Any = _RING_MARKER | {"marker": "x", "markersize": 5}
+            axes.plot(x[starved], np.zeros(len(starved)), label="Starved", **cross)
         basis = Basis(run["optimum_basis"])
         kind = "Best found" if basis.is_lower_bound else "Optimum"
         dashes: Any = ":" if basis.is_lower_bound else "-"
@@ -79,7 +90,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
     else:
         axes.set_xlabel("Flow")
     for place, flow in enumerate(flows):
-        if flow["state"] == "unreachable":
+        if flow["unserved"] == UNREACHABLE:
             axes.plot(place, 0, label="Unreachable", **_RING_MARKER)
 
 
@@ -89,10 +100,25 @@ def flow_names(run: Record) -> list[str]:
     return [flow["label"] for flow in flows]
 
 
-def mark_unreachable(axes: Axes, x: float, y: float, runs: Sequence[Record], **style: Any) -> None:
-    """Circle the mean of these runs if it leaves flows out, which can raise it."""
-    if any(map(unreachable_flows, runs)):
-        axes.plot(x, y, label="Leaves out unreachable flows", **_RING_MARKER, **style)
+def mark_caveats(axes: Axes, x: float, y: float, counts: Keyed, **style: Any) -> None:
+    """Outline a mean that has these `caveat_counts`, with a shape for each caveat."""
+    for key, (name, shape) in _CAVEAT_MARKS.items():
+        if counts[key] and np.isfinite([x, y]).all():
+            outline: Any = _RING_MARKER | {"marker": shape} | style
+            axes.plot(x, y, label=name, **outline)
+
+
+def mark_unmeasured_delay(axes: Axes, x: float, runs: Sequence[Record], **style: Any) -> None:
+    """An arrow at the top of the panel stands for a mean delay that has no value."""
+    if any(run["delay_basis"] != MEASURED for run in runs):
+        arrow: Any = {
+            "marker": "$\\uparrow$",
+            "markersize": 11,
+            "linestyle": "none",
+            "clip_on": False,
+        }
+        axes.update_datalim([(x, 1)], updatey=False)
+        axes.plot(x, 0.95, label="Unbounded, or longer than the run", **arrow, **style)
 
 
 def schedule_counts(run: Record) -> np.ndarray:

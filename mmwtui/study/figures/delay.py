@@ -6,15 +6,22 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from mmwtui.common.headline import caveat_counts
 from mmwtui.study.campaign import settings_label, value_text
-from mmwtui.study.figures.charts import grouped, mark_unreachable, mean_and_error, numbers
+from mmwtui.study.figures.charts import grouped, mark_caveats, mean_and_error, numbers
 from mmwtui.study.figures.style import colour, label, line_style, log_axis
-from mmwtui.study.stored_runs import Record, sweeps_frame_length
+from mmwtui.study.stored_runs import Record, sweeps_frame_length, without_unmeasured_delays
 
 
 def mean_key(records: Sequence[Record]) -> str:
     """Delays are in seconds if the frame length is swept, since frames then do not compare."""
     return "delay_s" if sweeps_frame_length(records) else "delay_frames"
+
+
+def for_means(records: Sequence[Record]) -> list[Record]:
+    """Without the delays of any scheduler, at any swept point, where one was not measured."""
+    groups = grouped(records, lambda run: settings_label(run["settings"]) + run["scheduler"])
+    return [run for runs in groups.values() for run in without_unmeasured_delays(runs)]
 
 
 def distribution(axes: Axes, records: Sequence[Record]) -> None:
@@ -59,7 +66,7 @@ def rate_against_delay(axes: Axes, records: Sequence[Record], scale: float) -> N
         style: Any = line_style(scheduler) | {"markersize": 7, "elinewidth": 0.8}
         axes.errorbar(delay, rate, rate_error, x_error, **style)
         for point, x, y in zip(points, delay, rate, strict=True):
-            mark_unreachable(axes, x, y, point)
+            mark_caveats(axes, x, y, caveat_counts(point))
         if len(set(zip(delay, rate, strict=True))) > 1:
             for point, place in zip(points, zip(delay, rate, strict=True), strict=True):
                 value = label(value_text(next(iter(point[0]["settings"].values()))))

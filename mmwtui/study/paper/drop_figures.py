@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mmwtui.common.headline import MEASURED, caveat_counts
+from mmwtui.common.text import counted
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import colour, legend_below, line_style, log_axis, panels
 from mmwtui.study.paper import experiments
@@ -55,6 +57,8 @@ def rate_and_delay(results: Reproduction) -> Figure:
         axes.errorbar(
             *middle.T, spread[..., 1], spread[..., 0], **bars, **line_style(scheduler), **style
         )
+        for (x, y), runs in zip(middle, groups, strict=True):
+            charts.mark_caveats(axes, x, y, caveat_counts(runs))
         return middle
 
     runs = results.records["trade-off"]
@@ -72,7 +76,10 @@ def rate_and_delay(results: Reproduction) -> Figure:
     axes.axhline(best, color="black", lw=0.8, linestyle=":", label="Water-filling optimum")
     log_axis(axes, "x")
     axes.set(xlabel="Mean delay (frames)", ylabel="Geometric mean rate (Mbit/s)", ylim=(0, None))
-    axes.set_title(f"Medians and quartiles of {len(planned)} drops; V in units of Cmax²")
+    title = f"Medians and quartiles of {len(planned)} drops; V in units of Cmax²"
+    if long := sum(run["delay_basis"] != MEASURED for run in (*runs, *planned)):
+        title += f"\nIn {counted(long, 'run')} the delay is longer than the run, and only estimated"
+    axes.set_title(title)
     legend_below(figure, 3)
     return figure
 
@@ -85,6 +92,10 @@ def _by_drop(
             runs = results.runs(name, variant, drops)
             seeds = [run["seed"] for run in runs]
             axes.plot(seeds, [run[measure] / 1e9 for run in runs], **line_style(name))
+            for run in runs:
+                charts.mark_caveats(
+                    axes, run["seed"], run[measure] / 1e9, caveat_counts([run]), markersize=8
+                )
             best = [optimum_of(run, measure) / 1e9 for run in runs]
             axes.plot(seeds, best, ":", color=colour(name), lw=1)
         axes.plot([], [], ":", color="black", lw=1, label=_OPTIMUM)
@@ -105,11 +116,12 @@ def mean_rates(results: Reproduction, names: Sequence[str]) -> Figure:
         for x, name in enumerate(names):
             variants = variants_of(name)
             for place, variant in enumerate(variants):
-                values = [run[measure] for run in results.runs(name, variant, drops)]
-                mean, error = charts.mean_and_error(values, 1e9)
+                runs = results.runs(name, variant, drops)
+                mean, error = charts.mean_and_error([run[measure] for run in runs], 1e9)
                 centre = x + (place - (len(variants) - 1) / 2) * 0.27
                 shades = {"color": colour(name), "edgecolor": colour(name), "ecolor": "#444444"}
                 axes.bar(centre, mean, 0.25, yerr=error, **shades, **fills[variant])
+                charts.mark_caveats(axes, centre, mean, caveat_counts(runs), markersize=8)
             best = np.mean([optimum_of(run, measure) for run in results.runs(name, "cold", drops)])
             axes.hlines(best / 1e9, x - 0.42, x + 0.42, "black", lw=1.2, label=_OPTIMUM)
         charts.name_ticks(axes, names)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import write_atomically
+from mmwtui.common.headline import caveat_counts
 from mmwtui.study.figures.style import save_figures
 from mmwtui.study.paper import drop_figures, example_figures
 from mmwtui.study.paper.drop_figures import mean_rates
@@ -51,7 +52,8 @@ def _lines(results: Reproduction) -> Iterator[str]:
         "whole run. *Cold* starts from empty queues, as the paper does. "
         "*Warm* starts from the optimum's dual prices. *Plain* is cold, with the message passing "
         "nearest to the paper's. A finding reproduces (*yes*) if all its rules hold, *partly* if "
-        "some do, and else does not (*no*). The rules compare sum rates.\n"
+        "some do, and else does not (*no*). The rules compare sum rates, which "
+        "starving a weak flow can raise, so the last table counts the runs that did.\n"
     )
     for number, finding in enumerate(FINDINGS, start=1):
         yield f"## {number}. {finding.title}\n\nThe paper: {finding.claim}\n"
@@ -83,7 +85,7 @@ def _run_rows(results: Reproduction) -> Iterator[list[str]]:
             rate = estimate([run["sum_rate_bps"] / 1e9 for run in runs])
             share = estimate([run["share_of_optimum"] for run in runs])
             unsettled = sum(not run["settled"] for run in runs)
-            starved = sum(run["utility"] is None for run in runs)
+            starved = caveat_counts(runs)["runs_with_starved_flows"]
             means = f"{rate['mean']:.1f} ± {rate['ci95']:.1f}", f"{share['mean']:.1%}"
             yield [name, variant, str(len(runs)), *means, str(unsettled), str(starved)]
 

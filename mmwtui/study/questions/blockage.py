@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mmwtui.common.headline import caveat_counts, caveat_phrases
 from mmwtui.common.text import counted
 from mmwtui.control.registry import find_policy
 from mmwtui.engine.transfer_rates import COUNT_KEYS
@@ -82,14 +83,24 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
                 for runs in (runs_of(load, each, scheduler, per_s) for each in (routes, "tree"))
             )
             row[f"{key}_drops"] = len(own)
+            if key == "delay_s":
+                own = own + _gap_if_unmeasured(elastic)
+                on_tree = on_tree + _gap_if_unmeasured(runs_of(load, "tree", scheduler, per_s))
             row |= _interval(key, own) | _interval(f"{key}_over_tree", own - on_tree)
-        found.append(row)
+        # Only the full buffers' delay is shown.
+        counts = caveat_counts(elastic + files)
+        counts["runs_with_unmeasured_delay"] = caveat_counts(elastic)["runs_with_unmeasured_delay"]
+        found.append(row | counts)
     return found
+
+
+def _gap_if_unmeasured(runs: Sequence[Record]) -> float:
+    return np.nan if caveat_counts(runs)["runs_with_unmeasured_delay"] else 0.0
 
 
 def _interval(name: str, logs: np.ndarray) -> Row:
     """Use the geometric mean, since drops differ by orders of magnitude."""
-    middle, half = charts.mean_and_error(logs.tolist())
+    middle, half = charts.mean_and_error(logs[~np.isnan(logs)].tolist())
     values = np.exp([middle, middle - half, middle + half]).tolist()
     return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(_PARTS, values, strict=True)}
 
@@ -102,9 +113,11 @@ def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     for row in rows:
         means = (charts.numbers([row[f"{key}_geomean"]], scale)[0] for key, scale in columns)
         cells = ("-" if np.isnan(m) else f"{m:,.{int(m < 100)}f}" for m in means)
-        lines.append([row["routes"], row["scheduler"], f"{row['per_s']:g}", *cells])
+        mark = "*" * bool(caveat_phrases([row], of_delay=True))
+        lines.append([row["routes"], row["scheduler"] + mark, f"{row['per_s']:g}", *cells])
     heading = "Geometric means over drops: with full buffers, and then with 4 Mbit files."
-    return "\n".join([heading, *_caveats(rows)]), lines
+    marked = [f"*: {phrase}." for phrase in caveat_phrases(rows, of_delay=True)]
+    return "\n".join([heading, *_caveats(rows), *marked]), lines
 
 
 def figure(rows: Sequence[Row]) -> Figure:
@@ -128,7 +141,8 @@ def figure(rows: Sequence[Row]) -> Figure:
     caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}"
     caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
     caption += f"; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
-    chart.suptitle("\n".join([caption, *_caveats(rows)]), **CAPTION)
+    marked = "; ".join(caveat_phrases(rows, of_delay=True))
+    chart.suptitle("\n".join(filter(None, [caption, *_caveats(rows), marked])), **CAPTION)
     legend_below(chart)
     return chart
 
@@ -142,6 +156,8 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None
         style: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
         axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **style)
+        for at, y, row in zip(x, mean, group, strict=True):
+            charts.mark_caveats(axes, at, y, row)
 
 
 def _caveats(rows: Sequence[Row]) -> Iterator[str]:

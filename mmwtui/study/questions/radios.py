@@ -10,7 +10,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmwtui.common.text import counted, format_number
+from mmwtui.common.headline import caveat_counts, caveat_phrases
+from mmwtui.common.text import counted, format_number, join_words
 from mmwtui.control.registry import find_policy
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
@@ -65,16 +66,26 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
         for key, value in estimates.items():
             row |= {f"{key}_mean": value["mean"], f"{key}_ci95": value["ci95"]}
         row |= {f"{gain}_undefined": estimates[gain]["undefined"] for gain in GAINS}
-        found.append(row)
+        found.append(row | caveat_counts(runs))
     return found
 
 
 def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     lines = [["Arrays", "Radios", *(f"{name}\nRF chains" for name in list(_CHAINS)[1:])]]
     for group in charts.grouped(rows, lambda row: row["arrays"] + row["radios"]).values():
-        gains = (format_number(row["sum_rate_gain_mean"], ".2f") for row in group[1:])
+        gains = (
+            "*" * _has_unserved(row, group[0]) + format_number(row["sum_rate_gain_mean"], ".2f")
+            for row in group[1:]
+        )
         lines.append([group[0]["arrays"], group[0]["radios"], *gains])
-    return "Sum rate over that with one RF chain. UEs have one, except under 'any'.", lines
+    heading = "Sum rate over that with one RF chain. UEs have one, except under 'any'."
+    if _has_unserved(*rows):
+        heading += f"\n*: {join_words(caveat_phrases(rows), 'and')}."
+    return heading, lines
+
+
+def _has_unserved(*rows: Row) -> bool:
+    return bool(caveat_phrases(rows))
 
 
 def figure(rows: Sequence[Row]) -> Figure:
@@ -94,6 +105,7 @@ def figure(rows: Sequence[Row]) -> Figure:
         caption += f"; {counted(unsettled, 'run')} unsettled"
     if undefined := sum(row[f"{gain}_undefined"] for row in rows for gain in GAINS):
         caption += f"; {counted(undefined, 'undefined gain')} left out"
+    caption += "".join(f"\n{phrase}" for phrase in caveat_phrases(rows))
     chart.suptitle(caption, **CAPTION)
     legend_below(chart)
     return chart
@@ -104,5 +116,7 @@ def _draw_line(axes: Axes, group: Sequence[Row], gain: str, style: dict[str, Any
     mean, error = (charts.numbers([row[f"{gain}_{k}"] for row in group]) for k in ("mean", "ci95"))
     places = range(len(group))
     axes.errorbar(places, mean, error, elinewidth=0.8, linestyle="none", **style)
+    for place, row in enumerate(group):
+        charts.mark_caveats(axes, place, mean[place], row)
     axes.plot(places[:-1], mean[:-1], color=style["color"])
     axes.plot(places[-2:], mean[-2:], color=style["color"], linestyle=":")

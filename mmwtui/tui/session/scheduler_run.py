@@ -10,9 +10,15 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.compiled.steps import Step
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import active_links
-from mmwtui.engine.result import Result, measure, problem_of
+from mmwtui.engine.result import (
+    Result,
+    compare_with,
+    measure,
+    problem_of,
+    with_comparison,
+    without_optimum,
+)
 from mmwtui.engine.role_timeline import Timeline, record_beams
-from mmwtui.engine.share_of_optimum import share_of
 from mmwtui.network.topology import Network
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
@@ -86,6 +92,10 @@ class SchedulerRun:
         }
         for problem in summaries.keys() & optima.keys():
             self.history.set_optimum(problem, summaries[problem])
+        if present in optima:
+            result = with_comparison(result, compare_with(result, optima[present].solution))
+        else:  # a view must not wait for the solver
+            result = without_optimum(result)
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
         return RunSnapshot(
             policy=engine.policy,
@@ -125,13 +135,13 @@ def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum])
     if problem not in optima:
         return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.channel.network
-    share, basis = share_of(solution, np.array([flow.rate_bps for flow in result.flows]))
+    share, basis, of_flows = compare_with(result, solution)
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
     alpha = network.scenario.traffic.fairness
     utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
-    return OptimumSummary(share, basis, rates_bps, utility, gap)
+    return OptimumSummary(share, basis, of_flows, float(rates_bps.sum()), utility, gap)
 
 
 def _what_changed(before: ChannelState, after: ChannelState) -> str:

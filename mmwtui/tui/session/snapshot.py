@@ -101,7 +101,8 @@ class OptimumSummary(NamedTuple):
 
     share: float | None
     basis: Basis | None  # None while it is being solved
-    rates_bps: Floats | None = None
+    rates_bps: Floats | None = None  # for the bits that arrived in the window
+    sum_rate_bps: float | None = None  # in the long run, as is the utility
     utility: float | None = None
     gap: float | None = None  # up to the proven ceiling, where that is not closed
 

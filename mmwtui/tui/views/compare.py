@@ -1,11 +1,18 @@
 """Two schedulers side by side, on the same network and traffic."""
 
-from mmwtui.common.text import format_duration, format_rate
+from mmwtui.common.headline import MEASURED
+from mmwtui.common.text import format_rate
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.text_lines import bar
 from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.view_state import Scene
-from mmwtui.tui.views.formatting import SCHEDULER_STYLES, scheduler_title, share_spans
+from mmwtui.tui.views.formatting import (
+    SCHEDULER_STYLES,
+    delay_text,
+    scheduler_title,
+    share_spans,
+    unserved_text,
+)
 from mmwtui.tui.views.map import draw_map
 
 _SCORE_ROWS = 3
@@ -22,12 +29,13 @@ def draw_comparison(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         score, result = own.part(0, own.height - _SCORE_ROWS).padded(), each.result
         rows = (
             ("rate", result.sum_rate_bps / top, format_rate(result.sum_rate_bps)),
-            ("delay", (result.delay_s or 0) / longest, format_duration(result.delay_s)),
+            ("delay", (result.delay_s or 0) / longest, delay_text(result, result.frames)),
         )
         for y, (name, part, text) in enumerate(rows):
             meter = bar(pane, part, score.width - 18, SCHEDULER_STYLES[side])
             score.spans(0, y, [(f"{name:6}", "dim"), *meter, (f"{text:>12}", "text bold")])
-        score.spans(6, len(rows), share_spans(each))
+        is_low = each.has_enough_frames and result.far_below_optimum and not unserved_text(each)
+        score.spans(6, len(rows), share_spans(each) + [(", far below", "warning bold")] * is_low)
     if len(runs) == 1:
         empty = pane.part(half).box().padded()
         empty.write(0, 0, "Press c to choose a second scheduler.", "accent")
@@ -36,14 +44,20 @@ def draw_comparison(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
 def comparison_summary(runs: tuple[RunSnapshot, ...]) -> str:
     slower, faster = sorted(runs, key=lambda run: run.result.sum_rate_bps)
     if not slower.result.sum_rate_bps:
-        return "Run on to compare them."
-    if faster.policy.control != slower.policy.control:
-        return _delay_summary(runs)
+        is_dead = slower.has_enough_frames and unserved_text(slower)
+        return f"{slower.policy.name} delivers nothing." if is_dead else "Run on to compare them."
     gain = faster.result.sum_rate_bps / slower.result.sum_rate_bps
-    return (
-        f"{faster.policy.name} delivers {gain:.2f} times {slower.policy.name}'s rate, with "
-        f"{_links_on(faster)} links on now against {_links_on(slower)}."
-    )
+    claim = f"{faster.policy.name} delivers {gain:.2f} times {slower.policy.name}'s rate"
+    if unserved := unserved_text(faster):
+        return f"{claim}, with {unserved}."
+    if unserved := unserved_text(slower):
+        return f"{claim}, which has {unserved}."
+    if any(run.result.few_packets for run in runs):
+        return f"{claim}, but of too few packets to tell."
+    has_delays = all(run.result.delay_basis == MEASURED for run in runs)
+    if faster.policy.control != slower.policy.control and has_delays:
+        return _delay_summary(runs)
+    return f"{claim}, with {_links_on(faster)} links on now against {_links_on(slower)}."
 
 
 def _delay_summary(runs: tuple[RunSnapshot, ...]) -> str:

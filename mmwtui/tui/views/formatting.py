@@ -2,13 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from mmwtui.common.text import format_short
+from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common.headline import MEASURED, UNBOUNDED, shown_delay, unserved_words
+from mmwtui.common.text import format_duration, format_short
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.session.snapshot import RunSnapshot
 
 if TYPE_CHECKING:
     from mmwtui.engine.frame_record import ActiveLink
+    from mmwtui.engine.result import FlowResult, Result
 
 SCHEDULER_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
 ROLE_STYLES = {
@@ -60,11 +63,37 @@ def scheduler_title(run: RunSnapshot) -> list[Span]:
     return [(run.policy.name, "accent bold"), (f" {run.policy.radio}", "dim")]
 
 
+def unserved_text(run: RunSnapshot) -> str:
+    """Such as '6 of 8 flows cut off'. In the first frames a flow may just be waiting its turn."""
+    return unserved_words(run.result, "starved" if run.has_enough_frames else "unserved")
+
+
 def share_spans(run: RunSnapshot) -> list[Span]:
-    best, flows = run.optimum, run.result.flows
-    if best.share is None:
+    """Flows that are cut off or starved take the place of the share of the optimum."""
+    if text := unserved_text(run):
+        is_grave = run.has_enough_frames or run.result.unreachable_flows
+        return [(text, "warning bold" if is_grave else "dim")]
+    if run.result.few_packets:
+        return [(Basis.FEW_PACKETS.value, "warning")]
+    if (best := run.optimum).share is None:
         return [(best.basis.value if best.basis else "solving the optimum", "dim")]
-    if best.share == 0:
-        waiting = sum(flow.rate_bps == 0 and flow.state != "unreachable" for flow in flows)
-        return [(f"{waiting} of {len(flows)}", "text bold"), (" flows unserved", "dim")]
     return [(f"{best.share:.0%}", "text bold"), (f" of {best.name}", "dim")]
+
+
+def state_spans(run: RunSnapshot) -> list[Span]:
+    """A run that leaves flows unserved is not called settled, however steady the others are."""
+    if not run.has_enough_frames:
+        return [("early yet", "dim")]
+    if not run.result.settled:
+        return [("unsettled", "warning")]
+    if run.result.far_below_optimum:
+        return [("settled far below", "warning bold")]
+    return [] if unserved_text(run) else [("settled", "receiver")]
+
+
+def delay_text(item: "Result | FlowResult", frames: int) -> str:
+    """The mean delay of a run of so many frames, or of one of its flows."""
+    if item.delay_basis == MEASURED:
+        return format_duration(item.delay_s)
+    least = shown_delay(item.delay_s, item.delay_frames, frames)
+    return UNBOUNDED if item.delay_basis == UNBOUNDED else f">{format_duration(least)}"

@@ -14,6 +14,7 @@ from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.explanations import why_link, why_node
 from mmwtui.tui.views.formatting import (
+    delay_text,
     direction,
     flow_width,
     link_name,
@@ -170,7 +171,7 @@ def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[L
     lines = [
         key_value(pane, "Delivered", format_rate(result.rate_bps), "text bold"),
         key_value(pane, run.optimum.name.capitalize(), format_rate(best_bps)),
-        key_value(pane, "Mean delay", format_duration(result.delay_s)),
+        key_value(pane, "Mean delay", delay_text(result, run.result.frames)),
     ]
     if result.timed_share == 0:
         lines += paragraph(pane, "No percentiles until the warm start's bits have left.", "dim")

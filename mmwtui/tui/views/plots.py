@@ -82,6 +82,6 @@ def _series(run: RunSnapshot, edges: Floats) -> list[tuple[Floats, Floats | None
 
 def _optimum_of(period: Period) -> tuple[float | None, float | None]:
     """Its sum rate and utility, if they are known."""
-    if period.optimum is None or period.optimum.rates_bps is None:
+    if period.optimum is None:
         return None, None
-    return period.optimum.rates_bps.sum(), period.optimum.utility
+    return period.optimum.sum_rate_bps, period.optimum.utility

@@ -2,7 +2,7 @@
 
 import math
 
-from mmwtui.common.text import counted, format_duration, format_rate, format_short
+from mmwtui.common.text import counted, format_rate, format_short
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import bar
@@ -12,7 +12,7 @@ from mmwtui.tui.view_state import VIEWS, Scene
 from mmwtui.tui.views.compare import comparison_summary
 from mmwtui.tui.views.detours import describe_detour, main_detour
 from mmwtui.tui.views.explanations import describe_backward_link, describe_frame
-from mmwtui.tui.views.formatting import share_spans
+from mmwtui.tui.views.formatting import delay_text, share_spans, state_spans, unserved_text
 
 # Each key as shown, its words and its name. A narrow row keeps the first ones and the last two.
 _HINTS = (
@@ -103,13 +103,12 @@ def draw_metrics(pane: Pane, scene: Scene) -> None:
     result, gap = run.result, ("  ", "dim")
     spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(run)]
     spans += [*_ceiling_spans(run), gap] if pane.width >= 80 else [gap]
-    spans += [("delay ", "dim"), (format_duration(result.delay_s), "text bold"), gap]
-    state = ("settled", "receiver") if result.settled else ("unsettled", "warning")
-    state = state if run.has_enough_frames else ("early yet", "dim")
+    spans += [("delay ", "dim"), (delay_text(result, result.frames), "text bold"), gap]
+    state = state_spans(run)
     if rate_bps := result.transfer_rate_p50_bps:
         more = [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
-        spans += more * (sum(len(text) for text, _ in [*spans, *more, state]) < pane.width)
-    spans += [state]
+        spans += more * (sum(len(text) for text, _ in [*spans, *more, *state]) < pane.width)
+    spans += state
     window = counted(run.window_frames, "frame")
     if pane.width >= 110:
         spans += [("  geomean ", "dim"), (format_rate(result.geomean_rate_bps), "text bold")]
@@ -120,7 +119,7 @@ def draw_metrics(pane: Pane, scene: Scene) -> None:
 
 def _ceiling_spans(run: RunSnapshot) -> list[Span]:
     share, gap = run.optimum.share, run.optimum.gap
-    if not share or gap is None:
+    if not share or gap is None or unserved_text(run):
         return []
     return [(", ", "dim"), (f"{share / (1 + gap):.0%}", "text bold"), (" of ceiling", "dim")]
 

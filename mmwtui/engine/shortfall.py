@@ -1,0 +1,22 @@
+"""What may hold a settled run far below its optimum."""
+
+from mmwtui.common.settling_advice import ENOUGH_FRAMES
+from mmwtui.engine.engine import Engine
+from mmwtui.scenario.sections import Traffic
+
+_STEEP = 3.0  # α
+
+
+def shortfall_causes(engine: Engine) -> list[str]:
+    """Codes for the note, the likeliest first. The control is blamed only if nothing else is."""
+    policy, alpha = engine.policy, engine.network.scenario.traffic.fairness
+    has_v, is_planned = policy.control.has_v, not policy.under_next_control
+    found = {
+        "radios": engine.control.scheduler.caveat is not None,
+        "heuristic": not (policy.scheduler.is_exact or is_planned),
+        "small_v": has_v and engine.v_factor < Traffic().v_factor,
+        "cold": has_v and engine.start == "cold",
+        "utility": not has_v and not is_planned and (alpha == 0 or alpha >= _STEEP),
+        "short": engine.frame < ENOUGH_FRAMES,
+    }
+    return [cause for cause, holds in found.items() if holds] or ["control"]
