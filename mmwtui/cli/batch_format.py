@@ -11,6 +11,7 @@ from mmwtui.study.stored_runs import Record, sweeps_frame_length
 from mmwtui.study.summary import Estimate, estimate
 
 _MAX_DECIMALS = 6
+_COLUMNS = 80
 
 
 class RateUnit(NamedTuple):
@@ -60,6 +61,12 @@ class Units(NamedTuple):
 
     def flow_delay(self, flow: dict[str, Any], name: str) -> str:
         return self.delay(estimate([flow[self.delay_key(name)]]))
+
+
+def is_too_wide(rows: Sequence[dict[str, str]]) -> bool:
+    """For a terminal of the usual width, even with one space between the columns."""
+    columns = ([*title.split("\n"), *(row[title] for row in rows)] for title in rows[0])
+    return sum(max(map(len, column)) + 1 for column in columns) - 1 > _COLUMNS
 
 
 def interval(value: Estimate, scale: float, spec: str) -> str:

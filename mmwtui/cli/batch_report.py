@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, TextIO
 
 from mmwtui.capacity.optimum_basis import Basis
-from mmwtui.cli.batch_format import Units, interval, milliseconds
+from mmwtui.cli.batch_format import Units, interval, is_too_wide, milliseconds
 from mmwtui.cli.output import print_json, print_rows, say, warn
 from mmwtui.common.headline import (
     FAR_BELOW,
@@ -119,12 +119,12 @@ def _print_rates_and_delays(
     for row in summary:
         own = [run for run in runs if run["scheduler"] == row["scheduler"]]
         cells, flows = row_of(units, own, row), sum(len(run["flows"]) for run in own)
-        moved = {
-            key: cells.pop(key) for key in ("Start", _SCHEDULES) if needs_room and key in cells
-        }
-        counts = {title: f"{row[key]}/{flows}" for title, key in unserved.items()}
-        rates.append(cells | counts)
-        delays.append(_delay_row(units, row, has_timed) | moved)
+        rates.append(cells | {title: f"{row[key]}/{flows}" for title, key in unserved.items()})
+        delays.append(_delay_row(units, row, has_timed))
+    for title in (_SCHEDULES, "Start"):  # the caveats may need their room
+        if title in rates[0] and caveat_phrases(summary, of_delay=True) and is_too_wide(rates):
+            for cells, below in zip(rates, delays, strict=True):
+                below[title] = cells.pop(title)
     left = {"Scheduler", "Start", "Settled" if row_of is _run_row else ""}
     print_rows(rates, left=[place for place, title in enumerate(rates[0]) if title in left])
     say()
@@ -140,7 +140,7 @@ def _print_caveats(records: Sequence[Record], has_means: bool) -> None:
     if counts["starved_flows"]:
         say("Starved: flows that had a path and delivered nothing.")
     if counts["runs_with_few_packets"]:
-        say(f"~: {some}so few packets arrived that chance moves it by 10%.")
+        say(f"~: {some}so few packets came that chance can move it by 10%.")
     if counts["runs_far_below_optimum"]:
         say(f"LOW: {some}it settled under {FAR_BELOW:.0%} of the optimum.")
     if bases != {MEASURED}:

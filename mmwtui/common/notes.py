@@ -69,8 +69,8 @@ def bursts_text(frames: float | None) -> str:
     if not frames:
         return ""
     return (
-        f"Back-pressure moves a weak flow's bits in bursts, here up to about "
-        f"{float(f'{frames:.1g}'):,.0f} frames apart, and the window is too short to average them."
+        "Back-pressure moves a weak flow's bits in bursts, too rare for this window: about "
+        f"{float(f'{frames:.1g}'):,.0f} frames apart, after a far longer wait for the first."
     )
 
 

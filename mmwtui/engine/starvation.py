@@ -9,6 +9,7 @@ from mmwtui.network.reachability import flows_with_a_path
 
 _FRAMES_FOR_ANY_LINK = 20  # in which even a random scheduler turns one on
 _FRAMES_FOR_EVERY_LINK = 2_000  # in which prices put a waiting link far above all others
+_LONGEST_FIRST_WAIT = 100  # in bursts: each queue on and beside the path must first fill that far
 
 
 def is_idle(engine: Engine) -> bool:
@@ -36,14 +37,15 @@ def never_scheduled(engine: Engine, starved: Bools) -> Bools:
     return starved & ~has_path & engine.queue_bits.any(axis=0)
 
 
-def burst_interval(engine: Engine, unsettled: Bools) -> float | None:
+def burst_interval(engine: Engine, unsettled: Bools, starved: Bools) -> float | None:
     """The frames between the bursts of the weakest unsettled flow, if that is why it is unsettled.
 
     Under back-pressure the pressures swing by about Cmax, so a flow moves once it has admitted so
     much. A window needs ten bursts for one more or less not to matter.
     """
     traffic, admitted = engine.state.traffic, engine.meter.admitted_bits
-    weak = unsettled & (admitted > 0) & (admitted < traffic.max_bits / SETTLED_WITHIN)
+    too_few = np.where(starved, _LONGEST_FIRST_WAIT, 1 / SETTLED_WITHIN)
+    weak = unsettled & (admitted > 0) & (admitted < too_few * traffic.max_bits)
     if not (engine.policy.control.has_v and engine.start == "warm" and weak.any()):
         return None
     return float(engine.window_frames * traffic.max_bits / admitted[weak].min())

@@ -26,6 +26,7 @@ RELEASED_COMMANDS = [
     for path in sorted(DATA.glob("released/6266b8a/campaigns/*/command.txt"))
     if path.read_text().startswith("mmwtui")
 ]
+LATER_CODES = "far_below", "few_packets", "fixed_weight"
 IGNORES_INTERFERENCE = Note.of("unplanned", effects=["interference"], is_exact=True)
 FILLING = Note.of(
     "unsettled",
@@ -94,7 +95,8 @@ def test_an_old_sentence_gets_the_code_of_a_fresh_runs_note(folder):
     stored = [json.loads(path.read_text()) for path in sorted(folder.glob("results/runs/*.json"))]
     for old, new in zip(stored, fresh, strict=True):
         recovered = [note_data_from(sentence)["code"] for sentence in old["notes"]]
-        assert recovered == [note["code"] for note in new["note_data"]]
+        codes = [note["code"] for note in new["note_data"]]
+        assert recovered == [code for code in codes if code not in LATER_CODES]
 
 
 @pytest.mark.parametrize(

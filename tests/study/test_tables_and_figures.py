@@ -71,8 +71,9 @@ def printed(campaign, capsys, out=None):
 
 def test_the_summary_counts_unreachable_flows_and_the_figures_ring_them(walk):
     rows = list(csv.reader((walk[1] / "summary.csv").read_text("utf-8-sig").splitlines()))
-    assert rows[0][-2:] == ["unreachable_flows", "runs_with_unreachable_flows"]
-    assert [row[-2:] for row in rows[1:]] == [["0", "0"]] * 2 + [["4", "2"]] * 2
+    at = rows[0].index("unreachable_flows")
+    assert rows[0][at + 1] == "runs_with_unreachable_flows"
+    assert [row[at : at + 2] for row in rows[1:]] == [["0", "0"]] * 2 + [["4", "2"]] * 2
     lines = drawn(walk[1], "geomean-rate").axes[0].lines
     assert [each.get_xdata()[0] for each in lines if "unreachable" in each.get_label()] == [900] * 2
 
