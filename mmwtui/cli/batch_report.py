@@ -114,17 +114,18 @@ def _print_rates_and_delays(
     unserved = {
         title: key for title, key in UNSERVED_COLUMNS.items() if any(run[key] for run in runs)
     }
-    needs_room = caveat_phrases(summary, of_delay=True)
     rates, delays = [], []
     for row in summary:
         own = [run for run in runs if run["scheduler"] == row["scheduler"]]
         cells, flows = row_of(units, own, row), sum(len(run["flows"]) for run in own)
         rates.append(cells | {title: f"{row[key]}/{flows}" for title, key in unserved.items()})
         delays.append(_delay_row(units, row, has_timed))
-    for title in (_SCHEDULES, "Start"):  # the caveats may need their room
+    movable = {_SCHEDULES: _SCHEDULES, "Start": "Start"}
+    movable[units.delay_heading("Delay")] = units.delay_heading("Mean")
+    for title, new_title in movable.items():  # the caveats may need their room
         if title in rates[0] and caveat_phrases(summary, of_delay=True) and is_too_wide(rates):
             for cells, below in zip(rates, delays, strict=True):
-                below[title] = cells.pop(title)
+                below[new_title] = cells.pop(title)
     left = {"Scheduler", "Start", "Settled" if row_of is _run_row else ""}
     print_rows(rates, left=[place for place, title in enumerate(rates[0]) if title in left])
     say()

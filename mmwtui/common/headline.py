@@ -15,6 +15,7 @@ FLOW_KEYS = "unserved", "delay_basis"
 UNSERVED_COLUMNS = {"Cut off": "unreachable_flows", "Starved": "starved_flows"}
 
 SETTLED_WITHIN = 0.1
+MIN_FRAMES_TO_JUDGE = 200  # in the window; over fewer, much is down to chance
 FAR_BELOW = 0.9  # of the optimum
 MOST_PACKET_ERROR = SETTLED_WITHIN / 2  # a standard error, so two of them are that tolerance
 
@@ -91,10 +92,13 @@ def packet_error(flows: Sequence[Keyed]) -> float:
     return max(of_sum, math.sqrt(sum(1 / n for _, n in drawn)) / len(rates))
 
 
-def is_far_below(settled: bool, share: float | None, includes_blockage: bool) -> bool:
+def is_far_below(run: Keyed, includes_blockage: bool) -> bool:
     """The best found is achievable, so a shortfall from it is proven too. That from the optimum of
     clear links is not, since random blockage has a cost of its own."""
-    return settled and not includes_blockage and share is not None and share < FAR_BELOW
+    is_long_enough = run["frames"] - run["warmup"] >= MIN_FRAMES_TO_JUDGE
+    if includes_blockage or run["few_packets"] or not (run["settled"] and is_long_enough):
+        return False
+    return run["share_of_optimum"] is not None and run["share_of_optimum"] < FAR_BELOW
 
 
 def shown_delay(delay: float | None, delay_frames: float | None, frames: int) -> float | None:

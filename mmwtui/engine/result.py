@@ -10,8 +10,9 @@ from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_quick_to_solve
 from mmwtui.capacity.utility import summarise_rates
-from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.common.arrays import Bools, Ints
 from mmwtui.common.headline import (
+    MIN_FRAMES_TO_JUDGE,
     STARVED,
     RunFacts,
     delay_basis,
@@ -95,8 +96,7 @@ class Result(Transfers, Delays):
     @property
     def far_below_optimum(self) -> bool:
         """Whether it settled under 90% of the optimum, which is solved to tell."""
-        share, basis, _ = self._comparison
-        return is_far_below(self.settled, share, basis.is_clear)
+        return is_far_below(self, self._comparison.basis.is_clear)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -109,7 +109,8 @@ class Result(Transfers, Delays):
         return tuple({"code": note.code, **note.values} for note in self._all_notes())
 
     def _all_notes(self) -> tuple[Note, ...]:
-        if not (self.settled and self._is_quick_to_compare() and self.far_below_optimum):
+        may_be_low = self.settled and self.frames - self.warmup >= MIN_FRAMES_TO_JUDGE
+        if not (may_be_low and self._is_quick_to_compare() and self.far_below_optimum):
             return self._notes
         share, basis, _ = self._comparison
         causes = list(self._shortfall_causes)
@@ -185,7 +186,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     [run_delays] = delay_figures(network.frame_s, delays, all_timed, *all_sums)
     bits = engine.bit_balance.balance(meter, float(engine.queue_bits.sum()))
     run = RunFacts(engine.frame - engine.bit_balance.first_frame, began_empty=not bits.initial)
-    causes, stuck = _unserved_flows(engine, waited.sum(axis=0))
+    causes, stuck = _unserved_flows(engine, flow_transfers)
     states = flow_states(admitted, delivered, counted, load.growing | stuck)
     unbounded = load.growing & (load.most_that_fits is not None)
     flows = tuple(
@@ -241,14 +242,18 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     )
 
 
-def _unserved_flows(engine: Engine, waited: Floats) -> tuple[list[str | None], Bools]:
+def _unserved_flows(
+    engine: Engine, transfers: list[dict[str, Any]]
+) -> tuple[list[str | None], Bools]:
     """Each flow's `unserved`, and the starved ones that cannot be settled.
 
     Linear utility starves elastic flows on purpose, as long as it serves another.
     """
     traffic, delivered = engine.state.traffic, engine.meter.delivered_bits
-    may_starve = (traffic.fixed_bits == ELASTIC) & (traffic.alpha == 0) & delivered.any()
-    had_traffic = (traffic.packet_bits == 0) | (waited > 0) | may_starve
+    is_elastic = traffic.fixed_bits == ELASTIC
+    may_starve = is_elastic & (traffic.alpha == 0) & delivered.any()
+    # An elastic flow that draws no packet was held back; a fixed rate draws none only by chance.
+    had_traffic = is_elastic | [each["packets_unfinished"] != 0 for each in transfers]
     causes = list(map(unserved, engine.had_path, had_traffic, delivered))
     return causes, ~may_starve & [cause == STARVED for cause in causes]
 

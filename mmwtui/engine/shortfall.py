@@ -2,9 +2,9 @@
 
 from mmwtui.common.settling_advice import ENOUGH_FRAMES
 from mmwtui.engine.engine import Engine
-from mmwtui.scenario.sections import Traffic
 
 _STEEP = 3.0  # α
+_SMALL_V = 1.0  # in Cmax^(1+α)
 
 
 def shortfall_causes(engine: Engine) -> list[str]:
@@ -14,7 +14,7 @@ def shortfall_causes(engine: Engine) -> list[str]:
     found = {
         "radios": engine.control.scheduler.caveat is not None,
         "heuristic": not (policy.scheduler.is_exact or is_planned),
-        "small_v": has_v and engine.v_factor < Traffic().v_factor,
+        "small_v": has_v and engine.v_factor <= _SMALL_V,
         "cold": has_v and engine.start == "cold",
         "utility": not has_v and not is_planned and (alpha == 0 or alpha >= _STEEP),
         "short": engine.frame < ENOUGH_FRAMES,

@@ -36,9 +36,6 @@ def note_data_from(sentence: str) -> dict[str, Any]:
     elif code == "unplanned":
         cause = sentence.partition(".")[0]
         data["effects"] = [each for each in ("interference", "chains", "cap") if each in cause]
-    elif code == "cut_off":
-        data["unnamed"] = int(_number(r" and (\d+) more\.$", sentence))
-        data["flows"] = re.sub(r"^.*?: |( and \d+ more)?\.$", "", sentence).split(", ")
     elif code == "few_fades":
         data["times_longer"] = _number(r"Run ([\d,]+) times", sentence)
     elif code == "unsettled":

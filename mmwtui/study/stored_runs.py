@@ -13,6 +13,7 @@ from mmwtui.study.legacy_notes import note_data_from
 
 Record = dict[str, Any]  # a run as batch's JSON has it
 FRAME_LENGTH = "radio.frame_s"
+JUDGED_LATER = "caveats_added_on_loading"
 
 
 def with_current_keys(record: Record) -> Record:
@@ -35,31 +36,28 @@ def _with_second_releases_keys(record: Record) -> Record:
 
 
 def _with_caveats(record: Record) -> Record:
-    """Judge an older run by its flows and notes. Its numbers stay as they were stored."""
-    notes = {note["code"]: note for note in record["note_data"]}
-    cut_off = notes.get("cut_off", {})
+    """Judge an older run by its stored flows. Its own figures stay as they are."""
     run = headline.RunFacts(record["frames"], began_empty=not record["bits"]["initial"])
-    growing = [flow for flow in record["flows"] if flow["admitted_bps"] > flow["rate_bps"]]
-    if "overload" in notes:
-        growing = [flow for flow in growing if flow["state"] == "filling"] or growing
+    is_overloaded = any(note["code"] == "overload" for note in record["note_data"])
 
     def judged(flow: Record) -> Record:
-        had_path = flow["state"] != "unreachable" and flow["label"] not in cut_off.get("flows", ())
-        had_traffic = flow["packets_unfinished"] != 0
-        rates = flow["admitted_bps"], flow["rate_bps"]
-        overloaded = "overload" in notes and flow in growing
-        return flow | {
-            "unserved": headline.unserved(had_path, had_traffic, flow["rate_bps"]),
-            "delay_basis": headline.delay_basis(run, flow["delay_frames"], *rates, overloaded),
-        }
+        admitted, delivered = flow["admitted_bps"], flow["rate_bps"]
+        had_path, had_traffic = flow["state"] != "unreachable", flow["packets_unfinished"] != 0
+        grows = is_overloaded and flow["state"] == "filling"
+        basis = headline.delay_basis(run, flow["delay_frames"], admitted, delivered, grows)
+        cause = headline.unserved(had_path, had_traffic, delivered)
+        return flow | {"unserved": cause, "delay_basis": basis}
 
     flows = list(map(judged, record["flows"]))
-    caveats = headline.run_caveats(run, record["delay_frames"], flows)
-    caveats["unreachable_flows"] += cut_off.get("unnamed", 0)
-    settled = record["settled"] and record["sum_rate_bps"] > 0
-    share = None if caveats["few_packets"] else record["share_of_optimum"]
-    is_low = headline.is_far_below(settled, share, Basis(record["optimum_basis"]).is_clear)
-    return record | {"flows": flows, "settled": settled} | caveats | {"far_below_optimum": is_low}
+    record = record | {"flows": flows} | headline.run_caveats(run, record["delay_frames"], flows)
+    is_low = headline.is_far_below(record, Basis(record["optimum_basis"]).is_clear)
+    return record | {"far_below_optimum": is_low, JUDGED_LATER: True}
+
+
+def has_no_mean_delay(runs: Sequence[Record]) -> bool:
+    """In a stored table. One that an older release began keeps its values, beside the counts."""
+    is_older = all(JUDGED_LATER in run for run in runs)
+    return not is_older and any(run["delay_basis"] != headline.MEASURED for run in runs)
 
 
 def without_unmeasured_delays(runs: Sequence[Record]) -> list[Record]:

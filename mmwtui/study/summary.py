@@ -12,7 +12,7 @@ from mmwtui.common.headline import caveat_counts
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.stored_runs import Record, without_unmeasured_delays
+from mmwtui.study.stored_runs import Record, has_no_mean_delay, without_unmeasured_delays
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
@@ -41,8 +41,9 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record
     rows = []
     for (point, scheduler), by_seed in groups.items():
-        runs = without_unmeasured_delays(list(by_seed.values()))
-        base = groups.get((point, baseline), {}).values()
+        runs, base = list(by_seed.values()), groups.get((point, baseline), {}).values()
+        if has_no_mean_delay(runs):
+            runs = without_unmeasured_delays(runs)
         row = {
             "settings": runs[0]["settings"],
             "scheduler": scheduler,

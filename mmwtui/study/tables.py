@@ -7,12 +7,19 @@ from typing import Any
 from mmwtui.common.files import write_csv
 from mmwtui.common.headline import headline_keys_last
 from mmwtui.study.campaign import Run, value_text
-from mmwtui.study.stored_runs import Record
+from mmwtui.study.stored_runs import JUDGED_LATER, Record
 from mmwtui.study.summary import summarise
 from mmwtui.study.worker import Failed
 
 Row = dict[str, Any]
-_NOT_COLUMNS = ("flows", "links", "schedule_histogram", "delay_histogram", "note_data")
+_NOT_COLUMNS = (
+    "flows",
+    "links",
+    "schedule_histogram",
+    "delay_histogram",
+    "note_data",
+    JUDGED_LATER,
+)
 
 
 def write_tables(folder: Path, by_number: dict[int, Record], baseline: str) -> None:

@@ -20,7 +20,7 @@ from mmwtui.scenario.sections import Blockage
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
 from mmwtui.study.figures.style import CAPTION, legend_below, log_axis, panels
-from mmwtui.study.stored_runs import Record
+from mmwtui.study.stored_runs import Record, has_no_mean_delay
 
 Row = dict[str, Any]
 
@@ -95,7 +95,8 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
 
 
 def _gap_if_unmeasured(runs: Sequence[Record]) -> float:
-    return np.nan if caveat_counts(runs)["runs_with_unmeasured_delay"] else 0.0
+    """As in a campaign's summary."""
+    return np.nan if has_no_mean_delay(runs) else 0.0
 
 
 def _interval(name: str, logs: np.ndarray) -> Row:

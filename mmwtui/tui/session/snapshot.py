@@ -11,6 +11,7 @@ import numpy as np
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays
+from mmwtui.common.headline import MIN_FRAMES_TO_JUDGE
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
 from mmwtui.tui.session.link_traffic import LinkTraffic
@@ -20,8 +21,6 @@ if TYPE_CHECKING:  # the screen is painted before the engine is imported
     from mmwtui.control.base import Explanation
     from mmwtui.engine.frame_record import ActiveLink
     from mmwtui.engine.result import Result
-
-_MIN_FRAMES_TO_JUDGE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +133,7 @@ class RunSnapshot(FrozenArrays):
     @property
     def has_enough_frames(self) -> bool:
         """Whether it can be called settled or not. Over fewer frames, that is down to chance."""
-        return self.window_frames >= _MIN_FRAMES_TO_JUDGE
+        return self.window_frames >= MIN_FRAMES_TO_JUDGE
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ def draw_comparison(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         for y, (name, part, text) in enumerate(rows):
             meter = bar(pane, part, score.width - 18, SCHEDULER_STYLES[side])
             score.spans(0, y, [(f"{name:6}", "dim"), *meter, (f"{text:>12}", "text bold")])
-        is_low = each.has_enough_frames and result.far_below_optimum and not unserved_text(each)
+        is_low = result.far_below_optimum and not unserved_text(each)
         score.spans(6, len(rows), share_spans(each) + [(", far below", "warning bold")] * is_low)
     if len(runs) == 1:
         empty = pane.part(half).box().padded()
@@ -51,7 +51,7 @@ def comparison_summary(runs: tuple[RunSnapshot, ...]) -> str:
     if unserved := unserved_text(faster):
         return f"{claim}, with {unserved}."
     if unserved := unserved_text(slower):
-        return f"{claim}, which has {unserved}."
+        return f"{claim}. {slower.policy.name} has {unserved}."
     if any(run.result.few_packets for run in runs):
         return f"{claim}, but of too few packets to tell."
     has_delays = all(run.result.delay_basis == MEASURED for run in runs)
