@@ -6,13 +6,15 @@ route and the largest schedule weight, so it is proven whenever that schedule is
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mmwtui.capacity.utility import equal_rate, equivalent_rate, utility
 from mmwtui.common.arrays import Floats, Ints
+
+_MOST_PRICE_DECADES = 100
 
 
 def totals(flows: Ints, amounts: Floats, count: int) -> Floats:
@@ -59,20 +61,31 @@ class Headroom:
 
 @dataclass(frozen=True)
 class Utility:
-    """The elastic flows' utility, with the fixed rates carried. No source admits above Cmax."""
+    """The elastic flows' utility, with the fixed rates carried. No source admits above Cmax.
+
+    The utility and its prices are those of the rates over `scale`.
+    """
 
     elastic: Ints
     weights: Floats
     alpha: float
     fixed: Ints
     demand: Floats
+    scale: float = 1.0
+
+    def scaled_for(self, weakest: float) -> "Utility":
+        """With a scale at which the price of this rate, 1 / rate^α, does not overflow."""
+        if -self.alpha * math.log10(weakest) <= _MOST_PRICE_DECADES:
+            return self
+        return replace(self, scale=weakest * 10 ** (_MOST_PRICE_DECADES / self.alpha))
 
     @property
     def flows(self) -> Ints:
         return np.concatenate([self.elastic, self.fixed])
 
     def value(self, rates: Floats) -> float:
-        return equivalent_rate(rates[self.elastic].clip(max=1), self.weights, self.alpha)
+        scaled = rates[self.elastic].clip(max=1) / self.scale
+        return self.scale * equivalent_rate(scaled, self.weights, self.alpha)
 
     def useful(self, rates: Floats) -> Floats:
         elastic = rates[self.elastic].clip(max=1)
@@ -85,18 +98,19 @@ class Utility:
         if self.alpha == 0:
             wanted = (price < weights).astype(float)
         else:
-            wanted = (weights / np.maximum(price, weights)) ** (1 / self.alpha)
-        paid = price @ wanted + cost[self.fixed] @ self.demand
+            price_at_cmax = weights * max(self.scale**self.alpha, 1e-290)
+            wanted = (weights / np.maximum(price, price_at_cmax)) ** (1 / self.alpha)
+        paid = price @ wanted + cost[self.fixed] @ self.demand / self.scale
         # Prices are those of 2U, whose derivative is w / r^α.
-        most = utility(wanted, weights, self.alpha) + (weight - paid) / 2
-        return equal_rate(most, weights, self.alpha)
+        most = utility(wanted, weights, self.alpha) + (weight / self.scale - paid) / 2
+        return self.scale * equal_rate(most, weights, self.alpha)
 
     def model(self, rates: Floats) -> QuadraticModel:
         """Newton's quadratic model about these rates, with y the rate over its present value."""
         unit = rates[self.elastic].clip(max=1)
         if self.alpha < 1:  # such a utility may starve a flow, which then has no rate to scale by
             unit = unit.clip(min=1e-6 * unit.max() if self.alpha else unit.max())
-        marginal = self.weights * unit ** (1 - self.alpha)
+        marginal = self.weights * self.scale * (unit / self.scale) ** (1 - self.alpha)
         price_unit = float(marginal.mean())
         return QuadraticModel(
             gain=(1 + self.alpha) * marginal / price_unit,

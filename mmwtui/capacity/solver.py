@@ -30,6 +30,15 @@ def is_solvable(network: Network) -> bool:
     return len(network.flows) <= MAX_FLOWS and _arcs(network) <= MAX_ARCS
 
 
+def check_solvable(network: Network) -> None:
+    if not is_solvable(network):
+        raise InputError(
+            f"{network.scenario.name}: the optimum is solved for up to {MAX_FLOWS:,} flows and "
+            f"{MAX_ARCS:,} directed links times groups of flows with a common end. "
+            "Use a smaller network, or LOCAL from a cold start."
+        )
+
+
 def has_quick_exact_scheduler(network: Network, radio: str) -> bool:
     exact = exact_scheduler(SchedulerContext.without_interference(network, radio))
     return isinstance(exact, CompiledScheduler) and not exact.note
@@ -51,12 +60,7 @@ def solve(channel: ChannelState, radio: str, margin: float = 1.0) -> Solution:
 
     It is solved once, and then remembered; if cut short, only by the monitor that did that.
     """
-    if not is_solvable(network := channel.network):
-        raise InputError(
-            f"{network.scenario.name}: the optimum is solved for up to {MAX_FLOWS:,} flows and "
-            f"{MAX_ARCS:,} directed links times groups of flows with a common end. "
-            "Use a smaller network, or LOCAL from a cold start."
-        )
+    check_solvable(channel.network)
     problem, monitor = Problem(channel, radio, margin), current_monitor()
     if known := monitor.solved.get(problem):
         return known
@@ -89,7 +93,8 @@ def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
     objective: Objective | None = None
     if reachable.any():
         size = 1 / pricing.route_costs(network.max_capacity_bits / channel.budget.capacity_bits)
-        size[fixed] = np.minimum(size, demand)[fixed]
+        # Fixed rates that do not fit all shrink by one factor.
+        size[fixed] = demand[fixed] * (size[fixed] / demand[fixed]).min(initial=1.0)
         master = MasterProblem(network, Commodities(channel, size), pricing.full_power, true_rates)
 
         def maximise(
@@ -109,6 +114,7 @@ def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
             if has_utility := len(elastic) > 0 and (headroom is None or headroom > 1):
                 alpha = network.scenario.traffic.fairness
                 objective = Utility(elastic, network.weights[elastic], alpha, fixed, demand[fixed])
+                objective = objective.scaled_for(float(size[elastic].min()))
                 bound, sharing, value = maximise(
                     objective, elastic, 1 - 1 / headroom if headroom else 1.0
                 )
