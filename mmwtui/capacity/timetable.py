@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.commodities import Route
+from mmwtui.capacity.commodities import Route, link_loads
+from mmwtui.capacity.light_flows import LightFlows, light_routes, mean_waits
+from mmwtui.capacity.objectives import totals
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solver import solve
 from mmwtui.capacity.utility import equivalent_rate
@@ -33,6 +35,8 @@ class Timetable(NamedTuple):
     flow: Ints
     quota_bits: Floats  # the most that the entry may move, which keeps split routes in proportion
     pace_bits: Floats  # [flow, node]: what a source admits a frame; for a fixed rate, in proportion
+    light: LightFlows  # they go before the entry's flow
+    wait_frames: Floats  # [flow]: roughly, the mean delay of a fixed-rate flow
 
 
 def plan(channel: ChannelState) -> Timetable:
@@ -77,10 +81,13 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
             power * (link < network.links.on_air),
             *((flow + 1, network.flow_label(flow)) if quota else (None, None)),
             quota,
+            " ".join(str(light + 1) for light in timetable.light.on(link)),
+            float(timetable.light.most_share[link]),
         )
         for frame, link, power, flow, quota in entries
     )
-    write_csv(path, ("frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"), rows)
+    header = "frame", "tx", "rx", "power", "flow", "flow_label", "most_bits"
+    write_csv(path, (*header, "first_flows", "first_share"), rows)
 
 
 def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats]:
@@ -90,22 +97,29 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
     frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
     power = solution.powers[order[frame], link]
     capacity = solution.capacity_bits[order[frame], link]
-    wanted = _by_hop(solution.routes)
+    link_bits = totals(link, capacity / period, len(network.links))
+    link_waits = mean_waits(frame, link, len(link_bits), period)
+    light = light_routes(solution, link_bits, link_waits)
+    light_load = link_loads(light.items(), len(link_bits)) / link_bits.clip(min=1e-300)
+    left = capacity * (1 - light_load[link]).clip(min=0)
+    light_flows = {route.flow for route in light}
+    others = [(route, bits) for route, bits in solution.routes if route.flow not in light_flows]
+    wanted = _by_hop(others)
     needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
     flow = np.zeros(len(link), dtype=np.int64)
     for each in {hop_link for hop_link, _ in wanted} & set(np.unique(link).tolist()):
         flows = np.array([f for hop_link, f in wanted if hop_link == each])
         demand = np.array([wanted[each, f] for f in flows]) * period * needed[flows]
-        flow[link == each] = flows[_assign_flows(capacity[link == each], demand)]
+        flow[link == each] = flows[_assign_flows(left[link == each], demand)]
 
     flow_count = len(network.flows)
     keys, hop_of = np.unique(link * flow_count + flow, return_inverse=True)
     hops = [divmod(key, flow_count) for key in keys.tolist()]
     granted = defaultdict(
-        float, zip(hops, np.bincount(hop_of, capacity / period).tolist(), strict=True)
+        float, zip(hops, np.bincount(hop_of, left / period).tolist(), strict=True)
     )
-    routes = []
-    for route, bits in solution.routes:
+    routes = [(r, bits / max(1.0, light_load[list(r.links)].max())) for r, bits in light.items()]
+    for route, bits in others:
         fits = min(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)
         routes.append((route, bits * min(1.0, fits)))
     pace = np.zeros((len(network.flows), len(network.nodes)))
@@ -119,10 +133,53 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
         for (k, f), bits in granted.items()
         if bits and (k, f) in wanted
     }
-    # A link on no route is there for its beams alone, under hybrid precoding.
-    quota = capacity * np.array([allowed.get(hop, 0.0) for hop in hops])[hop_of]
+    # A link on no route is there for its light flows, or for its beams under hybrid precoding.
+    quota = left * np.array([allowed.get(hop, 0.0) for hop in hops])[hop_of]
     first = np.searchsorted(frame, np.arange(period + 1))
-    return Timetable(first, link.copy(), power, flow, quota, PACE * pace), pace.sum(axis=1)
+
+    sent = _as_sent(network, routes)
+    loads = _by_hop(sent)
+    busy = {hop: loads[hop] / granted[hop] for hop in allowed}
+    ahead = LightFlows.of(light, light_load, busy)
+    own_waits = dict(zip(hops, mean_waits(frame, hop_of, len(hops), period).tolist(), strict=True))
+    turns = {hop: (own_waits[hop], granted[hop] * part) for hop, part in allowed.items()}
+    for k in np.flatnonzero(light_load).tolist():
+        free_bits = ahead.most_share[k] * link_bits[k]
+        for f in ahead.on(k):
+            turns[k, f], free_bits = (link_waits[k], free_bits), free_bits - loads[k, f]
+    entries, waits = (first, link.copy(), power, flow, quota), _flow_waits(network, sent, turns)
+    return Timetable(*entries, PACE * pace, ahead, waits), pace.sum(axis=1)
+
+
+def _as_sent(network: Network, routes: list[tuple[Route, float]]) -> list[tuple[Route, float]]:
+    """The routes in use, with the bits that their sources really send."""
+    planned = np.zeros(len(network.flows))
+    for route, bits in routes:
+        planned[route.flow] += bits
+    fixed = np.array([(flow.rate_bps or 0.0) * network.frame_s for flow in network.flows])
+    sends = np.where(fixed > 0, fixed, PACE * planned)
+    return [(r, sends[r.flow] * (bits / planned[r.flow])) for r, bits in routes if bits > 0]
+
+
+def _flow_waits(
+    network: Network,
+    sent: list[tuple[Route, float]],
+    turns: dict[tuple[int, int], tuple[float, float]],
+) -> Floats:
+    """`turns` has each hop's mean wait for a turn, and the bits a frame that the flow may send.
+
+    Packets also queue at a route's tightest hop, for about packet / (2 · spare bits) frames.
+    """
+    loads, waits = _by_hop(sent), np.zeros(len(network.flows))
+    for route, bits in sent:
+        if (flow := network.flows[route.flow]).rate_bps:
+            rate_bits = flow.rate_bps * network.frame_s
+            hops = [(link, route.flow) for link in route.links]
+            spare_bits = rate_bits * min(turns[hop][1] / loads[hop] - 1 for hop in hops)
+            # With none to spare it is overloaded, which has its own note.
+            queueing = (flow.packet_bits or 0.0) / (2 * spare_bits) if spare_bits > 0 else 0.0
+            waits[route.flow] += (sum(turns[hop][0] for hop in hops) + queueing) * bits / rate_bits
+    return waits
 
 
 def _by_hop(routes: Iterable[tuple[Route, float]]) -> dict[tuple[int, int], float]:

@@ -5,19 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwtui.capacity.light_flows import LightFlows
 from mmwtui.capacity.timetable import Timetable, plan
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.notes import Note
+from mmwtui.common.text import name_list
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
 from mmwtui.control.differential_backlog import DifferentialBacklog, find_pressures
+from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.frame_state import FrameState
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
+from mmwtui.traffic.queues import receive
+
+_LONG_WAIT_FRAMES = 100
 
 
 class TimetablePosition(NamedTuple):
@@ -45,6 +51,13 @@ class TimetableControl(Control):
     def routing(self) -> Part:
         return Step(_limit_to_capacity, self.state.frame_state)
 
+    def forwarding(self) -> Part:
+        light, state = self._timetable.light, self.state
+        if not len(light.flow):
+            return super().forwarding()
+        taken_bits, forwarding = np.zeros(len(light.flow)), Forwarding.of(self.network)
+        return Step(_forward_light_first, light, taken_bits, forwarding, state)
+
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
         return True
@@ -58,17 +71,29 @@ class TimetableControl(Control):
     def on_channel_change(self, channel: ChannelState) -> None:
         self.channel = channel
         self.scheduler = self._build_scheduler()
-        self._resend_stranded_bits(plan(channel))
+        self._resend_stranded_bits(self._timetable)
 
     def _build_scheduler(self) -> Scheduler:
         timetable, admissions, frame = plan(self.channel), self.admissions, self.state.frame_state
+        self._timetable = timetable
         admissions.elastic_bits[:] = timetable.pace_bits[admissions.flow, admissions.node]
         flow_bits = timetable.pace_bits.sum(axis=1).clip(min=1e-300)
         admissions.fixed_share[:] = admissions.elastic_bits / flow_bits[admissions.flow]
         slot = np.zeros(1, dtype=np.int64)
         position = TimetablePosition(timetable, slot, frame.power, frame.flow, frame.sent_bits)
         caveat = Note.of("ignores_blockage") if self.network.scenario.blockage.is_on else None
-        return CompiledScheduler(_play, position, caveat=caveat)
+        return CompiledScheduler(_play, position, caveat=caveat, note=self._long_wait_note())
+
+    def _long_wait_note(self) -> Note | None:
+        waits = self._timetable.wait_frames
+        if not (flows := self.network.flow_labels(waits > _LONG_WAIT_FRAMES)):
+            return None
+        text = (
+            f"The timetable gives few turns, or little spare time, to the fixed rates of "
+            f"{name_list(flows)}, so their bits wait over {_LONG_WAIT_FRAMES} frames. "
+            "Try MBP+prices."
+        )
+        return Note.of("input", text=text)
 
     def _resend_stranded_bits(self, timetable: Timetable) -> None:
         """Bits that the new timetable would never move go back to their source."""
@@ -76,6 +101,8 @@ class TimetableControl(Control):
         is_stranded = np.ones(bits.shape, dtype=bool) & timetable.pace_bits.any(axis=1)
         moves = timetable.quota_bits > 0
         is_stranded[self.network.links.tx[timetable.link[moves]], timetable.flow[moves]] = False
+        light_tx = np.repeat(self.network.links.tx, np.diff(timetable.light.first))
+        is_stranded[light_tx, timetable.light.flow] = False
         stranded_bits = (bits * is_stranded).sum(axis=0)
         bits[is_stranded] = 0.0
         bits[timetable.pace_bits.argmax(axis=1), np.arange(len(stranded_bits))] += stranded_bits
@@ -115,3 +142,35 @@ def _limit_to_capacity(frame: FrameState) -> int:
     for link in frame.active[: frame.active_count[0]]:
         frame.sent_bits[link] = min(frame.capacity_bits[link], frame.sent_bits[link])
     return 1 + frame.active_count[0]
+
+
+@kernel
+def _forward_light_first(
+    light: LightFlows, taken_bits: Floats, forwarding: Forwarding, state: NetworkState
+) -> int:
+    """An active link sends its light flows' bits, up to their share of its capacity, and then up
+    to `sent_bits` of its own flow. `taken_bits` is scratch, for each entry of `light.flow`.
+
+    Afterwards `sent_bits` counts them all, and `flow` is the one that sent the most.
+    """
+    frame, queues, graph = state.frame_state, state.queues, forwarding.graph
+    active = frame.active[: frame.active_count[0]]
+    for link in active:
+        most_bits = left_bits = light.most_share[link] * frame.capacity_bits[link]
+        for entry in range(light.first[link], light.first[link + 1]):
+            taken_bits[entry] = min(left_bits, queues.bits[graph.tx[link], light.flow[entry]])
+            queues.bits[graph.tx[link], light.flow[entry]] -= taken_bits[entry]
+            left_bits -= taken_bits[entry]
+        room_bits = frame.capacity_bits[link] - (most_bits - left_bits)
+        frame.sent_bits[link] = min(frame.sent_bits[link], room_bits)
+    effort = forward(forwarding, frame, queues)
+    for link in active:
+        most_bits = frame.sent_bits[link]
+        for entry in range(light.first[link], light.first[link + 1]):
+            bits = taken_bits[entry]
+            receive(queues, link, graph.rx[link], light.flow[entry], bits)
+            frame.sent_bits[link] += bits
+            if bits > most_bits:
+                most_bits, frame.flow[link] = bits, light.flow[entry]
+            effort += 5
+    return effort
