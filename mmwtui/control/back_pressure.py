@@ -17,6 +17,7 @@ from mmwtui.control.differential_backlog import (
     find_pressures,
     max_backlog_flow,
 )
+from mmwtui.control.pre_run import pre_run
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
@@ -54,6 +55,7 @@ class BackPressure(Control):
             bits = settled_queues(solution, self._v_factor)
             if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
                 self.state.queues.replace_bits(bits)
+                pre_run(self, solution)
                 return "warm"
         return "cold"
 

@@ -36,6 +36,11 @@ class SchedulerSpec:
         return self.name in ("SFPAC", "AWARE")
 
     @property
+    def learns_schedules(self) -> bool:
+        """Whether it keeps a pool of schedules, which is empty at first."""
+        return self.name == "AWARE"
+
+    @property
     def line(self) -> tuple[str, str, str]:
         return self.name, self.radio, self.summary
 
@@ -62,16 +67,19 @@ class SchedulerSpec:
             return scheduler
         return with_hardware_limits(scheduler, context, self.is_exact)
 
-    def reaches(self, network: "Network") -> bool:
-        """An exact method refuses a network that is too wide for it."""
+    def refusal(self, network: "Network") -> str | None:
+        """Why this network is too wide for a built-in method, if it is."""
         from mmwtui.schedulers.base import SchedulerContext
 
         try:
-            if self.is_exact:
+            if self.is_exact or self.method == _PASS:
                 self.build(SchedulerContext.without_interference(network, self.radio))
-        except InputError:
-            return False
-        return True
+        except InputError as error:
+            return str(error)
+        return None
+
+    def reaches(self, network: "Network") -> bool:
+        return not self.refusal(network)
 
 
 _PICK, _PASS = "heuristic.pick_and_compare", "heuristic.message_passing"
@@ -116,7 +124,9 @@ def users_scheduler(choice: str | Callable[..., Any], built_in: Collection[str])
     """An entry point's name in any letter case, `file.py:name`, or a function."""
     code = find_user_code(choice)
     if code is None:
-        advice = suggest(str(choice), [*built_in, *installed_names()])
+        advice = suggest(
+            str(choice), [*built_in, *installed_names()], "`mmwtui list` shows them all."
+        )
         raise InputError(f"there is no scheduler {choice!r}. {advice}")
     radio, summary = code.describe()
     name = f"user:{code.name}" if code.name.upper() in built_in else code.name

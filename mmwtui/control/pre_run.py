@@ -1,0 +1,78 @@
+"""Frames run before frame 0, so that a warm start serves a very weak flow.
+
+AWARE takes thousands of frames to find its schedules, and its prices then drift from the
+optimum's. Whenever a strong link's pressure dips, the link takes several Cmax from a very weak
+flow's queue. The flow then has too little differential backlog for that link until its own trickle
+has made up the loss, which takes hundreds of thousands of frames. So the other flows settle
+first, and the very weak ones are filled again afterwards.
+"""
+
+import numpy as np
+
+from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solve_monitor import current_monitor
+from mmwtui.common.arrays import Bools
+from mmwtui.compiled.steps import Loop, Step
+from mmwtui.control.base import Control
+from mmwtui.control.frame_state import clear_power, switch_on
+from mmwtui.schedulers.base import CompiledScheduler
+from mmwtui.traffic.arrivals import add_arrivals
+
+_VERY_WEAK = 1e-6, 1e-4  # in Cmax a frame; a weaker flow needs millions of frames for one burst
+_SETTLING_FRAMES, _DRAINING_FRAMES = 200_000, 10_000
+_OVERFILL = 1.1
+_MAX_LINKS = 200  # beyond which it would take minutes
+
+
+def pre_run(control: Control, solution: Solution) -> None:
+    """It counts no bits and draws no packets, and does nothing unless a flow is very weak.
+
+    Under random blockage the pressures never settle.
+    """
+    network, queues, scheduler = control.network, control.state.queues, control.scheduler
+    is_weak = _very_weak(solution)
+    is_needed = control.spec.learns_schedules and is_weak.any()
+    if not is_needed or network.scenario.blockage.is_on or len(network.links) > _MAX_LINKS:
+        return
+    assert isinstance(scheduler, CompiledScheduler)
+    predicted = queues.held_bits[:, is_weak]
+    counts = queues.admitted_bits, queues.delivered_bits, queues.carried_bits
+    before = [(array, array.copy()) for array in (*counts, *control.state.frame_state)]
+    loop = Loop(_steps(control, scheduler))
+    with current_monitor().timed(1.0):
+        _run(loop, _SETTLING_FRAMES)
+    is_past_weak_link = predicted < predicted.max(axis=0) / 10
+    queues.held_bits[:, is_weak] = predicted * np.where(is_past_weak_link, _OVERFILL, 1.0)
+    # The excess leaves now, and so is not counted as delivered.
+    _run(loop, _DRAINING_FRAMES)
+    for array, values in before:
+        array[:] = values
+
+
+def _very_weak(solution: Solution) -> Bools:
+    is_elastic = np.array([not flow.rate_bps for flow in solution.network.flows])
+    rates = solution.rates_bits / solution.network.max_capacity_bits
+    return is_elastic & (rates > _VERY_WEAK[0]) & (rates < _VERY_WEAK[1])
+
+
+def _steps(control: Control, scheduler: CompiledScheduler) -> list[Step]:
+    state = control.state
+    pressure, power = state.frame_state.first(control.network.links.on_air)[:2]
+    fluid = state.traffic._replace(has_packets=False)
+    parts = [
+        control.link_weights(),
+        Step(clear_power, power),
+        *scheduler.steps(pressure, power),
+        *switch_on(state.frame_state, control.network, state.rates, control.gate),
+        *control.before_arrivals(),
+        Step(add_arrivals, fluid, control.admissions, state.queues),
+    ]
+    return [part for part in parts if isinstance(part, Step)]
+
+
+def _run(loop: Loop, frames: int) -> None:
+    """A scheduler that gives up will do so again in the run, which reports it."""
+    monitor = current_monitor()
+    while frames > 0 and not monitor.is_over() and (ran := loop.run(frames)):
+        frames -= ran
+        monitor.report("Preparing the warm start of a very weak flow")
