@@ -3,6 +3,7 @@
 A control is imported only when it runs, so that naming one loads no compiler.
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
@@ -122,6 +123,25 @@ def usual_control(scheduler: str) -> ControlSpec:
     return BUILT_IN[scheduler].control if scheduler in BUILT_IN else _BACK_PRESSURE
 
 
+def split_list(choices: str) -> list[str]:
+    """Split at the commas, except those in the path of a file that exists."""
+    parts, found = choices.split(","), []
+    while parts:
+        ends = (end for end in range(len(parts), 1, -1) if _names_a_file(",".join(parts[:end])))
+        end = next(ends, 1)
+        found.append(",".join(parts[:end]).strip())
+        del parts[:end]
+    return [choice for choice in found if choice]
+
+
+def _names_a_file(choice: str) -> bool:
+    path, colon, name = choice.strip().rpartition(":")
+    if not colon:
+        path, name = name, ""
+    # Path's own methods raise for an overlong name, or an unknown user.
+    return "," not in name and os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113
+
+
 def find_policies(choice: str) -> list[Policy]:
     """One; or for 'all' every built-in, and for 'all+prices' every one that can."""
     name, control = split_suffix(choice)
@@ -137,6 +157,11 @@ def find_policy(choice: str | Callable[..., Any], control: str | None = None) ->
     """
     named = None
     if isinstance(choice, str):
+        if len(split_list(choice)) > 1:
+            raise InputError(
+                f"{choice!r} is a list of schedulers. Name one here; `mmwtui batch` and "
+                "run_campaign compare several."
+            )
         choice, named = split_suffix(choice)
     if isinstance(choice, str) and choice.upper() in BUILT_IN:
         policy = BUILT_IN[choice.upper()]

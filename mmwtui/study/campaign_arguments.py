@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.capacity.solve_monitor import checked_limit
-from mmwtui.control.registry import Policy, find_policies, find_policy
+from mmwtui.control.registry import Policy, find_policies, find_policy, split_list, split_suffix
 from mmwtui.engine.run_length import MAX_FRAMES, checked_length, checked_start, checked_whole
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.study.campaign import Campaign, swept_points
+from mmwtui.study.check_before_run import check_before_run
 from mmwtui.study.default_schedulers import default_comparison
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import MAX_RUNS
@@ -39,8 +40,9 @@ def checked_campaign(
         has_real_radios = any(scenario.has_real_radios for _, scenario in points)
         stored = ResultsFolder(out).stored_schedulers() if out else []
         schedulers = default_comparison(network, has_real_radios, stored)
-    policies = chosen_policies(schedulers)
-    return Campaign(
+    choices = _one_by_one(schedulers)
+    policies = chosen_policies(choices)
+    campaign = Campaign(
         network.scenario,
         policies,
         range(network.seed, network.seed + checked_whole("drops", drops, 1, MAX_RUNS)),
@@ -52,11 +54,14 @@ def checked_campaign(
         time_limit_s=checked_limit(time_limit_s),
         baseline=find_baseline(baseline, [each.name for each in policies]) if baseline else None,
     )
+    # "all" cannot be narrowed, so those of it that reach the network still run.
+    check_before_run(campaign, () if any(map(_is_all, choices)) else policies)
+    return campaign
 
 
 def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Policy, ...]:
     policies: dict[str, Policy] = {}
-    for policy in (policy for choice in choices for policy in _policies_of(choice)):
+    for policy in (policy for choice in _one_by_one(choices) for policy in _policies_of(choice)):
         if policies.setdefault(policy.name, policy) != policy:
             raise InputError(
                 f"two schedulers are called {policy.name!r}. Rename one function, "
@@ -75,10 +80,24 @@ def find_baseline(choice: Choice, schedulers: Sequence[str]) -> str:
     raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(schedulers)}.")
 
 
+def _one_by_one(
+    choices: Iterable[Choice | tuple[Choice, str]],
+) -> list[Choice | tuple[Choice, str]]:
+    """With each list such as "MWM,MBP" split up."""
+    found: list[Choice | tuple[Choice, str]] = []
+    for choice in choices:
+        if isinstance(choice, tuple) and len(choice) == 2 and isinstance(choice[0], str):
+            found += [(name, choice[1]) for name in split_list(choice[0])]
+        else:
+            found += split_list(choice) if isinstance(choice, str) else [choice]
+    return found
+
+
 def _policies_of(choice: Choice | tuple[Choice, str]) -> list[Policy]:
     if isinstance(choice, tuple) and len(choice) == 2:
         return [find_policy(*choice)]
-    if not isinstance(choice, str):
-        return [find_policy(choice)]
-    names = [choice] if ":" in choice else choice.split(",")
-    return [policy for name in names for policy in find_policies(name.strip())]
+    return find_policies(choice) if isinstance(choice, str) else [find_policy(choice)]
+
+
+def _is_all(choice: object) -> bool:
+    return isinstance(choice, str) and split_suffix(choice)[0].lower() == "all"
