@@ -94,5 +94,5 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     alone = " and with no other link on" * radio.interference
     say(f"Rate = {bandwidth}Hz x {per_hz}, at full power{alone}.")
     if drop.scenario.node and not drop.scenario.link:
-        say(f"No links are listed, so these were drawn at random, from seed {drop.seed}.")
-        say("Give your own as [[link]] entries, or with --set sites.links=FILE.")
+        say(f"These links were drawn from seed {drop.seed}. List your own as [[link]] entries,")
+        say("or with --set sites.links=FILE.")

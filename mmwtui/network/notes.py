@@ -18,8 +18,9 @@ _FARTHEST_HOP_M = 20_000
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
+    drawn = _drawn_links(scenario)
     settings = *suspicious_values(scenario), *unused_settings(scenario)
-    return (*scenario._provenance.notes, *filter(None, links), *settings)
+    return (*scenario._provenance.notes, *filter(None, (*links, drawn)), *settings)
 
 
 @lru_cache(maxsize=8)
@@ -67,6 +68,22 @@ def _unsurveyed_links(scenario: Scenario) -> str | None:
             f"{counted(drawn, 'listed link')} with no state may be drawn as obstructed. "
             'If they were surveyed, set radio.listed_links = "los".'
         )
+    return None
+
+
+def _drawn_links(scenario: Scenario) -> str | None:
+    radios = [link for link in scenario.used_links() if not link.wired_bps]
+    advice = "draws them all again. Set paired=true to keep the others."
+    if scenario.node and not radios:
+        cause = "No radio link is listed, so the links are drawn at random."
+        return (
+            cause
+            if scenario.is_paired
+            else f"{cause} Adding, removing or reordering a site {advice}"
+        )
+    is_editable = not scenario._provenance.is_preset
+    if is_editable and not scenario.is_paired and any(link.has_drawn_loss for link in radios):
+        return f"Losses that are not listed are drawn at random. Adding or removing a link {advice}"
     return None
 
 

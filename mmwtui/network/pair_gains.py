@@ -86,7 +86,7 @@ def add_beams(scenario: Scenario, nodes: Nodes, paths: Paths) -> tuple[Pair, ...
             continue
         loss_db = float(paths.loss_db[k]) if given.path_loss_db is None else given.path_loss_db
         seed = int(paths.channel_seed[k]) if given.channel_seed is None else given.channel_seed
-        channel = draw_channel(scenario.radio, nodes.array[a], nodes.array[b], seed)
+        channel = _drawn_channel(scenario, nodes, a, b, seed)
         beam_db = _beam_db(channel.gain)
         state = "los" if paths.is_los[k] else "nlos"
         pairs.append(Pair(a, b, distances_m[k], beam_db - loss_db, state, loss_db, beam_db, seed))
@@ -115,7 +115,20 @@ def channel_of(scenario: Scenario, nodes: Nodes, pair: Pair) -> MimoChannel:
     if pair.rays:
         return traced_channel(pair.rays, nodes, pair.a, pair.b, scenario.radio.carrier_hz)
     assert pair.channel_seed is not None, "validation refuses listed gains with interference"
-    return draw_channel(scenario.radio, nodes.array[pair.a], nodes.array[pair.b], pair.channel_seed)
+    return _drawn_channel(scenario, nodes, pair.a, pair.b, pair.channel_seed)
+
+
+def _drawn_channel(scenario: Scenario, nodes: Nodes, a: int, b: int, seed: int) -> MimoChannel:
+    """If paired, the end whose angles are drawn first does not depend on the nodes' order."""
+    if not scenario.is_paired or _rank(nodes, a) < _rank(nodes, b):
+        return draw_channel(scenario.radio, nodes.array[a], nodes.array[b], seed)
+    back = draw_channel(scenario.radio, nodes.array[b], nodes.array[a], seed)
+    return MimoChannel(back.matrix.T, back.beam_b, back.beam_a, back.gain)
+
+
+def _rank(nodes: Nodes, node: int) -> tuple[str, int, str]:
+    """The order of a random cell: base stations, relays and UEs, with RN9 before RN10."""
+    return nodes.kinds[node], len(nodes.names[node]), nodes.names[node]
 
 
 def _listed(scenario: Scenario, nodes: Nodes, is_wired: bool) -> dict[tuple[int, int], Link]:

@@ -18,7 +18,8 @@ def drop_as_toml(network: Network) -> str:
 
 def drop_as_data(network: Network) -> dict[str, Any]:
     data: dict[str, Any] = network.scenario.resolved() | {"seed": network.seed}
-    data.pop("cell", None)
+    if data.pop("cell", None) and network.scenario.is_paired:
+        data["cell"] = {"paired": True}  # which also says from which end a channel is drawn
     data.setdefault("node", [site_of(network, node) for node in range(len(network.nodes))])
     data["link"] = [_listed_link(network, pair) for pair in network.pairs]
     return data

@@ -174,7 +174,7 @@ class Network:
     def find_pair(self, a: str, b: str) -> int:
         for name in (a, b):
             if name not in self.nodes.names:
-                advice = suggest(str(name), self.nodes.names)
+                advice = suggest(str(name), self.nodes.names, "`mmwtui network` lists the nodes.")
                 raise InputError(f"there is no node {name!r}. {advice}")
         if frozenset((a, b)) not in self._pair_by_names:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")

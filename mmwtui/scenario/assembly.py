@@ -24,7 +24,6 @@ from mmwtui.scenario.readers.toml_file import load_toml, normalise_keys
 from mmwtui.scenario.sections import DEFAULT_HARDWARE
 from mmwtui.scenario.validation_errors import KeyPath, ScenarioError, combined_error, from_pydantic
 
-_LAYOUT = ("cell", "node")
 _NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a wire of no rate"}
 _HEAD_BYTES = 4096
 
@@ -39,11 +38,11 @@ def assemble(given: Path | dict[str, Any], settings: Mapping[KeyPath, Any]) -> R
     raw.options, rays = tables.get("sites", Sites()), tables.get("rays")
     source, network = Path(raw.options.file or path), None
     if ("sites", "file") in settings:
-        raw.data = {k: value for k, value in raw.data.items() if k not in (*_LAYOUT, "link")}
+        raw.data = _without_layout(raw.data)
     if ("sites", "links") in settings and "node" in raw.data:
         raw.data.pop("link", None)
     if raw.options.file:
-        for key in [key for key in _LAYOUT if key in raw.data]:
+        for key in _layout_keys(raw.data):
             raise InputError(f"{raw.locate((key,))}: sites.file gives the nodes. Keep only one.")
         network = read_network_file(source, raw)
     elif isinstance(rays, Rays) and "node" not in raw.data and has_time_steps(rays):
@@ -60,6 +59,19 @@ def assemble(given: Path | dict[str, Any], settings: Mapping[KeyPath, Any]) -> R
         if getattr(raw.options, key) and key not in raw.used_options:
             raw.notes.append(f"sites.{key} has no effect without {needs}.")
     return raw
+
+
+def _layout_keys(data: dict[str, Any]) -> list[str]:
+    """The tables that place nodes. `paired` places none."""
+    only_pairs = isinstance(data.get("cell"), dict) and data["cell"].keys() <= {"paired"}
+    return ["cell"] * ("cell" in data and not only_pairs) + ["node"] * ("node" in data)
+
+
+def _without_layout(data: dict[str, Any]) -> dict[str, Any]:
+    kept = {key: value for key, value in data.items() if key not in ("cell", "node", "link")}
+    if isinstance(cell := data.get("cell"), dict) and "paired" in cell:
+        kept["cell"] = {"paired": cell["paired"]}
+    return kept
 
 
 def _read_file(path: Path, settings: Mapping[KeyPath, Any]) -> RawScenario:
@@ -106,7 +118,9 @@ def _source_tables(raw: RawScenario, settings: Mapping[KeyPath, Any]) -> dict[st
             errors += from_pydantic(invalid.errors(), (name,))
     known = [*SITES.keys, *LINKS.keys]
     for key in [key for key in getattr(tables.get("sites"), "columns", ()) if key not in known]:
-        message = f"unknown key {key!r}. {suggest(key, known)}"
+        message = (
+            f"unknown key {key!r}. {suggest(key, known, 'docs/networks.md lists the columns.')}"
+        )
         errors.append(ScenarioError(("sites", "columns", key), message))
 
     def locate(place: KeyPath) -> str:

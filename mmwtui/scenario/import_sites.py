@@ -74,8 +74,6 @@ def _merge_links(links: list[Entry], sites: list[Entry], source: Path, raw: RawS
         raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
     if has_radios(links) and isinstance(radio := raw.data.setdefault("radio", {}), dict):
         radio.setdefault("listed_links", "los")
-    if links and not has_radios(kept):
-        raw.note(source, "it lists only wires, so the radio links are drawn at random.")
 
 
 def usable_links(

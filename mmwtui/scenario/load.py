@@ -52,7 +52,10 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
         raise combined_error(raw.errors)
     path = path and path.absolute()
     reload = partial(load_scenario, path or found)
-    scenario._provenance = Provenance(tuple(raw.notes), raw.geo_positions, for_files, path, reload)
+    is_preset = path in preset_paths().values()
+    scenario._provenance = Provenance(
+        tuple(raw.notes), raw.geo_positions, for_files, path, reload, is_preset
+    )
     return with_settings(scenario, {k: v for k, v in settings.items() if k not in for_files})
 
 
@@ -75,4 +78,5 @@ def _find(source: str | os.PathLike[str]) -> Path:
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
     if path.suffix or os.path.exists(path):  # noqa: PTH110 (Path's raises for an overlong name)
         return path
-    raise InputError(f"{source}: no such preset or file. {suggest(str(source), presets)}")
+    advice = suggest(str(source), presets, "`mmwtui list` shows the presets.")
+    raise InputError(f"{source}: no such preset or file. {advice}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mmwtui.common.text import join_words
-from mmwtui.errors import InputError, suggest
+from mmwtui.errors import InputError, did_you_mean, nearest
 from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, Scenario
@@ -13,13 +13,17 @@ from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.validate import validate
 from mmwtui.scenario.validation_errors import (
     TABLES,
+    WHERE_SETTINGS_ARE,
     KeyPath,
     ScenarioError,
     ScenarioErrors,
     combined_error,
     describe_place,
     sections_with,
+    settings_near,
 )
+
+TOP_LEVEL = ("name", "description", "seed")
 
 
 def parse_value(text: str) -> Any:
@@ -114,15 +118,32 @@ def _place(key: str, scenario: Scenario) -> KeyPath:
         return first, _entry_index(key, first, entry, scenario), normalise_key(field)
     if first in TABLES and rest:
         return first, normalise_key(rest)
-    if first in ("name", "description", "seed") and not rest:
+    if first in TOP_LEVEL and not rest:
         return (first,)
     if not rest and (sections := sections_with(first)):
         if len(sections) == 1 or sections[0] == "radio":
             return sections[0], first
         choices = join_words([f"{home}.{first}" for home in sections], "or")
         raise InputError(f"setting {key}: several sections have it. Write {choices}.")
-    known = [f"{name}.{field}" for name, table in TABLES.items() for field in table.model_fields]
-    raise InputError(f"setting {key}: there is no such setting. {suggest(key, known)}")
+    advice = did_you_mean(near) + " " if (near := _near_settings(key)) else ""
+    raise InputError(f"setting {key}: there is no such setting. {advice}{WHERE_SETTINGS_ARE}")
+
+
+def _near_settings(key: str) -> list[str]:
+    """The section may be misspelt or left out, and so may the key's own name."""
+    section, _, field = map(normalise_key, key.rpartition("."))
+    holders = [name for name, table in LISTS.items() if field in table.model_fields]
+    if holders and not sections_with(field):
+        return [f"{entry_prefix(name)}.{field}" for name in holders]
+    near = settings_near(field)
+    homes = nearest(section, [name.partition(".")[0] for name in near])
+    near = [name for name in near if name.partition(".")[0] in homes] or near
+    return near or nearest(field, TOP_LEVEL)
+
+
+def entry_prefix(table: str) -> str:
+    """How a key names an entry of this list."""
+    return f"{table}.{'NAME' if table == 'node' else 'NUMBER'}"
 
 
 def _entry_index(key: str, table: str, entry: str, scenario: Scenario) -> int:

@@ -22,6 +22,7 @@ class Provenance:
     settings: Mapping[str, Any] = field(default_factory=dict)  # the overrides so far
     path: Path | None = None
     reload: Callable[[Mapping[str, Any]], Any] | None = None  # loads it with other settings
+    is_preset: bool = False
 
     @property
     def cache_key(self) -> Hashable:

@@ -90,6 +90,8 @@ class Scenario(Table):
             data[kind] = Hardware(**self.hardware(kind)).model_dump(mode="json", exclude_none=True)
         if not self.node:
             data["cell"] = (self.cell or Cell()).model_dump()
+        elif data.pop("cell", None) and self.is_paired:
+            data["cell"] = {"paired": True}
         return {key: value for key, value in data.items() if value != []}
 
 

@@ -107,6 +107,7 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Unused]:
         unused += _loss_keys()
     if not any(link.has_drawn_channel for link in links):
         unused += ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
+        unused += ["cell.paired"]
     beamforming = {end for link in links if link.gain_db is None for end in (link.a, link.b)}
     kinds = {kind for name, kind in scenario.roster() if name in beamforming}
     unused += [f"{kind}.array" for kind in _KIND_NAMES if kind not in kinds]

@@ -66,9 +66,9 @@ def _reference_errors(data: dict[str, Any]) -> list[ScenarioError]:
 
 
 def _layout_errors(scenario: Scenario) -> Iterator[ScenarioError]:
-    if scenario.node and scenario.cell:
+    if scenario.node and scenario.cell and scenario.cell.model_fields_set - {"paired"}:
         message = "the nodes are listed, so there is no random cell for [cell] to set."
-        yield ScenarioError(("cell",), f"{message} Keep only one.")
+        yield ScenarioError(("cell",), f"{message} Of its keys, only paired applies to them.")
     if scenario.node:
         if all(node.kind != "bs" for node in scenario.node):
             yield ScenarioError(("node",), "there is no base station. Give one node the kind 'bs'.")

@@ -4,7 +4,7 @@ import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from mmwtui.errors import LINE_BREAK, InputError, suggest
+from mmwtui.errors import LINE_BREAK, InputError, did_you_mean, nearest, suggest
 from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
 from mmwtui.scenario.units import unit_of
@@ -16,6 +16,7 @@ _UNIT_EXAMPLES = {"hz": "28GHz", "s": "125us", "bps": "20Mbps", "dbm": "500mW"}
 _RAY_SHAPES = ("missing", "too_long", "tuple_type", "named_tuple_type", "extra_forbidden")
 MAX_ERRORS_SHOWN = 20
 TABLES = SECTIONS | SOURCES
+WHERE_SETTINGS_ARE = "`mmwtui list --settings` and docs/scenarios.md list them all."
 # Valid keys that the readers remove before validation.
 _READER_KEYS = {Scenario: tuple(SOURCES), LISTS["node"]: ("lat", "lon")}
 
@@ -113,6 +114,12 @@ def _unknown_key(place: KeyPath) -> str:
         return f"the key {key!r} does not belong here. Move it to {sections}."
     if len(place) > 1 and key in Scenario.model_fields and key not in SECTIONS | LISTS:
         return f"the key {key!r} does not belong here. Move it above the first table."
-    longer = [known for known in keys if known.startswith(key)]
-    advice = f"Did you mean {longer[0]!r}?" if longer else suggest(key, keys)
+    near = nearest(key, keys) or settings_near(key)
+    advice = did_you_mean(near) if near else suggest(key, keys, WHERE_SETTINGS_ARE)
     return f"unknown key {key!r}. {advice}"
+
+
+def settings_near(key: str) -> list[str]:
+    """The full names of the settings, in any section, whose own name is like this one."""
+    fields = dict.fromkeys(field for table in TABLES.values() for field in table.model_fields)
+    return [f"{home}.{field}" for field in nearest(key, fields) for home in sections_with(field)]

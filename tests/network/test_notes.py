@@ -110,7 +110,7 @@ def test_umi_outside_its_range():
         )
         return " ".join(map(str, network_notes(build_network(scenario))))
 
-    assert notes() == ""
+    assert "UMi" not in notes()
     assert "shorter than 10 m" in notes("node.Mill.x=5", "node.Mill.y=0")
     assert "22.5 m" in notes("bs.height_m=40", "rn.height_m=30")
     assert "100 GHz" in notes("carrier_hz=140GHz")

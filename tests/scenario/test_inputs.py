@@ -19,7 +19,8 @@ def load_input(name, **settings):
     """The network, and its notes as one text."""
     keys = {key.replace("__", "."): value for key, value in settings.items()}
     network = build_network(load_scenario(INPUTS / name, keys))
-    return network, " ".join(map(str, network_notes(network)))
+    notes = map(str, network_notes(network))
+    return network, " ".join(note for note in notes if "paired=true" not in note)
 
 
 def load_text(content, name="sites.csv", **settings):

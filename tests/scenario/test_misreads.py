@@ -130,7 +130,8 @@ def test_settings_for_reading_act_on_a_saved_scenario_and_on_rays():
     assert links_of(load_scenario("saved.toml", {"sites.within_m": 120})) == [("AB", "los")]
     assert len(load_scenario(DATA / "rays.toml", {"sites.within_m": 100}).link) == 3
     idle = load_scenario("sites.csv", {"sites.sheet": "Now", "sites.wired_bps": 1e9})
-    assert [note.split()[0] for note in scenario_notes(idle)] == ["sites.sheet", "sites.wired_bps"]
+    *unused, _drawn = scenario_notes(idle)
+    assert [note.split()[0] for note in unused] == ["sites.sheet", "sites.wired_bps"]
 
 
 def test_an_error_keeps_the_notes_that_explain_it():

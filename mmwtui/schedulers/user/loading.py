@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from mmwtui.errors import InputError, suggest
+from mmwtui.errors import InputError, nearest, suggest
 from mmwtui.schedulers.user.checksum import inner_code
 from mmwtui.schedulers.user.serialisation import PickledCode
 from mmwtui.schedulers.user.sibling_imports import imports_from
@@ -52,7 +52,10 @@ class UserCode:
             raise InputError(self.explain(error)) from error
         functions = {name: value for name, value in vars(module).items() if callable(value)}
         if self.name not in functions:
-            advice = suggest(self.name, functions) if functions else "Define it there."
+            homes = {name: getattr(each, "__module__", "") for name, each in functions.items()}
+            own = [name for name, home in homes.items() if home == module.__name__]
+            offered = nearest(self.name, functions) or own  # not all that the file imports
+            advice = suggest(self.name, offered) if offered else "Define it there."
             raise InputError(f"{self.path}: there is no function {self.name!r}. {advice}")
         return functions[self.name]
 
