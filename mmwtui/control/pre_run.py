@@ -19,7 +19,8 @@ from mmwtui.schedulers.base import CompiledScheduler
 from mmwtui.traffic.arrivals import add_arrivals
 
 _VERY_WEAK = 1e-6, 1e-4  # in Cmax a frame; a weaker flow needs millions of frames for one burst
-_SETTLING_FRAMES, _DRAINING_FRAMES = 200_000, 10_000
+_SETTLING_FRAMES, _DRAINING_FRAMES = 200_000, 5_000
+_CHECKED_FRAMES = (5_000, *[50_000] * 6)  # until one of these drains less than Cmax
 _OVERFILL = 1.1
 _MAX_LINKS = 200  # beyond which it would take minutes
 
@@ -39,12 +40,19 @@ def pre_run(control: Control, solution: Solution) -> None:
     counts = queues.admitted_bits, queues.delivered_bits, queues.carried_bits
     before = [(array, array.copy()) for array in (*counts, *control.state.frame_state)]
     loop = Loop(_steps(control, scheduler))
+    is_past_weak_link = predicted < predicted.max(axis=0) / 10
     with current_monitor().timed(1.0):
         _run(loop, _SETTLING_FRAMES)
-    is_past_weak_link = predicted < predicted.max(axis=0) / 10
     queues.held_bits[:, is_weak] = predicted * np.where(is_past_weak_link, _OVERFILL, 1.0)
-    # The excess leaves now, and so is not counted as delivered.
+    # The excess must leave before frame 0, or it would be counted as delivered.
     _run(loop, _DRAINING_FRAMES)
+    with current_monitor().timed(1.0):
+        for frames in _CHECKED_FRAMES:
+            held_bits = queues.held_bits[:, is_weak].sum(axis=0)
+            _run(loop, frames)
+            lost_bits = held_bits - queues.held_bits[:, is_weak].sum(axis=0)
+            if lost_bits.max() < network.max_capacity_bits:
+                break
     for array, values in before:
         array[:] = values
 
