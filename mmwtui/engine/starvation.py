@@ -9,6 +9,7 @@ from mmwtui.network.reachability import flows_with_a_path
 
 _FRAMES_FOR_ANY_LINK = 20  # in which even a random scheduler turns one on
 _FRAMES_FOR_EVERY_LINK = 2_000  # in which prices put a waiting link far above all others
+_VERY_WEAK_FRAMES = 1_000  # between bursts
 _LONGEST_FIRST_WAIT = 100  # in bursts: each queue on and beside the path must first fill that far
 
 
@@ -44,8 +45,10 @@ def burst_interval(engine: Engine, unsettled: Bools, starved: Bools) -> float | 
     much. A window needs ten bursts for one more or less not to matter.
     """
     traffic, admitted = engine.state.traffic, engine.meter.admitted_bits
-    too_few = np.where(starved, _LONGEST_FIRST_WAIT, 1 / SETTLED_WITHIN)
-    weak = unsettled & (admitted > 0) & (admitted < too_few * traffic.max_bits)
+    bursts = admitted / traffic.max_bits
+    is_very_weak = bursts * _VERY_WEAK_FRAMES < engine.window_frames
+    too_few = np.where(starved & is_very_weak, _LONGEST_FIRST_WAIT, 1 / SETTLED_WITHIN)
+    weak = unsettled & (bursts > 0) & (bursts < too_few)
     if not (engine.policy.control.has_v and engine.start == "warm" and weak.any()):
         return None
-    return float(engine.window_frames * traffic.max_bits / admitted[weak].min())
+    return float(engine.window_frames / bursts[weak].min())

@@ -100,6 +100,11 @@ def test_too_few_packets_give_no_share(seed):
     assert all(each["optimum_bps"] == each["admitted_bps"] for each in result.as_dict()["flows"])
 
 
+def test_a_strong_flow_that_is_starved_is_not_put_down_to_bursts():
+    result = Simulation(listed(PAIR), deaf_to_ue2, start="warm").run(4000)
+    assert result.starved_flows == 1 and "bursts" not in note_of(result, "unsettled")
+
+
 def test_a_flow_that_drew_no_packet_is_not_starved():
     flows = [flow("BS1>UE1"), flow("BS1>UE2", **FILES | {"rate_bps": 1.0})]
     result = Simulation(listed(PAIR, flow=flows), "MBP").run(2000)

@@ -44,9 +44,9 @@ def test_a_dead_scheduler_is_unsettled():
 
 def test_a_shortfall_is_in_the_headline_the_comparison_and_the_notes():
     poor = poor_schedulers.half_asleep
-    assert "settled far below" in headline(after(4000, PAIR, poor))
-    assert "Settled at only" in after(4000, PAIR, poor, view="flows")
-    assert after(4000, PAIR, "MWM", poor, view="compare").count("far below") == 1
+    assert "settled far below" in headline(after(20_000, PAIR, poor))
+    assert "Settled at only" in after(20_000, PAIR, poor, view="flows")
+    assert after(20_000, PAIR, "MWM", poor, view="compare").count("far below") == 1
     assert "far below" not in after(4000, PAIR, "MWM")
 
 

@@ -27,6 +27,7 @@ _RING_MARKER: dict[str, Any] = {
     "zorder": 5,
 }
 
+_ARROW = [(0, 4), (2.5, 0), (0.6, 0), (0.6, -4), (-0.6, -4), (-0.6, 0), (-2.5, 0), (0, 4)]
 _CAVEAT_MARKS = {
     "unreachable_flows": ("Leaves out unreachable flows", "o"),
     "starved_flows": ("Starves flows", "s"),
@@ -112,7 +113,7 @@ def mark_unmeasured_delay(axes: Axes, x: float, runs: Sequence[Record], **style:
     """An arrow at the top of the panel stands for a mean delay that has no value."""
     if any(run["delay_basis"] != MEASURED for run in runs):
         arrow: Any = {
-            "marker": "$\\uparrow$",
+            "marker": _ARROW,
             "markersize": 11,
             "linestyle": "none",
             "clip_on": False,

@@ -87,11 +87,23 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
                 own = own + _gap_if_unmeasured(elastic)
                 on_tree = on_tree + _gap_if_unmeasured(runs_of(load, "tree", scheduler, per_s))
             row |= _interval(key, own) | _interval(f"{key}_over_tree", own - on_tree)
-        # Only the full buffers' delay is shown.
-        counts = caveat_counts(elastic + files)
-        counts["runs_with_unmeasured_delay"] = caveat_counts(elastic)["runs_with_unmeasured_delay"]
-        found.append(row | counts)
+        of_files = {f"files_{key}": count for key, count in caveat_counts(files).items()}
+        found.append(row | caveat_counts(elastic) | of_files)
     return found
+
+
+def _counts(row: Row, load: str) -> Row:
+    """The row's `caveat_counts` for the runs of one load."""
+    return {key: row[f"files_{key}" if load == "files" else key] for key in caveat_counts([])}
+
+
+def _phrases(rows: Sequence[Row]) -> list[str]:
+    """Only the full buffers' delay is shown."""
+    found = {
+        title: caveat_phrases([_counts(row, load) for row in rows], of_delay=load == "elastic")
+        for load, title in (("elastic", "Full buffers"), ("files", "Files"))
+    }
+    return [f"{title}: {phrase}." for title, phrases in found.items() for phrase in phrases]
 
 
 def _gap_if_unmeasured(runs: Sequence[Record]) -> float:
@@ -114,10 +126,10 @@ def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     for row in rows:
         means = (charts.numbers([row[f"{key}_geomean"]], scale)[0] for key, scale in columns)
         cells = ("-" if np.isnan(m) else f"{m:,.{int(m < 100)}f}" for m in means)
-        mark = "*" * bool(caveat_phrases([row], of_delay=True))
+        mark = "*" * bool(_phrases([row]))
         lines.append([row["routes"], row["scheduler"] + mark, f"{row['per_s']:g}", *cells])
     heading = "Geometric means over drops: with full buffers, and then with 4 Mbit files."
-    marked = [f"*: {phrase}." for phrase in caveat_phrases(rows, of_delay=True)]
+    marked = [f"* {phrase}" for phrase in _phrases(rows)]
     return "\n".join([heading, *_caveats(rows), *marked]), lines
 
 
@@ -125,7 +137,7 @@ def figure(rows: Sequence[Row]) -> Figure:
     """A row for each load: its two measures, and the mesh's gain in one of them."""
     chart, grid = panels(2, 3, (9.6, 6.0), sharex=True)
     for axes, panel in zip(grid[:, :2].flat, _PANELS, strict=True):
-        _draw_lines(axes, rows, panel.key, panel.scale)
+        _draw_lines(axes, rows, panel.load, panel.key, panel.scale)
         axes.set(title=panel.title, ylabel=panel.unit)
         if panel is _PANELS[0]:
             axes.set_ylim(bottom=0)
@@ -133,7 +145,7 @@ def figure(rows: Sequence[Row]) -> Figure:
             log_axis(axes, "y")
     meshes = [row for row in rows if row["routes"] == "mesh"]
     for axes, panel in zip(grid[:, 2], (_PANELS[0], _PANELS[3]), strict=True):
-        _draw_lines(axes, meshes, f"{panel.key}_over_tree", 1.0)
+        _draw_lines(axes, meshes, panel.load, f"{panel.key}_over_tree", 1.0)
         axes.axhline(1, color=_ROUTES["tree"], lw=0.8)
         axes.set(title=panel.title, ylabel="Mesh over the same drop's tree")
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
@@ -142,13 +154,12 @@ def figure(rows: Sequence[Row]) -> Figure:
     caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}"
     caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
     caption += f"; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
-    marked = "; ".join(caveat_phrases(rows, of_delay=True))
-    chart.suptitle("\n".join(filter(None, [caption, *_caveats(rows), marked])), **CAPTION)
+    chart.suptitle("\n".join([caption, *_caveats(rows), *_phrases(rows)]), **CAPTION)
     legend_below(chart)
     return chart
 
 
-def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None:
+def _draw_lines(axes: Axes, rows: Sequence[Row], load: str, key: str, scale: float) -> None:
     groups = charts.grouped(rows, lambda row: f"{row['scheduler']}, {row['routes']}")
     for place, (name, group) in enumerate(groups.items()):
         mean, low, high = (
@@ -158,7 +169,7 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], key: str, scale: float) -> None
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
         axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **style)
         for at, y, row in zip(x, mean, group, strict=True):
-            charts.mark_caveats(axes, at, y, row)
+            charts.mark_caveats(axes, at, y, _counts(row, load))
 
 
 def _caveats(rows: Sequence[Row]) -> Iterator[str]:
