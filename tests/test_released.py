@@ -36,6 +36,15 @@ from tests.support.scenarios import DATA
 RELEASED = DATA / "released"
 FIRST = RELEASED / "c1253a3"
 FIRST_BATCH = "batch --scenario chain --frames 400 --sweep v_factor=1,3 --trace 100 --out results"
+# What a program printed, and has been corrected since. These must still be there, with any value.
+CORRECTED = {
+    "price control": r"(MBP\+prices|own\.[135]|episode\.result)\.(sum_rate_bps|notes)"
+    r"|episode\.(rewards\.\d+|observation\.(queues|weight)\.1\.\d\.\d)"
+    r"|files\.(as_dict\.)?(delay_histogram\.\d+\.1|links\.\d\.wait_frames)",
+    "too few packets": r"(files(\.as_dict)?|path\.run)\.(share_of_optimum|optimum_basis)"
+    r"|files\.as_dict\.flows\.\d\.optimum_bps",
+    "a delay longer than the run": r"campaign\.summary\.1\.delay_(frames|s)_(mean|ci95|undefined)",
+}
 
 
 def each(pattern, name="path"):
@@ -54,7 +63,7 @@ def assert_holds(now, then, place="top"):
         assert len(now) == len(then), place
         for index, pair in enumerate(zip(now, then, strict=True)):
             assert_holds(*pair, f"{place}.{index}")
-    else:
+    elif not any(re.fullmatch(rf"program\.({places})", place) for places in CORRECTED.values()):
         assert now == (pytest.approx(then, rel=1e-4) if isinstance(then, float) else then), place
 
 
@@ -136,7 +145,8 @@ def assert_resumes_and_reports(runs):
 @each("program.py")
 def test_a_program_prints_the_same(path, capsys):
     runpy.run_path(str(path))
-    assert_holds(json.loads(capsys.readouterr().out), json.loads(read(path.with_suffix(".json"))))
+    then = json.loads(read(path.with_suffix(".json")))
+    assert_holds(json.loads(capsys.readouterr().out), then, "program")
 
 
 @each("debug.py")

@@ -185,6 +185,10 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     ),
     "few_packets": _few_packets,
     "few_fades": _few_fades,
+    "long_wait": lambda flows, frames: (
+        "The timetable gives few turns, or little spare time, to the fixed rates of "
+        f"{name_list(flows)}, so their bits wait over {frames} frames. Try MBP+prices."
+    ),
     "fixed_weight": lambda flows: (
         f"A weight gives a fixed-rate flow no priority, under any control: {name_list(flows)}. "
         "Weights divide the rate among elastic flows."

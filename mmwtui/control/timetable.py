@@ -10,7 +10,6 @@ from mmwtui.capacity.timetable import Timetable, plan
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.notes import Note
-from mmwtui.common.text import name_list
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
@@ -88,12 +87,7 @@ class TimetableControl(Control):
         waits = self._timetable.wait_frames
         if not (flows := self.network.flow_labels(waits > _LONG_WAIT_FRAMES)):
             return None
-        text = (
-            f"The timetable gives few turns, or little spare time, to the fixed rates of "
-            f"{name_list(flows)}, so their bits wait over {_LONG_WAIT_FRAMES} frames. "
-            "Try MBP+prices."
-        )
-        return Note.of("input", text=text)
+        return Note.of("long_wait", flows=flows, frames=_LONG_WAIT_FRAMES)
 
     def _resend_stranded_bits(self, timetable: Timetable) -> None:
         """Bits that the new timetable would never move go back to their source."""

@@ -9,7 +9,7 @@ from mmwtui.network.reachability import flows_with_a_path
 
 _FRAMES_FOR_ANY_LINK = 20  # in which even a random scheduler turns one on
 _FRAMES_FOR_EVERY_LINK = 2_000  # in which prices put a waiting link far above all others
-_VERY_WEAK_FRAMES = 1_000  # between bursts
+_WEAK_FRAMES, _VERY_WEAK_FRAMES = 100, 1_000  # between bursts
 _LONGEST_FIRST_WAIT = 100  # in bursts: each queue on and beside the path must first fill that far
 
 
@@ -48,7 +48,8 @@ def burst_interval(engine: Engine, unsettled: Bools, starved: Bools) -> float | 
     bursts = admitted / traffic.max_bits
     is_very_weak = bursts * _VERY_WEAK_FRAMES < engine.window_frames
     too_few = np.where(starved & is_very_weak, _LONGEST_FIRST_WAIT, 1 / SETTLED_WITHIN)
-    weak = unsettled & (bursts > 0) & (bursts < too_few)
+    is_weak = (bursts > 0) & (bursts * _WEAK_FRAMES < engine.window_frames)
+    weak = unsettled & is_weak & (bursts < too_few)
     if not (engine.policy.control.has_v and engine.start == "warm" and weak.any()):
         return None
     return float(engine.window_frames / bursts[weak].min())

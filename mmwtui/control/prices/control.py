@@ -60,6 +60,7 @@ class PriceControl(Control):
         """Cold by default. Warm sets the optimum's prices, and leaves the queues empty."""
         if solution := self._optimum_to_start_from(asked):
             self._own.prices.set_prices(self._own.rate_control.prices_of(solution))
+            self._own.prices.load[:] = 1.0  # so that the first steps are small
             return "warm"
         return "cold"
 
