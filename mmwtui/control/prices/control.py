@@ -108,7 +108,7 @@ class _Explanation(Explanation):
             waiting,
             ("Price", format_price(self.price[link])),
             ("  less, for few bits", format_price(self.discount[link])),
-            ("  times, for their age", format_price(self.pressure[link] / base if base else 1)),
+            ("  times, by age and load", format_price(self.pressure[link] / base if base else 1)),
             pressure,
         ]
 
