@@ -2,7 +2,9 @@
 
 All role sets of the hubs are bounded at once (see `lagrangian_bound.py`). Each whose bound beats
 the best schedule so far is solved by branch and bound on the leaves, with last frame's roles as the
-first incumbent. The worst case is exponential in the leaves, but few of them need a branch.
+first incumbent. The worst case is exponential in the leaves. But few of them need a branch, even
+among near ties, because each branch's prices are brought close to the best (`fractional_roles.py`)
+and leaves that are alike are branched on together (`similar_leaves.py`).
 """
 
 import math
@@ -11,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Floats
-from mmwtui.compiled.array_ops import copy, copy_rows
+from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import (
     BLOCK,
@@ -19,44 +21,49 @@ from mmwtui.compiled.simd import (
     if_greater,
     lane_zeros,
     load,
-    maximum,
-    minimum,
     splat,
     store,
     total,
 )
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.schedulers.base import MAX_EFFORT, CompiledScheduler, OutOfReach, SchedulerContext
+from mmwtui.schedulers.exact.fractional_roles import (
+    FREE,
+    FractionalRoles,
+    descend_prices,
+    dual_bound,
+    follow_margins,
+    newton_step,
+    weigh_roles,
+)
 from mmwtui.schedulers.exact.hub_role_sets import best_mask, split_network
 from mmwtui.schedulers.exact.lagrangian_bound import (
     Relaxation,
     bound_role_sets,
     prepare_relaxation,
-    surplus_by_node,
 )
+from mmwtui.schedulers.exact.similar_leaves import Groups, apply_limits, find_group, split_on_count
 from mmwtui.schedulers.exact.tree_decomposition import cheaper_of
 from mmwtui.schedulers.power.allocation import allocate_all, total_weight
 
 MAX_HUBS = 12
 MAX_LEAVES = 100
 _SLACK = 1 + 1e-11
-_ROUNDS = 3
-_FREE = -1.0
-_PRICE, _LOG_PRICE = 0, 1
+_NEWTON_ROUNDS = 12
+_CLOSE = 0.3  # a branch is split once better prices could close at most this part of its gap
+_DONE = -1  # in place of a leaf to branch on
 
 
 class Search(NamedTuple):
     """Each row over the nodes is padded to whole lanes."""
 
-    relaxed: Relaxation
+    fractional: FractionalRoles
+    groups: Groups
     bound: Floats  # [mask]
     tx_hubs: Indices  # the transmitting hubs of the role set being searched
-    tx_weight: Floats  # [node]: a leaf's weight there if it transmits
-    fixed: Floats  # [branch, node]: a stack; a node's `is_rx`, or _FREE
-    prices: Floats  # [branch, transmitter, price and its logarithm]
-    trial: Floats  # [transmitter, price and its logarithm]
-    margin: Floats  # [node]: by how much its better role beats its other
-    branch_score: Floats  # [node]: the leaf with the highest is branched on
+    fixed: Floats  # [branch, node]: a stack; a node's `is_rx`, or FREE
+    x: Floats  # [branch, node]: the part of the frame for which it receives
+    last_x: Floats  # [node]: when it was last bounded
     incumbent: Floats  # [1]
     best_is_rx: Floats
 
@@ -71,16 +78,15 @@ def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
     nodes, leaves = len(network.nodes), len(hubs.leaves)
     if leaves > MAX_LEAVES:
         raise OutOfReach(f"its exact search covers {leaves} UEs, and the limit is {MAX_LEAVES}")
+    depth = 2 * leaves + 1  # each split fixes a leaf, or narrows a group's limits
     search = Search(
-        relaxed=Relaxation.of(context, hubs),
+        fractional=FractionalRoles.of(Relaxation.of(context, hubs)),
+        groups=Groups.of(nodes, depth),
         bound=lane_zeros(hubs.is_tx.shape[1]),
         tx_hubs=indices(np.zeros(len(hubs.nodes) + 1)),
-        tx_weight=lane_zeros(nodes),
-        fixed=lane_zeros(leaves + 1, nodes),
-        prices=np.zeros((leaves + 1, len(hubs.nodes), 2)),
-        trial=np.zeros((len(hubs.nodes), 2)),
-        margin=lane_zeros(nodes),
-        branch_score=lane_zeros(nodes),
+        fixed=lane_zeros(depth, nodes),
+        x=lane_zeros(depth, nodes),
+        last_x=lane_zeros(nodes),
         incumbent=np.zeros(1),
         best_is_rx=np.ones(nodes),
     )
@@ -90,11 +96,11 @@ def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
 @kernel
 def schedule(search: Search, pressure: Floats, power: Floats) -> int:
     """Writes the shares p that maximise Σ Q ln(1 + p·snr) under half duplex and Σ p ≤ 1."""
-    filling, per_branch = search.relaxed.filling, 5 * len(pressure)
-    prepare_relaxation(search.relaxed, pressure)
+    relaxed, per_branch = search.fractional.relaxed, 500 + 5 * len(pressure)
+    prepare_relaxation(relaxed, pressure)
     for start in range(0, len(search.bound), BLOCK):
-        store(search.bound, start, bound_role_sets(search.relaxed, start))
-    search.incumbent[0] = total_weight(filling, search.best_is_rx)
+        store(search.bound, start, bound_role_sets(relaxed, start))
+    search.incumbent[0] = total_weight(relaxed.filling, search.best_is_rx)
     effort = len(pressure) * len(search.bound) // 2
     mask = best_mask(search.bound)
     while search.bound[mask] > search.incumbent[0] * _SLACK:
@@ -102,133 +108,143 @@ def schedule(search: Search, pressure: Floats, power: Floats) -> int:
         effort += branches * per_branch + len(search.bound) // 4
         if effort >= MAX_EFFORT - per_branch:
             return GAVE_UP
-        search.relaxed.hubs.rule_out(mask, search.bound)
+        relaxed.hubs.rule_out(mask, search.bound)
         mask = best_mask(search.bound)
-    allocate_all(filling, search.best_is_rx, power)
+    allocate_all(relaxed.filling, search.best_is_rx, power)
     return effort
 
 
 @kernel
 def _search_leaves(search: Search, mask: int, max_branches: int) -> int:
     """Searches the leaves' roles under this role set of the hubs, and counts the branches."""
-    relaxed, tx_hubs = search.relaxed, _start_at_root(search, mask)
+    own, tx_hubs = search.fractional, _start_at_root(search, mask)
     top, branches = 0, 0
     while top >= 0 and branches < max_branches:
-        prices = search.prices[top][: len(tx_hubs)]
-        leaf = _bound_branch(search, tx_hubs, search.fixed[top], prices)
-        if branches == 0:
-            for k in range(len(tx_hubs)):
-                relaxed.price[tx_hubs[k], mask] = prices[k, _PRICE]
-                relaxed.log_price[tx_hubs[k], mask] = prices[k, _LOG_PRICE]
+        leaf = _bound_branch(search, mask, tx_hubs, top, branches == 0)
         branches += 1
-        if leaf < 0:
+        if leaf == _DONE:
             top -= 1
             continue
-        copy(search.fixed[top], search.fixed[top + 1])
-        copy_rows(prices, search.prices[top + 1])
-        search.fixed[top, leaf] = 1.0 - relaxed.is_rx[leaf]
-        search.fixed[top + 1, leaf] = relaxed.is_rx[leaf]
+        fixed, x = search.fixed[top], search.x[top]
+        copy(fixed, search.fixed[top + 1])
+        copy(x, search.x[top + 1])
+        group = find_group(search.groups, top, own, tx_hubs, fixed, leaf)
+        if not split_on_count(search.groups, top, group, x):
+            nearer = 1.0 if x[leaf] > 0.5 else 0.0
+            fixed[leaf] = x[leaf] = 1.0 - nearer
+            search.fixed[top + 1, leaf] = search.x[top + 1, leaf] = nearer
         top += 1
     return branches
 
 
 @kernel
 def _start_at_root(search: Search, mask: int) -> Indices:
-    """Sets up the root, with free leaves and the stored prices. Lists the transmitting hubs."""
-    relaxed, hubs, count = search.relaxed, search.relaxed.hubs, 0
-    hubs.set_hub_roles(mask, search.fixed[0])
+    """Sets up the root, with the roles that suit the stored prices. Lists the transmitting hubs."""
+    own, fixed, count = search.fractional, search.fixed[0], 0
+    relaxed, hubs = own.relaxed, own.relaxed.hubs
+    hubs.set_hub_roles(mask, fixed)
+    search.groups.in_use[0] = 0
     for leaf in hubs.leaves:
-        search.fixed[0, leaf], search.tx_weight[leaf] = _FREE, relaxed.leaf_weight[leaf, mask]
+        own.tx_weight[leaf] = relaxed.leaf_weight[leaf, mask]
+        # A leaf with nothing to send loses nothing by receiving.
+        fixed[leaf] = FREE if own.tx_weight[leaf] > 0 else 1.0
     for hub in range(len(hubs.nodes)):
         search.tx_hubs[count] = hub
-        search.prices[0, count, _PRICE] = relaxed.price[hub, mask]
-        search.prices[0, count, _LOG_PRICE] = relaxed.log_price[hub, mask]
+        own.price[count] = relaxed.price[hub, mask]
+        own.log_price[count] = relaxed.log_price[hub, mask]
         count += mask >> hub & 1
+    dual_bound(own, search.tx_hubs[:count], fixed)
+    follow_margins(own, fixed, search.x[0])
     return search.tx_hubs[:count]
 
 
 @kernel
-def _bound_branch(search: Search, tx_hubs: Indices, fixed: Floats, prices: Floats) -> int:
-    """Bounds a branch at a few sets of prices, and tries the roles that each suggests.
+def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_root: bool) -> int:
+    """Lowers the branch's bound by Newton's method, or by coordinate descent if that stalls.
 
-    Returns the leaf to branch on, or -1 if none is free or the branch cannot beat the incumbent.
+    Returns the leaf to branch on, or _DONE if the branch cannot beat the incumbent.
     """
-    copy_rows(prices, search.trial)
-    lowest = math.inf
-    for attempt in range(_ROUNDS):
-        bound = _dual_bound(search, tx_hubs, fixed)
-        if bound < lowest:
-            lowest = bound
-            copy_rows(search.trial[: len(tx_hubs)], prices)
-        if bound <= search.incumbent[0] * _SLACK:
-            return -1
-        _try_roles(search, tx_hubs, attempt)
-        free = _fix_by_margin(search, fixed, bound - search.incumbent[0])
-        if free == 0 or lowest <= search.incumbent[0] * _SLACK:
-            return -1
-    chosen, most = -1, -1.0
-    for leaf in search.relaxed.hubs.leaves:
-        if fixed[leaf] == _FREE and search.branch_score[leaf] > most:
-            chosen, most = leaf, search.branch_score[leaf]
-    return chosen
+    own, fixed, x = search.fractional, search.fixed[branch], search.x[branch]
+    lowest, last_weight = search.bound[mask], -math.inf
+    for attempt in range(_NEWTON_ROUNDS + 1):
+        weight = _try_roles(search, tx_hubs, x)
+        if lowest <= search.incumbent[0] * _SLACK:
+            return _DONE
+        if attempt == _NEWTON_ROUNDS:
+            descend_prices(own, tx_hubs, fixed)
+            dual_bound(own, tx_hubs, fixed)
+            follow_margins(own, fixed, x)
+        elif weight < last_weight:
+            _halve_step(search.last_x, x)
+            continue
+        copy(x, search.last_x)
+        bound = dual_bound(own, tx_hubs, fixed)
+        bound -= apply_limits(search.groups, branch, fixed, x, own.margin)
+        if is_root and bound < lowest:
+            _store_prices(own, mask, tx_hubs)
+        lowest, gap = min(lowest, bound), bound - search.incumbent[0]
+        if lowest <= search.incumbent[0] * _SLACK:
+            return _DONE
+        _fix_by_margin(own.margin, gap, fixed, x)
+        last_weight = -math.inf
+        if attempt < _NEWTON_ROUNDS and _is_same(x, search.last_x):
+            last_weight, leaf = weight, newton_step(own, tx_hubs, fixed, x)
+            if leaf < 0:  # the bound is x's own weight, but for rounding
+                return _DONE
+            if bound - weight < _CLOSE * gap:
+                return leaf
+    _try_roles(search, tx_hubs, x)
+    return _nearest_tie(own, fixed) if lowest > search.incumbent[0] * _SLACK else _DONE
 
 
 @kernel
-def _dual_bound(search: Search, tx_hubs: Indices, fixed: Floats) -> float:
-    """The Lagrangian bound at the trial prices. Each free leaf takes the role that gives more."""
-    relaxed, trial, bounds = search.relaxed, search.trial, splat(0.0)
-    for start in range(0, len(fixed), WIDTH):
-        rx_weight, tx_weight, given = splat(0.0), load(search.tx_weight, start), load(fixed, start)
-        for k in range(len(tx_hubs)):
-            price, log_price = trial[k, _PRICE], trial[k, _LOG_PRICE]
-            rx_weight += surplus_by_node(relaxed, tx_hubs[k], start, price, log_price)
-        rx_weight = maximum(rx_weight, 0.0)
-        role = if_greater(given, _FREE, given, if_greater(tx_weight, rx_weight, 0.0, 1.0))
-        # A leaf that changed its role with the prices is what keeps the bound from closing.
-        change = role - load(relaxed.is_rx, start)
-        store(search.branch_score, start, minimum(rx_weight, tx_weight) * (change * change + 1e-6))
-        # A leaf with nothing to send loses nothing by receiving.
-        margin = maximum(rx_weight - tx_weight, tx_weight - rx_weight)
-        store(search.margin, start, if_greater(tx_weight, 0.0, margin, math.inf))
-        store(relaxed.is_rx, start, role)
-        bounds += if_greater(role, 0.0, rx_weight, tx_weight)
-    bound = total(bounds)
-    for k in range(len(tx_hubs)):
-        bound += trial[k, _PRICE]
-    return bound
-
-
-@kernel
-def _try_roles(search: Search, tx_hubs: Indices, attempt: int) -> None:
-    """Updates the incumbent, and moves the trial prices to those of the present roles.
-
-    They move all the way on the first attempt, and halfway after that.
-    """
-    relaxed, hubs, is_rx = search.relaxed, search.relaxed.hubs, search.relaxed.is_rx
-    by_leaves = splat(0.0)
-    for start in range(0, len(is_rx), WIDTH):
-        by_leaves += if_greater(load(is_rx, start), 0.0, 0.0, load(search.tx_weight, start))
-    weight = total(by_leaves)
-    for k in range(len(tx_hubs)):
-        hub = hubs.nodes[tx_hubs[k]]
-        hub_weight, price, log_price = relaxed.filling.weight_and_price(hub, is_rx)
-        weight += hub_weight
-        if attempt > 0 and price != search.trial[k, _PRICE]:
-            price = 0.5 * (price + search.trial[k, _PRICE])
-            log_price = math.log(max(price, 1e-300))
-        search.trial[k, _PRICE], search.trial[k, _LOG_PRICE] = price, log_price
-    if weight > search.incumbent[0]:
+def _try_roles(search: Search, tx_hubs: Indices, x: Floats) -> float:
+    """`weigh_roles`, which also updates the incumbent."""
+    weight, is_whole = weigh_roles(search.fractional, tx_hubs, x)
+    if is_whole and weight > search.incumbent[0]:
         search.incumbent[0] = weight
-        copy(is_rx, search.best_is_rx)
+        copy(x[: len(search.best_is_rx)], search.best_is_rx)
+    return weight
 
 
 @kernel
-def _fix_by_margin(search: Search, fixed: Floats, gap: float) -> float:
-    """Fixes each leaf whose margin is at least the gap to the incumbent. Counts those left free."""
-    free = splat(0.0)
+def _store_prices(own: FractionalRoles, mask: int, tx_hubs: Indices) -> None:
+    for k in range(len(tx_hubs)):
+        own.relaxed.price[tx_hubs[k], mask] = own.price[k]
+        own.relaxed.log_price[tx_hubs[k], mask] = own.log_price[k]
+
+
+@kernel
+def _fix_by_margin(margins: Floats, gap: float, fixed: Floats, x: Floats) -> None:
+    """Fixes each free leaf whose |margin| is at least the gap to the incumbent, in x too."""
     for start in range(0, len(fixed), WIDTH):
-        roles, margin = load(search.relaxed.is_rx, start), load(search.margin, start)
-        given = if_greater(gap, margin, load(fixed, start), roles)
+        margin, given = load(margins, start), load(fixed, start)
+        decided = if_greater(gap, margin, if_greater(margin, -gap, FREE, 0.0), 1.0)
+        given = if_greater(given, FREE, given, decided)
         store(fixed, start, given)
-        free += if_greater(given, _FREE, 0.0, 1.0)
-    return total(free)
+        store(x, start, if_greater(given, FREE, given, load(x, start)))
+
+
+@kernel
+def _halve_step(last_x: Floats, x: Floats) -> None:
+    for start in range(0, len(x), WIDTH):
+        store(x, start, 0.5 * (load(x, start) + load(last_x, start)))
+
+
+@kernel
+def _is_same(x: Floats, other: Floats) -> bool:
+    squares = splat(0.0)
+    for start in range(0, len(x), WIDTH):
+        change = load(x, start) - load(other, start)
+        squares += change * change
+    return total(squares) == 0
+
+
+@kernel
+def _nearest_tie(own: FractionalRoles, fixed: Floats) -> int:
+    """The free leaf with the least |margin|, or _DONE if none is free."""
+    chosen, least = _DONE, math.inf
+    for leaf in own.relaxed.hubs.leaves:
+        if fixed[leaf] == FREE and abs(own.margin[leaf]) <= least:
+            chosen, least = leaf, abs(own.margin[leaf])
+    return chosen

@@ -6,11 +6,12 @@ Q ln(1 + p·snr) − λ·p for p up to 1. Each leaf then decides alone, as under
 `water_filling.py`, u is a link's marginal utility Q·snr.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Bools, Floats
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import (
     WIDTH,
@@ -38,6 +39,7 @@ class Relaxation(NamedTuple):
     hubs: Hubs
     shannon_nats: Floats  # [link]: ln(1 + snr)
     terms: Floats  # [hub, term, node]: of the link between them, as `_surplus` takes them
+    has_weak_link: Bools  # [hub]
     price: Floats  # [hub, mask]: the best price last found, which later frames start from
     log_price: Floats
     subset: Indices  # [node, mask]: a leaf's receivers, with a bit for each of its links
@@ -59,6 +61,7 @@ class Relaxation(NamedTuple):
             hubs=hubs,
             shannon_nats=context.rates.shannon_nats,
             terms=lane_zeros(len(hubs.nodes), 6, nodes),
+            has_weak_link=np.zeros(len(hubs.nodes), dtype=bool),
             price=price,
             log_price=log_price,
             subset=indices(subset),
@@ -74,7 +77,7 @@ def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
     filling, hubs = relaxed.filling, relaxed.hubs
     filling.prepare(pressure)
     for hub in range(len(hubs.nodes)):
-        terms = relaxed.terms[hub]
+        terms, relaxed.has_weak_link[hub] = relaxed.terms[hub], False
         for link in filling.graph.links_from(hubs.nodes[hub]):
             node, own = filling.graph.rx[link], pressure[link]
             terms[0, node], terms[1, node] = own, filling.marginal[link]
@@ -82,6 +85,7 @@ def prepare_relaxation(relaxed: Relaxation, pressure: Floats) -> None:
             # A weak link's surplus would be lost in rounding, so a line bounds it from above.
             snr = filling.snr[link]
             is_weak = snr < 1 / WEAK_SUM
+            relaxed.has_weak_link[hub] |= is_weak
             terms[4, node] = own * (snr if is_weak else relaxed.shannon_nats[link])
             terms[5, node] = own * (snr if is_weak else snr / (1 + snr))
     for leaf in hubs.leaves:
@@ -124,6 +128,31 @@ def surplus_by_node(
         load(terms[5], start),
     )
     return _surplus(own, price, log_price)
+
+
+@kernel
+def add_weak_corrections(relaxed: Relaxation, hub: int, price: float, surplus: Floats) -> None:
+    """surplus[node] += the true surplus of the hub's weak link to it, less `_surplus`'s line.
+
+    The line's excess is small, but a search could not rule out any leaf that is worth less.
+    """
+    if not relaxed.has_weak_link[hub]:
+        return
+    filling = relaxed.filling
+    for link in filling.graph.links_from(relaxed.hubs.nodes[hub]):
+        excess = filling.marginal[link] - price
+        if filling.snr[link] < 1 / WEAK_SUM and excess > 0:
+            surplus[filling.graph.rx[link]] += true_surplus(filling, link, price)[0] - excess
+
+
+@kernel
+def true_surplus(filling: WaterFilling, link: int, price: float) -> tuple[float, float]:
+    """The link's surplus and its best p, by a slower formula that holds however weak it is."""
+    snr, excess = filling.snr[link], filling.marginal[link] - price
+    if excess <= 0:
+        return 0.0, 0.0
+    share = excess / max(price * snr, excess)
+    return filling.pressure[link] * math.log1p(share * snr) - price * share, share
 
 
 @kernel

@@ -1,21 +1,37 @@
-"""SFWBF: the paper's Algorithm 1 when each transmitter has one receiver, by branch and bound.
+"""SFWBF: the paper's Algorithm 1 when each transmitter has one receiver, exactly.
 
 For one role set of the hubs, a leaf would transmit to its best receiving hub, and loses that weight
 if a transmitting hub picks it. The bound spreads that loss over the hubs that could pick the leaf,
 in proportion to what each would gain, so that every hub can choose alone. Role sets whose bound
-beats the incumbent, at first last frame's roles, are searched one hub's pick at a time.
+beats the incumbent, at first last frame's roles, are solved by a dynamic programme: it partitions
+the transmitting hubs into groups that each pick one node. Its cost does not depend on the weights,
+so a frame takes at most nodes × 3^hubs / 8 + 4^hubs steps, and this search never gives up.
 For Algorithm 1 in plain NumPy, see `reference/back_pressure.py`.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats, Ints
+from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import Indices, indices, kernel
-from mmwtui.compiled.simd import BLOCK, Lanes, lane_zeros, load_block, maximum, splat_block, store
-from mmwtui.compiled.steps import GAVE_UP
-from mmwtui.schedulers.base import MAX_EFFORT, CompiledScheduler, SchedulerContext
+from mmwtui.compiled.simd import (
+    BLOCK,
+    WIDTH,
+    Lanes,
+    bit_length,
+    lane_zeros,
+    largest,
+    load,
+    load_block,
+    maximum,
+    position,
+    splat,
+    splat_block,
+    store,
+)
+from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.exact.hub_role_sets import Hubs, best_mask, split_network
 from mmwtui.schedulers.exact.tree_decomposition import cheaper_of
 from mmwtui.schedulers.power.allocation import allocate_all, total_weight
@@ -26,20 +42,18 @@ _SLACK = 1 + 1e-12
 
 
 class Sdma(NamedTuple):
+    """A group is a subset of the transmitting hubs, with a bit for each place in `tx_hubs`."""
+
     allocator: BestReceiver
     hubs: Hubs
     bound: Floats  # [mask]
     tx_weight: Floats  # [node, mask]: what a leaf loses by receiving; zero for a hub
-    discount: Floats  # [node, mask]: the part of a pick's weight that the bound leaves it
     best_pick: Floats  # [hub, lane]
-    picks: Indices  # the links that could still win, transmitting hub after transmitting hub
-    first_pick: Ints  # [depth]: where that hub's begin
-    tried: Ints  # [depth]: the place of the pick being tried
-    partial: Floats  # [depth]: the weight before this pick
-    gain: Floats  # [link]: what picking it adds to the role set's bound
-    path_bound: Floats  # [depth]: the bound, with the picks before this one made
-    best_gain: Floats  # [depth]
-    is_rx: Floats  # counts the picks of a leaf
+    weight_to: Floats  # [hub, node]: w of the link between them
+    tx_hubs: Indices
+    gains: Floats  # [place, node]: see `_weigh_groups`
+    together: Floats  # [group]: the most that it adds if all its hubs pick the same node
+    apart: Floats  # [group]: the most that it adds in any way
     best_is_rx: Floats
 
 
@@ -50,22 +64,18 @@ def build(context: SchedulerContext) -> CompiledScheduler:
 def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
     network = context.network
     hubs = split_network(network, MAX_HUBS)
-    nodes, (depth, masks) = len(network.nodes), hubs.is_tx.shape
+    nodes, (count, masks) = len(network.nodes), hubs.is_tx.shape
     sdma = Sdma(
         allocator=BestReceiver.of(context),
         hubs=hubs,
         bound=lane_zeros(masks),
         tx_weight=lane_zeros(nodes, masks),
-        discount=lane_zeros(nodes, masks),
-        best_pick=lane_zeros(depth, BLOCK),
-        picks=indices(np.zeros(len(network.links) + 1)),
-        first_pick=np.zeros(depth + 1, dtype=np.int64),
-        tried=np.zeros(depth + 1, dtype=np.int64),
-        partial=np.zeros(depth + 1),
-        gain=np.zeros(len(network.links)),
-        path_bound=np.zeros(depth + 1),
-        best_gain=np.zeros(depth),
-        is_rx=np.zeros(nodes),
+        best_pick=lane_zeros(count, BLOCK),
+        weight_to=lane_zeros(count, nodes),
+        tx_hubs=indices(np.zeros(count + 1)),
+        gains=lane_zeros(count + 1, nodes),
+        together=np.zeros(masks),
+        apart=np.zeros(masks),
         best_is_rx=np.ones(nodes),
     )
     return CompiledScheduler(schedule, sdma)
@@ -79,12 +89,19 @@ def schedule(sdma: Sdma, pressure: Floats, power: Floats) -> int:
         store(sdma.bound, start, _bound_role_sets(sdma, start))
     best = total_weight(sdma.allocator, sdma.best_is_rx)
     effort = len(pressure) * len(sdma.bound) // 4
+    for hub in range(len(sdma.hubs.nodes)):
+        for link in sdma.allocator.graph.links_from(sdma.hubs.nodes[hub]):
+            sdma.weight_to[hub, sdma.allocator.graph.rx[link]] = sdma.allocator.weight[link]
     mask = best_mask(sdma.bound)
     while sdma.bound[mask] > best * _SLACK:
-        best, steps = _search_picks(sdma, mask, best, (MAX_EFFORT - effort) // len(pressure))
-        effort += steps * len(pressure) + len(sdma.bound) // 4
-        if effort >= MAX_EFFORT - len(pressure):
-            return GAVE_UP
+        tx_hubs, by_leaves = _start_role_set(sdma, mask)
+        groups = 1 << len(tx_hubs)
+        _weigh_groups(sdma, tx_hubs)
+        weight = by_leaves + _partition(sdma, groups)
+        if weight > best:
+            best = weight
+            _keep_roles(sdma, mask, tx_hubs)
+        effort += groups * len(sdma.best_is_rx) + len(sdma.bound) // 4
         sdma.hubs.rule_out(mask, sdma.bound)
         mask = best_mask(sdma.bound)
     allocate_all(sdma.allocator, sdma.best_is_rx, power)
@@ -116,7 +133,6 @@ def _bound_role_sets(sdma: Sdma, start: int) -> Lanes:
                 sdma.best_pick[hubs.reached[link]], discount * weight[graph.reverse[link]]
             )
         store(sdma.tx_weight[leaf], start, own_weight)
-        store(sdma.discount[leaf], start, discount)
         total += own_weight
     for hub in range(len(hubs.nodes)):
         total += load_block(hubs.is_tx[hub], start) * load_block(sdma.best_pick[hub], 0)
@@ -129,87 +145,90 @@ def _keep_maximum(best_pick: Floats, value: Lanes) -> None:
 
 
 @kernel
-def _search_picks(sdma: Sdma, mask: int, best: float, max_steps: int) -> tuple[float, int]:
-    """Depth first over the transmitting hubs, for a schedule heavier than `best`. The place after a
-    hub's last pick means none. Returns the best weight, and the steps taken."""
-    graph, is_rx, picks = sdma.allocator.graph, sdma.is_rx, sdma.picks
-    count = _start_search(sdma, mask, sdma.bound[mask] - best * _SLACK)
-    depth, steps, descending = 0, 0, True
-    while depth >= 0 and steps < max_steps:
-        if descending:
-            steps += 1
-            if sdma.partial[depth] + _bound_rest(sdma, mask, depth, count) <= best * _SLACK:
-                depth, descending = depth - 1, False
-                continue
-            if depth == count:
-                best = sdma.partial[depth]
-                for node in range(len(is_rx)):
-                    sdma.best_is_rx[node] = is_rx[node] > 0
-                depth, descending = depth - 1, False
-                continue
-        place, end = sdma.first_pick[depth], sdma.first_pick[depth + 1]
-        if not descending:
-            if sdma.tried[depth] == end:
-                depth -= 1
-                continue
-            is_rx[graph.rx[picks[sdma.tried[depth]]]] -= 1.0
-            place = sdma.tried[depth] + 1
-        without = sdma.path_bound[depth] - sdma.best_gain[depth]
-        while place < end and without + sdma.gain[picks[place]] <= best * _SLACK:
-            place += 1
-        if place == end and without <= best * _SLACK:
-            depth, descending = depth - 1, False
-            continue
-        sdma.tried[depth], sdma.partial[depth + 1] = place, sdma.partial[depth]
-        sdma.path_bound[depth + 1] = without
-        if place < end:
-            link, rx = picks[place], graph.rx[picks[place]]
-            sdma.path_bound[depth + 1] += sdma.gain[link]
-            loss = 0.0 if is_rx[rx] else sdma.tx_weight[rx, mask]
-            sdma.partial[depth + 1] += sdma.allocator.weight[link] - loss
-            is_rx[rx] += 1.0
-        depth, descending = depth + 1, True
-    return best, steps
+def _start_role_set(sdma: Sdma, mask: int) -> tuple[Indices, float]:
+    """Lists the transmitting hubs, and sums the leaves' weights if they all transmit.
+
+    The row of `gains` after the hubs' becomes the empty group's: −tx_weight, or −∞ for a node
+    that must transmit.
+    """
+    hubs, count, by_leaves = sdma.hubs, 0, 0.0
+    for hub in range(len(hubs.nodes)):
+        sdma.tx_hubs[count] = hub
+        count += mask >> hub & 1
+    gain = sdma.gains[count]
+    for hub in range(len(hubs.nodes)):
+        gain[hubs.nodes[hub]] = -math.inf if mask >> hub & 1 else 0.0
+    for leaf in hubs.leaves:
+        gain[leaf] = -sdma.tx_weight[leaf, mask]
+        by_leaves += sdma.tx_weight[leaf, mask]
+    return sdma.tx_hubs[:count], by_leaves
 
 
 @kernel
-def _start_search(sdma: Sdma, mask: int, gap: float) -> int:
-    """Lists each transmitting hub's picks that are within `gap` of its best. Counts those hubs."""
-    sdma.hubs.set_hub_roles(mask, sdma.is_rx)
-    tx_weight = 0.0
+def _weigh_groups(sdma: Sdma, tx_hubs: Indices) -> None:
+    """together[group] = max(0, max over nodes of Σ w from the group's hubs − tx_weight).
+
+    Row j of `gains` holds those sums for the last group whose lowest bit was j, so each group's
+    are one row of w more than an earlier group's.
+    """
+    groups = 1 << len(tx_hubs)
+    for group in range(1, groups):
+        place = _lowest_bit(group)
+        before = sdma.gains[_lowest_bit(group & (group - 1) | groups)]
+        most = splat(0.0)
+        for start in range(0, len(before), WIDTH):
+            gain = load(before, start) + load(sdma.weight_to[tx_hubs[place]], start)
+            store(sdma.gains[place], start, gain)
+            most = maximum(most, gain)
+        sdma.together[group] = largest(most)
+
+
+@kernel
+def _partition(sdma: Sdma, groups: int) -> float:
+    """apart[group] = max of together[part] + apart[group − part], over the parts that hold its
+    lowest hub. Returns that of all the hubs.
+
+    If two parts pick the same leaf, its loss counts twice, and so their union does better.
+    """
+    for group in range(2, groups, 2):
+        sdma.apart[group] = _best_part(sdma, group)[0]
+    return _best_part(sdma, groups - 1)[0]
+
+
+@kernel
+def _best_part(sdma: Sdma, group: int) -> tuple[float, int]:
+    """The max and the argmax in `_partition`."""
+    others = rest = group & (group - 1)
+    best, best_part = sdma.together[group], group
+    while rest:
+        weight = sdma.together[group - rest] + sdma.apart[rest]
+        if weight > best:
+            best, best_part = weight, group - rest
+        rest = (rest - 1) & others
+    return best, best_part
+
+
+@kernel
+def _keep_roles(sdma: Sdma, mask: int, tx_hubs: Indices) -> None:
+    """Sets `best_is_rx`: the leaves that the parts of the best partition pick receive."""
+    sdma.hubs.set_hub_roles(mask, sdma.best_is_rx)
     for leaf in sdma.hubs.leaves:
-        sdma.is_rx[leaf] = 0.0
-        tx_weight += sdma.tx_weight[leaf, mask]
-    count, size = 0, 0
-    for hub in sdma.hubs.nodes:
-        if not sdma.is_rx[hub]:
-            most = 0.0
-            for link in sdma.allocator.graph.links_from(hub):
-                sdma.gain[link] = _gain_bound(sdma, mask, link)
-                most = max(most, sdma.gain[link])
-            for link in sdma.allocator.graph.links_from(hub):
-                sdma.picks[size] = link
-                size += sdma.gain[link] > max(most - gap, 0.0)
-            sdma.best_gain[count], sdma.first_pick[count + 1] = most, size
-            count += 1
-    sdma.partial[0], sdma.path_bound[0] = tx_weight, sdma.bound[mask]
-    return count
+        sdma.best_is_rx[leaf] = 0.0
+    group = (1 << len(tx_hubs)) - 1
+    while group:
+        part = _best_part(sdma, group)[1]
+        group -= part
+        for start in range(0, sdma.gains.shape[1], WIDTH):
+            gain = load(sdma.gains[len(tx_hubs)], start)
+            for place in range(len(tx_hubs) - 1, -1, -1):  # rounds as `_weigh_groups` does
+                if part >> place & 1:
+                    gain += load(sdma.weight_to[tx_hubs[place]], start)
+            lane = position(gain, sdma.together[part])
+            if lane < WIDTH and sdma.together[part] > 0:
+                sdma.best_is_rx[start + lane] = 1.0
+                break
 
 
 @kernel
-def _gain_bound(sdma: Sdma, mask: int, link: int) -> float:
-    """The most that a pick can add: w if its receiver receives already, and else discount · w."""
-    rx = sdma.allocator.graph.rx[link]
-    return sdma.allocator.weight[link] * max(sdma.discount[rx, mask], min(sdma.is_rx[rx], 1.0))
-
-
-@kernel
-def _bound_rest(sdma: Sdma, mask: int, depth: int, count: int) -> float:
-    """The most that the picks of the hubs from `depth` on can add."""
-    rest = 0.0
-    for later in range(depth, count):
-        most = 0.0
-        for link in sdma.picks[sdma.first_pick[later] : sdma.first_pick[later + 1]]:
-            most = max(most, _gain_bound(sdma, mask, link))
-        rest += most
-    return rest
+def _lowest_bit(bits: int) -> int:
+    return bit_length(bits & -bits) - 1
