@@ -166,13 +166,14 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
     """
     own, fixed, x = search.fractional, search.fixed[branch], search.x[branch]
     lowest, last_weight = search.bound[mask], -math.inf
-    for attempt in range(_NEWTON_ROUNDS + 1):
+    for attempt in range(_NEWTON_ROUNDS + 2):
         weight = _try_roles(search, tx_hubs, x)
         if lowest <= search.incumbent[0] * _SLACK:
             return _DONE
+        if attempt > _NEWTON_ROUNDS:
+            break
         if attempt == _NEWTON_ROUNDS:
             descend_prices(own, tx_hubs, fixed)
-            dual_bound(own, tx_hubs, fixed)
             follow_margins(own, fixed, x)
         elif weight < last_weight:
             _halve_step(search.last_x, x)
@@ -193,8 +194,7 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
                 return _DONE
             if bound - weight < _CLOSE * gap:
                 return leaf
-    _try_roles(search, tx_hubs, x)
-    return _nearest_tie(own, fixed) if lowest > search.incumbent[0] * _SLACK else _DONE
+    return _nearest_tie(own, fixed)
 
 
 @kernel

@@ -184,14 +184,16 @@ def share_at(own: FractionalRoles, hub: int, leaf: int, price: float) -> float:
 def descend_prices(own: FractionalRoles, tx_hubs: Indices, fixed: Floats) -> None:
     """Sets each price in turn to the highest at which the hub's receivers ask for all its power.
 
-    That gives the lowest bound that this price alone can.
+    That gives the lowest bound that this price alone can. The margins follow the prices.
     """
     filling = own.relaxed.filling
+    for node in range(len(own.margin)):
+        own.margin[node] = -own.tx_weight[node]
+    for k in range(len(tx_hubs)):
+        _add_surpluses(own, tx_hubs[k], own.price[k], 1.0)
     for k in range(len(tx_hubs)):
         hub = own.relaxed.hubs.nodes[tx_hubs[k]]
-        dual_bound(own, tx_hubs, fixed)
-        for link in filling.graph.links_from(hub):
-            own.margin[filling.graph.rx[link]] -= true_surplus(filling, link, own.price[k])[0]
+        _add_surpluses(own, tx_hubs[k], own.price[k], -1.0)
         low, high = 0.0, filling.marginal[filling.order[filling.graph.first[hub]]]
         for _ in range(_BISECTIONS):
             price = 0.5 * (low + high)
@@ -200,6 +202,14 @@ def descend_prices(own: FractionalRoles, tx_hubs: Indices, fixed: Floats) -> Non
             else:
                 high = price
         own.price[k], own.log_price[k] = low, math.log(low) if low > 0 else LOG_OF_ZERO
+        _add_surpluses(own, tx_hubs[k], low, 1.0)
+
+
+@kernel
+def _add_surpluses(own: FractionalRoles, hub: int, price: float, sign: float) -> None:
+    filling = own.relaxed.filling
+    for link in filling.graph.links_from(own.relaxed.hubs.nodes[hub]):
+        own.margin[filling.graph.rx[link]] += sign * true_surplus(filling, link, price)[0]
 
 
 @kernel
