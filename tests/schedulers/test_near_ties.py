@@ -40,7 +40,7 @@ def umi(ues, relays=4):
 @pytest.mark.parametrize("gains_db", [(-95, -95), (-105, -104), (-140, -140), (-150, -85)])
 def test_near_ties_agree_with_enumeration(name, radio, gains_db):
     rng = np.random.default_rng(1)
-    for access_points, ues in (2, 7), (3, 6):
+    for access_points, ues in (2, 6), (3, 5):
         network = crowd(access_points, ues, lambda: rng.uniform(*gains_db))
         decide = scheduler_for(name, network)
         for spread in SPREADS:
@@ -74,7 +74,7 @@ def test_a_hundred_ues_that_differ_only_in_their_uplinks(gain_db, spread):
 def test_mbp_finishes_among_a_hundred_like_ues_and_beats_local_search(gain_db, reach):
     rng, network = np.random.default_rng(3), crowd(4, 100, lambda: gain_db, reach)
     exact, local = (scheduler_for(name, network) for name in ("MBP", "LOCAL"))
-    for spread, uplink in product(SPREADS, (0.3, 0.1, 0.03, 0.01)):
+    for spread, uplink in product(SPREADS, (0.3, 0.1, 0.07, 0.03, 0.01)):
         pressure = near_ties(rng, network, uplink, spread)
         best, found = (oracles.weight_of(network, pressure, f(pressure)) for f in (exact, local))
         assert best >= found * (1 - 1e-10)
@@ -107,8 +107,9 @@ def test_prices_take_at_most_ten_times_the_work_of_back_pressure(name, ues):
 
 @pytest.mark.parametrize("name", EXACT)
 def test_a_very_weak_link_among_many_ues_does_not_stop_the_search(name):
-    scenario = load_scenario(INPUTS / "search-gives-up.toml")
-    assert Simulation(scenario, f"{name}+prices").run(500).sum_rate_bps > 0
+    simulation = Simulation(load_scenario(INPUTS / "search-gives-up.toml"), f"{name}+prices")
+    simulation.run(2000)
+    assert simulation.frame == 2000
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import (
@@ -50,6 +50,7 @@ MAX_HUBS = 12
 MAX_LEAVES = 100
 _SLACK = 1 + 1e-11
 _NEWTON_ROUNDS = 12
+_DESCENT_COST = 20  # in such rounds
 _CLOSE = 0.3  # a branch is split once better prices could close at most this part of its gap
 _DONE = -1  # in place of a leaf to branch on
 
@@ -64,6 +65,7 @@ class Search(NamedTuple):
     fixed: Floats  # [branch, node]: a stack; a node's `is_rx`, or FREE
     x: Floats  # [branch, node]: the part of the frame for which it receives
     last_x: Floats  # [node]: when it was last bounded
+    rounds: Ints  # [1]: of bounding, in this role set
     incumbent: Floats  # [1]
     best_is_rx: Floats
 
@@ -87,6 +89,7 @@ def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
         fixed=lane_zeros(depth, nodes),
         x=lane_zeros(depth, nodes),
         last_x=lane_zeros(nodes),
+        rounds=np.zeros(1, dtype=np.int64),
         incumbent=np.zeros(1),
         best_is_rx=np.ones(nodes),
     )
@@ -96,7 +99,7 @@ def _by_hubs(context: SchedulerContext) -> CompiledScheduler:
 @kernel
 def schedule(search: Search, pressure: Floats, power: Floats) -> int:
     """Writes the shares p that maximise Σ Q ln(1 + p·snr) under half duplex and Σ p ≤ 1."""
-    relaxed, per_branch = search.fractional.relaxed, 500 + 5 * len(pressure)
+    relaxed, per_round = search.fractional.relaxed, 100 + 2 * len(pressure)
     prepare_relaxation(relaxed, pressure)
     for start in range(0, len(search.bound), BLOCK):
         store(search.bound, start, bound_role_sets(relaxed, start))
@@ -104,9 +107,9 @@ def schedule(search: Search, pressure: Floats, power: Floats) -> int:
     effort = len(pressure) * len(search.bound) // 2
     mask = best_mask(search.bound)
     while search.bound[mask] > search.incumbent[0] * _SLACK:
-        branches = _search_leaves(search, mask, (MAX_EFFORT - effort) // per_branch)
-        effort += branches * per_branch + len(search.bound) // 4
-        if effort >= MAX_EFFORT - per_branch:
+        rounds = _search_leaves(search, mask, (MAX_EFFORT - effort) // per_round)
+        effort += rounds * per_round + len(search.bound) // 4
+        if effort >= MAX_EFFORT - per_round:
             return GAVE_UP
         relaxed.hubs.rule_out(mask, search.bound)
         mask = best_mask(search.bound)
@@ -115,13 +118,12 @@ def schedule(search: Search, pressure: Floats, power: Floats) -> int:
 
 
 @kernel
-def _search_leaves(search: Search, mask: int, max_branches: int) -> int:
-    """Searches the leaves' roles under this role set of the hubs, and counts the branches."""
+def _search_leaves(search: Search, mask: int, max_rounds: int) -> int:
+    """Searches the leaves' roles under this role set of the hubs, and counts the rounds."""
     own, tx_hubs = search.fractional, _start_at_root(search, mask)
-    top, branches = 0, 0
-    while top >= 0 and branches < max_branches:
-        leaf = _bound_branch(search, mask, tx_hubs, top, branches == 0)
-        branches += 1
+    top, search.rounds[0] = 0, 0
+    while top >= 0 and search.rounds[0] < max_rounds:
+        leaf = _bound_branch(search, mask, tx_hubs, top, search.rounds[0] == 0)
         if leaf == _DONE:
             top -= 1
             continue
@@ -134,7 +136,7 @@ def _search_leaves(search: Search, mask: int, max_branches: int) -> int:
             fixed[leaf] = x[leaf] = 1.0 - nearer
             search.fixed[top + 1, leaf] = search.x[top + 1, leaf] = nearer
         top += 1
-    return branches
+    return search.rounds[0]
 
 
 @kernel
@@ -165,16 +167,14 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
     Returns the leaf to branch on, or _DONE if the branch cannot beat the incumbent.
     """
     own, fixed, x = search.fractional, search.fixed[branch], search.x[branch]
-    lowest, last_weight = search.bound[mask], -math.inf
-    for attempt in range(_NEWTON_ROUNDS + 2):
+    lowest, last_weight, best_weight, leaf = search.bound[mask], -math.inf, -math.inf, -1
+    for attempt in range(_NEWTON_ROUNDS + 1):
+        search.rounds[0] += 1 if attempt < _NEWTON_ROUNDS else _DESCENT_COST
         weight = _try_roles(search, tx_hubs, x)
         if lowest <= search.incumbent[0] * _SLACK:
             return _DONE
-        if attempt > _NEWTON_ROUNDS:
-            break
         if attempt == _NEWTON_ROUNDS:
             descend_prices(own, tx_hubs, fixed)
-            follow_margins(own, fixed, x)
         elif weight < last_weight:
             _halve_step(search.last_x, x)
             continue
@@ -189,12 +189,18 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
         _fix_by_margin(own.margin, gap, fixed, x)
         last_weight = -math.inf
         if attempt < _NEWTON_ROUNDS and _is_same(x, search.last_x):
-            last_weight, leaf = weight, newton_step(own, tx_hubs, fixed, x)
-            if leaf < 0:  # the bound is x's own weight, but for rounding
+            last_weight, chosen = weight, newton_step(own, tx_hubs, fixed, x)
+            if chosen < 0:  # the bound is x's own weight, but for rounding
                 return _DONE
             if bound - weight < _CLOSE * gap:
-                return leaf
-    return _nearest_tie(own, fixed)
+                return chosen
+            if weight > best_weight:
+                best_weight, leaf = weight, chosen
+    if search.incumbent[0] < best_weight <= lowest and fixed[leaf] == FREE:
+        return leaf  # no prices can rule this branch out
+    follow_margins(own, fixed, search.last_x)
+    _try_roles(search, tx_hubs, search.last_x)
+    return _nearest_tie(own, fixed) if lowest > search.incumbent[0] * _SLACK else _DONE
 
 
 @kernel

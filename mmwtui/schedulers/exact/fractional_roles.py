@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Floats
-from mmwtui.compiled.kernel import Indices, indices, kernel
+from mmwtui.compiled.kernel import Indices, kernel
 from mmwtui.compiled.simd import WIDTH, if_greater, lane_zeros, load, maximum, splat, store, total
 from mmwtui.schedulers.exact.lagrangian_bound import (
     Relaxation,
@@ -25,7 +25,6 @@ from mmwtui.schedulers.exact.lagrangian_bound import (
 from mmwtui.schedulers.power.water_filling import LOG_OF_ZERO, WEAK_SUM
 
 FREE = -1.0
-_SWEEPS = 4  # over the moving leaves, in one Newton step
 _BISECTIONS = 45
 
 
@@ -36,31 +35,16 @@ class FractionalRoles(NamedTuple):
     tx_weight: Floats  # [node]: a leaf's weight if it transmits; zero for a hub
     price: Floats  # [k]: λ
     log_price: Floats
-    stiffness: Floats  # [k]: how fast λ rises with the power that is asked of the hub
-    price_change: Floats  # [k]: that a Newton step expects
+    pressure_sum: Floats  # [k]: Σ x·Q over the links that get power
+    inverse_sum: Floats  # [k]: 1 + Σ x/snr over them; λ is the one over the other
+    share: Floats  # [k]: of the power, that one leaf gets while it receives
     margin: Floats  # [node]
-    moving: Indices  # the leaves in a Newton step
-    share: Floats  # [place in `moving`, k]: the power that the leaf gets while it receives
-    curvature: Floats  # [place in `moving`]: how fast its margin falls as its x rises
 
     @classmethod
     def of(cls, relaxed: Relaxation) -> "FractionalRoles":
-        nodes, hubs = len(relaxed.is_rx), len(relaxed.hubs.nodes)
-        tx_weight, margin, curvature = lane_zeros(3, nodes)
-        price, log_price, stiffness, change = np.zeros((4, hubs))
-        moving, share = indices(np.zeros(nodes + 1)), np.zeros((nodes, hubs))
-        return cls(
-            relaxed,
-            tx_weight,
-            price,
-            log_price,
-            stiffness,
-            change,
-            margin,
-            moving,
-            share,
-            curvature,
-        )
+        tx_weight, margin = lane_zeros(2, len(relaxed.is_rx))
+        price, log_price, pressure_sum, inverse_sum, share = np.zeros((5, len(relaxed.hubs.nodes)))
+        return cls(relaxed, tx_weight, price, log_price, pressure_sum, inverse_sum, share, margin)
 
 
 @kernel
@@ -78,8 +62,8 @@ def weigh_roles(own: FractionalRoles, tx_hubs: Indices, x: Floats) -> tuple[floa
     for k in range(len(tx_hubs)):
         hub = own.relaxed.hubs.nodes[tx_hubs[k]]
         pressure_sum, inverse_sum, log_sum, _ = filling.active_link_sums(hub, x)
-        price = pressure_sum / inverse_sum
-        own.price[k], own.stiffness[k] = price, price / inverse_sum
+        own.pressure_sum[k], own.inverse_sum[k] = pressure_sum, inverse_sum
+        price = own.price[k] = pressure_sum / inverse_sum
         own.log_price[k] = math.log(price) if price > 0 else LOG_OF_ZERO
         if is_whole and inverse_sum >= WEAK_SUM:
             weight += filling.weight_of(hub, x)
@@ -123,54 +107,34 @@ def follow_margins(own: FractionalRoles, fixed: Floats, x: Floats) -> None:
 
 @kernel
 def newton_step(own: FractionalRoles, tx_hubs: Indices, fixed: Floats, x: Floats) -> int:
-    """Moves x towards the top of the weight's quadratic model, one free leaf at a time.
+    """x += margin / Σ (share² · λ / inverse_sum), within 0 and 1, for each free leaf in turn. Each
+    allows for the prices that the moves before it have brought.
 
     Returns the leaf to branch on, which is the one that adds most to the bound's gap before the
     move, or -1 if every role is whole and agrees with its margin.
     """
-    moving = _list_moving(own, fixed, x)
     chosen, most = -1, -1.0
-    for place in range(len(moving)):
-        leaf = moving[place]
-        curvature = own.curvature[place] = _find_shares(own, tx_hubs, leaf, own.share[place])
+    for leaf in own.relaxed.hubs.leaves:
         margin, part = own.margin[leaf], x[leaf]
+        if (fixed[leaf] != FREE) | (part == (margin > 0)):
+            continue
+        slope, curvature = margin, 1e-300
+        for k in range(len(tx_hubs)):
+            price = own.pressure_sum[k] / own.inverse_sum[k]
+            share = own.share[k] = share_at(own, tx_hubs[k], leaf, price)
+            mean_share = 0.5 * (share + share_at(own, tx_hubs[k], leaf, own.price[k]))
+            slope -= mean_share * (price - own.price[k])
+            curvature += share * share * price / own.inverse_sum[k]
+        x[leaf] = min(max(part + slope / curvature, 0.0), 1.0)
+        for k in range(len(tx_hubs)):
+            terms, change = own.relaxed.terms[tx_hubs[k]], (x[leaf] - part) * (own.share[k] > 0)
+            own.pressure_sum[k] = max(own.pressure_sum[k] + change * terms[0, leaf], 0.0)
+            own.inverse_sum[k] = max(own.inverse_sum[k] + change * terms[2, leaf], 1.0)
         gap = max(margin, 0.0) - part * margin
         gap += part * (1 - part) * min(curvature, own.tx_weight[leaf])
         if gap > most:
             chosen, most = leaf, gap
-    for k in range(len(tx_hubs)):
-        own.price_change[k] = 0.0
-    for _ in range(_SWEEPS):
-        for place in range(len(moving)):
-            leaf, share = moving[place], own.share[place]
-            margin = own.margin[leaf]
-            for k in range(len(tx_hubs)):
-                margin -= share[k] * own.price_change[k]
-            part = min(max(x[leaf] + margin / own.curvature[place], 0.0), 1.0)
-            for k in range(len(tx_hubs)):
-                own.price_change[k] += (part - x[leaf]) * share[k] * own.stiffness[k]
-            x[leaf] = part
     return chosen
-
-
-@kernel
-def _list_moving(own: FractionalRoles, fixed: Floats, x: Floats) -> Indices:
-    """The free leaves whose x is not the whole role that their margin asks for."""
-    count = 0
-    for leaf in own.relaxed.hubs.leaves:
-        own.moving[count] = leaf
-        count += (fixed[leaf] == FREE) & (x[leaf] != (own.margin[leaf] > 0))
-    return own.moving[:count]
-
-
-@kernel
-def _find_shares(own: FractionalRoles, tx_hubs: Indices, leaf: int, share: Floats) -> float:
-    """Sets share[k] at the present prices. Returns the curvature, Σ stiffness · share²."""
-    curvature = 1e-300
-    for k in range(len(tx_hubs)):
-        share[k] = share_at(own, tx_hubs[k], leaf, own.price[k])
-        curvature += own.stiffness[k] * share[k] * share[k]
-    return curvature
 
 
 @kernel

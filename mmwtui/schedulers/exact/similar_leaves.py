@@ -113,7 +113,9 @@ def split_on_count(groups: Groups, branch: int, group: int, x: Floats) -> bool:
     receiving = 0.0
     for member in groups.members[groups.first[group] : groups.first[group + 1]]:
         receiving += x[member]
-    below = min(max(int(receiving), limits[group, _FEWEST]), limits[group, _MOST] - 1)
+    fewest, most, below = limits[group, _FEWEST], limits[group, _MOST], int(receiving)
+    if below == receiving or not fewest <= below < most:
+        below = (fewest + most) // 2  # ties put a whole x at either end, which tells nothing
     if receiving > below + 0.5:
         limits[group, _MOST], next_limits[group, _FEWEST] = below, below + 1
     else:
