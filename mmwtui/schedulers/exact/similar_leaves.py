@@ -103,12 +103,12 @@ def _shift_margins(members: Indices, fixed: Floats, x: Floats, margin: Floats) -
 
 @kernel
 def split_on_count(groups: Groups, branch: int, group: int, x: Floats) -> bool:
-    """Gives the next branch this one's groups. If `group` is one whose count is still open, divides
-    its range between the two, with the part nearer to x for the next branch, and returns True."""
+    """Gives the next branch this one's groups. Unless `group` is -1, divides the range of its
+    count between the two, with the part nearer to x for the next branch, and returns True."""
     groups.in_use[branch + 1] = groups.in_use[branch]
     limits, next_limits = groups.limits[branch], groups.limits[branch + 1]
     copy_rows(limits[: groups.in_use[branch]], next_limits)
-    if group < 0 or limits[group, _FEWEST] == limits[group, _MOST]:
+    if group < 0:
         return False
     receiving = 0.0
     for member in groups.members[groups.first[group] : groups.first[group + 1]]:
@@ -127,7 +127,8 @@ def split_on_count(groups: Groups, branch: int, group: int, x: Floats) -> bool:
 def find_group(
     groups: Groups, branch: int, own: FractionalRoles, tx_hubs: Indices, fixed: Floats, leaf: int
 ) -> int:
-    """The leaf's group, or a new one of the free leaves like it, or -1 if those are too few."""
+    """The group to split in place of the leaf, or -1. That is its own, or another once its own
+    count is settled. A leaf with no group forms one with the free leaves like it, if enough."""
     leaves, new = own.relaxed.hubs.leaves, groups.in_use[branch]
     for other in leaves:
         groups.group_of[other] = -1
@@ -135,7 +136,7 @@ def find_group(
         for member in groups.members[groups.first[group] : groups.first[group + 1]]:
             groups.group_of[member] = group
     if groups.group_of[leaf] >= 0:
-        return groups.group_of[leaf]
+        return _first_open(groups, branch, groups.group_of[leaf])
     members, size = groups.members[groups.first[new] :], 0
     for other in leaves:
         if fixed[other] == FREE and groups.group_of[other] < 0:
@@ -148,6 +149,16 @@ def find_group(
     groups.first[new + 1], groups.in_use[branch] = groups.first[new] + size, new + 1
     groups.limits[branch, new, _FEWEST], groups.limits[branch, new, _MOST] = 0, size
     return new
+
+
+@kernel
+def _first_open(groups: Groups, branch: int, start: int) -> int:
+    """The first group from `start` on, in a circle, whose count is still open, or -1."""
+    for step in range(groups.in_use[branch]):
+        group = (start + step) % groups.in_use[branch]
+        if groups.limits[branch, group, _FEWEST] < groups.limits[branch, group, _MOST]:
+            return group
+    return -1
 
 
 @kernel
