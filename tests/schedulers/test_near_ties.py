@@ -70,11 +70,11 @@ def test_a_hundred_ues_that_differ_only_in_their_uplinks(gain_db, spread):
 
 
 @pytest.mark.parametrize("gain_db", [-100, -125, -150])
-@pytest.mark.parametrize("reach", [2, 4])
-def test_mbp_finishes_among_a_hundred_like_ues_and_beats_local_search(gain_db, reach):
-    rng, network = np.random.default_rng(3), crowd(4, 100, lambda: gain_db, reach)
+@pytest.mark.parametrize(("access_points", "reach"), [(4, 2), (4, 4), (6, 3)])
+def test_mbp_finishes_among_a_hundred_like_ues(gain_db, access_points, reach):
+    rng, network = np.random.default_rng(3), crowd(access_points, 100, lambda: gain_db, reach)
     exact, local = (scheduler_for(name, network) for name in ("MBP", "LOCAL"))
-    for spread, uplink in product(SPREADS, (0.3, 0.1, 0.07, 0.03, 0.01)):
+    for spread, uplink in product(SPREADS, (0.3, 0.1, 0.07, 0.05, 0.01)):
         pressure = near_ties(rng, network, uplink, spread)
         best, found = (oracles.weight_of(network, pressure, f(pressure)) for f in (exact, local))
         assert best >= found * (1 - 1e-10)

@@ -51,7 +51,7 @@ MAX_LEAVES = 100
 _SLACK = 1 + 1e-11
 _NEWTON_ROUNDS = 12
 _DESCENT_COST = 20  # in such rounds
-_CLOSE = 0.3  # a branch is split once better prices could close at most this part of its gap
+_CLOSE = 0.6  # a branch is split once better prices could close at most this part of its gap
 _DONE = -1  # in place of a leaf to branch on
 
 

@@ -47,8 +47,9 @@ class Groups(NamedTuple):
 def apply_limits(groups: Groups, branch: int, fixed: Floats, x: Floats, margin: Floats) -> float:
     """Returns by how much the limits lower the dual bound, which is infinite if none can be met.
 
-    A limit that binds has a Lagrange multiplier, which is taken off its free members' margins.
-    Where a limit binds or x breaks it, x becomes 1 for the members with the best margins.
+    A limit binds if x has reached it and the margins ask for more. It then has a Lagrange
+    multiplier, which is taken off its free members' margins. Where a limit binds or x breaks it,
+    x becomes 1 for the members with the best margins.
     """
     loss = 0.0
     for group in range(groups.in_use[branch]):
@@ -65,7 +66,7 @@ def apply_limits(groups: Groups, branch: int, fixed: Floats, x: Floats, margin: 
                 fewest, most = fewest - 1, most - 1
         if most < 0 or fewest > free:
             return math.inf
-        if not fewest <= gaining <= most:
+        if (gaining > most and receiving >= most) or (gaining < fewest and receiving <= fewest):
             allowed = min(max(gaining, fewest), most)
             _take_best(members, fixed, allowed, x)
             loss += _shift_margins(members, fixed, x, margin)
@@ -127,21 +128,29 @@ def split_on_count(groups: Groups, branch: int, group: int, x: Floats) -> bool:
 def find_group(
     groups: Groups, branch: int, own: FractionalRoles, tx_hubs: Indices, fixed: Floats, leaf: int
 ) -> int:
-    """The group to split in place of the leaf, or -1. That is its own, or another once its own
-    count is settled. A leaf with no group forms one with the free leaves like it, if enough."""
+    """The group to split in place of the leaf, or -1.
+
+    A leaf with no group forms one with the free leaves like it, if there are enough. Once its
+    group's count is settled, the gap is likely to lie elsewhere: in another group, or in a new one
+    around the nearest tie.
+    """
     leaves, new = own.relaxed.hubs.leaves, groups.in_use[branch]
     for other in leaves:
         groups.group_of[other] = -1
     for group in range(new):
         for member in groups.members[groups.first[group] : groups.first[group + 1]]:
             groups.group_of[member] = group
-    if groups.group_of[leaf] >= 0:
-        return _first_open(groups, branch, groups.group_of[leaf])
-    members, size = groups.members[groups.first[new] :], 0
+    own_group = groups.group_of[leaf]
+    found = _first_open(groups, branch, own_group) if own_group >= 0 else -1
+    if found >= 0:
+        return found
+    members, size, least = groups.members[groups.first[new] :], 0, math.inf
     for other in leaves:
         if fixed[other] == FREE and groups.group_of[other] < 0:
             members[size] = other
             size += 1
+            if own_group >= 0 and abs(own.margin[other]) <= least:
+                leaf, least = other, abs(own.margin[other])
     if size >= _SMALLEST_GROUP:
         size = _keep_similar(own, tx_hubs, leaf, members[:size])
     if size < _SMALLEST_GROUP:
