@@ -50,6 +50,22 @@ class FlowResult(Transfers, Delays):
     delay_basis: str
 
 
+class _Sentences:
+    """`Result.notes`, worded when read, since telling of a shortfall may solve the optimum.
+
+    It is a field and not a property, because programs pass it to `dataclasses.replace`.
+    """
+
+    def __get__(self, result: "Result | None", owner: type) -> tuple[str, ...]:
+        if result is None:
+            return ()
+        given = vars(result).get("notes")
+        return tuple(map(str, result._all_notes())) if given is None else given
+
+    def __set__(self, result: "Result", value: "tuple[str, ...] | _Sentences | None") -> None:
+        vars(result)["notes"] = None if value is self else value
+
+
 @dataclass(frozen=True)
 class Result(Transfers, Delays):
     """Averages over the frames after the warm-up. What is undefined is None."""
@@ -82,6 +98,7 @@ class Result(Transfers, Delays):
     _notes: tuple[Note, ...] = field(compare=False)  # those that need no optimum
     _shortfall_causes: tuple[str, ...] = field(repr=False, compare=False)
     _optimum: Problem | Comparison = field(repr=False, compare=False)  # to solve, or known
+    notes: _Sentences = field(default=_Sentences(), repr=False, compare=False)
 
     @property
     def share_of_optimum(self) -> float | None:
@@ -97,11 +114,6 @@ class Result(Transfers, Delays):
     def far_below_optimum(self) -> bool:
         """Whether it settled under 90% of the optimum, which is solved to tell."""
         return is_far_below(self, self._comparison.basis.is_clear)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """For a settled run, this solves the optimum if that is quick, to tell of a shortfall."""
-        return tuple(map(str, self._all_notes()))
 
     @property
     def note_data(self) -> tuple[dict[str, Any], ...]:
@@ -132,7 +144,7 @@ class Result(Transfers, Delays):
         """One of the runs of `mmwtui batch --json`."""
         names = [item.name for item in fields(self) if not item.name.startswith("_")]
         names[names.index("utility") + 1 : 0] = ["share_of_optimum", "optimum_basis"]
-        names.insert(names.index("control"), "notes")
+        names.insert(names.index("control"), names.pop())  # the notes
         names += ["note_data", "far_below_optimum"]
         best = self._comparison.rates_bps
         flows = [
@@ -155,7 +167,7 @@ def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
 
 def with_comparison(result: Result, comparison: Comparison) -> Result:
     """Reading it then solves nothing."""
-    return replace(result, _optimum=comparison)
+    return replace(result, _optimum=comparison, notes=None)
 
 
 def without_optimum(result: Result) -> Result:

@@ -10,6 +10,7 @@ import pytest
 
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
+from mmwtui.common.headline import RUN_KEYS
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
@@ -159,6 +160,7 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
             "settled": seed > 1,
             "utility": None,
             "flows": [],
+            **dict.fromkeys(RUN_KEYS, 0) | {"delay_basis": "measured"},
             **measures,
         }
 

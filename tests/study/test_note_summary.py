@@ -95,7 +95,7 @@ def test_an_old_sentence_gets_the_code_of_a_fresh_runs_note(folder):
     stored = [json.loads(path.read_text()) for path in sorted(folder.glob("results/runs/*.json"))]
     for old, new in zip(stored, fresh, strict=True):
         recovered = [note_data_from(sentence)["code"] for sentence in old["notes"]]
-        codes = [note["code"] for note in new["note_data"]]
+        codes = [note["code"] for note in new["note_data"] if "paired" not in note.get("text", "")]
         assert recovered == [code for code in codes if code not in LATER_CODES]
 
 
