@@ -134,7 +134,7 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
 def _unreachable_fixed(solution: Solution) -> list[str]:
     """No multiple of their rates fits. The solver's own headroom is that of the other flows."""
     network = solution.network
-    return network.flow_labels(~solution.reachable & [bool(f.rate_bps) for f in network.flows])
+    return network.flow_labels(~solution.reachable & network.has_fixed_rate)
 
 
 def _left_out(scenario: Scenario) -> tuple[str, ...]:

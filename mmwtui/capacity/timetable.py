@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.commodities import Route, link_loads
-from mmwtui.capacity.light_flows import LightFlows, light_routes, mean_waits
+from mmwtui.capacity.low_rate_flows import LightFlows, light_routes, mean_waits
 from mmwtui.capacity.objectives import totals
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solver import solve
@@ -52,7 +52,7 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
     """The shortest period that loses next to nothing by rounding to whole frames."""
     network = solution.network
     wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
-    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
+    is_fixed = network.has_fixed_rate
     counted = wanted > 0
 
     def value(rates: Floats) -> float:
@@ -105,7 +105,7 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
     light_flows = {route.flow for route in light}
     others = [(route, bits) for route, bits in solution.routes if route.flow not in light_flows]
     wanted = _by_hop(others)
-    needed = np.array([1.0 if each.rate_bps else PACE for each in network.flows])
+    needed = np.where(network.has_fixed_rate, 1.0, PACE)
     flow = np.zeros(len(link), dtype=np.int64)
     for each in {hop_link for hop_link, _ in wanted} & set(np.unique(link).tolist()):
         flows = np.array([f for hop_link, f in wanted if hop_link == each])

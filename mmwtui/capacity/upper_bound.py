@@ -74,7 +74,7 @@ def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
 def _maximises_geomean(solution: Solution) -> bool:
     network = solution.network
     is_even = network.scenario.traffic.fairness == 1 and np.ptp(network.weights) == 0
-    return is_even and not any(flow.rate_bps for flow in network.flows)
+    return is_even and not network.has_fixed_rate.any()
 
 
 def _most_geomean(cost: Floats, budget: float, most: Floats) -> float:

@@ -42,6 +42,5 @@ def summarise_rates(
 
 def fixed_weight_note(network: Network) -> Note | None:
     """A weight acts through rate control, which a fixed-rate flow does not have."""
-    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
-    flows = network.flow_labels(is_fixed & (network.weights != 1))
+    flows = network.flow_labels(network.has_fixed_rate & (network.weights != 1))
     return Note.of("fixed_weight", flows=flows) if flows else None

@@ -129,6 +129,16 @@ def _mantissa(lanes: Lanes) -> Lanes:
 
 
 @kernel
+def are_equal(array: _Floats, other: _Floats) -> bool:
+    """Both must be padded with zeros in memory, as by `lane_zeros`."""
+    squares = splat(0.0)
+    for start in range(0, len(array), WIDTH):
+        difference = load(array, start) - load(other, start)
+        squares += difference * difference
+    return total(squares) == 0
+
+
+@kernel
 def log(lanes: Lanes) -> Lanes:
     """ln x = e · ln 2 + 2 atanh((m − 1) / (m + 1)), for x = m · 2^e, by ten terms of the series.
 

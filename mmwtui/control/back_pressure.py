@@ -11,13 +11,13 @@ from mmwtui.common.text import format_bits
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
+from mmwtui.control.burn_in import burn_in
 from mmwtui.control.congestion_control import control_congestion
 from mmwtui.control.differential_backlog import (
     DifferentialBacklog,
     find_pressures,
     max_backlog_flow,
 )
-from mmwtui.control.pre_run import pre_run
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
@@ -55,7 +55,7 @@ class BackPressure(Control):
             bits = settled_queues(solution, self._v_factor)
             if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
                 self.state.queues.replace_bits(bits)
-                pre_run(self, solution)
+                burn_in(self, solution)
                 return "warm"
         return "cold"
 

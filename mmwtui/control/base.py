@@ -93,7 +93,7 @@ class Control(ABC):
 
         Fixed rates alone set no prices, so they start cold.
         """
-        return asked == "warm" and not all(flow.rate_bps for flow in network.flows)
+        return asked == "warm" and not network.has_fixed_rate.all()
 
     @abstractmethod
     def link_weights(self) -> Part:

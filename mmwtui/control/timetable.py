@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.light_flows import LightFlows
+from mmwtui.capacity.low_rate_flows import LightFlows
 from mmwtui.capacity.timetable import Timetable, plan
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints

@@ -82,7 +82,7 @@ def _diagnosis(
     symptoms |= {"filling": labels(filling), "draining": labels(draining)}
     if any(symptoms.values()):
         is_fixed = bool((filling & (engine.state.traffic.fixed_bits > 0)).any())
-        have_paths = engine.channel.reachable[[bool(f.rate_bps) for f in engine.network.flows]]
+        have_paths = engine.channel.reachable[engine.network.has_fixed_rate]
         cause = {
             "run": _as_unsettled(engine, is_fixed, load)._asdict(),
             "fixed_rates_fit": is_fixed and load.fits and bool(have_paths.all()),

@@ -40,7 +40,7 @@ def compare(
         return Comparison(None, Basis.OVERLOADED, best_bps)
     if not counted.any():
         return Comparison(None, Basis.NO_PATH, best_bps)
-    is_fixed = np.array([flow.rate_bps is not None for flow in network.flows])
+    is_fixed = network.has_fixed_rate
     is_drawn = counted & is_fixed & [bool(flow.packet_bits) for flow in network.flows]
     scale = _elastic_scale(solution, counted & ~is_fixed, is_drawn, best_bps - admitted_bps)
     is_near = abs(scale - 1) <= _LARGEST_CORRECTION

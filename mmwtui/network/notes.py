@@ -119,8 +119,8 @@ def _outside_umi(network: Network) -> Note | None:
 
 
 def _long_link(network: Network) -> Note | None:
-    names, sinr_model = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
-    if (longest := max(sinr_model, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
+    names, radio_pairs = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
+    if (longest := max(radio_pairs, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
         a, b = names[longest.a], names[longest.b]
         return Note.of("long_link", a=a, b=b, km=longest.distance_m / 1000)
     return None

@@ -157,6 +157,11 @@ class Network:
         return np.array([flow.weight for flow in self.flows])
 
     @cached_property
+    def has_fixed_rate(self) -> Bools:
+        """[flow]: the others are elastic."""
+        return np.array([flow.rate_bps is not None for flow in self.flows], dtype=bool)
+
+    @cached_property
     def may_hold(self) -> Bools:
         """[node, flow]: whether the node may receive the flow's bits."""
         allowed = np.ones((len(self.nodes), len(self.flows)), dtype=bool)

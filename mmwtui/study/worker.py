@@ -79,7 +79,7 @@ def _simulate(run: Run, network: Network, report: Report) -> FinishedRun:
     result = run_and_measure(engine, run.frames, run.warmup, advance)
     if not run.with_optimum:
         result = without_optimum(result)
-    elif any(flow.rate_bps for flow in engine.network.flows):
+    elif engine.network.has_fixed_rate.any():
         result = measure(engine, may_solve=True)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}
     record = headline_keys_last(record | {"version": __version__})

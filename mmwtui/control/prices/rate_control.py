@@ -110,5 +110,5 @@ def _elastic_flows(channel: ChannelState) -> tuple[Floats, Floats]:
     """The least airtime, and the weight, of each that has a path."""
     network = channel.network
     airtime = ShortestPaths(network).price(_airtime(channel))
-    is_served = np.isfinite(airtime) & [flow.rate_bps is None for flow in network.flows]
+    is_served = np.isfinite(airtime) & ~network.has_fixed_rate
     return airtime[is_served], network.weights[is_served]

@@ -18,12 +18,11 @@ from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import (
     BLOCK,
     WIDTH,
+    are_equal,
     if_greater,
     lane_zeros,
     load,
-    splat,
     store,
-    total,
 )
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.schedulers.base import MAX_EFFORT, CompiledScheduler, OutOfReach, SchedulerContext
@@ -188,7 +187,7 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
             return _DONE
         _fix_by_margin(own.margin, gap, fixed, x)
         last_weight = -math.inf
-        if attempt < _NEWTON_ROUNDS and _is_same(x, search.last_x):
+        if attempt < _NEWTON_ROUNDS and are_equal(x, search.last_x):
             last_weight, chosen = weight, newton_step(own, tx_hubs, fixed, x)
             if chosen < 0:  # the bound is x's own weight, but for rounding
                 return _DONE
@@ -235,15 +234,6 @@ def _fix_by_margin(margins: Floats, gap: float, fixed: Floats, x: Floats) -> Non
 def _halve_step(last_x: Floats, x: Floats) -> None:
     for start in range(0, len(x), WIDTH):
         store(x, start, 0.5 * (load(x, start) + load(last_x, start)))
-
-
-@kernel
-def _is_same(x: Floats, other: Floats) -> bool:
-    squares = splat(0.0)
-    for start in range(0, len(x), WIDTH):
-        change = load(x, start) - load(other, start)
-        squares += change * change
-    return total(squares) == 0
 
 
 @kernel

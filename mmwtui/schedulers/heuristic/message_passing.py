@@ -15,7 +15,7 @@ import numpy as np
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
-from mmwtui.compiled.simd import WIDTH, lane_zeros, load, splat, total
+from mmwtui.compiled.simd import are_equal, lane_zeros
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.heuristic.factor_graphs import UNDECIDED, Factors, PairFactors, factors_for
 from mmwtui.schedulers.power.allocation import allocate_all, total_weight
@@ -62,14 +62,14 @@ def schedule(state: MessagePassing, pressure: Floats, power: Floats) -> int:
             factors.send(node)
         is_rx, before, earlier = earlier, is_rx, before
         _decode(state, is_rx)
-        converged = iteration > 0 and _same(is_rx, before)
+        converged = iteration > 0 and are_equal(is_rx, before)
         weight = previous if converged else total_weight(factors.allocator, is_rx)
         if state.is_plain:
             copy(is_rx if weight >= previous else before, state.chosen)
         elif weight > best:
             best = weight
             copy(is_rx, state.chosen)
-        repeats = repeats + 1 if converged or (iteration > 1 and _same(is_rx, earlier)) else 0
+        repeats = repeats + 1 if converged or (iteration > 1 and are_equal(is_rx, earlier)) else 0
         if repeats == state.patience:
             break
         previous = weight
@@ -88,13 +88,3 @@ def _decode(state: MessagePassing, is_rx: Floats) -> None:
         is_rx[node] = UNDECIDED
     for node in state.order:
         state.factors.decide(node, is_rx)
-
-
-@kernel
-def _same(roles: Floats, others: Floats) -> bool:
-    """Whether two sets of roles are equal. Both are padded with zeros in memory."""
-    differences = splat(0.0)
-    for start in range(0, len(roles), WIDTH):
-        difference = load(roles, start) - load(others, start)
-        differences += difference * difference
-    return total(differences) == 0

@@ -74,17 +74,17 @@ def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
     lines = [["Arrays", "Radios", *(f"{name}\nRF chains" for name in list(_CHAINS)[1:])]]
     for group in charts.grouped(rows, lambda row: row["arrays"] + row["radios"]).values():
         gains = (
-            "*" * _has_unserved(row, group[0]) + format_number(row["sum_rate_gain_mean"], ".2f")
+            "*" * _has_caveats(row, group[0]) + format_number(row["sum_rate_gain_mean"], ".2f")
             for row in group[1:]
         )
         lines.append([group[0]["arrays"], group[0]["radios"], *gains])
     heading = "Sum rate over that with one RF chain. UEs have one, except under 'any'."
-    if _has_unserved(*rows):
+    if _has_caveats(*rows):
         heading += f"\n*: {join_words(caveat_phrases(rows), 'and')}."
     return heading, lines
 
 
-def _has_unserved(*rows: Row) -> bool:
+def _has_caveats(*rows: Row) -> bool:
     return bool(caveat_phrases(rows))
 
 

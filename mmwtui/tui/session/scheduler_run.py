@@ -19,6 +19,7 @@ from mmwtui.engine.result import (
     without_optimum,
 )
 from mmwtui.engine.role_timeline import Timeline, record_beams
+from mmwtui.engine.share_of_optimum import Comparison
 from mmwtui.network.topology import Network
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
@@ -92,8 +93,8 @@ class SchedulerRun:
         }
         for problem in summaries.keys() & optima.keys():
             self.history.set_optimum(problem, summaries[problem])
-        if present in optima:
-            result = with_comparison(result, compare_with(result, optima[present].solution))
+        if (best := summaries[present]).basis is not None:
+            result = with_comparison(result, Comparison(best.share, best.basis, best.rates_bps))
         else:  # a view must not wait for the solver
             result = without_optimum(result)
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
@@ -109,7 +110,7 @@ class SchedulerRun:
             periods=tuple(self.history.periods),
             beams=self._timeline.latest(engine.frame),
             peak_queue_bits=self._peak_queue_bits,
-            optimum=summaries[present],
+            optimum=best,
             ignores_radios=engine.control.scheduler.caveat is not None,
             link_traffic=self._traffic,
         )

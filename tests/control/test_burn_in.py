@@ -3,7 +3,7 @@
 import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
-from mmwtui.control import pre_run
+from mmwtui.control import burn_in
 
 HYBRID = {"interference": True, "precoding": "hybrid"}
 
@@ -20,9 +20,9 @@ def test_the_weakest_flows_get_their_rates_and_no_more(settings):
 
 def test_its_frames_count_no_bits_and_draw_no_packets(monkeypatch):
     scenario = load_scenario("picocell", {"seed": 8, "arrivals": "poisson"})
-    monkeypatch.setattr(pre_run, "_SETTLING_FRAMES", 1000)
+    monkeypatch.setattr(burn_in, "_SETTLING_FRAMES", 1000)
     prepared = Simulation(scenario, "AWARE")
-    monkeypatch.setattr(pre_run, "_MAX_LINKS", 0)
+    monkeypatch.setattr(burn_in, "_MAX_LINKS", 0)
     plain = Simulation(scenario, "AWARE")
     assert (prepared.queues != plain.queues).any() and prepared.frame == 0
     plain.queues = prepared.queues

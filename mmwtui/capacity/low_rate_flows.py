@@ -1,4 +1,4 @@
-"""Light fixed-rate flows, which go first whenever PLAN's timetable turns on a link of their route.
+"""Low-rate ("light") fixed flows, which go first whenever PLAN turns on a link of their route.
 
 A frame of its own would come to such a flow only once in thousands.
 """

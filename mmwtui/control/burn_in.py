@@ -1,4 +1,4 @@
-"""Frames run before frame 0, so that a warm start serves a very weak flow.
+"""Burn-in: frames run before frame 0, so that a warm start serves a very weak flow.
 
 AWARE takes thousands of frames to find its schedules, and its prices then drift from the
 optimum's. Whenever a strong link's pressure dips, the link takes several Cmax from a very weak
@@ -25,7 +25,7 @@ _OVERFILL = 1.1
 _MAX_LINKS = 200  # beyond which it would take minutes
 
 
-def pre_run(control: Control, solution: Solution) -> None:
+def burn_in(control: Control, solution: Solution) -> None:
     """It counts no bits and draws no packets, and does nothing unless a flow is very weak.
 
     Under random blockage the pressures never settle.
@@ -58,7 +58,7 @@ def pre_run(control: Control, solution: Solution) -> None:
 
 
 def _very_weak(solution: Solution) -> Bools:
-    is_elastic = np.array([not flow.rate_bps for flow in solution.network.flows])
+    is_elastic = ~solution.network.has_fixed_rate
     rates = solution.rates_bits / solution.network.max_capacity_bits
     return is_elastic & (rates > _VERY_WEAK[0]) & (rates < _VERY_WEAK[1])
 
