@@ -32,8 +32,9 @@ def batch(
     baseline: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME",
-            help="The scheduler that gains are measured against. Default: the first.",
+            metavar="NAME|KEY=V",
+            help="The scheduler or swept value that gains are measured against. "
+            "Default: the first scheduler.",
         ),
     ] = None,
     jobs: options.JobsOption = 1,

@@ -19,11 +19,10 @@ class RateUnit(NamedTuple):
     name: str
 
     def cell(self, value: Estimate, decimals: int) -> str:
-        """Add decimals if fewer than two significant digits would show."""
+        """Two significant digits always show, by more decimals or else by an exponent."""
         if mean := value["mean"]:
-            needed = 1 - math.floor(math.log10(mean / self.scale))
-            decimals = max(decimals, min(needed, _MAX_DECIMALS))
-        return interval(value, self.scale, f".{decimals}f")
+            decimals = max(decimals, 1 - math.floor(math.log10(mean / self.scale)))
+        return interval(value, self.scale, ".1e" if decimals > _MAX_DECIMALS else f".{decimals}f")
 
 
 class Units(NamedTuple):

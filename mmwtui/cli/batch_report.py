@@ -22,6 +22,7 @@ from mmwtui.common.headline import (
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
 from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
+from mmwtui.study.baseline import swept_setting
 from mmwtui.study.campaign import Campaign, run_label, settings_label
 from mmwtui.study.execution import CampaignResult
 from mmwtui.study.note_summary import summarise_notes
@@ -38,6 +39,9 @@ _COLUMNS_OF_MEANS = {
     "delay_frames": "delay",
     "delay_p50_frames": "delay percentiles",
     "transfer_rate_p50_bps": "transfer rates",
+    "down_rate_bps": "downlink and uplink",
+    "jain_index": "Jain's index",
+    "mean_hops": "hops",
 }
 _DELAY_COLUMNS = {"Median": "delay_p50", "95%": "delay_p95", "99%": "delay_p99"}
 _TRANSFER_COLUMNS = dict(zip(("5%", "Median", "95%"), RATE_KEYS, strict=True))
@@ -79,13 +83,19 @@ def _print_tables(
     window = campaign.frames - campaign.warmup
     title = f"{campaign.scenario.name}, {drops}: {counted(campaign.frames, 'frame')}"
     say(f"{title}, averaged over the last {window:,}", "bold")
+    whole_summary = summarise(records, baseline)
+    rows_by_point = defaultdict(list)
+    for row in whole_summary:
+        rows_by_point[settings_label(row["settings"])].append(row)
     for point, group in groupby(records, lambda record: settings_label(record["settings"])):
         runs = list(group)
         say()
         if point:
             say(point)
-        summary = summarise(runs, baseline)
+        summary = rows_by_point[point]
         _print_rates_and_delays(units, runs, summary, _run_row if len(seeds) == 1 else _mean_row)
+        say()
+        print_rows(_flow_measures_row(units, row) for row in summary)
         if any(run["packets_finished"] is not None for run in runs):
             say()
             print_rows(map(_transfer_row, summary))
@@ -93,8 +103,11 @@ def _print_tables(
     if len(seeds) > 1:
         few = " More --drops would narrow them." * (len(seeds) < _FEW_DROPS)
         say(f"Means over drops, with 95% confidence intervals.{few}")
-        _print_left_out(summarise(records, baseline))
-    say(f"Gain: sum rate over {baseline}'s on the same drop.")
+        _print_left_out(whole_summary)
+    if swept_setting(baseline, records[0]["settings"]):
+        say(f"Gain: sum rate over its own at {baseline}, on the same drop.")
+    else:
+        say(f"Gain: sum rate over {baseline}'s on the same drop.")
     _print_caveats(records, len(seeds) > 1)
     if any(is_partly_timed(record["timed_share"]) for record in records):
         say("Timed: the share of bits in the percentiles. The rest were queued at a warm")
@@ -230,6 +243,22 @@ def _delay_row(units: Units, row: dict[str, Any], has_timed: bool) -> Cells:
     if has_timed:
         cells["Timed"] = format_number(row["timed_share"]["mean"], ".0%")
     return cells
+
+
+def _flow_measures_row(units: Units, row: dict[str, Any]) -> Cells:
+    chance, decimals = _chance_mark(row), 2 if row["runs"] == 1 else 1
+    sums = {"Downlink": row["down_rate_bps"], "Uplink": row["up_rate_bps"]}
+    return {
+        "Flows": row["scheduler"],
+        **{
+            f"{title}\n{units.sum_rate.name}": chance(units.sum_rate.cell(rate, decimals))
+            for title, rate in sums.items()
+        },
+        "Geomean\ngain": chance(interval(row["geomean_rate_gain"], 1, ".2f")),
+        f"5% rate\n{units.geomean.name}": chance(units.geomean.cell(row["rate_p5_bps"], 1)),
+        "Jain's\nindex": chance(interval(row["jain_index"], 1, ".2f")),
+        "Hops": interval(row["mean_hops"], 1, f".{decimals}f"),
+    }
 
 
 def _transfer_row(row: dict[str, Any]) -> Cells:

@@ -10,8 +10,6 @@ from typing import Any, NamedTuple, Protocol
 
 from mmwtui.common.text import counted
 
-RUN_KEYS = "unreachable_flows", "starved_flows", "few_packets", "delay_basis", "far_below_optimum"
-FLOW_KEYS = "unserved", "delay_basis"
 UNSERVED_COLUMNS = {"Cut off": "unreachable_flows", "Starved": "starved_flows"}
 
 SETTLED_WITHIN = 0.1
@@ -54,7 +52,7 @@ def delay_basis(
 def run_caveats(
     run: RunFacts, delay_frames: float | None, flows: Sequence[Keyed]
 ) -> dict[str, Any]:
-    """The `RUN_KEYS` that need no optimum, from flows that have their `FLOW_KEYS`."""
+    """Those that need no optimum, from flows that have their `unserved` and `delay_basis`."""
     averaged = [flow for flow in flows if flow["state"] != UNREACHABLE]
     admitted, delivered = (sum(f[key] for f in averaged) for key in ("admitted_bps", "rate_bps"))
     overloaded = any(flow["delay_basis"] == UNBOUNDED for flow in flows)
@@ -149,8 +147,3 @@ def caveat_phrases(rows: Sequence[Keyed], of_delay: bool = False) -> list[str]:
         words["runs_with_unmeasured_delay"] = "with a delay unbounded or longer than the run"
     totals = ((sum(row[key] for row in rows), text) for key, text in words.items())
     return [f"{counted(runs, 'run')} {text}" for runs, text in totals if runs]
-
-
-def headline_keys_last(record: dict[str, Any]) -> dict[str, Any]:
-    """Keys become columns, and scripts may count on the places of the older ones."""
-    return dict(sorted(record.items(), key=lambda item: item[0] in RUN_KEYS + FLOW_KEYS))

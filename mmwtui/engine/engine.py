@@ -118,6 +118,7 @@ class Engine:
     def take_over(self, other: "Engine") -> None:
         """Its frame, blocks, fades and queues. The networks must have the same topology."""
         self.state.frame[0] = other.frame
+        self.state.queues.total_delivered_bits[:] = other.state.queues.total_delivered_bits
         self._update_sources(other.frame - 1)
         self.set_channel(replace(other.channel, network=self.network))
         if self.policy.control.empties_queues:

@@ -16,25 +16,29 @@ from mmwtui.common.headline import (
     STARVED,
     RunFacts,
     delay_basis,
-    headline_keys_last,
     is_far_below,
     run_caveats,
     unserved,
 )
 from mmwtui.common.notes import Note
 from mmwtui.engine.bit_balance import Bits
-from mmwtui.engine.delay_percentiles import DELAY_KEYS, Delays, compact_histogram, delay_figures
+from mmwtui.engine.column_order import in_column_order
+from mmwtui.engine.delay_percentiles import Delays, compact_histogram, delay_figures
 from mmwtui.engine.engine import Engine
+from mmwtui.engine.flow_measures import (
+    FlowMeasures,
+    fairness_measures,
+    mean_hops,
+    rates_by_direction,
+)
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.notes import flow_states, run_notes
 from mmwtui.engine.overload import assess_load
 from mmwtui.engine.share_of_optimum import Comparison, compare, solve_if_possible
 from mmwtui.engine.shortfall import shortfall_causes
 from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
-from mmwtui.engine.transfer_rates import TRANSFER_KEYS, Transfers, transfer_figures
+from mmwtui.engine.transfer_rates import Transfers, transfer_figures
 from mmwtui.traffic.arrivals import ELASTIC
-
-_LATER_KEYS = (*DELAY_KEYS, *TRANSFER_KEYS, "label", "redraws", "note_data")
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class FlowResult(Transfers, Delays):
     label: str
     unserved: str | None  # unreachable for all or part of the window, or starved
     delay_basis: str
+    direction: str  # down, up or other
+    mean_hops: float | None
 
 
 class _Sentences:
@@ -67,7 +73,7 @@ class _Sentences:
 
 
 @dataclass(frozen=True)
-class Result(Transfers, Delays):
+class Result(FlowMeasures, Transfers, Delays):
     """Averages over the frames after the warm-up. What is undefined is None."""
 
     scheduler: str
@@ -148,21 +154,16 @@ class Result(Transfers, Delays):
         names += ["note_data", "far_below_optimum"]
         best = self._comparison.rates_bps
         flows = [
-            _later_keys_last(asdict(flow) | {"optimum_bps": None if best is None else best.item(k)})
+            in_column_order(asdict(flow) | {"optimum_bps": None if best is None else best.item(k)})
             for k, flow in enumerate(self.flows)
         ]
         plain = {"bits": asdict(self.bits), "flows": flows, "links": list(map(asdict, self.links))}
-        return _later_keys_last({name: self[name] for name in names} | plain)
+        return in_column_order({name: self[name] for name in names} | plain)
 
 
 def compare_with(result: Result, solution: Solution | None) -> Comparison:
     delivered, admitted = np.array([(f.rate_bps, f.admitted_bps) for f in result.flows]).T
     return compare(solution, delivered, admitted, result.few_packets)
-
-
-def _later_keys_last(record: dict[str, Any]) -> dict[str, Any]:
-    """Keys become columns, and scripts may count on the places of the older ones."""
-    return headline_keys_last(dict(sorted(record.items(), key=lambda item: item[0] in _LATER_KEYS)))
 
 
 def with_comparison(result: Result, comparison: Comparison) -> Result:
@@ -201,6 +202,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     causes, stuck = _unserved_flows(engine, flow_transfers)
     states = flow_states(admitted, delivered, counted, load.growing | stuck)
     unbounded = load.growing & (load.most_that_fits is not None)
+    carried = engine.state.queues.carried_bits.sum(axis=0)
     flows = tuple(
         FlowResult(
             *network.flow_ends(flow),
@@ -212,6 +214,8 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
             delay_basis=delay_basis(
                 run, own["delay_frames"], admitted[flow], delivered[flow], unbounded[flow]
             ),
+            direction=network.directions[flow],
+            mean_hops=mean_hops(carried[flow], delivered[flow]),
             **own | flow_transfers[flow],
         )
         for flow, own in enumerate(flow_delays)
@@ -221,6 +225,9 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         **run_delays,
         **run_caveats(run, run_delays["delay_frames"], flows),
         **transfers,
+        **rates_by_direction(delivered * to_bps, network.directions),
+        **fairness_measures(delivered * to_bps),
+        mean_hops=mean_hops(carried.sum(), delivered.sum()),
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,

@@ -65,6 +65,9 @@ def count_flows(meter: ThroughputMeter, queues: Queues) -> int:
         leaving = load(queues.delivered_bits, start)
         store(meter.admitted_bits, start, admitted + load(queues.admitted_bits, start))
         store(meter.delivered_bits, start, delivered + leaving)
+        store(
+            queues.total_delivered_bits, start, load(queues.total_delivered_bits, start) + leaving
+        )
         store(queues.admitted_bits, start, splat(0.0))
         store(queues.delivered_bits, start, splat(0.0))
         is_served = if_greater(leaving, 0.0, 1.0, load(meter.is_served, start))

@@ -162,6 +162,14 @@ class Network:
         return np.array([flow.rate_bps is not None for flow in self.flows], dtype=bool)
 
     @cached_property
+    def directions(self) -> tuple[str, ...]:
+        """[flow]: 'down' from a base station, 'up' to one, and 'other' for both or neither."""
+        is_station, ways = self.nodes.of_kind("bs"), {(True, False): "down", (False, True): "up"}
+        ends = ((flow.sources, flow.destinations) for flow in self.flows)
+        at_station = (tuple(bool(is_station[list(end)].all()) for end in both) for both in ends)
+        return tuple(ways.get((source, sink), "other") for source, sink in at_station)
+
+    @cached_property
     def may_hold(self) -> Bools:
         """[node, flow]: whether the node may receive the flow's bits."""
         allowed = np.ones((len(self.nodes), len(self.flows)), dtype=bool)

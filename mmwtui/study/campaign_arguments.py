@@ -1,6 +1,6 @@
 """Checking the arguments of `mmwtui batch` or `run_campaign`, and making a campaign of them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from mmwtui.control.registry import Policy, find_policies, find_policy, split_li
 from mmwtui.engine.run_length import MAX_FRAMES, checked_length, checked_start, checked_whole
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
+from mmwtui.study.baseline import find_baseline
 from mmwtui.study.campaign import Campaign, swept_points
 from mmwtui.study.check_before_run import check_before_run
 from mmwtui.study.default_schedulers import default_comparison
@@ -42,6 +43,7 @@ def checked_campaign(
         schedulers = default_comparison(network, has_real_radios, stored)
     choices = _one_by_one(schedulers)
     policies = chosen_policies(choices)
+    names = [policy.name for policy in policies]
     campaign = Campaign(
         network.scenario,
         policies,
@@ -52,7 +54,7 @@ def checked_campaign(
         trace_every=None if trace is None else checked_whole("trace", trace, 1, MAX_FRAMES),
         with_optimum=bool(optimum),
         time_limit_s=checked_limit(time_limit_s),
-        baseline=find_baseline(baseline, [each.name for each in policies]) if baseline else None,
+        baseline=find_baseline(baseline, names, sweep) if baseline else None,
     )
     # "all" cannot be narrowed, so those of it that reach the network still run.
     check_before_run(campaign, () if any(map(_is_all, choices)) else policies)
@@ -70,14 +72,6 @@ def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Pol
     if not policies:
         raise InputError("there is no scheduler to run. Name one, such as MBP.")
     return tuple(policies.values())
-
-
-def find_baseline(choice: Choice, schedulers: Sequence[str]) -> str:
-    choice = getattr(choice, "__name__", str(choice))
-    names, wanted = {name.casefold(): name for name in schedulers}, str(choice).casefold()
-    if name := names.get(wanted) or names.get(wanted.rpartition(":")[2]):
-        return name
-    raise InputError(f"--baseline {choice}: choose one that is run: {', '.join(schedulers)}.")
 
 
 def _one_by_one(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
-from mmwtui.study.campaign_arguments import find_baseline
+from mmwtui.study.baseline import find_baseline
 from mmwtui.study.folder_check import check_folder, missing_run_notes
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.tables import Row, tables_of
@@ -55,7 +55,8 @@ def load_results(folder: Folder, baseline: str | None = None) -> Results:
             f"Load one of those: {name_list(inner)}."
         )
     names = [scheduler["name"] for scheduler in manifest["schedulers"]]
-    baseline = stored.baseline() if baseline is None else find_baseline(baseline, names)
+    sweep = {axis["key"]: axis["values"] for axis in manifest["sweep"]}
+    baseline = stored.baseline() if baseline is None else find_baseline(baseline, names, sweep)
     contents = check_folder(stored)
     for note in missing_run_notes(contents):
         LOG.warning(note)

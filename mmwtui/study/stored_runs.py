@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.common import headline
 from mmwtui.control.registry import usual_control
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
+from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS, fairness_measures
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.network.flow_labels import flow_label
 from mmwtui.study.legacy_notes import note_data_from
@@ -22,7 +25,9 @@ def with_current_keys(record: Record) -> Record:
         record = record | {"note_data": list(map(note_data_from, record["notes"]))}
     if "redraws" not in record:
         record = _with_second_releases_keys(record)
-    return record if "starved_flows" in record else _with_caveats(record)
+    if "starved_flows" not in record:
+        record = _with_caveats(record)
+    return record if "jain_index" in record else _with_flow_measures(record)
 
 
 def _with_second_releases_keys(record: Record) -> Record:
@@ -52,6 +57,13 @@ def _with_caveats(record: Record) -> Record:
     record = record | {"flows": flows} | headline.run_caveats(run, record["delay_frames"], flows)
     is_low = headline.is_far_below(record, Basis(record["optimum_basis"]).is_clear)
     return record | {"far_below_optimum": is_low, JUDGED_LATER: True}
+
+
+def _with_flow_measures(record: Record) -> Record:
+    """The stored rates give the percentile and the index, but not the directions or the hops."""
+    flows = [flow | {"direction": None, "mean_hops": None} for flow in record["flows"]]
+    known = fairness_measures(np.array([flow["rate_bps"] for flow in flows], dtype=float))
+    return record | {"flows": flows} | dict.fromkeys(FLOW_MEASURE_KEYS) | known
 
 
 def has_no_mean_delay(runs: Sequence[Record]) -> bool:

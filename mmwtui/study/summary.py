@@ -10,7 +10,9 @@ from scipy.special import stdtrit
 
 from mmwtui.common.headline import caveat_counts
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
+from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
+from mmwtui.study.baseline import baseline_runs
 from mmwtui.study.campaign import settings_label
 from mmwtui.study.stored_runs import Record, has_no_mean_delay, without_unmeasured_delays
 
@@ -36,12 +38,12 @@ def estimate(values: Sequence[float | None]) -> Estimate:
 
 def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
     """A row per swept point and scheduler. A gain is the mean of the drops' own ratios."""
-    groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
-    for record in records:
-        groups[settings_label(record["settings"]), record["scheduler"]][record["seed"]] = record
+    groups: dict[tuple[str, str], list[tuple[Record, Record | None]]] = defaultdict(list)
+    for record, its_base in zip(records, baseline_runs(records, baseline), strict=True):
+        groups[settings_label(record["settings"]), record["scheduler"]].append((record, its_base))
     rows = []
-    for (point, scheduler), by_seed in groups.items():
-        runs, base = list(by_seed.values()), groups.get((point, baseline), {}).values()
+    for (_, scheduler), pairs in groups.items():
+        runs, base = [run for run, _ in pairs], [each for _, each in pairs if each]
         if has_no_mean_delay(runs):
             runs = without_unmeasured_delays(runs)
         row = {
@@ -54,7 +56,8 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         row |= {measure: estimate([run[measure] for run in runs]) for measure in MEASURES}
         row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
         row |= {key: estimate([run[key] for run in runs]) for key in DELAY_KEYS + TRANSFER_KEYS}
-        rows.append(row | caveat_counts(runs))
+        row |= caveat_counts(runs)
+        rows.append(row | {key: estimate([run[key] for run in runs]) for key in FLOW_MEASURE_KEYS})
     return rows
 
 

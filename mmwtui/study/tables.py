@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.common.files import write_csv
-from mmwtui.common.headline import headline_keys_last
+from mmwtui.engine.column_order import in_column_order
 from mmwtui.study.campaign import Run, value_text
 from mmwtui.study.stored_runs import JUDGED_LATER, Record
 from mmwtui.study.summary import summarise
@@ -38,7 +38,7 @@ def tables_of(records: Sequence[Record], baseline: str) -> dict[str, list[Row]]:
     ]
     links = [_run_columns(record) | link for record in records for link in record["links"]]
     summary = summarise(records, baseline)
-    runs = list(map(headline_keys_last, records))
+    runs = list(map(in_column_order, records))
     tables = {"runs": runs, "flows": flows, "links": links, "summary": summary}
     return {name: [flatten_record(item) for item in items] for name, items in tables.items()}
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from mmwtui.common.headline import headline_keys_last
 from mmwtui.common.version import __version__
+from mmwtui.engine.column_order import in_column_order
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
@@ -82,7 +82,7 @@ def _simulate(run: Run, network: Network, report: Report) -> FinishedRun:
     elif engine.network.has_fixed_rate.any():
         result = measure(engine, may_solve=True)
     record = {"run": run.number, "settings": dict(run.settings), **result.as_dict()}
-    record = headline_keys_last(record | {"version": __version__})
+    record = in_column_order(record | {"version": __version__})
     # Through JSON, so that a fresh record equals one that was stored and read again.
     record = json.loads(json.dumps(record, allow_nan=False))
     return FinishedRun(record, tracer.tables() if tracer else {})

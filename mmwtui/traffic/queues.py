@@ -17,6 +17,7 @@ class Queues(NamedTuple):
     is_destination: Floats  # [node, flow]: 1.0 or 0.0
     admitted_bits: Floats  # [flow]: in this frame; the meters take and clear these two
     delivered_bits: Floats
+    total_delivered_bits: Floats  # [flow]: in all the frames that the meters have counted
     carried_bits: Floats  # [link, flow]: since the meters last cleared it
     flows: int
 
@@ -26,9 +27,10 @@ class Queues(NamedTuple):
         is_destination = lane_zeros(nodes, flows)
         for index, flow in enumerate(network.flows):
             is_destination[list(flow.destinations), index] = 1.0
-        admitted, delivered = lane_zeros(2, flows)
+        admitted, delivered, total = lane_zeros(3, flows)
         carried = lane_zeros(len(network.links), flows)
-        return cls(lane_zeros(nodes, flows), is_destination, admitted, delivered, carried, flows)
+        bits = lane_zeros(nodes, flows)
+        return cls(bits, is_destination, admitted, delivered, total, carried, flows)
 
     @property
     def held_bits(self) -> Floats:

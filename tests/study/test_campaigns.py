@@ -10,9 +10,9 @@ import pytest
 
 from mmwtui import load_scenario
 from mmwtui.cli.campaigns import run_campaigns
-from mmwtui.common.headline import RUN_KEYS
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
+from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
@@ -160,7 +160,10 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
             "settled": seed > 1,
             "utility": None,
             "flows": [],
-            **dict.fromkeys(RUN_KEYS, 0) | {"delay_basis": "measured"},
+            **dict.fromkeys(("unreachable_flows", "starved_flows", "few_packets"), 0),
+            **dict.fromkeys(FLOW_MEASURE_KEYS),
+            "far_below_optimum": False,
+            "delay_basis": "measured",
             **measures,
         }
 
