@@ -14,7 +14,8 @@ def batch(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A name, file.py:function, or all; add +prices for low delay. Repeatable.",
+            help="A name, file.py:function, or all; add +prices for low delay, or +file.py:Class "
+            "for your own control. Repeatable.",
         ),
     ] = None,
     frames: Annotated[int, options.frames_option(help="Total frames in each run.")] = 200_000,

@@ -22,6 +22,7 @@ def list_choices(
 
     print_table(["Scheduler", "Radio model", "Method"], scheduler_lines(), "<<<")
     say("All but PLAN also run under price control, with far less delay: MBP+prices.")
+    say("They run under a control of your own too: MBP+mine.py:Mine.")
     say()
     print_table(["Preset", "Shows"], preset_descriptions().items(), "<<")
     say()
@@ -36,6 +37,7 @@ def _list_settings() -> None:
 
     tables = TABLES | {entry_prefix(name): table for name, table in LISTS.items()}
     keys = {"(none)": TOP_LEVEL} | {name: tuple(each.model_fields) for name, each in tables.items()}
+    keys["parameters"] = ("any name that your own scheduler or control takes",)
     rows = (
         ("" if number else section, line)
         for section, names in keys.items()

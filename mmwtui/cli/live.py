@@ -18,7 +18,8 @@ def live(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="A name or file.py:function; add +prices for low delay. "
+            help="A name or file.py:function; add +prices for low delay, or +file.py:Class for "
+            "your own control. "
             "Default: MBP; LOCAL if large; AWARE with real radios.",
         ),
     ] = None,
@@ -31,7 +32,7 @@ def live(
     ascii_only: Annotated[
         bool, typer.Option("--ascii", help="Draw with 7-bit characters.")
     ] = False,
-    paused: Annotated[bool, typer.Option("--paused", help="SetupProgress at frame 0.")] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="Wait at frame 0.")] = False,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Watch link scheduling in a multi-hop millimetre-wave picocell, live."""
@@ -50,7 +51,7 @@ def live(
     gc.disable()  # collecting garbage during the imports would only delay the first paint
     from mmwtui.cli.charset import is_utf8
     from mmwtui.common.text import printable
-    from mmwtui.control.registry import find_policy
+    from mmwtui.control.registry import check_parameters_of, find_policy
     from mmwtui.network.build import build_network
     from mmwtui.network.notes import notes_on_scenario
     from mmwtui.tui.terminal import require_terminal, run_app
@@ -58,6 +59,7 @@ def live(
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     policy, colours = find_policy(scheduler) if scheduler else None, load_theme(theme)
+    check_parameters_of([policy] if policy else [], network.scenario)
     require_terminal()
     for note in notes_on_scenario(network):  # they stay in view once the screen is left
         print(printable(note, ascii_only or not is_utf8()), file=sys.stderr)

@@ -82,6 +82,26 @@ def _never_scheduled(starved: Names, idle: bool) -> str:
     )
 
 
+def _stayed_off(asked: int, no_pressure: int, blocked: int, empty: int) -> str:
+    causes = {"had no pressure": no_pressure, "were blocked": blocked, "had no bits waiting": empty}
+    parts = [f"{_percent(count / asked)} {cause}" for cause, count in causes.items() if count]
+    advice = (
+        " The control sets the pressures, so to choose routes, write one with a method route."
+    ) * (no_pressure > 0)
+    return f"Links that the scheduler asked for stayed off: {join_words(parts, 'and')}.{advice}"
+
+
+def _carried_nothing(share: float) -> str:
+    return (
+        f"{_percent(share)} of the links that went on carried nothing, since route gave the most "
+        "weight to a flow with no bits at the sender. Give such a flow a weight of 0."
+    )
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.005 else "under 1%"
+
+
 def _far_below(share: float, is_best_found: bool, causes: Names) -> str:
     best = "best found" if is_best_found else "optimum"
     return f"Settled at only {percent_reached(share)} of the {best}. {shortfall_advice(causes)}"
@@ -94,6 +114,7 @@ def percent_reached(share: float) -> str:
 
 def shortfall_advice(causes: Names) -> str:
     advice = {
+        "own_control": "To see what your control costs, run the scheduler without it too.",
         "radios": "The scheduler does not plan for these radios: try AWARE.",
         "heuristic": "A heuristic scheduler can miss the best schedules: compare with PLAN or an "
         "exact one.",
@@ -172,6 +193,8 @@ def _sentences(*sentences: str) -> str:
 
 WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     "never_scheduled": _never_scheduled,
+    "stayed_off": _stayed_off,
+    "carried_nothing": _carried_nothing,
     "overload": _overload,
     "unplanned": _unplanned,
     "ignores_blockage": _ignores_blockage,

@@ -16,7 +16,7 @@ class UnsettledRun(NamedTuple):
     start: str
     frames: int
     may_start_warm: bool
-    doubt: str  # "load" if the fixed rates may not fit, "scheduler" if a heuristic may fall short
+    doubt: str  # what may fall short: "load", a heuristic "scheduler", or a user's "control"
 
 
 def settling_advice(runs: Sequence[UnsettledRun]) -> str:
@@ -24,6 +24,8 @@ def settling_advice(runs: Sequence[UnsettledRun]) -> str:
     remedy, doubts = _remedy(runs), {run.doubt for run in runs}
     if "load" in doubts:
         return f"If the load fits (see `mmwtui capacity`), {remedy}; if not, lower rate_bps."
+    if "control" in doubts:
+        return "If more frames do not end that, your control admits bits that it does not deliver."
     if "scheduler" in doubts:
         return "If more frames do not end that, the heuristic must fall short: lower rate_bps."
     return f"{remedy[0].upper()}{remedy[1:]}."

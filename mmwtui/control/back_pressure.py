@@ -18,6 +18,7 @@ from mmwtui.control.differential_backlog import (
     find_pressures,
     max_backlog_flow,
 )
+from mmwtui.network.adjacency import Graph
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
@@ -33,16 +34,16 @@ class BackPressure(Control):
         self._backlog = DifferentialBacklog.of(self.network, state.rates.is_up)
         self._threshold_bits = np.zeros(flows)
 
-    def link_weights(self) -> Part:
+    def link_weights(self) -> list[Part]:
         queues, frame = self.state.queues, self.state.frame_state
-        return Step(find_pressures, self._backlog, queues.bits, frame.pressure)
+        return [Step(find_pressures, self._backlog, queues.bits, frame.pressure)]
 
-    def routing(self) -> Part:
-        return Step(_route, self._backlog, self.state)
+    def routing(self) -> list[Part]:
+        return [Step(_route, self._backlog, self.state)]
 
-    def admission(self) -> Part:
+    def admission(self) -> list[Part]:
         traffic, bits = self.state.traffic, self.state.queues.bits
-        return Step(control_congestion, traffic, bits, self._threshold_bits, self.admissions)
+        return [Step(control_congestion, traffic, bits, self._threshold_bits, self.admissions)]
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -55,7 +56,9 @@ class BackPressure(Control):
             bits = settled_queues(solution, self._v_factor)
             if bits.max() <= _LONGEST_QUEUE * self.network.max_capacity_bits:
                 self.state.queues.replace_bits(bits)
-                burn_in(self, solution)
+                own = BackPressure  # and not a subclass's parts, so that every one starts alike
+                moves = [*own.routing(self), *own.admission(self), *self.forwarding()]
+                burn_in(self, solution, own.link_weights(self), moves)
                 return "warm"
         return "cold"
 
@@ -90,18 +93,24 @@ class _Explanation(Explanation):
 
 @kernel
 def _route(backlog: DifferentialBacklog, state: NetworkState) -> int:
-    """Each active link is to send, up to its capacity, the flow of largest differential backlog.
-
-    A wire sends at most Q / 2, or up to Cmax if the far queue is empty.
-    """
+    """Each active link is to send, up to its capacity, the flow of largest differential backlog."""
     frame, bits = state.frame_state, state.queues.bits
     for link in frame.active[: frame.active_count[0]]:
         frame.flow[link] = max_backlog_flow(backlog, bits, link, frame.pressure[link])
         frame.sent_bits[link] = frame.capacity_bits[link]
     for wire in frame.active[frame.active_count[1] : frame.active_count[0]]:
-        # It only levels its two queues, or a fast one would throw them to and fro.
-        least_bits = state.traffic.max_bits * (bits[backlog.graph.rx[wire], frame.flow[wire]] == 0)
-        frame.sent_bits[wire] = min(
-            frame.sent_bits[wire], max(frame.pressure[wire] / 2, least_bits)
-        )
+        limit_wire(backlog.graph, state, wire)
     return 5 * frame.active_count[0]
+
+
+@kernel
+def limit_wire(graph: Graph, state: NetworkState, wire: int) -> None:
+    """It sends at most Q / 2, or up to Cmax if the far queue is empty.
+
+    So it only levels its two queues, which a fast wire would otherwise throw to and fro. A user's Q
+    need not be in bits, so the differential backlog counts in its place if that is larger.
+    """
+    frame, flow = state.frame_state, state.frame_state.flow[wire]
+    near, far = state.queues.bits[graph.tx[wire], flow], state.queues.bits[graph.rx[wire], flow]
+    most_bits = max(max(frame.pressure[wire], near - far) / 2, state.traffic.max_bits * (far == 0))
+    frame.sent_bits[wire] = min(frame.sent_bits[wire], most_bits)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
 from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.frame_state import FrameState
+from mmwtui.network.hop_counts import hop_counts
 from mmwtui.network.topology import Network
 from mmwtui.rates.link_rates import Rates
-from mmwtui.schedulers.base import Scheduler, SchedulerContext
+from mmwtui.schedulers.base import LINK_COUNTS, Scheduler, SchedulerContext
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions, Traffic
 from mmwtui.traffic.queues import Queues
@@ -73,19 +75,26 @@ class Control(ABC):
 
     gate: Floats  # [link]: one that has power goes on only where this is positive
     admissions: Admissions
+    scheduler: Scheduler  # from `build_scheduler`
 
     def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
         self.state, self.channel, self.spec, self.network = state, channel, spec, channel.network
         on_air = self.network.links.on_air
         self.queue_bits, self.pressure = state.queues.held_bits, state.frame_state.pressure[:on_air]
+        self.frame_index, self.link_counts = state.frame, np.zeros(len(LINK_COUNTS), dtype=np.int64)
+        self.delivered_bits = state.queues.total_delivered_bits[: len(self.network.flows)]
         self.context = SchedulerContext(self.network.wireless, spec.radio, state.rates, self)
         self._planned_for = self.context.nonidealities
-        self.scheduler = self._build_scheduler()
         state.frame_state.power[on_air:] = 1.0  # wires need no scheduling
 
     @property
     def frame(self) -> int:
         return int(self.state.frame[0])
+
+    @cached_property
+    def hops(self) -> Ints:
+        """[node, flow]. It is kept true in place, so compiled code may hold on to it."""
+        return hop_counts(self.network, self.channel.is_up)
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -96,23 +105,24 @@ class Control(ABC):
         return asked == "warm" and not network.has_fixed_rate.all()
 
     @abstractmethod
-    def link_weights(self) -> Part:
+    def link_weights(self) -> list[Part]:
         """Sets each link's pressure. It changes nothing else that lasts, so it may be repeated."""
 
     @abstractmethod
-    def routing(self) -> Part:
+    def routing(self) -> list[Part]:
         """Decides which bits take which link."""
 
-    def admission(self) -> Part | None:
-        """Fills in `admissions`. None if they stay the same from frame to frame."""
-        return None
+    def admission(self) -> list[Part]:
+        """Fills in `admissions`, unless they stay the same from frame to frame."""
+        return []
 
-    def forwarding(self) -> Part:
+    def forwarding(self) -> list[Part]:
         """Moves the bits: by default, each active link's `sent_bits` of its one `flow`."""
-        return Step(forward, Forwarding.of(self.network), self.state.frame_state, self.state.queues)
+        state = self.state
+        return [Step(forward, Forwarding.of(self.network), state.frame_state, state.queues)]
 
-    def before_arrivals(self) -> list[Part | None]:
-        return [self.routing(), self.admission(), self.forwarding()]
+    def before_arrivals(self) -> list[Part]:
+        return [*self.routing(), *self.admission(), *self.forwarding()]
 
     def after_arrivals(self) -> list[Part]:
         return []
@@ -130,9 +140,12 @@ class Control(ABC):
 
         Random blockage is not reported here: it shows only in the rates.
         """
-        self.channel, now = channel, self.context.nonidealities
+        was_up, self.channel, now = self.channel.is_up, channel, self.context.nonidealities
+        if "hops" in vars(self) and (was_up != channel.is_up).any():
+            self.hops[:] = hop_counts(self.network, channel.is_up)
         if now != self._planned_for:  # a link has grown strong enough to meet the rate cap
-            self._planned_for, self.scheduler = now, self._build_scheduler()
+            self._planned_for = now
+            self.build_scheduler()
 
     def adopt_queues(self) -> None:
         """The queues hold bits that this control did not put there."""
@@ -141,8 +154,9 @@ class Control(ABC):
     def set_v_factor(self, v_factor: float) -> None:
         return
 
-    def _build_scheduler(self) -> Scheduler:
-        return self.spec.build(self.context)
+    def build_scheduler(self) -> None:
+        """Once the control is whole, since a scheduler may hold on to its arrays."""
+        self.scheduler = self.spec.build(self.context)
 
     def _optimum_to_start_from(self, asked: str | None) -> Solution | None:
         if not self.wants_optimum(self.network, self.spec.radio, asked):

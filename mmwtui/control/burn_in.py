@@ -13,7 +13,7 @@ from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solve_monitor import current_monitor
 from mmwtui.common.arrays import Bools
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.base import Control
+from mmwtui.control.base import Control, Part
 from mmwtui.control.frame_state import clear_power, switch_on
 from mmwtui.schedulers.base import CompiledScheduler
 from mmwtui.traffic.arrivals import add_arrivals
@@ -25,10 +25,11 @@ _OVERFILL = 1.1
 _MAX_LINKS = 200  # beyond which it would take minutes
 
 
-def burn_in(control: Control, solution: Solution) -> None:
+def burn_in(control: Control, solution: Solution, weighs: list[Part], moves: list[Part]) -> None:
     """It counts no bits and draws no packets, and does nothing unless a flow is very weak.
 
-    Under random blockage the pressures never settle.
+    `weighs` sets the pressures, and `moves` comes before the arrivals. Under random blockage the
+    pressures never settle.
     """
     network, queues, scheduler = control.network, control.state.queues, control.scheduler
     is_weak = _very_weak(solution)
@@ -39,7 +40,7 @@ def burn_in(control: Control, solution: Solution) -> None:
     predicted = queues.held_bits[:, is_weak]
     counts = queues.admitted_bits, queues.delivered_bits, queues.carried_bits
     before = [(array, array.copy()) for array in (*counts, *control.state.frame_state)]
-    loop = Loop(_steps(control, scheduler))
+    loop = Loop(_steps(control, scheduler, weighs, moves))
     is_past_weak_link = predicted < predicted.max(axis=0) / 10
     with current_monitor().timed(1.0):
         _run(loop, _SETTLING_FRAMES)
@@ -63,16 +64,18 @@ def _very_weak(solution: Solution) -> Bools:
     return is_elastic & (rates > _VERY_WEAK[0]) & (rates < _VERY_WEAK[1])
 
 
-def _steps(control: Control, scheduler: CompiledScheduler) -> list[Step]:
+def _steps(
+    control: Control, scheduler: CompiledScheduler, weighs: list[Part], moves: list[Part]
+) -> list[Step]:
     state = control.state
     pressure, power = state.frame_state.first(control.network.links.on_air)[:2]
     fluid = state.traffic._replace(has_packets=False)
     parts = [
-        control.link_weights(),
+        *weighs,
         Step(clear_power, power),
         *scheduler.steps(pressure, power),
         *switch_on(state.frame_state, control.network, state.rates, control.gate),
-        *control.before_arrivals(),
+        *moves,
         Step(add_arrivals, fluid, control.admissions, state.queues),
     ]
     return [part for part in parts if isinstance(part, Step)]

@@ -3,19 +3,24 @@
 A control is imported only when it runs, so that naming one loads no compiler.
 """
 
-import os
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from mmwtui.control.names import split_control, split_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_lines, users_scheduler
+from mmwtui.schedulers.user.loading import UserCode, find_user_code
+from mmwtui.schedulers.user.parameters import check_parameters
+from mmwtui.schedulers.user.signature import check_control
 
 if TYPE_CHECKING:
     from mmwtui.channel.state import ChannelState
     from mmwtui.control.base import Control, NetworkState
     from mmwtui.network.topology import Network
+    from mmwtui.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,12 @@ class ControlSpec:
     suffix: str = ""  # after a scheduler's name
     has_v: bool = False
     empties_queues: bool = False  # as it takes over from another
+    code: UserCode | None = None
+
+    def reread(self) -> "ControlSpec":
+        """A user's file as it now stands."""
+        code = self.code
+        return find_control(f"{code.path}:{code.name}") if code and not code.pickled else self
 
 
 _BACK_PRESSURE = ControlSpec(
@@ -74,31 +85,40 @@ class Policy:
         return replace(self, control=control)
 
     @property
-    def under_next_control(self) -> "Policy | None":
-        """The same scheduler under the next control, if it can run under another."""
-        if self.control not in _GENERAL_CONTROLS:
+    def user_code(self) -> list[UserCode]:
+        return [code for code in (self.scheduler.code, self.control.code) if code]
+
+    @property
+    def takes_any_control(self) -> bool:
+        return self.control != _TIMETABLE
+
+    def under_next_control(self, own: ControlSpec | None = None) -> "Policy | None":
+        """The same scheduler under the next control, if it can be. A user's `own` comes last."""
+        if not self.takes_any_control:
             return None
-        return self.under(_GENERAL_CONTROLS[_GENERAL_CONTROLS.index(self.control) - 1])
+        if self.control == _PRICES and own:
+            return self.under(own)
+        return self.under(_PRICES if self.control == _BACK_PRESSURE else _BACK_PRESSURE)
 
     @property
     def under_prices(self) -> str | None:
         """Its name under price control, if it now runs under back-pressure."""
-        return self.under(_PRICES).name if self.control.has_v else None
+        return self.under(_PRICES).name if self.control == _BACK_PRESSURE else None
 
     def like(self, other: "Policy") -> "Policy":
         """Under the other's control, where both leave the choice."""
-        return (
-            self.under(other.control)
-            if self.under_next_control and other.under_next_control
-            else self
-        )
+        is_free = self.takes_any_control and other.takes_any_control
+        return self.under(other.control) if is_free else self
 
     def reread(self) -> "Policy":
         """With a user's file as it now stands."""
-        return replace(self, scheduler=self.scheduler.reread())
+        return Policy(self.scheduler.reread(), self.control.reread())
 
     def build(self, state: "NetworkState", channel: "ChannelState") -> "Control":
-        return self._control_class(state, channel, self.scheduler)
+        own = [self.control.code] if self.control.code else []
+        control = self._control_class(state, channel, self.scheduler, *own)
+        control.build_scheduler()
+        return control
 
     def wants_optimum(self, network: "Network", start: str | None) -> bool:
         return self._control_class.wants_optimum(network, self.radio, start)
@@ -123,37 +143,22 @@ def usual_control(scheduler: str) -> ControlSpec:
     return BUILT_IN[scheduler].control if scheduler in BUILT_IN else _BACK_PRESSURE
 
 
-def split_list(choices: str) -> list[str]:
-    """Split at the commas, except those in the path of a file that exists."""
-    parts, found = choices.split(","), []
-    while parts:
-        ends = (end for end in range(len(parts), 1, -1) if _names_a_file(",".join(parts[:end])))
-        end = next(ends, 1)
-        found.append(",".join(parts[:end]).strip())
-        del parts[:end]
-    return [choice for choice in found if choice]
-
-
-def _names_a_file(choice: str) -> bool:
-    path, colon, name = choice.strip().rpartition(":")
-    if not colon:
-        path, name = name, ""
-    # Path's own methods raise for an overlong name, or an unknown user.
-    return "," not in name and os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113
-
-
 def find_policies(choice: str) -> list[Policy]:
     """One; or for 'all' every built-in, and for 'all+prices' every one that can."""
-    name, control = split_suffix(choice)
-    if name.lower() != "all":
+    if not is_all(choice):
         return [find_policy(choice)]
+    _, control = _split(choice)
     return [Policy(s, control) for s in SCHEDULERS.values()] if control else [*BUILT_IN.values()]
 
 
-def find_policy(choice: str | Callable[..., Any], control: str | None = None) -> Policy:
+def is_all(choice: object) -> bool:
+    return isinstance(choice, str) and split_control(choice)[0].lower() == "all"
+
+
+def find_policy(choice: str | Callable[..., Any], control: object = None) -> Policy:
     """A built-in's or an entry point's name in any letter case, `file.py:name`, or a function.
 
-    A control other than the scheduler's usual one is named by a suffix, or by `control`.
+    A control other than the scheduler's usual one is named after a plus, or by `control`.
     """
     named = None
     if isinstance(choice, str):
@@ -162,36 +167,57 @@ def find_policy(choice: str | Callable[..., Any], control: str | None = None) ->
                 f"{choice!r} is a list of schedulers. Name one here; `mmwtui batch` and "
                 "run_campaign compare several."
             )
-        choice, named = split_suffix(choice)
+        choice, named = _split(choice)
     if isinstance(choice, str) and choice.upper() in BUILT_IN:
         policy = BUILT_IN[choice.upper()]
     else:
         policy = Policy(users_scheduler(choice, BUILT_IN), _BACK_PRESSURE)
-    asked = named if control is None else _control_named(control)
-    if named and asked != named:
-        raise InputError(f"{choice}{named.suffix} and control={control!r} disagree. Give one.")
+    asked = named if control is None else find_control(control)
+    if named and asked and asked != named:
+        given = control if isinstance(control, str) else asked.name
+        raise InputError(f"{choice}{named.suffix} and control={given!r} disagree. Give one.")
     return policy.under(asked) if asked else policy
 
 
-def policy_of(scheduler: SchedulerSpec, control: str) -> Policy:
-    return Policy(scheduler, _BACK_PRESSURE).under(_control_named(control))
+def policy_of(scheduler: SchedulerSpec, control: object) -> Policy:
+    return Policy(scheduler, _BACK_PRESSURE).under(find_control(control))
 
 
-def split_suffix(choice: str) -> tuple[str, ControlSpec | None]:
-    """'MBP+prices' as 'MBP' and its control. A plus in a file's path is no suffix."""
-    name, plus, suffix = (part.strip() for part in choice.rpartition("+"))
-    if not plus or ":" in suffix or suffix.lower().endswith(".py"):
-        return choice.strip(), None
-    controls = {control.suffix: control for control in _GENERAL_CONTROLS if control.suffix}
-    control = controls.get(f"+{suffix.lower()}")
-    if not (control and name) or name.lower().endswith(tuple(controls)):
-        example = f"{name.partition('+')[0] or 'MBP'}{next(iter(controls))}"
-        raise InputError(f"there is no scheduler {choice!r}. Did you mean {example!r}?")
-    return name, control
-
-
-def _control_named(name: str) -> ControlSpec:
+def find_control(choice: object) -> ControlSpec:
+    """A built-in's name, `file.py:name`, or a user's class or instance."""
     controls = {control.name: control for control in (*_GENERAL_CONTROLS, _TIMETABLE)}
-    if found := controls.get(str(name).strip().lower()):
+    if found := controls.get(str(choice).strip().lower()):
         return found
-    raise InputError(f"there is no control {name!r}. {suggest(str(name), controls)}")
+    if not (code := find_user_code(choice, "control")):
+        advice = suggest(str(choice), controls)
+        raise InputError(
+            f"there is no control {choice!r}. {advice} One of your own is a class with a method "
+            'route or admit, or "file.py:name".'
+        )
+    check_control(loaded := code.load(), code.name)
+    name = f"user:{code.name}" if code.name.lower() in controls else code.name
+    idea = f"{name} is your own control. {inspect.getdoc(loaded) or ''}".partition("\n")[0].strip()
+    has_v = not getattr(loaded, "admit", None)
+    return ControlSpec(name, "user_control:UserControl", idea, f"+{name}", has_v, code=code)
+
+
+def check_parameters_of(policies: Iterable[Policy], scenario: "Scenario") -> None:
+    codes = (code for policy in policies for code in policy.user_code)
+    check_parameters(codes, dict(scenario.parameters))
+
+
+def _split(choice: str) -> tuple[str, ControlSpec | None]:
+    name, control = split_control(choice)
+    if control is None:
+        return name, None
+    if (other := split_control(name)[1]) and other.lower() != control.lower():
+        raise InputError(f"{choice!r} has two controls. Give one.")
+    if control.lower() == _PRICES.name and name and not other:
+        return name, _PRICES
+    if name and not other and (":" in control or control.lower().endswith(".py")):
+        return name, find_control(control)
+    scheduler = name.partition("+")[0] or "MBP"
+    raise InputError(
+        f"there is no scheduler {choice!r}. Did you mean {scheduler + _PRICES.suffix!r}? "
+        f"A control of your own is written {scheduler}+FILE.py:NAME."
+    )

@@ -17,7 +17,7 @@ from mmwtui.control.differential_backlog import DifferentialBacklog, find_pressu
 from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.frame_state import FrameState
 from mmwtui.network.topology import Network
-from mmwtui.schedulers.base import CompiledScheduler, Scheduler
+from mmwtui.schedulers.base import CompiledScheduler
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
 from mmwtui.traffic.queues import receive
@@ -41,21 +41,21 @@ class TimetableControl(Control):
         self.admissions.node[:] = traffic.sources
         super().__init__(state, channel, spec)
 
-    def link_weights(self) -> Part:
+    def link_weights(self) -> list[Part]:
         """Only for the frame's record: the timetable ignores pressure."""
         state = self.state
         backlog = DifferentialBacklog.of(self.network, state.rates.is_up)
-        return Step(find_pressures, backlog, state.queues.bits, state.frame_state.pressure)
+        return [Step(find_pressures, backlog, state.queues.bits, state.frame_state.pressure)]
 
-    def routing(self) -> Part:
-        return Step(_limit_to_capacity, self.state.frame_state)
+    def routing(self) -> list[Part]:
+        return [Step(_limit_to_capacity, self.state.frame_state)]
 
-    def forwarding(self) -> Part:
+    def forwarding(self) -> list[Part]:
         light, state = self._timetable.light, self.state
         if not len(light.flow):
             return super().forwarding()
         taken_bits, forwarding = np.zeros(len(light.flow)), Forwarding.of(self.network)
-        return Step(_forward_light_first, light, taken_bits, forwarding, state)
+        return [Step(_forward_light_first, light, taken_bits, forwarding, state)]
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -69,10 +69,10 @@ class TimetableControl(Control):
 
     def on_channel_change(self, channel: ChannelState) -> None:
         self.channel = channel
-        self.scheduler = self._build_scheduler()
+        self.build_scheduler()
         self._resend_stranded_bits(self._timetable)
 
-    def _build_scheduler(self) -> Scheduler:
+    def build_scheduler(self) -> None:
         timetable, admissions, frame = plan(self.channel), self.admissions, self.state.frame_state
         self._timetable = timetable
         admissions.elastic_bits[:] = timetable.pace_bits[admissions.flow, admissions.node]
@@ -81,7 +81,9 @@ class TimetableControl(Control):
         slot = np.zeros(1, dtype=np.int64)
         position = TimetablePosition(timetable, slot, frame.power, frame.flow, frame.sent_bits)
         caveat = Note.of("ignores_blockage") if self.network.scenario.blockage.is_on else None
-        return CompiledScheduler(_play, position, caveat=caveat, note=self._long_wait_note())
+        self.scheduler = CompiledScheduler(
+            _play, position, caveat=caveat, note=self._long_wait_note()
+        )
 
     def _long_wait_note(self) -> Note | None:
         waits = self._timetable.wait_frames

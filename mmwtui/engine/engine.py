@@ -153,8 +153,8 @@ class Engine:
     def compile(self) -> _Compiled:
         if not self._compiled:
             before, scheduling, after = self.parts()
-            whole_frame = compile_parts([*before, *scheduling, *after])
-            self._compiled = _Compiled(whole_frame, compile_parts(before))
+            whole_frame = compile_parts([*before, *scheduling, *after], self.control.scheduler)
+            self._compiled = _Compiled(whole_frame, compile_parts(before, self.control.scheduler))
         return self._compiled
 
     def look_ahead(self) -> None:
@@ -207,6 +207,7 @@ class Engine:
     def _open_window(self) -> None:
         self.meter.open_window(self.state.queues, self.channel.reachable)
         self.histogram.clear()
+        self.control.link_counts[:] = 0
         self.delay_meter.open_window()
         self.changed_in_window = False
         self.had_path = self.channel.reachable

@@ -12,7 +12,7 @@ from mmwtui.control.frame_state import clear_power, switch_on
 from mmwtui.engine.delay_meter import DelayMeter, time_bits, time_packets
 from mmwtui.engine.schedule_histogram import ScheduleHistogram, count_schedule
 from mmwtui.engine.throughput_meter import ThroughputMeter, count_flows, count_queues
-from mmwtui.schedulers.base import PythonScheduler, gave_up_error
+from mmwtui.schedulers.base import CompiledScheduler, PythonScheduler, Scheduler
 from mmwtui.traffic.arrivals import add_arrivals
 
 
@@ -38,30 +38,30 @@ def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> 
 
     after = [
         *switch_on(state.frame_state, control.network, state.rates, control.gate),
-        *filter(None, control.before_arrivals()),
+        *control.before_arrivals(),
         Step(add_arrivals, state.traffic, control.admissions, state.queues),
         *control.after_arrivals(),
         *[Step(time_packets, meters.delay, state.queues)] * state.traffic.has_packets,
         Step(_count, meters, state),
     ]
-    before = [*channel_steps, control.link_weights(), Step(clear_power, power)]
+    before = [*channel_steps, *control.link_weights(), Step(clear_power, power)]
     if isinstance(scheduler, PythonScheduler):
         return FrameParts(before, [decide_in_python], after)
     return FrameParts(before, [*scheduler.steps(pressure, power)], after)
 
 
-def compile_parts(parts: Sequence[Part]) -> Callable[[int], int]:
+def compile_parts(parts: Sequence[Part], scheduler: Scheduler) -> Callable[[int], int]:
     """A function that runs them for at least one frame and at most so many, and says how many.
 
-    If any part is in Python, it runs one frame at a time.
+    If any part is in Python, it runs one frame at a time. Only the scheduler can give up.
     """
     if len(steps := _steps_among(parts)) == len(parts):
-        return _compile_steps(steps)
+        return _compile_steps(steps, scheduler)
     calls: list[Callable[..., object]] = []
     for _, run_of_parts in groupby(parts, lambda part: isinstance(part, Step)):
         group = list(run_of_parts)
         steps = _steps_among(group)
-        calls += [_compile_steps(steps)] if steps else filter(callable, group)
+        calls += [_compile_steps(steps, scheduler)] if steps else filter(callable, group)
 
     def run_one_frame(frames: int) -> int:
         for call in calls:
@@ -75,13 +75,14 @@ def _steps_among(parts: Sequence[Part]) -> list[Step]:
     return [part for part in parts if isinstance(part, Step)]
 
 
-def _compile_steps(steps: list[Step]) -> Callable[[int], int]:
+def _compile_steps(steps: list[Step], scheduler: Scheduler) -> Callable[[int], int]:
     loop = Loop(steps)
 
     def run(frames: int = 1) -> int:
         if ran := loop.run(frames):
             return ran
-        raise gave_up_error()
+        assert isinstance(scheduler, CompiledScheduler)
+        raise scheduler.failure()
 
     return run
 

@@ -22,6 +22,7 @@ from mmwtui.engine.engine import Engine
 from mmwtui.engine.overload import Load
 from mmwtui.engine.starvation import burst_interval, is_idle, never_scheduled
 from mmwtui.engine.transfer_rates import Transfers
+from mmwtui.engine.unused_links import unused_link_notes
 from mmwtui.network.notes import network_notes, no_path_note
 from mmwtui.network.topology import Network
 
@@ -46,6 +47,7 @@ def run_notes(
     counted = np.array([flow["state"] != "unreachable" for flow in flows])
     cut_off = network.flow_labels(counted & ~engine.had_path)
     notes = [
+        *unused_link_notes(engine),
         engine.control.scheduler.note,
         _few_fades(network, engine.window_frames),
         no_path_note(network, counted),
@@ -123,7 +125,9 @@ def _as_unsettled(engine: Engine, is_fixed: bool, load: Load) -> UnsettledRun:
     is_exact = policy.scheduler.is_exact
     if is_fixed and not load.fits:
         doubt = "load"
-    elif is_fixed and policy.under_next_control and not (is_exact or policy.control.has_v):
+    elif policy.control.code:
+        doubt = "control"
+    elif is_fixed and policy.takes_any_control and not (is_exact or policy.control.has_v):
         doubt = "scheduler"
     may_start_warm = not is_fixed and policy.wants_optimum(network, "warm") and is_solvable(network)
     return UnsettledRun(

@@ -15,7 +15,7 @@ from mmwtui.network.topology import Network
 def upcoming_steps(network: Network, policies: Iterable[Policy]) -> Iterator[StepSignature]:
     """It leaves out a policy whose building would solve the optimum, or run a user's code."""
     for policy in policies:
-        if not (policy.scheduler.code or policy.wants_optimum(network, "cold")):
+        if not (policy.user_code or policy.wants_optimum(network, "cold")):
             with suppress(InputError):
                 parts = chain(*Engine(network, policy, "cold").parts())
                 yield from (part.signature for part in parts if isinstance(part, Step))

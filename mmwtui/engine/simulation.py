@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, read_only
-from mmwtui.control.registry import find_policy
+from mmwtui.control.registry import check_parameters_of, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import Frame, last_frame
 from mmwtui.engine.result import Result, measure
@@ -30,6 +30,7 @@ class Simulation:
     `scheduler` is a name in any letter case, "file.py:name", a function or a class. `seed`
     defaults to the scenario's. `start` is "cold" or "warm"; by default warm wherever the optimum
     is quick to solve, and cold under prices. `control="prices"` equals the suffix "+prices".
+    A control of your own is a class with `route` or `admit`, an instance, or "file.py:name".
 
     Time is in frames, queues in bits, and rates in bit/s.
 
@@ -47,9 +48,11 @@ class Simulation:
         scheduler: str | Callable[..., Any] = "MBP",
         seed: int | None = None,
         start: str | None = None,
-        control: str | None = None,
+        control: Any = None,
     ) -> None:
-        self._engine = Engine(build_network(scenario, seed), find_policy(scheduler, control), start)
+        network, policy = build_network(scenario, seed), find_policy(scheduler, control)
+        check_parameters_of([policy], scenario)
+        self._engine = Engine(network, policy, start)
 
     @property
     def network(self) -> Drop:

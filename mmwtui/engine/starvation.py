@@ -24,7 +24,8 @@ def never_scheduled(engine: Engine, starved: Bools) -> Bools:
     Back-pressure, and any control under linear utility, may leave one weak link off for good.
     """
     network, policy, window = engine.network, engine.policy, engine.window_frames
-    may_skip = starved.any() and policy.under_next_control and not policy.scheduler.is_exact
+    is_asked = policy.takes_any_control and not policy.control.code  # a user's may ask for none
+    may_skip = starved.any() and is_asked and not policy.scheduler.is_exact
     asks_for_all = not policy.control.has_v and network.scenario.traffic.fairness > 0
     is_long_enough = (asks_for_all and window >= _FRAMES_FOR_EVERY_LINK) or (
         is_idle(engine) and window >= _FRAMES_FOR_ANY_LINK

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mmwtui.common.arrays import Floats
 from mmwtui.compiled.steps import Loop, Step
-from mmwtui.control.registry import policy_of
+from mmwtui.control.registry import check_parameters_of, policy_of
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.result import Result, measure
 from mmwtui.engine.reward import Reward, update_reward
@@ -65,7 +65,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         frames: int = 1000,
         *,
         radio: str = "water-filling",
-        control: str = "back-pressure",
+        control: Any = "back-pressure",
         start: str = "cold",
         render_mode: str | None = None,
     ) -> None:
@@ -81,6 +81,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
             "agent", radio_named(radio), "power_for_roles", "", is_receiver=self._is_receiver
         )
         self._policy = policy_of(agent, control)
+        check_parameters_of([self._policy], self._scenario)
         self.action_space: Any = spaces.MultiBinary(nodes)
         shapes = {"capacity": (nodes, nodes), "queues": (nodes, flows), "weight": (nodes, nodes)}
         self.observation_space: Any = spaces.Dict(

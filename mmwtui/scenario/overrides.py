@@ -7,6 +7,7 @@ from typing import Any
 from mmwtui.common.text import join_words
 from mmwtui.errors import InputError, did_you_mean, nearest
 from mmwtui.scenario.input_files import SOURCES
+from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, Scenario
 from mmwtui.scenario.units import parse_quantity
@@ -48,7 +49,8 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """A copy of `scenario` with these settings.
 
     A key is `section.key`, `node.NAME.key`, `flow.NUMBER.key` (likewise link and event, counted
-    from 1), or a bare key that only one section has, or that [radio] has.
+    from 1), or a bare key that only one section has, or that [radio] has. A parameter's key
+    may be bare once the scenario has it.
     """
     if not settings:
         return scenario
@@ -116,7 +118,7 @@ def _place(key: str, scenario: Scenario) -> KeyPath:
         if first == "node" and normalise_key(field) in ("lat", "lon"):
             raise InputError(f"setting {key}: degrees are read from files. Set x and y, in metres.")
         return first, _entry_index(key, first, entry, scenario), normalise_key(field)
-    if first in TABLES and rest:
+    if (first in TABLES or first == PARAMETERS) and rest:
         return first, normalise_key(rest)
     if first in TOP_LEVEL and not rest:
         return (first,)
@@ -125,13 +127,21 @@ def _place(key: str, scenario: Scenario) -> KeyPath:
             return sections[0], first
         choices = join_words([f"{home}.{first}" for home in sections], "or")
         raise InputError(f"setting {key}: several sections have it. Write {choices}.")
-    advice = did_you_mean(near) + " " if (near := _near_settings(key)) else ""
+    if not rest and first in dict(scenario.parameters):
+        return PARAMETERS, first
+    advice = f"For your own code, write {PARAMETERS}.{first}. " * (not rest and first != PARAMETERS)
+    if near := _near_settings(key, scenario):
+        advice = did_you_mean(near) + " "
     raise InputError(f"setting {key}: there is no such setting. {advice}{WHERE_SETTINGS_ARE}")
 
 
-def _near_settings(key: str) -> list[str]:
+def _near_settings(key: str, scenario: Scenario) -> list[str]:
     """The section may be misspelt or left out, and so may the key's own name."""
     section, _, field = map(normalise_key, key.rpartition("."))
+    if nearest(section, [PARAMETERS]):
+        return [f"{PARAMETERS}.{field}"]
+    if own := nearest(field, dict(scenario.parameters)):
+        return [f"{PARAMETERS}.{name}" for name in own]
     holders = [name for name, table in LISTS.items() if field in table.model_fields]
     if holders and not sections_with(field):
         return [f"{entry_prefix(name)}.{field}" for name in holders]

@@ -6,6 +6,7 @@ from pydantic import Field, PrivateAttr
 
 from mmwtui.scenario import limits
 from mmwtui.scenario.entries import Event, Flow, Link, Node
+from mmwtui.scenario.parameters import Parameters
 from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.sections import (
     DEFAULT_HARDWARE,
@@ -41,6 +42,7 @@ class Scenario(Table):
     traffic: Traffic = Field(default_factory=Traffic)
     blockage: Blockage = Field(default_factory=Blockage)
     scheduler: SchedulerOptions = Field(default_factory=SchedulerOptions)
+    parameters: Parameters = Field(default_factory=Parameters)
     node: Annotated[tuple[Node, ...], Field(max_length=limits.MAX_NODES)] = ()
     link: Annotated[tuple[Link, ...], Field(max_length=limits.MAX_PAIRS)] = ()
     flow: Annotated[tuple[Flow, ...], Field(max_length=limits.MAX_FLOWS)] = ()
@@ -92,7 +94,7 @@ class Scenario(Table):
             data["cell"] = (self.cell or Cell()).model_dump()
         elif data.pop("cell", None) and self.is_paired:
             data["cell"] = {"paired": True}
-        return {key: value for key, value in data.items() if value != []}
+        return {key: value for key, value in data.items() if value not in ([], {})}
 
 
 SECTIONS: dict[str, type[Table]] = {

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.notes import Note
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError, SolverError
@@ -19,6 +19,9 @@ from mmwtui.schedulers.radio_models import nonidealities
 
 MAX_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 SLOW_NOTE = Note.of("slow_solver")
+# Places in `link_counts`: the links that a user's scheduler asked for, and why some stayed off;
+# then those that went on under a user's control, and those of them that had nothing to send.
+ASKED, NO_PRESSURE, BLOCKED, EMPTY, WENT_ON, CARRIED_NOTHING = LINK_COUNTS = range(6)
 
 
 class OutOfReach(InputError):
@@ -40,6 +43,12 @@ class RunState(Protocol):
     """The state of a run, for a scheduler that needs more than the pressures."""
 
     gate: Floats  # [link]: one that has power goes on only where this is positive
+    frame_index: Ints  # [1]
+    delivered_bits: Floats  # [flow]: since frame 0
+    link_counts: Ints  # over the window, by the places in LINK_COUNTS
+
+    @property
+    def hops(self) -> Ints: ...
 
     @property
     def frame(self) -> int: ...
@@ -98,6 +107,7 @@ class CompiledScheduler:
     then: "CompiledScheduler | None" = None  # which then adjusts this one's `power`
     caveat: Note | None = None
     note: Note | None = None
+    failure: Callable[[], Exception] = gave_up_error  # says why the kernel gave up
 
     def steps(self, pressure: Floats, power: Floats) -> list[Step]:
         later = self.then.steps(pressure, power) if self.then else []
@@ -117,7 +127,7 @@ def as_function(scheduler: Scheduler, links: int) -> Callable[[Floats], Floats]:
     def decide(given: Floats) -> Floats:
         pressure[:], power[:] = given, 0.0
         if not loop.run():
-            raise gave_up_error()
+            raise scheduler.failure()
         return power.copy()
 
     return decide

@@ -34,14 +34,14 @@ class HardwareLimits(NamedTuple):
 
 
 def with_hardware_limits(
-    scheduler: Scheduler, context: SchedulerContext, is_exact: bool
+    scheduler: Scheduler, context: SchedulerContext, is_exact: bool, is_the_users: bool = False
 ) -> Scheduler:
     """Adds that step if it is needed, and a caveat about what the scheduler does not plan for.
 
-    Schedulers in Python keep to the RF chains themselves.
+    A user's scheduler, and any in Python, keep to the RF chains themselves.
     """
     unplanned = context.nonidealities
-    if not isinstance(scheduler, CompiledScheduler):
+    if is_the_users or not isinstance(scheduler, CompiledScheduler):
         unplanned = [each for each in unplanned if each == INTERFERENCE]
     elif set(unplanned) - {INTERFERENCE}:
         scheduler = replace(scheduler, then=CompiledScheduler(enforce_limits, _limits_of(context)))

@@ -17,7 +17,7 @@ RADIOS = {
     "over-power": "SDM and SDMA, at full power on every link: an upper bound",
 }
 INTERFERENCE, CHAINS, CAP = "interference", "chains", "cap"  # as notes store them
-_TOLERANCE = 1e-9
+TOLERANCE = 1e-9
 
 
 def radio_named(name: str) -> str:
@@ -82,7 +82,7 @@ def as_shares(given: object, links: int, prefix: str) -> Floats:
 def share_violation(network: Network, radio: str, power: Floats) -> str | None:
     """Describes the first share that is out of range, if there is one."""
     most = fixed_shares(network, radio)
-    out_of_range = ~((power >= 0) & (power <= most + _TOLERANCE))
+    out_of_range = ~((power >= 0) & (power <= most + TOLERANCE))
     if out_of_range.any():
         link = int(out_of_range.argmax())
         tx, rx = network.link_ends(link)
@@ -110,8 +110,12 @@ def first_violation(network: Network, radio: str, power: Floats) -> str | None:
         rules.append((received > 1, "receives from several nodes, and one-to-one allows one"))
     rules.append((sent + received > chains, "has more active links than RF chains"))
     if radio != "over-power":
-        rules.append((used > 1 + _TOLERANCE, "breaks the power budget: its shares add to over 1"))
+        rules.append((used > 1 + TOLERANCE, "breaks the power budget: its shares add to over 1"))
     for violators, message in rules:
         if violators.any():
             return f"node {names[violators.argmax()]!r} {message}"
     return None
+
+
+def infeasible_error(network: Network, radio: str, power: Floats) -> InputError:
+    return InputError(f"{first_violation(network, radio, power)}.")

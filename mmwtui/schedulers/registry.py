@@ -4,6 +4,7 @@ A method is a module of this package with a function `build(context)`. It is imp
 used, so that listing the schedulers loads no compiler.
 """
 
+import inspect
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -11,7 +12,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from mmwtui.errors import InputError, suggest
+from mmwtui.schedulers.user.checksum import inner_code
 from mmwtui.schedulers.user.loading import UserCode, find_user_code, installed_names
+from mmwtui.schedulers.user.signature import check_scheduler
 
 if TYPE_CHECKING:
     from mmwtui.network.topology import Network
@@ -65,7 +68,7 @@ class SchedulerSpec:
             raise InputError(f"{self.name} cannot schedule this network: {error}") from None
         if self.plans_for_radios:
             return scheduler
-        return with_hardware_limits(scheduler, context, self.is_exact)
+        return with_hardware_limits(scheduler, context, self.is_exact, bool(self.code))
 
     def refusal(self, network: "Network") -> str | None:
         """Why this network is too wide for a built-in method, if it is."""
@@ -122,12 +125,21 @@ def installed_lines(built_in: Collection[str]) -> list[tuple[str, str, str]]:
 
 def users_scheduler(choice: str | Callable[..., Any], built_in: Collection[str]) -> SchedulerSpec:
     """An entry point's name in any letter case, `file.py:name`, or a function."""
-    code = find_user_code(choice)
+    code = find_user_code(choice, "scheduler")
     if code is None:
         advice = suggest(
             str(choice), [*built_in, *installed_names()], "`mmwtui list` shows them all."
         )
         raise InputError(f"there is no scheduler {choice!r}. {advice}")
-    radio, summary = code.describe()
+    from mmwtui.schedulers.radio_models import radio_named
+
+    check_scheduler(loaded := code.load(), code.name)
+    try:
+        radio = radio_named(
+            getattr(loaded, "radio", getattr(inner_code(loaded), "radio", "water-filling"))
+        )
+    except InputError as error:
+        raise InputError(f"scheduler {code.name}: {error}") from None
+    summary = (inspect.getdoc(loaded) or "your own scheduler").splitlines()[0]
     name = f"user:{code.name}" if code.name.upper() in built_in else code.name
     return SchedulerSpec(name, radio, "user.adapter", summary, code)

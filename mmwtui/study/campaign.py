@@ -74,6 +74,8 @@ class Campaign:
         for policy in self.policies:
             checksum = policy.scheduler.code and policy.scheduler.code.sha256
             schedulers.append({"name": policy.name, "radio": policy.radio, "sha256": checksum})
+            if policy.control.code:
+                schedulers[-1]["control_sha256"] = policy.control.code.sha256
         optional = {
             "no_optimum": not self.with_optimum,
             "time_limit_s": self.time_limit_s,

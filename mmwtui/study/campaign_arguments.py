@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from mmwtui.capacity.solve_monitor import checked_limit
-from mmwtui.control.registry import Policy, find_policies, find_policy, split_list, split_suffix
+from mmwtui.control.names import split_list
+from mmwtui.control.registry import Policy, find_policies, find_policy, is_all
 from mmwtui.engine.run_length import MAX_FRAMES, checked_length, checked_start, checked_whole
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
@@ -22,7 +23,7 @@ Choice = str | Callable[..., Any]
 
 def checked_campaign(
     network: Network,
-    schedulers: Iterable[Choice | tuple[Choice, str]] | None,
+    schedulers: Iterable[Choice | tuple[Choice, Any]] | None,
     baseline: Choice | None,
     sweep: Mapping[str, list[Any]],
     drops: int,
@@ -57,16 +58,16 @@ def checked_campaign(
         baseline=find_baseline(baseline, names, sweep) if baseline else None,
     )
     # "all" cannot be narrowed, so those of it that reach the network still run.
-    check_before_run(campaign, () if any(map(_is_all, choices)) else policies)
+    check_before_run(campaign, () if any(map(is_all, choices)) else policies)
     return campaign
 
 
-def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Policy, ...]:
+def chosen_policies(choices: Iterable[Choice | tuple[Choice, Any]]) -> tuple[Policy, ...]:
     policies: dict[str, Policy] = {}
     for policy in (policy for choice in _one_by_one(choices) for policy in _policies_of(choice)):
         if policies.setdefault(policy.name, policy) != policy:
             raise InputError(
-                f"two schedulers are called {policy.name!r}. Rename one function, "
+                f"two schedulers are called {policy.name!r}. Rename one function or class, "
                 "or set its __name__."
             )
     if not policies:
@@ -75,10 +76,10 @@ def chosen_policies(choices: Iterable[Choice | tuple[Choice, str]]) -> tuple[Pol
 
 
 def _one_by_one(
-    choices: Iterable[Choice | tuple[Choice, str]],
-) -> list[Choice | tuple[Choice, str]]:
+    choices: Iterable[Choice | tuple[Choice, Any]],
+) -> list[Choice | tuple[Choice, Any]]:
     """With each list such as "MWM,MBP" split up."""
-    found: list[Choice | tuple[Choice, str]] = []
+    found: list[Choice | tuple[Choice, Any]] = []
     for choice in choices:
         if isinstance(choice, tuple) and len(choice) == 2 and isinstance(choice[0], str):
             found += [(name, choice[1]) for name in split_list(choice[0])]
@@ -87,11 +88,7 @@ def _one_by_one(
     return found
 
 
-def _policies_of(choice: Choice | tuple[Choice, str]) -> list[Policy]:
+def _policies_of(choice: Choice | tuple[Choice, Any]) -> list[Policy]:
     if isinstance(choice, tuple) and len(choice) == 2:
         return [find_policy(*choice)]
     return find_policies(choice) if isinstance(choice, str) else [find_policy(choice)]
-
-
-def _is_all(choice: object) -> bool:
-    return isinstance(choice, str) and split_suffix(choice)[0].lower() == "all"

@@ -7,7 +7,7 @@ from typing import Any
 
 from mmwtui.capacity.solver import check_solvable, is_solvable
 from mmwtui.channel.events import channel_throughout
-from mmwtui.control.registry import Policy
+from mmwtui.control.registry import Policy, check_parameters_of
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
@@ -27,6 +27,8 @@ def check_before_run(campaign: Campaign, policies: Sequence[Policy]) -> None:
     """
     sweep, seeds = campaign.sweep, campaign.seeds
     check_size(*map(len, sweep.values()), len(seeds), len(campaign.policies))
+    _, first = next(swept_points(campaign.scenario, sweep))
+    check_parameters_of(campaign.policies, first)
     if math.prod(map(len, sweep.values())) > _MAX_POINTS:
         sweep = _extremes(sweep)
     for settings, scenario in islice(swept_points(campaign.scenario, sweep), _MAX_POINTS):

@@ -94,11 +94,11 @@ def _steps_to_compile(runs: Sequence[Run]) -> Iterator[StepSignature]:
 
 
 def _prepare_user_code(campaign: Campaign, pool: Pool, stack: ExitStack, is_stored: bool) -> None:
-    """Serialise users' schedulers now, so that one that cannot be sent gives one early error."""
-    for code in (policy.scheduler.code for policy in campaign.policies):
-        if code and code.pickled and isinstance(pool, InProcessPool):
+    """Serialise users' code now, so that one that cannot be sent gives one early error."""
+    for code in (code for policy in campaign.policies for code in policy.user_code):
+        if code.pickled and isinstance(pool, InProcessPool):
             stack.enter_context(code.pickled.shared(is_stored))
-        elif code and code.pickled:
+        elif code.pickled:
             code.pickled.pack()
 
 

@@ -45,9 +45,11 @@ def summarise_notes(
         for note in _notes_of(run, campaign):
             # Some codes are split further, where the advice or the text differs.
             subgroup = {
-                "unsettled": policies[run["scheduler"]].control.has_v,
+                "unsettled": policies[run["scheduler"]].control.name,
                 "far_below": tuple(note.data.get("causes", ())[:1]),
                 "input": note.text,
+                "stayed_off": run["scheduler"],
+                "carried_nothing": run["scheduler"],
             }
             groups[note.data["code"], subgroup.get(note.data["code"])].append(note)
     ranked = sorted(groups, key=lambda key: list(WORDING).index(key[0]))
@@ -86,6 +88,8 @@ def _line(
         return " ".join(filter(None, parts))
     if code == "far_below":
         return f"{subject}: {_shortfall(group)}"
+    if code in ("stayed_off", "carried_nothing"):
+        return f"{subject}: {max(group, key=_unused_share).text}"
     if code in ("never_scheduled", "linear_utility"):
         return f"{subject}: {group[0].text}"
     if code == "overload":
@@ -98,6 +102,13 @@ def _line(
         return f"{subject}: {group[0].text}"
     text = _network_note(code, group)
     return f"{which[0].upper()}{which[1:]}: {text}" if len(runs) < len(records) else text
+
+
+def _unused_share(note: _RunNote) -> float:
+    data = note.data
+    return (
+        data.get("share") or (data["no_pressure"] + data["blocked"] + data["empty"]) / data["asked"]
+    )
 
 
 def _which_runs(runs: Sequence[Record], records: Sequence[Record]) -> str:

@@ -23,7 +23,9 @@ def notes_before_run(campaign: Campaign) -> dict[str, str]:
         notes.append(f"The run ends before the event at frame {min(late):,}.")
     if _has_unused_v(campaign):
         names = name_list(policy.name for policy in campaign.policies)
-        notes.append(f"traffic.v_factor has no effect on {names}: only back-pressure has a V.")
+        notes.append(
+            f"traffic.v_factor has no effect on {names}: only back-pressure's admission has a V."
+        )
     return dict.fromkeys([*notes, *_pairing_notes(campaign)], "input") | _solver_notes(campaign)
 
 

@@ -11,6 +11,7 @@ from mmwtui.engine.run_length import checked_whole
 from mmwtui.errors import LINE_BREAK, InputError, SolverError
 from mmwtui.network.build import build_network
 from mmwtui.scenario.load import Source, load_scenario
+from mmwtui.schedulers.user.signature import is_control
 from mmwtui.study.campaign import checked_sweep
 from mmwtui.study.campaign_arguments import Choice, checked_campaign
 from mmwtui.study.execution import Progress, execute_campaigns, failure_lines, is_all_bad_input
@@ -26,7 +27,7 @@ _LINE_WIDTH = 78
 
 def run_campaign(
     scenario: Source,
-    schedulers: Choice | Iterable[Choice | tuple[Choice, str]] | None = None,
+    schedulers: Choice | Iterable[Choice | tuple[Choice, Any]] | None = None,
     *,
     seed: int | None = None,
     drops: int = 1,
@@ -45,9 +46,10 @@ def run_campaign(
     """Run every combination of schedulers, drops and swept values, as `mmwtui batch` does.
 
     A scheduler is a name, "file.py:name", a function or a class; `(mine, "prices")` puts one under
-    that control. Drop k has the seed `seed + k`. `frames`, `warmup` and `trace` count frames, and
-    the rates that come back are in bit/s. With `out`, runs are stored, and only those that the
-    folder lacks are done. A failed run is logged and kept in `.failures`; if all fail, this raises.
+    that control, as does `("MBP", Biased)` for a control of your own. Drop k has the seed `seed + k`.
+    `frames`, `warmup` and `trace` count frames, and the rates that come back are in bit/s. With
+    `out`, runs are stored, and only those that the folder lacks are done. A failed run is logged
+    and kept in `.failures`; if all fail, this raises.
 
     >>> import mmwtui
     >>> results = mmwtui.run_campaign("chain", ["MWM", "MBP"], drops=2, frames=1000)
@@ -57,7 +59,7 @@ def run_campaign(
     chosen, path = load_scenario(scenario), None if out is None else folder_path(out)
     network, swept = build_network(chosen, seed), checked_sweep(sweep or {}, chosen)
     is_one = isinstance(schedulers, str) or not isinstance(schedulers, Iterable | None)
-    is_one |= isinstance(schedulers, tuple) and schedulers[1:] == ("prices",)
+    is_one |= isinstance(schedulers, tuple) and len(schedulers) == 2 and _is_control(schedulers[1])
     choices: Any = [schedulers] if is_one else schedulers
     length = frames, warmup
     campaign = checked_campaign(
@@ -75,6 +77,12 @@ def run_campaign(
         LOG.warning(line)
     failures = [flatten_record(failure) for failure in failure_records(result.failures)]
     return Results(**tables_of(result.records, campaign.baseline_name), failures=failures)
+
+
+def _is_control(choice: object) -> bool:
+    """And not the second of two schedulers, which may have a method of the same name."""
+    is_called = "__call__" in dir(choice)
+    return choice == "prices" or (is_control(choice) and not is_called)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 
+from mmwtui.scenario.parameters import Parameters
 from mmwtui.scenario.sections import Blockage, SchedulerOptions
 from mmwtui.study.campaign import Run, run_label
 
@@ -49,6 +50,6 @@ class TaskQueue:
 
 def _optimum_key(run: Run) -> Hashable:
     traffic = run.scenario.traffic.model_copy(update={"v_factor": 1.0})
-    others = {"scheduler": SchedulerOptions(), "blockage": Blockage()}
+    others = {"scheduler": SchedulerOptions(), "blockage": Blockage(), "parameters": Parameters()}
     same = run.scenario.model_copy(update={"traffic": traffic, **others})
     return same, run.seed, run.policy.radio

@@ -30,7 +30,7 @@ def precompile_scheduler(scenarios: list[Scenario], scheduler: str) -> None:
     for scenario in scenarios:
         with suppress(InputError, SolverError), SolveMonitor(_SECONDS_TO_SOLVE).active():
             experiment = Experiment("cold", lambda notice: None)
-            for each in filter(None, (policy, policy.under_next_control)):
+            for each in filter(None, (policy, policy.under_next_control())):
                 experiment.open(build_network(scenario), [each])
                 experiment.run(3)
             for problem in experiment.unsolved():

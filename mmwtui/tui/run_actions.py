@@ -15,6 +15,7 @@ class RunActions:
         self._ui, network = ui, ui.scene.network
         code = policy.scheduler.code if policy else None
         self._own = policy if code and code.pickled is None else None
+        self._own_control = policy.control if policy and policy.control.code else None
         policies, state = [policy] if policy else [], ui.scene.state
         ui.worker.submit_setup(lambda experiment: experiment.open(network, policies), PREPARING)
         ui.worker.set_speed(state.speed if state.is_running else 0)
@@ -63,7 +64,7 @@ class RunActions:
         self._ui.pick(self._title("Scheduler"), rows, current, switch)
 
     def change_control(self) -> None:
-        self._ui.submit_setup(lambda experiment: experiment.change_control())
+        self._ui.submit_setup(lambda experiment: experiment.change_control(self._own_control))
 
     def pick_comparison(self) -> None:
         """Offer every scheduler under this control, and this scheduler under the other control."""
@@ -80,7 +81,7 @@ class RunActions:
         rows, running = self._scheduler_rows(), self._running_policy()
         if len(self._ui.scene.snapshot.runs) > 1:
             rows.append(("None", "", "stop comparing"))
-        if other := running.under_next_control if running else None:
+        if other := running.under_next_control(self._own_control) if running else None:
             rows.append((other.name, other.radio, f"the same, under {other.control.name}"))
         self._ui.pick(self._title("Compare with"), rows, 0, compare)
 
@@ -115,6 +116,6 @@ class RunActions:
         return policy.like(running) if (running := self._running_policy()) else policy
 
     def _title(self, title: str) -> str:
-        if (running := self._running_policy()) and running.under_next_control:
+        if (running := self._running_policy()) and running.takes_any_control:
             return f"{title} (under {running.control.name})"
         return title

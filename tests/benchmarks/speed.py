@@ -12,9 +12,9 @@ MILP = load_scenario("picocell", {"scheduler.solver": "milp"})
 
 def with_prices(policy, frames):
     """Its frame rate under price control, as a share of that under back-pressure."""
-    if not policy.under_next_control:
+    if not policy.takes_any_control:
         return ""
-    names = policy.name, policy.under_next_control.name
+    names = policy.name, policy.under_prices
     times = [[seconds_per_frame(Simulation(PICOCELL, n, s), frames) for n in names] for s in SEEDS]
     usual, priced = np.sum(times, axis=0)
     return f"{usual / priced:.0%}"

@@ -36,22 +36,22 @@ class PriceControl(Control):
         self._changes = _Changes(np.zeros(1, np.int64), np.zeros(len(self.network.flows), bool))
         self.gate = state.frame_state.pressure if keeps_beams else own.prices.queued_bits
 
-    def link_weights(self) -> Part:
-        return Step(_weigh_links, self._own, self._changes, self.state)
+    def link_weights(self) -> list[Part]:
+        return [Step(_weigh_links, self._own, self._changes, self.state)]
 
-    def routing(self) -> Part:
-        return Step(_route, self._own, self.state.traffic)
+    def routing(self) -> list[Part]:
+        return [Step(_route, self._own, self.state.traffic)]
 
-    def admission(self) -> Part:
-        return Step(admit, self._own, self.state.traffic, self.admissions)
+    def admission(self) -> list[Part]:
+        return [Step(admit, self._own, self.state.traffic, self.admissions)]
 
-    def forwarding(self) -> Part:
+    def forwarding(self) -> list[Part]:
         state = self.state
-        return Step(forward_routed, self._own.link_queues, state.queues, state.frame_state)
+        return [Step(forward_routed, self._own.link_queues, state.queues, state.frame_state)]
 
-    def before_arrivals(self) -> list[Part | None]:
+    def before_arrivals(self) -> list[Part]:
         """Bits move first, so that what is delivered makes room in its flow's window at once."""
-        return [self.forwarding(), self.routing(), self.admission()]
+        return [*self.forwarding(), *self.routing(), *self.admission()]
 
     def after_arrivals(self) -> list[Part]:
         return [Step(_end_frame, self._own, self.state, self.admissions)]

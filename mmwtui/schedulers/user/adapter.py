@@ -1,74 +1,64 @@
-"""Running a user's function or class as a scheduler, and checking each of its answers."""
+"""Running a user's function or class as a scheduler, in Python or inside the compiled loop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats, FrozenArrays, Ints, read_only
+from mmwtui.common.arrays import Floats, read_only
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.errors import InputError
-from mmwtui.schedulers.base import PythonScheduler, SchedulerContext
-from mmwtui.schedulers.radio_models import as_shares, first_violation
+from mmwtui.schedulers.base import PythonScheduler, Scheduler, SchedulerContext
+from mmwtui.schedulers.radio_models import as_shares, infeasible_error
+from mmwtui.schedulers.user.answer_check import AnswerCheck, accept_answer
+from mmwtui.schedulers.user.jit_copies import is_jitted
 from mmwtui.schedulers.user.loading import UserCode
-from mmwtui.schedulers.user.signature import is_class, view_passing
-from mmwtui.schedulers.user.view import View
+from mmwtui.schedulers.user.signature import view_passing
+from mmwtui.schedulers.user.view import LinkData, SchedulerView
 
 
-@dataclass(frozen=True, eq=False)
-class LinkData(FrozenArrays):
-    """What a user's scheduler knows. The arrays have one read-only entry per directed link.
+def build(context: SchedulerContext, code: UserCode) -> Scheduler:
+    links = LinkData.of(context.network, context.rates.snr, context.rates.capacity_bits)
+    function = code.for_a_run(dict(context.network.scenario.parameters))
+    rng = np.random.default_rng(context.seeds)
+    if is_jitted(function.func if isinstance(function, partial) else function):
+        from mmwtui.schedulers.user.jit_scheduler import JitScheduler
 
-    `snr` and `capacity_bits` are those of the present frame: they follow the fades.
-    """
-
-    tx: Ints
-    rx: Ints
-    snr: Floats  # at full power, linear, after the SNR penalty
-    capacity_bits: Floats  # per frame, at full power
-    names: tuple[str, ...]  # per node
-    kinds: tuple[str, ...]
-    chains: Ints  # per node: its RF chains, so the most links that it can have on at once
-
-    def __len__(self) -> int:
-        return len(self.tx)
+        return JitScheduler(context, code, partial(function), links, rng).as_scheduler()
+    return _in_python(context, code, _with_view(context, code, function), links, rng)
 
 
-def build(context: SchedulerContext, code: UserCode) -> PythonScheduler:
-    network, links, nodes = context.network, context.network.links, context.network.nodes
-    per_node = nodes.names, nodes.kinds, np.minimum(nodes.chains, network.degrees)
-    # Views, so that making them read-only leaves the engine's arrays as they are.
-    snr, capacity_bits = context.rates.snr[:], context.rates.capacity_bits[: len(links)]
-    data = LinkData(links.tx, links.rx, snr, capacity_bits, *per_node)
-    function, rng = _function_for_a_run(context, code), np.random.default_rng(context.seeds)
+def _in_python(
+    context: SchedulerContext,
+    code: UserCode,
+    function: Callable[..., object],
+    links: LinkData,
+    rng: np.random.Generator,
+) -> PythonScheduler:
+    check, (given, power) = AnswerCheck.of(context), np.zeros((2, len(links)))
+    accept = Loop([Step(accept_answer, check, given, power)]).run
 
     def decide(pressure: Floats) -> Floats:
-        shown = read_only(pressure.copy())
         try:
-            answer = function(data, shown, rng)
+            answer = function(links, read_only(pressure.copy()), rng)
         except (Exception, SystemExit) as error:
             raise InputError(code.explain(error)) from error
-        power = as_shares(answer, len(links), "the answer should be")
-        if violation := first_violation(network, context.radio, power):
-            raise InputError(f"{violation}.")
-        return power * (pressure > 0)
+        check.answer[:] = as_shares(answer, len(links), "the answer should be")
+        given[:], power[:] = pressure, 0.0
+        if not accept():
+            raise infeasible_error(context.network, context.radio, check.answer)
+        return power
 
     return PythonScheduler(decide)
 
 
-def _function_for_a_run(context: SchedulerContext, code: UserCode) -> Callable[..., object]:
+def _with_view(context: SchedulerContext, code: UserCode, function: Any) -> Callable[..., object]:
     """The user's scheduler as a function of (links, pressure, rng)."""
-    loaded = code.load()
-    try:
-        function = loaded() if is_class(loaded) else loaded
-    except (Exception, SystemExit) as error:
-        raise InputError(code.explain(error)) from error
-    if getattr(function, "radio", None) != getattr(loaded, "radio", None):
-        raise InputError(f"scheduler {code.name}: set radio on the class, not in __init__.")
-    if not (passing := view_passing(loaded, code.name)):
+    if not (passing := view_passing(function, code.name)):
         return function
     assert context.run_state
-    view = View(context, context.run_state)
+    view = SchedulerView(context, context.run_state)
     if passing == "by name":
         return partial(function, view=view)
     return lambda links, pressure, rng: function(links, pressure, rng, view)

@@ -1,4 +1,4 @@
-"""A checksum of a scheduler that was given as a Python object, so has no file of its own.
+"""A checksum of user code that was given as a Python object, so has no file of its own.
 
 It covers the scheduler's compiled code, and the functions and values of the user's that this code
 names. The rest of the script or notebook may change, as it must for a campaign to grow. Source
@@ -92,7 +92,7 @@ class _Walk:
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # not yet assigned
                 yield cell.cell_contents
-        names = sorted(set(_names_in(function.__code__)))
+        names = sorted(set(names_in(function.__code__)))
         named = [function.__globals__[name] for name in names if name in function.__globals__]
         yield named
         for module in named:
@@ -118,8 +118,8 @@ def _as_pickled(value: Any) -> object:
     return getattr(value, "__dict__", None)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from names_in(constant)

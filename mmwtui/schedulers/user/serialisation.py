@@ -1,4 +1,4 @@
-"""Pickles a scheduler that was given as a Python object, so that other processes can run it."""
+"""Pickles user code that was given as a Python object, so that other processes can run it."""
 
 import copy
 import inspect
@@ -20,7 +20,8 @@ _ORIGINAL_CHECKSUMS: dict[str, str] = {}  # a scheduler's checksum before its ru
 class PickledCode:
     """It is pickled with its code, so a worker needs no notebook and uses no outdated import."""
 
-    def __init__(self, name: str, code: Callable[..., Any] | None) -> None:
+    def __init__(self, name: str, code: Any) -> None:
+        """`name` is for errors, such as 'scheduler greedy'."""
         self._name, self._code = name, code
         self._packed, self._is_shared = b"", False
 
@@ -57,11 +58,11 @@ class PickledCode:
                 self._packed = _pickled(self._code)
             except Exception as error:
                 raise InputError(
-                    f"scheduler {self._name} cannot go to another process: {error}. {_ADVICE}"
+                    f"{self._name} cannot go to another process: {error}. {_ADVICE}"
                 ) from error
         return self._packed
 
-    def unpickled(self) -> Callable[..., Any]:
+    def unpickled(self) -> Any:
         if self._code is not None:
             with suppress(TypeError, pickle.PicklingError):
                 if self._is_shared and not inspect.isfunction(self._code):
@@ -71,7 +72,7 @@ class PickledCode:
             return pickle.loads(self._packed)
         except Exception as error:
             raise InputError(
-                f"scheduler {self._name} cannot be loaded on a worker: {error!r}. "
+                f"{self._name} cannot be loaded on a worker: {error!r}. "
                 "Install what it imports there."
             ) from error
 

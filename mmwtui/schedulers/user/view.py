@@ -1,14 +1,15 @@
-"""What a user's scheduler may see and ask, as its fourth argument."""
+"""What a user's scheduler or control is shown: `links` and `view`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmwtui.common.arrays import Floats, read_only
+from mmwtui.common.arrays import Floats, FrozenArrays, Ints, read_only
 from mmwtui.errors import InputError
-from mmwtui.network.topology import Ends
+from mmwtui.network.topology import Ends, Network
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
 from mmwtui.schedulers.observation import Observation, Observer
@@ -16,13 +17,37 @@ from mmwtui.schedulers.power_for_roles import scheduler_for_roles, set_roles
 from mmwtui.schedulers.radio_models import as_shares, first_violation, share_violation
 
 
-class View:
-    """The frame that is being decided. Nothing here changes the run."""
+@dataclass(frozen=True, eq=False)
+class LinkData(FrozenArrays):
+    """The arrays are read-only, with an entry per directed link or else per node.
 
-    def __init__(self, context: SchedulerContext, run_state: RunState) -> None:
-        self._context, self._run_state = context, run_state
-        self._links = len(context.network.links)
-        self._is_rx = np.zeros(len(context.network.nodes))
+    `snr` and `capacity_bits` are those of the present frame: they follow the fades.
+    """
+
+    tx: Ints
+    rx: Ints
+    snr: Floats  # at full power, linear, after the SNR penalty; 0 for a wire
+    capacity_bits: Floats  # per frame, at full power
+    names: tuple[str, ...]  # per node
+    kinds: tuple[str, ...]
+    chains: Ints  # per node: its RF chains, so the most links that it can have on at once
+
+    @classmethod
+    def of(cls, network: Network, snr: Floats, capacity_bits: Floats) -> "LinkData":
+        links, nodes = network.links, network.nodes
+        per_node = nodes.names, nodes.kinds, np.minimum(nodes.chains, network.degrees)
+        # Views, so that making them read-only leaves the engine's arrays as they are.
+        return cls(links.tx, links.rx, snr[:], capacity_bits[: len(links)], *per_node)
+
+    def __len__(self) -> int:
+        return len(self.tx)
+
+
+class View:
+    """The frame that is being decided. Nothing here changes the run, and arrays are read-only."""
+
+    def __init__(self, network: Network, run_state: RunState) -> None:
+        self._network, self._run_state = network, run_state
 
     @property
     def frame(self) -> int:
@@ -31,13 +56,44 @@ class View:
 
     @property
     def queues(self) -> Floats:
-        """Bits, [node, flow], as the frame begins. A read-only copy."""
+        """Bits, [node, flow], as the frame begins. A copy, so it may be kept."""
         return read_only(self._run_state.queue_bits.copy())
+
+    @property
+    def source_queues(self) -> Floats:
+        """Bits, [flow], at its source. Of several sources, new bits enter at the shortest queue."""
+        return read_only((self._run_state.queue_bits + self._away_from_sources).min(axis=0))
 
     @property
     def flows(self) -> tuple[Ends, ...]:
         """The source and destination of each column of `queues`."""
-        return self._context.network.ends_of_flows
+        return self._network.ends_of_flows
+
+    @property
+    def hops(self) -> Ints:
+        """[node, flow]: the fewest to the destination, or with no path the number of nodes."""
+        return read_only(self._run_state.hops.copy())
+
+    @property
+    def delivered_bits(self) -> Floats:
+        """[flow]: before this frame, since frame 0."""
+        return read_only(self._run_state.delivered_bits.copy())
+
+    @cached_property
+    def _away_from_sources(self) -> Floats:
+        away = np.full(self._network.may_hold.shape, np.inf)
+        for index, flow in enumerate(self._network.flows):
+            away[list(flow.sources), index] = 0.0
+        return away
+
+
+class SchedulerView(View):
+    """A scheduler may also ask what its schedules would be, and carry."""
+
+    def __init__(self, context: SchedulerContext, run_state: RunState) -> None:
+        super().__init__(context.network, run_state)
+        self._context, self._links = context, len(context.network.links)
+        self._is_rx = np.zeros(len(context.network.nodes))
 
     @property
     def observation(self) -> Observation:

@@ -8,7 +8,7 @@ from typing import Any
 from mmwtui.capacity.solution import Problem
 from mmwtui.common.text import counted
 from mmwtui.compiled.precompile import compiling_in_parallel
-from mmwtui.control.registry import BUILT_IN, Policy
+from mmwtui.control.registry import BUILT_IN, ControlSpec, Policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.precompile import upcoming_steps
 from mmwtui.engine.result import problem_of
@@ -18,6 +18,7 @@ from mmwtui.network.notes import notes_on_scenario
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.overrides import with_settings
+from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.study.default_schedulers import default_scheduler
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
@@ -55,7 +56,7 @@ class Experiment:
 
     @property
     def policies(self) -> list[Policy]:
-        """The running policies, with any user's scheduler file read again."""
+        """The running policies, with any user's file read again."""
         running = [run.engine.policy for run in self.runs]
         return [policy.reread() for policy in running or self._first_policies]
 
@@ -86,7 +87,11 @@ class Experiment:
             self._notify(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
 
     def load(self, source: str) -> None:
-        self._move_to(build_network(load_scenario(source)), None)
+        # The user's code goes on running, so it keeps its parameters unless the new file sets them.
+        scenario = load_scenario(source)
+        kept = dict(self.network.scenario.parameters) | dict(scenario.parameters)
+        settings = {f"{PARAMETERS}.{key}": value for key, value in kept.items()}
+        self._move_to(build_network(with_settings(scenario, settings)), None)
 
     def next_drop(self, step: int) -> None:
         seed = max(0, self.network.seed + step)
@@ -131,10 +136,11 @@ class Experiment:
             self._notify(f"Now {policy.name}, with the queues kept. Press r to restart it.")
         self._notify_of_caveats()
 
-    def change_control(self) -> None:
+    def change_control(self, own: ControlSpec | None = None) -> None:
+        """`own` is the user's, which takes its turn with the others."""
         policy = (self.policies or [BUILT_IN[default_scheduler(self.network)]])[0]
-        if policy.under_next_control:
-            self.switch(policy.under_next_control)
+        if following := policy.under_next_control(own):
+            self.switch(following)
         else:
             self._notify(f"{policy.name} has no other control. Press s for a scheduler.")
 
