@@ -83,7 +83,11 @@ def _never_scheduled(starved: Names, idle: bool) -> str:
 
 
 def _stayed_off(asked: int, no_pressure: int, blocked: int, empty: int) -> str:
-    causes = {"had no pressure": no_pressure, "were blocked": blocked, "had no bits waiting": empty}
+    causes = {
+        "had no pressure": no_pressure,
+        "were blocked": blocked,
+        "had no bits waiting, as some do under prices": empty,
+    }
     parts = [f"{_percent(count / asked)} {cause}" for cause, count in causes.items() if count]
     advice = (
         " The control sets the pressures, so to choose routes, write one with a method route."

@@ -25,7 +25,7 @@ def settling_advice(runs: Sequence[UnsettledRun]) -> str:
     if "load" in doubts:
         return f"If the load fits (see `mmwtui capacity`), {remedy}; if not, lower rate_bps."
     if "control" in doubts:
-        return "If more frames do not end that, your control admits bits that it does not deliver."
+        return "Run more frames. If that does not end it, your control may be at fault."
     if "scheduler" in doubts:
         return "If more frames do not end that, the heuristic must fall short: lower rate_bps."
     return f"{remedy[0].upper()}{remedy[1:]}."

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from mmwtui.common.notes import Note
 from mmwtui.engine.engine import Engine
-from mmwtui.schedulers.base import ASKED, BLOCKED, CARRIED_NOTHING, EMPTY, NO_PRESSURE, WENT_ON
+from mmwtui.schedulers.base import ASKED, CARRIED_NOTHING, WENT_ON, WHY_OFF
 
 _FEW = 0.01  # of the links chosen in the window
 
 
 def unused_link_notes(engine: Engine) -> Iterator[Note]:
     counts = engine.control.link_counts.tolist()
-    causes = {"no_pressure": NO_PRESSURE, "blocked": BLOCKED, "empty": EMPTY}
-    off = {cause: counts[place] for cause, place in causes.items()}
+    off = {cause: counts[place] for place, cause in WHY_OFF.items()}
     if sum(off.values()) > _FEW * counts[ASKED]:
         yield Note.of("stayed_off", asked=counts[ASKED], **off)
     if counts[CARRIED_NOTHING] > _FEW * counts[WENT_ON]:

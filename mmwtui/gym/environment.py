@@ -57,7 +57,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
     (True, True, True)
     """
 
-    metadata = {"render_modes": ["ansi"], "render_fps": 4}  # noqa: RUF012 (Gymnasium's own)
+    metadata = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}  # noqa: RUF012
 
     def __init__(
         self,
@@ -70,7 +70,9 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         render_mode: str | None = None,
     ) -> None:
         if render_mode not in (None, *self.metadata["render_modes"]):
-            raise InputError(f"render_mode should be 'ansi' or None; found {render_mode!r}.")
+            raise InputError(
+                f"render_mode should be 'ansi', 'rgb_array' or None; found {render_mode!r}."
+            )
         self.render_mode, self._start = render_mode, checked_start(start)
         self._scenario, self._frames = load_scenario(scenario), checked_length(frames)[0]
         roster = self._scenario.roster()
@@ -106,7 +108,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         self._observer = Observer(engine.control.context, engine.control)
         self._reward = Reward.of(engine.network)
         self._reward_loop = Loop([Step(update_reward, self._reward, engine.meter.delivered_bits)])
-        self._run = SchedulerRun(engine) if self.render_mode else None
+        self._run = SchedulerRun(engine) if self.render_mode == "ansi" else None
         return self._observe(engine), {"seed": drop}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
@@ -131,10 +133,14 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         return measure(self._engine)
 
     def render(self) -> Any:
-        """The live view's map, queues and links after the last frame, as text."""
+        """The last frame: the live view's map, queues and links as text, or else an image."""
+        if self.render_mode == "rgb_array":
+            from mmwtui.gym.picture import render_picture
+
+            return render_picture(self._engine)
         if self._engine and self._run:
             return render_text(self._run, *_PICTURE_SIZE)
-        gymnasium.logger.warn("Nothing is rendered without render_mode='ansi'.")
+        gymnasium.logger.warn("Nothing is rendered without a render_mode.")
         return None
 
     @property

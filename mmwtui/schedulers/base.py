@@ -22,6 +22,7 @@ SLOW_NOTE = Note.of("slow_solver")
 # Places in `link_counts`: the links that a user's scheduler asked for, and why some stayed off;
 # then those that went on under a user's control, and those of them that had nothing to send.
 ASKED, NO_PRESSURE, BLOCKED, EMPTY, WENT_ON, CARRIED_NOTHING = LINK_COUNTS = range(6)
+WHY_OFF = {NO_PRESSURE: "no_pressure", BLOCKED: "blocked", EMPTY: "empty"}
 
 
 class OutOfReach(InputError):

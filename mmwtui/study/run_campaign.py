@@ -46,10 +46,10 @@ def run_campaign(
     """Run every combination of schedulers, drops and swept values, as `mmwtui batch` does.
 
     A scheduler is a name, "file.py:name", a function or a class; `(mine, "prices")` puts one under
-    that control, as does `("MBP", Biased)` for a control of your own. Drop k has the seed `seed + k`.
-    `frames`, `warmup` and `trace` count frames, and the rates that come back are in bit/s. With
-    `out`, runs are stored, and only those that the folder lacks are done. A failed run is logged
-    and kept in `.failures`; if all fail, this raises.
+    that control, as does `("MBP", Biased)` for a control of your own. Drop k has the seed
+    `seed + k`. `frames`, `warmup` and `trace` count frames, and the rates that come back are in
+    bit/s. With `out`, runs are stored, and only those that the folder lacks are done. A failed run
+    is logged and kept in `.failures`; if all fail, this raises.
 
     >>> import mmwtui
     >>> results = mmwtui.run_campaign("chain", ["MWM", "MBP"], drops=2, frames=1000)

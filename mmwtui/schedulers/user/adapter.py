@@ -26,7 +26,7 @@ def build(context: SchedulerContext, code: UserCode) -> Scheduler:
         from mmwtui.schedulers.user.jit_scheduler import JitScheduler
 
         return JitScheduler(context, code, partial(function), links, rng).as_scheduler()
-    return _in_python(context, code, _with_view(context, code, function), links, rng)
+    return _in_python(context, code, function, links, rng)
 
 
 def _in_python(
@@ -37,6 +37,7 @@ def _in_python(
     rng: np.random.Generator,
 ) -> PythonScheduler:
     check, (given, power) = AnswerCheck.of(context), np.zeros((2, len(links)))
+    function = _with_view(context, function, code.name, check)
     accept = Loop([Step(accept_answer, check, given, power)]).run
 
     def decide(pressure: Floats) -> Floats:
@@ -53,12 +54,14 @@ def _in_python(
     return PythonScheduler(decide)
 
 
-def _with_view(context: SchedulerContext, code: UserCode, function: Any) -> Callable[..., object]:
+def _with_view(
+    context: SchedulerContext, function: Any, name: str, check: AnswerCheck
+) -> Callable[..., object]:
     """The user's scheduler as a function of (links, pressure, rng)."""
-    if not (passing := view_passing(function, code.name)):
+    if not (passing := view_passing(function, name)):
         return function
     assert context.run_state
-    view = SchedulerView(context, context.run_state)
+    view = SchedulerView(context, context.run_state, check.outcome)
     if passing == "by name":
         return partial(function, view=view)
     return lambda links, pressure, rng: function(links, pressure, rng, view)

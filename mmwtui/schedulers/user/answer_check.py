@@ -19,15 +19,15 @@ class AnswerCheck(NamedTuple):
     gate: Floats
     link_counts: Ints
     answer: Floats  # [link]
+    outcome: Ints  # [link]: why it stayed off in the last frame, or else ASKED
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "AnswerCheck":
         network, run = context.network, context.run_state
         assert run
-        limits, answer = RadioLimits.of(network, context.radio), np.zeros(len(network.links))
-        return cls(
-            Graph.of(network), limits, context.rates.is_up, run.gate, run.link_counts, answer
-        )
+        links, limits = len(network.links), RadioLimits.of(network, context.radio)
+        state = context.rates.is_up, run.gate, run.link_counts
+        return cls(Graph.of(network), limits, *state, np.zeros(links), np.full(links, ASKED))
 
 
 @kernel
@@ -36,15 +36,15 @@ def accept_answer(check: AnswerCheck, pressure: Floats, power: Floats) -> int:
     if not _is_feasible(check):
         return GAVE_UP
     for link in range(len(power)):
+        check.outcome[link] = ASKED
         if check.answer[link] > 0:
-            check.link_counts[ASKED] += 1
-            if check.is_up[link] == 0:
-                check.link_counts[BLOCKED] += 1
-            elif pressure[link] <= 0:
-                check.link_counts[NO_PRESSURE] += 1
-            else:
-                check.link_counts[EMPTY] += check.gate[link] <= 0
+            if pressure[link] > 0:
                 power[link] = check.answer[link]
+                check.outcome[link] = ASKED if check.gate[link] > 0 else EMPTY
+            else:
+                check.outcome[link] = NO_PRESSURE if check.is_up[link] > 0 else BLOCKED
+            check.link_counts[ASKED] += 1
+            check.link_counts[check.outcome[link]] += check.outcome[link] != ASKED
     return 5 * len(power)
 
 

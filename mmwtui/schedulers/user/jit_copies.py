@@ -5,8 +5,10 @@ run's memory. It also keeps the globals that a function had when it was first co
 user's own functions are never run: fresh copies are, compiled with checks or left as Python.
 """
 
+import builtins
+import dis
 from collections.abc import Callable
-from types import CellType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -28,11 +30,18 @@ def jit_options(function: Any) -> dict[str, Any]:
     return options | {"locals": function.locals}
 
 
+def place_of(function: Any) -> str:
+    code = function.py_func.__code__
+    return f"{code.co_filename}, line {code.co_firstlineno}"
+
+
+def jitted(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return numba.njit(function, boundscheck=True, **options)
+
+
 def checked_copy(function: Any) -> Any:
     """Compiled when it is first called, with every index checked."""
-    return _copy(
-        function, lambda plain, old: numba.njit(plain, boundscheck=True, **jit_options(old))
-    )
+    return _copy(function, lambda plain, old: jitted(plain, jit_options(old)))
 
 
 def python_copy(function: Any) -> Callable[..., Any]:
@@ -64,6 +73,7 @@ def _copy(root: Any, finish: Callable[[FunctionType, Any], Any]) -> Any:
     def copied(function: Any) -> Any:
         old = function.py_func
         if id(function) not in copies:
+            _check_names(old.__code__, old.__globals__)
             copies[id(function)], names = None, set(names_in(old.__code__))
             cells = tuple(CellType(replaced(c.cell_contents, names)) for c in old.__closure__ or ())
             scope = with_copies(old.__globals__, names)
@@ -72,10 +82,24 @@ def _copy(root: Any, finish: Callable[[FunctionType, Any], Any]) -> Any:
             copies[id(function)] = finish(plain, function)
         if copies[id(function)] is None:
             raise InputError(
-                f"{old.__code__.co_filename}, line {old.__code__.co_firstlineno}: {old.__name__} "
-                "calls itself, and compiled code crashes if that goes too deep. Use a loop, or "
-                "leave out @numba.njit."
+                f"{place_of(function)}: {old.__name__} calls itself, and compiled code crashes if "
+                "that goes too deep. Use a loop, or leave out @numba.njit."
             )
         return copies[id(function)]
 
     return copied(root)
+
+
+def _check_names(code: CodeType, scope: dict[str, Any]) -> None:
+    """For the first of these Numba would name no line, and for the second it would crash."""
+    for step in dis.get_instructions(code):
+        name, where = (
+            step.argval,
+            f"{code.co_filename}, line {step.positions and step.positions.lineno}",
+        )
+        if step.opname == "LOAD_GLOBAL" and name not in scope and not hasattr(builtins, name):
+            raise InputError(f"{where}: NameError: name {name!r} is not defined")
+        if step.opname == "LOAD_ATTR" and name == "flat":
+            raise InputError(f"{where}: Numba checks no index of .flat. Use .ravel() instead.")
+        if isinstance(name, CodeType):
+            _check_names(name, scope)

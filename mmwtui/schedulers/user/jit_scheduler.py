@@ -24,7 +24,7 @@ from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.radio_models import as_shares, infeasible_error
 from mmwtui.schedulers.user.answer_check import AnswerCheck, accept_answer
 from mmwtui.schedulers.user.checksum import checksum_of
-from mmwtui.schedulers.user.jit_copies import checked_copy, jit_options, python_copy
+from mmwtui.schedulers.user.jit_copies import checked_copy, jit_options, place_of, python_copy
 from mmwtui.schedulers.user.loading import UserCode
 from mmwtui.schedulers.user.signature import view_passing
 from mmwtui.schedulers.user.view import LinkData
@@ -104,7 +104,7 @@ class JitScheduler:
         kind, function = numba.typeof(self._arguments), self._function
         key = checksum_of(function), repr(jit_options(function)), kind, self._view_place
         if key not in _compiled:
-            _compiled[key] = _compile(checked_copy(function), kind, self._view_place, self._code)
+            _compiled[key] = _compile(checked_copy(function), kind, self._view_place)
         return _compiled[key]
 
     def _failure(self) -> InputError:
@@ -160,7 +160,7 @@ def _further_arguments(function: "partial[Any]", name: str) -> tuple[tuple[Any, 
     return tuple(value for value in extras if value is not mark), place
 
 
-def _compile(function: Any, kind: Any, view_place: int | None, code: UserCode) -> Any:
+def _compile(function: Any, kind: Any, view_place: int | None) -> Any:
     """A C function of the address of the stored arguments, which returns a status."""
     place, views = view_place or 0, int(view_place is not None)
 
@@ -175,9 +175,10 @@ def _compile(function: Any, kind: Any, view_place: int | None, code: UserCode) -
     returned = answer_of.nopython_signatures[0].return_type
     is_row = isinstance(returned, types.List) or getattr(returned, "ndim", None) == 1
     if not (is_row and isinstance(returned.dtype, types.Integer | types.Float | types.Boolean)):
+        may_be_none = returned == types.none or isinstance(returned, types.Optional)
         raise InputError(
-            f"scheduler {code.name} should return an array of power shares, one per link; "
-            f"found {returned}."
+            f"{place_of(function)}: {function.__name__} should return an array of power shares, "
+            f"one per link; {'it can end without one' if may_be_none else f'found {returned}'}."
         )
 
     @numba.njit

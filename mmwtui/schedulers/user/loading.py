@@ -92,7 +92,7 @@ class UserCode:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == file]
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        cause = f"{kind}{error}"
+        cause = f"{kind}{error}".strip().removesuffix(":")
         if is_from_numba(error):
             named_lines, cause = numba_error_in_short(str(error), file)
             lines += named_lines

@@ -3,7 +3,7 @@
 import re
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-_PLACE = re.compile(r'File "(.*)", line (\d+)')
+_PLACE = re.compile(r'File "(.*)", line (\d+)|Raised from (.*) \((\d+)\)')
 _NOT_A_CAUSE = "Failed in nopython mode", "During:", "Pass "
 _LONGEST_CAUSE = 200
 
@@ -15,10 +15,11 @@ def is_from_numba(error: BaseException) -> bool:
 def numba_error_in_short(message: str, file: str) -> tuple[list[int], str]:
     """The innermost line of this file that the message names, if any, and its first cause."""
     message, name = _COLOUR.sub("", message), file.replace("\\", "/").rpartition("/")[2]
-    lines = [int(line) for path, line in _PLACE.findall(message) if path.endswith(name)]
+    places = (filter(None, found) for found in _PLACE.findall(message))
+    lines = [int(line) for path, line in places if path.endswith(name)]
     rows = (row.strip() for row in message.splitlines())
     causes = [row for row in rows if row and not row.startswith(_NOT_A_CAUSE)] or [""]
-    cause = causes[0]
+    cause = re.split(r" for '\$|, defined at | Raised from | of type view", causes[0])[0]
     if call := next((row for row in causes[1:2] if row.startswith(">>> ")), ""):
         cause = f"it has no {call.removeprefix('>>> ')}"
     if cause.startswith("it has no setitem(readonly"):

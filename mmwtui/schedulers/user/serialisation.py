@@ -80,10 +80,15 @@ class PickledCode:
 def _pickled(code: object) -> bytes:
     import cloudpickle
 
+    from mmwtui.schedulers.user.jit_copies import is_jitted, jit_options, jitted
+
     class Pickler(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, type(cache(len))) and is_the_users(value.__module__):
                 return _cached, (value.__wrapped__, value.cache_parameters())
+            if is_jitted(value) and is_the_users(value.__module__):
+                # Numba's own way would give a worker the copy that it had before an edit.
+                return jitted, (value.py_func, jit_options(value))
             return super().reducer_override(value)
 
     def dumps() -> bytes:

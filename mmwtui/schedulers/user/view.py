@@ -11,7 +11,7 @@ from mmwtui.common.arrays import Floats, FrozenArrays, Ints, read_only
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Ends, Network
 from mmwtui.rates.sinr import SinrModel
-from mmwtui.schedulers.base import RunState, SchedulerContext, as_function
+from mmwtui.schedulers.base import WHY_OFF, RunState, SchedulerContext, as_function
 from mmwtui.schedulers.observation import Observation, Observer
 from mmwtui.schedulers.power_for_roles import scheduler_for_roles, set_roles
 from mmwtui.schedulers.radio_models import as_shares, first_violation, share_violation
@@ -90,10 +90,17 @@ class View:
 class SchedulerView(View):
     """A scheduler may also ask what its schedules would be, and carry."""
 
-    def __init__(self, context: SchedulerContext, run_state: RunState) -> None:
+    def __init__(self, context: SchedulerContext, run_state: RunState, outcome: Ints) -> None:
         super().__init__(context.network, run_state)
+        self._outcome = outcome
         self._context, self._links = context, len(context.network.links)
         self._is_rx = np.zeros(len(context.network.nodes))
+
+    @property
+    def stayed_off(self) -> dict[int, str]:
+        """The links that it asked for in the last frame in vain, each with the reason."""
+        outcomes = enumerate(self._outcome.tolist())
+        return {link: WHY_OFF[outcome] for link, outcome in outcomes if outcome in WHY_OFF}
 
     @property
     def observation(self) -> Observation:
