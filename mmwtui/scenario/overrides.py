@@ -129,10 +129,9 @@ def _place(key: str, scenario: Scenario) -> KeyPath:
         raise InputError(f"setting {key}: several sections have it. Write {choices}.")
     if not rest and first in dict(scenario.parameters):
         return PARAMETERS, first
-    advice = f"For your own code, write {PARAMETERS}.{first}. " * (not rest and first != PARAMETERS)
-    if near := _near_settings(key, scenario):
-        advice = did_you_mean(near) + " "
-    raise InputError(f"setting {key}: there is no such setting. {advice}{WHERE_SETTINGS_ARE}")
+    advice = did_you_mean(near) + " " if (near := _near_settings(key, scenario)) else ""
+    own = f" For your own code, write {PARAMETERS}.{first}." * (not rest and first != PARAMETERS)
+    raise InputError(f"setting {key}: there is no such setting. {advice}{WHERE_SETTINGS_ARE}{own}")
 
 
 def _near_settings(key: str, scenario: Scenario) -> list[str]:

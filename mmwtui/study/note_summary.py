@@ -42,10 +42,11 @@ def summarise_notes(
     printed = {(code, line if code == "input" else None) for line, code in earlier_notes.items()}
     groups: dict[tuple[str, object], list[_RunNote]] = defaultdict(list)
     for run in records:
+        control = policies[run["scheduler"]].control
         for note in _notes_of(run, campaign):
             # Some codes are split further, where the advice or the text differs.
             subgroup = {
-                "unsettled": policies[run["scheduler"]].control.name,
+                "unsettled": (control.has_v, control.code and control.name),
                 "far_below": tuple(note.data.get("causes", ())[:1]),
                 "input": note.text,
                 "stayed_off": run["scheduler"],

@@ -147,3 +147,16 @@ def test_a_step_needs_an_episode():
     env.step([1, 0, 0])
     with pytest.raises(gymnasium.error.ResetNeeded):
         env.step([1, 0, 0])
+
+
+def test_it_renders_an_image_as_stable_baselines3_asks_and_changes_nothing():
+    envs = [gymnasium.make(ID, scenario="chain", render_mode=mode) for mode in ("rgb_array", None)]
+    orange = []
+    for env in envs:
+        env.reset(seed=1)
+    for action in ([0, 0, 0], np.array([1, 0, 0], np.float32)):
+        first, second = (env.step(action)[1] for env in envs)
+        image = envs[0].render()
+        assert first == second and (image.shape, image.dtype) == ((480, 640, 3), np.uint8)
+        orange.append((image == (0xEE, 0x77, 0x33)).all(axis=2).any())
+    assert orange == [False, True]

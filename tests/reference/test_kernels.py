@@ -122,14 +122,14 @@ class InNumPy(BackPressure):
         return Q[links.tx, links.rx], f_star[links.tx, links.rx]
 
     def link_weights(self):
-        return lambda: np.copyto(self.pressure, self.backlog()[0])
+        return [lambda: np.copyto(self.pressure, self.backlog()[0])]
 
     def routing(self):
         def route():
             frame = self.state.frame_state
             frame.flow[:], frame.sent_bits[:] = self.backlog()[1], frame.capacity_bits
 
-        return route
+        return [route]
 
     def admission(self):
         traffic, C_max = self.network.scenario.traffic, self.network.max_capacity_bits
@@ -142,7 +142,7 @@ class InNumPy(BackPressure):
                     q.min(), traffic.v_factor, C_max, flow.weight, traffic.fairness
                 )
 
-        return admit
+        return [admit]
 
 
 def queue_history(seed):

@@ -68,3 +68,25 @@ def test_an_entry_point_is_listed_and_runs_in_parallel(tmp_path, monkeypatch):
         "batch", "--scenario", "chain", *chosen, "--frames", 50, "--jobs", 2, **plugged_in
     )["runs"]
     assert plugged["flows"] == greedy["flows"]
+
+
+def test_it_is_told_which_links_stayed_off_and_why():
+    told = []
+
+    def stubborn(links, pressure, rng, view):
+        told.append(view.stayed_off)
+        return [1, 0, 0, 0]  # BS1 to RN1, whatever the queues
+
+    simulation = Simulation(CHAIN, stubborn, start="cold")
+    simulation.step()
+    simulation.step()
+    simulation.block("BS1", "RN1")
+    result = simulation.run(100)
+    assert told[:4] == [{}, {0: "no_pressure"}, {}, {0: "blocked"}]
+    counts = {"code": "stayed_off", "asked": 50, "no_pressure": 0, "blocked": 50, "empty": 0}
+    assert counts in result.note_data
+    assert "Links that the scheduler asked for stayed off: 100% were blocked." in result.notes
+
+
+def test_one_that_follows_the_pressures_is_told_nothing():
+    assert "stayed off" not in str(Simulation(load_scenario("picocell"), GREEDY).run(300).notes)

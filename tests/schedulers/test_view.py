@@ -94,7 +94,7 @@ def test_only_a_fourth_argument_meant_for_it_gets_the_view():
         partial(lambda bias, links, pressure, rng, view: take(view), 2.0),
     ):
         Simulation(CHAIN, scheduler, start="cold").step()
-    assert got == ["float", "bool", "View", "Generator", "View", "View", "View", "View"]
+    assert got == ["float", "bool", "SchedulerView", "Generator", *["SchedulerView"] * 4]
 
 
 def test_each_run_makes_one_instance():
@@ -121,7 +121,10 @@ def test_each_run_makes_one_instance():
     [
         ("pass", "should have a method __call__"),
         ("def __call__(self, links): pass", "should have a method __call__"),
-        ("def __init__(self, a): pass\n  def __call__(s, l, p, r): pass", "with no arguments"),
+        (
+            "def __init__(self, a): pass\n  def __call__(s, l, p, r): pass",
+            "its argument a",
+        ),
         ("def __init__(self): 1 / 0\n  def __call__(s, l, p, r): pass", "line 2: ZeroDivision"),
         ("def __init__(s): s.radio = 'sdma'\n  def __call__(s, l, p, r): pass", "on the class"),
     ],

@@ -89,8 +89,8 @@ def test_an_unbounded_delay_is_neither_averaged_nor_drawn():
     command = "batch", "--scenario", "chain", "--scheduler", "MWM+prices", "--frames", 2000
     command += "--sweep", "rate_bps=1e8,2e10", "--drops", 2, "--out", "out"
     rows = [line for line in run(*command).stdout.splitlines() if line.startswith("MWM+prices")]
-    assert ["unbounded" in row for row in rows] == [False, False, True, False]
-    assert [">" in row for row in rows] == [False, False, False, True]
+    assert ["unbounded" in row for row in rows] == [*[False] * 3, True, False, False]
+    assert [">" in row for row in rows] == [*[False] * 4, True, False]
     light, heavy = load_results("out").summary
     assert (heavy["delay_frames_mean"], heavy["runs_with_unmeasured_delay"]) == (None, 2)
     figure = drawn(Path("out"), "delay")
