@@ -78,8 +78,8 @@ def test_a_bare_key_needs_the_scenario_to_have_it_and_hides_no_setting():
         load_scenario("chain", {"parameter.tilt": 1})
 
 
-def test_they_are_saved_with_a_network():
-    name = "saved.toml"
+@pytest.mark.parametrize("name", ["saved.toml", "saved.graphml", "saved.kml"])
+def test_they_are_saved_with_a_network(name):
     run("network", "--set", "parameters.steps=[1,2]", "--set", "parameters.on=true", "--save", name)
     assert dict(load_scenario(name).parameters) == {"steps": (1, 2), "on": True}
 

@@ -107,7 +107,11 @@ def test_a_campaign_grown_on_a_cluster_equals_one_run_whole(idle):
     def mine(links, pressure, rng, view):
         return view.shares(rng.random(3) < 0.5)
 
-    whole = WHOLE | {"schedulers": [mine, "SFPAC"]}
+    class Halved:
+        def route(self, links, view):
+            return view.queues[links.tx] - view.queues[links.rx] / 2
+
+    whole = WHOLE | {"schedulers": [(mine, Halved), "SFPAC"]}
     run_campaign(**FIRST, out="grown")
     there = run_campaign(**whole, out="grown", cluster=idle.scheduler_address)
     assert there == run_campaign(**whole, out="whole") and len(there.runs) == 12

@@ -19,7 +19,7 @@ from tests.support.scenarios import EXAMPLES, ROOT
 
 # As in a notebook, all of it is in __main__, and no guard keeps a new process from running it.
 SCRIPT = """
-import functools, numpy as np, mmwtui
+import functools, numba, numpy as np, mmwtui
 BIAS = np.array([1.0, 2.0, 1.0, 1.5])
 
 @functools.cache
@@ -37,10 +37,27 @@ class Turns:
         self.calls += 1
         return heaviest(pressure if self.calls % self.every else rng.random(4))
 
+@numba.njit
+def tilted(values):
+    return values * BIAS
+
+@numba.njit
+def compiled(links, pressure, rng):
+    return np.arange(4) == tilted(pressure + rng.random(4)).argmax()
+
+class Capped:
+    def __init__(self, most_bits):
+        self.most_bits = most_bits
+
+    def admit(self, links, view):
+        return np.minimum(self.most_bits, 1e12 / (1 + view.source_queues))
+
 tuned = Turns(7)
 tuned.__name__ = "tuned"
 mine = [lambda links, pressure, rng: heaviest(pressure), (Turns, "prices"), tuned]
-one, two = (mmwtui.run_campaign("chain", mine, drops=3, frames=50, jobs=jobs) for jobs in (1, 2))
+mine += [(compiled, Capped), ("MWM", Capped)]
+options = {"drops": 3, "frames": 50, "sweep": {"parameters.most_bits": [1e5]}}
+one, two = (mmwtui.run_campaign("chain", mine, jobs=jobs, **options) for jobs in (1, 2))
 print(one == two, two)
 """
 NOISY = """
@@ -76,7 +93,7 @@ def test_the_tables_are_those_of_batch_and_go_into_pandas():
 def test_schedulers_of_a_script_give_the_same_in_two_jobs():
     Path("script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, timeout=PATIENCE_S)
-    assert done.stdout.startswith(b"True <9 runs of <lambda>, Turns+prices"), done.stderr
+    assert done.stdout.startswith(b"True <15 runs of <lambda>, Turns+prices"), done.stderr
     assert done.stdout.count(b"\n") == 1
 
 

@@ -20,6 +20,7 @@ from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.themes import load_theme
 from tests.support.commands import PATIENCE_S, run_json
+from tests.support.scenarios import EXAMPLES
 from tests.support.screen import watching
 
 
@@ -299,3 +300,22 @@ async def test_reset_picks_up_an_edited_scheduler_and_it_may_import_a_neighbour(
         Path("edited.py").write_text("from neighbour import idle\nmine = lambda l, p, r: idle(p)\n")
         await live.press("r", "n")
         assert (live.snapshot.frames, live.state.error) == (1, None)
+
+
+async def test_a_users_control_takes_its_turn_explains_itself_and_is_reloaded():
+    source = (EXAMPLES / "biased.py").read_text()
+    Path("mine.py").write_text(source)
+    async with watching("chain", "MBP+mine.py:Biased") as live:
+        await live.press("n")
+        explanation, links = live.run.last.explanation, live.run.last.links
+        assert all("Biased weighs" in explanation.why_on(k, links[k].flow, 1) for k in links)
+        assert links
+        names = []
+        for _ in range(3):
+            await live.press("m")
+            names.append(live.run.policy.name)
+        await live.choose("s", "MWM")
+        assert [*names, live.run.policy.name] == ["MBP", "MBP+prices", "MBP+Biased", "MWM+Biased"]
+        Path("mine.py").write_text(source.replace("view.hops", "view.typo"))
+        await live.press("r", "n")
+        assert "mine.py, line 11" in live.state.error
