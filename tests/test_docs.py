@@ -56,10 +56,8 @@ def test_commands_run_and_print_what_is_shown(block, tmp_path):
 def test_python_runs(block):
     names = {}
     exec(block, names)
-    assert (
-        names.keys() & {"sim", "results", "env", "Mine"}
-        or block == (EXAMPLES / "greedy.py").read_text()
-    )
+    files = (path.read_text() for path in EXAMPLES.glob("*.py"))
+    assert names.keys() & {"sim", "results", "env", "Mine"} or block in files
 
 
 @pytest.mark.parametrize(
@@ -101,7 +99,7 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [heading.lower().replace(" ", "-").replace(".", "") for heading in headings]
 
 
 def test_the_citation_has_this_version():
