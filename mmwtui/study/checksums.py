@@ -17,7 +17,9 @@ from mmwtui.study.summary import MEASURES
 TRACE_COLUMNS = {
     "queues": ("frame", "node", "flow", "bits"),
     "links": ("frame", "tx", "rx", "flow", "power", "capacity_bits", "sent_bits"),
+    "rates": ("frame", "flow", "total_delivered_bits"),
 }
+FIRST_TRACES = "queues", "links"  # all that the first release stored
 _RUN_NUMBERS = *MEASURES, "schedules_95", "scheduling_length_frames", "frames", "warmup"
 _FLOW_NUMBERS = "rate_bps", "admitted_bps", "delay_frames", "optimum_bps"
 _OTHER_KEYS = {"schedule_histogram", "radio", "start", "settled", "bits"}

@@ -9,7 +9,13 @@ from typing import Any
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import Campaign, Run, run_label
-from mmwtui.study.checksums import TRACE_COLUMNS, decode_run, is_well_formed_trace, sha256_of
+from mmwtui.study.checksums import (
+    FIRST_TRACES,
+    TRACE_COLUMNS,
+    decode_run,
+    is_well_formed_trace,
+    sha256_of,
+)
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import key_of_record, planned_runs, run_key
 from mmwtui.study.stored_runs import Record
@@ -59,7 +65,9 @@ def check_folder(folder: ResultsFolder) -> FolderContents:
             continue
         found.records[number], checksums = stored
         found.records[number].setdefault("version", manifest.get("version"))  # for old runs
-        for name in TRACE_COLUMNS if manifest["trace_every"] else ():
+        # A run is expected to have only the traces that its own release stored.
+        names = [name for name in TRACE_COLUMNS if name in FIRST_TRACES or name in checksums]
+        for name in names if manifest["trace_every"] else ():
             trace = folder.trace_path(number, name)
             if not _is_intact(trace, name, checksums.get(name), last_frame):
                 found.bad_files.setdefault(number, []).append(trace)
