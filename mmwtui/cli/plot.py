@@ -9,6 +9,9 @@ import typer
 
 def plot(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder made with --out.")],
+    draws_all: Annotated[
+        bool, typer.Option("--all", help="Draw every figure of a campaign, not only the main ones.")
+    ] = False,
 ) -> None:
     """Draw a results folder's figures, as PNG and PDF."""
     from mmwtui.cli.output import say, warn
@@ -19,6 +22,7 @@ def plot(
 
     results = ResultsFolder(folder)
     drawers = {"reproduction": write_report, "study": write_study}
-    draw = drawers.get(results.manifest()["kind"], partial(plot_campaign, on_note=warn))
+    of_campaign = partial(plot_campaign, on_note=warn, draws_all=draws_all)
+    draw = drawers.get(results.manifest()["kind"], of_campaign)
     for path in draw(results):
         say(str(path))

@@ -2,18 +2,17 @@
 
 import io
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
-from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from mmwtui.common.files import write_atomically
-from mmwtui.common.text import format_time, printable
-from mmwtui.study.figures.fonts import DEFAULT_FAMILY, families_for, family_with
+from mmwtui.common.text import printable
+from mmwtui.study.figures.fonts import DEFAULT_FAMILY, family_with
 
 # From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 14 hues are many.
 _STYLES = {
@@ -34,90 +33,104 @@ _STYLES = {
 }
 _CUSTOM_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
 _LONGEST_LABEL = 32
-CAPTION: Any = {"fontsize": 8, "color": "#555555"}
-_SETTINGS: Any = {
+GREY = "#444444"
+SMALL = 6.5  # points
+SETTINGS: Any = {
     "font.family": DEFAULT_FAMILY,
-    "font.size": 9,
-    "axes.titlesize": 9.5,
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 5,
+    "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.minor.width": 0.4,
+    "ytick.minor.width": 0.4,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
     "legend.frameon": False,
+    "legend.handlelength": 3,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.2,
+    "legend.labelspacing": 0.3,
     "lines.markersize": 4,
-    "lines.linewidth": 1.3,
-    "errorbar.capsize": 2.5,
+    "lines.markeredgewidth": 0.8,
+    "lines.linewidth": 1.1,
+    "hatch.linewidth": 0.7,
     "text.parse_math": False,
     "pdf.fonttype": 42,
 }
 
 
-def colour(scheduler: str) -> str:
-    return _colour_and_marker(scheduler)[0]
+class _ControlStyle(NamedTuple):
+    dashes: Any
+    fill: str  # of the marker
+    hatch: str
+    brightness: float = 1.0
 
 
-def line_style(scheduler: str) -> dict[str, Any]:
-    """Under another control a scheduler keeps its colour, and is hollow and dashed."""
-    own_colour, marker, has_suffix = _colour_and_marker(scheduler)
-    hollow = {"markerfacecolor": "white", "linestyle": "--"} if has_suffix else {}
-    return {"color": own_colour, "marker": marker, "label": label(scheduler), **hollow}
+_USUAL, _PRICES = _ControlStyle("-", "full", ""), _ControlStyle("--", "none", "/////")
+_USERS_CONTROLS = (
+    _ControlStyle((0, (1, 1.2)), "left", "....", 0.55),
+    _ControlStyle((0, (5, 1.2, 1, 1.2)), "bottom", "xxxx", 0.3),
+    _ControlStyle((0, (4, 1, 1, 1, 1, 1)), "right", "----", 0.75),
+    _ControlStyle((0, (9, 2)), "top", "||||", 0.45),
+)
 
 
-def bar_style(scheduler: str) -> dict[str, Any]:
-    own_colour, _, has_suffix = _colour_and_marker(scheduler)
-    hatched = {"hatch": "/////", "edgecolor": "white", "linewidth": 0} if has_suffix else {}
-    return {"color": own_colour, **hatched}
+def colour(scheduler: str, among: Sequence[str] = ()) -> str:
+    brightness = _control_style(scheduler, among).brightness
+    red, green, blue = (part * brightness for part in to_rgb(_colour_and_marker(scheduler)[0]))
+    return to_hex((red, green, blue))
 
 
-def _colour_and_marker(scheduler: str) -> tuple[str, str, bool]:
+def line_style(scheduler: str, among: Sequence[str] = ()) -> dict[str, Any]:
+    """The hue and the marker's shape tell the scheduler; the dashes and the fill, its control."""
+    control = _control_style(scheduler, among)
+    half = {"fillstyle": control.fill, "markerfacecoloralt": "white"}
+    return {
+        "color": colour(scheduler, among),
+        "marker": _colour_and_marker(scheduler)[1],
+        "linestyle": control.dashes,
+        "label": label(scheduler),
+    } | ({"markerfacecolor": "white"} if control is _PRICES else half)
+
+
+def bar_style(scheduler: str, among: Sequence[str] = ()) -> dict[str, Any]:
+    hatch = _control_style(scheduler, among).hatch
+    return {"color": colour(scheduler, among), "hatch": hatch, "edgecolor": "white", "linewidth": 0}
+
+
+def _control_style(scheduler: str, among: Sequence[str]) -> _ControlStyle:
+    """Users' controls are numbered `among` the folder's schedulers, so that no two look alike."""
+    own, *others = (name.partition("+")[2] for name in (scheduler, *among))
+    if own in (built_in := {"": _USUAL, "prices": _PRICES}):
+        return built_in[own]
+    users = [name for name in dict.fromkeys([*others, own]) if name not in built_in]
+    return _USERS_CONTROLS[users.index(own) % len(_USERS_CONTROLS)]
+
+
+def _colour_and_marker(scheduler: str) -> tuple[str, str]:
     """A user's scheduler gets its style from its name, so it is the same in every figure."""
-    name, plus, _ = scheduler.partition("+")
+    name = scheduler.partition("+")[0]
     number = zlib.crc32(name.encode())
     users = _CUSTOM_COLOURS[number % len(_CUSTOM_COLOURS)], "osD^v"[number % 5]
-    return (*_STYLES.get(name, users), bool(plus))
+    return _STYLES.get(name, users)
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     """Users' text for a figure: a character that no installed font has becomes its escape."""
     shown = "".join(c if family_with(c) else printable(c, ascii_only=True) for c in printable(text))
-    shown = shown if len(shown) <= longest else shown[: longest - 1] + "…"
+    if len(shown) > longest:  # the end stays, since it may name the control
+        shown = f"{shown[: longest // 2]}…{shown[1 - longest // 2 :]}"
     return f" {shown}" if shown.startswith("_") else shown  # a legend hides those
-
-
-def panels(rows: int, columns: int, size: tuple[float, float], **shared: Any) -> tuple[Figure, Any]:
-    """A figure and its [row, column] axes; `size` is in inches."""
-    figure = Figure(figsize=size, layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
-
-
-def legend_below(figure: Figure, columns: int = 5) -> None:
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, names = axes.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
-
-
-def log_axis(axes: Axes, which: str, is_time: bool = False) -> None:
-    """Make an axis logarithmic, with plain numbers as ticks. Times are in seconds."""
-    tick_text = format_time if is_time else _tick_text
-    axes.set(**{f"{which}scale": "log"})
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(lambda value, _: tick_text(value))
-
-    def minor(value: float, _: float) -> str:
-        low, high = axis.get_view_interval()
-        is_wanted = high < 3 * low or (high < 30 * low and f"{value:e}"[0] in "25")
-        return tick_text(value) if is_wanted else ""
-
-    axis.set_minor_formatter(minor)
-
-
-def _tick_text(value: float) -> str:
-    if value >= 1e6:  # in full, neighbours would touch
-        return f"{value / 1e6:,g}M"
-    return f"{value:,.0f}" if value >= 1 else f"{value:g}"
 
 
 def save_figures(
@@ -125,19 +138,12 @@ def save_figures(
 ) -> list[Path]:
     folder.mkdir(exist_ok=True)
     paths = []
-    with matplotlib.rc_context(_SETTINGS):
+    with matplotlib.rc_context(SETTINGS):
         for name, draw in figures_to_draw:
             figure = draw()
-            _set_fonts(figure)
             for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
                 content = io.BytesIO()
-                figure.savefig(content, format=suffix, dpi=200, metadata=metadata)
+                figure.savefig(content, format=suffix, dpi="figure", metadata=metadata)
                 paths.append(folder / f"{name}.{suffix}")
                 write_atomically(paths[-1], content.getvalue())
     return paths
-
-
-def _set_fonts(figure: Figure) -> None:
-    for text in figure.findobj(Text):
-        if not text.get_text().isascii():
-            text.set_fontfamily(families_for(text.get_text()))

@@ -1,7 +1,5 @@
 """The paper's figures of its one example network."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,7 +8,10 @@ from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.style import colour, legend_below, line_style, log_axis, panels
+from mmwtui.study.figures.layout import COLUMN, PAGE, finish, name_ticks, panels
+from mmwtui.study.figures.point_labels import label_point
+from mmwtui.study.figures.scales import log_axis
+from mmwtui.study.figures.style import SMALL, colour, line_style
 from mmwtui.study.paper.experiments import (
     MESSAGE_PASSING,
     SEED,
@@ -22,45 +23,42 @@ from mmwtui.study.paper.experiments import (
 from mmwtui.study.paper.findings import PAPER_SCHEDULES
 
 _GBPS = 1e9, "Gbit/s"
-_NODE_STYLES = {"bs": ("^", 9, "Base station"), "rn": ("s", 6, "Relay"), "ue": ("o", 4.5, "UE")}
-_CENTRED_TEXT: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
+_NODE_STYLES = {"bs": ("^", 7, "Base station"), "rn": ("s", 4.5, "Relay"), "ue": ("o", 3.5, "UE")}
 _LINE_STYLES = {"cold": "-", "warm": "--", "plain": ":"}
 
 
 def topology(results: Reproduction) -> Figure:
     network = _example()
-    figure, [[axes]] = panels(1, 1, (5.4, 5.4))
+    figure, [[axes]] = panels(1, 1, (COLUMN, 2.9))
     for pair in network.pairs:
         ends, is_clear = [pair.a, pair.b], pair.state == "los"
         style = {"color": "#0077BB", "lw": 1.4} if is_clear else {"color": "#AAAAAA", "lw": 0.7}
         name = "Line of sight" if is_clear else "No line of sight"
         axes.plot(network.nodes.x_m[ends], network.nodes.y_m[ends], label=name, **style)
-    _draw_nodes(axes, network, font_size=8)
+    _draw_nodes(axes, network)
     axes.set(title=f"Seed {SEED}: {len(network.pairs)} linked pairs", ylabel="y (m)")
-    legend_below(figure, 3)
-    return figure
+    return finish(figure)
 
 
 def example_schedules(results: Reproduction) -> Figure:
     network = _example()
     nodes = network.nodes
     place = dict(zip(nodes.names, zip(nodes.x_m, nodes.y_m, strict=True), strict=True))
-    figure, [row] = panels(1, 3, (10, 3.9), sharey=True)
+    figure, [row] = panels(1, 3, (PAGE, 2.1), sharey=True)
     for axes, scheduler in zip(row, ("MWM", "SFWMP", "MFWMP"), strict=True):
         trace = charts.read_trace(results.trace_path(scheduler, "cold", "links"))
         links = [link for link in trace if link["frame"] == trace[-1]["frame"]]
         arrow = {"arrowstyle": "-|>", "color": colour(scheduler), "shrinkA": 3, "shrinkB": 4}
         for link in links:
             axes.annotate("", place[link["rx"]], place[link["tx"]], arrowprops=arrow)
-        _draw_nodes(axes, network, font_size=6.5)
+        _draw_nodes(axes, network)
         axes.set_title(f"{scheduler}: {len(links)} links in frame {int(trace[-1]['frame']):,}")
     row[0].set_ylabel("y (m)")
-    legend_below(figure)
-    return figure
+    return finish(figure)
 
 
 def interference(results: Reproduction) -> Figure:
-    figure, grid = panels(2, 1, (7.5, 5.4), sharex=True, sharey=True)
+    figure, grid = panels(2, 1, (PAGE, 1.5), sharex=True, sharey=True)
     network = _example()
     x = np.arange(len(network.flows))
     for axes, variant in zip(grid.flat, VARIANTS, strict=False):
@@ -73,13 +71,12 @@ def interference(results: Reproduction) -> Figure:
         best = flow_rates(off, "optimum_bps") / 1e6
         axes.hlines(best, x - 0.4, x + 0.4, "black", lw=1, label="One-to-one optimum")
         axes.set(title=VARIANTS[variant], ylabel="Delivered rate (Mbit/s)")
-        charts.name_ticks(axes, [network.flow_label(flow) for flow in x.tolist()])
-    legend_below(figure)
-    return figure
+        name_ticks(axes, [network.flow_label(flow) for flow in x.tolist()])
+    return finish(figure)
 
 
 def queue_traces(results: Reproduction) -> Figure:
-    figure, [row] = panels(1, 3, (10, 3.4), sharey=True)
+    figure, [row] = panels(1, 3, (PAGE, 1.7), sharey=True)
     for axes, (variant, title) in zip(row, VARIANTS.items(), strict=True):
         for scheduler in MESSAGE_PASSING[1:]:
             trace = results.trace_path(scheduler, variant, "queues")
@@ -87,12 +84,11 @@ def queue_traces(results: Reproduction) -> Figure:
             axes.plot(np.array(frames) / 1e3, bits / 1e9, markevery=0.15, **line_style(scheduler))
         axes.set(title=title, xlabel="Frame (thousands)")
     row[0].set(ylabel="All queued data (Gbit)", ylim=(0, None))
-    legend_below(figure)
-    return figure
+    return finish(figure)
 
 
 def histograms(results: Reproduction) -> Figure:
-    figure, grid = panels(2, 3, (10, 5.6), sharex=True, sharey=True)
+    figure, grid = panels(2, 3, (PAGE, 1.6), sharex=True, sharey=True)
     for axes, (scheduler, paper) in zip(grid.flat, PAPER_SCHEDULES.items(), strict=True):
         for variant in variants_of(scheduler):
             run = results.whole_run(scheduler, variant)
@@ -102,31 +98,32 @@ def histograms(results: Reproduction) -> Figure:
             axes.plot(
                 run["schedules_95"], counts[run["schedules_95"] - 1], "o", color=colour(scheduler)
             )
-        axes.legend(title=f"95% of frames (paper: {paper:,})", fontsize=7.5, title_fontsize=7.5)
+        axes.legend(title=f"95% of frames (paper: {paper:,})", fontsize=SMALL, title_fontsize=SMALL)
         axes.set_title(scheduler)
     for axes in grid.flat:
         log_axis(axes, "x")
         log_axis(axes, "y")
-    figure.supxlabel("Schedules, the most used first", fontsize=9)
-    figure.supylabel("Frames that used it", fontsize=9)
-    return figure
+    for axes in grid[-1]:
+        axes.set_xlabel("Schedules, the most used first")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Frames that used it")
+    return finish(figure, has_legend=False)
 
 
 def user_rates(results: Reproduction) -> Figure:
-    figure, grid = panels(3, 1, (8, 7), sharex=True, sharey=True)
+    figure, grid = panels(3, 1, (PAGE, 1.3), sharex=True, sharey=True)
     for axes, (variant, title) in zip(grid.flat, VARIANTS.items(), strict=True):
         runs = [results.runs(name, variant)[0] for name in ("MFWLINSP", "MFWPAC", "MFWMP")]
         charts.flow_bars(axes, runs, _GBPS)
         axes.set_title(title)
-    legend_below(figure)
-    return figure
+    return finish(figure)
 
 
 def _example() -> Network:
     return build_network(load_scenario("picocell"), SEED)
 
 
-def _draw_nodes(axes: Axes, network: Network, font_size: float) -> None:
+def _draw_nodes(axes: Axes, network: Network) -> None:
     nodes = network.nodes
     for kind, (marker, size, name) in _NODE_STYLES.items():
         chosen = nodes.of_kind(kind)
@@ -135,10 +132,6 @@ def _draw_nodes(axes: Axes, network: Network, font_size: float) -> None:
             nodes.x_m[chosen], nodes.y_m[chosen], marker, ms=size, mfc=fill, mec="black", label=name
         )
     for node, name in enumerate(nodes.names):
-        x, y = nodes.x_m[node], nodes.y_m[node]
-        nearest = np.argsort(np.hypot(nodes.x_m - x, nodes.y_m - y))[1]
-        # Put the name on the far side from the nearest node, so that names stay apart.
-        offset = 0, 9 if y >= nodes.y_m[nearest] else -10
-        axes.annotate(name, (x, y), offset, size=font_size, **_CENTRED_TEXT)
+        label_point(axes, name, nodes.x_m[node], nodes.y_m[node], color="black")
     axes.set(aspect="equal", xlim=(-210, 210), ylim=(-210, 210), xlabel="x (m)")
     axes.grid(False)

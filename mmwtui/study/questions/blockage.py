@@ -19,7 +19,9 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.sections import Blockage
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.style import CAPTION, legend_below, log_axis, panels
+from mmwtui.study.figures.caveats import footnotes, mark_caveats
+from mmwtui.study.figures.layout import PAGE, finish, panels
+from mmwtui.study.figures.scales import log_axis
 from mmwtui.study.stored_runs import Record, has_no_mean_delay
 
 Row = dict[str, Any]
@@ -29,25 +31,26 @@ class _Panel(NamedTuple):
     load: str
     key: str
     title: str
-    unit: str
+    y_title: str
     scale: float
 
 
 FRAMES = 100_000
 _PRESETS = {"elastic": "picocell", "files": "file-transfers"}
-_ROUTES = {"mesh": "#0077BB", "tree": "#CC3311"}
+_LOADS = {"elastic": "Full buffers", "files": "Files"}
+_ROUTES = {"mesh": {"color": "#0077BB", "marker": "o"}, "tree": {"color": "#EE7733", "marker": "s"}}
 _SCHEDULERS: dict[str, dict[str, Any]] = {
-    "MBP": {"marker": "s"},
-    "MBP+prices": {"marker": "o", "markerfacecolor": "white", "linestyle": "--"},
+    "MBP": {},
+    "MBP+prices": {"markerfacecolor": "white", "linestyle": "--"},
 }
 _ONSETS_PER_S = [0, 0.2, 0.5, 1, 2]
 _PARTS = "geomean", "low", "high"
 _COUNTS = "unsettled_with_full_buffers", *COUNT_KEYS
 _PANELS = (
-    _Panel("elastic", "geomean_rate_bps", "Full buffers: geomean rate", "Mbit/s", 1e6),
-    _Panel("elastic", "delay_s", "Full buffers: mean delay", "ms", 1e-3),
-    _Panel("files", "transfer_rate_p50_bps", "Files: median rate", "Mbit/s", 1e6),
-    _Panel("files", "transfer_rate_p5_bps", "Files: 5th percentile", "Mbit/s", 1e6),
+    _Panel("elastic", "geomean_rate_bps", "Full buffers: geomean rate", "Rate (Mbit/s)", 1e6),
+    _Panel("elastic", "delay_s", "Full buffers: mean delay", "Delay (ms)", 1e-3),
+    _Panel("files", "transfer_rate_p50_bps", "Files: median rate", "Rate (Mbit/s)", 1e6),
+    _Panel("files", "transfer_rate_p5_bps", "Files: 5th percentile", "Rate (Mbit/s)", 1e6),
 )
 
 
@@ -101,7 +104,7 @@ def _phrases(rows: Sequence[Row]) -> list[str]:
     """Only the full buffers' delay is shown."""
     found = {
         title: caveat_phrases([_counts(row, load) for row in rows], of_delay=load == "elastic")
-        for load, title in (("elastic", "Full buffers"), ("files", "Files"))
+        for load, title in _LOADS.items()
     }
     return [f"{title}: {phrase}." for title, phrases in found.items() for phrase in phrases]
 
@@ -135,10 +138,10 @@ def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:
 
 def figure(rows: Sequence[Row]) -> Figure:
     """A row for each load: its two measures, and the mesh's gain in one of them."""
-    chart, grid = panels(2, 3, (9.6, 6.0), sharex=True)
+    chart, grid = panels(2, 3, (PAGE, 1.55), sharex=True)
     for axes, panel in zip(grid[:, :2].flat, _PANELS, strict=True):
         _draw_lines(axes, rows, panel.load, panel.key, panel.scale)
-        axes.set(title=panel.title, ylabel=panel.unit)
+        axes.set(title=panel.title, ylabel=panel.y_title)
         if panel is _PANELS[0]:
             axes.set_ylim(bottom=0)
         elif any(row[f"{panel.key}_geomean"] for row in rows):
@@ -146,17 +149,21 @@ def figure(rows: Sequence[Row]) -> Figure:
     meshes = [row for row in rows if row["routes"] == "mesh"]
     for axes, panel in zip(grid[:, 2], (_PANELS[0], _PANELS[3]), strict=True):
         _draw_lines(axes, meshes, panel.load, f"{panel.key}_over_tree", 1.0)
-        axes.axhline(1, color=_ROUTES["tree"], lw=0.8)
-        axes.set(title=panel.title, ylabel="Mesh over the same drop's tree")
+        axes.axhline(1, color="black", lw=0.6)
+        axes.set(title=panel.title, ylabel="Gain of mesh over tree (×)")
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
     grid[1, 1].set_xticks(range(len(ticks)), ticks)
-    grid[1, 1].set_xlabel("Onsets per second on each access link, and its time faded")
+    for axes in grid[1]:
+        axes.set_xlabel("Fades per second; time faded")
     caption = f"Geometric means of {counted(rows[0]['drops'], 'picocell')}"
     caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
-    caption += f"; fades of {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s"
-    chart.suptitle("\n".join([caption, *_caveats(rows), *_phrases(rows)]), **CAPTION)
-    legend_below(chart)
-    return chart
+    caption += f". Access links fade by {Blockage().loss_db:g} dB for {Blockage().mean_s:g} s."
+    notes = [
+        " ".join([f"{title}:", *found])
+        for load, title in _LOADS.items()
+        if (found := footnotes([_counts(row, load) for row in rows], of_delay=load == "elastic"))
+    ]
+    return finish(chart, caption, *_caveats(rows), *notes)
 
 
 def _draw_lines(axes: Axes, rows: Sequence[Row], load: str, key: str, scale: float) -> None:
@@ -165,11 +172,11 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], load: str, key: str, scale: flo
         mean, low, high = (
             charts.numbers([row[f"{key}_{part}"] for row in group], scale) for part in _PARTS
         )
-        style: Any = _SCHEDULERS[group[0]["scheduler"]] | {"color": _ROUTES[group[0]["routes"]]}
+        style: Any = _SCHEDULERS[group[0]["scheduler"]] | _ROUTES[group[0]["routes"]]
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
-        axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.8, label=name, **style)
+        axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.7, label=name, **style)
         for at, y, row in zip(x, mean, group, strict=True):
-            charts.mark_caveats(axes, at, y, _counts(row, load))
+            mark_caveats(axes, at, y, _counts(row, load), color=style["color"])
 
 
 def _caveats(rows: Sequence[Row]) -> Iterator[str]:

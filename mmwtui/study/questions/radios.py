@@ -16,7 +16,8 @@ from mmwtui.control.registry import find_policy
 from mmwtui.scenario.load import load_scenario
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.style import CAPTION, legend_below, panels
+from mmwtui.study.figures.caveats import footnotes, mark_caveats
+from mmwtui.study.figures.layout import PAGE, finish, panels
 from mmwtui.study.paper.experiments import LINEAR_ARRAYS
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.summary import GAINS, estimate, paired_gain
@@ -40,7 +41,7 @@ _STYLES = {
     "hybrid": {"label": "Hybrid precoding", "color": "#0077BB", "marker": "s"},
     "analog": {"label": "Analog beams alone", "color": "#CC3311", "marker": "D"},
 }
-_ARRAY_TITLES = {"planar": "Planar arrays: 8x8, 6x6, 4x4", "linear": "The same elements in a row"}
+_ARRAY_TITLES = {"planar": "Planar arrays: 8×8, 6×6, 4×4", "linear": "The same elements in a row"}
 _GAIN_TITLES = {"sum_rate_gain": "Sum rate", "geomean_rate_gain": "Geomean rate"}
 
 
@@ -89,26 +90,21 @@ def _has_caveats(*rows: Row) -> bool:
 
 
 def figure(rows: Sequence[Row]) -> Figure:
-    chart, grid = panels(len(GAINS), len(_ARRAYS), (7.6, 5.8), sharex=True, sharey=True)
+    chart, grid = panels(len(GAINS), len(_ARRAYS), (PAGE, 1.8), sharex=True, sharey=True)
     for (y, gain), (x, arrays) in product(enumerate(GAINS), enumerate(_ARRAYS)):
         own = [row for row in rows if row["arrays"] == arrays]
         for radios, group in charts.grouped(own, lambda row: row["radios"]).items():
             _draw_line(grid[y, x], group, gain, _STYLES[radios])
         grid[y, x].axhline(1, color="black", lw=0.6)
-        grid[y, 0].set_ylabel(f"{_GAIN_TITLES[gain]} over one-to-one")
+        grid[y, 0].set_ylabel(f"{_GAIN_TITLES[gain]} over one-to-one (×)")
         grid[0, x].set_title(_ARRAY_TITLES[arrays])
         grid[-1, x].set_xlabel("RF chains at the base station and relays; UEs have one")
         grid[-1, x].set_xticks(range(len(_CHAINS)), [*list(_CHAINS)[:-1], "any, at\nUEs too"])
     caption = f"{_SCHEDULER} on {counted(rows[0]['drops'], 'picocell')}"
-    caption += ", 95% confidence intervals" * (rows[0]["drops"] > 1)
-    if unsettled := sum(row["unsettled"] for row in rows):
-        caption += f"; {counted(unsettled, 'run')} unsettled"
+    caption += ", with 95% confidence intervals" * (rows[0]["drops"] > 1)
     if undefined := sum(row[f"{gain}_undefined"] for row in rows for gain in GAINS):
         caption += f"; {counted(undefined, 'undefined gain')} left out"
-    caption += "".join(f"\n{phrase}" for phrase in caveat_phrases(rows))
-    chart.suptitle(caption, **CAPTION)
-    legend_below(chart)
-    return chart
+    return finish(chart, f"{caption}.", *footnotes(rows))
 
 
 def _draw_line(axes: Axes, group: Sequence[Row], gain: str, style: dict[str, Any]) -> None:
@@ -117,6 +113,6 @@ def _draw_line(axes: Axes, group: Sequence[Row], gain: str, style: dict[str, Any
     places = range(len(group))
     axes.errorbar(places, mean, error, elinewidth=0.8, linestyle="none", **style)
     for place, row in enumerate(group):
-        charts.mark_caveats(axes, place, mean[place], row)
+        mark_caveats(axes, place, mean[place], row, color=style["color"])
     axes.plot(places[:-1], mean[:-1], color=style["color"])
     axes.plot(places[-2:], mean[-2:], color=style["color"], linestyle=":")
