@@ -40,7 +40,9 @@ class Tracer:
 
     def tables(self) -> dict[str, str]:
         totals = self._totals | {self._engine.frame - 1: self._delivered()}  # to the run's end
-        rates = [(at, k, bits) for at, each in totals.items() for k, bits in enumerate(each, 1)]
+        rates: list[tuple[object, ...]] = [
+            (at, k, bits) for at, each in totals.items() for k, bits in enumerate(each, 1)
+        ]
         rows = {"queues": self._queues, "links": self._links, "rates": rates}
         return {name: csv_content(columns, rows[name]) for name, columns in TRACE_COLUMNS.items()}
 

@@ -111,7 +111,8 @@ def test_names_stay_text_in_tables_csv_and_figures(tmp_path):
             for c in row
         }
         assert {"'=1+1", "駅前"} <= cells and "=1+1" not in cells
-    assert all("No installed font" in line for line in run("plot", "out").stderr.splitlines())
+    notes = run("plot", "out", "--all").stderr.splitlines()
+    assert all("No installed font" in line for line in notes)
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,7 @@ def test_the_folder_is_tidy_and_says_what_made_it(one_job):
 
 @pytest.mark.slow
 def test_plot_draws_each_figure_twice(one_job):
-    paths = [Path(line) for line in run("plot", one_job).stdout.splitlines()]
+    paths = [Path(line) for line in run("plot", one_job, "--all").stdout.splitlines()]
     assert {path.stem for path in paths} >= {
         "sum-rate",
         "geomean-rate",

@@ -11,9 +11,9 @@ from mmwtui import load_results, run_campaign
 from mmwtui.study.questions import blockage, radios
 from mmwtui.study.questions.study_folder import study_rows
 from mmwtui.study.results_folder import ResultsFolder
-from tests.study.test_tables_and_figures import drawn
 from tests.support import poor_schedulers
 from tests.support.commands import run, run_json
+from tests.support.figures import caption, drawn, legend, line_of
 from tests.support.scenarios import DATA
 
 RELEASED = DATA / "released/6266b8a/campaigns"
@@ -29,12 +29,14 @@ def row_of(text, scheduler):
     return next(line for line in text.splitlines() if line.startswith(f"{scheduler} "))
 
 
-def marks(figure):
-    """The x of each mark that the legend explains."""
-    found = {}
-    for line in figure.axes[0].lines:
-        found.setdefault(line.get_label(), []).extend(np.asarray(line.get_xdata()).tolist())
-    return found
+def marked(figure, sign):
+    """The x of each point that has this sign."""
+    shown = (text for text in figure.axes[0].texts if text.get_visible())
+    return [text.xy[0] for text in shown if sign in text.get_text()]
+
+
+def arrows(figure):
+    return [line.get_xdata()[0] for line in figure.axes[0].lines if line.get_ydata()[0] == 0.96]
 
 
 @pytest.mark.parametrize("drops", [1, 2])
@@ -56,10 +58,10 @@ def test_each_row_counts_its_lost_flows_within_eighty_columns(drops):
     assert [row["starved_flows"] for row in summary] == [0, 0, drops]
     assert [row["runs_far_below_optimum"] for row in summary] == [0, drops, 0]
     figure = drawn(Path("out"), "sum-rate")
-    assert marks(figure)["Leaves out unreachable flows"] == [0, 1, 2]
-    assert (marks(figure)["Far below the optimum"], marks(figure)["Starves flows"]) == ([1], [2])
-    assert "with starved flows" in figure.get_suptitle()
-    assert len(marks(drawn(Path("out"), "flow-rates"))["Starved"]) == 1
+    assert marked(figure, "†") == [0, 1, 2]
+    assert (marked(figure, "↓"), marked(figure, "‡")) == ([1], [2])
+    assert "with starved flows" in caption(figure)
+    assert "Starved" in legend(drawn(Path("out"), "flow-rates"))
 
 
 def test_a_sound_run_has_no_marks():
@@ -94,16 +96,16 @@ def test_an_unbounded_delay_is_neither_averaged_nor_drawn():
     light, heavy = load_results("out").summary
     assert (heavy["delay_frames_mean"], heavy["runs_with_unmeasured_delay"]) == (None, 2)
     figure = drawn(Path("out"), "delay")
-    first, second = figure.axes[0].lines[0].get_ydata()
-    assert first == pytest.approx(light["delay_frames_mean"]) and np.isnan(float(second))
-    assert marks(figure)["Unbounded, or longer than the run"] == [2e10]
-    assert "2 runs with a delay unbounded" in drawn(Path("out"), "rate-delay").get_suptitle()
+    loads, (first, second) = line_of(figure.axes[0], "MWM+prices")
+    assert first == pytest.approx(light["delay_frames_mean"] * 0.125) and np.isnan(second)
+    assert arrows(figure) == [loads[1]]
+    assert "2 runs with a delay unbounded" in caption(drawn(Path("out"), "rate-delay"))
 
 
 def test_a_delay_longer_than_the_run_is_shown_as_at_least_the_run():
     command = "batch", "--scheduler", "MWM", "--start", "cold", "--frames", 200, "--out", "out"
     assert ">200" in row_of(run(*command).stdout, "MWM").split()
-    assert marks(drawn(Path("out"), "delay"))["Unbounded, or longer than the run"] == [0]
+    assert arrows(drawn(Path("out"), "delay")) == [0]
 
 
 def test_one_unmeasured_delay_leaves_no_mean_of_the_others():
@@ -147,4 +149,4 @@ def test_a_study_marks_the_rows_with_starved_flows(study):
     starved = sum(row["runs_with_starved_flows"] for row in rows)
     assert starved and done.stdout.count("*") > 3
     assert f"{starved} runs with starved flows" in done.stdout
-    assert f"{starved} runs with starved flows" in study.figure(rows).get_suptitle()
+    assert f"{starved} runs with starved flows" in caption(study.figure(rows))

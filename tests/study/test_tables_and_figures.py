@@ -22,12 +22,13 @@ from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.errors import InputError
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import campaign as figures
-from mmwtui.study.figures import charts, fonts, style
+from mmwtui.study.figures import fonts, layout
 from mmwtui.study.folder_check import check_folder
 from mmwtui.study.questions.study_folder import study_rows
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import MAX_RUNS
 from mmwtui.study.trace import MAX_ROWS
+from tests.support.figures import caption, drawn, line_of
 from tests.support.scenarios import DATA, ROOT, listed
 
 MWM = find_policy("MWM")
@@ -51,15 +52,10 @@ def copy(walk):
     return shutil.copytree(walk[1], Path("copy"))
 
 
-def drawn(path, name):
-    folder = ResultsFolder(path)
-    return dict(figures.figures_to_draw(folder, check_folder(folder)))[name]()
-
-
 def notes_of_plot(path, monkeypatch):
     notes = []
     monkeypatch.setattr(figures, "save_figures", lambda folder, figures_to_draw: [])
-    figures.plot_campaign(ResultsFolder(path), notes.append)
+    figures.plot_campaign(ResultsFolder(path), notes.append, draws_all=True)
     return "\n".join(notes)
 
 
@@ -69,13 +65,14 @@ def printed(campaign, capsys, out=None):
     return capsys.readouterr().out
 
 
-def test_the_summary_counts_unreachable_flows_and_the_figures_ring_them(walk):
+def test_the_summary_counts_unreachable_flows_and_the_figures_mark_them(walk):
     rows = list(csv.reader((walk[1] / "summary.csv").read_text("utf-8-sig").splitlines()))
     at = rows[0].index("unreachable_flows")
     assert rows[0][at + 1] == "runs_with_unreachable_flows"
     assert [row[at : at + 2] for row in rows[1:]] == [["0", "0"]] * 2 + [["4", "2"]] * 2
-    lines = drawn(walk[1], "geomean-rate").axes[0].lines
-    assert [each.get_xdata()[0] for each in lines if "unreachable" in each.get_label()] == [900] * 2
+    figure = drawn(walk[1], "geomean-rate")
+    assert [sign.xy[0] for sign in figure.axes[0].texts if "†" in sign.get_text()] == [900] * 2
+    assert "† 4 runs with unreachable flows" in caption(figure)
 
 
 def test_a_column_keeps_its_unit_and_its_digits(capsys):
@@ -95,8 +92,8 @@ def test_delays_are_times_where_the_frame_is_swept(capsys, monkeypatch):
         text = printed(campaign, capsys, Path("out"))
         assert text.count(micro) == text.count(" 1 ms") == 8  # the mean, percentiles and the flow's
     axes = drawn(Path("out"), "delay").axes[0]
-    assert list(axes.lines[0].get_ydata()) == pytest.approx([62.5e-6, 1e-3])
-    assert [text.get_text() for text in axes.texts] == ["62.5 µs", "1 ms"]
+    assert line_of(axes, "MWM")[1] == pytest.approx([0.0625, 1])
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Frame length (µs)", "Mean delay (ms)")
 
 
 def test_times_round_into_the_next_unit():
@@ -110,9 +107,9 @@ def test_missing_runs_are_named_and_captions_count_what_is_drawn(copy, monkeypat
     (copy / "runs/000002.json").unlink()
     assert "Missing, 1 of 8 runs: (MBP, seed 1, node.Far.x=50)" in notes_of_plot(copy, monkeypatch)
     for name in ("sum-rate", "rate-delay", "delay-distribution"):
-        caption = drawn(copy, name).get_suptitle()
-        assert "1 to 2 drops" in caption and "1 of the campaign's 8 runs missing" in caption
-    assert drawn(copy, "backlog").axes[0].get_title().endswith("Missing: MBP")
+        text = caption(drawn(copy, name))
+        assert "1 to 2 drops" in text and "1 of the campaign's 8 runs missing" in text
+    assert caption(drawn(copy, "backlog")).endswith("Missing: MBP.")
 
 
 def test_an_unfinished_study_gives_the_command_that_finishes_it():
@@ -183,9 +180,9 @@ def test_plain_text_is_written_as_it_is():
 
 def test_a_name_is_drawn_with_a_font_that_has_it():
     name = "\u210a"  # which DejaVu Sans lacks, and matplotlib's other fonts have
-    figure, [[axes]] = style.panels(1, 1, (1, 1))
-    charts.name_ticks(axes, [name])
-    style._set_fonts(figure)
+    figure, [[axes]] = layout.panels(1, 1, (1, 1))
+    layout.name_ticks(axes, [name])
+    layout.finish(figure)
     [text] = [each for each in figure.findobj(Text) if each.get_text() == name][:1]
     usual, other = (font_manager.findfont(family) for family in text.get_fontfamily())
     assert font_manager.get_font(other).get_char_index(ord(name))

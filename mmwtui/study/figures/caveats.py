@@ -1,6 +1,6 @@
 """Caveats as footnotes: a sign beside the point, and its words and count in the caption."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ SIGNS = {
     "unsettled": "*",
     "runs_with_unreachable_flows": "†",
     "runs_with_starved_flows": "‡",
-    "runs_with_few_packets": "~",
+    "runs_with_few_packets": "§",
     "runs_far_below_optimum": "↓",
     UNMEASURED: "↑",
 }
@@ -33,8 +33,16 @@ def signs_of(counts: Counts, of_delay: bool = False, besides: str = "") -> str:
     return "".join(SIGNS[key] for key in _present([counts], of_delay) if SIGNS[key] not in besides)
 
 
-def mark_caveats(axes: Axes, x: float, y: float, counts: Counts, **style: Any) -> None:
-    label_point(axes, signs_of(counts), x, y, **style)
+def signs_in_all(points: Iterable[Counts], of_delay: bool = False) -> str:
+    """These are given once, in a legend or a title, and not at each point."""
+    found = [signs_of(counts, of_delay) for counts in points]
+    return "".join(sign for sign in SIGNS.values() if all(sign in each for each in found))
+
+
+def mark_caveats(
+    axes: Axes, x: float, y: float, counts: Counts, besides: str = "", **style: Any
+) -> None:
+    label_point(axes, signs_of(counts, besides=besides), x, y, **style)
 
 
 def footnotes(rows: Sequence[Counts], of_delay: bool = False, has_signs: bool = True) -> list[str]:

@@ -27,11 +27,16 @@ _MOST_BARS_IN_A_COLUMN, _MOST_BARS_IN_A_PANEL = 12, 8
 _ARROW = [(0, 4), (2.6, 0), (1, 0), (1, -4), (-1, -4), (-1, 0), (-2.6, 0), (0, 4)]
 _REFERENCE: Any = {"color": GREY, "lw": 0.6, "zorder": 1.5}
 _OVER_A_BAR = {"color": "black", "path_effects": [withStroke(linewidth=1.5, foreground="white")]}
+_SPREAD, _ARROWS_SPREAD = 0.1, 0.3  # inches, over all the schedulers at one x
 _HEADROOM = 0.12  # of the panel, for arrows and signs
 
 
 def comparison_figure(page: Page, measure: Measure) -> Figure:
     return _Comparison(page, measure).figure()
+
+
+def _shifted(axes: Axes, inches: float) -> Transform:
+    return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
 
 
 class _Comparison:
@@ -49,6 +54,9 @@ class _Comparison:
         self.statistic = Statistic.for_drops(self.drops, self.is_log or measure is DELAY)
         if measure.key in GAINS:  # whether it differs from 1 is the point, however few the drops
             self.statistic = Statistic(is_median=False, is_range=False)
+        self.has_bars = not (self.has_lines or self.is_log or measure.key in GAINS)
+        # Points stand a little apart so that no interval hides another, but never off a diagonal.
+        self.spread = _SPREAD * (max(self.drops) > 1 and measure.key != CARRIED)
         self.legend_signs = page.shared_signs(of_delay=measure is DELAY)
 
     def figure(self) -> Figure:
@@ -71,13 +79,11 @@ class _Comparison:
         x_of, title = self._x_axis()
         groups, highest = by_scheduler(records), -math.inf
         for place, (scheduler, runs) in enumerate(groups.items()):
-            # A little apart, so that no bar hides another.
-            inches = (place - (len(groups) - 1) / 2) * min(0.025, 0.1 / len(groups))
-            shift = ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
-            transform, xs = axes.transData + shift, sorted(set(map(x_of, runs)))
-            ys = [self._point(axes, x, [r for r in runs if x_of(r) == x], transform) for x in xs]
+            aside = (place - (len(groups) - 1) / 2) / max(4, len(groups))
+            xs = sorted(set(map(x_of, runs)))
+            ys = [self._point(axes, x, [r for r in runs if x_of(r) == x], aside) for x in xs]
             style = self.page.line_style(scheduler) | self._name(scheduler)
-            axes.plot(xs, ys, transform=transform, **style)
+            axes.plot(xs, ys, transform=_shifted(axes, aside * self.spread), **style)
             highest = max([highest, *(x for x, y in zip(xs, ys, strict=True) if not math.isnan(y))])
         swept = sorted(set(map(x_of, records if self.is_against_load else self.page.runs)))
         if self.is_against_load and highest > 0:  # one load past the last value says it all
@@ -101,7 +107,7 @@ class _Comparison:
         return lambda run: run["offered_bps"] / scale, f"Total offered load ({unit})"
 
     def _bars(self, axes: Axes, records: Sequence[Record]) -> None:
-        """A bar needs a zero to stand on, so on a logarithmic axis there are markers instead."""
+        """A bar needs a zero to stand on, so gains and logarithmic axes have markers."""
         setting, schedulers = self.page.x, list(by_scheduler(self.page.runs))
 
         def group_of(run: Record) -> str:
@@ -114,12 +120,13 @@ class _Comparison:
             points = grouped(runs, group_of)
             xs = [list(groups).index(group) + (offset if setting else 0) for group in points]
             pairs = zip(xs, points.values(), strict=True)
-            ys = [self._point(axes, x, each, axes.transData) for x, each in pairs]
+            ys = [self._point(axes, x, each) for x, each in pairs]
             name = self._name(scheduler)
-            if self.is_log:
-                axes.plot(xs, ys, **self.page.line_style(scheduler) | name | {"linestyle": "none"})
+            if self.has_bars:
+                axes.bar(xs, ys, 0.94 * width, **bar_style(scheduler, self.page.schedulers) | name)
             else:
-                axes.bar(xs, ys, width, **bar_style(scheduler, self.page.schedulers) | name)
+                alone: dict[str, Any] = {"linestyle": "none", "markersize": 5.5}
+                axes.plot(xs, ys, **self.page.line_style(scheduler) | name | alone)
         if setting:
             name_ticks(axes, [setting.text(g[0]["settings"][setting.key]) for g in groups.values()])
             axes.set_xlabel(setting.title)
@@ -134,18 +141,20 @@ class _Comparison:
         name = f"{label(scheduler)} {self.legend_signs[scheduler]}".rstrip()
         return {"label": name if self.page.x else None}
 
-    def _point(self, axes: Axes, x: float, runs: Sequence[Record], transform: Transform) -> float:
+    def _point(self, axes: Axes, x: float, runs: Sequence[Record], aside: float = 0) -> float:
         """Draw a point's interval and signs, and return its height. Infinity is an arrow."""
         interval = self.statistic.of(list(map(self.measure.value, runs)))
         scheduler, y = runs[0]["scheduler"], interval.middle
         own = colour(scheduler, self.page.schedulers)
-        style: Any = {"color": own} if self.is_log or self.has_lines else _OVER_A_BAR
+        style: Any = _OVER_A_BAR if self.has_bars else {"color": own}
+        transform = _shifted(axes, aside * self.spread)
         draw_interval(axes, x, interval, transform=transform, **style)
         said = self.legend_signs[scheduler]
         if y == math.inf:
-            y, transform = 0.96, blended_transform_factory(transform, axes.transAxes)
-            arrow = {"marker": _ARROW, "ms": 7, "mew": 0.5, "label": None, "transform": transform}
-            axes.plot(x, y, **self.page.line_style(scheduler) | arrow)
+            across = _shifted(axes, aside * _ARROWS_SPREAD)
+            y, transform = 0.96, blended_transform_factory(across, axes.transAxes)
+            arrow: dict[str, Any] = {"marker": _ARROW, "ms": 7, "mew": 0.5, "label": None}
+            axes.plot(x, y, **self.page.line_style(scheduler) | arrow, transform=transform)
             said += SIGNS[UNMEASURED] + SIGNS["unsettled"]
         signs = signs_of(counts_of(runs), self.measure is DELAY, besides=said)
         label_point(axes, signs, x, y, xycoords=transform, color=style["color"])
@@ -159,5 +168,4 @@ class _Comparison:
             scales.log_axis(axes, "y")
         else:
             axes.autoscale(axis="y")
-            is_about_one = self.measure.key in GAINS and self.has_lines
-            axes.set_ylim(bottom=max(0, axes.get_ylim()[0]) if is_about_one else 0)
+            axes.set_ylim(bottom=max(0, axes.get_ylim()[0]) if self.measure.key in GAINS else 0)

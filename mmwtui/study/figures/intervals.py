@@ -49,8 +49,10 @@ class Statistic(NamedTuple):
     def sentence(self, drops: Sequence[int]) -> str:
         if max(drops, default=1) == 1:
             return "One drop."
-        bars = "their range" if self.is_range else "95% confidence intervals"
-        return f"{'Medians' if self.is_median else 'Means'} of {drop_count(drops)}, with {bars}."
+        points = "Medians" if self.is_median else "Means"
+        if self.is_range:
+            return f"{points} and ranges of {drop_count(drops)}."
+        return f"{points} of {drop_count(drops)}, with 95% confidence intervals."
 
 
 def drop_count(drops: Sequence[int]) -> str:
@@ -60,10 +62,12 @@ def drop_count(drops: Sequence[int]) -> str:
 
 def draw_interval(axes: Axes, at: float, bar: Interval, along: str = "y", **style: Any) -> None:
     """An infinite end runs off the panel."""
-    if not (math.isfinite(bar.middle) and bar.low < bar.high):
+    if not math.isfinite(bar.middle):
         return
     order = 1 if along == "y" else -1
     axes.update_datalim([(at, end)[::order] for end in bar if math.isfinite(end)])
+    if bar.low == bar.high:
+        return
     high = bar.high if math.isfinite(bar.high) else max(1.0, bar.middle) * _OFF_THE_AXIS
     ends = [(at, bar.low)[::order], (at, high)[::order]]
     faint = {} if math.isfinite(bar.high) else {"alpha": 0.35}

@@ -47,9 +47,9 @@ def finish(figure: Figure, *caption: str, has_legend: bool = True) -> Figure:
     titles = {each: each.get_text() for axes in figure.axes for each in _titles(axes)}
     for _ in range(2):  # fitting the labels moves the panels, which changes the room for labels
         for axes in figure.axes:
-            width = axes.bbox.width
+            width = axes.bbox.width + 3 * _GAP
             for title, room in zip(_titles(axes), (width, width, panel_height * _DPI), strict=True):
-                _wrap(title, titles[title], room + 3 * _GAP)
+                _wrap(title, titles[title], room)
             _slant_names(axes)
         _arrange(figure, below, above)
         lacking = panel_height - figure.axes[0].get_position(True).height * figure.get_figheight()

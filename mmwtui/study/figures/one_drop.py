@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -76,9 +77,10 @@ def rate_figure(page: Page, folder: ResultsFolder) -> Figure:
         ends = [*range(step + 1, run["frames"] - step // 2, step), run["frames"]]
         bits = np.diff([0.0, *(totals[end] for end in ends)])
         rates = bits / np.diff([0, *ends]) / run["frame_s"]
-        return np.array([0, *ends]), np.array([rates[0], *rates])
+        middles = ends - np.diff([0, *ends]) / 2
+        return np.array([0, *middles, ends[-1]]), np.array([rates[0], *rates, rates[-1]])
 
-    figure = _over_time(page, folder, rate, "Sum rate ({}bit/s)", "steps-pre")
+    figure = _over_time(page, folder, rate, "Sum rate ({}bit/s)", "steps-mid")
     is_one_length = len({run["frame_s"] for run in page.runs}) == 1
     length = format_time(step * first["frame_s"]) if is_one_length else f"{step:,} frames"
     return finish(figure, f"Each step is the mean over {length}.", *_caption(page))
@@ -98,9 +100,9 @@ def _over_time(
         frame = runs[0]["frame_s"] / second
         for place, run in enumerate(runs):
             frames, values = series[run["run"]]
-            apart = max(1, len(frames) // 6)
-            marked = apart * (place + 1) // (len(runs) + 1), apart  # each line's at other times
-            style = page.line_style(run["scheduler"]) | {"markevery": marked, "lw": 0.9}
+            apart = max(3, len(frames) // 6)
+            marked = 1 + apart * place // len(runs), apart  # each line's at other times
+            style: Any = page.line_style(run["scheduler"]) | {"markevery": marked, "lw": 0.9}
             axes.plot(frames * frame, values / scale, drawstyle=drawstyle, **style)
         own = [e for e in swept_entries(runs[0], "event", events) if e["frame"] < runs[0]["frames"]]
         for event in own if len(own) <= _MOST_EVENTS else ():

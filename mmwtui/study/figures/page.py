@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mmwtui.common.text import counted
 from mmwtui.study.campaign import settings_label, value_text
-from mmwtui.study.figures.caveats import counts_of, signs_of
+from mmwtui.study.figures.caveats import counts_of, signs_in_all
 from mmwtui.study.figures.charts import grouped
 from mmwtui.study.figures.layout import COLUMN, PAGE, panels
 from mmwtui.study.figures.scales import plain_numbers
@@ -49,9 +49,7 @@ class Page:
         shared = {}
         for scheduler, runs in by_scheduler(self.runs).items():
             points = grouped(runs, lambda run: settings_label(run["settings"])).values()
-            first, *others = (signs_of(counts_of(point), of_delay) for point in points)
-            everywhere = (sign for sign in first if all(sign in each for each in others))
-            shared[scheduler] = "".join(everywhere) if self.x else ""
+            shared[scheduler] = signs_in_all(map(counts_of, points), of_delay) if self.x else ""
         return shared
 
     def left_out(self, has_value: Callable[[Record], bool]) -> list[str]:

@@ -1,5 +1,6 @@
 """Labels beside points, each moved to where it covers no other."""
 
+import math
 from itertools import product
 from typing import Any
 
@@ -14,6 +15,7 @@ _MOVABLE = "point label"
 _DIRECTIONS = (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1)
 _DISTANCES = 1.5, 3.5, 7, 11  # points
 _MARKER_RADIUS = 1.4
+_ON_MARKER, _ON_LINE = 12, 3  # how many points further a label goes to avoid each
 
 
 def label_point(axes: Axes, text: str, x: float, y: float, **style: Any) -> None:
@@ -25,25 +27,39 @@ def label_point(axes: Axes, text: str, x: float, y: float, **style: Any) -> None
 
 
 def place_point_labels(axes: Axes) -> None:
-    """A label avoids the markers too if it can, and is hidden if other labels leave no room."""
-    pixels = axes.figure.dpi / 72
+    """A label avoids markers and lines if it can, and is hidden if other labels leave no room."""
     labels = [t for t in axes.texts if isinstance(t, Annotation) and t.get_gid() == _MOVABLE]
-    marked = (line for line in axes.lines if line.get_marker() != "None")
-    points = [line.get_transform().transform(np.asarray(line.get_xydata())) for line in marked]
-    markers = np.vstack([np.empty((0, 2)), *points])
-    room, taken = axes.bbox.padded(3 * pixels), list[Bbox]()
+    if not labels:
+        return
+    pixels, (markers, lines) = axes.figure.dpi / 72, _drawn_points(axes)
+    room, taken = axes.bbox.padded(3 * pixels, 0), list[Bbox]()
     for text in labels:
-        box, free = text.get_window_extent(), []
+        box, best, least = text.get_window_extent(), None, math.inf
         for distance, direction in product(_DISTANCES, _DIRECTIONS):
-            offset = direction * (box.size / 2 + distance * pixels)
+            if distance >= least:
+                break
+            offset = np.multiply(direction, np.divide(box.size, 2) + distance * pixels)
             moved = box.translated(*offset)
             if all(room.contains(*c) for c in moved.corners()) and not moved.count_overlaps(taken):
-                covered = moved.padded(_MARKER_RADIUS * pixels).count_contains(markers)
-                free.append((covered > 0, offset, moved))
-                if not covered:
-                    break
-        text.set_visible(bool(free))
-        if free:
-            _, offset, moved = min(free, key=lambda each: each[0])
-            text.xyann = tuple(offset / pixels)
-            taken.append(moved.padded(0.3 * pixels))
+                on_marker = moved.padded(_MARKER_RADIUS * pixels).count_contains(markers) > 0
+                cost = (
+                    distance + _ON_MARKER * on_marker + _ON_LINE * bool(moved.count_contains(lines))
+                )
+                if cost < least:
+                    best, least = offset, cost
+        text.set_visible(best is not None)
+        if best is not None:
+            text.xyann = tuple(best / pixels)
+            taken.append(box.translated(*best).padded(0.3 * pixels))
+
+
+def _drawn_points(axes: Axes) -> tuple[np.ndarray, np.ndarray]:
+    """The markers, and points along the lines, in pixels."""
+    markers, along = [np.empty((0, 2))], [np.empty((0, 2))]
+    for line in axes.lines:
+        points = line.get_transform().transform(np.asarray(line.get_xydata()))
+        if line.get_marker() != "None":
+            markers.append(points)
+        if line.get_linestyle() != "None":
+            along.extend(np.linspace(points[:-1], points[1:], 40))
+    return np.vstack(markers), np.vstack(along)

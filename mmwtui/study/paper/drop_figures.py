@@ -101,6 +101,7 @@ def _by_drop(
             axes.plot(seeds, best, ":", color=colour(name), lw=1)
         axes.plot([], [], ":", color="black", lw=1, label=_OPTIMUM)
         axes.set(title=title, xlabel="Drop")
+        axes.tick_params(labelbottom=True)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     row[0].set(ylabel=_MEASURES[measure], ylim=(0, None))
     return shown
@@ -129,7 +130,7 @@ def mean_rates(results: Reproduction, names: Sequence[str]) -> Figure:
             best = np.mean([optimum_of(run, measure) for run in results.runs(name, "cold", drops)])
             axes.hlines(best / 1e9, x - 0.42, x + 0.42, "black", lw=1.2, label=_OPTIMUM)
         name_ticks(axes, names)
-        axes.set_ylabel(title)
+        axes.set(ylabel=title, ylim=(0, None))
     for variant, fill in fills.items():
         row[0].bar(0, 0, color="#555555", edgecolor="#555555", label=VARIANTS[variant], **fill)
     shown = [run for n in names for v in variants_of(n) for run in results.runs(n, v, drops)]

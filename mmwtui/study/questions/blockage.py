@@ -19,7 +19,7 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.sections import Blockage
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.figures import charts
-from mmwtui.study.figures.caveats import footnotes, mark_caveats
+from mmwtui.study.figures.caveats import footnotes, mark_caveats, signs_in_all
 from mmwtui.study.figures.layout import PAGE, finish, panels
 from mmwtui.study.figures.scales import log_axis
 from mmwtui.study.stored_runs import Record, has_no_mean_delay
@@ -140,17 +140,17 @@ def figure(rows: Sequence[Row]) -> Figure:
     """A row for each load: its two measures, and the mesh's gain in one of them."""
     chart, grid = panels(2, 3, (PAGE, 1.55), sharex=True)
     for axes, panel in zip(grid[:, :2].flat, _PANELS, strict=True):
-        _draw_lines(axes, rows, panel.load, panel.key, panel.scale)
-        axes.set(title=panel.title, ylabel=panel.y_title)
+        _draw_lines(axes, rows, panel, panel.key, panel.scale)
+        axes.set_ylabel(panel.y_title)
         if panel is _PANELS[0]:
             axes.set_ylim(bottom=0)
         elif any(row[f"{panel.key}_geomean"] for row in rows):
             log_axis(axes, "y")
     meshes = [row for row in rows if row["routes"] == "mesh"]
     for axes, panel in zip(grid[:, 2], (_PANELS[0], _PANELS[3]), strict=True):
-        _draw_lines(axes, meshes, panel.load, f"{panel.key}_over_tree", 1.0)
+        _draw_lines(axes, meshes, panel, f"{panel.key}_over_tree", 1.0)
         axes.axhline(1, color="black", lw=0.6)
-        axes.set(title=panel.title, ylabel="Gain of mesh over tree (×)")
+        axes.set_ylabel("Gain of mesh over tree (×)")
     ticks = [f"{n:g}\n{Blockage(per_s=n).faded_share:.0%}" for n in _ONSETS_PER_S]
     grid[1, 1].set_xticks(range(len(ticks)), ticks)
     for axes in grid[1]:
@@ -166,7 +166,9 @@ def figure(rows: Sequence[Row]) -> Figure:
     return finish(chart, caption, *_caveats(rows), *notes)
 
 
-def _draw_lines(axes: Axes, rows: Sequence[Row], load: str, key: str, scale: float) -> None:
+def _draw_lines(axes: Axes, rows: Sequence[Row], panel: _Panel, key: str, scale: float) -> None:
+    shared = signs_in_all(_counts(row, panel.load) for row in rows)
+    axes.set_title(f"{panel.title} {shared}".rstrip())
     groups = charts.grouped(rows, lambda row: f"{row['scheduler']}, {row['routes']}")
     for place, (name, group) in enumerate(groups.items()):
         mean, low, high = (
@@ -176,7 +178,7 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], load: str, key: str, scale: flo
         x = np.arange(len(group)) + 0.07 * (place - (len(groups) - 1) / 2)  # no bar hides another
         axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.7, label=name, **style)
         for at, y, row in zip(x, mean, group, strict=True):
-            mark_caveats(axes, at, y, _counts(row, load), color=style["color"])
+            mark_caveats(axes, at, y, _counts(row, panel.load), shared, color=style["color"])
 
 
 def _caveats(rows: Sequence[Row]) -> Iterator[str]:
