@@ -63,8 +63,8 @@ def test_zero_and_decades_stand_well_apart():
     assert all(b - a > axes.bbox.width / 6 for a, b in pairwise(places))
 
 
-def test_controls_differ_without_colour():
-    names = [f"MBP{control}" for control in ("", "+prices", "+A", "+B", "+C", "+D")]
+@pytest.mark.parametrize("names", [CONTROLS, [*CONTROLS[:4], "MBP+A", "MBP+B"]])
+def test_controls_differ_without_colour(names):
     lines = [style.line_style(name, names) for name in names]
     assert len({str(line["linestyle"]) for line in lines}) == len(names)
     assert len({line.get("fillstyle") for line in lines}) == len(names)
@@ -106,3 +106,13 @@ def test_no_labels_overlap(schedulers, sweep, request):
     quick = ["sum-rate", "delay", "rate-cdf", "rate-delay"]
     for name in figures if request.node.get_closest_marker("slow") else quick:
         assert label_faults(draw(figures[name])) == [], name
+
+
+@pytest.mark.parametrize("measured_drops", [0, 1])
+def test_delays_that_are_all_arrows_have_no_scale(measured_drops):
+    def overloaded(run):
+        return {"delay_basis": "measured" if run["seed"] <= measured_drops else "unbounded"}
+
+    folder = MadeUp(CONTROLS, {"traffic.rate_bps": [1e8, 2e8]}, 9, overloaded)
+    assert not len(folder.drawn("delay").axes[0].get_yticks())
+    assert label_faults(folder.drawn("rate-delay")) == []

@@ -81,8 +81,9 @@ def test_an_overloaded_drop_counts_as_the_slowest():
     figure = MadeUp(["MBP"], {"cell.ues": [0, 1, 2]}, 3, delays).drawn("delay")
     [axes] = figure.axes
     assert line_of(axes, "MBP")[1] == pytest.approx([2, 3, math.nan], nan_ok=True)
-    whole, open_ended = bars(axes)
+    whole, open_ended, under_arrow = bars(axes)
     assert whole == [1, 3] and open_ended[0] == 2 and open_ended[1] > axes.get_ylim()[1]
+    assert under_arrow[0] == 3 and under_arrow[1] > axes.get_ylim()[1]
     assert caption(figure) == (
         "Medians and ranges of 3 drops. ↑ 3 runs with a delay unbounded or longer than the run, "
         "counted as infinite."

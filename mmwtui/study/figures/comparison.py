@@ -45,11 +45,11 @@ class _Comparison:
         self.has_lines = bool(page.x and page.x.is_numeric)
         has_load = bool(page.x and is_load(page.x.key))
         self.is_against_load = has_load and measure.key in (DELAY.key, CARRIED)
-        self.values = [v for v in map(measure.value, page.runs) if v is not None and v < math.inf]
-        self.is_log = scales.spans(self.values, measure.log_from)
+        values = [v for v in map(measure.value, page.runs) if v is not None and v < math.inf]
+        self.is_log = scales.spans(values, measure.log_from)
         if measure.key == CARRIED:  # both axes alike, or the diagonal would bend
             loads = [run["offered_bps"] for run in page.runs]
-            self.is_log = scales.spans(loads, scales.WIDE_SWEEP) and all(self.values)
+            self.is_log = scales.spans(loads, scales.WIDE_SWEEP) and all(values)
         self.drops = page.drops(measure.has_value)
         self.statistic = Statistic.for_drops(self.drops, self.is_log or measure is DELAY)
         if measure.key in GAINS:  # whether it differs from 1 is the point, however few the drops
@@ -57,6 +57,7 @@ class _Comparison:
         self.has_bars = not (self.has_lines or self.is_log or measure.key in GAINS)
         # Points stand a little apart so that no interval hides another, but never off a diagonal.
         self.spread = _SPREAD * (max(self.drops) > 1 and measure.key != CARRIED)
+        self.has_heights = False  # until something other than an arrow is drawn
         self.legend_signs = page.shared_signs(of_delay=measure is DELAY)
 
     def figure(self) -> Figure:
@@ -77,17 +78,17 @@ class _Comparison:
 
     def _lines(self, axes: Axes, records: Sequence[Record]) -> None:
         x_of, title = self._x_axis()
-        groups, highest = by_scheduler(records), -math.inf
+        groups = by_scheduler(records)
         for place, (scheduler, runs) in enumerate(groups.items()):
             aside = (place - (len(groups) - 1) / 2) / max(4, len(groups))
             xs = sorted(set(map(x_of, runs)))
             ys = [self._point(axes, x, [r for r in runs if x_of(r) == x], aside) for x in xs]
             style = self.page.line_style(scheduler) | self._name(scheduler)
             axes.plot(xs, ys, transform=_shifted(axes, aside * self.spread), **style)
-            highest = max([highest, *(x for x, y in zip(xs, ys, strict=True) if not math.isnan(y))])
         swept = sorted(set(map(x_of, records if self.is_against_load else self.page.runs)))
-        if self.is_against_load and highest > 0:  # one load past the last value says it all
-            swept = swept[: swept.index(highest) + 2]
+        finite = [x_of(run) for run in records if self.measure.value(run) != math.inf]
+        if self.is_against_load and finite:  # one load past the last finite delay says it all
+            swept = swept[: swept.index(max(finite)) + 2]
         may_be_log = self.is_log or self.measure.key != CARRIED
         scales.sweep_axis(axes, swept, may_be_log, from_zero=self.is_against_load)
         axes.set_xlabel(title)
@@ -150,7 +151,9 @@ class _Comparison:
         transform = _shifted(axes, aside * self.spread)
         draw_interval(axes, x, interval, transform=transform, **style)
         said = self.legend_signs[scheduler]
+        self.has_heights |= math.isfinite(interval.low)
         if y == math.inf:
+            axes.plot(x, interval.low, "_", color=own, mew=1.2, transform=transform)
             across = _shifted(axes, aside * _ARROWS_SPREAD)
             y, transform = 0.96, blended_transform_factory(across, axes.transAxes)
             arrow: dict[str, Any] = {"marker": _ARROW, "ms": 7, "mew": 0.5, "label": None}
@@ -162,7 +165,7 @@ class _Comparison:
 
     def _scale_y(self, axes: Axes) -> None:
         axes.set_ymargin(_HEADROOM if self.measure is DELAY or not self.has_lines else 0.05)
-        if not self.values:
+        if not self.has_heights:
             axes.set_yticks([])
         elif self.is_log:
             scales.log_axis(axes, "y")

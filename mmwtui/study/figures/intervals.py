@@ -13,7 +13,7 @@ from scipy.special import bdtr
 from mmwtui.study.summary import estimate
 
 _FEWEST_FOR_CONFIDENCE = 6  # with fewer drops, even their range is no 95% interval of the median
-_OFF_THE_AXIS = 1e12  # times the middle
+_OFF_THE_AXIS = 1e12  # times its lower end
 
 
 class Interval(NamedTuple):
@@ -62,13 +62,13 @@ def drop_count(drops: Sequence[int]) -> str:
 
 def draw_interval(axes: Axes, at: float, bar: Interval, along: str = "y", **style: Any) -> None:
     """An infinite end runs off the panel."""
-    if not math.isfinite(bar.middle):
+    if not math.isfinite(bar.low):
         return
     order = 1 if along == "y" else -1
     axes.update_datalim([(at, end)[::order] for end in bar if math.isfinite(end)])
     if bar.low == bar.high:
         return
-    high = bar.high if math.isfinite(bar.high) else max(1.0, bar.middle) * _OFF_THE_AXIS
+    high = bar.high if math.isfinite(bar.high) else max(1.0, bar.low) * _OFF_THE_AXIS
     ends = [(at, bar.low)[::order], (at, high)[::order]]
     faint = {} if math.isfinite(bar.high) else {"alpha": 0.35}
     axes.add_collection(LineCollection([ends], lw=0.7, zorder=1.9, **style | faint), autolim=False)

@@ -50,7 +50,7 @@ def place_point_labels(axes: Axes) -> None:
         text.set_visible(best is not None)
         if best is not None:
             text.xyann = tuple(best / pixels)
-            taken.append(box.translated(*best).padded(0.3 * pixels))
+            taken.append(box.translated(*best).padded(1.5 * pixels, 0.3 * pixels))
 
 
 def _drawn_points(axes: Axes) -> tuple[np.ndarray, np.ndarray]:

@@ -18,11 +18,11 @@ from mmwtui.study.figures.fonts import DEFAULT_FAMILY, family_with
 _STYLES = {
     "MWM": ("#332288", "o"),
     "SFPAC": ("#88CCEE", "<"),
-    "SFWBF": ("#117733", "h"),
+    "SFWBF": ("#117733", "^"),
     "SFWMP": ("#44AA99", "v"),
     "MFWLINSP": ("#882255", "D"),
     "MFWMPSP": ("#CC6677", "P"),
-    "MFWLINOP": ("#999933", "^"),
+    "MFWLINOP": ("#999933", "h"),
     "MFWMPOP": ("#DDCC77", ">"),
     "MFWMP": ("#AA4499", "X"),
     "MFWPAC": ("#0077BB", "p"),
@@ -78,10 +78,10 @@ class _ControlStyle(NamedTuple):
 
 _USUAL, _PRICES = _ControlStyle("-", "full", ""), _ControlStyle("--", "none", "/////")
 _USERS_CONTROLS = (
-    _ControlStyle((0, (1, 1.2)), "left", "....", 0.55),
-    _ControlStyle((0, (5, 1.2, 1, 1.2)), "bottom", "xxxx", 0.3),
-    _ControlStyle((0, (4, 1, 1, 1, 1, 1)), "right", "----", 0.75),
-    _ControlStyle((0, (9, 2)), "top", "||||", 0.45),
+    _ControlStyle((0, (1, 1.2)), "left", "....", 0.7),
+    _ControlStyle((0, (5, 1.2, 1, 1.2)), "bottom", "xxxx", 0.45),
+    _ControlStyle((0, (4, 1, 1, 1, 1, 1)), "right", "----", 0.85),
+    _ControlStyle((0, (9, 2)), "top", "||||", 0.55),
 )
 
 
@@ -110,11 +110,14 @@ def bar_style(scheduler: str, among: Sequence[str] = ()) -> dict[str, Any]:
 
 def _control_style(scheduler: str, among: Sequence[str]) -> _ControlStyle:
     """Users' controls are numbered `among` the folder's schedulers, so that no two look alike."""
-    own, *others = (name.partition("+")[2] for name in (scheduler, *among))
-    if own in (built_in := {"": _USUAL, "prices": _PRICES}):
-        return built_in[own]
-    users = [name for name in dict.fromkeys([*others, own]) if name not in built_in]
-    return _USERS_CONTROLS[users.index(own) % len(_USERS_CONTROLS)]
+    controls = {name: name.partition("+")[2] for name in (*among, scheduler)}
+    if controls[scheduler] in (built_in := {"": _USUAL, "prices": _PRICES}):
+        return built_in[controls[scheduler]]
+    users = {name: control for name, control in controls.items() if control not in built_in}
+    if len(users) <= len(_USERS_CONTROLS):  # enough for one control's schedulers to differ too
+        return _USERS_CONTROLS[list(users).index(scheduler)]
+    place = list(dict.fromkeys(users.values())).index(users[scheduler])
+    return _USERS_CONTROLS[place % len(_USERS_CONTROLS)]
 
 
 def _colour_and_marker(scheduler: str) -> tuple[str, str]:
