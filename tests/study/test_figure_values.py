@@ -86,7 +86,7 @@ def test_an_overloaded_drop_counts_as_the_slowest():
     assert under_arrow[0] == 3 and under_arrow[1] > axes.get_ylim()[1]
     assert caption(figure) == (
         "Medians and ranges of 3 drops. ↑ 3 runs with a delay unbounded or longer than the run, "
-        "counted as infinite."
+        "counted as infinite. An arrow at the top is an infinite median."
     )
 
 

@@ -57,7 +57,7 @@ class _Comparison:
         self.has_bars = not (self.has_lines or self.is_log or measure.key in GAINS)
         # Points stand a little apart so that no interval hides another, but never off a diagonal.
         self.spread = _SPREAD * (max(self.drops) > 1 and measure.key != CARRIED)
-        self.has_heights = False  # until something other than an arrow is drawn
+        self.has_heights = self.has_arrows = False  # until such a point is drawn
         self.legend_signs = page.shared_signs(of_delay=measure is DELAY)
 
     def figure(self) -> Figure:
@@ -73,6 +73,7 @@ class _Comparison:
         notes = footnotes([counts_of(page.runs)], of_delay=measure is DELAY)
         if math.inf in map(measure.value, page.runs):
             notes[-1] = f"{notes[-1].removesuffix('.')}, counted as infinite."
+        notes += ["An arrow at the top is an infinite median."] * self.has_arrows
         notes += page.left_out(measure.has_value)
         return finish(figure, self.statistic.sentence(self.drops), *notes, *page.notes)
 
@@ -153,6 +154,7 @@ class _Comparison:
         said = self.legend_signs[scheduler]
         self.has_heights |= math.isfinite(interval.low)
         if y == math.inf:
+            self.has_arrows = True
             axes.plot(x, interval.low, "_", color=own, mew=1.2, transform=transform)
             across = _shifted(axes, aside * _ARROWS_SPREAD)
             y, transform = 0.96, blended_transform_factory(across, axes.transAxes)

@@ -100,7 +100,7 @@ def line_style(scheduler: str, among: Sequence[str] = ()) -> dict[str, Any]:
         "marker": _colour_and_marker(scheduler)[1],
         "linestyle": control.dashes,
         "label": label(scheduler),
-    } | ({"markerfacecolor": "white"} if control is _PRICES else half)
+    } | ({"markerfacecolor": "white"} if control.fill == "none" else half)
 
 
 def bar_style(scheduler: str, among: Sequence[str] = ()) -> dict[str, Any]:
