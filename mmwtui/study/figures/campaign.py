@@ -68,6 +68,8 @@ def figures_to_draw(folder: ResultsFolder, contents: FolderContents, draws_all: 
     schedulers = [scheduler["name"] for scheduler in manifest["schedulers"]]
     missing = f"{len(contents.missing):,} of the campaign's {len(contents.planned):,} runs missing."
     notes = [missing] * bool(contents.missing)
+    # A scheme can raise the sum rate by neglecting weak flows, which the geometric mean shows.
+    wanted = [*DEFAULT_FIGURES, *["geomean-gain"] * any(r["has_elastic_flows"] for r in records)]
 
     def paged(
         name: str,
@@ -76,7 +78,7 @@ def figures_to_draw(folder: ResultsFolder, contents: FolderContents, draws_all: 
         has_value: Callable[[Record], bool] = bool,
         has_x: bool = False,
     ) -> Figures:
-        if draws_all or name in DEFAULT_FIGURES:
+        if draws_all or name in wanted:
             for suffix, page in pages(runs, sweep, schedulers, notes, has_x):
                 if any(map(has_value, page.runs)):
                     yield name + suffix, partial(draw, page)
