@@ -59,13 +59,21 @@ class ChannelState(FrozenArrays):
 
     @cached_property
     def is_up(self) -> Bools:
-        """[link]"""
-        return read_only(~self.is_blocked[self.network.links.pair])
+        """[link]: it is not blocked, some frame of the pattern allows it, and it reaches an MCS."""
+        network = self.network
+        is_up = ~self.is_link_blocked & network.allowed_in(network.tdd_pattern)
+        if network.scenario.radio.mcs:
+            is_up &= self.budget.capacity_bits > 0
+        return read_only(is_up)
+
+    @cached_property
+    def is_link_blocked(self) -> Bools:
+        return read_only(self.is_blocked[self.network.links.pair])
 
     @cached_property
     def is_faded(self) -> Bools:
-        """[link]: it is up, but weaker than it was drawn."""
-        return read_only((self.gain_db[self.network.links.pair] < 0) & self.is_up)
+        """[link]: it is not blocked, but is weaker than it was drawn."""
+        return read_only((self.gain_db[self.network.links.pair] < 0) & ~self.is_link_blocked)
 
     @cached_property
     def reachable(self) -> Bools:

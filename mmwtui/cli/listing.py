@@ -21,7 +21,7 @@ def list_choices(
     from mmwtui.tui.themes import theme_descriptions
 
     print_table(["Scheduler", "Radio model", "Method"], scheduler_lines(), "<<<")
-    say("All but PLAN also run under price control, with far less delay: MBP+prices.")
+    say("All but PLAN and IAB's also run under price control, with far less delay: MBP+prices.")
     say("They run under a control of your own too: MBP+mine.py:Mine.")
     say()
     print_table(["Preset", "Shows"], preset_descriptions().items(), "<<")

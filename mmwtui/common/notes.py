@@ -42,7 +42,12 @@ def percent_that_fits(share: float) -> str:
 
 
 def effects_text(effects: Collection[str], conjunction: str) -> str:
-    words = {"interference": "interference", "chains": "few RF chains", "cap": "the rate cap"}
+    words = {
+        "interference": "interference",
+        "chains": "few RF chains",
+        "cap": "the rate cap",
+        "mcs": "the MCS steps",
+    }
     return join_words([words[effect] for effect in words if effect in effects], conjunction)
 
 
@@ -82,10 +87,11 @@ def _never_scheduled(starved: Names, idle: bool) -> str:
     )
 
 
-def _stayed_off(asked: int, no_pressure: int, blocked: int, empty: int) -> str:
+def _stayed_off(asked: int, no_pressure: int, blocked: int, empty: int, tdd: int) -> str:
     causes = {
         "had no pressure": no_pressure,
-        "were blocked": blocked,
+        "were blocked, or below the lowest MCS": blocked,
+        "were against the TDD pattern": tdd,
         "had no bits waiting, as some do under prices": empty,
     }
     parts = [f"{_percent(count / asked)} {cause}" for cause, count in causes.items() if count]
@@ -162,7 +168,12 @@ def _symptoms(
 
 
 def _no_path(
-    is_tiny: bool, unlinked: Names, lost: Names, drawn_flows: int | None, is_tree: bool
+    is_tiny: bool,
+    unlinked: Names,
+    lost: Names,
+    drawn_flows: int | None,
+    is_tree: bool,
+    has_mcs: bool = False,
 ) -> str:
     """`drawn_flows` counts all the flows of a random drop, and is None for listed nodes."""
     parts = []
@@ -175,6 +186,8 @@ def _no_path(
     if lost and drawn_flows:
         parts.append(f"The outage is {len(lost)} of {counted(drawn_flows, 'flow')}.")
     parts.append(_naming("Unreachable, and left out of the means", lost))
+    if lost and has_mcs:
+        parts.append("A link below the lowest MCS carries nothing.")
     if lost and is_tree:
         parts.append('Under routes = "tree", a node is joined to one base station at most.')
     return _sentences(*parts)

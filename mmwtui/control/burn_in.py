@@ -28,13 +28,14 @@ _MAX_LINKS = 200  # beyond which it would take minutes
 def burn_in(control: Control, solution: Solution, weighs: list[Part], moves: list[Part]) -> None:
     """It counts no bits and draws no packets, and does nothing unless a flow is very weak.
 
-    `weighs` sets the pressures, and `moves` comes before the arrivals. Under random blockage the
-    pressures never settle.
+    `weighs` sets the pressures, and `moves` comes before the arrivals. It is left out under
+    random blockage or a TDD pattern, which need the engine's other steps.
     """
     network, queues, scheduler = control.network, control.state.queues, control.scheduler
     is_weak = _very_weak(solution)
     is_needed = control.spec.learns_schedules and is_weak.any()
-    if not is_needed or network.scenario.blockage.is_on or len(network.links) > _MAX_LINKS:
+    is_changing = network.scenario.blockage.is_on or network.scenario.radio.tdd
+    if not is_needed or is_changing or len(network.links) > _MAX_LINKS:
         return
     assert isinstance(scheduler, CompiledScheduler)
     predicted = queues.held_bits[:, is_weak]

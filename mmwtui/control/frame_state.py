@@ -70,7 +70,7 @@ def _switch_on_uncoupled(frame: FrameState, rates: Rates, gate: Floats) -> int:
     for link in frame.active[: _list_active(frame, gate)]:
         sinr = frame.power[link] * rates.snr[link]
         if sinr != frame.sinr[link]:  # which saves a logarithm
-            frame.sinr[link], frame.capacity_bits[link] = sinr, rates.model.bits_at(sinr)
+            frame.sinr[link], frame.capacity_bits[link] = sinr, rates.bits_now(sinr)
     return 2 * len(frame.power)
 
 
@@ -80,7 +80,7 @@ def _switch_on_coupled(frame: FrameState, sinr_model: SinrModel, gate: Floats) -
     effort = find_sinr(sinr_model, frame.power, gate)
     for link in frame.active[: _list_active(frame, gate)]:
         frame.sinr[link] = sinr_model.sinr[link]
-        frame.capacity_bits[link] = sinr_model.precoding.rates.model.bits_at(frame.sinr[link])
+        frame.capacity_bits[link] = sinr_model.precoding.rates.bits_now(frame.sinr[link])
     return effort
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmwtui.control.names import split_control, split_list
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.overrides import with_settings
 from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_lines, users_scheduler
 from mmwtui.schedulers.user.loading import UserCode, find_user_code
 from mmwtui.schedulers.user.parameters import check_parameters
@@ -32,6 +33,8 @@ class ControlSpec:
     has_v: bool = False
     empties_queues: bool = False  # as it takes over from another
     code: UserCode | None = None
+    only_for: str = ""  # why it serves only its own schedulers, and they run under no other
+    needs_tree: bool = False
 
     def reread(self) -> "ControlSpec":
         """A user's file as it now stands."""
@@ -60,6 +63,16 @@ _TIMETABLE = ControlSpec(
     "timetable:TimetableControl",
     "PLAN plays the optimum's schedules and routes as a timetable, whatever the queues hold.",
     empties_queues=True,
+    only_for="PLAN alone plays a timetable",
+)
+_IAB = ControlSpec(
+    "iab",
+    "iab:IabControl",
+    "As deployed, each node has one parent and one beam. From the base station down, a node that "
+    "its parent has not taken serves one flow: by proportional fairness (PF), or round robin (RR).",
+    empties_queues=True,
+    only_for="each node of an IAB tree decides for itself",
+    needs_tree=True,
 )
 
 
@@ -77,10 +90,10 @@ class Policy:
         return self.scheduler.radio
 
     def under(self, control: ControlSpec) -> "Policy":
-        if control != self.control and _TIMETABLE in (control, self.control):
+        if control != self.control and (why := self.control.only_for or control.only_for):
             raise InputError(
-                f"{self.scheduler.name} cannot run under the control {control.name!r}: PLAN alone "
-                "plays a timetable, and it follows no pressures. For low delay, try MBP+prices."
+                f"{self.scheduler.name} cannot run under the control {control.name!r}: {why}, and "
+                "it follows no pressures. For low delay, try MBP+prices."
             )
         return replace(self, control=control)
 
@@ -90,7 +103,13 @@ class Policy:
 
     @property
     def takes_any_control(self) -> bool:
-        return self.control != _TIMETABLE
+        return not self.control.only_for
+
+    def scenario_for(self, scenario: "Scenario") -> "Scenario":
+        """The scenario as this policy runs it, which under IAB has tree routes."""
+        if self.control.needs_tree and scenario.traffic.routes != "tree":
+            return with_settings(scenario, {"traffic.routes": "tree"})
+        return scenario
 
     def under_next_control(self, own: ControlSpec | None = None) -> "Policy | None":
         """The same scheduler under the next control, if it can be. A user's `own` comes last."""
@@ -131,6 +150,10 @@ class Policy:
 _PLAN = SchedulerSpec("PLAN", "water-filling", "", "the optimum as a low-delay timetable")
 BUILT_IN = {name: Policy(spec, _BACK_PRESSURE) for name, spec in SCHEDULERS.items()}
 BUILT_IN["PLAN"] = Policy(_PLAN, _TIMETABLE)
+BUILT_IN |= {
+    name: Policy(SchedulerSpec(name, "one-to-one", "", f"as deployed: a tree, and {rule}"), _IAB)
+    for name, rule in (("IAB-PF", "proportional fair"), ("IAB-RR", "round robin"))
+}
 
 
 def scheduler_lines() -> list[tuple[str, str, str]]:
@@ -185,7 +208,7 @@ def policy_of(scheduler: SchedulerSpec, control: object) -> Policy:
 
 def find_control(choice: object) -> ControlSpec:
     """A built-in's name, `file.py:name`, or a user's class or instance."""
-    controls = {control.name: control for control in (*_GENERAL_CONTROLS, _TIMETABLE)}
+    controls = {control.name: control for control in (*_GENERAL_CONTROLS, _TIMETABLE, _IAB)}
     if found := controls.get(str(choice).strip().lower()):
         return found
     if not (code := find_user_code(choice, "control")):

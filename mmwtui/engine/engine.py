@@ -23,11 +23,13 @@ from mmwtui.engine.throughput_meter import FRAMES, ThroughputMeter
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
 from mmwtui.rates.update import RateUpdate, update_rates
+from mmwtui.schedulers.base import Scheduler
 
 
 class _Compiled(NamedTuple):
     run: Callable[[int], int]  # whole frames
     look_ahead: Callable[[int], int]  # the next frame, as far as its pressures
+    scheduler: Scheduler  # a control may replace it
 
 
 class Engine:
@@ -151,10 +153,11 @@ class Engine:
         return parts
 
     def compile(self) -> _Compiled:
-        if not self._compiled:
+        scheduler = self.control.scheduler
+        if not self._compiled or self._compiled.scheduler is not scheduler:
             before, scheduling, after = self.parts()
-            whole_frame = compile_parts([*before, *scheduling, *after], self.control.scheduler)
-            self._compiled = _Compiled(whole_frame, compile_parts(before, self.control.scheduler))
+            whole_frame = compile_parts([*before, *scheduling, *after], scheduler)
+            self._compiled = _Compiled(whole_frame, compile_parts(before, scheduler), scheduler)
         return self._compiled
 
     def look_ahead(self) -> None:
@@ -188,10 +191,8 @@ class Engine:
         self._update_rates()
         if self.channel == self._events.channel:
             return
-        self.channel, scheduler = self._events.channel, self.control.scheduler
+        self.channel = self._events.channel
         self.control.on_channel_change(self.channel)
-        if self.control.scheduler is not scheduler:
-            self._compiled = None
         if self.window_frames:
             self.changed_in_window = True
             self.had_path = self.had_path & self.channel.reachable
@@ -200,7 +201,6 @@ class Engine:
 
     def _install(self, policy: Policy) -> None:
         self.control, self.policy = policy.build(self.state, self.channel), policy
-        self._compiled = None
         self.control.set_v_factor(self.v_factor)
         self.control.adopt_queues()
 

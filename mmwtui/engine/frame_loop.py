@@ -12,6 +12,7 @@ from mmwtui.control.frame_state import clear_power, switch_on
 from mmwtui.engine.delay_meter import DelayMeter, time_bits, time_packets
 from mmwtui.engine.schedule_histogram import ScheduleHistogram, count_schedule
 from mmwtui.engine.throughput_meter import ThroughputMeter, count_flows, count_queues
+from mmwtui.rates.tdd import begin_slot, mask_pressures
 from mmwtui.schedulers.base import CompiledScheduler, PythonScheduler, Scheduler
 from mmwtui.traffic.arrivals import add_arrivals
 
@@ -44,7 +45,11 @@ def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> 
         *[Step(time_packets, meters.delay, state.queues)] * state.traffic.has_packets,
         Step(_count, meters, state),
     ]
-    before = [*channel_steps, *control.link_weights(), Step(clear_power, power)]
+    weights = control.link_weights()
+    if control.network.scenario.radio.tdd:
+        begin = Step(begin_slot, state.rates.tdd, state.frame, state.frame_state.sinr)
+        weights = [begin, *weights, Step(mask_pressures, state.rates.tdd, pressure)]
+    before = [*channel_steps, *weights, Step(clear_power, power)]
     if isinstance(scheduler, PythonScheduler):
         return FrameParts(before, [decide_in_python], after)
     return FrameParts(before, [*scheduler.steps(pressure, power)], after)

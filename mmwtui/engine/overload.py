@@ -80,7 +80,8 @@ def _bound_from_last_frame(engine: Engine, fixed: Bools) -> float | None:
     the fixed rates cost more than that on their cheapest paths, no mix of schedules carries them.
     """
     is_exact = engine.policy.scheduler.is_exact and not engine.control.scheduler.caveat
-    if not is_exact or engine.network.scenario.blockage.is_on:
+    scenario = engine.network.scenario
+    if not is_exact or scenario.blockage.is_on or scenario.radio.tdd:  # one frame is not like all
         return None
     frame_state, is_up = engine.state.frame_state, engine.channel.is_up
     costs = ShortestPaths(engine.network).price(np.where(is_up, frame_state.pressure, np.inf))

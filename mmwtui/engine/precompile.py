@@ -9,6 +9,7 @@ from mmwtui.compiled.steps import Step
 from mmwtui.control.registry import Policy
 from mmwtui.engine.engine import Engine
 from mmwtui.errors import InputError
+from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
 
 
@@ -17,5 +18,6 @@ def upcoming_steps(network: Network, policies: Iterable[Policy]) -> Iterator[Ste
     for policy in policies:
         if not (policy.user_code or policy.wants_optimum(network, "cold")):
             with suppress(InputError):
-                parts = chain(*Engine(network, policy, "cold").parts())
+                own = build_network(policy.scenario_for(network.scenario), network.seed)
+                parts = chain(*Engine(own, policy, "cold").parts())
                 yield from (part.signature for part in parts if isinstance(part, Step))

@@ -52,6 +52,7 @@ class Simulation:
     ) -> None:
         network, policy = build_network(scenario, seed), find_policy(scheduler, control)
         check_parameters_of([policy], scenario)
+        network = build_network(policy.scenario_for(scenario), network.seed)
         self._engine = Engine(network, policy, start)
 
     @property

@@ -7,10 +7,12 @@ from numbers import Integral
 
 import numpy as np
 
-from mmwtui.common.arrays import Ints
+from mmwtui.common.arrays import Bools, Ints
+from mmwtui.common.text import name_list
 from mmwtui.errors import LINE_BREAK, InputError
 from mmwtui.network.flows import list_flows
-from mmwtui.network.iab_tree import tree_pairs
+from mmwtui.network.iab_tree import downlinks, tree_pairs
+from mmwtui.network.mcs_tables import mcs_steps
 from mmwtui.network.pair_gains import add_beams, draw_paths, linkable_pairs, wired_pairs
 from mmwtui.network.placement import place_nodes
 from mmwtui.network.random_streams import stable_stream
@@ -37,6 +39,10 @@ def build_network(scenario: Scenario, seed: int | None = None) -> Network:
 @lru_cache(maxsize=8)
 def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
     """`read` tells apart equal scenarios whose notes or degrees differ."""
+    if scenario.radio.mcs and not mcs_steps(scenario.radio):
+        raise InputError(
+            f"{scenario.name}: every entry of radio.mcs is above radio.max_bits_per_hz. Raise that."
+        )
     is_random = not scenario.node and all(link.wired_bps for link in scenario.link)
     may_redraw = is_random and not scenario.is_paired and (scenario.cell or Cell()).redraw
     draws = min(_MAX_DRAWS, _MAX_DRAWN_NODES // len(scenario.roster())) if may_redraw else 1
@@ -47,7 +53,9 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
         _check_size(scenario, len(paths.a), len(flows))
         wires = wired_pairs(scenario, nodes)
         ends = [*zip(paths.a, paths.b, strict=True), *((wire.a, wire.b) for wire in wires)]
-        reachable = flows_with_a_path(scenario, nodes, flows, ends)
+        reachable = flows_with_a_path(
+            scenario, nodes, flows, [*ends, *(each[::-1] for each in ends)]
+        )
         if reachable.all() or (reachable.any() and not may_redraw):
             pairs = add_beams(scenario, nodes, paths) + wires
             links = _directed_links(scenario, pairs, np.arange(len(pairs)))
@@ -60,7 +68,8 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
                     f"{scenario.name}: only wires carry data, so there is nothing to schedule. "
                     "Add a radio link."
                 )
-            return replace(network, links=links)
+            is_downlink = downlinks(network, links)[: links.on_air] if scenario.radio.tdd else None
+            return _checked_ways(replace(network, links=links, is_downlink=is_downlink))
     if may_redraw:
         raise InputError(
             f"{scenario.name}, [cell]: each of {draws} random drops left a flow without a path. "
@@ -69,6 +78,32 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
         )
     problem = f"{scenario.name}: no flow has a path. {_why_no_path(scenario, nodes)}"
     raise InputError(LINE_BREAK.join([problem, *scenario._provenance.notes]))
+
+
+def _checked_ways(network: Network) -> Network:
+    """Whether the TDD pattern leaves every flow a way, and the MCS table at least one."""
+    scenario, links = network.scenario, network.links
+
+    def has_path(is_usable: Bools) -> Bools:
+        ends = zip(links.tx[is_usable], links.rx[is_usable], strict=True)
+        return flows_with_a_path(scenario, network.nodes, network.flows, ends)
+
+    if not (allowed := network.allowed_in(network.tdd_pattern)).all():
+        lost = network.flow_labels(has_path(network.allowed_in("F")) & ~has_path(allowed))
+        way, letter = ("downlink", "D") if "U" in network.tdd_pattern else ("uplink", "U")
+        if lost:
+            raise InputError(
+                f"{scenario.name}: radio.tdd = {network.tdd_pattern!r} allows no {way}, so there "
+                f"is no way for {name_list(lost)}. Add a {letter} or an F, or list other flows."
+            )
+    if scenario.radio.mcs and not (
+        network.max_capacity_bits and has_path(allowed & (network.budget.capacity_bits > 0)).any()
+    ):
+        raise InputError(
+            f"{scenario.name}, seed {network.seed}: no flow has a path of links that reach the "
+            "lowest entry of radio.mcs. `mmwtui network --set mcs=none` shows their SNRs."
+        )
+    return network
 
 
 def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:

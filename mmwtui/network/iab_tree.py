@@ -2,20 +2,35 @@
 
 import numpy as np
 
-from mmwtui.common.arrays import Ints
-from mmwtui.network.topology import Network
+from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.network.topology import Links, Network
+
+_UNUSABLE = 1e6  # times the air time of a pair that misses the lowest MCS either way
 
 
 def tree_pairs(network: Network) -> Ints:
     """Those on the paths of least Σ 1/c from any base station, with no UE in the middle."""
+    links, (_, parent) = network.all_links, paths_from_stations(network)
+    return np.sort(links.pair[parent[links.rx] == links.tx])
+
+
+def downlinks(network: Network, links: Links) -> Bools:
+    """[link]: it ends at a UE, or at the access point with the greater Σ 1/c, or else number."""
+    is_ue, (airtime, _) = network.nodes.of_kind("ue"), paths_from_stations(network)
+    rank = np.argsort(np.lexsort((airtime, is_ue)))
+    return rank[links.tx] < rank[links.rx]
+
+
+def paths_from_stations(network: Network) -> tuple[Floats, Ints]:
+    """[node]: its least Σ 1/c from a base station, and its parent, which is negative if none."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
-    nodes, links = network.nodes, network.links
-    onward = ~nodes.of_kind("ue")[links.tx]
+    nodes, links = network.nodes, network.all_links
+    budget, onward = network.budget_of(links), ~nodes.of_kind("ue")[links.tx]
+    is_usable = (budget.capacity_bits > 0) & (budget.capacity_bits[links.reverse] > 0)
+    frames_per_bit = np.where(is_usable, 1.0, _UNUSABLE) / budget.positive_bits
     ends = links.tx[onward].astype(np.int32), links.rx[onward].astype(np.int32)
-    frames_per_bit = 1 / network.budget.capacity_bits[onward]
-    graph = csr_array((frames_per_bit, ends), shape=(len(nodes),) * 2)
+    graph = csr_array((frames_per_bit[onward], ends), shape=(len(nodes),) * 2)
     roots = np.flatnonzero(nodes.of_kind("bs"))
-    parent = dijkstra(graph, indices=roots, min_only=True, return_predecessors=True)[1]
-    return np.sort(links.pair[parent[links.rx] == links.tx])
+    return dijkstra(graph, indices=roots, min_only=True, return_predecessors=True)[:2]

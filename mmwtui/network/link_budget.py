@@ -28,6 +28,13 @@ class LinkBudget(FrozenArrays):
         by_radio = self.rate_model.bits_of(self.snr[: len(self.snr) - len(self.wired_bits)])
         return read_only(np.append(by_radio, self.wired_bits))
 
+    @cached_property
+    def positive_bits(self) -> Floats:
+        """To divide by. A link below the lowest MCS is down, and counts here as that lowest."""
+        return read_only(
+            np.where(self.capacity_bits > 0, self.capacity_bits, self.rate_model.least_bits)
+        )
+
     def with_gain(self, gain_db: Floats) -> "LinkBudget":
         return replace(self, snr_db=self.snr_db + gain_db, snr=self.snr * from_db(gain_db))
 

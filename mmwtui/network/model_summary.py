@@ -11,6 +11,8 @@ def departures_from_paper(network: Network) -> list[str]:
     facts = [f"interference, {radio.precoding}"] if radio.interference else []
     facts += [_chains_text(network)]
     facts += [f"cap {radio.max_bits_per_hz:.3g} bit/s/Hz"] if radio.max_bits_per_hz else []
+    facts += [f"TDD {radio.tdd}"] if radio.tdd else []
+    facts += [radio.mcs if isinstance(radio.mcs, str) else "own MCS table"] if radio.mcs else []
     if blockage.is_on:
         facts.append(f"{blockage.loss_db:g} dB fades, {blockage.faded_share:.0%} of the time")
     if network.scenario.traffic.routes == "tree":

@@ -50,6 +50,7 @@ def no_path_note(network: Network, reachable: Bools) -> Note | None:
         lost=network.flow_labels(~reachable),
         drawn_flows=None if scenario.node else len(reachable),
         is_tree=scenario.traffic.routes == "tree",
+        **({"has_mcs": True} if scenario.radio.mcs else {}),
     )
 
 

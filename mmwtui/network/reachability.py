@@ -12,12 +12,12 @@ from mmwtui.scenario.schema import Scenario
 
 
 def flows_with_a_path(
-    scenario: Scenario, nodes: Nodes, flows: Sequence[Flow], pairs: Iterable[tuple[int, int]]
+    scenario: Scenario, nodes: Nodes, flows: Sequence[Flow], links: Iterable[tuple[int, int]]
 ) -> Bools:
+    """`links` are directed, as a transmitter and a receiver."""
     neighbours = defaultdict(set)
-    for a, b in pairs:
+    for a, b in links:
         neighbours[int(a)].add(int(b))
-        neighbours[int(b)].add(int(a))
     relays = scenario.traffic.ue_relaying | ~nodes.of_kind("ue")
 
     @cache

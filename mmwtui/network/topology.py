@@ -109,6 +109,7 @@ class Network:
     all_links: Links  # with those that tree routes leave out, which still interfere
     flows: tuple[Flow, ...]
     redraws: int = 0  # drops that were passed over, for a flow with no path
+    is_downlink: Bools | None = None  # [radio link], under a TDD pattern
 
     @property
     def wireless(self) -> "Network":
@@ -123,6 +124,19 @@ class Network:
     @property
     def frame_s(self) -> float:
         return self.scenario.radio.frame_s
+
+    @property
+    def tdd_pattern(self) -> str:
+        """A letter for each frame, repeated from frame 0. Without one, every frame is flexible."""
+        return self.scenario.radio.tdd or "F"
+
+    def allowed_in(self, letters: str) -> Bools:
+        """[link]: whether a frame with any of these letters may use it. Wires are exempt."""
+        allowed = np.ones(len(self.links), dtype=bool)
+        if self.is_downlink is not None and "F" not in letters:
+            has_down, has_up = "D" in letters or "S" in letters, "U" in letters
+            allowed[: self.links.on_air] = np.where(self.is_downlink, has_down, has_up)
+        return allowed
 
     def budget_of(self, links: Links) -> LinkBudget:
         radio, nodes = self.scenario.radio, self.nodes

@@ -10,6 +10,7 @@ from mmwtui.compiled.simd import lane_zeros
 from mmwtui.network.rate_model import RateModel
 from mmwtui.network.topology import Network
 from mmwtui.rates.coupling import Coupling
+from mmwtui.rates.tdd import Tdd
 
 kernel_method(RateModel.nats_at)
 kernel_method(RateModel.bits_at)
@@ -21,8 +22,8 @@ class Rates(NamedTuple):
     Each array is [link], and is of that link on alone. Only the first two include the wires.
     """
 
-    is_up: Floats  # 1.0 or 0.0
-    capacity_bits: Floats  # in a frame, at full power
+    is_up: Floats  # 1.0 or 0.0, as `ChannelState.is_up`
+    capacity_bits: Floats  # in a whole frame, at full power
     snr: Floats  # at full power, linear, after α2; padded in memory to whole SIMD lanes
     inverse_snr: Floats
     shannon_nats: Floats  # ln(1 + snr), whatever the rate model
@@ -31,6 +32,7 @@ class Rates(NamedTuple):
     per_chain_nats: Floats  # and at 1 / the most links that its sender can have on
     model: RateModel
     coupling: Coupling
+    tdd: Tdd
     revision: Ints  # [1]: rises with every change, for whoever remembers rates
 
     @classmethod
@@ -38,7 +40,7 @@ class Rates(NamedTuple):
         links, on_air = network.links, network.links.on_air
         capacity_bits = np.append(np.zeros(on_air), links.wired_bits)
         by_radio = (row[:on_air] for row in lane_zeros(6, on_air))
-        rest = network.budget.rate_model, coupling, np.zeros(1, dtype=np.int64)
+        rest = network.budget.rate_model, coupling, Tdd.of(network), np.zeros(1, dtype=np.int64)
         return cls._make([np.ones(len(links)), capacity_bits, *by_radio, *rest])
 
     @property
@@ -46,9 +48,14 @@ class Rates(NamedTuple):
         return self.coupling.amplitude.size > 0
 
     def bits_alone(self, power: Floats) -> Floats:
-        """[link]: in a frame at these power shares, with no interference. Wires ignore theirs."""
-        by_radio = self.model.bits_of(power[: len(self.snr)] * self.snr)
+        """[link]: in this frame at these shares, with no interference. Wires ignore theirs."""
+        by_radio = self.model.bits_of(power[: len(self.snr)] * self.snr) * self.tdd.airtime[0]
         return np.append(by_radio, self.capacity_bits[len(self.snr) :])
+
+    @kernel_method
+    def bits_now(self, sinr: float) -> float:
+        """What a radio link carries in this frame, which may be a short one, at a linear SINR."""
+        return self.model.bits_at(sinr) * self.tdd.airtime[0]
 
     @kernel_method
     def are_coupled(self) -> bool:

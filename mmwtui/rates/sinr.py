@@ -43,8 +43,9 @@ class SinrModel(NamedTuple):
         return rows.reshape(powers.shape)
 
     def bits_of(self, powers: Floats) -> Floats:
-        """[..., link]: what each would carry in a frame."""
-        return self.precoding.rates.model.bits_of(self.sinr_of(powers))
+        """[..., link]: what each would carry in this frame."""
+        rates = self.precoding.rates
+        return rates.model.bits_of(self.sinr_of(powers)) * rates.tdd.airtime[0]
 
 
 def bits_with_wires(sinr_model: SinrModel, links: Links, powers: Floats) -> Floats:

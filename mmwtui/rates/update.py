@@ -23,7 +23,8 @@ class RateUpdate(NamedTuple):
     gain_db: Floats  # [pair]: what the rates were last worked out for, as is the next
     is_blocked: Bools
     pair_links: Ints  # [pair, 2]: or _NO_LINK, if tree routes leave the pair out
-    drawn_snr: Floats  # [link], as are the next two
+    drawn_snr: Floats  # [link], as are the next three
+    has_a_slot: Floats  # in the TDD pattern
     split_share: Floats
     per_chain_share: Floats
     ten: float = 10.0  # as a constant, LLVM would swap pow for exp10, which rounds differently
@@ -43,6 +44,7 @@ class RateUpdate(NamedTuple):
             is_blocked=np.zeros(pairs, dtype=bool),
             pair_links=pair_links,
             drawn_snr=network.budget.snr,
+            has_a_slot=network.allowed_in(network.tdd_pattern).astype(float),
             split_share=1 / degree,
             per_chain_share=1 / np.minimum(degree, chains),
         )
@@ -83,7 +85,7 @@ def _update_pair(update: RateUpdate, pair: int) -> int:
     for way in range(2):
         link, path = update.pair_links[pair, way], 2 * pair + way
         if link != _NO_LINK:
-            rates.is_up[link] = is_up
+            rates.is_up[link] = is_up * update.has_a_slot[link]
         if 0 <= link < len(rates.snr):
             _set_snr(update, link, update.drawn_snr[link] * math.pow(update.ten, gain_db / 10))
         if path < len(factors.ends):
@@ -98,7 +100,8 @@ def _set_snr(update: RateUpdate, link: int, snr: float) -> None:
     rates, model = update.rates, update.rates.model
     rates.snr[link], rates.inverse_snr[link] = snr, 1 / snr
     rates.shannon_nats[link] = math.log1p(snr)
+    rates.full_power_nats[link] = nats = model.nats_at(snr)
     rates.capacity_bits[link] = model.bits_at(snr)
-    rates.full_power_nats[link] = model.nats_at(snr)
+    rates.is_up[link] *= (nats > 0) | (len(model.step_sinr) == 0)
     rates.split_power_nats[link] = model.nats_at(update.split_share[link] * snr)
     rates.per_chain_nats[link] = model.nats_at(update.per_chain_share[link] * snr)

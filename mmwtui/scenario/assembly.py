@@ -23,6 +23,7 @@ from mmwtui.scenario.readers.table import NetworkTables
 from mmwtui.scenario.readers.toml_file import load_toml, normalise_keys
 from mmwtui.scenario.sections import DEFAULT_HARDWARE
 from mmwtui.scenario.validation_errors import KeyPath, ScenarioError, combined_error, from_pydantic
+from mmwtui.scenario.values import mcs_name
 
 _NEEDS = {"sheet": "a workbook", "xy_unit": "columns x and y", "wired_bps": "a wire of no rate"}
 _HEAD_BYTES = 4096
@@ -95,9 +96,13 @@ def _read_file(path: Path, settings: Mapping[KeyPath, Any]) -> RawScenario:
 
 
 def _with_full_paths(raw: RawScenario) -> RawScenario:
-    for table, key in PATH_KEYS:
+    for table, key in (*PATH_KEYS, ("radio", "mcs")):
         named = raw.data[table].get(key) if isinstance(raw.data.get(table), dict) else None
-        if isinstance(named, str) and named not in ("", NONE):
+        if (
+            isinstance(named, str)
+            and named not in ("", NONE)
+            and not (key == "mcs" and mcs_name(named))
+        ):
             raw.data[table][key] = str(raw.path.parent / os.path.expanduser(named))  # noqa: PTH111
     return raw
 

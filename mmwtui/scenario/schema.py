@@ -51,10 +51,10 @@ class Scenario(Table):
 
     @property
     def has_real_radios(self) -> bool:
-        """Whether it sets interference, a limit on RF chains or a rate cap."""
+        """Whether it sets interference, a limit on RF chains, a rate cap or an MCS table."""
         radio, holders = self.radio, (self.bs, self.rn, self.ue, *self.node)
         has_chains = radio.chains or any(holder.chains for holder in holders)
-        return bool(radio.interference or radio.max_bits_per_hz or has_chains)
+        return bool(radio.interference or radio.max_bits_per_hz or radio.mcs or has_chains)
 
     @property
     def is_paired(self) -> bool:

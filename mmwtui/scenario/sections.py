@@ -13,11 +13,13 @@ from mmwtui.scenario.values import (
     Count,
     Length,
     LossDb,
+    McsTable,
     Number,
     PacketBits,
     RateBps,
     RateCap,
     SpreadDb,
+    TddPattern,
 )
 
 
@@ -54,6 +56,8 @@ class Radio(Table):
     precoding: Annotated[Literal["analog", "hybrid"], AnyCase] = "analog"
     chains: Chains = None
     max_bits_per_hz: RateCap = None
+    mcs: McsTable = None
+    tdd: TddPattern = None
     path_loss: Annotated[Literal["three-state", "umi"], AnyCase] = "three-state"
     mean_clusters: Annotated[Number, Field(ge=0, le=20)] = 1.9
     rays_per_cluster: Annotated[Count, Field(ge=1, le=200)] = 20

@@ -1,16 +1,20 @@
 """Validating plain data as a Scenario, and checking that its parts agree with each other."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
 from mmwtui.scenario.node_name_checks import References
+from mmwtui.scenario.readers.mcs_table import read_mcs_table
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
 from mmwtui.scenario.sections import Cell
 from mmwtui.scenario.validation_errors import ScenarioError, ScenarioErrors, from_pydantic
-from mmwtui.scenario.values import normalise_name, normalise_word
+from mmwtui.scenario.values import MCS_TABLES, mcs_name, normalise_name, normalise_word
 
 
 def validate(data: dict[str, Any]) -> Scenario:
@@ -27,7 +31,7 @@ def validate(data: dict[str, Any]) -> Scenario:
             [ScenarioError(("format",), f"should be {FORMAT}; found {version!r}.")]
         )
     try:
-        scenario = Scenario.model_validate(data)
+        scenario = Scenario.model_validate(_with_mcs_rows(data))
     except ValidationError as error:
         raise ScenarioErrors(from_pydantic(error.errors()) + _reference_errors(data)) from None
     errors = list(_layout_errors(scenario))
@@ -41,6 +45,21 @@ def validate(data: dict[str, Any]) -> Scenario:
     if errors := errors + references.errors + list(_channel_errors(scenario)):
         raise ScenarioErrors(errors)
     return scenario.model_copy(update={key: tuple(lists[key]) for key in lists if lists[key]})
+
+
+def _with_mcs_rows(data: dict[str, Any]) -> dict[str, Any]:
+    """A file's rows take its place, so that a worker or a results folder does not need it."""
+    named = data["radio"].get("mcs") if isinstance(data.get("radio"), dict) else None
+    if not isinstance(named, str) or mcs_name(named):
+        return data
+    path = Path(os.path.expanduser(named))  # noqa: PTH111 (Path's raises for an unknown user)
+    try:
+        if not (path.suffix or os.path.isfile(path)):  # noqa: PTH113
+            advice = suggest(path.name, MCS_TABLES)
+            raise InputError(f"there is no MCS table {path.name!r}. {advice} Or name a CSV file.")
+        return data | {"radio": data["radio"] | {"mcs": read_mcs_table(path)}}
+    except InputError as error:
+        raise ScenarioErrors([ScenarioError(("radio", "mcs"), str(error))]) from None
 
 
 def _reference_errors(data: dict[str, Any]) -> list[ScenarioError]:

@@ -10,6 +10,8 @@ from pydantic import BeforeValidator, Field, StringConstraints
 from mmwtui.scenario import limits
 
 KINDS = ("bs", "rn", "ue")
+TDD_LETTERS = "DUFS"  # downlink, uplink, flexible and special
+MCS_TABLES = "nr-64qam", "nr-256qam", "terragraph"
 _SYNONYMS = {
     "base-station": "bs",
     "basestation": "bs",
@@ -84,6 +86,45 @@ def _no_limit(value: Any) -> Any:
     return None if isinstance(value, str) and normalise_word(value) == "none" else value
 
 
+def _tdd_pattern(value: Any) -> Any:
+    if _no_limit(value) is None:
+        return None
+    letters = re.sub(r"[\s,_-]", "", value).upper() if isinstance(value, str) else ""
+    if not 0 < len(letters) <= limits.MAX_TDD_LETTERS:
+        raise ValueError(
+            f'should be 1 to {limits.MAX_TDD_LETTERS} letters, as in "DDDSU", or "none"'
+        )
+    if other := letters.strip(TDD_LETTERS)[:1]:
+        raise ValueError(
+            f"has the letter {other!r}, but a pattern has only D (downlink), U (uplink), "
+            "F (flexible) and S (special)"
+        )
+    return letters
+
+
+def mcs_name(value: Any) -> str | None:
+    """The built-in table that this text names, or "none"."""
+    word = str(value).strip().lower().replace("_", "").replace("-", "").replace(" ", "")
+    return next((name for name in (*MCS_TABLES, "none") if name.replace("-", "") == word), None)
+
+
+def _mcs_table(value: Any) -> Any:
+    """A name, or rows of an SNR in dB and Mbit/s. A file has been read into those by now."""
+    if value is None or mcs_name(value):
+        return _no_limit(mcs_name(value))
+    try:
+        rows = tuple((float(snr_db), float(mbps)) for snr_db, mbps in value)
+    except (TypeError, ValueError):
+        raise ValueError("should be a table's name, a file, or a list of [snr, mbps]") from None
+    if not any(mbps > 0 for _, mbps in rows):
+        raise ValueError("is an empty table: no row has a rate above 0")
+    if len(rows) > limits.MAX_MCS_ROWS:
+        raise ValueError(f"has more rows than the limit of {limits.MAX_MCS_ROWS}")
+    if not all(abs(snr_db) <= 100 and (1e-6 <= mbps <= 1e7 or not mbps) for snr_db, mbps in rows):
+        raise ValueError("should have SNRs within ±100 dB, and rates of 0 or 1e-6 to 1e7 Mbit/s")
+    return rows
+
+
 def _one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -101,6 +142,8 @@ Count = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 _ChainCount = Annotated[Count, Field(ge=1, le=limits.MAX_NODES)]
 Chains = Annotated[_ChainCount | None, BeforeValidator(_no_limit)]
 RateCap = Annotated[Annotated[Number, Field(ge=1e-3, le=100)] | None, BeforeValidator(_no_limit)]
+TddPattern = Annotated[str | None, BeforeValidator(_tdd_pattern)]
+McsTable = Annotated[str | tuple[tuple[float, float], ...] | None, BeforeValidator(_mcs_table)]
 Seed = Annotated[Count, Field(lt=2**63)]
 _NameText = Annotated[str, StringConstraints(min_length=1, max_length=limits.MAX_NAME_LENGTH)]
 Name = Annotated[_NameText, BeforeValidator(normalise_name)]

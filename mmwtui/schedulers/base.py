@@ -21,8 +21,8 @@ MAX_EFFORT = 1_000_000_000  # about a second; a search that passes it in one fra
 SLOW_NOTE = Note.of("slow_solver")
 # Places in `link_counts`: the links that a user's scheduler asked for, and why some stayed off;
 # then those that went on under a user's control, and those of them that had nothing to send.
-ASKED, NO_PRESSURE, BLOCKED, EMPTY, WENT_ON, CARRIED_NOTHING = LINK_COUNTS = range(6)
-WHY_OFF = {NO_PRESSURE: "no_pressure", BLOCKED: "blocked", EMPTY: "empty"}
+ASKED, NO_PRESSURE, BLOCKED, EMPTY, TDD, WENT_ON, CARRIED_NOTHING = LINK_COUNTS = range(7)
+WHY_OFF = {NO_PRESSURE: "no_pressure", BLOCKED: "blocked", EMPTY: "empty", TDD: "tdd"}
 
 
 class OutOfReach(InputError):

@@ -2,7 +2,8 @@
 
 The transmitters stay. If a node has too few RF chains, or the cap frees power for more links, the
 links are chosen again by falling weight, while both ends have an RF chain free. Water-filling is
-then repeated, and gives no link more power than it can use under the cap.
+then repeated, and gives no link more power than it can use under the cap. The top of an MCS table
+is such a cap, and a link that is left below its lowest step gives its power to the others.
 """
 
 from dataclasses import replace
@@ -17,7 +18,7 @@ from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import CompiledScheduler, Scheduler, SchedulerContext
 from mmwtui.schedulers.power.capped_water_filling import CappedWaterFilling
 from mmwtui.schedulers.power.water_filling import insertion_sort
-from mmwtui.schedulers.radio_models import CAP, INTERFERENCE, RadioLimits
+from mmwtui.schedulers.radio_models import CAP, INTERFERENCE, MCS, RadioLimits
 
 
 class HardwareLimits(NamedTuple):
@@ -53,13 +54,15 @@ def with_hardware_limits(
 def _limits_of(context: SchedulerContext) -> HardwareLimits:
     network, links = context.network, context.network.links
     limits, water_fills = RadioLimits.of(network, context.radio), context.radio == "water-filling"
+    rates = context.rates  # an even part of the power may miss the lowest MCS, and more may not
+    ranked_by = rates.full_power_nats if rates.model.has_steps else rates.per_chain_nats
     return HardwareLimits(
         graph=Graph.of(network),
         limits=limits,
         water_fills=water_fills,
-        frees_power=CAP in context.nonidealities,
+        frees_power=bool({CAP, MCS} & set(context.nonidealities)),
         capped=CappedWaterFilling.of(context),
-        nats=context.rates.per_chain_nats if water_fills else context.fixed_power_nats,
+        nats=ranked_by if water_fills else context.fixed_power_nats,
         weight=np.zeros(len(links)),
         ranked=indices(np.zeros(len(links))),
         used=np.zeros(len(network.nodes), dtype=np.int64),
@@ -74,8 +77,27 @@ def enforce_limits(hardware: HardwareLimits, pressure: Floats, power: Floats) ->
         _reselect_links(hardware, pressure, power)
     for node in range(len(hardware.is_tx)):
         if hardware.water_fills and hardware.is_tx[node]:
-            hardware.capped.water_fill(node, pressure, power)
+            is_changed = True
+            while is_changed:
+                hardware.capped.water_fill(node, pressure, power)
+                is_changed = _drop_one_below_mcs(hardware, node, pressure, power)
     return 20 * len(power)
+
+
+@kernel
+def _drop_one_below_mcs(
+    hardware: HardwareLimits, node: int, pressure: Floats, power: Floats
+) -> bool:
+    """Of the node's links that are on and miss the lowest MCS, that of least Q · snr goes off."""
+    rates, worst, least = hardware.capped.rates, -1, np.inf
+    if len(rates.model.step_sinr):
+        for link in hardware.graph.links_from(node):
+            is_below = 0 < power[link] * rates.snr[link] < rates.model.step_sinr[0]
+            if is_below and pressure[link] * rates.snr[link] < least:
+                worst, least = link, pressure[link] * rates.snr[link]
+    if worst >= 0:
+        power[worst] = 0.0
+    return worst >= 0
 
 
 @kernel

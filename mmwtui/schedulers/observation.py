@@ -51,7 +51,7 @@ class Observer:
 
 @kernel
 def _observe(buffers: _Buffers, rates: Rates, pressure: Floats, queue_bits: Floats) -> int:
-    """capacity = c / Cmax, where c is the bits of a link that is up, alone and at full power.
+    """capacity = c / Cmax, where c is the bits of a link in this frame, alone and at full power.
 
     capacity and weight are [tx, rx], and queues [node, flow]; all are from 0 to 1.
     weight = pressure · c, over the largest such. queues = ln(1 + bits / Cmax) / ln(1 + 10⁶).
@@ -61,8 +61,8 @@ def _observe(buffers: _Buffers, rates: Rates, pressure: Floats, queue_bits: Floa
         max_weight = max(max_weight, pressure[link] * rates.capacity_bits[link])
     for link in range(len(pressure)):
         tx, rx = buffers.tx[link], buffers.rx[link]
-        bits = rates.capacity_bits[link] * rates.is_up[link]
-        buffers.capacity[tx, rx] = min(bits / buffers.max_bits, 1.0)
+        bits = rates.capacity_bits[link] * rates.is_up[link] * rates.tdd.is_allowed[link]
+        buffers.capacity[tx, rx] = min(bits * rates.tdd.airtime[0] / buffers.max_bits, 1.0)
         buffers.weight[tx, rx] = pressure[link] * bits / max_weight if max_weight else 0.0
     for node in range(len(queue_bits)):
         for flow in range(queue_bits.shape[1]):

@@ -16,7 +16,7 @@ RADIOS = {
     "water-filling": "SDM and SDMA, with the power shared freely",
     "over-power": "SDM and SDMA, at full power on every link: an upper bound",
 }
-INTERFERENCE, CHAINS, CAP = "interference", "chains", "cap"  # as notes store them
+INTERFERENCE, CHAINS, CAP, MCS = "interference", "chains", "cap", "mcs"  # as notes store them
 TOLERANCE = 1e-9
 
 
@@ -56,14 +56,15 @@ class RadioLimits(NamedTuple):
 def nonidealities(network: Network, radio: str, snr: Floats) -> list[str]:
     """What keeps the paper's methods from being exact under this radio model.
 
-    A fixed power has a fixed rate, so there a cap is no more than another weight. `snr` is
-    the present one; a link that meets the cap as drawn counts even while it is faded.
+    A fixed power has a fixed rate, so there a cap or an MCS table is no more than another weight.
+    `snr` is the present one; a link that meets the cap as drawn counts even while it is faded.
     """
-    best_snr = max(snr.max(), network.budget.snr.max())
+    model, best_snr = network.budget.rate_model, max(snr.max(), network.budget.snr.max())
     found = {
         INTERFERENCE: network.scenario.radio.interference,
         CHAINS: radio != "one-to-one" and (network.nodes.chains < network.degrees).any(),
-        CAP: radio == "water-filling" and best_snr > network.budget.rate_model.max_sinr,
+        CAP: radio == "water-filling" and best_snr > model.max_sinr and not model.has_steps,
+        MCS: radio == "water-filling" and model.has_steps,
     }
     return [name for name, is_there in found.items() if is_there]
 

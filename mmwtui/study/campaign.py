@@ -63,9 +63,10 @@ class Campaign:
         runs: list[Run] = []
         options = self.frames, self.warmup, self.start, self.trace_every, self.with_optimum
         for settings, scenario in swept_points(self.scenario, self.sweep):
-            for seed, policy in itertools.product(self.seeds, self.policies):
+            own = [(policy.scenario_for(scenario), policy) for policy in self.policies]
+            for seed, (its_scenario, policy) in itertools.product(self.seeds, own):
                 number, limit = len(runs) + 1, self.time_limit_s
-                runs.append(Run(number, settings, scenario, policy, seed, *options, limit))
+                runs.append(Run(number, settings, its_scenario, policy, seed, *options, limit))
         return runs
 
     def manifest(self) -> dict[str, Any]:

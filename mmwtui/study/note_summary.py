@@ -18,6 +18,7 @@ from mmwtui.common.notes import (
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
 from mmwtui.common.text import counted, format_round, name_list
 from mmwtui.control.registry import Policy
+from mmwtui.schedulers.base import WHY_OFF
 from mmwtui.schedulers.radio_models import INTERFERENCE
 from mmwtui.study.campaign import Campaign, settings_label, value_text
 from mmwtui.study.stored_runs import Record
@@ -107,9 +108,7 @@ def _line(
 
 def _unused_share(note: _RunNote) -> float:
     data = note.data
-    return (
-        data.get("share") or (data["no_pressure"] + data["blocked"] + data["empty"]) / data["asked"]
-    )
+    return data.get("share") or sum(data[cause] for cause in WHY_OFF.values()) / data["asked"]
 
 
 def _which_runs(runs: Sequence[Record], records: Sequence[Record]) -> str:

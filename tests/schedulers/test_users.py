@@ -83,9 +83,16 @@ def test_it_is_told_which_links_stayed_off_and_why():
     simulation.block("BS1", "RN1")
     result = simulation.run(100)
     assert told[:4] == [{}, {0: "no_pressure"}, {}, {0: "blocked"}]
-    counts = {"code": "stayed_off", "asked": 50, "no_pressure": 0, "blocked": 50, "empty": 0}
+    counts = {
+        "code": "stayed_off",
+        "asked": 50,
+        "no_pressure": 0,
+        "blocked": 50,
+        "empty": 0,
+        "tdd": 0,
+    }
     assert counts in result.note_data
-    assert "Links that the scheduler asked for stayed off: 100% were blocked." in result.notes
+    assert "Links that the scheduler asked for stayed off: 100% were blocked" in str(result.notes)
 
 
 def test_one_that_follows_the_pressures_is_told_nothing():

@@ -23,6 +23,8 @@ from mmwtui.traffic.arrivals import Admissions, Traffic
 class _Changes(NamedTuple):
     revision: Ints  # [1]: of the rates, when the last frame began; -1 to look again
     needs_rerouting: Bools  # [flow]
+    is_usable: Floats  # [link]: it is up, and has a rate at the most power that it can get
+    most_nats: Floats  # [radio link]
 
 
 class PriceControl(Control):
@@ -33,7 +35,8 @@ class PriceControl(Control):
         self._own = own = PriceState.of(channel, keeps_beams)
         own.prices.set_prices(own.rate_control.initial_prices(channel))
         self.admissions = Admissions.of(own.routes.commodities.items)
-        self._changes = _Changes(np.zeros(1, np.int64), np.zeros(len(self.network.flows), bool))
+        flags = np.zeros(len(self.network.flows), bool), np.ones(len(self.network.links))
+        self._changes = _Changes(np.zeros(1, np.int64), *flags, self.context.fixed_power_nats)
         self.gate = state.frame_state.pressure if keeps_beams else own.prices.queued_bits
 
     def link_weights(self) -> list[Part]:
@@ -120,7 +123,7 @@ def _weigh_links(own: PriceState, changes: _Changes, state: NetworkState) -> int
     if changes.revision[0] != state.rates.revision[0]:
         _follow_rates(own, changes, state)
     count_queued(own.link_queues, bits, own.prices.queued_bits)
-    set_link_weights(own.prices, state.rates.is_up, pressure)
+    set_link_weights(own.prices, changes.is_usable, pressure)
     return len(pressure) * (3 + bits.shape[1] // 4)
 
 
@@ -129,7 +132,9 @@ def _follow_rates(own: PriceState, changes: _Changes, state: NetworkState) -> No
     """Rescales the prices. A flow routed over a link that has faded or gone down is rerouted."""
     changes.revision[0], needs_rerouting = state.rates.revision[0], changes.needs_rerouting
     for link in range(len(own.prices.price)):
-        if rescale_price(own.prices, state.rates, link) or state.rates.is_up[link] == 0:
+        has_rate = link >= len(changes.most_nats) or changes.most_nats[link] > 0
+        changes.is_usable[link] = state.rates.is_up[link] * has_rate
+        if rescale_price(own.prices, state.rates, link) or changes.is_usable[link] == 0:
             for flow in range(len(needs_rerouting)):
                 needs_rerouting[flow] |= own.link_queues.routed_bits[link, flow] > 0
     for flow in range(len(needs_rerouting)):

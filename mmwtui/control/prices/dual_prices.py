@@ -51,7 +51,7 @@ class DualPrices(NamedTuple):
 
     @classmethod
     def of(cls, channel: ChannelState, keeps_beams: bool) -> "DualPrices":
-        per_bit = 1 / channel.budget.capacity_bits
+        per_bit = 1 / channel.budget.positive_bits
         floor = FLOOR * channel.network.max_capacity_bits * per_bit
         load, cost, queued, age, demand, service = np.zeros((6, len(floor)))
         return cls(
@@ -79,6 +79,8 @@ def rescale_price(prices: DualPrices, rates: Rates, link: int) -> bool:
     """price ← price · c before / c now, so a frame of its air time costs what it did. Flows then
     leave a faded link at once, and come back as it clears. Returns whether it has faded far
     enough for its bits to be routed again, at once or in many small steps."""
+    if rates.capacity_bits[link] == 0:  # below the lowest MCS, and so down
+        return False
     per_bit = 1 / rates.capacity_bits[link]
     ratio = per_bit / prices.per_bit[link]
     prices.price[link] = min(prices.price[link] * ratio, _MAX_PRICE)
@@ -154,4 +156,4 @@ def _count_service(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
         has_won = (frame.power[link] > 0) & (frame.pressure[link] > 0)
         if has_won & (prices.queued_bits[link] == 0) & (prices.service_bits[link] == 0):
             sinr = rates.sinr_among(link, active, frame.power)
-            prices.service_bits[link] = rates.model.bits_at(sinr)
+            prices.service_bits[link] = rates.bits_now(sinr)

@@ -103,7 +103,7 @@ def rate_at_price(
 
 def _airtime(channel: ChannelState) -> Floats:
     """[link]: the frames that Cmax bits take."""
-    return channel.network.max_capacity_bits / channel.budget.capacity_bits
+    return channel.network.max_capacity_bits / channel.budget.positive_bits
 
 
 def _elastic_flows(channel: ChannelState) -> tuple[Floats, Floats]:

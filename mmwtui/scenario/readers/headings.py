@@ -97,6 +97,14 @@ RAYS = Vocabulary(
     guessed={},
     enough=4,
 )
+MCS = Vocabulary(
+    plain={
+        "snr_db": ("snr", "sinr", "min snr", "min sinr", "snr threshold", "sinr threshold"),
+        "mbps": ("mbps", "mbit s", "rate mbps", "rate mbit s", "throughput mbps"),
+    },
+    guessed={},
+    enough=2,
+)
 
 
 def heading_words(heading: str) -> str:

@@ -1,4 +1,8 @@
-"""The paper's Algorithm 3, pick and compare. See `reference/pick_and_compare.py`."""
+"""The paper's Algorithm 3, pick and compare. See `reference/pick_and_compare.py`.
+
+Under a TDD pattern it keeps a schedule for each set of allowed links, or each letter would undo the
+last one's progress.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +13,7 @@ from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, kernel
 from mmwtui.compiled.rng import Rng, below, coin, new_rng
 from mmwtui.rates.link_rates import Rates
+from mmwtui.rates.tdd import LINK_SETS, Tdd
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.power.allocation import (
     PowerAllocator,
@@ -22,7 +27,8 @@ from mmwtui.schedulers.power.fixed_power import BestReceiver
 class RolePicks(NamedTuple):
     allocator: PowerAllocator
     rng: Rng
-    kept: Floats
+    tdd: Tdd
+    kept: Floats  # [link set, node]
     picked: Floats
 
 
@@ -33,8 +39,8 @@ class MatchingPicks(NamedTuple):
     full_power: Floats
     shuffled: Indices
     is_free: Ints
-    kept: Indices
-    kept_count: Ints  # [1]
+    kept: Indices  # [link set, k]
+    kept_count: Ints  # [link set]
     picked: Indices
 
 
@@ -42,7 +48,8 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     network, rng = context.network, new_rng(context.seeds)
     nodes, links = len(network.nodes), len(network.links)
     if context.radio != "one-to-one":
-        roles = RolePicks(allocator_for(context), rng, np.ones(nodes), np.ones(nodes))
+        kept = np.ones((LINK_SETS, nodes))
+        roles = RolePicks(allocator_for(context), rng, context.rates.tdd, kept, np.ones(nodes))
         return CompiledScheduler(pick_roles, roles)
     picks = MatchingPicks(
         allocator=BestReceiver.of(context),
@@ -51,8 +58,8 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         full_power=np.ones(links),
         shuffled=np.zeros(links, dtype=np.int32),
         is_free=np.zeros(nodes, dtype=np.int64),
-        kept=np.zeros(nodes, dtype=np.int32),
-        kept_count=np.zeros(1, dtype=np.int64),
+        kept=np.zeros((LINK_SETS, nodes), dtype=np.int32),
+        kept_count=np.zeros(LINK_SETS, dtype=np.int64),
         picked=np.zeros(nodes, dtype=np.int32),
     )
     return CompiledScheduler(pick_matching, picks)
@@ -64,9 +71,10 @@ def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
     picks.allocator.prepare(pressure)
     for node in range(len(picks.picked)):
         picks.picked[node] = coin(picks.rng)
-    if total_weight(picks.allocator, picks.picked) >= total_weight(picks.allocator, picks.kept):
-        copy(picks.picked, picks.kept)
-    allocate_all(picks.allocator, picks.kept, power)
+    kept = picks.kept[picks.tdd.link_set()]
+    if total_weight(picks.allocator, picks.picked) >= total_weight(picks.allocator, kept):
+        copy(picks.picked, kept)
+    allocate_all(picks.allocator, kept, power)
     return 15 * len(pressure)
 
 
@@ -74,19 +82,18 @@ def pick_roles(picks: RolePicks, pressure: Floats, power: Floats) -> int:
 def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
     """SFPAC: keeps the last matching if it weighs more than a random maximal one."""
     picks.allocator.prepare(pressure)
-    kept = 0
-    for link in picks.kept[: picks.kept_count[0]]:
-        picks.kept[kept] = link
+    kept, link_set = 0, picks.rates.tdd.link_set()
+    last = picks.kept[link_set]
+    for link in last[: picks.kept_count[link_set]]:
+        last[kept] = link
         kept += pressure[link] > 0
     picked = _random_matching(picks, pressure)
-    if _weight(picks, picks.picked[:picked], pressure) >= _weight(
-        picks, picks.kept[:kept], pressure
-    ):
+    if _weight(picks, picks.picked[:picked], pressure) >= _weight(picks, last[:kept], pressure):
         kept = picked
         for index in range(picked):
-            picks.kept[index] = picks.picked[index]
-    picks.kept_count[0] = kept
-    for link in picks.kept[:kept]:
+            last[index] = picks.picked[index]
+    picks.kept_count[link_set] = kept
+    for link in last[:kept]:
         power[link] = 1.0
     return 8 * len(pressure)
 

@@ -8,7 +8,7 @@ from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.network.adjacency import Graph
-from mmwtui.schedulers.base import ASKED, BLOCKED, EMPTY, NO_PRESSURE, SchedulerContext
+from mmwtui.schedulers.base import ASKED, BLOCKED, EMPTY, NO_PRESSURE, TDD, SchedulerContext
 from mmwtui.schedulers.radio_models import TOLERANCE, RadioLimits
 
 
@@ -16,6 +16,7 @@ class AnswerCheck(NamedTuple):
     graph: Graph
     limits: RadioLimits
     is_up: Floats
+    is_allowed: Floats
     gate: Floats
     link_counts: Ints
     answer: Floats  # [link]
@@ -26,7 +27,7 @@ class AnswerCheck(NamedTuple):
         network, run = context.network, context.run_state
         assert run
         links, limits = len(network.links), RadioLimits.of(network, context.radio)
-        state = context.rates.is_up, run.gate, run.link_counts
+        state = context.rates.is_up, context.rates.tdd.is_allowed, run.gate, run.link_counts
         return cls(Graph.of(network), limits, *state, np.zeros(links), np.full(links, ASKED))
 
 
@@ -41,6 +42,8 @@ def accept_answer(check: AnswerCheck, pressure: Floats, power: Floats) -> int:
             if pressure[link] > 0:
                 power[link] = check.answer[link]
                 check.outcome[link] = ASKED if check.gate[link] > 0 else EMPTY
+            elif check.is_allowed[link] == 0:
+                check.outcome[link] = TDD
             else:
                 check.outcome[link] = NO_PRESSURE if check.is_up[link] > 0 else BLOCKED
             check.link_counts[ASKED] += 1

@@ -55,6 +55,12 @@ class View:
         return self._run_state.frame
 
     @property
+    def tdd(self) -> str:
+        """This frame's letter of the TDD pattern, or F if there is none."""
+        pattern = self._network.tdd_pattern
+        return pattern[self.frame % len(pattern)]
+
+    @property
     def queues(self) -> Floats:
         """Bits, [node, flow], as the frame begins. A copy, so it may be kept."""
         return read_only(self._run_state.queue_bits.copy())
@@ -113,7 +119,7 @@ class SchedulerView(View):
         return self._allocate(self._run_state.pressure)
 
     def capacity_bits(self, power: ArrayLike) -> Floats:
-        """[link]: the bits in this frame at these shares, with fades, interference and the cap.
+        """[link]: the bits in this frame at these shares, with all that the radios add.
 
         A link with nothing to send gets a rate too, but stays off, so it causes no interference.
         """
@@ -121,7 +127,7 @@ class SchedulerView(View):
         check = first_violation if context.rates.are_coupled() else share_violation
         if violation := check(context.network, context.radio, shares):
             raise InputError(f"capacity_bits: {violation}.")
-        shares = shares * context.rates.is_up[: self._links]
+        shares = shares * context.rates.is_up[: self._links] * context.rates.tdd.is_allowed
         goes_on = self._run_state.gate[: self._links] > 0
         bits = self._sinr_model.bits_of(shares)
         if context.rates.are_coupled() and shares[~goes_on].any():
