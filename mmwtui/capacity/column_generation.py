@@ -2,14 +2,16 @@
 
 import math
 from collections import deque
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.master_problem import MasterProblem
+from mmwtui.capacity.master_problem import MasterProblem, capacities
 from mmwtui.capacity.objectives import Objective
 from mmwtui.capacity.pricing_problem import PricingProblem
 from mmwtui.capacity.solve_monitor import SolveMonitor
+from mmwtui.capacity.state_groups import Column
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.text import format_gap
 
@@ -19,6 +21,7 @@ _MAX_ROUNDS = 300
 # an exact solve settles for a wider gap.
 _LONG_WORK, _MAX_WORK = 2e6, 3e7
 _LONG_TARGET_GAP = 8e-4
+_MANY_STATES_GAP = 3e-4
 _MAX_STALLED_ROUNDS = 12
 _IDLE_ROUNDS = 4  # after which an unused schedule is dropped
 _STEPS = (1.0, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01, 0.001, 0.0)
@@ -36,31 +39,29 @@ class Bound(NamedTuple):
 
 
 class Columns:
-    """The schedules found so far, their time shares, and rates that those can carry."""
+    """The columns found so far, their time shares, and rates that those can carry."""
 
-    def __init__(self, links: int, flows: int) -> None:
-        self.powers = np.zeros((0, links))
+    def __init__(self, flows: int) -> None:
+        self.known: list[Column] = []
         self.shares = np.zeros(0)
         self.idle_rounds = np.zeros(0)
         self.rates = np.zeros(flows)
         self.is_cut_short = False
 
-    def add(self, powers: list[Floats], shares: Floats | None = None) -> None:
-        """Add schedules; one that is known already only gains the share."""
-        known = {power.tobytes(): index for index, power in enumerate(self.powers)}
-        new = {p.tobytes(): p for p in powers if p.any() and p.tobytes() not in known}
-        known |= {key: len(known) + index for index, key in enumerate(new)}
-        self.powers = np.vstack([self.powers, *new.values()])
+    def add(self, columns: list[Column], shares: Floats | None = None) -> None:
+        """Add columns; one that is known already only gains the share."""
+        places = {_key(column): place for place, column in enumerate(self.known)}
+        new = {_key(c): c for c in columns if c.power.any() and _key(c) not in places}
+        places |= {key: len(places) + place for place, key in enumerate(new)}
+        self.known += new.values()
         self.shares = np.append(self.shares, np.zeros(len(new)))
         self.idle_rounds = np.append(self.idle_rounds, np.zeros(len(new)))
         if shares is not None:
-            self.shares[[known[power.tobytes()] for power in powers]] += shares
+            self.shares[[places[_key(column)] for column in columns]] += shares
 
-    def start_with_tdma(
-        self, master: MasterProblem, pricing: PricingProblem, flows: Ints, time: float
-    ) -> None:
+    def start_with_tdma(self, pricing: PricingProblem, flows: Ints, time: float) -> None:
         """A feasible start: in this part of the time, the flows take turns, a link at a time."""
-        full = master.capacity_alone
+        full = np.where(pricing.is_usable, pricing.capacity_alone, 1.0)
         cost = pricing.route_costs(1 / full)
         self.shares *= 1 - time
         self.rates *= 1 - time
@@ -69,20 +70,32 @@ class Columns:
         for flow in flows:
             route = list(pricing.route(flow))
             airtime[route] += self.rates[flow] / full[route]
-        used = np.flatnonzero(airtime)
-        self.add(list(master.alone(used)), airtime[used])
+        for group in pricing.groups:
+            used = np.flatnonzero(airtime * group.bits_alone)
+            self.add([group.alone(link) for link in used.tolist()], airtime[used])
 
-    def drop_idle(self, master: MasterProblem, prices: Floats) -> None:
+    def drop_idle(self, prices: Floats) -> None:
         """A tiny share may be all that a strong link needs, so judge it by what it gives links."""
-        supplied = master.capacity(self.powers) * self.shares[:, None]
+        supplied = capacities(self.known) * self.shares[:, None]
         least_rate = self.rates[self.rates > 0].min()
         importance = np.maximum(
             self.shares, supplied @ prices / (prices.max() * least_rate + 1e-300)
         )
         self.idle_rounds = np.where(importance > 1e-5, 0, self.idle_rounds + 1)
         kept = self.idle_rounds <= _IDLE_ROUNDS
-        self.powers, self.shares = self.powers[kept], self.shares[kept]
-        self.idle_rounds = self.idle_rounds[kept]
+        self.known = list(compress(self.known, kept))
+        self.shares, self.idle_rounds = self.shares[kept], self.idle_rounds[kept]
+
+    def max_weight(self, pricing: PricingProblem, prices: Floats) -> float:
+        """By the known columns alone."""
+        weights = capacities(self.known) @ prices
+        owners = [column.group for column in self.known]
+        of_groups = (weights[[owner is group for owner in owners]] for group in pricing.groups)
+        return sum(each.max(initial=0.0) for each in of_groups)
+
+
+def _key(column: Column) -> tuple[int, bytes]:
+    return id(column.group), column.power.tobytes()
 
 
 def generate_columns(
@@ -95,27 +108,31 @@ def generate_columns(
     """Add columns until the gap closes, nothing improves, or work or time runs out."""
 
     def add_columns(latest: Floats, best: Bound, smoothing: tuple, discount: float) -> Bound:
-        powers = []
+        found = []
         for toward_best in smoothing if math.isfinite(best.ceiling) else (0.0,):
             prices = toward_best * best.prices + (1 - toward_best) * latest
-            powers.append(pricing.max_weight_schedule(prices))
-            weight = float(prices @ master.capacity(powers[-1]))
+            heaviest = [group.max_weight_column(prices) for group in pricing.groups]
+            weight = sum(float(prices @ column.capacity) for column in heaviest)
             ceiling = objective.ceiling(pricing.route_costs(prices), weight)
             if ceiling < best.ceiling or math.isinf(best.ceiling):
                 best = Bound(ceiling, prices, weight)
-            # Discounting the links just served brings out the schedules that complement it.
-            for _ in range(_SCHEDULES_PER_PRICING - 1):
-                prices = prices * (1 - discount * (powers[-1] > 0))
-                powers.append(pricing.max_weight_schedule(prices))
-        columns.add(powers)
+            for column in heaviest:
+                found.append(column)
+                # Discounting the links just served brings out the schedules that complement it.
+                lowered = prices
+                for _ in range((_SCHEDULES_PER_PRICING - 1) // len(heaviest)):
+                    lowered = lowered * (1 - discount * (found[-1].power > 0))
+                    found.append(column.group.max_weight_column(lowered))
+        columns.add(found)
         return best
 
-    best = Bound(math.inf, np.zeros(columns.powers.shape[1]), math.inf)
+    best = Bound(math.inf, np.zeros(len(pricing.is_usable)), math.inf)
+    target_gap = TARGET_GAP if pricing.has_one_state_each else _MANY_STATES_GAP
     work, stalled = 0, 0
     recent: deque[Floats] = deque(maxlen=_IDLE_ROUNDS)  # whose schedules have not been dropped
     for _ in range(_MAX_ROUNDS):
         before = objective.value(columns.rates), best.ceiling
-        proposal = master.solve(columns.powers, objective.model(columns.rates))
+        proposal = master.solve(columns.known, objective.model(columns.rates))
         work += proposal.size
         recent.appendleft(proposal.prices)
         # The master maximises only a quadratic model, so search the line to its answer. It is
@@ -127,7 +144,7 @@ def generate_columns(
         columns.rates += step * direction
         columns.shares += step * (proposal.shares - columns.shares)
         if value > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
-            columns.drop_idle(master, proposal.prices)
+            columns.drop_idle(proposal.prices)
         is_long = work > _LONG_WORK
         smoothing, discount = _SMOOTHING, _DISCOUNT
         if is_long:  # near the end, only schedules that are nearly max-weight help
@@ -138,7 +155,7 @@ def generate_columns(
         stalled = 0 if moved else stalled + 1
         if not pricing.is_exact and best.ceiling < value:  # the search missed the best schedule
             best = Bound(math.inf, proposal.prices, math.inf)
-        is_closed = _gap(best, value) <= (_LONG_TARGET_GAP if is_long else TARGET_GAP)
+        is_closed = _gap(best, value) <= (_LONG_TARGET_GAP if is_long else target_gap)
         is_out_of_work = work > (_MAX_WORK if pricing.is_exact else _LONG_WORK)
         if is_closed or is_out_of_work or stalled > _MAX_STALLED_ROUNDS:
             break
@@ -152,8 +169,10 @@ def generate_columns(
         return best
     # A search's own lowest ceiling is where it did worst, and the master's last prices may be far
     # off. So take the recent prices with the lowest ceiling by every schedule now known.
-    capacity = master.capacity(columns.powers)
-    ceilings = [objective.ceiling(pricing.route_costs(p), (capacity @ p).max()) for p in recent]
+    ceilings = [
+        objective.ceiling(pricing.route_costs(prices), columns.max_weight(pricing, prices))
+        for prices in recent
+    ]
     return best._replace(prices=recent[ceilings.index(min(ceilings))])
 
 

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Floats, Ints
+from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.network.topology import Network
 
 ROOT = -1
@@ -47,9 +46,8 @@ def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
 
 
 class Commodities:
-    def __init__(self, channel: ChannelState, size: Floats) -> None:
+    def __init__(self, network: Network, is_usable: Bools, size: Floats) -> None:
         """`size` is a rough rate for each flow, and zero for one that is left out."""
-        network = channel.network
         links, nodes, flows = network.links, len(network.nodes), np.flatnonzero(size)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         band = np.log10(size.max() / size[flows]) // _DECADES_PER_COMMODITY
@@ -65,7 +63,7 @@ class Commodities:
             row = np.where(is_root, ROOT, len(commodity_of_row) + np.cumsum(~is_root) - 1)
             commodity_of_row += [commodity] * (nodes - len(root))
             tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
-            usable = channel.is_up & (relays | is_root)[tail] & ~is_root[head]
+            usable = is_usable & (relays | is_root)[tail] & ~is_root[head]
             link = np.flatnonzero(usable)
             arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
             for flow in members:

@@ -1,7 +1,8 @@
 """The constraints of the master problem, as one sparse matrix.
 
-Variables: time shares, arcs, terminals, then the model's. Rows: nodes, links, flows, time, bounds.
-Each is scaled to about 1, since links and flows differ by many orders of magnitude.
+Variables: time shares, arcs, terminals, then the model's. Rows: nodes, links, flows, the time of
+each group of states, bounds. Each is scaled to about 1, since links and flows differ by many orders
+of magnitude.
 """
 
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ from scipy.sparse import csc_array
 
 from mmwtui.capacity.commodities import ROOT, Commodities
 from mmwtui.capacity.objectives import QuadraticModel, totals
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, Ints
 
 
 class Programme(NamedTuple):
@@ -33,9 +34,13 @@ class Programme(NamedTuple):
 
 
 def programme_for(
-    arcs: Commodities, full: Floats, supply: Floats, model: QuadraticModel
+    arcs: Commodities, full: Floats, supply: Floats, group: Ints, model: QuadraticModel
 ) -> Programme:
-    """`full` is each link's capacity at full power, and `supply` its capacity in each schedule."""
+    """`full` is each link's capacity at full power, and `supply` its capacity in each column.
+
+    The shares of the columns in one `group` add up to at most 1.
+    """
+    groups = int(group.max()) + 1
     flow_row, flow_unit = np.zeros((2, arcs.flow_count))
     flow_row[model.flows], flow_unit[model.flows] = np.arange(len(model.flows)), model.unit
     scale = totals(arcs.commodity[arcs.terminal_row], flow_unit[arcs.terminal_flow], arcs.count)
@@ -62,12 +67,14 @@ def programme_for(
         (first_link + link, schedule, -(supply / full)[schedule, link]),
         (its_flow_row, terminal[wanted], -terminal_unit[wanted] / flow_unit[its_flow]),
         (first_flow + tied, objective[model.variable[tied]], 1.0),
-        (time, share, 1.0),
-        (time + 1 + np.arange(len(capped)), objective[capped], 1.0),
-        (time + 1 + len(capped) + variables, variables, -1.0),
+        (time + group, share, 1.0),
+        (time + groups + np.arange(len(capped)), objective[capped], 1.0),
+        (time + groups + len(capped) + variables, variables, -1.0),
     ]
     fixed = -(model.variable < 0).astype(float)
-    limit = np.hstack([np.zeros(first_flow), fixed, 1.0, model.most[capped], 0 * variables])
+    limit = np.hstack(
+        [np.zeros(first_flow), fixed, np.ones(groups), model.most[capped], 0 * variables]
+    )
     matrix = matrix_of(blocks, (len(limit), len(variables)))
     return Programme(matrix, limit, len(supply), arc_unit, terminal_unit, row_unit)
 

@@ -1,8 +1,9 @@
 """A proven bound on the max-weight schedule without interference, from a MILP.
 
 A binary says whether each node transmits, and another whether each link takes an RF chain. A link
-that is on mixes the corners of a polygon of tangents above its rate, so no schedule weighs more
-than the programme's optimum. The solver's dual bound holds even when it is stopped early.
+that is on mixes the corners of a polygon of tangents above its rate, or the steps of an MCS table,
+so no schedule weighs more than the programme's optimum. The solver's dual bound holds even when it
+is stopped early.
 """
 
 from collections.abc import Callable
@@ -41,7 +42,10 @@ def weight_bound(
     """An upper bound on any schedule's Σ price × nats."""
     links, budget = channel.network.links, channel.budget
     limits = RadioLimits.of(channel.network, radio)
-    if radio == "water-filling":
+    if radio == "water-filling" and budget.rate_model.has_steps:
+        needed = budget.rate_model.step_sinr / budget.snr[:, None]  # mixes give the envelope
+        share, nats = needed * (needed <= 1), budget.rate_model.step_nats[1:] * (needed <= 1)
+    elif radio == "water-filling":
         share, nats = corners(budget.snr[:, None], budget.rate_model.max_sinr)
     else:  # a fixed power takes nothing from a budget
         nats = budget.rate_model.nats_of(limits.max_share * budget.snr)[:, None]

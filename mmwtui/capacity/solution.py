@@ -5,9 +5,12 @@ import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from mmwtui.capacity.commodities import Route, link_loads
 from mmwtui.capacity.objectives import Objective
 from mmwtui.channel.state import ChannelState
+from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Floats, FrozenArrays
 from mmwtui.network.topology import Network
 
@@ -17,22 +20,29 @@ LARGEST_CLOSED_GAP = 1e-3
 class Problem(NamedTuple):
     """All that an optimum depends on."""
 
-    channel: ChannelState
+    window: Window
     radio: str
     margin: float = 1.0  # by which the fixed rates are multiplied
 
 
 @dataclass(frozen=True, eq=False)
 class Solution(FrozenArrays):
-    channel: ChannelState
+    window: Window
     radio: str
+    channel: ChannelState  # each pair at its best in the window
+    is_usable: Bools  # [link]: in any of its states
+    reachable: Bools  # [flow]: over those links
+    states: int
+    is_estimate: bool  # the states are a sample
     rates_bits: Floats  # [flow], per frame
-    shares: Floats  # [schedule]
+    shares: Floats  # [schedule]: of all the time
+    letters: str  # [schedule]: of the TDD pattern
     powers: Floats  # [schedule, link]
     capacity_bits: Floats  # [schedule, link]: the true rates
+    has_schedules: bool  # or else each of those is a mean over many states
     routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
     prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
-    max_weight: float | None  # the most Σ price × rate / Cmax of a schedule; None after a search
+    max_weight: float | None  # the most Σ price × mean rate / Cmax; None after a search
     objective: Objective | None  # what was maximised last
     value: float  # that it reached
     has_utility: bool  # whether any elastic flow is served
@@ -45,8 +55,9 @@ class Solution(FrozenArrays):
         return self.channel.network
 
     @property
-    def reachable(self) -> Bools:
-        return self.channel.reachable
+    def link_costs(self) -> Floats:
+        """[link]: its price, or infinity if it can carry nothing."""
+        return np.where(self.is_usable, self.prices, np.inf)
 
     @property
     def carries_fixed_rates(self) -> bool:
@@ -59,10 +70,19 @@ class Solution(FrozenArrays):
 
     def packed(self) -> bytes:
         """Without its network, for another process of the campaign, which draws the same one."""
-        changes = self.channel.gain_db, self.channel.is_blocked
-        return zlib.compress(pickle.dumps(vars(self) | {"channel": changes}))
+        changes = [(frame, *_arrays_of(channel)) for frame, channel in self.window.changes]
+        plain = {"window": self.window._replace(changes=()), "channel": _arrays_of(self.channel)}
+        return zlib.compress(pickle.dumps((vars(self) | plain, changes)))
 
     @classmethod
     def unpacked(cls, packed: bytes, network: Network) -> "Solution":
-        parts = pickle.loads(zlib.decompress(packed))
-        return cls(**parts | {"channel": ChannelState(network, *parts["channel"])})
+        parts, plain = pickle.loads(zlib.decompress(packed))
+        changes = tuple((frame, ChannelState(network, *arrays)) for frame, *arrays in plain)
+        window = parts["window"]._replace(changes=changes)
+        return cls(
+            **parts | {"window": window, "channel": ChannelState(network, *parts["channel"])}
+        )
+
+
+def _arrays_of(channel: ChannelState) -> tuple[Floats, Bools]:
+    return channel.gain_db, channel.is_blocked

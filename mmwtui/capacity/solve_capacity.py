@@ -1,25 +1,30 @@
 """The optimum as users see it: `solve_capacity` and its record."""
 
+import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Solution
+from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor
-from mmwtui.capacity.solver import solve
+from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
 from mmwtui.capacity.utility import fixed_weight_note, summarise_rates
 from mmwtui.channel.events import Events
 from mmwtui.channel.source import NEVER, LiveChannel
 from mmwtui.channel.state import ChannelState
+from mmwtui.channel.window import Window, channel_at
 from mmwtui.common.headline import count_unserved, unserved
 from mmwtui.common.notes import effects_text
+from mmwtui.common.run_length import MAX_FRAMES, checked_length
 from mmwtui.common.text import join_words, name_list
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import network_notes, no_path_note
+from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio_models import nonidealities, radio_named
 
@@ -45,6 +50,7 @@ class ScheduledLink:
 class Schedule:
     share: float
     links: tuple[ScheduledLink, ...]
+    letter: str = "F"  # of the TDD pattern, in whose frames it is used
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ class Bottleneck:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best long-run rates under one radio model, with no link blocked or faded."""
+    """The best long-run rates under one radio model."""
 
     radio: str
     sum_rate_bps: float
@@ -75,6 +81,8 @@ class Optimum:
     unreachable_flows: int = 0  # the geomean and the utility leave them out
     starved_flows: int = 0  # that have a path, and get nothing
     leaves_out: tuple[str, ...] = ()  # the scenario's "events" and "random blockage"
+    states: int = 1  # of the channel and the TDD pattern, that it is the optimum over
+    is_estimate: bool = False  # those are a sample of the window's
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -85,31 +93,58 @@ def solve_capacity(
     radio: str = "water-filling",
     seed: int | None = None,
     time_limit_s: float | None = None,
+    *,
+    at_s: float | None = None,
+    frames: int | None = None,
+    warmup: int | None = None,
 ) -> Optimum:
     """Maximise the scenario's utility over all schedules, time shares and routes.
 
     Rates are in bit/s. After about `time_limit_s` seconds it gives the best found, beside a proven
-    ceiling.
+    ceiling. By default no link is blocked or faded. With `at_s`, it is the optimum of that moment
+    as if it lasted. With `frames`, it is that of the window of such a run, after its `warmup`.
 
     >>> import mmwtui
     >>> best = mmwtui.solve_capacity(mmwtui.load_scenario("chain"), "one-to-one")
     >>> len(best.flows), best.gap < 1e-3
     (2, True)
     """
+    network = build_network(scenario, seed)
     with SolveMonitor(time_limit_s).active():
-        return optimum_of(ChannelState.of(build_network(scenario, seed)), radio_named(radio))
+        return optimum_of(network, chosen_window(network, at_s, frames, warmup), radio_named(radio))
 
 
-def optimum_of(channel: ChannelState, radio: str) -> Optimum:
-    solution = solve(channel, radio)
+def chosen_window(
+    network: Network, at_s: float | None, frames: int | None, warmup: int | None
+) -> Window | None:
+    """None stands for the network as it was drawn."""
+    if at_s is not None and (frames, warmup) != (None, None):
+        raise InputError("give a moment or a run's frames, but not both.")
+    if frames is not None:
+        frames, warmup = checked_length(frames, warmup)
+        return Window.of_events(network, warmup, frames)
+    if warmup is not None:
+        raise InputError("a warmup needs the run's frames too.")
+    if at_s is None:
+        return None
+    last_s = MAX_FRAMES * network.frame_s
+    if not (isinstance(at_s, Real) and not isinstance(at_s, bool) and 0 <= at_s <= last_s):
+        raise InputError(f"the moment should be from 0 to {last_s:g} seconds; found {at_s!r}.")
+    return Window.lasting(channel_at(network, math.floor(round(at_s / network.frame_s, 6))))
+
+
+def optimum_of(network: Network, window: Window | None, radio: str) -> Optimum:
+    left_out = () if window else _left_out(network.scenario)
+    solution = solve_problem(Problem(window or Window.lasting(ChannelState.of(network)), radio))
     ceiling = ceiling_of(solution)
-    network, counted = solution.network, solution.reachable
+    counted = solution.reachable
     rates_bps = solution.rates_bits / network.frame_s
     alpha = network.scenario.traffic.fairness
     geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
     causes = (
         unserved(has_path, True, rate) for has_path, rate in zip(counted, rates_bps, strict=True)
     )
+    listed = range(len(solution.shares) * solution.has_schedules)
     return Optimum(
         radio=solution.radio,
         sum_rate_bps=float(rates_bps.sum()),
@@ -122,11 +157,13 @@ def optimum_of(channel: ChannelState, radio: str) -> Optimum:
             OptimalFlow(*network.flow_ends(flow), rate)
             for flow, rate in enumerate(rates_bps.tolist())
         ),
-        schedules=tuple(_schedule(solution, index) for index in range(len(solution.shares))),
+        schedules=tuple(_schedule(solution, index) for index in listed),
         bottlenecks=_bottlenecks(solution),
-        notes=_notes(solution, ceiling),
+        notes=_notes(solution, ceiling, left_out),
         ceiling_geomean_rate_bps=ceiling.geomean_bps,
-        leaves_out=_left_out(network.scenario),
+        leaves_out=left_out,
+        states=solution.states,
+        is_estimate=solution.is_estimate,
         **count_unserved(causes),
     )
 
@@ -158,7 +195,7 @@ def _schedule(solution: Solution, index: int) -> Schedule:
         ScheduledLink(*network.link_ends(link), float(power[link]), float(rate_bps[link]))
         for link in np.flatnonzero(power[: network.links.on_air]).tolist()
     )
-    return Schedule(float(solution.shares[index]), links)
+    return Schedule(float(solution.shares[index]), links, solution.letters[index])
 
 
 def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
@@ -177,7 +214,7 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     )
 
 
-def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
+def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> tuple[str, ...]:
     scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
     notes: list[object] = [no_path_note(solution.network, solution.reachable)]
     if not proven:
@@ -196,7 +233,12 @@ def _notes(solution: Solution, ceiling: Ceiling) -> tuple[str, ...]:
         notes.append(
             f"The headroom is 0, since no path carries the fixed rate of {name_list(lost)}."
         )
-    if left_out := _left_out(scenario):
+    if solution.is_estimate:
+        notes.append(
+            "This is an estimate: the window has too many states, so it is the optimum over "
+            "moments that are evenly spaced through it."
+        )
+    if left_out:
         lost = _cut_off_by_events(solution.channel)
         notes.append(
             f"The optimum leaves out the scenario's {join_words(left_out, 'and')}: it is that of "

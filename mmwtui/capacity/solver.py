@@ -8,15 +8,15 @@ from mmwtui.capacity.column_generation import Bound, Columns, generate_columns
 from mmwtui.capacity.commodities import Commodities, roots_of
 from mmwtui.capacity.master_problem import MasterProblem, TimeSharing
 from mmwtui.capacity.objectives import Headroom, Objective, Utility
-from mmwtui.capacity.pricing_problem import PricingProblem, exact_scheduler
+from mmwtui.capacity.pricing_problem import PricingProblem
 from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
+from mmwtui.capacity.state_groups import exact_scheduler
 from mmwtui.channel.state import ChannelState
+from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Ints
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
-from mmwtui.rates.sinr import SinrModel, bits_with_wires
-from mmwtui.rates.update import rates_of
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 
 MAX_FLOWS = 1_000
@@ -56,12 +56,14 @@ def _arcs(network: Network) -> int:
 
 
 def solve(channel: ChannelState, radio: str, margin: float = 1.0) -> Solution:
-    """The optimum of the network as it stands, with the fixed rates times `margin`.
+    """The optimum of the moment: of this channel as if it lasted."""
+    return solve_problem(Problem(Window.lasting(channel), radio, margin))
 
-    It is solved once, and then remembered; if cut short, only by the monitor that did that.
-    """
-    check_solvable(channel.network)
-    problem, monitor = Problem(channel, radio, margin), current_monitor()
+
+def solve_problem(problem: Problem) -> Solution:
+    """It is solved once, and then remembered; if cut short, only by the monitor that did that."""
+    check_solvable(problem.window.network)
+    monitor = current_monitor()
     if known := monitor.solved.get(problem):
         return known
     if not (remembered := _memory_of(problem)):
@@ -78,31 +80,30 @@ def _memory_of(problem: Problem) -> list[Solution]:
 
 
 def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
-    channel, radio, margin = problem
-    network, reachable = channel.network, channel.reachable
+    window, radio, margin = problem
+    network, pricing = window.network, PricingProblem(window, radio)
+    channel = pricing.best_channel
+    airtime = pricing.route_costs(network.max_capacity_bits / channel.budget.positive_bits)
+    reachable = np.isfinite(airtime)
     to_cmax = margin * network.frame_s / network.max_capacity_bits
     demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
     fixed, elastic = (np.flatnonzero(reachable & kind) for kind in (demand > 0, demand == 0))
-    columns = Columns(len(network.links), len(network.flows))
-    bound, sharing = (
-        Bound(0.0, np.zeros(len(network.links)), 0.0),
-        TimeSharing(columns.shares, columns.powers, {}),
-    )
-    true_rates, value, headroom, has_utility = rates_of(channel), 0.0, None, False
-    pricing = PricingProblem(channel, radio, true_rates)
+    columns = Columns(len(network.flows))
+    bound, sharing = Bound(0.0, np.zeros(len(network.links)), 0.0), TimeSharing(np.zeros(0), [], {})
+    value, headroom, has_utility = 0.0, None, False
     objective: Objective | None = None
     if reachable.any():
-        size = 1 / pricing.route_costs(network.max_capacity_bits / channel.budget.capacity_bits)
+        size = 1 / airtime
         # Fixed rates that do not fit all shrink by one factor.
         size[fixed] = demand[fixed] * (size[fixed] / demand[fixed]).min(initial=1.0)
-        master = MasterProblem(network, Commodities(channel, size), pricing.full_power, true_rates)
+        master = MasterProblem(pricing, Commodities(network, pricing.is_usable, size))
 
         def maximise(
             objective: Objective, flows: Ints, free_time: float
         ) -> tuple[Bound, TimeSharing, float]:
-            columns.start_with_tdma(master, pricing, flows, free_time)
+            columns.start_with_tdma(pricing, flows, free_time)
             bound = generate_columns(columns, master, pricing, objective, monitor)
-            sharing = master.basic_solution(columns.powers, objective.useful(columns.rates))
+            sharing = master.basic_solution(columns.known, objective.useful(columns.rates))
             return bound, sharing, objective.value(sharing.rates(len(demand)))
 
         with monitor.timed(1.0 if pricing.is_exact else SEARCH_TIME):
@@ -124,14 +125,21 @@ def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
     rates = np.minimum(found, np.where(demand > 0, demand, 1.0))
     to_bits = network.max_capacity_bits * rates / found.clip(min=1e-300)
     is_proven = pricing.is_exact and bound.ceiling <= value * (1 + LARGEST_CLOSED_GAP)
-    sinr_model = SinrModel.of(network, true_rates)
+    used, shape = sharing.columns, (len(sharing.columns), len(network.links))
     return Solution(
-        channel=channel,
+        window=window,
         radio=radio,
+        channel=channel,
+        is_usable=pricing.is_usable,
+        reachable=reachable,
+        states=sum(len(group.states) for group in pricing.groups),
+        is_estimate=pricing.is_sampled,
         rates_bits=rates * network.max_capacity_bits,
-        shares=sharing.shares,
-        powers=sharing.powers,
-        capacity_bits=bits_with_wires(sinr_model, network.links, sharing.powers),
+        shares=sharing.shares * [column.group.time for column in used],
+        letters="".join(column.group.states.letter for column in used),
+        powers=np.reshape([column.power for column in used], shape),
+        capacity_bits=np.reshape([column.bits for column in used], shape),
+        has_schedules=pricing.has_one_state_each,
         routes=tuple((route, rate * to_bits[route.flow]) for route, rate in sharing.routes.items()),
         prices=bound.prices,
         max_weight=bound.weight if pricing.is_exact else None,

@@ -22,7 +22,8 @@ from mmwtui.network.topology import Network
 PACE = 0.98  # of what the timetable could carry; the rest keeps the queues short
 _FIXED_RATE_MARGIN = 1.03
 _GOOD_ENOUGH = 0.996  # of the optimum, before pacing
-_PERIODS = [2**power for power in range(5, 15)]
+_REPEATS = [2**power for power in range(15)]  # of the TDD pattern, in a period
+_SHORTEST, _LONGEST = 32, 16_384  # periods, in frames
 _MAX_ENTRIES = 1_000_000
 
 
@@ -58,12 +59,15 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
     def value(rates: Floats) -> float:
         return equivalent_rate(rates[counted], network.weights[counted], alpha)
 
-    for period in (period for period in _PERIODS if period >= len(solution.shares)):
+    pattern = network.tdd_pattern
+    least = max(solution.letters.count(letter) / pattern.count(letter) for letter in pattern)
+    for repeats in (each for each in _REPEATS if each >= max(least, _SHORTEST / len(pattern))):
+        period = repeats * len(pattern)
         timetable, carried = _round_to_frames(solution, period)
         # Rounding may use up three quarters of the margin.
         fits_fixed = (carried * margin**0.75 >= wanted)[is_fixed].all()
         is_good = not counted.any() or value(carried) >= _GOOD_ENOUGH * value(wanted)
-        if (is_good and fits_fixed) or len(timetable.link) > _MAX_ENTRIES / 2:
+        if (is_good and fits_fixed) or period >= _LONGEST or len(timetable.link) > _MAX_ENTRIES / 2:
             break
     # A fixed-rate flow enters somewhere, whether or not the timetable can carry it.
     for flow in np.flatnonzero(is_fixed & ~timetable.pace_bits.any(axis=1)).tolist():
@@ -93,8 +97,8 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
 def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats]:
     """The timetable, and the bits per frame that it could carry for each flow."""
     network = solution.network
-    order = _interleave(solution.shares, period)
-    frame, link = np.nonzero(solution.powers[order]) if len(order) else np.zeros((2, 0), np.int64)
+    order = _schedule_of_each_frame(solution, period)
+    frame, link = np.nonzero(np.vstack([solution.powers, np.zeros(len(network.links))])[order])
     power = solution.powers[order[frame], link]
     capacity = solution.capacity_bits[order[frame], link]
     link_bits = totals(link, capacity / period, len(network.links))
@@ -190,10 +194,18 @@ def _by_hop(routes: Iterable[tuple[Route, float]]) -> dict[tuple[int, int], floa
     return bits_by_hop
 
 
+def _schedule_of_each_frame(solution: Solution, period: int) -> Ints:
+    """Each letter's frames get that letter's schedules, or -1 if it has none."""
+    letters = np.resize(list(solution.network.tdd_pattern), period)
+    order = np.full(period, -1)
+    for letter in set(solution.letters):
+        own, frames = np.flatnonzero(np.array(list(solution.letters)) == letter), letters == letter
+        order[frames] = own[_interleave(solution.shares[own], frames.sum())]
+    return order
+
+
 def _interleave(shares: Floats, period: int) -> Ints:
     """The schedule of each frame: every one at least once, and its turns evenly spaced."""
-    if not len(shares):
-        return np.zeros(0, dtype=np.int64)
     exact = shares / shares.sum() * period
     turns = np.ceil(exact).astype(np.int64)
     for _ in range(turns.sum() - period):

@@ -5,18 +5,20 @@ Interference only lowers rates, so the bound is that of the same radios without 
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.solution import Solution
+from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
-from mmwtui.capacity.solver import SEARCH_TIME, solve
+from mmwtui.capacity.solver import SEARCH_TIME, solve_problem
+from mmwtui.capacity.state_groups import grouped
+from mmwtui.channel.window import States, states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
 from mmwtui.network.build import build_network
 from mmwtui.network.shortest_paths import ShortestPaths
+from mmwtui.rates.tdd import airtime_of
 from mmwtui.scenario.overrides import with_settings
 
 _LARGEST_GAP = 1e100  # so that it stays a number in JSON
@@ -48,27 +50,34 @@ def _without_interference(solution: Solution) -> list[Solution]:
     network = solution.network
     if network.scenario.radio.interference:
         quiet = with_settings(network.scenario, {"radio.interference": False})
-        channel = replace(solution.channel, network=build_network(quiet, network.seed))
+        window = solution.window.on(build_network(quiet, network.seed))
         with suppress(SolverError):
-            return [solve(channel, solution.radio)]
+            return [solve_problem(Problem(window, solution.radio))]
     return []
 
 
 def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
-    """Under its prices: each flow's cheapest route, and a bound on any schedule's weight."""
-    network, is_up, weight = solution.network, solution.channel.is_up, solution.max_weight
-    if weight is None:
-        from mmwtui.capacity.schedule_weight_bound import weight_bound
+    """Under its prices: each flow's cheapest route, and a bound on the schedules' mean weight."""
+    if (weight := solution.max_weight) is None:
+        groups = grouped(states_of(solution.window)[0])
+        weight = sum(each.shares.sum() * _weight_bound(solution, each, monitor) for each in groups)
+    return ShortestPaths(solution.network).price(solution.link_costs), weight
 
-        def should_stop() -> bool:
-            monitor.report(f"Proving a ceiling for {solution.radio}")
-            return monitor.is_over()
 
-        links, per_bit = network.links, solution.prices * is_up / network.max_capacity_bits
-        per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
-        weight = weight_bound(solution.channel.wireless, solution.radio, per_nat, should_stop)
-        weight += float(per_bit[links.on_air :] @ links.wired_bits)
-    return ShortestPaths(network).price(np.where(is_up, solution.prices, np.inf)), weight
+def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> float:
+    """For any of these states, since each link is taken at its best in them."""
+    from mmwtui.capacity.schedule_weight_bound import weight_bound
+
+    def should_stop() -> bool:
+        monitor.report(f"Proving a ceiling for {solution.radio}")
+        return monitor.is_over()
+
+    network, channel = solution.network, states.best_channel
+    is_open, links = channel.is_up & network.allowed_in(states.letter), network.links
+    per_bit = solution.prices * is_open / network.max_capacity_bits
+    per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
+    on_air = weight_bound(channel.wireless, solution.radio, per_nat, should_stop)
+    return on_air * airtime_of(states.letter) + float(per_bit[links.on_air :] @ links.wired_bits)
 
 
 def _maximises_geomean(solution: Solution) -> bool:

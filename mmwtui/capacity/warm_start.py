@@ -15,7 +15,7 @@ def settled_queues(solution: Solution, v_factor: float) -> Floats:
     """
     network = solution.network
     paths = ShortestPaths(network)
-    cost = paths.price(np.where(solution.channel.is_up, solution.prices, np.inf))
+    cost = paths.price(solution.link_costs)
     queues = np.zeros((len(network.nodes), len(network.flows)))
     for flow in np.flatnonzero(solution.reachable).tolist():
         queues[:, flow] = (cost[flow] - paths.distances(flow)).clip(min=0)

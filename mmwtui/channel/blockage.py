@@ -14,9 +14,12 @@ from mmwtui.channel.source import LiveChannel, Source
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.rng import Rng, uniform
-from mmwtui.compiled.steps import Step
+from mmwtui.compiled.steps import Loop, Step
 from mmwtui.network.random_streams import PairStreams
 from mmwtui.network.topology import Network
+
+MOST_MOMENTS = 16_384  # that `faded_pairs` lists
+_MOST_TRANSITIONS = 5e7  # that it walks through, which takes about a second
 
 
 class MarkovChains(NamedTuple):
@@ -52,6 +55,57 @@ class RandomBlockage(Source):
 
     def steps(self, frame: Ints) -> list[Step]:
         return [Step(_make_transitions, self._chains, self._live, self._row, frame)]
+
+
+def mixing_frames(network: Network) -> int:
+    """About how long a chain remembers its state."""
+    settings = network.scenario.blockage
+    return math.ceil(min(1 / (network.frame_s * (settings.per_s + 1 / settings.mean_s)), 1e10))
+
+
+def faded_pairs(network: Network, first: int, end: int) -> tuple[Ints, Bools, bool]:
+    """Which pairs a run finds faded, [k, pair], from each of some frames in the window on.
+
+    The last says whether those are all the frames with a transition. If there are too many, they
+    are evenly spaced. If the run is too long even to walk through, its beginning stands for it.
+    """
+    settings, pairs = network.scenario.blockage, len(network.pairs)
+    per_frame = pairs * min(1.0, 2 * settings.faded_share * network.frame_s / settings.mean_s)
+    rows = min(MOST_MOMENTS, max(2_000, 20_000_000 // pairs), end - first)
+    walk = _Walk(np.zeros(rows + 1, dtype=np.int64), np.zeros((rows, pairs), dtype=bool))
+
+    def walked(frames: Ints, follows_transitions: bool) -> None:
+        walk.frames[: len(frames)], live = frames, LiveChannel.of(network, 1)
+        Loop([Step(_walk, walk, MarkovChains.of(network), live, end * follows_transitions)]).run()
+
+    is_short = per_frame * end <= _MOST_TRANSITIONS
+    if is_short:
+        walked(np.array([first]), follows_transitions=True)
+        if (is_past := walk.frames >= end).any():
+            return walk.frames[: is_past.argmax()], walk.is_faded[: is_past.argmax()], True
+    spaced = first + (np.arange(rows) * ((end - first) / rows)).astype(np.int64)
+    beginning = np.arange(rows) * max(1, int(_MOST_TRANSITIONS / per_frame / rows) * (not is_short))
+    walked(spaced if is_short else beginning, follows_transitions=False)
+    return spaced, walk.is_faded, False
+
+
+class _Walk(NamedTuple):
+    frames: Ints  # [k], and one more
+    is_faded: Bools  # [k, pair]
+
+
+@kernel
+def _walk(walk: _Walk, chains: MarkovChains, live: LiveChannel, end: int) -> int:
+    """Records the chains in each of the frames. Given an `end`, each is the next transition's."""
+    for row in range(len(walk.is_faded)):
+        _make_transitions(chains, live, 0, walk.frames[row:])
+        for pair in range(len(chains.is_faded)):
+            walk.is_faded[row, pair] = chains.is_faded[pair]
+        if end > 0:
+            walk.frames[row + 1] = int(min(chains.soonest[0], float(end)))
+            if walk.frames[row + 1] >= end:
+                break
+    return 1
 
 
 def _holding_frames(draw: Any, hazard: Any) -> Any:

@@ -46,13 +46,3 @@ def _events_in_order(network: Network) -> list[tuple[Event, int]]:
             where = f"{network.scenario.name}, [[event]] {number}, {action}"
             raise InputError(f"{where}, with seed {network.seed}: {error}") from None
     return sorted(events, key=lambda each: each[0].frame)
-
-
-def channel_throughout(network: Network, first: int, end: int) -> ChannelState | None:
-    """The state in all frames from `first` up to `end`; None if events change it on the way."""
-    events = Events(network, LiveChannel.of(network, 1), 0)
-    events.update(first)
-    channel = events.channel
-    while events.next_frame < end and events.channel == channel:
-        events.update(events.next_frame)
-    return channel if events.channel == channel else None

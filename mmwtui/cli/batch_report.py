@@ -175,19 +175,23 @@ def _print_bases(records: Sequence[Record]) -> None:
     all_names = {record["scheduler"] for record in records}
     groups = defaultdict(list)
     for record in records:
-        groups[Basis(record["optimum_basis"]).without_blockage].append(record)
+        groups[Basis(record["optimum_basis"])].append(record)
+    model = "each scheduler's own radio model"
+    kinds = {basis for basis in groups if basis.is_optimum}
     for basis, runs in sorted(groups.items(), key=lambda group: group[0].value):
         names = dict.fromkeys(run["scheduler"] for run in runs)
         some = name_list(names, 4) if len(names) < len(all_names) else counted(len(runs), "run")
         whose = f" for {some}" * (len(runs) < len(records))
         if basis.is_lower_bound:
-            say(f"Of optimum{whose}: against the best found. `mmwtui capacity` adds a ceiling.")
+            say(f"Of optimum{whose}: against the {basis.words}. `mmwtui capacity` adds a ceiling.")
         elif basis.is_optimum:
-            say(f"Of optimum: against the {basis.value} of each scheduler's own radio model.")
+            say(f"Of optimum{whose * (len(kinds) > 1)}: against the {basis.value} of {model}.")
         else:
             say(f"No share of the optimum{whose}: {basis.value}.")
-    if any(Basis(record["optimum_basis"]).is_clear for record in records):
-        say("That is with clear links, so the share includes what random blockage costs.")
+    if any(basis.kind == "clear" for basis in groups):
+        say("An earlier release left random blockage out of the optimum, and called that clear.")
+    if any(record["control"] == "iab" and record["share_of_optimum"] for record in records):
+        say("For IAB-PF and IAB-RR that is the optimum of their tree.")
 
 
 def _run_row(units: Units, runs: Sequence[Record], row: dict[str, Any]) -> Cells:

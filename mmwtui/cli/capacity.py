@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mmwtui.cli import options
+from mmwtui.errors import InputError
 
 if TYPE_CHECKING:
     from mmwtui.capacity.solve_monitor import SolveMonitor
@@ -29,11 +30,21 @@ def capacity(
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write PLAN's timetable as CSV.")
     ] = None,
+    at_s: Annotated[
+        float | None,
+        typer.Option("--at", metavar="SECONDS", help="Take this moment, as if it lasted."),
+    ] = None,
+    frames: Annotated[
+        int | None, options.frames_option(help="Take the window of a run of so many frames.")
+    ] = None,
+    warmup: Annotated[
+        int | None, options.frames_option(help="Frames before that window. Default: half.")
+    ] = None,
     time_limit: options.TimeLimitOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
-    from mmwtui.capacity.solve_capacity import optimum_of
+    from mmwtui.capacity.solve_capacity import chosen_window, optimum_of
     from mmwtui.capacity.solve_monitor import SolveMonitor, checked_limit
     from mmwtui.capacity.timetable import plan, save_timetable
     from mmwtui.channel.state import ChannelState
@@ -45,7 +56,9 @@ def capacity(
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
-    channel, optima, planned = ChannelState.of(network), [], None
+    if timetable and frames is not None:
+        raise InputError("a timetable is for one moment. Give --at, or leave out --frames.")
+    window, optima, planned = chosen_window(network, at_s, frames, warmup), [], None
     with spinner("Solving (compiling on first use)") as show:
         monitor = SolveMonitor(
             checked_limit(time_limit), lambda step: show(f"{step}. Ctrl-C takes the best so far.")
@@ -53,16 +66,16 @@ def capacity(
         with monitor.active(), _stop_at_ctrl_c(monitor):
             for name in names:
                 show(f"Solving {name} (compiling on first use)")
-                optima.append(optimum_of(channel, name))
+                optima.append(optimum_of(network, window, name))
                 if monitor.is_stopped:
                     break
             if timetable and (not monitor.is_stopped or optima[-1].radio == "water-filling"):
-                planned = plan(channel)
+                planned = plan(window.changes[0][1] if window else ChannelState.of(network))
     if as_json:
         about = {"scenario": network.scenario.name, "seed": network.seed}
         print_json(about | {"optima": [optimum.as_dict() for optimum in optima]})
     else:
-        print_optima(network, optima)
+        print_optima(network, optima, _when(at_s, frames, warmup))
     for note in dict.fromkeys(note for optimum in optima for note in optimum.notes):
         radios = [optimum.radio for optimum in optima if note in optimum.notes]
         warn(note if len(radios) == len(optima) else f"{', '.join(radios)}: {note}")
@@ -73,6 +86,12 @@ def capacity(
         left = [*list(names)[len(optima) :], *["the timetable"] * bool(timetable and not planned)]
         warn(f"Stopped before {join_words(left, 'and')}." if left else "Stopped.")
         raise typer.Exit(130)
+
+
+def _when(at_s: float | None, frames: int | None, warmup: int | None) -> str:
+    if frames is not None:
+        return f", frames {frames // 2 if warmup is None else warmup:,} to {frames:,}"
+    return "" if at_s is None else f", at {at_s:g} s"
 
 
 @contextmanager

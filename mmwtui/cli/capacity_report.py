@@ -15,12 +15,14 @@ _LEAST_SHARE_SHOWN = 0.01
 _SCHEDULE_WIDTH = 70
 
 
-def print_optima(network: Network, optima: Sequence[Optimum]) -> None:
+def print_optima(network: Network, optima: Sequence[Optimum], when: str) -> None:
     has_upper_bound = any(optimum.is_lower_bound for optimum in optima)
     title = "the best found, and a proven ceiling" if has_upper_bound else "the optimum"
-    say(f"{network.scenario.name}, seed {network.seed}: {title}", "bold")
+    title = f"an estimate of {title}" if optima[0].is_estimate else title
+    say(f"{network.scenario.name}, seed {network.seed}{when}: {title}", "bold")
     if left_out := optima[0].leaves_out:
         say(f"It leaves out the scenario's {join_words(left_out, 'and')}, so every link is clear.")
+        say("--frames N takes in what a run meets, and --at SECONDS takes one moment.")
     say()
     unserved = {
         t: key for t, key in UNSERVED_COLUMNS.items() if any(getattr(o, key) for o in optima)
@@ -64,7 +66,7 @@ def _summary_row(optimum: Optimum, has_upper_bound: bool) -> dict[str, str]:
         **(ceiling if has_upper_bound else {}),
         "Utility": format_number(optimum.utility, ".6g"),
         "Gap": format_gap(optimum.gap),
-        "Schedules": str(len(optimum.schedules)),
+        "Schedules": str(len(optimum.schedules) or "-"),
     }
 
 
@@ -74,8 +76,9 @@ def _print_details(optimum: Optimum) -> None:
         numbers = f"{link.price:.3f}", format_rate(link.rate_bps), f"{link.rent:.1%}"
         rows.append([f"{link.tx}>{link.rx}", *numbers])
     print_table(["Bottleneck", "Price", "Carries", "Of all cost"], rows, "<>>>")
-    say()
-    _print_schedules(optimum.schedules)
+    if optimum.schedules:
+        say()
+        _print_schedules(optimum.schedules)
 
 
 def _print_schedules(schedules: Sequence[Schedule]) -> None:
@@ -84,6 +87,8 @@ def _print_schedules(schedules: Sequence[Schedule]) -> None:
     rows = []
     for schedule in shown:
         links = ", ".join(f"{link.tx}>{link.rx}" for link in schedule.links)
+        if any(each.letter != "F" for each in schedules):
+            links = f"{schedule.letter}: {links}"
         lines = textwrap.wrap(links, _SCHEDULE_WIDTH, break_on_hyphens=False) or [""]
         rows += [[f"{schedule.share:.2%}" * (not k), line] for k, line in enumerate(lines)]
     print_table(["Time", "Schedule"], rows, "><")

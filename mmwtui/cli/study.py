@@ -23,7 +23,7 @@ def study(
     """Run a built-in study over many drops, and draw its figure."""
     from mmwtui.cli.campaigns import exit_if_failed, run_campaigns
     from mmwtui.cli.output import print_table, say, spinner
-    from mmwtui.engine.run_length import checked_length
+    from mmwtui.common.run_length import checked_length
     from mmwtui.study.questions.study_folder import campaigns_of, study_rows, write_study
     from mmwtui.study.results_folder import ResultsFolder
 

@@ -90,11 +90,11 @@ def packet_error(flows: Sequence[Keyed]) -> float:
     return max(of_sum, math.sqrt(sum(1 / n for _, n in drawn)) / len(rates))
 
 
-def is_far_below(run: Keyed, includes_blockage: bool) -> bool:
-    """The best found is achievable, so a shortfall from it is proven too. That from the optimum of
-    clear links is not, since random blockage has a cost of its own."""
+def is_far_below(run: Keyed, misses_fades: bool) -> bool:
+    """The best found is achievable, so a shortfall from it is proven too. That from an optimum
+    which `misses_fades` that the run met is not."""
     is_long_enough = run["frames"] - run["warmup"] >= MIN_FRAMES_TO_JUDGE
-    if includes_blockage or run["few_packets"] or not (run["settled"] and is_long_enough):
+    if misses_fades or run["few_packets"] or not (run["settled"] and is_long_enough):
         return False
     return run["share_of_optimum"] is not None and run["share_of_optimum"] < FAR_BELOW
 

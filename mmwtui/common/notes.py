@@ -125,6 +125,8 @@ def percent_reached(share: float) -> str:
 def shortfall_advice(causes: Names) -> str:
     advice = {
         "own_control": "To see what your control costs, run the scheduler without it too.",
+        "iab": "Each IAB node decides alone, and knows nothing of the hops beyond its own.",
+        "fades": "The optimum may hold bits until a link recovers, which costs delay.",
         "radios": "The scheduler does not plan for these radios: try AWARE.",
         "heuristic": "A heuristic scheduler can miss the best schedules: compare with PLAN or an "
         "exact one.",

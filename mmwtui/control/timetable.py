@@ -27,7 +27,8 @@ _LONG_WAIT_FRAMES = 100
 
 class TimetablePosition(NamedTuple):
     timetable: Timetable
-    slot: Ints  # [1]
+    frame: Ints  # [1]
+    first_frame: int  # of a period
     link_power: Floats  # with the wires
     link_flow: Ints
     link_quota_bits: Floats
@@ -78,8 +79,10 @@ class TimetableControl(Control):
         admissions.elastic_bits[:] = timetable.pace_bits[admissions.flow, admissions.node]
         flow_bits = timetable.pace_bits.sum(axis=1).clip(min=1e-300)
         admissions.fixed_share[:] = admissions.elastic_bits / flow_bits[admissions.flow]
-        slot = np.zeros(1, dtype=np.int64)
-        position = TimetablePosition(timetable, slot, frame.power, frame.flow, frame.sent_bits)
+        first = self.frame - self.frame % len(self.network.tdd_pattern)
+        position = TimetablePosition(
+            timetable, self.state.frame, first, frame.power, frame.flow, frame.sent_bits
+        )
         caveat = Note.of("ignores_blockage") if self.network.scenario.blockage.is_on else None
         self.scheduler = CompiledScheduler(
             _play, position, caveat=caveat, note=self._long_wait_note()
@@ -120,7 +123,8 @@ class _Explanation(Explanation):
 @kernel
 def _play(position: TimetablePosition, pressure: Floats, power: Floats) -> int:
     """power[link] ← its share in this slot, which also gives its flow and its quota of bits."""
-    timetable, slot = position.timetable, position.slot[0]
+    timetable = position.timetable
+    slot = (position.frame[0] - position.first_frame) % (len(timetable.first) - 1)
     for wire in range(len(power), len(position.link_power)):
         position.link_power[wire] = 0.0
     for entry in range(timetable.first[slot], timetable.first[slot + 1]):
@@ -128,7 +132,6 @@ def _play(position: TimetablePosition, pressure: Floats, power: Floats) -> int:
         position.link_power[link] = timetable.power[entry]
         position.link_flow[link] = timetable.flow[entry]
         position.link_quota_bits[link] = timetable.quota_bits[entry]
-    position.slot[0] = slot + 1 if slot + 2 < len(timetable.first) else 0
     return len(pressure)
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Floats, Ints
+from mmwtui.common.run_length import MAX_FRAMES
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.simd import WIDTH, bit_length, lane_zeros, load, store
-from mmwtui.engine.run_length import MAX_FRAMES
 from mmwtui.network.topology import Network
 from mmwtui.traffic.queues import Queues
 

@@ -10,20 +10,23 @@ from mmwtui.channel.blockage import RandomBlockage
 from mmwtui.channel.events import Events
 from mmwtui.channel.source import LiveChannel, Source
 from mmwtui.channel.state import ChannelState
+from mmwtui.channel.window import Change, Window
 from mmwtui.common.arrays import Floats
+from mmwtui.common.run_length import checked_start
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.base import NetworkState
 from mmwtui.control.registry import Policy
 from mmwtui.engine.bit_balance import BitBalance
 from mmwtui.engine.delay_meter import DelayMeter
 from mmwtui.engine.frame_loop import FrameParts, Meters, compile_parts, frame_parts
-from mmwtui.engine.run_length import checked_start
 from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.engine.throughput_meter import FRAMES, ThroughputMeter
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
 from mmwtui.rates.update import RateUpdate, update_rates
 from mmwtui.schedulers.base import Scheduler
+
+_MOST_CHANGES = 4_096  # that a window remembers
 
 
 class _Compiled(NamedTuple):
@@ -35,7 +38,7 @@ class _Compiled(NamedTuple):
 class Engine:
     """Frames count from 0, and `frame` is the next to run.
 
-    `channel` is what events and the user have set, and what the optimum refers to.
+    `channel` is what events and the user have set.
     """
 
     def __init__(
@@ -61,6 +64,8 @@ class Engine:
         self.v_factor = v_factor or network.scenario.traffic.v_factor
         self.observers: list[Step] = []  # they end each frame, if added before the first
         self._compiled: _Compiled | None = None
+        self._changes: list[Change] = []  # in the window
+        self._is_thinned = False
         self._install(policy)
         self.start = self.control.start(start)
         self.delay_meter.restart(self.state.queues)
@@ -82,6 +87,15 @@ class Engine:
     @property
     def window_frames(self) -> int:
         return self.meter.clock.item(FRAMES)
+
+    @property
+    def window(self) -> Window:
+        return Window.of(self._changes[0][0], self.frame, self._changes, self._is_thinned)
+
+    @property
+    def changed_in_window(self) -> bool:
+        """By an event or the user."""
+        return len(self._changes) > 1
 
     def set_queues(self, bits: Floats) -> None:
         """The count of bits starts again."""
@@ -194,7 +208,9 @@ class Engine:
         self.channel = self._events.channel
         self.control.on_channel_change(self.channel)
         if self.window_frames:
-            self.changed_in_window = True
+            if len(self._changes) >= _MOST_CHANGES:
+                self._changes, self._is_thinned = _thinned(self._changes), True
+            self._changes.append((self.frame, self.channel))
             self.had_path = self.had_path & self.channel.reachable
         else:
             self.restart_window()
@@ -209,5 +225,15 @@ class Engine:
         self.histogram.clear()
         self.control.link_counts[:] = 0
         self.delay_meter.open_window()
-        self.changed_in_window = False
+        self._changes, self._is_thinned = [(self.frame, self.channel)], False
         self.had_path = self.channel.reachable
+
+
+def _thinned(changes: list[Change]) -> list[Change]:
+    """The channel at evenly spaced frames, half as many as there were changes."""
+    frames = [frame for frame, _ in changes]
+    moments = np.linspace(frames[0], frames[-1], len(changes) // 2).astype(np.int64)
+    places = np.searchsorted(frames, moments, side="right") - 1
+    return [
+        (frame, changes[place][1]) for frame, place in zip(moments.tolist(), places, strict=True)
+    ]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
+from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Floats
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.share_of_optimum import solve_if_possible
@@ -71,7 +72,7 @@ def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
 def _optimum(engine: Engine, may_solve: bool) -> Solution | None:
     """A control that needs the optimum even from cold has solved it already."""
     if may_solve or engine.policy.wants_optimum(engine.network, "cold"):
-        return solve_if_possible(Problem(engine.channel, engine.policy.radio))
+        return solve_if_possible(Problem(Window.lasting(engine.channel), engine.policy.radio))
     return None
 
 

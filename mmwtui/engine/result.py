@@ -10,6 +10,7 @@ from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_quick_to_solve
 from mmwtui.capacity.utility import summarise_rates
+from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Ints
 from mmwtui.common.headline import (
     MIN_FRAMES_TO_JUDGE,
@@ -119,7 +120,7 @@ class Result(FlowMeasures, Transfers, Delays):
     @property
     def far_below_optimum(self) -> bool:
         """Whether it settled under 90% of the optimum, which is solved to tell."""
-        return is_far_below(self, self._comparison.basis.is_clear)
+        return is_far_below(self, self._comparison.basis.misses_fades)
 
     @property
     def note_data(self) -> tuple[dict[str, Any], ...]:
@@ -138,7 +139,7 @@ class Result(FlowMeasures, Transfers, Delays):
     def _is_quick_to_compare(self) -> bool:
         if isinstance(self._optimum, Comparison) or "_comparison" in vars(self):
             return True
-        return is_quick_to_solve(self._optimum.channel.network, self._optimum.radio)
+        return is_quick_to_solve(self._optimum.window.network, self._optimum.radio)
 
     @cached_property
     def _comparison(self) -> Comparison:
@@ -176,7 +177,8 @@ def without_optimum(result: Result) -> Result:
 
 
 def problem_of(engine: Engine) -> Problem:
-    return Problem(engine.channel, engine.policy.radio)
+    """What the screen compares with, since its window grows from frame to frame."""
+    return Problem(Window.long_run(engine.channel), engine.policy.radio)
 
 
 def measure(engine: Engine, may_solve: bool = False) -> Result:
@@ -255,9 +257,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         redraws=network.redraws,
         _notes=tuple(run_notes(engine, flows, overflowed, Transfers(**transfers), load)),
         _shortfall_causes=tuple(shortfall_causes(engine)),
-        _optimum=Comparison(None, Basis.CHANGED)
-        if engine.changed_in_window
-        else problem_of(engine),
+        _optimum=Problem(engine.window, engine.policy.radio),
     )
 
 

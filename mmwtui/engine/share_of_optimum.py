@@ -6,7 +6,7 @@ import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
-from mmwtui.capacity.solver import is_solvable, solve
+from mmwtui.capacity.solver import is_solvable, solve_problem
 from mmwtui.capacity.utility import equivalent_rate
 from mmwtui.common.arrays import Bools, Floats
 from mmwtui.network.shortest_paths import ShortestPaths
@@ -21,7 +21,7 @@ class Comparison(NamedTuple):
 
 
 def solve_if_possible(problem: Problem) -> Solution | None:
-    return solve(*problem) if is_solvable(problem.channel.network) else None
+    return solve_problem(problem) if is_solvable(problem.window.network) else None
 
 
 def compare(
@@ -29,8 +29,7 @@ def compare(
 ) -> Comparison:
     """It compares the equal rates that would give each utility: geometric means, by default.
 
-    A fixed-rate Poisson flow scores the part of its arrivals that it delivered. Under random
-    blockage the share is of the clear network's optimum, and says so.
+    A fixed-rate Poisson flow scores the part of its arrivals that it delivered.
     """
     if solution is None:
         return Comparison(None, Basis.TOO_LARGE)
@@ -56,9 +55,8 @@ def compare(
         equivalent_rate(rates[counted] * network.frame_s, weights, alpha)
         for rates in (np.where(is_drawn, served * best_bps, delivered_bps), best_bps)
     )
-    basis = Basis.LOWER_BOUND if solution.is_lower_bound else Basis.OPTIMUM
-    if network.scenario.blockage.is_on:
-        basis = Basis.CLEAR_LOWER_BOUND if solution.is_lower_bound else Basis.CLEAR_OPTIMUM
+    kind = "long-run " if solution.window.is_long_run else "estimated " * solution.is_estimate
+    basis = Basis(kind + ("lower bound" if solution.is_lower_bound else "optimum"))
     return Comparison(reached / best if best else None, basis, of_flows)
 
 
@@ -72,6 +70,6 @@ def _elastic_scale(
     if not (solution.has_utility and is_drawn.any()):
         return 1.0
     network = solution.network
-    cost = ShortestPaths(network).price(np.where(solution.channel.is_up, solution.prices, np.inf))
+    cost = ShortestPaths(network).price(solution.link_costs)
     spent = cost[is_elastic] @ solution.rates_bits[is_elastic] / network.frame_s
     return float(1 + cost[is_drawn] @ missing_bps[is_drawn] / spent) if spent > 0 else 1.0

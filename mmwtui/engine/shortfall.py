@@ -14,6 +14,8 @@ def shortfall_causes(engine: Engine) -> list[str]:
     is_priced = not (has_v or is_planned or policy.control.code)
     found = {
         "own_control": policy.control.code is not None,
+        "iab": policy.control.needs_tree,
+        "fades": not has_v and (engine.changed_in_window or engine.network.scenario.blockage.is_on),
         "radios": engine.control.scheduler.caveat is not None,
         "heuristic": not (policy.scheduler.is_exact or is_planned),
         "small_v": has_v and engine.v_factor <= _SMALL_V,

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, read_only
+from mmwtui.common.run_length import checked_length
 from mmwtui.control.registry import check_parameters_of, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import Frame, last_frame
 from mmwtui.engine.result import Result, measure
-from mmwtui.engine.run_length import checked_length
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop_api import Drop

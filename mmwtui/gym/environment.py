@@ -9,12 +9,12 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike
 
 from mmwtui.common.arrays import Floats
+from mmwtui.common.run_length import checked_length, checked_start
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.registry import check_parameters_of, policy_of
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.result import Result, measure
 from mmwtui.engine.reward import Reward, update_reward
-from mmwtui.engine.run_length import checked_length, checked_start
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop_api import Drop

@@ -9,9 +9,13 @@ from mmwtui.compiled.kernel import kernel, kernel_method
 from mmwtui.network.topology import Network
 from mmwtui.scenario.values import TDD_LETTERS
 
-_AIRTIME = {"S": 10 / 14}  # the rest of a special slot's symbols are a guard, and control
 FLEXIBLE = TDD_LETTERS.index("F")
 LINK_SETS = 3
+
+
+def airtime_of(letter: str) -> float:
+    """The part of a frame's bits that a radio link carries. S has 10 of a slot's 14 symbols."""
+    return 10 / 14 if letter == "S" else 1.0
 
 
 class Tdd(NamedTuple):
@@ -29,7 +33,7 @@ class Tdd(NamedTuple):
         pattern = np.array([TDD_LETTERS.index(letter) for letter in network.tdd_pattern])
         on_air = network.links.on_air
         allowed = np.array([network.allowed_in(each)[:on_air] for each in TDD_LETTERS], dtype=float)
-        airtime = np.array([_AIRTIME.get(letter, 1.0) for letter in TDD_LETTERS])
+        airtime = np.array([airtime_of(letter) for letter in TDD_LETTERS])
         return cls(pattern, allowed, airtime, np.array([FLEXIBLE]), np.ones(on_air), np.ones(1))
 
     @kernel_method

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from mmwtui.capacity.solver import check_solvable, is_solvable
-from mmwtui.channel.events import channel_throughout
+from mmwtui.channel.window import Window
 from mmwtui.control.registry import Policy, check_parameters_of
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
@@ -56,7 +56,7 @@ def _refusals(
     for seed in seeds:
         try:
             network = build_network(scenario, seed)
-            channel_throughout(network, 0, 0)  # an event may name a link that was not drawn
+            Window.of_events(network, 0, 0)  # an event may name a link that was not drawn
         except InputError as error:
             no_network.append(str(error))
             continue

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from mmwtui.common.run_length import checked_whole
 from mmwtui.common.text import printable
-from mmwtui.engine.run_length import checked_whole
 from mmwtui.errors import LINE_BREAK, InputError, SolverError
 from mmwtui.network.build import build_network
 from mmwtui.scenario.load import Source, load_scenario

@@ -55,7 +55,7 @@ def _with_caveats(record: Record) -> Record:
 
     flows = list(map(judged, record["flows"]))
     record = record | {"flows": flows} | headline.run_caveats(run, record["delay_frames"], flows)
-    is_low = headline.is_far_below(record, Basis(record["optimum_basis"]).is_clear)
+    is_low = headline.is_far_below(record, Basis(record["optimum_basis"]).misses_fades)
     return record | {"far_below_optimum": is_low, JUDGED_LATER: True}
 
 
@@ -77,6 +77,17 @@ def without_unmeasured_delays(runs: Sequence[Record]) -> list[Record]:
     if all(run["delay_basis"] == headline.MEASURED for run in runs):
         return list(runs)
     return [run | {"delay_frames": None, "delay_s": None} for run in runs]
+
+
+def with_shares_of_one_kind(runs: Sequence[Record]) -> list[Record]:
+    """Runs for one mean. Beside a share of a run's own optimum, an older kind is left out."""
+    kinds = [Basis(run["optimum_basis"]).kind for run in runs]
+    known = [k for k, run in zip(kinds, runs, strict=True) if run["share_of_optimum"] is not None]
+    kept = min(known, default="")
+    return [
+        run if kind == kept else run | {"share_of_optimum": None}
+        for kind, run in zip(kinds, runs, strict=True)
+    ]
 
 
 def sweeps_frame_length(records: Sequence[Record]) -> bool:

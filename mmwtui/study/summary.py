@@ -14,7 +14,12 @@ from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.baseline import baseline_runs
 from mmwtui.study.campaign import settings_label
-from mmwtui.study.stored_runs import Record, has_no_mean_delay, without_unmeasured_delays
+from mmwtui.study.stored_runs import (
+    Record,
+    has_no_mean_delay,
+    with_shares_of_one_kind,
+    without_unmeasured_delays,
+)
 
 MEASURES = ("sum_rate_bps", "geomean_rate_bps", "utility", "delay_frames", "share_of_optimum")
 GAINS = {"sum_rate_gain": "sum_rate_bps", "geomean_rate_gain": "geomean_rate_bps"}
@@ -44,6 +49,7 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
     rows = []
     for (_, scheduler), pairs in groups.items():
         runs, base = [run for run, _ in pairs], [each for _, each in pairs if each]
+        runs = with_shares_of_one_kind(runs)
         if has_no_mean_delay(runs):
             runs = without_unmeasured_delays(runs)
         row = {

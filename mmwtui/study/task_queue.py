@@ -50,6 +50,8 @@ class TaskQueue:
 
 def _optimum_key(run: Run) -> Hashable:
     traffic = run.scenario.traffic.model_copy(update={"v_factor": 1.0})
-    others = {"scheduler": SchedulerOptions(), "blockage": Blockage(), "parameters": Parameters()}
+    others = {"scheduler": SchedulerOptions(), "parameters": Parameters()}
+    if not run.with_optimum:  # a warm start takes no account of it
+        others["blockage"] = Blockage()
     same = run.scenario.model_copy(update={"traffic": traffic, **others})
     return same, run.seed, run.policy.radio

@@ -42,7 +42,7 @@ def execute(task: Task, report: Report = lambda frames, activity: None) -> TaskR
     try:
         network = build_network(run.scenario, run.seed)
         solutions = (Solution.unpacked(packed, network) for packed in run.optima)
-        solved = {Problem(each.channel, each.radio): each for each in solutions}
+        solved = {Problem(each.window, each.radio): each for each in solutions}
         with SolveMonitor(run.time_limit_s, partial(report, 0), solved).active():
             if isinstance(task, Run):
                 return _simulate(task, network, report)
@@ -55,15 +55,18 @@ def execute(task: Task, report: Report = lambda frames, activity: None) -> TaskR
 
 def _solve(task: OptimumTask, network: Network) -> SolvedOptima:
     from mmwtui.capacity.solution import Problem
-    from mmwtui.channel.events import channel_throughout
+    from mmwtui.channel.window import Window
     from mmwtui.engine.share_of_optimum import solve_if_possible
 
     first = task.runs[0]
     policies = [run.policy for run in task.runs if run.policy.scheduler.reaches(network)]
-    windows = [(first.warmup, first.frames)] * (first.with_optimum and bool(policies))
-    windows += [(0, 0)] * any(policy.wants_optimum(network, first.start) for policy in policies)
-    asked = dict.fromkeys(channel_throughout(network, *window) for window in windows)
-    solutions = (solve_if_possible(Problem(each, first.policy.radio)) for each in asked if each)
+    windows = []
+    if any(policy.wants_optimum(network, first.start) for policy in policies):
+        windows.append(Window.lasting(Window.of_events(network, 0, 0).changes[0][1]))
+    if first.with_optimum and policies:
+        windows.append(Window.of_events(network, first.warmup, first.frames))
+    problems = (Problem(window, first.policy.radio) for window in dict.fromkeys(windows))
+    solutions = map(solve_if_possible, problems)
     return SolvedOptima(tuple(solution.packed() for solution in solutions if solution))
 
 

@@ -39,10 +39,10 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     return _scheduler(context, budget, moves_per_frame)
 
 
-def build_thorough(context: SchedulerContext) -> CompiledScheduler:
-    """For the optimum: a long search on every call."""
+def build_for_optimum(context: SchedulerContext, is_thorough: bool) -> CompiledScheduler:
+    """It searches on every call: at length, or else briefly, since there are many states."""
     budget = SearchBudget(2.0, float(max(10, cluster_count(context.network.nodes))), 4.0)
-    return _scheduler(context, budget, np.inf)
+    return _scheduler(context, budget if is_thorough else SearchBudget(1.0, 1.0, 2.0), np.inf)
 
 
 def _scheduler(context: SchedulerContext, budget: SearchBudget, moves: float) -> CompiledScheduler:

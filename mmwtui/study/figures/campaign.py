@@ -27,7 +27,7 @@ from mmwtui.study.figures.setting_names import Setting
 from mmwtui.study.figures.style import label, save_figures
 from mmwtui.study.folder_check import FolderContents, check_folder, damage_notes, missing_run_notes
 from mmwtui.study.results_folder import ResultsFolder
-from mmwtui.study.stored_runs import Record
+from mmwtui.study.stored_runs import Record, with_shares_of_one_kind
 
 Figures = Iterator[tuple[str, Callable[[], Figure]]]  # each one's name, and what draws it
 DEFAULT_FIGURES = (
@@ -63,6 +63,7 @@ def _user_labels(records: Sequence[Record], names_flows: bool) -> Iterator[str]:
 def figures_to_draw(folder: ResultsFolder, contents: FolderContents, draws_all: bool) -> Figures:
     manifest = folder.manifest()
     records = [with_derived_keys(run, manifest["scenario"]) for run in contents.records.values()]
+    records = with_shares_of_one_kind(records)
     sweep = [Setting(axis["key"], axis["values"]) for axis in manifest["sweep"]]
     sweep.sort(key=lambda setting: not is_load(setting.key))  # the first one runs along x
     schedulers = [scheduler["name"] for scheduler in manifest["schedulers"]]
@@ -119,9 +120,10 @@ def _has_flows(direction: str | None, run: Record) -> bool:
 
 def _measures(records: Sequence[Record], sweep: Sequence[Setting]) -> dict[str, Measure]:
     rate = partial(Measure.of_rate, records=records)
-    bases = {Basis(record["optimum_basis"]) for record in records}
+    shared = (record for record in records if record["share_of_optimum"] is not None)
+    bases = {Basis(record["optimum_basis"]) for record in shared}
     best = "optimum or best found" if any(basis.is_lower_bound for basis in bases) else "optimum"
-    best = "clear " * any(basis.is_clear for basis in bases) + best
+    best = " ".join([*{basis.kind for basis in bases} - {""}, best])
     measures = {
         "sum-rate": rate("sum_rate_bps", "Sum rate"),
         "delay": DELAY,

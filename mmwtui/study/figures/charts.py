@@ -54,7 +54,7 @@ def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> No
         basis = Basis(run["optimum_basis"])
         kind = "Best found" if basis.is_lower_bound else "Optimum"
         dashes: Any = ":" if basis.is_lower_bound else "-"
-        name = f"{kind} for its radio model{', when clear' * basis.is_clear}"
+        name = f"{kind} for its radio model{', when clear' * (basis.kind == 'clear')}"
         if np.isfinite(best).any():
             axes.hlines(best, x - width / 2, x + width / 2, "black", dashes, lw=1, label=name)
     axes.set_ylabel(f"Delivered rate ({unit[1]})")

@@ -135,7 +135,7 @@ class SchedulerRun:
 def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum]) -> OptimumSummary:
     if problem not in optima:
         return OptimumSummary(None, None)
-    (solution, gap), network = optima[problem], problem.channel.network
+    (solution, gap), network = optima[problem], problem.window.network
     share, basis, of_flows = compare_with(result, solution)
     if solution is None:
         return OptimumSummary(share, basis)

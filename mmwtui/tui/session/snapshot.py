@@ -108,7 +108,7 @@ class OptimumSummary(NamedTuple):
     @property
     def name(self) -> str:
         basis = self.basis or Basis.OPTIMUM
-        return "clear " * basis.is_clear + ("best found" if basis.is_lower_bound else "optimum")
+        return basis.words if basis.is_optimum or basis.is_lower_bound else "optimum"
 
 
 @dataclass(frozen=True, eq=False)
