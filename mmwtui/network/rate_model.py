@@ -51,12 +51,16 @@ class RateModel(NamedTuple):
         """The spectral efficiency, in nats."""
         if len(self.step_sinr) == 0:
             return math.log1p(min(sinr, self.max_sinr))
+        return self.step_nats[self.steps_reached(sinr)]
+
+    def steps_reached(self, sinr: float) -> int:
+        """Of a table that has some."""
         low, count = 0, len(self.step_sinr)
         while count > 1:  # a bisection with no branch to mispredict
             half = count >> 1
             low += half * (self.step_sinr[low + half] <= sinr)
             count -= half
-        return self.step_nats[low + (self.step_sinr[low] <= sinr)]
+        return low + int(self.step_sinr[low] <= sinr)
 
     def bits_at(self, sinr: float) -> float:
         return self.bits_per_nat * self.nats_at(sinr)

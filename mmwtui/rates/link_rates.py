@@ -13,6 +13,7 @@ from mmwtui.rates.coupling import Coupling
 from mmwtui.rates.tdd import Tdd
 
 kernel_method(RateModel.nats_at)
+kernel_method(RateModel.steps_reached)
 kernel_method(RateModel.bits_at)
 
 

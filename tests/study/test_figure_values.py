@@ -27,7 +27,8 @@ def bars(axes):
 
 def test_the_default_figures_are_few_and_all_has_the_released_ones():
     folder = MadeUp(["MWM", "MBP"], {}, drops=2)
-    assert set(folder.figures(draws_all=False)) == {"sum-rate", "delay", "rate-cdf", "gain"}
+    defaults = {"sum-rate", "delay", "rate-cdf", "gain", "geomean-gain"}
+    assert set(folder.figures(draws_all=False)) == defaults
     released = "geomean-rate share-of-optimum rate-delay delay-distribution flow-rates schedules"
     assert set(released.split()) <= set(folder.figures())
     assert "gain" not in MadeUp(["MWM"], {}, drops=2).figures()

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.rng import Rng, below, coin, uniform
 from mmwtui.schedulers.aware.trial_schedule import TrialSchedule
@@ -13,9 +13,11 @@ from mmwtui.schedulers.radio_models import RadioLimits
 _NEAR_CHANCE = 0.3  # that a link which is off is swapped for an active one beside it
 _LOW_POWER_CHANCE = 0.3  # that a new link gets less than its even part of the power
 _DROP_CHANCE = 0.2
+_STEP_CHANCE = 0.6  # under an MCS table, that an active link goes for its next step
 _MAX_BACKOFF, _MAX_STEP = 3.0, 2.0  # in the logarithm of a share
 _MIN_WEIGHT_RATIO = 0.7  # a new link needs this part of the weight of those it displaces
 _MIN_SHARE = 1e-9
+_MARGIN = 1 + 1e-9  # over the SINR of a step
 
 
 class MoveState(NamedTuple):
@@ -23,6 +25,7 @@ class MoveState(NamedTuple):
     limits: RadioLimits
     rng: Rng
     full_nats: Floats  # [link]: alone, at its most power
+    steps: Ints  # [link]: scratch
 
 
 @kernel
@@ -34,7 +37,9 @@ def propose(state: MoveState, pressure: Floats, link: int, is_forced: bool) -> b
         near = active_links.active_at(graph.tx[link] if coin(rng) else graph.rx[link])
         if len(near):
             link = active_links.on[near.start + below(rng, len(near))]
-    share = active_links.power[link]
+    share, model = active_links.power[link], state.trial.sinr_model.precoding.rates.model
+    if share > 0 and len(model.step_sinr) and uniform(rng) < _STEP_CHANCE:
+        return _step_up(state, link)
     if share == 0:
         if not _drop_conflicts(state, pressure, link, is_forced):
             return False
@@ -52,6 +57,47 @@ def propose(state: MoveState, pressure: Floats, link: int, is_forced: bool) -> b
             return False
     _set_share(state, link, share, coin(rng) > 0)
     return True
+
+
+@kernel
+def _step_up(state: MoveState, link: int) -> bool:
+    """Gives the link just the power for its next MCS, which a random share would seldom hit.
+
+    The transmitter's other links keep just enough for their own, and random ones step down until
+    the budget is met. It takes each SINR to be in proportion to the link's share.
+    """
+    trial, active_links, steps = state.trial, state.trial.sinr_model.active_links, state.steps
+    model = trial.sinr_model.precoding.rates.model
+    places = active_links.sent_by(active_links.graph.tx[link])
+    siblings, total = active_links.on[places.start : places.stop], 0.0
+    for other in siblings:
+        steps[other] = model.steps_reached(trial.kept_sinr[other]) + (other == link)
+        if steps[other] > len(model.step_sinr) or trial.kept_sinr[other] <= 0:
+            return False
+        total += _share_for(state, other)
+    if _share_for(state, link) > state.limits.max_share[link]:
+        return False
+    for _ in range(4 * len(siblings)):
+        other = siblings[below(state.rng, len(siblings))]
+        if total > state.limits.budget and other != link and steps[other] > 0:
+            total -= _share_for(state, other)
+            steps[other] -= 1
+            total += _share_for(state, other)
+    if total > state.limits.budget:
+        return False
+    for other in siblings:
+        trial.edit_share(other, min(_share_for(state, other), state.limits.max_share[other]))
+    return True
+
+
+@kernel
+def _share_for(state: MoveState, link: int) -> float:
+    """The least share at which the link reaches its `steps`."""
+    trial, steps = state.trial, state.steps[link]
+    if steps == 0:
+        return _MIN_SHARE
+    sinr = _MARGIN * trial.sinr_model.precoding.rates.model.step_sinr[steps - 1]
+    return trial.kept_power[link] * sinr / trial.kept_sinr[link]
 
 
 @kernel

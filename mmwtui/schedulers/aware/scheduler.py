@@ -79,4 +79,9 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
             break
     pool.mark_used(entry)
     pool.write_shares(entry, pressure, power)
+    rates = trial.sinr_model.precoding.rates
+    # A link below the lowest MCS goes off, unless hybrid precoding may be using its beams.
+    if len(rates.model.step_sinr) and not rates.coupling.amplitude.size:
+        for k in range(pool.size[entry]):
+            power[pool.link[entry, k]] *= pool.nats[entry, k] > 0
     return trial.effort[0]

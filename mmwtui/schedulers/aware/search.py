@@ -43,7 +43,8 @@ class Search(NamedTuple):
         network, limits = context.network, RadioLimits.of(context.network, context.radio)
         trial, rng = TrialSchedule.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
-        move_state = MoveState(trial, limits, rng, context.fixed_power_nats)
+        steps = np.zeros(len(network.links), dtype=np.int64)
+        move_state = MoveState(trial, limits, rng, context.fixed_power_nats, steps)
         clusters = indices(clusters_of(network.nodes))
         is_one_cluster = cluster_count(network.nodes) == 1
         candidates = indices(np.zeros(len(network.links) + 1))
