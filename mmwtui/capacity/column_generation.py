@@ -156,6 +156,7 @@ def generate_columns(
         if not pricing.is_exact and best.ceiling < value:  # the search missed the best schedule
             best = Bound(math.inf, proposal.prices, math.inf)
         is_closed = _gap(best, value) <= (_LONG_TARGET_GAP if is_long else target_gap)
+        is_closed &= not pricing.often_misses
         is_out_of_work = work > (_MAX_WORK if pricing.is_exact else _LONG_WORK)
         if is_closed or is_out_of_work or stalled > _MAX_STALLED_ROUNDS:
             break

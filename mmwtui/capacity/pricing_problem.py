@@ -33,6 +33,11 @@ class PricingProblem:
         return all(group.is_exact for group in self.groups)
 
     @property
+    def often_misses(self) -> bool:
+        """Whether a round that finds nothing better says little, as in a search over MCS steps."""
+        return not self.is_exact and self.best_channel.budget.rate_model.has_steps
+
+    @property
     def least_gain(self) -> float:
         """The smallest gain that is worth another round. It is larger where rounds are slow."""
         if self.is_exact:

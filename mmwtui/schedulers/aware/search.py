@@ -94,16 +94,19 @@ def _list_candidates(search: Search, pressure: Floats, is_in_cluster: bool) -> i
 def _hill_climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
     """Keeps each of so many moves that raises Σ pressure · nats, and the first `forced`.
 
-    The edits that made the start count as move -1, so that the weighing is compiled once.
+    The edits that made the start count as move -1, so that the weighing is compiled once. Under an
+    MCS table it also keeps a move that changes nothing, since it may take several to cross a step.
     """
     move_state = search.move_state
+    has_steps = len(move_state.trial.sinr_model.precoding.rates.model.step_sinr) > 0
     for move in range(-1, moves):
         is_forced = move < forced
         if move >= 0:
             link = search.candidates[below(move_state.rng, candidates)]
             if not propose(move_state, pressure, link, is_forced):
                 continue
-        if move_state.trial.weigh_edits(pressure) > 0 or is_forced:
+        gain = move_state.trial.weigh_edits(pressure)
+        if gain > 0 or is_forced or (gain == 0 and has_steps):
             move_state.trial.keep_edits()
         else:
             move_state.trial.undo_edits()
