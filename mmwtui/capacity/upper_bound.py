@@ -61,7 +61,7 @@ def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
     if (weight := solution.max_weight) is None:
         groups = grouped(states_of(solution.window)[0])
         weight = sum(each.shares.sum() * _weight_bound(solution, each, monitor) for each in groups)
-    return ShortestPaths(solution.network).price(solution.link_costs), weight
+    return ShortestPaths(solution.network).price(solution.link_costs), float(weight)
 
 
 def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> float:

@@ -19,6 +19,7 @@ from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.network.topology import Network
 
 MAX_CHANNELS = 256  # with more, so many moments are sampled evenly
+_MOST_CHANGES = 4_096  # that a run remembers
 _MANY_PERIODS = 2_000  # of the pattern, after which a part of one more does not matter
 Change = tuple[int, ChannelState]  # what events and the user have set, from that frame on
 
@@ -102,6 +103,29 @@ class Window(NamedTuple):
         """The same window of a network with the same pairs."""
         changes = ((frame, replace(channel, network=network)) for frame, channel in self.changes)
         return self._replace(changes=tuple(changes))
+
+
+class ChangeLog:
+    """What events and the user set during a run's window, in memory that does not grow.
+
+    With too many changes, it keeps only the channel of every 2nd frame, then every 4th, and so on.
+    """
+
+    def __init__(self, first: int, channel: ChannelState) -> None:
+        self._first, self._stride, self._channels = first, 1, {first: channel}
+        self.has_any = False
+
+    def add(self, frame: int, channel: ChannelState) -> None:
+        self._channels[self._next_kept(frame)], self.has_any = channel, True
+        while len(self._channels) > _MOST_CHANGES:
+            self._stride *= 2
+            self._channels = {self._next_kept(at): each for at, each in self._channels.items()}
+
+    def window(self, end: int) -> Window:
+        return Window.of(self._first, end, self._channels.items(), is_thinned=self._stride > 1)
+
+    def _next_kept(self, frame: int) -> int:
+        return frame + (self._first - frame) % self._stride
 
 
 def channel_at(network: Network, frame: int) -> ChannelState:

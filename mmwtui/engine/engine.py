@@ -10,7 +10,7 @@ from mmwtui.channel.blockage import RandomBlockage
 from mmwtui.channel.events import Events
 from mmwtui.channel.source import LiveChannel, Source
 from mmwtui.channel.state import ChannelState
-from mmwtui.channel.window import Change, Window
+from mmwtui.channel.window import ChangeLog, Window
 from mmwtui.common.arrays import Floats
 from mmwtui.common.run_length import checked_start
 from mmwtui.compiled.steps import Loop, Step
@@ -25,8 +25,6 @@ from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
 from mmwtui.rates.update import RateUpdate, update_rates
 from mmwtui.schedulers.base import Scheduler
-
-_MOST_CHANGES = 4_096  # that a window remembers
 
 
 class _Compiled(NamedTuple):
@@ -64,8 +62,7 @@ class Engine:
         self.v_factor = v_factor or network.scenario.traffic.v_factor
         self.observers: list[Step] = []  # they end each frame, if added before the first
         self._compiled: _Compiled | None = None
-        self._changes: list[Change] = []  # in the window
-        self._is_thinned = False
+        self._changes = ChangeLog(0, self.channel)  # in the window
         self._install(policy)
         self.start = self.control.start(start)
         self.delay_meter.restart(self.state.queues)
@@ -90,12 +87,12 @@ class Engine:
 
     @property
     def window(self) -> Window:
-        return Window.of(self._changes[0][0], self.frame, self._changes, self._is_thinned)
+        return self._changes.window(self.frame)
 
     @property
     def changed_in_window(self) -> bool:
         """By an event or the user."""
-        return len(self._changes) > 1
+        return self._changes.has_any
 
     def set_queues(self, bits: Floats) -> None:
         """The count of bits starts again."""
@@ -208,9 +205,7 @@ class Engine:
         self.channel = self._events.channel
         self.control.on_channel_change(self.channel)
         if self.window_frames:
-            if len(self._changes) >= _MOST_CHANGES:
-                self._changes, self._is_thinned = _thinned(self._changes), True
-            self._changes.append((self.frame, self.channel))
+            self._changes.add(self.frame, self.channel)
             self.had_path = self.had_path & self.channel.reachable
         else:
             self.restart_window()
@@ -225,15 +220,5 @@ class Engine:
         self.histogram.clear()
         self.control.link_counts[:] = 0
         self.delay_meter.open_window()
-        self._changes, self._is_thinned = [(self.frame, self.channel)], False
+        self._changes = ChangeLog(self.frame, self.channel)
         self.had_path = self.channel.reachable
-
-
-def _thinned(changes: list[Change]) -> list[Change]:
-    """The channel at evenly spaced frames, half as many as there were changes."""
-    frames = [frame for frame, _ in changes]
-    moments = np.linspace(frames[0], frames[-1], len(changes) // 2).astype(np.int64)
-    places = np.searchsorted(frames, moments, side="right") - 1
-    return [
-        (frame, changes[place][1]) for frame, place in zip(moments.tolist(), places, strict=True)
-    ]

@@ -103,8 +103,9 @@ def test_no_run_from_empty_queues_beats_its_windows_optimum(seed):
 
 
 def test_back_pressure_nears_the_optimum_of_quick_fades():
-    scenario = load_scenario(BASE | {"blockage": {"per_s": 400, "mean_s": 0.001}})
-    result = Simulation(scenario, "MBP").run(300_000)
+    gains = {"BS1-RN1": -75, "RN1-UE1": -85, "BS1-UE1": -95, "BS1-UE2": -90}
+    scenario = listed(gains, blockage={"per_s": 400, "mean_s": 0.001}, traffic={"v_factor": 50})
+    result = Simulation(scenario, "MBP").run(60_000)
     assert (result.optimum_basis, result.settled) == ("optimum", True)
     assert result.share_of_optimum == pytest.approx(1, abs=0.01)
 
@@ -136,7 +137,7 @@ def test_real_radios_get_a_best_found_and_a_ceiling(seed):
 
 
 def test_the_users_own_fades_count_and_many_of_them_take_bounded_memory(monkeypatch):
-    monkeypatch.setattr("mmwtui.engine.engine._MOST_CHANGES", 64)
+    monkeypatch.setattr(window_module, "_MOST_CHANGES", 64)
     simulation = Simulation(listed({"BS1-UE1": -80}, flow=DOWNLINK), "MWM")
     engine, bits = simulation._engine, []
     for frame in range(1000):

@@ -55,7 +55,7 @@ def test_no_link_is_on_against_the_pattern(policy):
             letter = pattern[index % len(pattern)]
             for link in simulation.step().links:
                 assert letter == "F" or is_down(link.tx, link.rx) == (letter != "U")
-                bits_per_hz = math.log2(1 + 0.5 * 10 ** (link.sinr_db / 10))
+                bits_per_hz = math.log1p(0.5 * 10 ** (link.sinr_db / 10)) / math.log(2)
                 bits = FRAME_HZ * min(bits_per_hz, scenario.radio.max_bits_per_hz or math.inf)
                 assert link.capacity_bits == pytest.approx(bits * (10 / 14 if letter == "S" else 1))
                 letters_used.add(letter)
@@ -120,7 +120,8 @@ def test_the_ceiling_lies_over_the_best_split_of_power_between_two_steps():
     scenario = listed({"BS1-UE1": -86.8, "BS1-UE2": -86.8}, flow=flows, radio={"mcs": table})
     best = solve_capacity(scenario)  # each has 20.2 dB: 400 and 100 fit, and so do 300 and 300
     assert best.geomean_rate_bps == pytest.approx(300e6, rel=1e-4)
-    assert 300e6 < best.ceiling_geomean_rate_bps < 350e6
+    envelope_bps = 300e6 + 100e6 * (10**2.02 / 2 - 10) / (100 - 10)
+    assert envelope_bps <= best.ceiling_geomean_rate_bps < 1.02 * envelope_bps
 
 
 def test_only_water_filling_stops_being_exact_and_says_so():

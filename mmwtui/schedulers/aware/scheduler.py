@@ -12,6 +12,7 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
+from mmwtui.rates.tdd import LINK_SETS
 from mmwtui.schedulers.aware.schedule_pool import Pool
 from mmwtui.schedulers.aware.search import Search, SearchBudget, improve
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
@@ -26,7 +27,7 @@ class Aware(NamedTuple):
     budget: SearchBudget
     pool: Pool
     moves_per_frame: float
-    excess_moves: Floats  # [1]: moves made ahead of that budget
+    excess_moves: Floats  # [link set]: moves made ahead of that budget
     trial_revision: Ints  # [1]: the revision of the rates that the trial schedule is for
     all_ones: Floats  # [link]: a pressure that leaves no link off
     no_search: SearchBudget = SearchBudget(0.0, 0.0, 0.0)
@@ -48,7 +49,7 @@ def build_for_optimum(context: SchedulerContext, is_thorough: bool) -> CompiledS
 def _scheduler(context: SchedulerContext, budget: SearchBudget, moves: float) -> CompiledScheduler:
     search = Search.of(context)
     pool, all_ones = Pool.of(search.move_state.limits), np.ones(len(context.network.links))
-    aware = Aware(search, budget, pool, moves, np.zeros(1), np.zeros(1, np.int64), all_ones)
+    aware = Aware(search, budget, pool, moves, np.zeros(LINK_SETS), np.zeros(1, np.int64), all_ones)
     return CompiledScheduler(schedule, aware)
 
 
@@ -59,8 +60,11 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
     An outdated entry is updated by a search of no moves, so that this code is inlined only once.
     """
     search, pool, trial = aware.search, aware.pool, aware.search.move_state.trial
-    revision, trial.effort[0] = trial.sinr_model.precoding.rates.revision[0], pool.link.size
-    aware.excess_moves[0] = max(0.0, aware.excess_moves[0] - aware.moves_per_frame)
+    rates = trial.sinr_model.precoding.rates
+    revision, trial.effort[0] = rates.revision[0], pool.link.size
+    # With one budget, the searches could fall in step with a TDD pattern and miss a letter.
+    excess_moves = aware.excess_moves[rates.tdd.link_set() :]
+    excess_moves[0] = max(0.0, excess_moves[0] - aware.moves_per_frame)
     if aware.trial_revision[0] != revision:
         aware.trial_revision[0] = revision
         trial.clear_shares()
@@ -68,18 +72,17 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
     while True:
         entry = in_turn if pool.is_outdated(in_turn, revision) else pool.max_weight_entry(pressure)
         searches = not pool.is_outdated(entry, revision)
-        if searches and aware.excess_moves[0] > 0:
+        if searches and excess_moves[0] > 0:
             break
         budget = aware.budget if searches else aware.no_search
         moves = improve(search, budget, pool, entry, pressure if searches else aware.all_ones)
         entry = pool.add_schedule(search.best_power, search.best_nats)
         pool.revision[entry] = revision
         if searches:
-            aware.excess_moves[0] = moves
+            excess_moves[0] = moves
             break
     pool.mark_used(entry)
     pool.write_shares(entry, pressure, power)
-    rates = trial.sinr_model.precoding.rates
     # A link below the lowest MCS goes off, unless hybrid precoding may be using its beams.
     if len(rates.model.step_sinr) and not rates.coupling.amplitude.size:
         for k in range(pool.size[entry]):
