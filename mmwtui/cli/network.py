@@ -1,5 +1,6 @@
 """`mmwtui network`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +10,7 @@ from mmwtui.cli import options
 
 if TYPE_CHECKING:
     from mmwtui.network.topology import Network
+    from mmwtui.scenario.sections import Radio
 
 _MAP_SIZE = 80, 26
 
@@ -86,13 +88,51 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
     )
     print_table(header + ["Tree"] * is_tree, links, "<<><>>>>>>" + "<" * is_tree)
     radio = drop.scenario.radio
-    bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
+    if radio.mcs or radio.tdd:
+        say()
+        _print_mcs_and_ways(data, radio)
     say()
     say("SNR = transmit power - loss + beam gain - receiver noise.")
-    per_hz = f"log2(1 + {radio.snr_factor:g} SNR)"
-    per_hz = f"min({radio.max_bits_per_hz:g}, {per_hz})" if radio.max_bits_per_hz else per_hz
-    alone = " and with no other link on" * radio.interference
-    say(f"Rate = {bandwidth}Hz x {per_hz}, at full power{alone}.")
+    for line in _rate_rules(radio):
+        say(line)
     if drop.scenario.node and not drop.scenario.link:
         say(f"These links were drawn from seed {drop.seed}. List your own as [[link]] entries,")
         say("or with --set sites.links=FILE.")
+
+
+def _print_mcs_and_ways(data: dict[str, Any], radio: "Radio") -> None:
+    """A table of its own, since that of the budgets fills 80 columns."""
+    from mmwtui.cli.output import print_table
+
+    has_mcs, has_tdd = bool(radio.mcs), bool(radio.tdd)
+    header = ["A", "B"] + ["MCS A>B", "MCS B>A"] * has_mcs + ["Downlink"] * has_tdd
+    links = (
+        [link["a"], link["b"]]
+        + ["low" if link[key] is None else str(link[key]) for key in ("mcs_ab", "mcs_ba")] * has_mcs
+        + ["A>B" if link["downlink"] == "ab" else "B>A"] * has_tdd
+        for link in data["links"]
+        if not link["wired_bps"]
+    )
+    print_table(header, links, "<<".ljust(len(header), ">"))
+
+
+def _rate_rules(radio: "Radio") -> Iterator[str]:
+    from mmwtui.common.text import format_short
+    from mmwtui.network.link_mcs import least_sinr_db
+
+    bandwidth = format_short(radio.bandwidth_factor * radio.bandwidth_hz)
+    per_hz, cap = f"log2(1 + {radio.snr_factor:g} SNR)", radio.max_bits_per_hz
+    per_hz = f"min({cap:g}, {per_hz})" if cap else per_hz
+    when = "at full power" + " and with no other link on" * radio.interference
+    if not radio.mcs:
+        yield f"Rate = {bandwidth}Hz x {per_hz}, {when}."
+    else:
+        if str(radio.mcs).startswith("nr-"):
+            yield f"Rate = {bandwidth}Hz x the highest efficiency in {radio.mcs} within {per_hz},"
+        else:
+            limit = f", up to {cap:g} bit/s/Hz" if cap else ""
+            yield f"Rate = the highest in the MCS table whose SNR is reached{limit},"
+        yield f"{when}. Below {least_sinr_db(radio):z.1f} dB (low), it is 0."
+    if radio.tdd:
+        yield "A downlink may be on in the pattern's D, S and F frames, an uplink in U and F."
+        yield "The rates are those of a whole frame. An S frame carries 10/14 of that."

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from mmwtui.network.iab_tree import downlinks
 from mmwtui.network.link_budget import thermal_noise_dbm
+from mmwtui.network.link_mcs import mcs_at, mcs_number
 from mmwtui.network.topology import Network
 
 
@@ -13,6 +15,15 @@ def network_data(network: Network) -> dict[str, Any]:
     budget = network.budget_of(links)
     rate_bps = budget.capacity_bits / network.frame_s
     forward = {int(links.pair[k]): k for k in range(len(links)) if links.tx[k] < links.rx[k]}
+    is_down = downlinks(network, links) if network.scenario.radio.tdd else None
+
+    def mcs(link: int) -> int | None:
+        step = mcs_at(network.scenario.radio, budget.snr_db[link])
+        return mcs_number(step) if step else None
+
+    def downlink(link: int) -> str | None:
+        return None if is_down is None or link >= links.on_air else "ab" if is_down[link] else "ba"
+
     return {
         "format": 1,
         "scenario": network.scenario.name,
@@ -46,6 +57,9 @@ def network_data(network: Network) -> dict[str, Any]:
                 "rate_ba_bps": float(rate_bps[links.reverse[forward[k]]]),
                 "carries_data": k in used,
                 "wired_bps": pair.wired_bps,
+                "mcs_ab": mcs(forward[k]),
+                "mcs_ba": mcs(links.reverse[forward[k]]),
+                "downlink": downlink(forward[k]),
             }
             for k, pair in enumerate(network.pairs)
         ],

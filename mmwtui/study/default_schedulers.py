@@ -6,9 +6,12 @@ from mmwtui.network.topology import Network
 _SMALL = ["MWM", "SFWBF", "MFWLINSP", "MBP", "PLAN", "MBP+prices"]
 _LARGE = ["MFWPAC", "LOCAL", "LOCAL+prices"]
 _FOR_REAL_RADIOS = ["AWARE", "AWARE+prices"]
+_FOR_DEPLOYED = ["IAB-PF", "IAB-RR", "MWM+prices", "AWARE+prices"]
 
 
 def default_scheduler(network: Network) -> str:
+    if is_deployed(network):
+        return "IAB-PF"
     if network.scenario.has_real_radios:
         return "AWARE"
     return "MBP" if _is_small(network) else "LOCAL"
@@ -19,8 +22,16 @@ def default_comparison(network: Network, has_real_radios: bool, stored: list[str
     for names in (_SMALL, _LARGE):
         if stored == names[:-1]:
             return stored
+    if is_deployed(network):
+        return _FOR_DEPLOYED
     names = _SMALL if _is_small(network) else _LARGE
     return names + _FOR_REAL_RADIOS * has_real_radios
+
+
+def is_deployed(network: Network) -> bool:
+    """Whether it is an IAB tree with a TDD pattern or an MCS table."""
+    radio = network.scenario.radio
+    return network.scenario.traffic.routes == "tree" and bool(radio.tdd or radio.mcs)
 
 
 def _is_small(network: Network) -> bool:

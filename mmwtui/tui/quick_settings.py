@@ -17,10 +17,12 @@ def quick_settings_for(scenario: Scenario) -> list[QuickSetting]:
     limited = [kind for kind in ("bs", "rn", "ue") if getattr(scenario, kind).chains]
     limited += [f"node.{node.name}" for node in scenario.node if node.chains]
     unlimited = dict.fromkeys(f"{holder}.chains" for holder in ("radio", *limited))
-    ideal = unlimited | {"interference": False, "precoding": "analog", "max_bits_per_hz": None}
+    ideal = unlimited | dict.fromkeys(("max_bits_per_hz", "tdd", "mcs"))
+    ideal |= {"interference": False, "precoding": "analog"}
     analog = ideal | {"interference": True}
     hybrid = analog | {"precoding": "hybrid"}
     real = hybrid | {"radio.chains": 4, "ue.chains": 1, "max_bits_per_hz": 7.4063}
+    deployed = analog | {"radio.chains": 1, "tdd": "DDDSU", "mcs": "nr-256qam"}
     own = {
         f"flow.{number}.{key}": None
         for number, flow in enumerate(scenario.flow, start=1)
@@ -37,6 +39,7 @@ def quick_settings_for(scenario: Scenario) -> list[QuickSetting]:
         QuickSetting("Radios", "analog beams", "with interference", analog),
         QuickSetting("Radios", "hybrid beams", "a digital stage cancels much of it", hybrid),
         QuickSetting("Radios", "real radios", "hybrid, 4 RF chains, UEs 1, rate cap", real),
+        QuickSetting("Radios", "deployed radios", "DDDSU, MCS steps, one analog beam", deployed),
         QuickSetting("Load", "full buffers", "each flow takes all it can", full_buffers),
         QuickSetting("Load", "10 Mbit/s", "for each flow, in packets", packets(1e7)),
         QuickSetting("Load", "100 Mbit/s", "for each flow, in packets", packets(1e8)),

@@ -97,10 +97,12 @@ class RunActions:
         if (selected := scene.selected("link")) is not None:
             toggle(selected)
         elif run := scene.run:
-            is_up = scene.snapshot.channel.is_up
-            loads = sorted(pair_loads(network, run), key=lambda each: is_up[each[0]])
+            is_open = ~scene.snapshot.channel.is_link_blocked
+            loads = sorted(pair_loads(network, run), key=lambda each: is_open[each[0]])
             names = ["-".join(network.link_ends(link)) for link, _ in loads]
-            states = [f"carries {format_rate(bps)}" if is_up[k] else "blocked" for k, bps in loads]
+            states = [
+                f"carries {format_rate(bps)}" if is_open[k] else "blocked" for k, bps in loads
+            ]
             rows = list(zip(names, states, strict=True))
             self._ui.pick("Block or restore", rows, 0, lambda row: toggle(loads[row][0]))
 

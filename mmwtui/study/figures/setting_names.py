@@ -26,6 +26,8 @@ _NAMES = {
     "frame_s": "Frame length",
     "chains": "RF chains",
     "max_bits_per_hz": "Highest spectral efficiency",
+    "tdd": "TDD pattern",
+    "mcs": "MCS table",
     "path_loss": "Path-loss model",
     "mean_clusters": "Mean number of clusters",
     "rain_mm_per_h": "Rain rate",
@@ -66,6 +68,7 @@ _NAMES = {
 _KINDS = {"bs": "base stations", "rn": "relays", "ue": "UEs"}
 _SPELLINGS = {word.lower(): word for word in ("LOS", "NLOS", "SNR", "SINR", "UE", "RF", "MILP")}
 _VALUES = _SPELLINGS | {"umi": "3GPP UMi", "poisson": "Poisson", "alpha-fair": "α-fair"}
+_VALUES |= {"nr-64qam": "NR 64QAM", "nr-256qam": "NR 256QAM", "terragraph": "Terragraph"}
 _UNITS = {"m": "m", "db": "dB", "dbm": "dBm", "deg": "degrees"}
 _PREFIXED_UNITS = {"hz": "Hz", "bps": "bit/s", "bits": "bit"}
 _OTHER_ENDINGS = {

@@ -14,7 +14,7 @@ from mmwtui.common.files import write_atomically
 from mmwtui.common.text import printable
 from mmwtui.study.figures.fonts import DEFAULT_FAMILY, family_with
 
-# From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 14 hues are many.
+# From Paul Tol's colour-blind-safe schemes. A marker goes with each, since 16 hues are many.
 _STYLES = {
     "MWM": ("#332288", "o"),
     "SFPAC": ("#88CCEE", "<"),
@@ -30,6 +30,8 @@ _STYLES = {
     "LOCAL": ("#888888", "d"),
     "AWARE": ("#CC3311", "8"),
     "PLAN": ("#000000", "*"),
+    "IAB-PF": ("#663333", "H"),
+    "IAB-RR": ("#EE99AA", "o"),
 }
 _CUSTOM_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
 _LONGEST_LABEL = 32

@@ -17,6 +17,7 @@ from mmwtui.errors import InputError, suggest
 QUESTIONS = {
     "radios": "Does the gain of SDM and SDMA survive real radios?",
     "blockage": "What does a mesh gain over IAB's tree, as blockage grows?",
+    "deployed": "What is each step from a deployed 5G cell to the paper's worth?",
 }
 
 

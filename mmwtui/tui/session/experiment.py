@@ -19,7 +19,8 @@ from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.scenario.parameters import PARAMETERS
-from mmwtui.study.default_schedulers import default_scheduler
+from mmwtui.scenario.schema import Scenario
+from mmwtui.study.default_schedulers import default_scheduler, is_deployed
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
@@ -71,7 +72,12 @@ class Experiment:
         v_factor: float | None = None,
         uses_start_option: bool = True,
     ) -> None:
-        """Start from frame 0. With no policies, use the default scheduler."""
+        """Start from frame 0. With no policies, use the default scheduler.
+
+        If one of them needs tree routes, all run on the tree.
+        """
+        if on_tree := _needing_tree(policies, network.scenario):
+            network = build_network(on_tree.scenario_for(network.scenario), network.seed)
 
         def build() -> list[SchedulerRun]:
             chosen = policies or [BUILT_IN[default_scheduler(network)]]
@@ -85,13 +91,23 @@ class Experiment:
         self._use_runs(self._prepare(build))
         if is_new and (notes := notes_on_scenario(network)):
             self._notify(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
+        if on_tree:
+            self._notify(
+                f"{on_tree.name} needs a tree, so this run starts from frame 0 with tree routes. "
+                "For a mesh, choose another scheduler, then type routes=mesh under S."
+            )
 
     def load(self, source: str) -> None:
         # The user's code goes on running, so it keeps its parameters unless the new file sets them.
         scenario = load_scenario(source)
         kept = dict(self.network.scenario.parameters) | dict(scenario.parameters)
         settings = {f"{PARAMETERS}.{key}": value for key, value in kept.items()}
-        self._move_to(build_network(with_settings(scenario, settings)), None)
+        old, new = self.network, build_network(with_settings(scenario, settings))
+        is_crossing = is_deployed(old) != is_deployed(new)
+        if is_crossing and self.policies == [BUILT_IN[default_scheduler(old)]]:
+            self.open(new, [])  # the default scheduler gives way to the other's default
+        else:
+            self._move_to(new, None)
 
     def next_drop(self, step: int) -> None:
         seed = max(0, self.network.seed + step)
@@ -100,6 +116,12 @@ class Experiment:
     def change_settings(self, settings: dict[str, Any], change: str) -> None:
         """Go on from this frame if the nodes and links stay the same, or else start again."""
         old, new = self.network.scenario, with_settings(self.network.scenario, settings)
+        if on_tree := _needing_tree(self.policies, new):
+            self._notify(
+                f"{on_tree.name} runs only on tree routes, so nothing has changed. "
+                "For a mesh, first choose another scheduler in its place."
+            )
+            return
         network = build_network(new, self.network.seed if new.seed == old.seed else None)
         v_factor = self._v_factor if new.traffic.v_factor == old.traffic.v_factor else None
         if not (self.runs and self.engine.frame and network.has_topology_of(self.network)):
@@ -119,12 +141,15 @@ class Experiment:
         if other is None:
             del self.runs[1:]
             return
+        on_tree = _needing_tree([other], self.network.scenario)
         self.open(self.network, [*self.policies[:1], other.reread()], self._v_factor)
-        self._notify("Both start again from frame 0, on the same network and traffic.")
+        routes = f" Both now have tree routes, which {other.name} needs." if on_tree else ""
+        self._notify(f"Both start again from frame 0, on the same network and traffic.{routes}")
 
     def switch(self, policy: Policy) -> None:
-        if not self.runs:
-            self.open(self.network, [policy.reread()])
+        if not self.runs or _needing_tree([policy], self.network.scenario):
+            rival = self.policies[1:] if self.runs else []
+            self.open(self.network, [policy.reread(), *rival], self._v_factor)
             return
         policy, engine = policy.reread(), self.engine
         self._prepare(lambda: engine.prepare_switch(policy))
@@ -241,6 +266,11 @@ class Experiment:
 
     def _notify_of_caveats(self) -> None:
         for run in self.runs:
-            scheduler = run.engine.control.scheduler
-            if note := scheduler.caveat or scheduler.note:
+            if note := run.caveat or run.engine.control.scheduler.note:
                 self._notify(f"{run.engine.policy.name}: {note}")
+
+
+def _needing_tree(policies: list[Policy], scenario: Scenario) -> Policy | None:
+    """The first that cannot run on this scenario's routes."""
+    is_mesh = scenario.traffic.routes != "tree"
+    return next((policy for policy in policies if is_mesh and policy.control.needs_tree), None)

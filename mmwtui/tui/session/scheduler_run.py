@@ -7,6 +7,7 @@ import numpy as np
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
+from mmwtui.common.notes import Note
 from mmwtui.compiled.steps import Step
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import active_links
@@ -47,6 +48,13 @@ class SchedulerRun:
         self._sinr_model.sinr_of(np.zeros(engine.network.links.on_air))  # this compiles it
         self._traffic = LinkTraffic.if_links_can_fade(engine.network)
 
+    @property
+    def caveat(self) -> Note | None:
+        """IAB's is left out: it is the baseline, and is not meant to plan for the radios."""
+        return (
+            None if self.engine.policy.control.needs_tree else self.engine.control.scheduler.caveat
+        )
+
     def continued_on(self, network: Network, v_factor: float | None) -> "SchedulerRun":
         """A run that continues from this one, on a network with the same topology."""
         engine = Engine(network, self.engine.policy, "cold", v_factor)
@@ -72,6 +80,7 @@ class SchedulerRun:
         links, power = active_links(engine), np.zeros(len(engine.network.links))
         power[list(links)] = [link.power for link in links.values()]
         self._last = FrameSnapshot(
+            index=engine.frame - 1,
             channel=engine.present,
             policy=engine.policy,
             links=links,
@@ -111,7 +120,7 @@ class SchedulerRun:
             beams=self._timeline.latest(engine.frame),
             peak_queue_bits=self._peak_queue_bits,
             optimum=best,
-            ignores_radios=engine.control.scheduler.caveat is not None,
+            ignores_radios=self.caveat is not None,
             link_traffic=self._traffic,
         )
 

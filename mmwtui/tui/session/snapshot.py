@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # the screen is painted before the engine is imported
 class FrameSnapshot(FrozenArrays):
     """The frame that ran last, and the conditions that it ran under."""
 
+    index: int  # from 0
     channel: ChannelState
     policy: Policy
     links: "dict[int, ActiveLink]"
@@ -38,6 +39,12 @@ class FrameSnapshot(FrozenArrays):
     @property
     def network(self) -> Network:
         return self.channel.network
+
+    @property
+    def letter(self) -> str:
+        """Its letter of the TDD pattern, which is F without one."""
+        pattern = self.network.tdd_pattern
+        return pattern[self.index % len(pattern)]
 
     def chains_on(self, node: int) -> int:
         return self.fan_out[node] + self.fan_in[node]

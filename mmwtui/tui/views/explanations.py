@@ -3,14 +3,16 @@
 from collections import Counter
 
 from mmwtui.common.text import name_list
+from mmwtui.network.link_mcs import least_sinr_db
 from mmwtui.tui.session.snapshot import FrameSnapshot
+from mmwtui.tui.views.tdd_pattern import LETTER_WORDS
 
 
 def why_link(frame: FrameSnapshot, link: int) -> str:
     network, name = frame.network, frame.policy.name
     tx, rx = network.link_ends(link)
     tx_node, rx_node = int(network.links.tx[link]), int(network.links.rx[link])
-    if not frame.channel.is_up[link]:
+    if frame.channel.is_link_blocked[link]:
         return "Off: the link is blocked."
     if link >= network.links.on_air:
         if link in frame.links:
@@ -20,10 +22,12 @@ def why_link(frame: FrameSnapshot, link: int) -> str:
         weight = sum(each.capacity_bits * each.pressure for each in frame.on_air.values())
         part = active.capacity_bits * active.pressure / weight if weight else 0.0
         said = f"On: {frame.explanation.why_on(link, active.flow, part)}."
+        if network.scenario.radio.mcs and not active.capacity_bits:
+            return f"{said} But its SINR is below {_lowest_mcs(frame)}, so it carries nothing."
         if frame.is_backward(link):
             return f"{said} That takes it back to its source: {frame.explanation.why_backward}."
         return said
-    if reason := frame.explanation.why_off(link):
+    if reason := _why_forbidden(frame, link) or frame.explanation.why_off(link):
         return f"Off: {reason}."
     if frame.fan_in[tx_node]:
         return f"Off: {tx} hears {_transmitters(frame, tx_node)}, so cannot send: half duplex."
@@ -46,6 +50,21 @@ def why_link(frame: FrameSnapshot, link: int) -> str:
     return f"Off: it has pressure and nothing forbids it, but {name} did not choose it."
 
 
+def _why_forbidden(frame: FrameSnapshot, link: int) -> str | None:
+    """Whether the MCS table or the TDD pattern rules out a radio link, whatever the scheduler."""
+    network, radio = frame.network, frame.network.scenario.radio
+    if radio.mcs and not frame.channel.budget.capacity_bits[link]:
+        return f"even at full power, its SNR is below {_lowest_mcs(frame)}"
+    if network.allowed_in(frame.letter)[link]:
+        return None
+    way, other = ("a downlink", "uplinks") if frame.letter == "U" else ("an uplink", "downlinks")
+    return f"it is {way}, and the TDD pattern's {frame.letter} allows only {other}"
+
+
+def _lowest_mcs(frame: FrameSnapshot) -> str:
+    return f"the {least_sinr_db(frame.network.scenario.radio):z.1f} dB of the lowest MCS"
+
+
 def why_node(frame: FrameSnapshot, node: int) -> str:
     name = frame.network.nodes.names[node]
     if frame.fan_out[node] > 1:
@@ -63,9 +82,17 @@ def why_node(frame: FrameSnapshot, node: int) -> str:
     if not frame.network.degrees[node]:
         return f"{name} has only wires."
     on_air = own[: links.on_air].nonzero()[0].tolist()
-    wanted = [k for k in on_air if frame.channel.is_up[k] and not frame.explanation.why_off(k)]
+    unblocked = [k for k in on_air if not frame.channel.is_link_blocked[k]]
+    allowed = frame.network.allowed_in(frame.letter)
+    usable = [k for k in unblocked if allowed[k] and frame.channel.is_up[k]]
+    if unblocked and not usable:
+        # One way of each pair is always allowed, so the MCS is what rules that way out.
+        which = f"that the pattern's {frame.letter} allows" if frame.letter != "F" else "of its own"
+        return f"{name} is idle: no link {which} reaches {_lowest_mcs(frame)}."
+    wanted = [k for k in usable if not frame.explanation.why_off(k)]
     if reason := frame.explanation.why_idle(on_air) or ("" if wanted else "no open link has work"):
-        return f"{name} is idle: {reason}."
+        when = f" in this {LETTER_WORDS[frame.letter]} frame" * (frame.letter != "F")
+        return f"{name} is idle{when}: {reason}."
     receivers = [int(links.rx[link]) for link in wanted if links.tx[link] == node]
     transmitters = [int(links.tx[link]) for link in wanted if links.rx[link] == node]
     sending = _why_not_with(frame, receivers, "could send to", frame.fan_out, "sending")
@@ -102,9 +129,9 @@ def describe_frame(frame: FrameSnapshot) -> str:
         (frame.fan_in, "hears {} at once (SDMA)"),
     ):
         parts += [f"{names[node]} {words.format(n)}" for node, n in counts.most_common(1) if n > 1]
-    if parts:
-        return "; ".join(parts) + "."
-    return "Each node has one partner at most." if frame.on_air else "No radio link is on."
+    plain = "Each node has one partner at most" if frame.on_air else "No radio link is on"
+    kind = f"{LETTER_WORDS[frame.letter].capitalize()} frame. "
+    return f"{kind * bool(frame.network.scenario.radio.tdd)}{'; '.join(parts) or plain}."
 
 
 def _receivers(frame: FrameSnapshot, node: int) -> str:

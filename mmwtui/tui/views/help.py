@@ -12,6 +12,7 @@ from mmwtui.tui.views.formatting import ROLE_STYLES
 from mmwtui.tui.views.map import sample_beam
 
 _HALF_DUPLEX = "Nodes are half duplex: none can transmit and receive at once. "
+_PATTERN = " TDD: D allows downlinks, U uplinks and F both; S is a short D."
 _COLUMN = 38
 
 
@@ -20,7 +21,8 @@ def draw_help(pane: Pane, scene: Scene) -> None:
     hints = [key.hint.partition(": ") for key in KEYS if key.hint]
     keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
     control = scene.run.policy.control.idea if scene.run else ""
-    idea = paragraph(inside, _HALF_DUPLEX + control)
+    pattern = _PATTERN if scene.network.scenario.radio.tdd else ""
+    idea = paragraph(inside, _HALF_DUPLEX + control + pattern)
     parts = _in_columns(inside, legend(pane.glyphs)), _in_columns(inside, keys), idea
     gap = [Line()] * (inside.height >= sum(map(len, parts)) + 2)
     draw_lines(inside, [*parts[0], *gap, *parts[1], *gap, *parts[2]], scene.state.scroll)

@@ -8,6 +8,7 @@ import numpy as np
 from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
 from mmwtui.engine.delay_percentiles import PERCENTILES
 from mmwtui.engine.transfer_rates import RATE_KEYS
+from mmwtui.network.link_mcs import mcs_at
 from mmwtui.tui.drawing.canvas import Pane, Target
 from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines, heading, key_value, paragraph
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
@@ -62,7 +63,8 @@ def _node_lines(pane: Pane, scene: Scene, run: RunSnapshot, node: int) -> list[L
         in_use = frame.chains_on(node) if frame else 0
         lines += [key_value(pane, "RF chains in use", f"{in_use} of {chains}")]
     width = name_width(pane, network, max(4, pane.width - 24))
-    lines += heading(f"{'Link':{width + 1}} SNR press. power bit/s")
+    weight = "prior." if run.policy.control.needs_tree else "press."  # IAB has priorities instead
+    lines += heading(f"{'Link':{width + 1}} SNR {weight} power bit/s")
     for out in np.flatnonzero(links.tx == node).tolist():
         back = int(links.reverse[out])
         comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
@@ -91,8 +93,9 @@ def _link_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[L
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
-        if (is_up := scene.snapshot.channel.is_up[link]) != frame.channel.is_up[link]:
-            change = "Restored" if is_up else "Blocked"
+        is_blocked = scene.snapshot.channel.is_link_blocked[link]
+        if is_blocked != frame.channel.is_link_blocked[link]:
+            change = "Blocked" if is_blocked else "Restored"
             lines += paragraph(pane, f"{change} from the next frame. In this one:", "warning")
         lines += [*paragraph(pane, why_link(frame, link)), Line()]
         lines += [key_value(pane, *each) for each in frame.explanation.facts(link)]
@@ -100,6 +103,8 @@ def _link_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[L
             lines += [key_value(pane, "Power share", power_text(active.power if active else 0))]
         rate_bps = active.capacity_bits / network.frame_s if active else 0
         lines += [key_value(pane, "Rate", format_rate(rate_bps))]
+        if link in frame.on_air and network.scenario.radio.mcs:
+            lines += [_mcs_line(pane, scene, "Uses", frame.links[link].sinr_db)]
         if link in frame.on_air and network.scenario.radio.interference:
             lines += _interference_lines(pane, frame, link)
     mean = run.result.links[link]
@@ -123,7 +128,8 @@ def _queue_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[
     bits, width = frame.queues_before if frame else run.queue_bits, max(4, pane.width - 14)
     ends = (pane.fit(network.nodes.names[node], 6).rstrip() for node in (tx, rx))
     header = f"{'Queues':{width}}" + "".join(" " * (7 - pane.measure(e)) + e for e in ends)
-    lines = [*heading("By differential backlog"), Line([(header, "dim")])]
+    title = "At both ends" if run.policy.control.needs_tree else "By differential backlog"
+    lines = [*heading(title), Line([(header, "dim")])]
     may_take = network.may_hold[rx]
     flows = np.lexsort((bits[rx] - bits[tx], ~may_take))[:_MAX_QUEUES].tolist()
     for place, flow in enumerate(flows):
@@ -151,7 +157,19 @@ def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
     lines += [key_value(pane, "Noise", f"{budget.noise_dbm[link]:+.1f} dBm")]
     lines += [key_value(pane, "SNR", f"{budget.snr_db[link]:+.1f} dB ", "text bold")]
     rate_bps = budget.capacity_bits[link] / network.frame_s
-    return [*lines, key_value(pane, "At full power", format_rate(rate_bps))]
+    lines += [key_value(pane, "At full power", format_rate(rate_bps))]
+    if network.scenario.radio.mcs:
+        lines += [_mcs_line(pane, scene, "At best", budget.snr_db[link])]
+    if network.is_downlink is not None:
+        way = "downlink" if network.is_downlink[link] else "uplink"
+        lines += [key_value(pane, "In the pattern", way, way)]
+    return lines
+
+
+def _mcs_line(pane: Pane, scene: Scene, title: str, sinr_db: float | None) -> Line:
+    if step := mcs_at(scene.network.scenario.radio, sinr_db):
+        return key_value(pane, title, step.name, "text bold")
+    return key_value(pane, title, "no MCS: too weak", "warning")
 
 
 def _interference_lines(pane: Pane, frame: FrameSnapshot, link: int) -> list[Line]:

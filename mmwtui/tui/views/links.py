@@ -3,6 +3,7 @@
 from functools import partial
 
 from mmwtui.common.text import counted, format_short
+from mmwtui.network.link_mcs import mcs_at, mcs_number
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
@@ -16,16 +17,21 @@ _SERIOUS_LOSS_DB = 3
 def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
     network, frame = scene.network, run.last
     title = [(counted(len(frame.links) if frame else 0, "link"), "text bold")]
-    has_interference = network.scenario.radio.interference
-    title += [(" with SINR in dB" if has_interference else ": power, bit/s, flow", "dim")]
+    has_interference, has_mcs = (
+        network.scenario.radio.interference,
+        bool(network.scenario.radio.mcs),
+    )
+    columns = f": power, bit/s, {'MCS' if has_mcs else 'flow'}"
+    title += [(" with SINR in dB" if has_interference else columns, "dim")]
     inside = pane.box(title).padded()
     if frame is None:
         return
     width = name_width(pane, network, max(4, (inside.width - 13 - 17 * has_interference) // 2))
-    room = inside.width - 2 * width - 12
-    has_interferer = room >= 9 + 2 * width
+    room = inside.width - 2 * width - 12 - 4 * has_mcs
+    has_snr, has_interferer = room >= 9 or not has_mcs, room >= 9 + 2 * width + 2 * has_mcs
     if has_interference:
-        heading = f"{'':{2 * width}} power bit/s SINR SNR" + " interferer" * has_interferer
+        heading = f"{'':{2 * width}} power bit/s{' MCS' * has_mcs} SINR{' SNR' * has_snr}"
+        heading += " interferer" * has_interferer
         inside.write(0, 0, heading, "dim")
         inside = inside.part(0, 1)
 
@@ -35,9 +41,10 @@ def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         is_faded = frame.channel.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
+        spans += [_mcs(frame, link)] if has_mcs else []
         spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
         if has_interference and each.power:
-            spans += _sinr(pane, frame, link, has_interferer)
+            spans += _sinr(pane, frame, link, has_snr, has_interferer)
         else:
             spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
         return Line(spans, Target("link", link))
@@ -59,10 +66,18 @@ def draw_loads(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
     draw_lines(inside, lines, scene.state.scroll)
 
 
-def _sinr(pane: Pane, frame: FrameSnapshot, link: int, has_interferer: bool) -> list[Span]:
+def _mcs(frame: FrameSnapshot, link: int) -> Span:
+    if step := mcs_at(frame.network.scenario.radio, frame.links[link].sinr_db):
+        return f"{mcs_number(step):4}", "text bold"
+    return (" low", "warning bold") if link in frame.on_air else ("    ", "text")
+
+
+def _sinr(
+    pane: Pane, frame: FrameSnapshot, link: int, has_snr: bool, has_interferer: bool
+) -> list[Span]:
     sinr_db, snr_db = frame.links[link].sinr_db or 0.0, frame.snr_db(link)
     style = "warning" if snr_db - sinr_db >= _SERIOUS_LOSS_DB else "text"
-    spans = [(f"{sinr_db:z4.0f}", style), (f"{snr_db:z4.0f}", "dim")]
+    spans = [(f"{sinr_db:z4.0f}", style)] + [(f"{snr_db:z4.0f}", "dim")] * has_snr
     if has_interferer and link in frame.interferers:
         spans += [(f" {link_name(pane, frame.network, frame.interferers[link][0][0])}", "dim")]
     return spans

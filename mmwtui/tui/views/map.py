@@ -108,7 +108,7 @@ def _draw_unused(
     """Draw blocked and faded links, and also idle ones if the user asked for them."""
     channel, links, glyphs = scene.snapshot.channel, scene.network.links, pane.glyphs
     is_asked = (links.tx == scene.selected("node")) | (links.rx == scene.selected("node"))
-    is_marked = channel.is_faded | ~channel.is_up
+    is_marked = channel.is_faded | channel.is_link_blocked
     wanted = (links.tx < links.rx) & (is_marked | is_asked | scene.state.shows_idle)
     in_sight = np.array(placement.in_sight)
     wanted &= in_sight[links.tx] | in_sight[links.rx]
@@ -118,7 +118,7 @@ def _draw_unused(
         ends, style = clip_far_end(placement, labels[links.tx[link]], labels[links.rx[link]]), "dim"
         is_ascii = glyphs.is_ascii or is_marked[link] or link >= links.on_air
         cells = straight_line(*ends, DOTTED, is_ascii)
-        if not channel.is_up[link]:
+        if channel.is_link_blocked[link]:
             marks, style = [glyphs.cross, glyphs.dot, glyphs.dot], "warning bold"
             cells = {cell: marks[step % 3] for step, cell in enumerate(cells)}
         elif channel.is_faded[link]:

@@ -40,9 +40,9 @@ def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
         beams = _load(network, run)
     else:
         beams = _frame(scene, run)
-    is_up = scene.snapshot.channel.is_up
-    shown = [beam for beam in beams.shown if is_up[beam.link] and beam.link != chosen]
-    if chosen is not None and is_up[chosen]:
+    is_open = ~scene.snapshot.channel.is_link_blocked
+    shown = [beam for beam in beams.shown if is_open[beam.link] and beam.link != chosen]
+    if chosen is not None and is_open[chosen]:
         weight = next((beam.weight for beam in beams.shown if beam.link == chosen), DOTTED)
         shown.insert(0, Beam(chosen, weight, "accent bold"))
     return beams._replace(shown=shown)

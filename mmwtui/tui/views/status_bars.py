@@ -13,6 +13,7 @@ from mmwtui.tui.views.compare import comparison_summary
 from mmwtui.tui.views.detours import describe_detour, main_detour
 from mmwtui.tui.views.explanations import describe_backward_link, describe_frame
 from mmwtui.tui.views.formatting import delay_text, share_spans, state_spans, unserved_text
+from mmwtui.tui.views.tdd_pattern import pattern_spans
 
 # Each key as shown, its words and its name. A narrow row keeps the first ones and the last two.
 _HINTS = (
@@ -76,9 +77,13 @@ def draw_header(pane: Pane, scene: Scene) -> None:
 
 def draw_model_summary(pane: Pane, scene: Scene) -> None:
     """How the model differs from the paper's, and then a warning or the present state."""
-    facts = "; ".join(departures_from_paper(scene.network))
-    end = pane.write(1, 0, facts[:1].upper() + facts[1:], "text bold")
-    frame, nodes = scene.run and scene.run.last, scene.network.nodes
+    frame, nodes = scene.run.last if scene.run else None, scene.network.nodes
+    start = 1
+    if pattern := scene.network.scenario.radio.tdd:
+        index, most = frame.index if frame else None, 10 if pane.width < 140 else 20
+        start = pane.spans(1, 0, pattern_spans(pattern, index, most, pane.glyphs)) + 1
+    facts = "; ".join(each for each in departures_from_paper(scene.network) if each[:3] != "TDD")
+    facts = facts[:1].upper() + facts[1:]
     limited = [node for node in range(len(nodes)) if nodes.chain_limit(node)]
     texts, style = [], "dim"
     scenario, channel = scene.network.scenario, scene.snapshot.channel
@@ -90,6 +95,8 @@ def draw_model_summary(pane: Pane, scene: Scene) -> None:
     elif frame and limited:
         used = f"{sum(map(frame.chains_on, limited))} of {nodes.chains[limited].sum()}"
         texts = [f"{used} RF chains in use", f"{used} RF chains", f"{used} in use"]
+    room = pane.width - (len(texts[-1]) + 3 if ignoring else 0)  # a warning is never left out
+    end = min(room, pane.part(width=max(0, room)).write(start, 0, facts, "text bold"))
     if text := next((text for text in texts if end + pane.measure(text) + 2 < pane.width), None):
         pane.write(pane.width - pane.measure(text) - 1, 0, text, style, Target("key", "s"))
 

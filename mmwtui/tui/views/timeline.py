@@ -10,6 +10,7 @@ from mmwtui.tui.drawing.text_lines import Line, Row, draw_lines
 from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.formatting import ROLE_STYLES, name_width, role_of, scheduler_title
+from mmwtui.tui.views.tdd_pattern import LETTER_STYLES
 
 _STYLES = ROLE_STYLES | {"sends": "sender", "listens": "receiver", "idle": "border"}
 _ACROSS = 2  # cells for a frame
@@ -55,7 +56,12 @@ def _draw_one(pane: Pane, scene: Scene, run: RunSnapshot, has_key: bool) -> None
     lines: list[Row] = []
     for node in range(len(names)):
         lines += [partial(row, node), *[Line()] * (inside.height > 2 * len(names))]
-    draw_lines(inside.part(0, 1), lines, scene.state.scroll)
+    if pattern := scene.network.scenario.radio.tdd:
+        inside.write(0, 1, "TDD"[: width - 1], "dim")
+        for frame in range(max(first, run.periods[-1].first_frame), now):  # it may have changed
+            letter = pattern[frame % len(pattern)]
+            inside.write(width + (frame - first) * _ACROSS, 1, letter, LETTER_STYLES[letter])
+    draw_lines(inside.part(0, 1 + bool(pattern)), lines, scene.state.scroll)
 
 
 def _cell(beams: int, glyphs: Glyphs) -> Span:
