@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
+from mmwtui.network.build import build_network
+from mmwtui.study.questions import deployed
 from tests.support.commands import run, run_json
 
 
@@ -59,3 +61,42 @@ def test_the_study_of_blockage_pairs_each_mesh_with_its_own_tree(tmp_path):
     found = rows["mesh", "MBP+prices", "2"]["transfer_rate_p50_bps_over_tree_geomean"]
     assert len(rows) == 20 and float(found) == pytest.approx(gain)
     assert (tmp_path / "answer" / "figures" / "blockage.png").stat().st_size > 50_000
+
+
+def test_a_tree_with_a_pattern_or_a_table_is_compared_with_iab_first():
+    small = "batch", "--frames", 200, "--set", "ues=2", "--no-optimum", "--set", "routes=tree"
+    runs = run_json(*small, "--set", "tdd=DDDSU", "--jobs", 1)["runs"]
+    assert [each["scheduler"] for each in runs][:2] == ["IAB-PF", "IAB-RR"]
+
+
+def test_every_step_from_the_deployed_cell_has_the_same_drops_and_the_last_is_the_papers():
+    def drawn(scenario, seed):
+        network = build_network(scenario, seed)
+        places = network.nodes.x_m.tolist(), network.nodes.y_m.tolist()
+        return places, [(p.a, p.b, p.gain_db) for p in network.pairs], network.flows
+
+    paper = load_scenario("picocell")
+    steps = [campaign.scenario for campaign in deployed.campaigns(range(1), 10).values()]
+    for seed in (1, 2, 3):
+        assert all(drawn(step, seed) == drawn(paper, seed) for step in steps)
+    assert (steps[-1].radio, steps[-1].traffic) == (paper.radio, paper.traffic)
+    assert not steps[-1].has_real_radios
+
+
+@pytest.mark.slow
+def test_the_study_of_the_deployed_cell_compares_the_same_flows_at_every_step(tmp_path):
+    run("study", "deployed", "--drops", 2, "--frames", 4000, "--out", "answer", "--jobs", 1)
+    with (tmp_path / "answer" / "deployed.csv").open(encoding="utf-8-sig") as file:
+        first, *_, last = rows = list(csv.DictReader(file))
+
+    def rates(preset, scheduler, seed):
+        flows = Simulation(load_scenario(preset), scheduler, seed).run(4000).flows
+        return np.array([flow.rate_bps for flow in flows])
+
+    drops = [(rates("deployed", "IAB-PF", k), rates("picocell", "MBP+prices", k)) for k in (1, 2)]
+    fair = np.exp(np.mean([np.log(new[old > 0] / old[old > 0]).mean() for old, new in drops]))
+    assert float(last["both_geomean_over_deployed_gain"]) == pytest.approx(fair)
+    steps = [float(row["both_geomean_over_before_gain"]) for row in rows]
+    assert np.prod(steps) == pytest.approx(fair)
+    assert (first["both_lost_flows"], last["both_lost_flows"]) == ("2", "0")
+    assert (tmp_path / "answer" / "figures" / "deployed.png").stat().st_size > 50_000

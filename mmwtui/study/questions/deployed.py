@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from mmwtui.common.arrays import Floats
 from mmwtui.common.text import counted, format_number
@@ -123,10 +124,10 @@ def _caveats(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def figure(rows: Sequence[Row]) -> Figure:
-    chart, grid = panels(len(_MEASURES), 1, (PAGE, 1.9), sharex=True)
+    chart, grid = panels(len(_MEASURES), 1, (PAGE, 1.9), sharex=True, sharey=True)
     for axes, (measure, title) in zip(grid[:, 0], _MEASURES.items(), strict=True):
         _draw_steps(axes, rows, measure)
-        axes.set_ylabel(f"{title} over the deployed cell's (×)")
+        axes.set_ylabel(f"{title} over deployed (×)")
     ticks = [
         f"{step.title}\n{row['both_lost_flows']:,} flows lost {signs_of(row)}".rstrip()
         for step, row in zip(_STEPS.values(), rows, strict=True)
@@ -155,6 +156,7 @@ def _draw_steps(axes: Axes, rows: Sequence[Row], measure: str) -> None:
     axes.grid(False, axis="x")
     axes.set_xlim(-0.4, len(rows) - 0.6)
     log_axis(axes, "y")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     at_top: Any = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "bottom"}
     for step, row in enumerate(rows[1:], start=1):
         values = (row[f"both_{measure}_over_before_{part}"] for part in _PARTS)
