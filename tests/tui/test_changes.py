@@ -172,6 +172,6 @@ def test_prepare_gets_each_scheduler_ready(monkeypatch):
     monkeypatch.setattr(
         Engine, "advance", lambda e, n, go=Engine.advance: ran.append(e) or go(e, n)
     )
-    assert "14 schedulers are ready" in run("prepare", "--scenario", "chain").stdout
+    assert "16 schedulers are ready" in run("prepare", "--scenario", "chain").stdout
     assert {engine.policy.name for engine in ran} == {"SFPAC", "SFPAC+prices", "PLAN"}
     assert any(engine.network.scenario.blockage.is_on for engine in ran)

@@ -28,9 +28,10 @@ def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         return
     width = name_width(pane, network, max(4, (inside.width - 13 - 17 * has_interference) // 2))
     room = inside.width - 2 * width - 12 - 4 * has_mcs
-    has_snr, has_interferer = room >= 9 or not has_mcs, room >= 9 + 2 * width + 2 * has_mcs
+    is_wide = room >= 9 or not has_mcs  # or else the MCS takes the place of the SNR or the flow
+    has_interferer = room >= 9 + 2 * width + 2 * has_mcs
     if has_interference:
-        heading = f"{'':{2 * width}} power bit/s{' MCS' * has_mcs} SINR{' SNR' * has_snr}"
+        heading = f"{'':{2 * width}} power bit/s{' MCS' * has_mcs} SINR{' SNR' * is_wide}"
         heading += " interferer" * has_interferer
         inside.write(0, 0, heading, "dim")
         inside = inside.part(0, 1)
@@ -44,8 +45,8 @@ def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         spans += [_mcs(frame, link)] if has_mcs else []
         spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
         if has_interference and each.power:
-            spans += _sinr(pane, frame, link, has_snr, has_interferer)
-        else:
+            spans += _sinr(pane, frame, link, is_wide, has_interferer)
+        elif is_wide:
             spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
         return Line(spans, Target("link", link))
 
