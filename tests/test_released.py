@@ -178,7 +178,7 @@ def test_a_scenario_is_the_same_network(path):
 @each("scenario.toml")
 def test_a_scenario_runs(path):
     [result] = run_json("batch", "--scenario", path, "--scheduler", "MWM", "--frames", 6000)["runs"]
-    assert (len(result["flows"]), result["optimum_basis"]) == (3, "the network changed")
+    assert (len(result["flows"]), result["optimum_basis"]) == (3, "lower bound")
 
 
 @each("**/saved/*")

@@ -20,6 +20,7 @@ from mmwtui.common.headline import (
     unserved_words,
 )
 from mmwtui.common.text import counted, format_number, format_short, join_words, name_list
+from mmwtui.control.registry import usual_control
 from mmwtui.engine.delay_percentiles import is_partly_timed
 from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.baseline import swept_setting
@@ -190,8 +191,9 @@ def _print_bases(records: Sequence[Record]) -> None:
             say(f"No share of the optimum{whose}: {basis.value}.")
     if any(basis.kind == "clear" for basis in groups):
         say("An earlier release left random blockage out of the optimum, and called that clear.")
-    if any(record["control"] == "iab" and record["share_of_optimum"] for record in records):
-        say("For IAB-PF and IAB-RR that is the optimum of their tree.")
+    shown = {record["scheduler"] for record in records if record["share_of_optimum"] is not None}
+    if on_tree := sorted(name for name in shown if usual_control(name).needs_tree):
+        say(f"For {join_words(on_tree, 'and')} that is the optimum of the tree.")
 
 
 def _run_row(units: Units, runs: Sequence[Record], row: dict[str, Any]) -> Cells:

@@ -26,6 +26,7 @@ from mmwtui.traffic.arrivals import Admissions
 BUFFER = 4.0  # in Cmax: a relay that holds so much of a flow is sent no more
 MEMORY_FRAMES = 100.0  # of proportional fairness
 _LEAST_MEAN = 1e-30  # bits; a mean that decayed further would slow the processor
+_TOP_PRIORITY = 1e9  # as recorded, of a flow that has no mean yet
 
 
 class Choices(NamedTuple):
@@ -164,10 +165,11 @@ class _Explanation(Explanation):
         return f"{self._parent_on(link)} has one beam, and did not choose it"
 
     def why_idle(self, links: list[int]) -> str:
-        return "its parent did not choose it, and it had no flow to serve"
+        return "no parent chose it, and it has no flow to serve"
 
     def short_pressure(self, link: int) -> str:
-        return f"{self.pressure[link]:.3g}" if self.pressure[link] else "-"
+        priority = self.pressure[link]
+        return "new" if priority == _TOP_PRIORITY else f"{priority:.3g}" if priority else "-"
 
     def facts(self, link: int) -> list[tuple[str, str]]:
         title = "Bits over their mean" if self.is_fair else "Frames waited"
@@ -201,7 +203,7 @@ def _choose(choosing: _Choosing, pressure: Floats, power: Floats) -> int:
         choices.chosen[turn] = best
         if best >= 0:
             link = choices.link[best]
-            frame.power[link], frame.pressure[link] = 1.0, min(most, 1e9)
+            frame.power[link], frame.pressure[link] = 1.0, min(most, _TOP_PRIORITY)
             frame.flow[link] = choices.flow[best]
             choices.is_taken[choices.graph.tx[link]] |= parent >= 0
             choices.is_taken[choices.graph.rx[link]] |= parent >= 0
@@ -254,5 +256,6 @@ def _remember_service(choices: Choices, state: NetworkState) -> int:
         if entry >= 0:
             sent_bits = state.frame_state.sent_bits[choices.link[entry]]
             choices.mean_bits[entry] += sent_bits / MEMORY_FRAMES
-            choices.last_served[entry] = state.frame[0]
+            if sent_bits > 0:  # or round robin could meet the same interference in every round
+                choices.last_served[entry] = state.frame[0]
     return len(choices.mean_bits)

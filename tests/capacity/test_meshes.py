@@ -3,10 +3,9 @@
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
-from mmwtui.capacity import pricing_problem
+from mmwtui.capacity import state_groups
 from mmwtui.capacity.solve_capacity import optimum_of
 from mmwtui.capacity.solve_monitor import SolveMonitor
-from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
 from mmwtui.schedulers.radio_models import RADIOS
 from tests.support.commands import run, run_json
@@ -35,7 +34,7 @@ def test_the_default_batch_settles_on_a_street_mesh():
 @pytest.mark.parametrize("radio", ["sdma", "water-filling"])
 def test_a_search_brackets_the_exact_optimum(radio, monkeypatch):
     exact = solve_capacity(street_mesh(40), radio).geomean_rate_bps
-    monkeypatch.setattr(pricing_problem, "exact_scheduler", lambda context: None)
+    monkeypatch.setattr(state_groups, "exact_scheduler", lambda context: None)
     found = solve_capacity(street_mesh(40, name="as if too wide"), radio)
     assert (
         found.geomean_rate_bps <= exact * (1 + 1e-5) <= found.ceiling_geomean_rate_bps * (1 + 2e-5)
@@ -70,7 +69,7 @@ def test_progress_gives_a_falling_gap(monkeypatch):
     monkeypatch.setattr("mmwtui.capacity.solve_monitor.QUIET_SECONDS", 0)
     lines, network = [], build_network(load_scenario("picocell", {"name": "watched"}))
     with SolveMonitor(on_progress=lines.append).active():
-        optimum_of(ChannelState.of(network), "sdma")
+        optimum_of(network, None, "sdma")
     gaps = [float(line.split()[-1][:-1]) for line in lines if line.endswith("%")]
     assert lines[0].startswith("Solving sdma: gap") and gaps[0] > 10 * gaps[-1]
 

@@ -175,12 +175,7 @@ def test_a_wrong_window_is_explained(given, words):
 
 
 def test_a_summary_never_mixes_a_clear_share_with_a_windows():
-    [stored] = {
-        path.parents[2]
-        for path in (DATA / "released").glob("*/campaigns/*/results/runs/*.json")
-        if '"clear optimum"' in path.read_text()
-    }
-    shutil.copytree(stored, ".", dirs_exist_ok=True)
+    shutil.copytree(DATA / "released/6266b8a/campaigns/blocked-radios", ".", dirs_exist_ok=True)
     before = load_results("results")
     assert any(row["share_of_optimum_mean"] for row in before.summary)
     run(

@@ -4,7 +4,7 @@ import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.solver import solve
-from mmwtui.channel.events import channel_throughout
+from mmwtui.channel.window import channel_at
 from mmwtui.network.build import build_network
 from tests.capacity.test_extremes import flow
 from tests.capacity.test_optimum import link_rates, rates_of
@@ -31,7 +31,7 @@ def test_a_steep_utility_shares_faded_links_as_its_closed_form_says(loss_db, sch
     clear = link_rates(scenario)
     alone = [clear[f"BS1>{ue}"] * 10 ** (-loss_db / 10) for ue in ("UE1", "UE2")]
     best = [c**0.1 / sum(each**-0.9 for each in alone) for c in alone]
-    solution = solve(channel_throughout(build_network(scenario), 0, 1), "water-filling")
+    solution = solve(channel_at(build_network(scenario), 0), "water-filling")
     assert solution.rates_bits / scenario.radio.frame_s == pytest.approx(best, rel=2e-3, abs=0)
     assert not solution.is_lower_bound
     assert result.start == "cold"

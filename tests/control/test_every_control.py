@@ -88,7 +88,7 @@ def test_the_suffix_and_the_argument_name_the_same_control(tmp_path):
     (tmp_path / "c++.py").write_text((EXAMPLES / "greedy.py").read_text())
     names = [find_policy(f"c++.py:greedy{suffix}").name for suffix in ("", "+prices")]
     assert names == ["greedy", "greedy+prices"]
-    assert len(find_policies("all+prices")) == len(find_policies("all")) - 1
+    assert len(find_policies("all+prices")) == len(find_policies("all")) - 3
 
 
 @pytest.mark.parametrize(

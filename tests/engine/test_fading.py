@@ -41,8 +41,8 @@ def test_one_links_mean_rate_is_the_closed_form(name, loss_db):
     clear_bps, faded_bps = 1e9 * np.log2(1 + snr * np.array([1, 10 ** (-loss_db / 10)]))
     result = Simulation(scenario, name).run(4_000_000, warmup=10_000)
     assert result.sum_rate_bps == pytest.approx((clear_bps + 0.6 * faded_bps) / 1.6, rel=0.02)
-    assert result.optimum_basis == "clear optimum"
-    assert result.share_of_optimum == pytest.approx(result.sum_rate_bps / clear_bps, rel=1e-4)
+    assert result.optimum_basis == "estimated optimum"
+    assert result.share_of_optimum == pytest.approx(1, abs=0.02)
 
 
 def test_spells_are_exponential_independent_and_the_same_both_ways():

@@ -41,7 +41,7 @@ def test_each_frame_equals_a_plain_implementation(seed):
 
 @pytest.mark.parametrize("name", [*BUILT_IN, *(f"{name}+prices" for name in SCHEDULERS)])
 def test_steps_equal_a_run_and_bits_are_conserved(name):
-    for seed in range(30, 35):
+    for seed in range(5) if name.startswith("IAB") else range(30, 35):  # whose trees have paths
         stepped, run = (Simulation(random_traffic(seed), name) for _ in range(2))
         for _ in range(80):
             stepped.step()
@@ -112,9 +112,10 @@ def test_traffic_goes_round_a_blockage_and_comes_back():
     assert "RN1" in set().union(*last_hops[:30]) & set().union(*last_hops[90:])
 
 
-def test_the_share_is_undefined_only_over_a_window_with_a_change():
-    changed, after = (Simulation(load_scenario("blockage")).run(90, warmup) for warmup in (29, 30))
-    assert (changed.share_of_optimum, changed.optimum_basis) == (None, "the network changed")
+def test_a_window_with_a_change_has_an_optimum_of_its_own():
+    changed, after = (Simulation(load_scenario("blockage")).run(90, warmup) for warmup in (0, 30))
+    best = [each.as_dict()["flows"][0]["optimum_bps"] for each in (changed, after)]
+    assert best[0] > 1.3 * best[1] and changed.optimum_basis == "optimum"
     assert after.share_of_optimum == pytest.approx(1, abs=0.1)
 
 

@@ -172,7 +172,7 @@ def test_a_small_v_is_named_as_a_cause():
 def test_the_cost_of_random_blockage_is_no_shortfall():
     fades = {"per_s": 50, "mean_s": 0.1, "loss_db": 40}
     result = Simulation(listed(PAIR, blockage=fades), "MBP").run(100_000)
-    assert result.settled and result.share_of_optimum < 0.9 and not result.far_below_optimum
+    assert result.settled and result.share_of_optimum > 0.95 and not result.far_below_optimum
 
 
 def test_reading_the_notes_starts_no_slow_solve(monkeypatch):

@@ -163,6 +163,7 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
             **dict.fromkeys(("unreachable_flows", "starved_flows", "few_packets"), 0),
             **dict.fromkeys(FLOW_MEASURE_KEYS),
             "far_below_optimum": False,
+            "optimum_basis": "optimum",
             "delay_basis": "measured",
             **measures,
         }

@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 from mmwtui import Simulation, load_scenario
@@ -19,9 +20,8 @@ def solved(monkeypatch):
     asked, optimise, execute = [], solver._optimise, local.execute
 
     def count(problem, monitor):
-        asked.append(
-            (problem.channel.network.seed, problem.radio, problem.channel.is_blocked.sum())
-        )
+        blocked = (channel.is_blocked.sum() for _, channel in problem.window.changes)
+        asked.append((problem.window.network.seed, problem.radio, np.mean([*blocked])))
         return optimise(problem, monitor)
 
     def in_a_new_worker(task, report):
@@ -48,7 +48,9 @@ def test_schedulers_and_values_of_v_share_an_optimum(solved):
     assert records[8]["share_of_optimum"] == alone.share_of_optimum
 
 
-@pytest.mark.parametrize(("frame", "blocked"), [(0, [1]), (100, [0, 1]), (150, [0]), (200, [0])])
+@pytest.mark.parametrize(
+    ("frame", "blocked"), [(0, [1]), (100, [0, 1]), (150, [0, 0.5]), (200, [0])]
+)
 def test_with_events_only_the_start_and_the_measured_window_are_solved(solved, frame, blocked):
     gains = {"BS1-RN1": -80, "RN1-UE1": -80, "BS1-UE1": -90}
     scenario = listed(gains, event=[{"frame": frame, "block": ["BS1", "UE1"]}])
