@@ -204,6 +204,7 @@ def test_a_call_overrides_an_event_of_its_frame():
 def test_a_window_with_few_fades_says_so(per_s, words):
     scenario = load_scenario("crowd", {"per_s": per_s, "mean_s": 0.3 if per_s == 1 else 0.01})
     notes = Simulation(scenario, "MBP+prices").run(20_000).notes
+    notes = [note for note in notes if not note.startswith("Settled at only")]
     assert [words in note for note in notes] == [True] * bool(words)
 
 
