@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from mmwtui.capacity.state_groups import grouped, state_group
+from mmwtui.capacity.many_states import ManyStates
+from mmwtui.capacity.state_groups import OneState, grouped
 from mmwtui.channel.state import ChannelState
-from mmwtui.channel.window import Window, states_of
+from mmwtui.channel.window import Window
+from mmwtui.channel.window_states import states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.network.shortest_paths import ShortestPaths
 
@@ -14,7 +16,10 @@ class PricingProblem:
         network = window.network
         by_letter, self.is_sampled = states_of(window)
         self.radio, self._paths = radio, ShortestPaths(network)
-        self.groups = [state_group(states, radio) for states in grouped(by_letter)]
+        self.groups = [
+            (OneState if len(states) == 1 else ManyStates)(states, radio)
+            for states in grouped(by_letter)
+        ]
         self.has_one_state_each = all(len(group.states) == 1 for group in self.groups)
         best = [group.states.best_channel for group in self.groups]
         self.best_channel = ChannelState(
@@ -23,9 +28,10 @@ class PricingProblem:
             np.all([channel.is_blocked for channel in best], axis=0),
         )
         # [link]: in Cmax, if it were on alone whenever it can be
-        self.capacity_alone = sum(
-            group.bits_alone / network.max_capacity_bits * group.time for group in self.groups
-        ) + np.zeros(len(network.links))
+        most_bits = network.max_capacity_bits
+        self.capacity_alone = np.sum(
+            [g.bits_alone / most_bits * g.time for g in self.groups], axis=0
+        )
         self.is_usable = self.capacity_alone > 0
 
     @property

@@ -16,7 +16,8 @@ from mmwtui.capacity.utility import fixed_weight_note, summarise_rates
 from mmwtui.channel.events import Events
 from mmwtui.channel.source import NEVER, LiveChannel
 from mmwtui.channel.state import ChannelState
-from mmwtui.channel.window import Window, channel_at
+from mmwtui.channel.window import Window
+from mmwtui.channel.window_states import channel_at
 from mmwtui.common.headline import count_unserved, unserved
 from mmwtui.common.notes import effects_text
 from mmwtui.common.run_length import MAX_FRAMES, checked_length

@@ -13,7 +13,7 @@ from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
 from mmwtui.capacity.solver import SEARCH_TIME, solve_problem
 from mmwtui.capacity.state_groups import grouped
-from mmwtui.channel.window import States, states_of
+from mmwtui.channel.window_states import States, states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
 from mmwtui.network.build import build_network

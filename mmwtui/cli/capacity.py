@@ -70,7 +70,7 @@ def capacity(
                 if monitor.is_stopped:
                     break
             if timetable and (not monitor.is_stopped or optima[-1].radio == "water-filling"):
-                planned = plan(window.changes[0][1] if window else ChannelState.of(network))
+                planned = plan(window.first_channel if window else ChannelState.of(network))
     if as_json:
         about = {"scenario": network.scenario.name, "seed": network.seed}
         print_json(about | {"optima": [optimum.as_dict() for optimum in optima]})

@@ -62,7 +62,7 @@ def _solve(task: OptimumTask, network: Network) -> SolvedOptima:
     policies = [run.policy for run in task.runs if run.policy.scheduler.reaches(network)]
     windows = []
     if any(policy.wants_optimum(network, first.start) for policy in policies):
-        windows.append(Window.lasting(Window.of_events(network, 0, 0).changes[0][1]))
+        windows.append(Window.lasting(Window.of_events(network, 0, 0).first_channel))
     if first.with_optimum and policies:
         windows.append(Window.of_events(network, first.warmup, first.frames))
     problems = (Problem(window, first.policy.radio) for window in dict.fromkeys(windows))

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_results, load_scenario, solve_capacity
-from mmwtui.channel import window as window_module
-from mmwtui.channel.window import Window, states_of
+from mmwtui.channel.window import Window
+from mmwtui.channel.window_states import states_of
 from mmwtui.engine.result import measure
 from mmwtui.network.build import build_network
 from tests.support.commands import run, run_json
@@ -115,7 +115,7 @@ def test_a_sample_of_many_states_is_close_and_says_so(monkeypatch):
     sampled = solve_capacity(scenario, frames=200_000)
     assert sampled.is_estimate and "an estimate" in sampled.notes[0] and not sampled.schedules
     assert Simulation(scenario, "MBP+prices").run(200_000).optimum_basis == "estimated optimum"
-    monkeypatch.setattr(window_module, "MAX_CHANNELS", 10_000)
+    monkeypatch.setattr("mmwtui.channel.window_states.MAX_CHANNELS", 10_000)
     whole = solve_capacity(load_scenario(scenario, {"name": "again"}), frames=200_000)
     assert whole.states > 256 and not whole.is_estimate
     assert sampled.geomean_rate_bps == pytest.approx(whole.geomean_rate_bps, rel=0.005)
@@ -137,7 +137,7 @@ def test_real_radios_get_a_best_found_and_a_ceiling(seed):
 
 
 def test_the_users_own_fades_count_and_many_of_them_take_bounded_memory(monkeypatch):
-    monkeypatch.setattr(window_module, "_MOST_CHANGES", 64)
+    monkeypatch.setattr("mmwtui.channel.window._MOST_CHANGES", 64)
     simulation = Simulation(listed({"BS1-UE1": -80}, flow=DOWNLINK), "MWM")
     engine, bits = simulation._engine, []
     for frame in range(1000):

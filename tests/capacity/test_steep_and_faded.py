@@ -4,7 +4,7 @@ import pytest
 
 from mmwtui import Simulation, load_scenario, solve_capacity
 from mmwtui.capacity.solver import solve
-from mmwtui.channel.window import channel_at
+from mmwtui.channel.window_states import channel_at
 from mmwtui.network.build import build_network
 from tests.capacity.test_extremes import flow
 from tests.capacity.test_optimum import link_rates, rates_of
