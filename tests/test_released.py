@@ -41,6 +41,7 @@ CORRECTED = {
     "price control": r"(MBP\+prices|own\.[135]|episode\.result)\.(sum_rate_bps|notes)"
     r"|episode\.(rewards\.\d+|observation\.(queues|weight)\.1\.\d\.\d)"
     r"|files\.(as_dict\.)?(delay_histogram\.\d+\.1|links\.\d\.wait_frames)",
+    "the optimum of a run's own window": r"bases\.[01]",
     "too few packets": r"(files(\.as_dict)?|path\.run)\.(share_of_optimum|optimum_basis)"
     r"|files\.as_dict\.flows\.\d\.optimum_bps",
     "a delay longer than the run": r"campaign\.summary\.1\.delay_(frames|s)_(mean|ci95|undefined)",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui.capacity.many_states import ManyStates
-from mmwtui.capacity.state_groups import OneState, grouped
+from mmwtui.capacity.state_groups import OneState, StateGroup, grouped
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.channel.window_states import states_of
@@ -16,7 +16,7 @@ class PricingProblem:
         network = window.network
         by_letter, self.is_sampled = states_of(window)
         self.radio, self._paths = radio, ShortestPaths(network)
-        self.groups = [
+        self.groups: list[StateGroup] = [
             (OneState if len(states) == 1 else ManyStates)(states, radio)
             for states in grouped(by_letter)
         ]
