@@ -157,7 +157,9 @@ def _print_caveats(records: Sequence[Record], has_means: bool) -> None:
     if counts["runs_with_few_packets"]:
         say(f"~: {some}so few packets came that chance can move it by 10%.")
     if counts["runs_far_below_optimum"]:
-        say(f"LOW: {some}it settled under {FAR_BELOW:.0%} of the optimum.")
+        notes = (note for record in records for note in record["note_data"])
+        mixed = ", or its elastic flows did" * any("is_of_elastic" in note for note in notes)
+        say(f"LOW: {some}it settled under {FAR_BELOW:.0%} of the optimum{mixed}.")
     if bases != {MEASURED}:
         say(f">: {some}the queues outgrew the run, so the delay is longer.")
 

@@ -32,7 +32,12 @@ def capacity(
     ] = None,
     at_s: Annotated[
         float | None,
-        typer.Option("--at", metavar="SECONDS", help="Take this moment, as if it lasted."),
+        typer.Option(
+            "--at",
+            parser=options.seconds,
+            metavar="SECONDS",
+            help="Take this moment, as if it lasted.",
+        ),
     ] = None,
     frames: Annotated[
         int | None, options.frames_option(help="Take the window of a run of so many frames.")

@@ -75,7 +75,8 @@ def _print_details(optimum: Optimum) -> None:
     for link in optimum.bottlenecks[:_BOTTLENECKS_SHOWN]:
         numbers = f"{link.price:.3f}", format_rate(link.rate_bps), f"{link.rent:.1%}"
         rows.append([f"{link.tx}>{link.rx}", *numbers])
-    print_table(["Bottleneck", "Price", "Carries", "Of all cost"], rows, "<>>>")
+    if rows:
+        print_table(["Bottleneck", "Price", "Carries", "Of all cost"], rows, "<>>>")
     if optimum.schedules:
         say()
         _print_schedules(optimum.schedules)

@@ -26,6 +26,15 @@ def _start(text: str) -> str:
     return text.strip().lower()
 
 
+def seconds(text: str) -> float:
+    """2.5 or 5ms."""
+    from mmwtui.scenario.units import parse_quantity
+
+    with suppress(ValueError):
+        return float(parse_quantity("time_s", text))
+    raise typer.BadParameter(f"{text!r} is not a time, such as 2.5 or 5ms.")
+
+
 def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
     return typer.Option(*names, parser=_whole_number, metavar="N", help=help)
 

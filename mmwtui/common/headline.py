@@ -90,13 +90,17 @@ def packet_error(flows: Sequence[Keyed]) -> float:
     return max(of_sum, math.sqrt(sum(1 / n for _, n in drawn)) / len(rates))
 
 
-def is_far_below(run: Keyed, misses_fades: bool) -> bool:
+def is_far_below(run: Keyed, misses_fades: bool, elastic_share: float | None = None) -> bool:
     """The best found is achievable, so a shortfall from it is proven too. That from an optimum
-    which `misses_fades` that the run met is not."""
+    which `misses_fades` that the run met is not.
+
+    Fixed rates that are met lift the share, so the elastic flows are judged alone too.
+    """
     is_long_enough = run["frames"] - run["warmup"] >= MIN_FRAMES_TO_JUDGE
     if misses_fades or run["few_packets"] or not (run["settled"] and is_long_enough):
         return False
-    return run["share_of_optimum"] is not None and run["share_of_optimum"] < FAR_BELOW
+    shares = run["share_of_optimum"], elastic_share
+    return any(share is not None and share < FAR_BELOW for share in shares)
 
 
 def shown_delay(delay: float | None, delay_frames: float | None, frames: int) -> float | None:

@@ -112,20 +112,23 @@ def _percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.005 else "under 1%"
 
 
-def _far_below(share: float, is_best_found: bool, causes: Names) -> str:
-    best = "best found" if is_best_found else "optimum"
-    return f"Settled at only {percent_reached(share)} of the {best}. {shortfall_advice(causes)}"
+def _far_below(
+    share: float, is_best_found: bool, causes: Names, is_of_elastic: bool = False
+) -> str:
+    reached = share_reached(share, is_best_found, is_of_elastic)
+    return f"Settled at only {reached}. {shortfall_advice(causes)}"
 
 
-def percent_reached(share: float) -> str:
+def share_reached(share: float, is_best_found: bool, is_of_elastic: bool) -> str:
     """Rounded down, so that it does not read as the threshold that it missed."""
-    return f"{math.floor(100 * share)}%"
+    best = "best found" if is_best_found else "optimum"
+    return f"{math.floor(100 * share)}% of the {best}{' for its elastic flows' * is_of_elastic}"
 
 
 def shortfall_advice(causes: Names) -> str:
     advice = {
         "own_control": "To see what your control costs, run the scheduler without it too.",
-        "iab": "Each IAB node decides alone, and knows nothing of the hops beyond its own.",
+        "iab": "Each IAB node decides alone, and knows nothing of other hops or of interference.",
         "fades": "The optimum may hold bits until a link recovers, which costs delay.",
         "radios": "The scheduler does not plan for these radios: try AWARE.",
         "heuristic": "A heuristic scheduler can miss the best schedules: compare with PLAN or an "

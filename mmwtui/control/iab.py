@@ -11,7 +11,6 @@ import numpy as np
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.common.notes import Note
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
@@ -19,7 +18,6 @@ from mmwtui.network.adjacency import Graph
 from mmwtui.network.iab_tree import paths_from_stations
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import CompiledScheduler
-from mmwtui.schedulers.radio_models import INTERFERENCE
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions
 
@@ -61,10 +59,7 @@ class IabControl(Control):
 
     def build_scheduler(self) -> None:
         self._choices = self._list_choices()
-        effects = [each for each in self.context.nonidealities if each == INTERFERENCE]
-        caveat = Note.of("unplanned", effects=effects, is_exact=False) if effects else None
-        choosing = _Choosing(self._choices, self.state)
-        self.scheduler = CompiledScheduler(_choose, choosing, caveat=caveat)
+        self.scheduler = CompiledScheduler(_choose, _Choosing(self._choices, self.state))
 
     def link_weights(self) -> list[Part]:
         """There are none. The record of a frame shows each chosen link's priority."""

@@ -74,14 +74,15 @@ def _diagnosis(
     if load.most_that_fits is not None:
         cause = {"share_that_fits": float(load.most_that_fits), "radio": engine.policy.radio}
         return [caveat, Note.of("overload", growing=labels(load.growing), **cause, **symptoms)]
-    if caveat:
+    if caveat and not engine.policy.control.code:  # which is as likely a cause
         symptoms["unsettled"] = labels((filling | draining) & ~starved)
         return [Note(caveat.code, caveat.values | symptoms)]
-    notes: list[Note | None] = []
+    notes: list[Note | None] = [caveat]
     if (given_up := starved & (state == "settled")).any():
         notes.append(Note.of("linear_utility", starved=labels(given_up)))
     symptoms["starved"] = labels(starved & ~given_up)
-    symptoms |= {"filling": labels(filling), "draining": labels(draining)}
+    has_bits = engine.queue_bits.any(axis=0)  # a control may admit nothing
+    symptoms |= {"filling": labels(filling & has_bits), "draining": labels(draining)}
     if any(symptoms.values()):
         is_fixed = bool((filling & (engine.state.traffic.fixed_bits > 0)).any())
         have_paths = engine.channel.reachable[engine.network.has_fixed_rate]

@@ -13,6 +13,7 @@ from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Ints
 from mmwtui.common.headline import (
+    FAR_BELOW,
     MIN_FRAMES_TO_JUDGE,
     STARVED,
     RunFacts,
@@ -120,7 +121,8 @@ class Result(FlowMeasures, Transfers, Delays):
     @property
     def far_below_optimum(self) -> bool:
         """Whether it settled under 90% of the optimum, which is solved to tell."""
-        return is_far_below(self, self._comparison.basis.misses_fades)
+        comparison = self._comparison
+        return is_far_below(self, comparison.basis.misses_fades, comparison.elastic_share)
 
     @property
     def note_data(self) -> tuple[dict[str, Any], ...]:
@@ -131,9 +133,11 @@ class Result(FlowMeasures, Transfers, Delays):
         may_be_low = self.settled and self.frames - self.warmup >= MIN_FRAMES_TO_JUDGE
         if not (may_be_low and self._is_quick_to_compare() and self.far_below_optimum):
             return self._notes
-        share, basis, _ = self._comparison
+        share, basis, _, elastic_share = self._comparison
         causes = list(self._shortfall_causes)
         low = Note.of("far_below", share=share, is_best_found=basis.is_lower_bound, causes=causes)
+        if share is None or share >= FAR_BELOW:
+            low.values.update(share=elastic_share, is_of_elastic=True)
         return (low, *self._notes)
 
     def _is_quick_to_compare(self) -> bool:

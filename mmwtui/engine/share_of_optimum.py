@@ -18,6 +18,7 @@ class Comparison(NamedTuple):
     share: float | None
     basis: Basis  # what it is a share of, or why there is none
     rates_bps: Floats | None = None  # [flow]: the optimum's
+    elastic_share: float | None = None  # of those flows alone, if there are fixed rates too
 
 
 def solve_if_possible(problem: Problem) -> Solution | None:
@@ -50,14 +51,21 @@ def compare(
     if few_packets or not is_near:
         return Comparison(None, Basis.FEW_PACKETS, of_flows)
     served = delivered_bps / np.maximum(admitted_bps, delivered_bps).clip(min=1e-300)
-    weights, alpha = network.weights[counted], network.scenario.traffic.fairness
-    reached, best = (
-        equivalent_rate(rates[counted] * network.frame_s, weights, alpha)
-        for rates in (np.where(is_drawn, served * best_bps, delivered_bps), best_bps)
-    )
+    scored_bps = np.where(is_drawn, served * best_bps, delivered_bps)
+
+    def share_over(flows: Bools) -> float | None:
+        weights, alpha = network.weights[flows], network.scenario.traffic.fairness
+        reached, best = (
+            equivalent_rate(rates[flows] * network.frame_s, weights, alpha)
+            for rates in (scored_bps, best_bps)
+        )
+        return reached / best if best else None
+
+    is_elastic = counted & ~is_fixed
+    elastic_share = share_over(is_elastic) if is_elastic.any() and is_fixed.any() else None
     kind = "long-run " if solution.window.is_long_run else "estimated " * solution.is_estimate
     basis = Basis(kind + ("lower bound" if solution.is_lower_bound else "optimum"))
-    return Comparison(reached / best if best else None, basis, of_flows)
+    return Comparison(share_over(counted), basis, of_flows, elastic_share)
 
 
 def _elastic_scale(

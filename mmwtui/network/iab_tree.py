@@ -5,7 +5,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.network.topology import Links, Network
 
-_UNUSABLE = 1e6  # times the air time of a pair that misses the lowest MCS either way
+_UNUSABLE = 1e6  # times a pair's air time, for each way in which it misses the lowest MCS
 
 
 def tree_pairs(network: Network) -> Ints:
@@ -28,8 +28,8 @@ def paths_from_stations(network: Network) -> tuple[Floats, Ints]:
 
     nodes, links = network.nodes, network.all_links
     budget, onward = network.budget_of(links), ~nodes.of_kind("ue")[links.tx]
-    is_usable = (budget.capacity_bits > 0) & (budget.capacity_bits[links.reverse] > 0)
-    frames_per_bit = np.where(is_usable, 1.0, _UNUSABLE) / budget.positive_bits
+    penalty = np.where(budget.capacity_bits > 0, 1.0, _UNUSABLE)
+    frames_per_bit = penalty * penalty[links.reverse] / budget.positive_bits
     ends = links.tx[onward].astype(np.int32), links.rx[onward].astype(np.int32)
     graph = csr_array((frames_per_bit[onward], ends), shape=(len(nodes),) * 2)
     roots = np.flatnonzero(nodes.of_kind("bs"))

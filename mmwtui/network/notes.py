@@ -7,6 +7,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools
 from mmwtui.common.notes import Note
 from mmwtui.common.text import counted, name_list
+from mmwtui.network.reachability import flows_with_a_path
 from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.suspicious_values import suspicious_values
@@ -50,8 +51,18 @@ def no_path_note(network: Network, reachable: Bools) -> Note | None:
         lost=network.flow_labels(~reachable),
         drawn_flows=None if scenario.node else len(reachable),
         is_tree=scenario.traffic.routes == "tree",
-        **({"has_mcs": True} if scenario.radio.mcs else {}),
+        **({"has_mcs": True} if _lacks_an_mcs(network, ~reachable) else {}),
     )
+
+
+def _lacks_an_mcs(network: Network, is_lost: Bools) -> bool:
+    """Whether links below the lowest MCS leave one of these flows no path, even with no block."""
+    if not network.scenario.radio.mcs:
+        return False
+    links, is_usable = network.links, network.budget.capacity_bits > 0
+    ends = zip(links.tx[is_usable], links.rx[is_usable], strict=True)
+    has_path = flows_with_a_path(network.scenario, network.nodes, network.flows, ends)
+    return bool((is_lost & ~has_path).any())
 
 
 def _spare_links(scenario: Scenario) -> str | None:

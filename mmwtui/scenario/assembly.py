@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.import_rays import has_time_steps, import_rays
 from mmwtui.scenario.import_sites import import_sites
-from mmwtui.scenario.input_files import NONE, PATH_KEYS, SOURCES, Rays, Sites
+from mmwtui.scenario.input_files import FILE_KEYS, NONE, PATH_KEYS, SOURCES, Rays, Sites
 from mmwtui.scenario.overrides import set_nested
 from mmwtui.scenario.readers.bounded_reading import open_binary, read_bytes
 from mmwtui.scenario.readers.decoding import decode
@@ -96,7 +96,7 @@ def _read_file(path: Path, settings: Mapping[KeyPath, Any]) -> RawScenario:
 
 
 def _with_full_paths(raw: RawScenario) -> RawScenario:
-    for table, key in (*PATH_KEYS, ("radio", "mcs")):
+    for table, key in FILE_KEYS:
         named = raw.data[table].get(key) if isinstance(raw.data.get(table), dict) else None
         if (
             isinstance(named, str)

@@ -31,3 +31,4 @@ class Rays(Table):
 
 SOURCES: dict[str, type[Table]] = {"sites": Sites, "rays": Rays}
 PATH_KEYS = (("sites", "file"), ("sites", "links"), ("rays", "file"))
+FILE_KEYS = (*PATH_KEYS, ("radio", "mcs"))  # all that may name a file

@@ -16,6 +16,8 @@ _FILE = re.compile(r"(?:^|(?<=\+))[^+]*:")  # before the name of a scheduler, or
 
 def find_baseline(choice: object, schedulers: Sequence[str], sweep: Mapping[str, list[Any]]) -> str:
     """The baseline in full, as the folder and the summary hold it."""
+    if isinstance(choice, Mapping):
+        choice = settings_label(choice)
     parts = choice if isinstance(choice, tuple) else (choice,)
     text = "+".join(getattr(part, "__name__", str(part)) for part in parts)
     names = {name.casefold(): name for name in schedulers}

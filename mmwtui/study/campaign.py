@@ -1,14 +1,18 @@
 """What a campaign is: every combination of swept settings, drops and schedulers."""
 
+import hashlib
 import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from mmwtui.control.registry import Policy
 from mmwtui.errors import InputError
+from mmwtui.scenario.input_files import FILE_KEYS
 from mmwtui.scenario.overrides import full_key, swept_value, with_settings
 from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
@@ -89,10 +93,22 @@ class Campaign:
             "frames": self.frames,
             "warmup": self.warmup,
             "start": self.start,
-            "sweep": [{"key": key, "values": values} for key, values in self.sweep.items()],
+            "sweep": [_stored_axis(key, values) for key, values in self.sweep.items()],
             "trace_every": self.trace_every,
             "scenario": self.scenario.resolved(),
         } | {key: value for key, value in optional.items() if value}
+
+
+def _stored_axis(key: str, values: list[Any]) -> dict[str, Any]:
+    """With a checksum of each file that a value names, since its name alone would hide an edit."""
+    checksums = {}
+    for value in values if tuple(key.split(".")) in FILE_KEYS else ():
+        with (
+            suppress(OSError, TypeError, RuntimeError),
+            Path(value).expanduser().open("rb") as file,
+        ):
+            checksums[value] = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"key": key, "values": values} | ({"sha256": checksums} if checksums else {})
 
 
 def swept_points(

@@ -23,6 +23,7 @@ def extend_folder(folder: ResultsFolder, asked: Manifest) -> FolderContents:
     _commit_staging(folder)
     stored, found = folder.manifest(), check_folder(folder)
     _check_schedulers(folder, asked, found)
+    _check_swept_files(folder, asked, found)
     started = [found.planned[run] for run in sorted({*found.records, *found.bad_files})]
     extended = merge_manifests(stored, started, asked)
     extended.pop("baseline", None)
@@ -44,6 +45,17 @@ def _check_schedulers(folder: ResultsFolder, asked: Manifest, found: FolderConte
                 "changed, in its code or in a value that it uses (its sha256 differs). Give it a "
                 "new name to run it beside the old, or use another folder."
             )
+
+
+def _check_swept_files(folder: ResultsFolder, asked: Manifest, found: FolderContents) -> None:
+    for stored, axis in zip(folder.manifest()["sweep"], asked["sweep"], strict=True):
+        used = [run["settings"][axis["key"]] for run in found.records.values()]
+        for name, checksum in axis.get("sha256", {}).items():
+            if name in used and stored.get("sha256", {}).get(name, checksum) != checksum:
+                raise InputError(
+                    f"{folder.path}: made with other settings: the file {name} has changed. Give "
+                    "it a new name to run it beside the old, or use another folder."
+                )
 
 
 def _write_staging(folder: ResultsFolder, found: FolderContents, extended: Manifest) -> None:

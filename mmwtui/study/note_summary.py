@@ -11,13 +11,13 @@ from mmwtui.common.notes import (
     Note,
     bursts_text,
     effects_text,
-    percent_reached,
     percent_that_fits,
+    share_reached,
     shortfall_advice,
 )
 from mmwtui.common.settling_advice import UnsettledRun, settling_advice
 from mmwtui.common.text import counted, format_round, name_list
-from mmwtui.control.registry import Policy
+from mmwtui.control.registry import Policy, usual_control
 from mmwtui.schedulers.base import WHY_OFF
 from mmwtui.schedulers.radio_models import INTERFERENCE
 from mmwtui.study.campaign import Campaign, settings_label, value_text
@@ -140,10 +140,9 @@ def _settling_advice(group: Sequence[_RunNote], policies: Mapping[str, Policy]) 
 
 def _shortfall(group: Sequence[_RunNote]) -> str:
     worst = min((note.data for note in group), key=lambda data: data["share"])
-    best = "best found" if worst["is_best_found"] else "optimum"
     causes = [each for each in worst["causes"] if all(each in n.data["causes"] for n in group)]
-    reached = f"{percent_reached(worst['share'])} of the {best}{', at worst' * (len(group) > 1)}"
-    return f"settled at only {reached}. {shortfall_advice(causes)}"
+    reached = share_reached(worst["share"], worst["is_best_found"], "is_of_elastic" in worst)
+    return f"settled at only {reached}{', at worst' * (len(group) > 1)}. {shortfall_advice(causes)}"
 
 
 def _ignored(group: Sequence[_RunNote]) -> str:
@@ -176,9 +175,10 @@ def _network_note(code: str, group: Sequence[_RunNote]) -> str:
     first, is_alike = group[0], len({note.text for note in group}) == 1
     lost = [flow["label"] for flow in first.run["flows"] if flow["state"] == "unreachable"]
     if code == "no_path" and lost and not (is_alike and len(first.text) <= _LONGEST_NO_PATH_NOTE):
+        tree = " --set routes=tree" * usual_control(first.run["scheduler"]).needs_tree
         return (
             f"No path for {name_list(lost, 2) if is_alike else 'some flows'}, so the means leave "
-            f"them out. `mmwtui network --seed {first.run['seed']}`, with these settings, "
+            f"them out. `mmwtui network --seed {first.run['seed']}{tree}`, with these settings, "
             "shows why."
         )
     return first.text

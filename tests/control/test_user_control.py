@@ -277,3 +277,26 @@ def test_a_pair_is_one_policy_and_all_takes_a_control():
     options = "--scenario", "chain", "--frames", 9, "--no-optimum", "--start", "cold"
     runs = run_json("batch", *options, "--scheduler", f"all+{STALE}")["runs"]
     assert len(runs) == 13 and {run["control"] for run in runs} == {"Stale"}
+
+
+def test_a_small_fixed_rate_does_not_hide_what_the_elastic_flows_lose():
+    class Timid:
+        def admit(self, links, view):
+            return np.full(2, view.cmax_bits / 10)
+
+    flow = {"source": "BS1", "destination": "UE1"}
+    traffic = {"utility": "alpha-fair", "alpha": 2}
+    scenario = listed({"BS1-UE1": -80}, flow=[flow, flow | {"rate_bps": 2e7}], traffic=traffic)
+    result = Simulation(scenario, start="cold", control=Timid).run(5000)
+    assert result.share_of_optimum > 0.95 and result.far_below_optimum
+    assert "only 10% of the optimum for its elastic flows" in result.notes[0]
+
+
+def test_one_that_admits_nothing_is_not_said_to_fill_its_queues():
+    class Shut:
+        def admit(self, links, view):
+            return np.zeros(2)
+
+    scenario = load_scenario("chain", {"mcs": "nr-64qam"})
+    notes = " ".join(Simulation(scenario, start="cold", control=Shut).run(300).notes)
+    assert "Delivered nothing" in notes and "your control" in notes and "filling" not in notes

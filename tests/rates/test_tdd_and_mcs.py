@@ -217,3 +217,37 @@ def test_a_table_beside_its_scenario_is_kept_in_it(saved):
     assert (
         load_scenario(saved, {"mcs": "none", "tdd": "None"}).radio == load_scenario("chain").radio
     )
+
+
+def test_the_tree_prefers_a_pair_that_works_one_way_to_a_dead_one():
+    gains = {"BS1-RN1": -80, "RN1-UE1": -104, "BS1-UE1": -130, "BS1-UE2": -80}
+    scenario = listed(gains, radio={"mcs": "nr-64qam"})
+    down, up, *_ = Simulation(scenario, "IAB-PF").run(500).flows
+    assert (down.unserved, up.unserved) == (None, "unreachable")
+
+
+def test_a_block_is_not_blamed_on_the_table():
+    simulation = Simulation(load_scenario("chain", {"mcs": "nr-64qam"}), "MWM")
+    simulation.block("BS1", "RN1")
+    notes = " ".join(simulation.run(100).notes)
+    assert "Unreachable" in notes and "MCS" not in notes
+
+
+def test_a_swept_table_that_was_edited_is_not_mixed_with_its_old_runs():
+    command = (
+        "batch",
+        "--scenario",
+        "chain",
+        "--scheduler",
+        "IAB-PF",
+        "--frames",
+        50,
+        "--out",
+        "out",
+    )
+    for name in ("a.csv", "b.csv"):
+        Path(name).write_text("snr,mbps\n0,100\n")
+    run(*command, "--sweep", "mcs=a.csv,none")
+    assert "Resuming: 1 of 2" in run(*command, "--sweep", "mcs=b.csv,none").stderr
+    Path("a.csv").write_text("snr,mbps\n0,200\n")
+    assert "a.csv has changed" in run(*command, "--sweep", "mcs=a.csv", status=2).stderr

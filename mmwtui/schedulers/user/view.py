@@ -61,6 +61,11 @@ class View:
         return pattern[self.frame % len(pattern)]
 
     @property
+    def cmax_bits(self) -> float:
+        """Cmax: the best radio link's bits in a frame, with no fade."""
+        return self._network.max_capacity_bits
+
+    @property
     def queues(self) -> Floats:
         """Bits, [node, flow], as the frame begins. A copy, so it may be kept."""
         return read_only(self._run_state.queue_bits.copy())

@@ -98,6 +98,8 @@ def pages(
     fixed = [s for s in sweep if records and s not in varied]
     notes = [*(f"{s.phrase(records[0]['settings'][s.key])}." for s in fixed), *notes]
     x = varied.pop(0) if has_x and varied else None
+    numeric = [s.key for s in varied if s.is_numeric]  # a grown folder has them as they came
+    records = sorted(records, key=lambda run: [run["settings"][key] for key in numeric])
     groups = grouped(
         records, lambda r: settings_label({s.key: r["settings"][s.key] for s in varied})
     )

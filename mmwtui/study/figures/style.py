@@ -33,7 +33,7 @@ _STYLES = {
     "IAB-PF": ("#663333", "H"),
     "IAB-RR": ("#EE99AA", "o"),
 }
-_CUSTOM_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#663333")
+_CUSTOM_COLOURS = ("#994455", "#EE3377", "#33BBEE", "#997700", "#225555", "#6699CC", "#55AA22")
 _LONGEST_LABEL = 32
 GREY = "#444444"
 SMALL = 6.5  # points

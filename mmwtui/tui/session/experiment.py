@@ -266,7 +266,8 @@ class Experiment:
 
     def _notify_of_caveats(self) -> None:
         for run in self.runs:
-            if note := run.caveat or run.engine.control.scheduler.note:
+            scheduler = run.engine.control.scheduler
+            if note := scheduler.caveat or scheduler.note:
                 self._notify(f"{run.engine.policy.name}: {note}")
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.notes import Note
 from mmwtui.compiled.steps import Step
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import active_links
@@ -47,13 +46,6 @@ class SchedulerRun:
         self._sinr_model = SinrModel.of(engine.network, engine.state.rates)
         self._sinr_model.sinr_of(np.zeros(engine.network.links.on_air))  # this compiles it
         self._traffic = LinkTraffic.if_links_can_fade(engine.network)
-
-    @property
-    def caveat(self) -> Note | None:
-        """IAB's is left out: it is the baseline, and is not meant to plan for the radios."""
-        return (
-            None if self.engine.policy.control.needs_tree else self.engine.control.scheduler.caveat
-        )
 
     def continued_on(self, network: Network, v_factor: float | None) -> "SchedulerRun":
         """A run that continues from this one, on a network with the same topology."""
@@ -103,7 +95,8 @@ class SchedulerRun:
         for problem in summaries.keys() & optima.keys():
             self.history.set_optimum(problem, summaries[problem])
         if (best := summaries[present]).basis is not None:
-            result = with_comparison(result, Comparison(best.share, best.basis, best.rates_bps))
+            comparison = Comparison(best.share, best.basis, best.rates_bps, best.elastic_share)
+            result = with_comparison(result, comparison)
         else:  # a view must not wait for the solver
             result = without_optimum(result)
         top = np.argsort(-counts, kind="stable")[:_TOP_SCHEDULES].tolist()
@@ -120,7 +113,7 @@ class SchedulerRun:
             beams=self._timeline.latest(engine.frame),
             peak_queue_bits=self._peak_queue_bits,
             optimum=best,
-            ignores_radios=self.caveat is not None,
+            ignores_radios=engine.control.scheduler.caveat is not None,
             link_traffic=self._traffic,
         )
 
@@ -145,13 +138,15 @@ def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum])
     if problem not in optima:
         return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.window.network
-    share, basis, of_flows = compare_with(result, solution)
+    share, basis, of_flows, elastic_share = compare_with(result, solution)
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
     alpha = network.scenario.traffic.fairness
     utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
-    return OptimumSummary(share, basis, of_flows, float(rates_bps.sum()), utility, gap)
+    return OptimumSummary(
+        share, basis, of_flows, float(rates_bps.sum()), utility, gap, elastic_share
+    )
 
 
 def _what_changed(before: ChannelState, after: ChannelState) -> str:

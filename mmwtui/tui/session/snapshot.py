@@ -111,6 +111,7 @@ class OptimumSummary(NamedTuple):
     sum_rate_bps: float | None = None  # in the long run, as is the utility
     utility: float | None = None
     gap: float | None = None  # up to the proven ceiling, where that is not closed
+    elastic_share: float | None = None
 
     @property
     def name(self) -> str:
