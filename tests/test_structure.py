@@ -60,7 +60,7 @@ def test_only_the_control_package_knows_the_controls():
     package = ROOT / "mmwtui"
     outside = [path for path in package.rglob("*.py") if "control" not in path.parts[-3:-1]]
     used = {name.split(".")[2] for name in imports_of(outside) if name.startswith("mmwtui.control")}
-    assert used == {"frame_state", "base", "names", "registry"}
+    assert used == {"frame_state", "base", "policy_names", "registry"}
     asks = re.compile(r"(control(\.name|\W+)?|policy\.name) (==|!=|in|is) [(\[{]?[\"_A-Z]")
     assert asks.search('if policy.control.name == "prices"')
     assert [path.name for path in outside if asks.search(path.read_text())] == []

@@ -1,4 +1,4 @@
-"""Low-rate ("light") fixed flows, which go first whenever PLAN turns on a link of their route.
+"""Low-rate fixed flows, which go first whenever PLAN turns on a link of their route.
 
 A frame of its own would come to such a flow only once in thousands.
 """
@@ -13,12 +13,12 @@ from mmwtui.capacity.solution import Solution
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.network.shortest_paths import ShortestPaths
 
-_LIGHT = 0.01  # in Cmax a frame
+_LOW_RATE = 0.01  # in Cmax a frame
 _MOST_UNPLANNED = 0.005  # of a link's capacity
 
 
-class LightFlows(NamedTuple):
-    """Link k's are those in `flow` from first[k] up to first[k + 1], lightest first."""
+class LowRateFlows(NamedTuple):
+    """Link k's are those in `flow` from first[k] up to first[k + 1], lowest rate first."""
 
     first: Ints
     flow: Ints
@@ -27,7 +27,7 @@ class LightFlows(NamedTuple):
     @classmethod
     def of(
         cls, routes: dict[Route, float], load: Floats, busy: dict[tuple[int, int], float]
-    ) -> "LightFlows":
+    ) -> "LowRateFlows":
         """`load` is their mean part of each link, and `busy` is the part of its own frames that
         another flow needs, by link and flow.
 
@@ -46,8 +46,8 @@ class LightFlows(NamedTuple):
         return self.flow[self.first[link] : self.first[link + 1]].tolist()
 
 
-def light_routes(solution: Solution, link_bits: Floats, waits: Floats) -> dict[Route, float]:
-    """One route for each light flow, lightest first, with its bits per frame.
+def low_rate_routes(solution: Solution, link_bits: Floats, waits: Floats) -> dict[Route, float]:
+    """One route for each low-rate flow, lowest rate first, with its bits per frame.
 
     It is the route with the least wait, of the quickest and the flow's own in the optimum, among
     those that take hardly anything from other flows. `link_bits` is each link's
@@ -56,8 +56,8 @@ def light_routes(solution: Solution, link_bits: Floats, waits: Floats) -> dict[R
     network, rates = solution.network, solution.rates_bits
     planned: dict[int, dict[Route, float]] = defaultdict(dict)
     for route, bits in solution.routes if solution.carries_fixed_rates else ():
-        is_light = 0 < rates[route.flow] <= _LIGHT * network.max_capacity_bits
-        if is_light and network.flows[route.flow].rate_bps:
+        is_low_rate = 0 < rates[route.flow] <= _LOW_RATE * network.max_capacity_bits
+        if is_low_rate and network.flows[route.flow].rate_bps:
             planned[route.flow][route] = bits
     if not planned:
         return {}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.commodities import Route, link_loads
-from mmwtui.capacity.low_rate_flows import LightFlows, light_routes, mean_waits
+from mmwtui.capacity.low_rate_flows import LowRateFlows, low_rate_routes, mean_waits
 from mmwtui.capacity.objectives import totals
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solver import solve
@@ -36,7 +36,7 @@ class Timetable(NamedTuple):
     flow: Ints
     quota_bits: Floats  # the most that the entry may move, which keeps split routes in proportion
     pace_bits: Floats  # [flow, node]: what a source admits a frame; for a fixed rate, in proportion
-    light: LightFlows  # they go before the entry's flow
+    low_rate: LowRateFlows  # they go before the entry's flow
     wait_frames: Floats  # [flow]: roughly, the mean delay of a fixed-rate flow
 
 
@@ -85,8 +85,8 @@ def save_timetable(network: Network, timetable: Timetable, path: Path) -> None:
             power * (link < network.links.on_air),
             *((flow + 1, network.flow_label(flow)) if quota else (None, None)),
             quota,
-            " ".join(str(light + 1) for light in timetable.light.on(link)),
-            float(timetable.light.most_share[link]),
+            " ".join(str(ahead + 1) for ahead in timetable.low_rate.on(link)),
+            float(timetable.low_rate.most_share[link]),
         )
         for frame, link, power, flow, quota in entries
     )
@@ -103,11 +103,11 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
     capacity = solution.capacity_bits[order[frame], link]
     link_bits = totals(link, capacity / period, len(network.links))
     link_waits = mean_waits(frame, link, len(link_bits), period)
-    light = light_routes(solution, link_bits, link_waits)
-    light_load = link_loads(light.items(), len(link_bits)) / link_bits.clip(min=1e-300)
-    left = capacity * (1 - light_load[link]).clip(min=0)
-    light_flows = {route.flow for route in light}
-    others = [(route, bits) for route, bits in solution.routes if route.flow not in light_flows]
+    low_rate = low_rate_routes(solution, link_bits, link_waits)
+    low_rate_load = link_loads(low_rate.items(), len(link_bits)) / link_bits.clip(min=1e-300)
+    left = capacity * (1 - low_rate_load[link]).clip(min=0)
+    low_rate_flows = {route.flow for route in low_rate}
+    others = [(route, bits) for route, bits in solution.routes if route.flow not in low_rate_flows]
     wanted = _by_hop(others)
     needed = np.where(network.has_fixed_rate, 1.0, PACE)
     flow = np.zeros(len(link), dtype=np.int64)
@@ -122,7 +122,9 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
     granted = defaultdict(
         float, zip(hops, np.bincount(hop_of, left / period).tolist(), strict=True)
     )
-    routes = [(r, bits / max(1.0, light_load[list(r.links)].max())) for r, bits in light.items()]
+    routes = [
+        (r, bits / max(1.0, low_rate_load[list(r.links)].max())) for r, bits in low_rate.items()
+    ]
     for route, bits in others:
         fits = min(granted[k, route.flow] / wanted[k, route.flow] for k in route.links)
         routes.append((route, bits * min(1.0, fits)))
@@ -137,17 +139,17 @@ def _round_to_frames(solution: Solution, period: int) -> tuple[Timetable, Floats
         for (k, f), bits in granted.items()
         if bits and (k, f) in wanted
     }
-    # A link on no route is there for its light flows, or for its beams under hybrid precoding.
+    # A link on no route is there for its low-rate flows, or for its beams under hybrid precoding.
     quota = left * np.array([allowed.get(hop, 0.0) for hop in hops])[hop_of]
     first = np.searchsorted(frame, np.arange(period + 1))
 
     sent = _as_sent(network, routes)
     loads = _by_hop(sent)
     busy = {hop: loads[hop] / granted[hop] for hop in allowed}
-    ahead = LightFlows.of(light, light_load, busy)
+    ahead = LowRateFlows.of(low_rate, low_rate_load, busy)
     own_waits = dict(zip(hops, mean_waits(frame, hop_of, len(hops), period).tolist(), strict=True))
     turns = {hop: (own_waits[hop], granted[hop] * part) for hop, part in allowed.items()}
-    for k in np.flatnonzero(light_load).tolist():
+    for k in np.flatnonzero(low_rate_load).tolist():
         free_bits = ahead.most_share[k] * link_bits[k]
         for f in ahead.on(k):
             turns[k, f], free_bits = (link_waits[k], free_bits), free_bits - loads[k, f]

@@ -8,7 +8,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools, Floats, FrozenArrays, read_only
 from mmwtui.errors import InputError
 from mmwtui.network.link_budget import LinkBudget
-from mmwtui.network.reachability import flows_with_a_path
+from mmwtui.network.reachability import has_path_over
 from mmwtui.network.topology import Network
 
 
@@ -84,6 +84,4 @@ class ChannelState(FrozenArrays):
 @lru_cache(maxsize=8)
 def _reachable(network: Network, is_up: bytes) -> Bools:
     """Gains change far more often than links go up or down."""
-    up = np.frombuffer(is_up, dtype=bool)
-    ends = zip(network.links.tx[up], network.links.rx[up], strict=True)
-    return read_only(flows_with_a_path(network.scenario, network.nodes, network.flows, ends))
+    return read_only(has_path_over(network, np.frombuffer(is_up, dtype=bool)))

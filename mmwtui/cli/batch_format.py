@@ -7,9 +7,14 @@ from typing import Any, NamedTuple
 from mmwtui.cli.charset import is_utf8
 from mmwtui.common.headline import MEASURED, UNBOUNDED, shown_delay
 from mmwtui.common.text import format_significant, format_time, rate_unit, time_unit
+from mmwtui.engine.transfer_rates import COUNT_KEYS, RATE_KEYS
 from mmwtui.study.stored_runs import Record, sweeps_frame_length
 from mmwtui.study.summary import Estimate, estimate
 
+DELAY_COLUMNS = {"Median": "delay_p50", "95%": "delay_p95", "99%": "delay_p99"}
+TRANSFER_COLUMNS = dict(zip(("5%", "Median", "95%"), RATE_KEYS, strict=True))
+PACKET_COLUMNS = dict(zip(("Finished\npackets", "Unfinished\npackets"), COUNT_KEYS, strict=True))
+Cells = dict[str, str]  # a row of a table, by heading
 _MAX_DECIMALS = 6
 _COLUMNS = 80
 

@@ -116,10 +116,15 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def prefixed_unit(typical: float, unit: str) -> tuple[float, str]:
+    """The size and name of the unit with the prefix that suits this value: (1e6, 'MHz')."""
+    prefix = si_prefixed(typical)[1]
+    return 1000.0 ** ("", "k", "M", "G", "T").index(prefix), prefix + unit
+
+
 def rate_unit(largest_bps: float) -> tuple[float, str]:
     """A unit in which the largest rate reads as 2 to 2,000: (1e9, 'Gbit/s')."""
-    prefix = si_prefixed(largest_bps / 2)[1]
-    return 1000.0 ** ("", "k", "M", "G", "T").index(prefix), f"{prefix}bit/s"
+    return prefixed_unit(largest_bps / 2, "bit/s")
 
 
 def format_gap(gap: float) -> str:

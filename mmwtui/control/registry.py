@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from mmwtui.control.names import split_control, split_list
+from mmwtui.control.policy_names import split_control, split_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.schedulers.registry import SCHEDULERS, SchedulerSpec, installed_lines, users_scheduler

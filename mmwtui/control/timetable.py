@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.capacity.low_rate_flows import LightFlows
+from mmwtui.capacity.low_rate_flows import LowRateFlows
 from mmwtui.capacity.timetable import Timetable, plan
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
@@ -52,11 +52,11 @@ class TimetableControl(Control):
         return [Step(_limit_to_capacity, self.state.frame_state)]
 
     def forwarding(self) -> list[Part]:
-        light, state = self._timetable.light, self.state
-        if not len(light.flow):
+        low_rate, state = self._timetable.low_rate, self.state
+        if not len(low_rate.flow):
             return super().forwarding()
-        taken_bits, forwarding = np.zeros(len(light.flow)), Forwarding.of(self.network)
-        return [Step(_forward_light_first, light, taken_bits, forwarding, state)]
+        taken_bits, forwarding = np.zeros(len(low_rate.flow)), Forwarding.of(self.network)
+        return [Step(_forward_low_rate_first, low_rate, taken_bits, forwarding, state)]
 
     @classmethod
     def wants_optimum(cls, network: Network, radio: str, asked: str | None) -> bool:
@@ -100,8 +100,8 @@ class TimetableControl(Control):
         is_stranded = np.ones(bits.shape, dtype=bool) & timetable.pace_bits.any(axis=1)
         moves = timetable.quota_bits > 0
         is_stranded[self.network.links.tx[timetable.link[moves]], timetable.flow[moves]] = False
-        light_tx = np.repeat(self.network.links.tx, np.diff(timetable.light.first))
-        is_stranded[light_tx, timetable.light.flow] = False
+        low_rate_tx = np.repeat(self.network.links.tx, np.diff(timetable.low_rate.first))
+        is_stranded[low_rate_tx, timetable.low_rate.flow] = False
         stranded_bits = (bits * is_stranded).sum(axis=0)
         bits[is_stranded] = 0.0
         bits[timetable.pace_bits.argmax(axis=1), np.arange(len(stranded_bits))] += stranded_bits
@@ -144,32 +144,32 @@ def _limit_to_capacity(frame: FrameState) -> int:
 
 
 @kernel
-def _forward_light_first(
-    light: LightFlows, taken_bits: Floats, forwarding: Forwarding, state: NetworkState
+def _forward_low_rate_first(
+    low_rate: LowRateFlows, taken_bits: Floats, forwarding: Forwarding, state: NetworkState
 ) -> int:
-    """An active link sends its light flows' bits, up to their share of its capacity, and then up
-    to `sent_bits` of its own flow. `taken_bits` is scratch, for each entry of `light.flow`.
+    """An active link sends its low-rate flows' bits, up to their share of its capacity, and then up
+    to `sent_bits` of its own flow. `taken_bits` is scratch, for each entry of `low_rate.flow`.
 
     Afterwards `sent_bits` counts them all, and `flow` is the one that sent the most.
     """
     frame, queues, graph = state.frame_state, state.queues, forwarding.graph
     active = frame.active[: frame.active_count[0]]
     for link in active:
-        most_bits = left_bits = light.most_share[link] * frame.capacity_bits[link]
-        for entry in range(light.first[link], light.first[link + 1]):
-            taken_bits[entry] = min(left_bits, queues.bits[graph.tx[link], light.flow[entry]])
-            queues.bits[graph.tx[link], light.flow[entry]] -= taken_bits[entry]
+        most_bits = left_bits = low_rate.most_share[link] * frame.capacity_bits[link]
+        for entry in range(low_rate.first[link], low_rate.first[link + 1]):
+            taken_bits[entry] = min(left_bits, queues.bits[graph.tx[link], low_rate.flow[entry]])
+            queues.bits[graph.tx[link], low_rate.flow[entry]] -= taken_bits[entry]
             left_bits -= taken_bits[entry]
         room_bits = frame.capacity_bits[link] - (most_bits - left_bits)
         frame.sent_bits[link] = min(frame.sent_bits[link], room_bits)
     effort = forward(forwarding, frame, queues)
     for link in active:
         most_bits = frame.sent_bits[link]
-        for entry in range(light.first[link], light.first[link + 1]):
+        for entry in range(low_rate.first[link], low_rate.first[link + 1]):
             bits = taken_bits[entry]
-            receive(queues, link, graph.rx[link], light.flow[entry], bits)
+            receive(queues, link, graph.rx[link], low_rate.flow[entry], bits)
             frame.sent_bits[link] += bits
             if bits > most_bits:
-                most_bits, frame.flow[link] = bits, light.flow[entry]
+                most_bits, frame.flow[link] = bits, low_rate.flow[entry]
             effort += 5
     return effort

@@ -5,7 +5,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools
 from mmwtui.common.headline import SETTLED_WITHIN
 from mmwtui.engine.engine import Engine
-from mmwtui.network.reachability import flows_with_a_path
+from mmwtui.network.reachability import has_path_over
 
 _FRAMES_FOR_ANY_LINK = 20  # in which even a random scheduler turns one on
 _FRAMES_FOR_EVERY_LINK = 2_000  # in which prices put a waiting link far above all others
@@ -34,9 +34,7 @@ def never_scheduled(engine: Engine, starved: Bools) -> Bools:
         return np.zeros_like(starved)
     links, was_on = network.links, engine.meter.frames_on > 0
     was_on[links.on_air :] = engine.channel.is_up[links.on_air :]
-    ends = zip(links.tx[was_on], links.rx[was_on], strict=True)
-    has_path = flows_with_a_path(network.scenario, network.nodes, network.flows, ends)
-    return starved & ~has_path & engine.queue_bits.any(axis=0)
+    return starved & ~has_path_over(network, was_on) & engine.queue_bits.any(axis=0)
 
 
 def burst_interval(engine: Engine, unsettled: Bools, starved: Bools) -> float | None:

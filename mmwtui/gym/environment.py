@@ -135,7 +135,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
     def render(self) -> Any:
         """The last frame: the live view's map, queues and links as text, or else an image."""
         if self.render_mode == "rgb_array":
-            from mmwtui.gym.picture import render_picture
+            from mmwtui.gym.rgb_array import render_picture
 
             return render_picture(self._engine)
         if self._engine and self._run:

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from numbers import Integral
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Ints
+from mmwtui.common.arrays import Ints
 from mmwtui.common.text import name_list
 from mmwtui.errors import LINE_BREAK, InputError
 from mmwtui.network.flows import list_flows
@@ -16,7 +16,7 @@ from mmwtui.network.mcs_tables import mcs_steps
 from mmwtui.network.pair_gains import add_beams, draw_paths, linkable_pairs, wired_pairs
 from mmwtui.network.placement import place_nodes
 from mmwtui.network.random_streams import stable_stream
-from mmwtui.network.reachability import flows_with_a_path
+from mmwtui.network.reachability import flows_with_a_path, has_path_over
 from mmwtui.network.topology import Flow, Links, Network, Nodes, Pair
 from mmwtui.scenario import limits
 from mmwtui.scenario.schema import Scenario
@@ -82,12 +82,7 @@ def _build(scenario: Scenario, seed: int, read: Hashable) -> Network:
 
 def _checked_ways(network: Network) -> Network:
     """Whether the TDD pattern leaves every flow a way, and the MCS table at least one."""
-    scenario, links = network.scenario, network.links
-
-    def has_path(is_usable: Bools) -> Bools:
-        ends = zip(links.tx[is_usable], links.rx[is_usable], strict=True)
-        return flows_with_a_path(scenario, network.nodes, network.flows, ends)
-
+    scenario, has_path = network.scenario, partial(has_path_over, network)
     if not (allowed := network.allowed_in(network.tdd_pattern)).all():
         lost = network.flow_labels(has_path(network.allowed_in("F")) & ~has_path(allowed))
         way, letter = ("downlink", "D") if "U" in network.tdd_pattern else ("uplink", "U")

@@ -5,7 +5,7 @@ from typing import Any
 
 from mmwtui.network.iab_tree import downlinks
 from mmwtui.network.link_budget import thermal_noise_dbm
-from mmwtui.network.link_mcs import mcs_at, mcs_number
+from mmwtui.network.link_mcs import mcs_at
 from mmwtui.network.topology import Network
 
 
@@ -19,7 +19,7 @@ def network_data(network: Network) -> dict[str, Any]:
 
     def mcs(link: int) -> int | None:
         step = mcs_at(network.scenario.radio, budget.snr_db[link])
-        return mcs_number(step) if step else None
+        return step.number if step else None
 
     def downlink(link: int) -> str | None:
         return None if is_down is None or link >= links.on_air else "ab" if is_down[link] else "ba"

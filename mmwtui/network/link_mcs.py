@@ -1,7 +1,6 @@
 """Which entry of the MCS table a link uses, for the screen and `mmwtui network`."""
 
 import math
-import re
 from functools import lru_cache
 
 from mmwtui.network.mcs_tables import McsStep, mcs_steps
@@ -16,11 +15,6 @@ def mcs_at(radio: Radio, sinr_db: float | None) -> McsStep | None:
     steps, model = _steps_and_model(radio)
     reached = model.step_sinr.searchsorted(radio.snr_factor * 10 ** (sinr_db / 10), side="right")
     return steps[reached - 1] if reached else None
-
-
-def mcs_number(step: McsStep) -> int:
-    """Its index in an NR table, or its row in any other."""
-    return int(re.findall(r"\d+", step.name)[0])
 
 
 def least_sinr_db(radio: Radio) -> float:

@@ -27,7 +27,12 @@ _TERRAGRAPH_MBPS = 67.5, 115, 260, 452.5, 645, 741.25, 1030, 1415, 1800
 class McsStep(NamedTuple):
     min_sinr: float  # linear, after α2
     bits_per_hz: float  # before α1
-    name: str  # such as 'MCS 27, 256QAM' or 'step 3'
+    number: int  # its index in an NR table, or its row in any other
+    modulation: str = ""  # known only in an NR table
+
+    @property
+    def name(self) -> str:
+        return f"MCS {self.number}, {self.modulation}" if self.modulation else f"step {self.number}"
 
 
 def mcs_steps(radio: Radio) -> list[McsStep]:
@@ -44,9 +49,7 @@ def _entries(radio: Radio) -> list[McsStep]:
     if isinstance(radio.mcs, str) and radio.mcs in _NR:
         entries = [(bits, rate) for bits, rates in _NR[radio.mcs].items() for rate in rates]
         return [
-            McsStep(
-                2 ** (bits * rate / 1024) - 1, bits * rate / 1024, f"MCS {k}, {_MODULATIONS[bits]}"
-            )
+            McsStep(2 ** (bits * rate / 1024) - 1, bits * rate / 1024, k, _MODULATIONS[bits])
             for k, (bits, rate) in enumerate(entries)
         ]
     rows = radio.mcs or ()
@@ -54,6 +57,6 @@ def _entries(radio: Radio) -> list[McsStep]:
         rows = tuple(zip(_TERRAGRAPH_DB, (2 * mbps for mbps in _TERRAGRAPH_MBPS), strict=True))
     per_mbps = 1e6 / (radio.bandwidth_factor * radio.bandwidth_hz)  # so that neither has a say
     return [
-        McsStep(radio.snr_factor * 10 ** (snr_db / 10), mbps * per_mbps, f"step {k}")
+        McsStep(radio.snr_factor * 10 ** (snr_db / 10), mbps * per_mbps, k)
         for k, (snr_db, mbps) in enumerate(rows, start=1)
     ]

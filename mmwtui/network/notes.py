@@ -7,7 +7,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools
 from mmwtui.common.notes import Note
 from mmwtui.common.text import counted, name_list
-from mmwtui.network.reachability import flows_with_a_path
+from mmwtui.network.reachability import has_path_over
 from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.suspicious_values import suspicious_values
@@ -59,10 +59,7 @@ def _lacks_an_mcs(network: Network, is_lost: Bools) -> bool:
     """Whether links below the lowest MCS leave one of these flows no path, even with no block."""
     if not network.scenario.radio.mcs:
         return False
-    links, is_usable = network.links, network.budget.capacity_bits > 0
-    ends = zip(links.tx[is_usable], links.rx[is_usable], strict=True)
-    has_path = flows_with_a_path(network.scenario, network.nodes, network.flows, ends)
-    return bool((is_lost & ~has_path).any())
+    return bool((is_lost & ~has_path_over(network, network.budget.capacity_bits > 0)).any())
 
 
 def _spare_links(scenario: Scenario) -> str | None:

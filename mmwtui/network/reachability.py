@@ -7,8 +7,14 @@ from functools import cache
 import numpy as np
 
 from mmwtui.common.arrays import Bools
-from mmwtui.network.topology import Flow, Nodes
+from mmwtui.network.topology import Flow, Network, Nodes
 from mmwtui.scenario.schema import Scenario
+
+
+def has_path_over(network: Network, is_usable: Bools) -> Bools:
+    """[flow]: whether these of the network's links give it a path."""
+    ends = zip(network.links.tx[is_usable], network.links.rx[is_usable], strict=True)
+    return flows_with_a_path(network.scenario, network.nodes, network.flows, ends)
 
 
 def flows_with_a_path(

@@ -130,6 +130,9 @@ class Network:
         """A letter for each frame, repeated from frame 0. Without one, every frame is flexible."""
         return self.scenario.radio.tdd or "F"
 
+    def tdd_letter(self, frame: int) -> str:
+        return self.tdd_pattern[frame % len(self.tdd_pattern)]
+
     def allowed_in(self, letters: str) -> Bools:
         """[link]: whether a frame with any of these letters may use it. Wires are exempt."""
         allowed = np.ones(len(self.links), dtype=bool)

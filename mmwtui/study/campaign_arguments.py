@@ -7,7 +7,7 @@ from typing import Any
 
 from mmwtui.capacity.solve_monitor import checked_limit
 from mmwtui.common.run_length import MAX_FRAMES, checked_length, checked_start, checked_whole
-from mmwtui.control.names import split_list
+from mmwtui.control.policy_names import split_list
 from mmwtui.control.registry import Policy, find_policies, find_policy, is_all
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network

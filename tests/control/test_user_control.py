@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_results, load_scenario, run_campaign
-from mmwtui.control.names import split_control, split_list
+from mmwtui.control.policy_names import split_control, split_list
 from mmwtui.network.build import build_network
 from tests.support.commands import run, run_json
 from tests.support.scenarios import EXAMPLES, listed, random_traffic

@@ -6,7 +6,7 @@ import pytest
 
 from mmwtui import load_scenario
 from mmwtui.control.registry import find_policy
-from mmwtui.network.link_mcs import mcs_at, mcs_number
+from mmwtui.network.link_mcs import mcs_at
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII
@@ -51,7 +51,7 @@ def test_each_active_link_shows_the_mcs_that_gives_its_rate():
         step = mcs_at(radio, each.sinr_db)
         whole_bits = step.bits_per_hz * radio.bandwidth_hz * radio.frame_s
         assert each.capacity_bits == pytest.approx(whole_bits * 10 / 14)
-        assert re.search(rf">{each.rx} +100% +\S+ +{mcs_number(step)} ", text_of(experiment))
+        assert re.search(rf">{each.rx} +100% +\S+ +{step.number} ", text_of(experiment))
         assert step.name in text_of(experiment, selection=Target("link", link))
 
 

@@ -57,8 +57,7 @@ class View:
     @property
     def tdd(self) -> str:
         """This frame's letter of the TDD pattern, or F if there is none."""
-        pattern = self._network.tdd_pattern
-        return pattern[self.frame % len(pattern)]
+        return self._network.tdd_letter(self.frame)
 
     @property
     def cmax_bits(self) -> float:

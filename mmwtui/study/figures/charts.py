@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common.arrays import Floats
 from mmwtui.common.headline import STARVED, UNREACHABLE
 from mmwtui.study.figures.layout import name_ticks
 from mmwtui.study.figures.style import bar_style, label
@@ -37,6 +38,13 @@ def mean_and_error(values: Sequence[float | None], scale: float = 1.0) -> tuple[
     found = estimate(values)
     mean, error = numbers([found["mean"], found["ci95"]], scale)
     return mean, error
+
+
+def geomean_columns(name: str, parts: Sequence[str], logs: Floats) -> dict[str, float | None]:
+    """The geometric mean and the ends of its 95% interval, under a name for each of the three."""
+    middle, half = mean_and_error(logs[~np.isnan(logs)].tolist())
+    values = np.exp([middle, middle - half, middle + half]).tolist()
+    return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(parts, values, strict=True)}
 
 
 def flow_bars(axes: Axes, runs: Sequence[Record], unit: tuple[float, str]) -> None:

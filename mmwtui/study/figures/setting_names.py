@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from mmwtui.common.text import si_prefixed, time_unit
+from mmwtui.common.text import prefixed_unit, time_unit
 from mmwtui.scenario.readers.toml_file import normalise_key
 from mmwtui.scenario.schema import LISTS
 from mmwtui.scenario.units import unit_of
@@ -142,6 +142,5 @@ def _unit(section: str, field: str, typical: float) -> tuple[str, float, str]:
     if unit == "s":
         return stem, *time_unit(typical)
     if unit in _PREFIXED_UNITS:
-        prefix = si_prefixed(typical)[1]
-        return stem, 1000.0 ** ("", *"kMGT").index(prefix), prefix + _PREFIXED_UNITS[unit]
+        return stem, *prefixed_unit(typical, _PREFIXED_UNITS[unit])
     return stem, 1.0, _UNITS.get(unit or "", "")

@@ -89,7 +89,9 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
             if key == "delay_s":
                 own = own + _gap_if_unmeasured(elastic)
                 on_tree = on_tree + _gap_if_unmeasured(runs_of(load, "tree", scheduler, per_s))
-            row |= _interval(key, own) | _interval(f"{key}_over_tree", own - on_tree)
+            # Geometric means, since drops differ by orders of magnitude.
+            row |= charts.geomean_columns(key, _PARTS, own)
+            row |= charts.geomean_columns(f"{key}_over_tree", _PARTS, own - on_tree)
         of_files = {f"files_{key}": count for key, count in caveat_counts(files).items()}
         found.append(row | caveat_counts(elastic) | of_files)
     return found
@@ -112,13 +114,6 @@ def _phrases(rows: Sequence[Row]) -> list[str]:
 def _gap_if_unmeasured(runs: Sequence[Record]) -> float:
     """As in a campaign's summary."""
     return np.nan if has_no_mean_delay(runs) else 0.0
-
-
-def _interval(name: str, logs: np.ndarray) -> Row:
-    """Use the geometric mean, since drops differ by orders of magnitude."""
-    middle, half = charts.mean_and_error(logs[~np.isnan(logs)].tolist())
-    values = np.exp([middle, middle - half, middle + half]).tolist()
-    return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(_PARTS, values, strict=True)}
 
 
 def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:

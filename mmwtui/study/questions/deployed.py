@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from mmwtui.common.arrays import Floats
 from mmwtui.common.text import counted, format_number
 from mmwtui.control.registry import find_policy
 from mmwtui.scenario.load import load_scenario
@@ -90,15 +89,9 @@ def rows(records: dict[str, list[Record]]) -> list[Row]:
             for step, row in enumerate(found):
                 key, before = f"{way}_{measure}", values[max(0, step - 1)]
                 row[f"{key}_drops"] = len(before)
-                row |= _interval(f"{key}_over_deployed", values[step] - values[0])
-                row |= _interval(f"{key}_over_before", values[step] - before)
+                for name, base in ("deployed", values[0]), ("before", before):
+                    row |= charts.geomean_columns(f"{key}_over_{name}", _PARTS, values[step] - base)
     return found
-
-
-def _interval(name: str, logs: Floats) -> Row:
-    middle, half = charts.mean_and_error(logs.tolist())
-    values = np.exp([middle, middle - half, middle + half]).tolist()
-    return {f"{name}_{k}": None if np.isnan(v) else v for k, v in zip(_PARTS, values, strict=True)}
 
 
 def table(rows: Sequence[Row]) -> tuple[str, list[list[str]]]:

@@ -43,8 +43,7 @@ class FrameSnapshot(FrozenArrays):
     @property
     def letter(self) -> str:
         """Its letter of the TDD pattern, which is F without one."""
-        pattern = self.network.tdd_pattern
-        return pattern[self.index % len(pattern)]
+        return self.network.tdd_letter(self.index)
 
     def chains_on(self, node: int) -> int:
         return self.fan_out[node] + self.fan_in[node]

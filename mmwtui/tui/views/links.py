@@ -3,7 +3,7 @@
 from functools import partial
 
 from mmwtui.common.text import counted, format_short
-from mmwtui.network.link_mcs import mcs_at, mcs_number
+from mmwtui.network.link_mcs import mcs_at
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
@@ -69,7 +69,7 @@ def draw_loads(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
 
 def _mcs(frame: FrameSnapshot, link: int) -> Span:
     if step := mcs_at(frame.network.scenario.radio, frame.links[link].sinr_db):
-        return f"{mcs_number(step):4}", "text bold"
+        return f"{step.number:4}", "text bold"
     return (" low", "warning bold") if link in frame.on_air else ("    ", "text")
 
 

@@ -59,7 +59,7 @@ def _draw_one(pane: Pane, scene: Scene, run: RunSnapshot, has_key: bool) -> None
     if pattern := scene.network.scenario.radio.tdd:
         inside.write(0, 1, "TDD"[: width - 1], "dim")
         for frame in range(max(first, run.periods[-1].first_frame), now):  # it may have changed
-            letter = pattern[frame % len(pattern)]
+            letter = scene.network.tdd_letter(frame)
             inside.write(width + (frame - first) * _ACROSS, 1, letter, LETTER_STYLES[letter])
     draw_lines(inside.part(0, 1 + bool(pattern)), lines, scene.state.scroll)
 
