@@ -31,22 +31,25 @@ def network(
     """Show the map and every link's budget."""
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.output import print_json, warn
-    from mmwtui.network.build import build_network
-    from mmwtui.network.json_export import network_data
+    from mmwtui.network.build import draw_network
+    from mmwtui.network.json_export import buildings_data, network_data
     from mmwtui.network.notes import network_notes, no_path_note
+    from mmwtui.network.refusals import refusal_of
     from mmwtui.network.save import save_network
 
-    drop = build_network(options.chosen_scenario(scenario, assignments), seed)
+    drop = draw_network(options.chosen_scenario(scenario, assignments), seed)
     for path in save or []:
         warn(" ".join([f"Wrote {path}.", *save_network(drop, path)]))
     if as_json:
-        print_json(network_data(drop))
+        print_json(network_data(drop) | {"buildings": buildings_data(drop)})
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
     no_path = no_path_note(drop, ChannelState.of(drop).reachable)
     for note in filter(None, (*network_notes(drop), no_path)):
         warn(str(note))
+    if refusal := refusal_of(drop, with_notes=False):
+        warn(f"It cannot be run. {refusal}")
 
 
 def _print_map(drop: "Network") -> None:
@@ -92,12 +95,25 @@ def _print_budgets(data: dict[str, Any], drop: "Network") -> None:
         say()
         _print_mcs_and_ways(data, radio)
     say()
+    say(_band(radio))
     say("SNR = transmit power - loss + beam gain - receiver noise.")
     for line in _rate_rules(radio):
         say(line)
-    if drop.scenario.node and not drop.scenario.link:
+    if drop.scenario.node and not (drop.scenario.link or drop.scenario.is_free_space):
         say(f"These links were drawn from seed {drop.seed}. List your own as [[link]] entries,")
         say("or with --set sites.links=FILE.")
+
+
+def _band(radio: "Radio") -> str:
+    from mmwtui.common.text import prefixed_unit
+
+    def in_hz(hz: float) -> str:
+        size, unit = prefixed_unit(hz, "Hz")
+        return f"{hz / size:g} {unit}"
+
+    return (
+        f"The carrier is {in_hz(radio.carrier_hz)} and the bandwidth {in_hz(radio.bandwidth_hz)}."
+    )
 
 
 def _print_mcs_and_ways(data: dict[str, Any], radio: "Radio") -> None:

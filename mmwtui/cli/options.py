@@ -44,7 +44,8 @@ ScenarioOption = Annotated[
     typer.Option(
         "--scenario",
         metavar="NAME|FILE",
-        help="A preset, a .toml scenario, or a network: .csv, .xlsx, .kml, .kmz, .graphml, .json.",
+        help="A preset, a .toml scenario, or a network: .csv, .xlsx, .kml, .kmz, .geojson, "
+        ".graphml, .json.",
     ),
 ]
 SetOption = Annotated[

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from mmwtui.common.settling_advice import ENOUGH_FRAMES, UnsettledRun, settling_advice
-from mmwtui.common.text import counted, join_words, name_list
+from mmwtui.common.text import counted, format_significant, join_words, name_list
 
 REDRAW_BIAS = "which favours nodes near a base station. cell.redraw=false keeps the first drop."
 Names = Sequence[str]
@@ -246,6 +246,18 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     ),
     "long_link": lambda a, b, km: (
         f"The link {a}-{b} is {km:,.0f} km long. Check its ends' positions."
+    ),
+    "far_buildings": lambda km: (
+        f"The nearest building is {format_significant(km)} km from the sites, so none is in any "
+        "link's way. Check that both are of one place, with longitude and latitude in order."
+    ),
+    "indoors": lambda nodes: (
+        f"Inside a building and below its roof, and so not hidden by it: {name_list(nodes)}. "
+        "For an antenna on the roof, set its height_m from the ground."
+    ),
+    "obstructed": lambda links: (
+        f"A building is in the way of {counted(len(links), 'listed link')}, kept as if clear: "
+        f"{name_list(links)}. Check the heights."
     ),
     "input": lambda text: text,  # on a user's file or setting, which its reader words as an error
     "slow_solver": lambda: "It is exact but slow on a network this wide. LOCAL is quick.",

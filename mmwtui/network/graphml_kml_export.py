@@ -65,6 +65,10 @@ def _records(network: Network) -> tuple[str, list[_Record], list[_Record]]:
         site["array"] = budget["array"]
     for link in links:
         link.update({"rays": json.dumps(link["rays"])} if "rays" in link else {})
+        if "channel_seed" in link:  # as text, since igraph would round a number of 16 digits
+            link["channel_seed"] = str(link["channel_seed"])
+        elif link["state"] in ("los", "nlos"):  # or a reader would take it for the whole channel
+            del link["gain_db"]
     return toml_text(frozen), sites, links
 
 

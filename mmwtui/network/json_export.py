@@ -12,13 +12,13 @@ from mmwtui.network.topology import Network
 def network_data(network: Network) -> dict[str, Any]:
     """The nodes, and each linked pair with its budget both ways."""
     nodes, links, used = network.nodes, network.all_links, set(network.links.pair.tolist())
-    budget = network.budget_of(links)
+    budget, radio = network.budget_of(links), network.scenario.radio
     rate_bps = budget.capacity_bits / network.frame_s
     forward = {int(links.pair[k]): k for k in range(len(links)) if links.tx[k] < links.rx[k]}
-    is_down = downlinks(network, links) if network.scenario.radio.tdd else None
+    is_down = downlinks(network, links) if radio.tdd else None
 
     def mcs(link: int) -> int | None:
-        step = mcs_at(network.scenario.radio, budget.snr_db[link])
+        step = mcs_at(radio, budget.snr_db[link])
         return step.number if step else None
 
     def downlink(link: int) -> str | None:
@@ -28,6 +28,9 @@ def network_data(network: Network) -> dict[str, Any]:
         "format": 1,
         "scenario": network.scenario.name,
         "seed": network.seed,
+        "carrier_hz": radio.carrier_hz,
+        "bandwidth_hz": radio.bandwidth_hz,
+        "path_loss": radio.path_loss,
         "nodes": [
             {
                 **site_of(network, node),
@@ -64,6 +67,15 @@ def network_data(network: Network) -> dict[str, Any]:
             for k, pair in enumerate(network.pairs)
         ],
     }
+
+
+def buildings_data(network: Network) -> list[dict[str, Any]]:
+    default_m = network.scenario.buildings.default_height_m
+    return [
+        building.model_dump()
+        | {"height_m": building.height_m or default_m, "is_height_guessed": not building.height_m}
+        for building in network.scenario.building
+    ]
 
 
 def site_of(network: Network, node: int) -> dict[str, Any]:

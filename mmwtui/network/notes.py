@@ -7,6 +7,7 @@ import numpy as np
 from mmwtui.common.arrays import Bools
 from mmwtui.common.notes import Note
 from mmwtui.common.text import counted, name_list
+from mmwtui.network.building_notes import building_notes
 from mmwtui.network.reachability import has_path_over
 from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
@@ -19,9 +20,10 @@ _FARTHEST_HOP_M = 20_000
 def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
-    drawn = _drawn_links(scenario)
+    drawn = _obstructed_links(scenario) if scenario.is_free_space else _drawn_links(scenario)
+    heights = _guessed_heights(scenario)
     settings = *suspicious_values(scenario), *unused_settings(scenario)
-    return (*scenario._provenance.notes, *filter(None, (*links, drawn)), *settings)
+    return (*scenario._provenance.notes, *filter(None, (*links, drawn, heights)), *settings)
 
 
 @lru_cache(maxsize=8)
@@ -34,7 +36,8 @@ def network_notes(network: Network) -> tuple[Note, ...]:
     """The scenario's, and this drop's."""
     redrawn = Note.of("redrawn", times=network.redraws) if network.redraws else None
     own = filter(None, (redrawn, _outside_umi(network), _long_link(network)))
-    return (*(Note.of("input", text=text) for text in notes_on_scenario(network)), *own)
+    inputs = (Note.of("input", text=text) for text in notes_on_scenario(network))
+    return (*inputs, *own, *building_notes(network))
 
 
 def no_path_note(network: Network, reachable: Bools) -> Note | None:
@@ -71,11 +74,12 @@ def _spare_links(scenario: Scenario) -> str | None:
 
 
 def _unsurveyed_links(scenario: Scenario) -> str | None:
-    drawn = sum(link.has_drawn_loss and not link.state for link in scenario.used_links())
-    if drawn and "listed_links" not in scenario.radio.model_fields_set:
+    drawn = sum(scenario.draws_loss(link) and not link.state for link in scenario.used_links())
+    if drawn and not scenario.building and "listed_links" not in scenario.radio.model_fields_set:
         return (
             f"{counted(drawn, 'listed link')} with no state may be drawn as obstructed. "
-            'If they were surveyed, set radio.listed_links = "los".'
+            'If they were surveyed, set radio.path_loss = "free-space", or to keep the shadowing, '
+            'radio.listed_links = "los".'
         )
     return None
 
@@ -85,14 +89,44 @@ def _drawn_links(scenario: Scenario) -> str | None:
     advice = "draws them all again. Set paired=true to keep the others."
     if scenario.node and not radios:
         cause = "No radio link is listed, so the links are drawn at random."
+        if scenario.building:
+            cause = (
+                "The buildings decide line of sight, but the losses are drawn at random, unless "
+                'radio.path_loss is "free-space".'
+            )
         return (
             cause
             if scenario.is_paired
             else f"{cause} Adding, removing or reordering a site {advice}"
         )
     is_editable = not scenario._provenance.is_preset
-    if is_editable and not scenario.is_paired and any(link.has_drawn_loss for link in radios):
+    if is_editable and not scenario.is_paired and any(link.lacks_loss for link in radios):
         return f"Losses that are not listed are drawn at random. Adding or removing a link {advice}"
+    return None
+
+
+def _obstructed_links(scenario: Scenario) -> str | None:
+    """What free space cannot tell."""
+    radios = [link for link in scenario.used_links() if not link.wired_bps]
+    if not (radios or scenario.building):
+        return "No link or building is listed, so in free space every pair has line of sight."
+    if nlos := [f"{k.a}-{k.b}" for k in radios if k.lacks_loss and k.state == "nlos"]:
+        return (
+            "Free space does not hold without line of sight, so these links have the three-state "
+            f"model's median loss: {name_list(nlos)}. Give them path_loss_db, if you know it."
+        )
+    return None
+
+
+def _guessed_heights(scenario: Scenario) -> str | None:
+    if guessed := scenario.guessed_heights:
+        return (
+            f"No height is given for {guessed:,} of {counted(len(scenario.building), 'building')}, "
+            f"so {scenario.buildings.default_height_m:g} m is taken. To see whether that matters, "
+            "set buildings.default_height_m."
+        )
+    if was_set(scenario, "default_height_m"):
+        return "buildings.default_height_m has no effect without a building that lacks a height."
     return None
 
 
@@ -109,7 +143,7 @@ def _outside_umi(network: Network) -> Note | None:
     scenario, nodes = network.scenario, network.nodes
     if scenario.radio.path_loss != "umi":
         return None
-    listed = {frozenset((k.a, k.b)) for k in scenario.used_links() if not k.has_drawn_loss}
+    listed = {frozenset((k.a, k.b)) for k in scenario.used_links() if not k.lacks_loss}
     names = nodes.names
     pairs = [p for p in network.pairs if frozenset((names[p.a], names[p.b])) not in listed]
     if not pairs:
@@ -129,7 +163,8 @@ def _outside_umi(network: Network) -> Note | None:
 
 def _long_link(network: Network) -> Note | None:
     names, radio_pairs = network.nodes.names, (pair for pair in network.pairs if not pair.wired_bps)
-    if (longest := max(radio_pairs, key=lambda pair: pair.distance_m)).distance_m > _FARTHEST_HOP_M:
+    longest = max(radio_pairs, key=lambda pair: pair.distance_m, default=None)
+    if longest and longest.distance_m > _FARTHEST_HOP_M:
         a, b = names[longest.a], names[longest.b]
         return Note.of("long_link", a=a, b=b, km=longest.distance_m / 1000)
     return None

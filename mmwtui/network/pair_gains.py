@@ -10,14 +10,14 @@ from mmwtui.network.atmospheric_attenuation import attenuation_db_per_km
 from mmwtui.network.clustered_channel import MimoChannel, draw_channel
 from mmwtui.network.path_loss import MODELS
 from mmwtui.network.random_streams import PairStreams, stable_stream
-from mmwtui.network.ray_channel import traced_channel, traced_loss_db
+from mmwtui.network.ray_channel import direct_ray, traced_channel, traced_loss_db
 from mmwtui.network.reproducible_math import DB_DECIMALS
 from mmwtui.network.topology import Nodes, Pair
 from mmwtui.scenario.entries import Link
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
 
-_ALL_DRAWN = Link.model_construct(a="", b="")
+_NOT_LISTED = Link.model_construct(a="", b="")
 
 
 class Paths(NamedTuple):
@@ -39,7 +39,10 @@ def linkable_pairs(nodes: Nodes) -> tuple[Ints, Ints]:
 
 
 def draw_paths(scenario: Scenario, nodes: Nodes, seed: int, attempt: int) -> Paths:
-    """Draw each pair's state and loss. A listed link always exists, so it is never in outage."""
+    """Draw each pair's state and loss. A listed link always exists, so it is never in outage.
+
+    Buildings, or free space, decide line of sight in place of the draw.
+    """
     listed = _listed(scenario, nodes, is_wired=False)
     a, b = np.array(list(listed)).T if listed else linkable_pairs(nodes)
     distance_m = nodes.distance_m(a, b)
@@ -54,6 +57,11 @@ def draw_paths(scenario: Scenario, nodes: Nodes, seed: int, attempt: int) -> Pat
         shadow = stream.standard_normal(len(a))
         seeds = stream.randint(0, 2**53, len(a), dtype=np.int64)
     in_outage, is_los = outage < law.p_outage, sight < law.p_los
+    if nodes.buildings or scenario.is_free_space:
+        is_los = np.ones(len(a), dtype=bool)
+        if nodes.buildings and not (listed and scenario.is_free_space):
+            is_los = ~nodes.buildings.obstruct(nodes.antennas, a, b)
+        in_outage &= ~is_los
     is_los |= bool(listed) and scenario.radio.listed_links == "los"
     for k, link in enumerate(listed.values()):
         is_los[k] = link.state == "los" if link.state else is_los[k]
@@ -61,7 +69,7 @@ def draw_paths(scenario: Scenario, nodes: Nodes, seed: int, attempt: int) -> Pat
     nlos_db = law.nlos_db + law.nlos_shadowing_db * shadow
     loss_db = (
         np.where(is_los, los_db, nlos_db)
-        + attenuation_db_per_km(scenario.radio) * distance_m / 1000
+        + attenuation_db_per_km(scenario.radio) * law.path_m / 1000
     )
     linked = bool(listed) | (~in_outage & (loss_db < law.max_loss_db))
     wired = [one * len(nodes) + other for one, other in _listed(scenario, nodes, is_wired=True)]
@@ -74,7 +82,7 @@ def add_beams(scenario: Scenario, nodes: Nodes, paths: Paths) -> tuple[Pair, ...
     distances_m = nodes.distance_m(paths.a, paths.b).tolist()
     pairs, listed = [], _listed(scenario, nodes, is_wired=False)
     for k, (a, b) in enumerate(zip(paths.a.tolist(), paths.b.tolist(), strict=True)):
-        given = listed.get((a, b), _ALL_DRAWN)
+        given = listed.get((a, b), _NOT_LISTED)
         if given.gain_db is not None:
             pairs.append(Pair(a, b, distances_m[k], given.gain_db))
             continue
@@ -85,10 +93,18 @@ def add_beams(scenario: Scenario, nodes: Nodes, paths: Paths) -> tuple[Pair, ...
             pairs.append(Pair(a, b, distances_m[k], *budget, rays=given.rays))
             continue
         loss_db = float(paths.loss_db[k]) if given.path_loss_db is None else given.path_loss_db
+        state = "los" if paths.is_los[k] else "nlos"
+        if not scenario.draws_channel(given):
+            beam_db = _beam_db(float(nodes.array[a].prod() * nodes.array[b].prod()))
+            budget, ray = (
+                (beam_db - loss_db, state, loss_db, beam_db),
+                direct_ray(nodes, a, b, loss_db),
+            )
+            pairs.append(Pair(a, b, distances_m[k], *budget, rays=(ray,)))
+            continue
         seed = int(paths.channel_seed[k]) if given.channel_seed is None else given.channel_seed
         channel = _drawn_channel(scenario, nodes, a, b, seed)
         beam_db = _beam_db(channel.gain)
-        state = "los" if paths.is_los[k] else "nlos"
         pairs.append(Pair(a, b, distances_m[k], beam_db - loss_db, state, loss_db, beam_db, seed))
     return tuple(pairs)
 

@@ -1,5 +1,6 @@
 """The channel that a pair's rays make between two upright planar arrays."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,6 +32,14 @@ def traced_channel(
     return MimoChannel(
         basis_b @ core, beam_a, beam_b, max(float(values[0] ** 2), _MIN_GAIN), basis_a
     )
+
+
+def direct_ray(nodes: Nodes, a: int, b: int, loss_db: float) -> Ray:
+    """From node `a`. Its channel has a beam gain of Na · Nb, with each beam on the other node."""
+    east, north, up = (float(axis[b] - axis[a]) for axis in (nodes.x_m, nodes.y_m, nodes.height_m))
+    azimuth = math.degrees(math.atan2(north, east))
+    zenith = 90 - math.degrees(math.atan2(up, math.hypot(east, north)))
+    return Ray(-loss_db, 0.0, azimuth, zenith, azimuth - math.copysign(180, azimuth), 180 - zenith)
 
 
 def traced_loss_db(rays: Sequence[Ray]) -> float:

@@ -8,7 +8,8 @@ from mmwtui.network.json_export import site_of
 from mmwtui.network.topology import Network, Pair
 from mmwtui.scenario.schema import LISTS
 
-_DRAWN = ("state", "path_loss_db", "channel_seed")
+_ROWS = ("rays", "outline", "holes")
+_MODELLED = ("state", "path_loss_db", "channel_seed")
 _KEYS_BY_STATE = {"listed": ("gain_db",), "traced": ("rays",), "wired": ("wired_bps",)}
 
 
@@ -33,12 +34,15 @@ def toml_text(data: dict[str, Any]) -> str:
 
 
 def _entry_text(entry: dict[str, Any]) -> str:
-    """A line for each ray."""
-    text = tomli_w.dumps({key: value for key, value in entry.items() if key != "rays"})
-    rays = "".join(f"    {list(ray)},\n" for ray in entry.get("rays", ()))
-    return f"{text}rays = [\n{rays}]\n" if rays else text
+    """A line for each ray, corner or hole."""
+    text = tomli_w.dumps({key: value for key, value in entry.items() if key not in _ROWS})
+    for key in _ROWS:
+        if rows := "".join(f"    {list(row)},\n" for row in entry.get(key, ())):
+            text += f"{key} = [\n{rows}]\n"
+    return text
 
 
 def _listed_link(network: Network, pair: Pair) -> dict[str, Any]:
     ends = {"a": network.nodes.names[pair.a], "b": network.nodes.names[pair.b]}
-    return ends | {key: getattr(pair, key) for key in _KEYS_BY_STATE.get(pair.state, _DRAWN)}
+    own = {key: getattr(pair, key) for key in _KEYS_BY_STATE.get(pair.state, _MODELLED)}
+    return ends | {key: value for key, value in own.items() if value is not None}

@@ -5,6 +5,7 @@ Indices follow the scenario's order. What does change is the `ChannelState`.
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from mmwtui.network.rate_model import RateModel
 from mmwtui.network.reproducible_math import from_db
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from mmwtui.network.buildings import Buildings
 
 Ends = tuple[str | tuple[str, ...], str | tuple[str, ...]]  # of a flow: each a name, or several
 NO_CHAIN_LIMIT = 10**9
@@ -33,6 +37,7 @@ class Nodes(FrozenArrays):
     array: Ints  # [node, (rows, columns)]
     chains: Ints  # RF chains: the most links that a node can have on at once
     facing_deg: Floats
+    buildings: "Buildings | None" = None  # among which they stand
 
     def __len__(self) -> int:
         return len(self.names)
@@ -42,6 +47,11 @@ class Nodes(FrozenArrays):
 
     def of_kind(self, kind: str) -> Bools:
         return np.array(self.kinds) == kind
+
+    @property
+    def antennas(self) -> Floats:
+        """[node, (x, y, height)]"""
+        return np.column_stack([self.x_m, self.y_m, self.height_m])
 
     def distance_m(self, a: Ints, b: Ints) -> Floats:
         """Distances on the ground."""
@@ -60,7 +70,7 @@ class Pair:
     path_loss_db: float | None = None
     beam_gain_db: float | None = None
     channel_seed: int | None = None
-    rays: tuple[Ray, ...] | None = None  # from a
+    rays: tuple[Ray, ...] | None = None  # from a: those traced, or in free space the direct one
     wired_bps: float | None = None
 
 
@@ -167,7 +177,7 @@ class Network:
     @cached_property
     def pair_ends(self) -> Ints:
         """[(a, b), pair]"""
-        return np.array([(pair.a, pair.b) for pair in self.pairs]).T
+        return np.array([(pair.a, pair.b) for pair in self.pairs], dtype=int).reshape(-1, 2).T
 
     @cached_property
     def weights(self) -> Floats:

@@ -8,15 +8,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.import_buildings import import_buildings
 from mmwtui.scenario.import_rays import has_time_steps, import_rays
 from mmwtui.scenario.import_sites import import_sites
-from mmwtui.scenario.input_files import FILE_KEYS, NONE, PATH_KEYS, SOURCES, Rays, Sites
+from mmwtui.scenario.input_files import FILE_KEYS, NONE, PATH_KEYS, SOURCES, Buildings, Rays, Sites
 from mmwtui.scenario.overrides import set_nested
 from mmwtui.scenario.readers.bounded_reading import open_binary, read_bytes
 from mmwtui.scenario.readers.decoding import decode
 from mmwtui.scenario.readers.formats import KNOWN, is_network_file, read_network_file
 from mmwtui.scenario.readers.headings import LINKS, SITES
 from mmwtui.scenario.readers.python_dict import NO_FILE
+from mmwtui.scenario.readers.qd_folder import TRACE_IN_FOLDER
 from mmwtui.scenario.readers.qd_trace import is_trace, read_positions
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import NetworkTables
@@ -30,14 +32,58 @@ _HEAD_BYTES = 4096
 
 
 def assemble(given: Path | dict[str, Any], settings: Mapping[KeyPath, Any]) -> RawScenario:
-    """`settings` override [sites] and [rays], with paths relative to the working folder."""
+    """`settings` override the SOURCES, with paths relative to the working folder."""
     if isinstance(given, Path):
         raw = _read_file(given, settings)
     else:
         raw = _with_full_paths(RawScenario(NO_FILE, normalise_keys(given, NO_FILE)))
-    path, tables = raw.path, _source_tables(raw, settings)
+    try:
+        _import_files(raw, settings)
+    except InputError as error:
+        raise raw.with_left_out(error) from None
+    for key, needs in _NEEDS.items():
+        if getattr(raw.options, key) and key not in raw.used_options:
+            raw.notes.append(f"sites.{key} has no effect without {needs}.")
+    if "status" in raw.options.columns and "columns.status" not in raw.used_options:
+        heading = raw.options.columns["status"]
+        raise InputError(f"setting sites.columns.status: there is no column {heading!r}.")
+    return raw
+
+
+def _import_files(raw: RawScenario, settings: Mapping[KeyPath, Any]) -> None:
+    tables = _source_tables(raw, settings)
     raw.options, rays = tables.get("sites", Sites()), tables.get("rays")
-    source, network = Path(raw.options.file or path), None
+    buildings = tables.get("buildings", Buildings())
+    source, network = _read_sites(raw, rays, settings)
+    town = Path(buildings.file) if buildings.file not in (None, NONE) else None
+    if network and network.polygons and not network.sites and source == raw.path and not town:
+        town, town_tables, network = source, network, None  # a map of buildings alone
+        raw.options = Sites(**raw.options.model_dump(exclude={"file"}, exclude_unset=True))
+    else:
+        town_tables = read_network_file(town, raw) if town else NetworkTables()
+    if network and not town:
+        advice = f"If they are buildings, set buildings.file={source}."
+        places = [polygon.place for polygon in network.polygons]
+        raw.leave_out(source, "polygon", "among the sites", places, advice)
+    saved_settings = network.settings if network and source == raw.path else None
+    if saved_settings:
+        raw.data, _ = load_toml(saved_settings, raw.path)
+    import_sites(network, source, raw)
+    if saved_settings:
+        _restore_defaults(raw.data)
+    if rays:
+        import_rays(rays, raw)
+    if town:
+        import_buildings(town_tables, town, raw)
+    if defaults := buildings.model_dump(exclude={"file"}, exclude_unset=True):
+        raw.data["buildings"] = defaults
+
+
+def _read_sites(
+    raw: RawScenario, rays: Rays | None, settings: Mapping[KeyPath, Any]
+) -> tuple[Path, NetworkTables | None]:
+    """The file that gives the nodes, and its contents, unless the scenario itself gives them."""
+    source = Path(raw.options.file or raw.path)
     if ("sites", "file") in settings:
         raw.data = _without_layout(raw.data)
     if ("sites", "links") in settings and "node" in raw.data:
@@ -45,21 +91,10 @@ def assemble(given: Path | dict[str, Any], settings: Mapping[KeyPath, Any]) -> R
     if raw.options.file:
         for key in _layout_keys(raw.data):
             raise InputError(f"{raw.locate((key,))}: sites.file gives the nodes. Keep only one.")
-        network = read_network_file(source, raw)
-    elif isinstance(rays, Rays) and "node" not in raw.data and has_time_steps(rays):
-        network = NetworkTables(read_positions(Path(rays.file), rays.step))
-    saved_settings = network.settings if network and source == path else None
-    if saved_settings:
-        raw.data, _ = load_toml(saved_settings, path)
-    import_sites(network, source, raw)
-    if saved_settings:
-        _restore_defaults(raw.data)
-    if rays:
-        import_rays(rays, raw)
-    for key, needs in _NEEDS.items():
-        if getattr(raw.options, key) and key not in raw.used_options:
-            raw.notes.append(f"sites.{key} has no effect without {needs}.")
-    return raw
+        return source, read_network_file(source, raw)
+    if rays and "node" not in raw.data and has_time_steps(rays):
+        return source, NetworkTables(read_positions(Path(rays.file), rays.step))
+    return source, None
 
 
 def _layout_keys(data: dict[str, Any]) -> list[str]:
@@ -77,6 +112,8 @@ def _without_layout(data: dict[str, Any]) -> dict[str, Any]:
 
 def _read_file(path: Path, settings: Mapping[KeyPath, Any]) -> RawScenario:
     """Read a TOML scenario, or wrap a network file in a scenario that only names it."""
+    if os.path.isfile(path / TRACE_IN_FOLDER):  # noqa: PTH113 (Path's raises for an overlong name)
+        return RawScenario(path, {"rays": {"file": str(path / TRACE_IN_FOLDER)}})
     with open_binary(path) as file:
         head = file.read(_HEAD_BYTES) if path.is_file() else b""  # a pipe can be read only once
     if is_network_file(path, head):

@@ -1,4 +1,4 @@
-"""What a scenario lists: nodes, links, flows and events."""
+"""What a scenario lists: nodes, links, flows, events and buildings."""
 
 from typing import Annotated, Literal, NamedTuple
 
@@ -18,8 +18,10 @@ from mmwtui.scenario.values import (
     Name,
     Names,
     Number,
+    Outline,
     PacketBits,
     RateBps,
+    RoofHeight,
     Seed,
     Zenith,
 )
@@ -50,7 +52,7 @@ class Ray(NamedTuple):
 
 
 class Link(Table):
-    """A linked pair of nodes. Any value that is left out is drawn at random."""
+    """A linked pair of nodes. The path-loss model gives any value that is left out."""
 
     a: Name
     b: Name
@@ -64,12 +66,12 @@ class Link(Table):
     ) = None
 
     @property
-    def has_drawn_channel(self) -> bool:
+    def lacks_channel(self) -> bool:
         return (self.gain_db, self.wired_bps, self.rays) == (None, None, None)
 
     @property
-    def has_drawn_loss(self) -> bool:
-        return self.has_drawn_channel and self.path_loss_db is None
+    def lacks_loss(self) -> bool:
+        return self.lacks_channel and self.path_loss_db is None
 
     def reversed(self) -> "Link":
         rays = self.rays and tuple(ray.reversed() for ray in self.rays)
@@ -97,3 +99,11 @@ class Event(Table):
         """The link's two ends, keyed by the action. A valid event has exactly one."""
         given = {"block": self.block, "unblock": self.unblock, "fade": self.fade}
         return {action: ends for action, ends in given.items() if ends}
+
+
+class Building(Table):
+    """An upright prism. Corners are in metres, in either direction around it."""
+
+    outline: Outline
+    holes: tuple[Outline, ...] = ()  # courtyards
+    height_m: RoofHeight | None = None

@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
-from mmwtui.scenario.import_sites import has_radios, usable_links
+from mmwtui.scenario.import_links import has_radios, usable_links
 from mmwtui.scenario.input_files import Rays
 from mmwtui.scenario.readers.bounded_reading import open_binary
 from mmwtui.scenario.readers.formats import first_character
@@ -17,6 +17,7 @@ from mmwtui.scenario.readers.ray_table import TracedRay, read_ray_table
 from mmwtui.scenario.validation_errors import from_pydantic
 
 _SAME_RAY_DEG = 1.0
+_FAINTEST_DB = -1000  # a fainter ray changes nothing, and is dropped
 
 
 def has_time_steps(rays: Rays) -> bool:
@@ -45,7 +46,7 @@ def import_rays(rays: Rays, raw: RawScenario) -> None:
 def _validated(traced: list[TracedRay], raw: RawScenario) -> list[TracedRay]:
     """Validate the rays here, where the line of each is still known."""
     check, valid = TypeAdapter(Ray).validate_python, []
-    for each in traced:
+    for each in (each for each in traced if not each.ray.gain_db < _FAINTEST_DB):
         try:
             valid.append(each._replace(ray=check(each.ray)))
         except ValidationError as error:
@@ -102,9 +103,7 @@ def _merge_with_listed(traced: list[Entry], path: Path, raw: RawScenario) -> lis
             links.append(by_ends[ends(link)])
         else:
             without_rays.append("-".join(sorted(ends(link))))
-    if without_rays:
-        count = counted(len(without_rays), "listed link")
-        raw.note(path, f"left out {count} with no ray: {name_list(without_rays, most=3)}.")
+    raw.leave_out(path, "listed link", "with no ray", without_rays)
     if own := [link for link in links if has_radios([link]) and "rays" not in link.values]:
         count = counted(len(own), "listed link")
         raw.note(path, f"not used for {count} with a loss or a gain of its own.")

@@ -3,8 +3,9 @@
 import math
 from pathlib import Path
 
-from mmwtui.common.text import counted, name_list
+from mmwtui.common.text import name_list
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.import_links import merge_links
 from mmwtui.scenario.input_files import NONE
 from mmwtui.scenario.limits import MAX_NODES
 from mmwtui.scenario.node_name_checks import NameLookup
@@ -15,7 +16,7 @@ from mmwtui.scenario.readers.map_lines import links_from_lines
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.site_table import read_sites
 from mmwtui.scenario.readers.table import NetworkTables
-from mmwtui.scenario.values import normalise_name, normalise_word
+from mmwtui.scenario.values import normalise_word
 
 
 def import_sites(network: NetworkTables | None, source: Path, raw: RawScenario) -> None:
@@ -36,13 +37,13 @@ def import_sites(network: NetworkTables | None, source: Path, raw: RawScenario) 
     if network and network.sites:
         sites = read_sites(network.sites, raw, has_links=link_tables.links is not None)
     convert_degrees(sites, source, raw)
-    map_links = links_from_lines(link_tables.lines, links_path, raw) if link_tables.lines else None
-    raw.names = list(map(name_of, sites))
+    map_links = links_from_lines(link_tables, sites, links_path, raw) if link_tables.lines else None
+    raw.names = [site.name for site in sites]
     raw.lookup = NameLookup(raw.names)
     tables = filter(None, (link_tables.links, map_links))
     links = [link for table in tables for link in read_links(table, raw.names, raw)]
     if not sites:
-        if links or raw.options.model_fields_set - {"encoding"}:
+        if links or raw.options.model_fields_set - {"encoding", "xy_unit"}:
             raise InputError(f"{raw.path}: [sites] has no sites to act on. Set sites.file.")
         return
     if network and "x" not in sites[0].values:
@@ -55,67 +56,13 @@ def import_sites(network: NetworkTables | None, source: Path, raw: RawScenario) 
         raw.set_entries(
             "node", kept, network.sites.where() if network and network.sites else str(source)
         )
-    raw.excluded = set(raw.names) - set(map(name_of, kept))
+    raw.excluded = set(raw.names) - {site.name for site in kept}
     if links or (raw.excluded and raw.entries("link")):
-        _merge_links(links, kept, links_path, raw)
-
-
-def _merge_links(links: list[Entry], sites: list[Entry], source: Path, raw: RawScenario) -> None:
-    """Merge in the file's links. A [[link]] replaces the file's link between the same sites."""
-    listed = raw.entries("link")
-    if raw.data.get("link") and not listed:
-        raise InputError(f"{raw.locate(('link',))}: write each one under [[link]].")
-    replaced = {raw.ends_of(link) for link in listed}
-    kept = [link for link in listed if not raw.ends_of(link) & raw.excluded]
-    usable = usable_links(links, sites, source, raw)
-    kept += [link for link in usable if raw.ends_of(link) not in replaced]
-    raw.set_entries("link", kept, str(source))
-    if has_radios(listed + links) and not has_radios(kept):
-        raise InputError(f"{source}: none of its radio links is left. Keep more sites, or relays.")
-    if has_radios(links) and isinstance(radio := raw.data.setdefault("radio", {}), dict):
-        radio.setdefault("listed_links", "los")
-
-
-def usable_links(
-    links: list[Entry], sites: list[Entry], source: Path, raw: RawScenario
-) -> list[Entry]:
-    """Sort the links by their sites, so that they get the same random draws from any file.
-
-    Links to an excluded site, and radio links between two UEs, are left out.
-    """
-    kinds = {name_of(site): normalise_word(site.values.get("kind")) for site in sites}
-    order = {name: k for k, name in enumerate(kinds)}
-    usable: dict[str, tuple[list[int], Entry]] = {}
-    between_ues = {}
-    for link in links:
-        a, b = (raw.lookup.get(link.values[end]) or link.values[end] for end in "ab")
-        if kinds.get(a) == kinds.get(b) == "ue" and a != b and "wired_bps" not in link.values:
-            between_ues[frozenset((a, b))] = f"{a}-{b}"
-        elif not {a, b} & raw.excluded:
-            if order.get(a, -1) > order.get(b, len(order)) and "rays" not in link.values:
-                a, b = b, a
-            values = link.values | {"a": a, "b": b}
-            place = sorted(order.get(end, len(order)) for end in (a, b))
-            usable.setdefault(repr(values), (place, Entry(values, link.where)))
-    if between_ues:
-        raw.note(
-            source,
-            f"left out {counted(len(between_ues), 'link')} between two UEs, which the model does "
-            f"not have: {name_list(between_ues.values(), most=3)}.",
-        )
-    return [link for _, link in sorted(usable.values(), key=lambda placed: placed[0])]
-
-
-def name_of(site: Entry) -> str:
-    return str(normalise_name(site.values.get("name")))
-
-
-def has_radios(links: list[Entry]) -> bool:
-    return any("wired_bps" not in link.values for link in links)
+        merge_links(links, kept, links_path, raw)
 
 
 def _find(name: str, sites: list[Entry], key: str) -> Entry:
-    by_name = {name_of(site): site for site in sites}
+    by_name = {site.name: site for site in sites}
     if found := NameLookup(by_name).get(name):
         return by_name[found]
     raise InputError(f"setting sites.{key}: there is no site {name!r}. {suggest(name, by_name)}")
@@ -145,7 +92,7 @@ def _check_count(sites: list[Entry], source: Path) -> None:
     if len(sites) > MAX_NODES:
         raise InputError(
             f"{source}: {len(sites):,} sites are past the limit of {MAX_NODES:,}. Keep those near "
-            f"one, as with --set sites.around={name_of(sites[0])} --set sites.within_m=300."
+            f"one, as with --set sites.around={sites[0].name} --set sites.within_m=300."
         )
 
 
@@ -158,11 +105,16 @@ def _assign_kinds(sites: list[Entry], source: Path, raw: RawScenario, is_from_fi
         stations = [_find(around, sites, "around") if around else sites[0]]
         raw.note(
             source,
-            f"it gives no kinds, so {name_of(stations[0])!r} is the base station and the rest "
+            f"it gives no kinds, so {stations[0].name!r} is the base station and the rest "
             "are relays. Set sites.base_stations, or add a column kind.",
         )
+    blank = [site for site in sites if is_from_file and "kind" not in site.values]
+    if not has_no_kinds and (names := [site.name for site in blank if site not in stations]):
+        raw.note(source, f"sites with no kind are taken as relays: {name_list(names, most=3)}.")
+    for site in sites if is_from_file else ():
+        site.values.setdefault("kind", "rn")
     for site in sites if stations else ():
-        if has_no_kinds or normalise_word(site.values.get("kind")) == "bs":
+        if normalise_word(site.values.get("kind")) == "bs":
             site.values["kind"] = "rn"
     for site in stations:
         site.values["kind"] = "bs"

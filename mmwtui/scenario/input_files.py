@@ -1,10 +1,10 @@
-"""The [sites] and [rays] tables, which say which files to read and how."""
+"""The [sites], [rays] and [buildings] tables, which say which files to read and how."""
 
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from mmwtui.scenario.sections import Table
+from mmwtui.scenario.sections import BuildingDefaults, Table
 from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, coerce_text
 
 Text = Annotated[str, Field(min_length=1), BeforeValidator(coerce_text)]
@@ -29,6 +29,10 @@ class Rays(Table):
     step: Count = 0
 
 
-SOURCES: dict[str, type[Table]] = {"sites": Sites, "rays": Rays}
-PATH_KEYS = (("sites", "file"), ("sites", "links"), ("rays", "file"))
+class Buildings(BuildingDefaults):
+    file: Text | None = None
+
+
+SOURCES: dict[str, type[Table]] = {"sites": Sites, "rays": Rays, "buildings": Buildings}
+PATH_KEYS = (("sites", "file"), ("sites", "links"), ("rays", "file"), ("buildings", "file"))
 FILE_KEYS = (*PATH_KEYS, ("radio", "mcs"))  # all that may name a file

@@ -14,6 +14,7 @@ from mmwtui.scenario.assembly import assemble
 from mmwtui.scenario.limits import MAX_NAME_LENGTH
 from mmwtui.scenario.overrides import source_key_path, with_settings
 from mmwtui.scenario.provenance import Provenance
+from mmwtui.scenario.readers.bounded_reading import without_gz
 from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.validate import validate
@@ -43,13 +44,13 @@ def load_scenario(source: Source, settings: Mapping[str, Any] | None = None) -> 
     path = found if isinstance(found, Path) else None
     for_files = {key: value for key, value in settings.items() if source_key_path(key)}
     raw = assemble(found, {source_key_path(key) or (): value for key, value in for_files.items()})
-    default_name = printable(raw.path.stem).strip()[:MAX_NAME_LENGTH] or "scenario"
+    default_name = printable(without_gz(raw.path).stem).strip()[:MAX_NAME_LENGTH] or "scenario"
     try:
         scenario = validate({"name": default_name} | raw.data)
     except ScenarioErrors as invalid:
         raw.errors += [error.describe(raw.locate) for error in invalid.found]
     if raw.errors:
-        raise combined_error(raw.errors)
+        raise raw.with_left_out(combined_error(raw.errors))
     path = path and path.absolute()
     reload = partial(load_scenario, path or found)
     is_preset = path in preset_paths().values()

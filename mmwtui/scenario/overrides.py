@@ -85,7 +85,7 @@ def set_nested(data: dict[str, Any], place: KeyPath, value: Any) -> None:
 
 
 def source_key_path(key: str) -> KeyPath | None:
-    """Return the key path of a [sites] or [rays] setting, and None for any other."""
+    """Return the key path of a setting in one of the SOURCES, and None for any other."""
     steps = [normalise_key(step) for step in key.split(".", 2)]
     if len(steps) == 1 and len(sections := sections_with(steps[0])) == 1:
         steps.insert(0, sections[0])

@@ -3,13 +3,12 @@
 import math
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from statistics import median
 
 from mmwtui.scenario.provenance import GeoPosition
 from mmwtui.scenario.readers.cell_numbers import parse_number
 from mmwtui.scenario.readers.map_projection import Degrees, Metres, to_metres
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
-from mmwtui.scenario.values import normalise_name
 
 MEAN_LINK_M = 100
 _TOLERANCE_M, _RELATIVE_TOLERANCE = 2.0, 0.01
@@ -24,7 +23,7 @@ def convert_degrees(sites: list[Entry], source: Path, raw: RawScenario) -> None:
         return
     positions = [_pop_degrees(site, raw) for site in sites]
     projected = [to_metres(position, positions[0]) for position in positions]
-    given = [_given_metres(site.values) for site in sites]
+    given = [site.position for site in sites]
     if all(given) and len(set(positions)) < len(set(given)):
         raw.note(source, "the degrees put separate sites on one spot, so x and y are used.")
         return
@@ -39,11 +38,19 @@ def convert_degrees(sites: list[Entry], source: Path, raw: RawScenario) -> None:
         )
     elif any(given) and not all(given):
         raw.note(source, "not every site has x and y, so the degrees are used for all.")
+    raw.are_sites_projected = bool(mismatch or not all(given))
+    east, north = _old_origin(given, projected) if raw.data.get("building") else (0.0, 0.0)
     for site, position, (x, y) in zip(sites, positions, projected, strict=True):
-        if mismatch or not all(given):
-            site.values.update(x=round(x, 3) + 0.0, y=round(y, 3) + 0.0)
-        name = str(normalise_name(site.values.get("name")))
-        raw.geo_positions[name] = GeoPosition(*position, site.values["x"], site.values["y"])
+        if raw.are_sites_projected:
+            site.values.update(x=round(x + east, 3) + 0.0, y=round(y + north, 3) + 0.0)
+        raw.geo_positions[site.name] = GeoPosition(*position, site.values["x"], site.values["y"])
+
+
+def _old_origin(given: list[Metres | None], projected: list[Metres]) -> Metres:
+    """The shift that leaves most sites where x and y had them, among the listed buildings."""
+    shifts = [(g[0] - p[0], g[1] - p[1]) for g, p in zip(given, projected, strict=True) if g]
+    east, north = map(median, zip(*shifts or [(0.0, 0.0)], strict=True))
+    return east, north
 
 
 def auto_layout(sites: list[Entry], links: list[Entry], source: Path, raw: RawScenario) -> None:
@@ -82,13 +89,6 @@ def _pop_degrees(site: Entry, raw: RawScenario) -> Degrees:
             raw.errors.append(f"{site.where}, {key}: {error}")
             position.append(0.0)
     return position[0], position[1]
-
-
-def _given_metres(values: dict[str, Any]) -> Metres | None:
-    x, y = values.get("x"), values.get("y")
-    if isinstance(x, int | float) and isinstance(y, int | float) and max(abs(x), abs(y)) < 1e300:
-        return x, y
-    return None
 
 
 def _first_mismatch(

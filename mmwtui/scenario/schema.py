@@ -5,12 +5,13 @@ from typing import Annotated, Any
 from pydantic import Field, PrivateAttr
 
 from mmwtui.scenario import limits
-from mmwtui.scenario.entries import Event, Flow, Link, Node
+from mmwtui.scenario.entries import Building, Event, Flow, Link, Node
 from mmwtui.scenario.parameters import Parameters
 from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.sections import (
     DEFAULT_HARDWARE,
     Blockage,
+    BuildingDefaults,
     Cell,
     Hardware,
     Radio,
@@ -42,11 +43,13 @@ class Scenario(Table):
     traffic: Traffic = Field(default_factory=Traffic)
     blockage: Blockage = Field(default_factory=Blockage)
     scheduler: SchedulerOptions = Field(default_factory=SchedulerOptions)
+    buildings: BuildingDefaults = Field(default_factory=BuildingDefaults)
     parameters: Parameters = Field(default_factory=Parameters)
     node: Annotated[tuple[Node, ...], Field(max_length=limits.MAX_NODES)] = ()
     link: Annotated[tuple[Link, ...], Field(max_length=limits.MAX_PAIRS)] = ()
     flow: Annotated[tuple[Flow, ...], Field(max_length=limits.MAX_FLOWS)] = ()
     event: Annotated[tuple[Event, ...], Field(max_length=limits.MAX_EVENTS)] = ()
+    building: Annotated[tuple[Building, ...], Field(max_length=limits.MAX_BUILDINGS)] = ()
     _provenance: Provenance = PrivateAttr(default_factory=Provenance)
 
     @property
@@ -59,6 +62,22 @@ class Scenario(Table):
     @property
     def is_paired(self) -> bool:
         return bool(self.cell and self.cell.paired)
+
+    @property
+    def is_free_space(self) -> bool:
+        return self.radio.path_loss == "free-space"
+
+    @property
+    def guessed_heights(self) -> int:
+        """How many buildings have no height of their own."""
+        return sum(building.height_m is None for building in self.building)
+
+    def draws_loss(self, link: Link) -> bool:
+        return link.lacks_loss and not self.is_free_space
+
+    def draws_channel(self, link: Link) -> bool:
+        """In free space the channel is the direct ray, unless the link has a seed for another."""
+        return link.lacks_channel and not (self.is_free_space and link.channel_seed is None)
 
     def used_links(self) -> list[Link]:
         """The listed links, each pair once, without radio links between two base stations."""
@@ -94,6 +113,8 @@ class Scenario(Table):
             data["cell"] = (self.cell or Cell()).model_dump()
         elif data.pop("cell", None) and self.is_paired:
             data["cell"] = {"paired": True}
+        if not self.building:
+            del data["buildings"]
         return {key: value for key, value in data.items() if value not in ([], {})}
 
 
@@ -109,4 +130,10 @@ SECTIONS: dict[str, type[Table]] = {
     "blockage": Blockage,
     "scheduler": SchedulerOptions,
 }
-LISTS: dict[str, type[Table]] = {"node": Node, "link": Link, "flow": Flow, "event": Event}
+LISTS: dict[str, type[Table]] = {
+    "node": Node,
+    "link": Link,
+    "flow": Flow,
+    "event": Event,
+    "building": Building,
+}

@@ -1,5 +1,6 @@
 """The sections of a scenario. Each default is the paper's value, where the paper gives one."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
@@ -18,6 +19,7 @@ from mmwtui.scenario.values import (
     PacketBits,
     RateBps,
     RateCap,
+    RoofHeight,
     SpreadDb,
     TddPattern,
 )
@@ -58,7 +60,7 @@ class Radio(Table):
     max_bits_per_hz: RateCap = None
     mcs: McsTable = None
     tdd: TddPattern = None
-    path_loss: Annotated[Literal["three-state", "umi"], AnyCase] = "three-state"
+    path_loss: Annotated[Literal["three-state", "umi", "free-space"], AnyCase] = "three-state"
     mean_clusters: Annotated[Number, Field(ge=0, le=20)] = 1.9
     rays_per_cluster: Annotated[Count, Field(ge=1, le=200)] = 20
     angle_spread_deg: Annotated[Number, Field(ge=0, le=180)] = 10.0
@@ -112,7 +114,7 @@ class Traffic(Table):
     v_factor: Annotated[Number, Field(ge=1e-6, le=1e9)] = 10.0
     ue_relaying: bool = True
     routes: Annotated[Literal["mesh", "tree"], AnyCase] = "mesh"
-    utility: Annotated[Literal["log", "linear", "alpha-fair"], AnyCase] = "log"
+    utility: Annotated[Literal["log", "linear", "alpha-fair", "max-min"], AnyCase] = "log"
     alpha: Annotated[Number, Field(ge=0, le=10)] | None = None
     rate_bps: RateBps | None = None
     arrivals: Arrivals = "fluid"
@@ -120,7 +122,9 @@ class Traffic(Table):
 
     @property
     def fairness(self) -> float:
-        """The exponent α in U'(r) = w / (2 r^α)."""
+        """The exponent α in U'(r) = w / (2 r^α). Max-min is its limit."""
+        if self.utility == "max-min":
+            return math.inf
         if self.utility == "alpha-fair":
             return 2.0 if self.alpha is None else self.alpha
         return 1.0 if self.utility == "log" else 0.0
@@ -142,6 +146,10 @@ class Blockage(Table):
     def faded_share(self) -> float:
         """The fraction of the time for which a pair is faded."""
         return self.per_s * self.mean_s / (1 + self.per_s * self.mean_s)
+
+
+class BuildingDefaults(Table):
+    default_height_m: RoofHeight = 9.0
 
 
 class SchedulerOptions(Table):

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from mmwtui.common.text import join_words
+from mmwtui.scenario.entries import Link
 from mmwtui.scenario.readers.toml_file import normalise_key
 from mmwtui.scenario.schema import SECTIONS, Scenario
 from mmwtui.scenario.sections import DEFAULT_HARDWARE, Cell, Hardware
 
 _Unused = tuple[list[str], str]  # settings, and why they have no effect
 _KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "UE"}
+_DRAWN_CHANNEL_KEYS = ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
 
 
 def unused_settings(scenario: Scenario) -> list[str]:
@@ -56,7 +58,8 @@ def _used_by_saved_drop(scenario: Scenario) -> set[str]:
     radios = [link for link in scenario.link if not link.wired_bps]
     drawn = [link for link in radios if link.path_loss_db is not None and link.state]
     is_saved = "seed" in scenario.model_fields_set and drawn
-    if not (is_saved and all(link.channel_seed is not None for link in drawn)):
+    is_whole = scenario.is_free_space or all(link.channel_seed is not None for link in drawn)
+    if not (is_saved and is_whole):
         return set()
     keys = "radio.carrier_hz", *_loss_keys()
     return {key for key in keys if not was_set(scenario, key.partition(".")[2])}
@@ -93,8 +96,8 @@ def _unused_kinds(scenario: Scenario) -> Iterator[_Unused]:
 
 def _listed_losses(scenario: Scenario) -> Iterator[_Unused]:
     links = [link for link in scenario.used_links() if not link.wired_bps]
-    if not any(link.rays for link in links):
-        yield ["node.facing_deg"], "without [rays]"
+    if not (scenario.is_free_space or any(link.rays for link in links)):
+        yield ["node.facing_deg"], "without [rays] or free space"
     if not links:
         if was_set(scenario, "listed_links"):
             yield ["radio.listed_links"], "where no radio link is listed"
@@ -102,12 +105,11 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Unused]:
     is_traced = any(link.rays for link in links)
     given = "rays" if is_traced else "gain_db" if links[0].gain_db is not None else "path_loss_db"
     cause, unused = f"while the links have their own {given}", []
-    if not any(link.has_drawn_loss for link in links):
+    if not any(link.lacks_loss for link in links):
         unused += ["radio.carrier_hz"] * (not is_traced)  # a trace's own file states its carrier
-        unused += _loss_keys()
-    if not any(link.has_drawn_channel for link in links):
-        unused += ["radio.mean_clusters", "radio.rays_per_cluster", "radio.angle_spread_deg"]
-        unused += ["cell.paired"]
+        unused += [key for key in _loss_keys() if key not in _used_by_geometry(scenario, links)]
+    if not any(link.lacks_channel for link in links):
+        unused += [*_DRAWN_CHANNEL_KEYS, "cell.paired"]
     beamforming = {end for link in links if link.gain_db is None for end in (link.a, link.b)}
     kinds = {kind for name, kind in scenario.roster() if name in beamforming}
     unused += [f"{kind}.array" for kind in _KIND_NAMES if kind not in kinds]
@@ -116,11 +118,27 @@ def _listed_losses(scenario: Scenario) -> Iterator[_Unused]:
     yield [*outage, "umi.max_loss_db"], "on listed links, which always exist"
 
 
+def _used_by_geometry(scenario: Scenario, links: list[Link]) -> list[str]:
+    """Even a link with its own loss takes the direct ray in free space, and passes buildings."""
+    has_direct_ray = scenario.is_free_space and any(link.lacks_channel for link in links)
+    heights = _hardware_keys("height_m") * bool(has_direct_ray or scenario.building)
+    return heights + ["radio.path_loss"] * has_direct_ray
+
+
 def _models_not_in_use(scenario: Scenario) -> Iterator[_Unused]:
-    if scenario.radio.path_loss == "umi":
-        yield _section_keys("three_state"), 'while radio.path_loss is "umi"'
+    if (model := scenario.radio.path_loss) == "three-state":
+        heights = _hardware_keys("height_m") * (not scenario.building)
+        yield heights, 'without buildings, unless radio.path_loss is "umi" or "free-space"'
+        yield _section_keys("umi"), 'unless radio.path_loss is "umi"'
     else:
-        yield _hardware_keys("height_m") + _section_keys("umi"), 'unless radio.path_loss is "umi"'
+        unused = _section_keys("three_state")
+        if scenario.is_free_space:
+            unused += _section_keys("umi") + ["radio.listed_links"] * was_set(
+                scenario, "listed_links"
+            )
+            if not any(map(scenario.draws_channel, scenario.link)):
+                unused += _DRAWN_CHANNEL_KEYS + ["cell.paired"] * bool(scenario.node)
+        yield unused, f'while radio.path_loss is "{model}"'
     if not scenario.radio.interference:
         yield ["radio.precoding"], "while radio.interference is off"
     if not scenario.blockage.per_s:

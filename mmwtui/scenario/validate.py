@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.limits import MAX_NODES, MAX_RAYS
+from mmwtui.scenario.limits import MAX_CORNERS, MAX_NODES, MAX_RAYS
 from mmwtui.scenario.node_name_checks import References
 from mmwtui.scenario.readers.mcs_table import read_mcs_table
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
@@ -34,7 +34,7 @@ def validate(data: dict[str, Any]) -> Scenario:
         scenario = Scenario.model_validate(_with_mcs_rows(data))
     except ValidationError as error:
         raise ScenarioErrors(from_pydantic(error.errors()) + _reference_errors(data)) from None
-    errors = list(_layout_errors(scenario))
+    errors = [*_layout_errors(scenario), *_building_errors(scenario)]
     if scenario.traffic.alpha is not None and scenario.traffic.utility != "alpha-fair":
         message = 'alpha needs traffic.utility = "alpha-fair". Set that.'
         errors.append(ScenarioError(("traffic", "alpha"), message))
@@ -104,6 +104,18 @@ def _layout_errors(scenario: Scenario) -> Iterator[ScenarioError]:
         yield ScenarioError(("cell",), "there are only base stations. Raise ues or relays above 0.")
 
 
+def _building_errors(scenario: Scenario) -> Iterator[ScenarioError]:
+    rings = (ring for each in scenario.building for ring in (each.outline, *each.holes))
+    if (corners := sum(map(len, rings))) > MAX_CORNERS:
+        message = f"{corners:,} corners are past the limit of {MAX_CORNERS:,}. Keep fewer."
+        yield ScenarioError(("building",), message)
+    elif corners:
+        from mmwtui.scenario.footprints import invalid_footprints
+
+        for number, problem in invalid_footprints(scenario.building):
+            yield ScenarioError(("building", number), problem)
+
+
 def _channel_errors(scenario: Scenario) -> Iterator[ScenarioError]:
     radio, links = scenario.radio, scenario.link
     fixes = {"radio.interference": "turn interference off"} if radio.interference else {}
@@ -122,10 +134,11 @@ def _channel_errors(scenario: Scenario) -> Iterator[ScenarioError]:
         yield ScenarioError(
             ("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Keep fewer."
         )
-    drawn = [number for number, link in enumerate(links) if link.has_drawn_channel]
-    if rays and drawn and radio.interference:
+    drawn = [number for number, link in enumerate(links) if scenario.draws_channel(link)]
+    has_directions = rays or sum(link.lacks_channel for link in links) > len(drawn)
+    if has_directions and drawn and radio.interference:
         yield ScenarioError(
             ("link", drawn[0]),
-            "a drawn channel has no true directions, so its interference with traced links is "
-            "unknown. Give it rays, or turn interference off.",
+            "a drawn channel has no true directions, so its interference with traced or free-space "
+            "links is unknown. Give it rays, or turn interference off.",
         )

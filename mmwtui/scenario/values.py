@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from mmwtui.scenario import limits
 
@@ -41,6 +41,8 @@ _SYNONYMS = {
     "line-of-sight": "los",
     "non-line-of-sight": "nlos",
     "logarithmic": "log",
+    "maxmin": "max-min",
+    "freespace": "free-space",
 }
 
 
@@ -79,6 +81,21 @@ def _two_names(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError('should be the two ends of a link, as in ["BS1", "UE1"]')
     return value
+
+
+def _corners(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or not all(
+        isinstance(corner, list | tuple) and len(corner) == 2 for corner in value
+    ):
+        raise ValueError("should be a list of corners, as in [[0, 0], [20, 0], [20, 10]]")
+    return value
+
+
+def _enough_corners(corners: tuple[tuple[float, float], ...]) -> Any:
+    """The first corner may be repeated at the end, as in GeoJSON."""
+    if len(set(corners)) < 3:
+        raise ValueError("has too few corners: it needs three or more that differ")
+    return corners[:-1] if corners[0] == corners[-1] else corners
 
 
 def _no_limit(value: Any) -> Any:
@@ -153,6 +170,9 @@ LinkEnds = Annotated[tuple[Name, Name], BeforeValidator(_two_names)]
 Kind = Annotated[Literal["bs", "rn", "ue"], AnyCase]
 Arrivals = Annotated[Literal["fluid", "poisson"], AnyCase]
 Coordinate = Annotated[Number, Field(ge=-limits.MAX_COORDINATE_M, le=limits.MAX_COORDINATE_M)]
+_Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], BeforeValidator(_corners)]
+Outline = Annotated[_Corners, AfterValidator(_enough_corners)]
+RoofHeight = Annotated[Number, Field(gt=0, le=1000)]
 Length = Annotated[Number, Field(ge=0, le=1e6)]
 SpreadDb = Annotated[Number, Field(ge=0, le=50)]
 LossDb = Annotated[Number, Field(ge=0, le=limits.MAX_LOSS_DB)]

@@ -175,7 +175,7 @@ def _lacks_oxygen(manifest: dict[str, Any]) -> bool:
     sweep = {each["key"]: each["values"] for each in manifest["sweep"]}
     return any(
         attenuation_db_per_km(point.radio) > 0
-        and (not point.link or any(link.has_drawn_loss for link in point.link))
+        and (not point.link or any(link.lacks_loss for link in point.link))
         for _, point in swept_points(validate(manifest["scenario"]), sweep)
     )
 

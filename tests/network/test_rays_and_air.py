@@ -80,7 +80,7 @@ def test_bad_rays_are_named_by_their_lines():
     rows = [list(row) for row in ROWS]
     rows[1][2], rows[2][5], rows[-1][1] = "112.2", "-20", "Bank"
     with pytest.raises(
-        InputError, match=r"(?s)line 2, gain_db.*line 3, zenith_a_deg.*17, b.*'Bank'"
+        InputError, match=r"(?s)line 2, gain_db.*line 3, zenith_a_deg.*left out.*-Bank"
     ):
         from_rows(rows)
 

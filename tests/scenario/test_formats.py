@@ -17,7 +17,8 @@ from tests.support.scenarios import DATA, EXAMPLES, INPUTS
 
 
 def described(path, settings=None):
-    data = network_data(build_network(load_scenario(path, settings)))
+    band = {"carrier_hz": 28e9, "bandwidth_hz": 1e9, "mcs": "none"}  # Terragraph has its own
+    data = network_data(build_network(load_scenario(path, band | (settings or {}))))
     return [node | {"chains": None} for node in data["nodes"]], data["links"]
 
 
@@ -139,10 +140,11 @@ def test_a_list_past_the_limit_can_be_cut_down(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("a.geojson", '{"type": "FeatureCollection"}', "unknown format: JSON"),
+        ("a.json", '{"type": "Topology"}', "unknown format: JSON"),
+        ("a.geojson", '{"type": "FeatureCollection"}', "'features' should be a list"),
         ("a.gpx", "<gpx/>", "unknown format: XML of the kind 'gpx'"),
         ("a.yaml", "nodes:\n  - a", "unknown format"),
-        ("a.shp", "\0\0'\n\0\0\0x", "unknown format"),
+        ("a.shp", "\0\0'\n\0\0\0x", "shapefile.*ogr2ogr"),
         ("a.kml", "<kml><Document>", "not valid XML"),
         ("a.json", '{"sites": [', "not valid JSON"),
     ],

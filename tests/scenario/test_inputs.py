@@ -170,7 +170,7 @@ def test_errors_in_cells_values_and_references_come_together():
     Path("hops.csv").write_text("from,to\nGate,Bran\nGate,\n")
     with pytest.raises(InputError) as caught:
         load_text(f"{HEADER}Gate,bs,0,zero\nBarn,shed,1,1\n", sites__links="hops.csv")
-    for words in ("line 2, y: 'zero'", "line 3, kind", "hops.csv, line 3, b", "mean 'Barn'"):
+    for words in ("line 2, y: 'zero'", "line 3, kind", "lacks an end: line 3", "mean 'Barn'"):
         assert words in str(caught.value)
 
 
@@ -211,7 +211,6 @@ def test_toml_in_its_fence_keeps_its_line_numbers():
     ("text", "words"),
     [
         (f"{HEADER}Gate,bs,0,0\nBa\0rn,ue,1,1\n", "line 3: a NUL"),
-        (f"{HEADER}{SITES}Source: the city\n", "line 4.*remark"),
         ('name,kind,x,y,owner\nA,bs,0,0,\nB,ue,1,1,"city\nC,ue,2,2,\n', "line 3: a quote opens"),
         ("name,kind,lat,lon\nA,bs,47 N,12 N\n", "line 2, lon.*E, W"),
         ("name,kind,lat,lon\nA,bs,47 61 00,12\n", "not degrees, minutes and seconds"),

@@ -39,7 +39,7 @@ def shuffled(links):
 
 def as_toml(folder, sites, links):
     nodes = [dict(zip(("name", "kind", "lat", "lon"), site, strict=True)) for site in sites]
-    data = {"radio": {"listed_links": "los"}, "node": nodes}
+    data = {"radio": {"path_loss": "free-space"}, "node": nodes}
     data["link"] = [{"a": a, "b": b} for a, b in links]
     return _written(folder / "net.toml", tomli_w.dumps(data))
 

@@ -1,5 +1,6 @@
 """Opening files, archives, XML and JSON, within the limits on size and depth."""
 
+import gzip
 import io
 import json
 import zipfile
@@ -7,13 +8,14 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_XML_ELEMENTS
 
 ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 10**6} MB"
 TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING} levels"
 _BOUNDED_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED  # others expand a block unchecked
@@ -21,14 +23,21 @@ _ZIP_ERRORS = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError
 
 
 @contextmanager
-def open_binary(path: Path) -> Iterator[IO[bytes]]:
+def open_binary(path: Path) -> Iterator[io.BufferedIOBase]:
+    """A gzip file is expanded as it is read, so each limit holds for what it expands to."""
     try:
         if "\0" in str(path):
             raise FileNotFoundError(0, "its name holds a NUL")
         with path.open("rb") as file:
-            yield file
+            yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{path}: a damaged gzip file: {error}. Is it cut short?") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def without_gz(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def read_bytes(path: Path) -> bytes:
@@ -56,6 +65,11 @@ def unzip(content: bytes, path: Path, endings: tuple[str, ...]) -> dict[str, byt
         raise
     except _ZIP_ERRORS as error:
         raise InputError(f"{path}: a damaged or locked archive: {error}. Save it again.") from None
+
+
+def member_names(content: bytes) -> list[str]:
+    """Of an archive that `unzip` has accepted."""
+    return zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 class _LimitChecker:

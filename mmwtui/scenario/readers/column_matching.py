@@ -1,7 +1,7 @@
 """Matching a table's columns to keys, and reading its cells by key."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from mmwtui.common.text import join_words, name_list
@@ -33,6 +33,9 @@ class Columns:
         self.candidates: dict[str, list[Column]] = {}
         settings = {} if vocabulary is RAYS else raw.options.columns  # they are for sites and links
         chosen = {key: heading for key, heading in settings.items() if key in vocabulary.keys}
+        if chosen.get("status", NONE).casefold() not in (NONE, *map(str.casefold, table.header)):
+            del chosen["status"]  # both sites and links have one, and it is meant for the others
+        raw.used_options |= {f"columns.{key}" for key in chosen}
         own = {key: self._named(key, name) for key, name in chosen.items() if name != NONE}
         taken = {column.position for column in own.values()}
         for position, heading in enumerate(table.header):
@@ -66,9 +69,7 @@ class Columns:
     def number(self, row: Row, key: str) -> float:
         """Parse the cell, or raise a ValueError that says what is wrong."""
         if self.cell(row, key) == "":
-            is_alone = sum(cell != "" for cell in row.cells) == 1
-            fix = "start the row with # if it is a remark" if is_alone else "remove this entry"
-            raise ValueError(f"it is empty. Fill it in, or {fix}.")
+            raise ValueError("it is empty. Fill it in, or remove this entry.")
         return parse_number(self.cell(row, key), key, self[key].unit, self._marks)
 
     def checked_number(self, row: Row, key: str) -> float | None:
@@ -118,6 +119,18 @@ class Columns:
         if totals := {row.place for row, keep in marked if not keep and is_total(row)}:
             self.rows = [row for row in self.rows if row.place not in totals]
             self.note(f"left out as totals: {name_list(sorted(totals))}.")
+
+    def leave_out(
+        self,
+        is_stray: Callable[[Row], bool],
+        noun: str,
+        why: str,
+        label: Callable[[Row], str] = lambda row: row.place,
+        advice: str = "",
+    ) -> None:
+        names = [label(row) for row in self.rows if is_stray(row)]
+        self._raw.leave_out(self.table.path, noun, why, names, advice)
+        self.rows = [row for row in self.rows if not is_stray(row)]
 
     def note(self, text: str) -> None:
         self._raw.note(self.table.path, text)

@@ -3,30 +3,44 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
-from mmwtui.common.text import name_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.readers.bounded_reading import (
     ZIP_MARK,
+    member_names,
     parse_json,
     parse_xml,
     read_bytes,
     unzip,
+    without_gz,
 )
 from mmwtui.scenario.readers.csv_file import csv_grids
 from mmwtui.scenario.readers.decoding import decode
 from mmwtui.scenario.readers.find_table import Grid, best_header, table_under
+from mmwtui.scenario.readers.geojson import is_geojson, read_geojson
 from mmwtui.scenario.readers.graphml import read_graphml
 from mmwtui.scenario.readers.headings import LINKS, SITES
-from mmwtui.scenario.readers.kml import read_kml
+from mmwtui.scenario.readers.hop_table import split_hops
+from mmwtui.scenario.readers.kml import read_kml, read_kmz
 from mmwtui.scenario.readers.link_table import table_of_links
+from mmwtui.scenario.readers.osm import read_osm
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import NetworkTables
 from mmwtui.scenario.readers.terragraph import is_topology, read_topology
 from mmwtui.scenario.readers.workbook import workbook_grids
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-KNOWN = "mmwtui reads TOML, CSV, .xlsx, KML, KMZ, GraphML, Terragraph topologies and Q-D traces."
+KNOWN = (
+    "mmwtui reads TOML, CSV, .xlsx, KML, KMZ, GeoJSON, OSM XML, GraphML, Terragraph topologies and "
+    "Q-D traces."
+)
+_OGR2OGR = "ogr2ogr -t_srs EPSG:4326 map.geojson FILE"
+_TO_CONVERT = {
+    ".shp": ("a shapefile", _OGR2OGR),
+    ".gpkg": ("a GeoPackage", _OGR2OGR),
+    ".pbf": ("OpenStreetMap's binary format", "osmium cat FILE -o map.osm"),
+}
 _FIRST_CHARACTER = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*+(?:```\w*+\s*+)?(.)")
 _LINKS_SHEET = re.compile(r"^(links?|hops?)$", re.IGNORECASE)
 _DECLARATION = re.compile(r"""\A\s*<\?xml[^>]*?(?:encoding=["']([\w.-]+)["'][^>]*)?\?>""")
@@ -34,14 +48,20 @@ _DECLARATION = re.compile(r"""\A\s*<\?xml[^>]*?(?:encoding=["']([\w.-]+)["'][^>]
 
 def is_network_file(path: Path, head: bytes) -> bool:
     """Whether the file holds a network in another format. Any other file is read as TOML."""
-    is_table = path.suffix.lower() in TABLE_SUFFIXES
+    check_convertible(path, path.name)
     is_markup = first_character(head) == "<" or _is_json(path, head)
-    return is_table or head.startswith(ZIP_MARK) or is_markup
+    return _is_table(path) or head.startswith(ZIP_MARK) or is_markup
+
+
+def _is_table(path: Path) -> bool:
+    return without_gz(path).suffix.lower() in TABLE_SUFFIXES
 
 
 def _is_json(path: Path, head: bytes) -> bool:
     """A .json file also counts if it starts with a comment or a list, unless it holds TOML."""
-    is_named_so = path.suffix.lower() == ".json" and not re.search(rb"(?m)^[\w.]+ *=", head)
+    is_named_so = without_gz(path).suffix.lower().endswith("json") and not re.search(
+        rb"(?m)^[\w.]+ *=", head
+    )
     return first_character(head) == "{" or (is_named_so and b"{" in head)
 
 
@@ -52,26 +72,33 @@ def first_character(head: bytes) -> str:
 
 
 def read_network_file(path: Path, raw: RawScenario, is_for_links: bool = False) -> NetworkTables:
+    check_convertible(path, path.name)
     content = read_bytes(path)
     if content.startswith(ZIP_MARK):
-        if maps := unzip(content, path, (".kml",)):
-            main, *others = sorted(maps, key=lambda name: name != "doc.kml")
-            if others:
-                raw.note(path, f"read {main}, and left out {name_list(others)}.")
-            return _read_xml(maps[main], path, raw)
-    elif path.suffix.lower() not in TABLE_SUFFIXES and first_character(content) == "<":
+        if members := unzip(content, path, (".kml",)):
+            return read_kmz(members, lambda member: _parse_xml(member, path, raw)[0], path, raw)
+    elif not _is_table(path) and first_character(content) == "<":
         return _read_xml(content, path, raw)
-    elif path.suffix.lower() not in TABLE_SUFFIXES and _is_json(path, content):
+    elif not _is_table(path) and _is_json(path, content):
         if is_topology(data := parse_json(text_of(content, path, raw), str(path))):
             return read_topology(data, path, raw)
-        raise InputError(f"{path}: unknown format: JSON, but with no sites and nodes. {KNOWN}")
+        if is_geojson(data):
+            return read_geojson(data, path, raw)
+        raise InputError(f"{path}: unknown format: JSON, but with no sites or features. {KNOWN}")
     grids = grids_of(content, path, raw)
     own = list(raw.options.columns.values())
     if is_for_links:
         return NetworkTables(links=table_of_links(grids, own))
     if grids[0].name:  # only a workbook's sheets have names
         return _read_workbook(grids, own, raw)
-    return NetworkTables(table_under(best_header(grids, SITES, own)))
+    return split_hops(table_under(best_header(grids, SITES, own)), raw)
+
+
+def check_convertible(path: Path, name: str) -> None:
+    """Refuse a map that another program must convert first. `name` is its own, or a member's."""
+    for suffix, (kind, command) in _TO_CONVERT.items():
+        if name.lower().endswith(suffix):
+            raise InputError(f"{path}: {kind} is not read. Convert it with `{command}`.")
 
 
 def text_of(content: bytes, path: Path, raw: RawScenario, declared: str | None = None) -> str:
@@ -86,21 +113,29 @@ def grids_of(content: bytes, path: Path, raw: RawScenario) -> list[Grid]:
         return csv_grids(text_of(content, path, raw), path)
     parts = unzip(content, path, (".xml", ".rels"))
     if not any(name.startswith("xl/") for name in parts):
+        for name in member_names(content):
+            check_convertible(path, name)
         raise InputError(f"{path}: unknown format: an archive with no workbook or KML. {KNOWN}")
     return workbook_grids(parts, path)
 
 
-def _read_xml(content: bytes, path: Path, raw: RawScenario) -> NetworkTables:
+def _parse_xml(content: bytes, path: Path, raw: RawScenario) -> tuple[Element, str]:
     declaration = _DECLARATION.match(content[:200].decode("latin-1"))
     declared = declaration[1] if declaration else None
     is_unicode = not declared or declared.lower().startswith("utf")  # editors leave it as it was
     text = _DECLARATION.sub("", text_of(content, path, raw, None if is_unicode else declared), 1)
-    root = parse_xml(text, path)
+    return parse_xml(text, path), text
+
+
+def _read_xml(content: bytes, path: Path, raw: RawScenario) -> NetworkTables:
+    root, text = _parse_xml(content, path, raw)
     match root.tag.rpartition("}")[2]:
         case "kml" | "Document":
-            return read_kml(root, path, raw)
+            return read_kml([root], path, raw)
         case "graphml":
-            return read_graphml(text, path)
+            return read_graphml(text, path, raw)
+        case "osm":
+            return read_osm(root)
         case tag:
             raise InputError(f"{path}: unknown format: XML of the kind {tag!r:.40}. {KNOWN}")
 
@@ -125,6 +160,6 @@ def _read_workbook(grids: Sequence[Grid], own: Sequence[str], raw: RawScenario) 
             f"read sites from the sheet {sites.grid.name!r}{linked * (not raw.options.links)}. "
             "Set sites.sheet or sites.links for others.",
         )
-    return NetworkTables(
-        table_under(sites), table_of_links(link_sheets[:1], own) if link_sheets else None
-    )
+    if link_sheets:
+        return NetworkTables(table_under(sites), table_of_links(link_sheets[:1], own))
+    return split_hops(table_under(sites), raw)

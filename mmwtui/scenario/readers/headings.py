@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from mmwtui.scenario.readers.table import FULL_WIDTH
@@ -10,7 +12,8 @@ from mmwtui.scenario.units import is_unit_for, unit_of
 _LONGEST_HEADING = 100
 
 
-class Vocabulary(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
     """The headings known for each key. If a file has two of them, the earlier one wins."""
 
     plain: Mapping[str, Sequence[str]]
@@ -56,6 +59,7 @@ SITES = Vocabulary(
         "array": ("antenna array", "array size"),
         "chains": ("chains", "rf chains", "radio chains"),
         "facing_deg": ("facing", "facing deg"),
+        "status": ("status", "status type"),
     },
     enough=4,
     ignored=("noise dbm",),
@@ -65,7 +69,8 @@ _ENDS = (
     *(("site a", "site b"), ("site a", "site z"), ("from", "to"), ("source", "target")),
     *(("tx", "rx"), ("node 1", "node 2"), ("node a", "node b"), ("from site", "to site")),
     *(("a end", "b end"), ("a end", "z end"), ("source", "destination"), ("parent", "child")),
-    ("start", "end"),
+    *(("start", "end"), ("name a", "name b"), ("a name", "b name")),
+    *(("site 1 name", "site 2 name"), ("from site name", "to site name")),
 )
 _END_SPELLINGS = {"a": [a for a, _ in _ENDS], "b": [b for _, b in _ENDS]}
 LINKS = Vocabulary(
@@ -81,21 +86,30 @@ LINKS = Vocabulary(
         "state": ("state", "los", "line of sight", "visibility"),
         "status": ("status", "status type"),
         "medium": ("medium", "link type", "type"),
+        "carrier_hz": ("carrier", "carrier frequency", "frequency", "freq", "band"),
     },
     enough=2,
     ignored=(
         *("name", "id", "distance m", "beam gain db", "carries data"),
         *("snr ab db", "snr ba db", "rate ab bps", "rate ba bps"),
+        *("mcs ab", "mcs ba", "downlink"),
     ),
 )
 RAYS = Vocabulary(
     plain=_END_SPELLINGS
     | {"gain_db": ("gain",), "phase_deg": ("phase",), "delay_s": ("delay",)}
-    | {
-        f"{angle}_{end}_deg": (f"{angle} {end}",) for angle in ("azimuth", "zenith") for end in "ab"
-    },
+    | {f"{angle}_{end}_deg": (f"{angle} {end}",) for angle in ("azimuth", "zenith") for end in "ab"}
+    | {f"elevation_{end}_deg": (f"elevation {end}",) for end in "ab"},
     guessed={},
     enough=4,
+)
+BUILDINGS = Vocabulary(
+    plain={
+        "height_m": ("height", "building height", "bldg height", "render height"),
+        "levels": ("building levels", "levels", "num floors", "floors", "storeys", "stories"),
+    },
+    guessed={},
+    enough=1,
 )
 MCS = Vocabulary(
     plain={
@@ -117,6 +131,11 @@ def _spaced(heading: str) -> str:
     return " ".join(re.sub(r"[_()\[\]/#:*-]", " ", heading.lower()).split())
 
 
+def key_of(heading: str, vocabulary: Vocabulary) -> str | None:
+    return found.key if (found := read_heading(heading, vocabulary)) else None
+
+
+@lru_cache(maxsize=4096)  # each feature of a map has the same few
 def read_heading(heading: str, vocabulary: Vocabulary) -> Heading | None:
     if not 0 < len(heading) <= _LONGEST_HEADING or not re.search(r"[^\W\d]", heading):
         return None

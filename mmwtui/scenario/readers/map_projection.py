@@ -1,6 +1,10 @@
 """Converting between latitude and longitude, and metres east and north of an origin."""
 
 import math
+import re
+from collections.abc import Callable, Sequence
+
+from mmwtui.scenario.provenance import GeoPosition
 
 Degrees = tuple[float, float]  # latitude and longitude
 Metres = tuple[float, float]
@@ -31,6 +35,42 @@ def to_degrees(point: Metres, origin: Degrees) -> Degrees:
         lat = min(90.0, max(-90.0, lat + (point[1] - north) / _METRES_PER_DEGREE))
         lon += (point[0] - east) / (_METRES_PER_DEGREE * max(math.cos(math.radians(lat)), 1e-6))
     return lat, (lon + 180) % 360 - 180
+
+
+def fitted_to(sites: Sequence[GeoPosition]) -> Callable[[tuple[float, float]], Metres]:
+    """From a longitude and a latitude to these sites' x and y.
+
+    Those may be on a map grid, which is turned and stretched a little, or has its axes swapped. So
+    this fits w = turn · z + shift by least squares, in complex numbers, to z or its mirror image.
+    """
+    origin = sites[0][:2]
+    true = [complex(*to_metres(site[:2], origin)) for site in sites]
+    given = [complex(site.x, site.y) for site in sites]
+    true_mean, given_mean = sum(true) / len(sites), sum(given) / len(sites)
+    offsets = [(z - true_mean, w - given_mean) for z, w in zip(true, given, strict=True)]
+    spread = sum(abs(z) ** 2 for z, _ in offsets)
+    plain, mirrored = sum(w * z.conjugate() for z, w in offsets), sum(w * z for z, w in offsets)
+    is_mirrored = abs(mirrored) > 1.01 * abs(plain)
+    turn = (mirrored if is_mirrored else plain) / spread if spread > 1 else 1
+
+    def project(corner: tuple[float, float]) -> Metres:
+        z = complex(*to_metres(corner[::-1], origin)) - true_mean
+        w = turn * (z.conjugate() if is_mirrored else z) + given_mean
+        return w.real, w.imag
+
+    return project
+
+
+def is_in_degrees(crs: str) -> bool:
+    """EPSG numbers its geographic systems from 4001 to 4999, and a few newer ones later."""
+    pattern = r"CRS:?8[34]|longlat|^\W*(GEOG|WGS ?84\W*$)|(?<![\d.])(4\d{3}|6318|6668|7844)\W*$"
+    return bool(re.search(pattern, crs, re.IGNORECASE))
+
+
+def from_web_mercator(point: Metres) -> tuple[float, float]:
+    """The longitude and latitude. Its metres are true only at the equator."""
+    x, y = (metres / _EARTH_RADIUS_M for metres in point)
+    return math.degrees(x), math.degrees(math.atan(math.sinh(y)))
 
 
 def _earth_centred(lat: float, lon: float) -> tuple[float, float, float]:

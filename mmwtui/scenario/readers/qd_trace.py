@@ -1,8 +1,9 @@
 """NIST's Q-D traces: a line of JSON for each pair of arrays, indexed by time step and ray."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,23 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.limits import MAX_FILE_BYTES, MAX_RAYS, MAX_TRACE_BYTES
 from mmwtui.scenario.readers.bounded_reading import SIZE_LIMIT, open_binary, parse_json
+from mmwtui.scenario.readers.qd_folder import (
+    POSITIONS_FILE,
+    SETTINGS_FILE,
+    positions_file,
+    tracer_settings,
+)
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.ray_table import TracedRay
 from mmwtui.scenario.readers.table import Table, table_of
+from mmwtui.scenario.units import parse_quantity
 
-POSITIONS_FILE = "NodePositions.json"
+_DEFAULT_CARRIER_HZ = 60e9  # the tracer's
 _SERIES = ("Gain", "Phase", "AODAZ", "AODEL", "AOAAZ", "AOAEL", "Delay")  # in the order of a Ray
 
 
 def is_trace(head: bytes) -> bool:
-    return all(key in head for key in (b'"TX"', b'"RX"', b'"PAA_TX"'))
+    return all(key in head.lower().replace(b"_", b"") for key in (b'"tx"', b'"rx"', b'"paatx"'))
 
 
 def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) -> list[TracedRay]:
@@ -28,7 +36,7 @@ def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) ->
     count, has_other_arrays = 0, False
     for where, line in _lines(path):
         tx, rx = (_node_number(line, key, where) for key in ("TX", "RX"))
-        if line.get("PAA_TX") or line.get("PAA_RX"):
+        if line.get("paatx") or line.get("paarx"):
             has_other_arrays = True
         elif max(tx, rx) >= len(names):
             raise InputError(
@@ -44,13 +52,65 @@ def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) ->
                 raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}.")
     if has_other_arrays:
         raw.note(path, "only each node's first array is read.")
-    return [traced for rays in lines.values() for traced in rays]
+    settings = tracer_settings(path)
+    carrier_hz, traced = _carrier_hz(settings, path, raw), [*chain.from_iterable(lines.values())]
+    has_turned = (settings or {}).get("enablephaseoutput") in ("1", "true")
+    if settings is None and _phases_follow_delays(lines.values(), carrier_hz):
+        has_turned = True
+        raw.note(path, "its phases already follow from its delays, so those are not applied again.")
+    if has_turned:
+        return [each._replace(ray=each.ray._replace(delay_s=0.0)) for each in traced]
+    return traced
+
+
+def _carrier_hz(settings: dict[str, str] | None, path: Path, raw: RawScenario) -> float:
+    """The trace's own, which is also the scenario's unless that sets another."""
+    given = (settings or {}).get("carrierfrequency", _DEFAULT_CARRIER_HZ)
+    try:
+        carrier_hz = float(given)
+    except ValueError:
+        carrier_hz = math.nan
+    if not 5e8 <= carrier_hz <= 1e12:
+        raise InputError(
+            f"{path}: the carrierFrequency in its {SETTINGS_FILE} should be in Hz, as in 60e9; "
+            f"found {given!r:.40}."
+        )
+    if raw.default_radio(carrier_hz=carrier_hz):
+        if "carrierfrequency" not in (settings or {}):
+            raw.note(
+                path,
+                f"no {SETTINGS_FILE} gives its carrier, so the tracer's default of 60 GHz is "
+                "assumed, unless radio.carrier_hz is set.",
+            )
+    elif settings is not None and _differs(raw.data["radio"], carrier_hz):
+        raw.note(path, f"it was traced at {carrier_hz / 1e9:g} GHz, which is not radio.carrier_hz.")
+    return carrier_hz
+
+
+def _differs(radio: Any, carrier_hz: float) -> bool:
+    try:
+        return parse_quantity("carrier_hz", radio["carrier_hz"]) != carrier_hz
+    except (TypeError, ValueError):  # which validation reports
+        return False
+
+
+def _phases_follow_delays(lines: Iterable[list[TracedRay]], carrier_hz: float) -> bool:
+    """A pair's strongest ray is direct or reflected, so its phase is a multiple of 180°, unless the
+    tracer has added the turn of its delay."""
+    strongest = [max(each.ray for each in rays) for rays in lines if rays]
+
+    def are_all_whole(turns: Iterable[float]) -> bool:
+        return all(abs(math.remainder(turn, 0.5)) < 0.02 for turn in turns)
+
+    return not are_all_whole(ray.phase_deg / 360 for ray in strongest) and are_all_whole(
+        ray.phase_deg / 360 - carrier_hz * min(abs(ray.delay_s), 1) for ray in strongest
+    )
 
 
 def read_positions(trace: Path, step: int) -> Table:
-    """Read the nodes from the file beside the trace. A static node has only one position."""
-    path, sites = trace.with_name(POSITIONS_FILE), {}
-    if not path.exists():
+    """Read the nodes from the tracer's file of them. A static node has only one position."""
+    path, sites = positions_file(trace), {}
+    if not path:
         raise InputError(
             f"{trace}: its nodes are unknown. List them in a scenario with [rays], or put "
             f"{POSITIONS_FILE} beside it."
@@ -78,20 +138,25 @@ def _lines(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
             if line.strip():
                 if not isinstance(record := parse_json(line, where), dict):
                     raise InputError(f"{where}: should be one JSON object.")
-                yield where, record
+                yield where, {_plain(key): value for key, value in record.items()}
+
+
+def _plain(key: str) -> str:
+    """A trace with targets has paaTx for PAA_TX, and so on."""
+    return key.lower().replace("_", "")
 
 
 def _node_number(line: dict[str, Any], key: str, where: str) -> int:
-    if type(line.get(key)) is not int or line[key] < 0:
+    if type(number := line.get(_plain(key))) is not int or number < 0:
         raise InputError(f"{where}: {key} should be a node's number, from 0.")
-    return line[key]
+    return number
 
 
 def _steps(line: dict[str, Any], key: str, where: str) -> list[list[Any]]:
     """MATLAB, which writes these, leaves out the brackets of a list of one."""
-    if key not in line:
+    if _plain(key) not in line:
         raise InputError(f"{where}: {key} is missing.")
-    steps = line[key] if isinstance(line[key], list) else [line[key]]
+    steps = given if isinstance(given := line[_plain(key)], list) else [given]
     if steps and not any(isinstance(step, list) for step in steps):
         return [steps]
     return [step if isinstance(step, list) else [step] for step in steps]

@@ -10,7 +10,9 @@ from mmwtui.scenario.entries import Node
 from mmwtui.scenario.readers.column_matching import Columns
 from mmwtui.scenario.readers.headings import SITES, heading_words
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
+from mmwtui.scenario.readers.statuses import KNOWN, leave_out_unbuilt, status_of
 from mmwtui.scenario.readers.table import Row, Table, as_text
+from mmwtui.scenario.readers.terragraph import use_terragraph_band
 from mmwtui.scenario.values import KINDS, normalise_name, normalise_word
 
 METRES, DEGREES = ("x", "y"), ("lat", "lon")
@@ -22,12 +24,15 @@ _MAP_GRID_M = 1e5
 
 
 def read_sites(table: Table, raw: RawScenario, has_links: bool) -> list[Entry]:
-    """Sites have no kind if the table has none, and may have no position if there are links."""
+    """A site has no kind if the table gives none, and may have no position if there are links."""
     columns = Columns(table, SITES, raw)
     _choose_kinds(columns)
     columns.leave_out_totals([_is_site(columns, row) for row in columns.rows])
+    _leave_out_strays(columns)
     if not columns.rows:
         raise InputError(f"{table.where()}: no sites under the header. Add some.")
+    if "site geohash" in map(heading_words, table.header):  # as Terragraph's planner writes
+        use_terragraph_band(table.path, raw)
     _choose_names(columns)
     _choose_heights(columns)
     for key in METRES:
@@ -43,6 +48,24 @@ def read_sites(table: Table, raw: RawScenario, has_links: bool) -> list[Entry]:
     _note_guesses(columns, rejected)
     columns.note_unread("To read one, set sites.columns.KEY=HEADING.")
     return sites
+
+
+def _leave_out_strays(columns: Columns) -> None:
+    def label(row: Row) -> str:
+        return columns.text(row, "name") or row.place
+
+    def is_placed(row: Row) -> bool:
+        return any(columns.text(row, key) for key in METRES + DEGREES)
+
+    def is_demand(row: Row) -> bool:
+        return columns.text(row, "kind").lower() == "demand"
+
+    columns.leave_out(is_demand, "point", "of demand", label)
+    leave_out_unbuilt(columns, "site", label)
+    if not any(status_of(columns, row) in KNOWN for row in columns.rows):
+        columns.drop("status")
+    if any(map(is_placed, columns.rows)):
+        columns.leave_out(lambda row: not is_placed(row), "site", "with no position", label)
 
 
 def _is_site(columns: Columns, row: Row) -> bool:
@@ -131,11 +154,12 @@ def _site(
         site[key] = 0.0 if value is None else value
         if not any(columns.text(row, other) for other in positions):  # one error is enough
             return {"name": row.place, "kind": "rn"} | dict.fromkeys(positions, 0.0)
-    for key, placeholder in (("name", row.place), ("kind", "rn")):
-        if key in columns:
-            site[key] = normalise_name(columns.text(row, key)) or placeholder
-            if not columns.text(row, key):
-                columns.add_error(row, key, "it is empty. Fill it in, or remove the site.")
+    if "name" in columns:
+        site["name"] = normalise_name(columns.text(row, "name")) or row.place
+        if not columns.text(row, "name"):
+            columns.note("a site with no name is called by its place in the file.")
+    if kind := columns.text(row, "kind"):
+        site["kind"] = kind
     for key in _HARDWARE:
         if columns.cell(row, key) != "":
             try:
@@ -159,7 +183,7 @@ def _note_guesses(columns: Columns, rejected: dict[str, list[Row]]) -> None:
     guesses = [
         f"{columns.heading(key)} as {key}"
         for key in columns.candidates
-        if columns[key].is_guess and columns.heading(key) != key
+        if columns[key].is_guess and columns.heading(key).lower() != key
     ]
     if guesses:
         columns.note(f"read {name_list(guesses, most=12)}. sites.columns.KEY overrides each.")

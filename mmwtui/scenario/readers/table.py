@@ -8,6 +8,7 @@ from mmwtui.errors import InputError
 from mmwtui.scenario.limits import MAX_CELLS, MAX_COLUMNS
 
 Cell = str | float  # a number only if the format has typed cells; an int stays an int
+Corner = tuple[float, float]  # longitude and latitude, or else x and y
 
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # for str.translate
 
@@ -32,7 +33,13 @@ class MapLine(NamedTuple):
     """A line drawn on a map, which does not name the sites that it joins."""
 
     place: str
-    points: list[tuple[float, float]]  # latitude and longitude
+    corners: list[Corner]
+    record: dict[str, Any]
+
+
+class MapPolygon(NamedTuple):
+    place: str
+    parts: list[list[list[Corner]]]  # each an outline, and then its holes
     record: dict[str, Any]
 
 
@@ -42,6 +49,8 @@ class NetworkTables(NamedTuple):
     sites: Table | None = None
     links: Table | None = None
     lines: tuple[MapLine, ...] = ()
+    polygons: tuple[MapPolygon, ...] = ()
+    in_degrees: bool = True  # of the lines and the polygons
     settings: str | None = None  # the rest of the scenario as TOML, in a file that mmwtui wrote
 
 
@@ -64,7 +73,7 @@ def check_size(path: Path, rows: int, columns: int) -> None:
 
 def as_cell(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return value
+        return value if value == value else ""  # igraph and pandas write NaN for no value
     return "" if value is None else str(value).strip().strip("\u200b\ufeff")
 
 
