@@ -30,12 +30,21 @@ _SMOOTHING = (0.0, 0.5, 0.8)
 _LONG_SMOOTHING = (0.5, 0.8, 0.95)
 _SCHEDULES_PER_PRICING = 4
 _DISCOUNT = 0.1
+_GUESS_DECAY = 0.7  # in a round
 
 
 class Bound(NamedTuple):
     ceiling: float
     prices: Floats
     weight: float  # of the max-weight schedule
+
+
+class WarmStart(NamedTuple):
+    """From the optimum of a network that differs by little."""
+
+    rates: Floats
+    prices: Floats
+    target_gap: float
 
 
 class Columns:
@@ -104,6 +113,7 @@ def generate_columns(
     pricing: PricingProblem,
     objective: Objective,
     monitor: SolveMonitor,
+    warm: WarmStart | None = None,
 ) -> Bound:
     """Add columns until the gap closes, nothing improves, or work or time runs out."""
 
@@ -128,11 +138,17 @@ def generate_columns(
 
     best = Bound(math.inf, np.zeros(len(pricing.is_usable)), math.inf)
     target_gap = TARGET_GAP if pricing.has_one_state_each else _MANY_STATES_GAP
-    work, stalled = 0, 0
+    work, stalled, guess = 0, 0, 0 * columns.rates
+    if warm:
+        best = add_columns(warm.prices, best, (0.0,), 0.0)
+        guess, target_gap = warm.rates, max(target_gap, warm.target_gap)
     recent: deque[Floats] = deque(maxlen=_IDLE_ROUNDS)  # whose schedules have not been dropped
     for _ in range(_MAX_ROUNDS):
         before = objective.value(columns.rates), best.ceiling
-        proposal = master.solve(columns.known, objective.model(columns.rates))
+        # Newton's step at most doubles a rate, so one that was high is not modelled as tiny yet.
+        modelled = np.maximum(columns.rates, guess)
+        model, guess = objective.model(modelled), _GUESS_DECAY * modelled * bool(warm)
+        proposal = master.solve(columns.known, model, is_rough=bool(warm) and target_gap > 1e-3)
         work += proposal.size
         recent.appendleft(proposal.prices)
         # The master maximises only a quadratic model, so search the line to its answer. It is
@@ -155,7 +171,7 @@ def generate_columns(
         stalled = 0 if moved else stalled + 1
         if not pricing.is_exact and best.ceiling < value:  # the search missed the best schedule
             best = Bound(math.inf, proposal.prices, math.inf)
-        is_closed = _gap(best, value) <= (_LONG_TARGET_GAP if is_long else target_gap)
+        is_closed = _gap(best, value) <= max(target_gap, _LONG_TARGET_GAP * is_long)
         is_closed &= not pricing.often_misses
         is_out_of_work = work > (_MAX_WORK if pricing.is_exact else _LONG_WORK)
         if is_closed or is_out_of_work or stalled > _MAX_STALLED_ROUNDS:

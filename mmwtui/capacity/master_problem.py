@@ -69,7 +69,9 @@ class MasterProblem:
         group = self._group_numbers(columns)
         return max(shares[group == number].sum() for number in set(group.tolist()))
 
-    def solve(self, columns: Sequence[Column], model: QuadraticModel) -> MasterSolution:
+    def solve(
+        self, columns: Sequence[Column], model: QuadraticModel, is_rough: bool = False
+    ) -> MasterSolution:
         programme = self._programme(columns, model)
         matrix, limit, rows = programme.matrix, programme.limit, len(programme.row_unit)
         count, model_size = matrix.shape[1], len(model.gain)
@@ -79,6 +81,9 @@ class MasterProblem:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.direct_solve_method = "qdldl"  # single-threaded, so the same on every run
+        if is_rough:  # which takes half the time
+            settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = 1e-4, 1e-4, 1e-5
+            settings.iterative_refinement_enable = False
         cones = [clarabel.NonnegativeConeT(len(limit))]
         answer = clarabel.DefaultSolver(quadratic, linear, matrix, limit, cones, settings).solve()
         values, duals = (np.nan_to_num(x, posinf=0).clip(min=0) for x in (answer.x, answer.z))
@@ -87,9 +92,7 @@ class MasterProblem:
         by_potential = self._arcs.link_prices(duals[:rows] / programme.row_unit)
         prices = np.minimum(by_potential, duals[rows : rows + len(self._full)] / self._full)
         rates = totals(self._arcs.terminal_flow, terminals, self._arcs.flow_count)
-        if (
-            self._busiest(columns, shares) > 1 + 1e-4
-        ):  # the solver failed, and its rates mean nothing
+        if self._busiest(columns, shares) > 1 + 1e-4:  # the solver failed
             rates *= 0
         return MasterSolution(shares, rates, prices * model.price_unit, matrix.nnz)
 

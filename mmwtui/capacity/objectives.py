@@ -1,4 +1,4 @@
-"""What column generation maximises: the utility, or how far the fixed rates can be scaled.
+"""What column generation maximises: the utility, or how far some rates can be scaled up.
 
 An objective has a `value`, which grows in proportion to the rates, and a `ceiling`: an upper bound
 from any dual prices of the links, by Lagrangian duality. It takes the cost of each flow's cheapest
@@ -6,7 +6,7 @@ route and the largest schedule weight, so it is proven whenever that schedule is
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,27 +36,36 @@ class QuadraticModel(NamedTuple):
 
 @dataclass(frozen=True)
 class Headroom:
-    """The largest factor by which all fixed rates could be multiplied."""
+    """The largest factor, up to `most`, by which some flows' `wanted` rates could be multiplied,
+    while the `fixed` flows get their `demand`. With weights as the wanted rates, it is max-min."""
 
-    flows: Ints
-    demand: Floats
+    scaled: Ints
+    wanted: Floats
+    fixed: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    demand: Floats = field(default_factory=lambda: np.zeros(0))
+    most: float = math.inf
+
+    @property
+    def flows(self) -> Ints:
+        return np.concatenate([self.scaled, self.fixed])
 
     def value(self, rates: Floats) -> float:
-        return float((rates[self.flows] / self.demand).min())
+        return min(self.most, float((rates[self.scaled] / self.wanted).min()))
 
     def useful(self, rates: Floats) -> Floats:
         """The rates less whatever does not raise the value."""
-        return totals(self.flows, self.value(rates) * self.demand, len(rates))
+        needed = np.append(self.value(rates) * self.wanted, self.demand)
+        return totals(self.flows, needed, len(rates))
 
     def ceiling(self, cost: Floats, weight: float) -> float:
-        paid = float(cost[self.flows] @ self.demand)
-        return weight / paid if paid > 1e-200 else math.inf
+        paid, left = cost[self.scaled] @ self.wanted, weight - cost[self.fixed] @ self.demand
+        return min(self.most, float(left / paid) if paid > 1e-200 else math.inf)
 
     def model(self, rates: Floats) -> QuadraticModel:
         value, one = self.value(rates), np.ones(1)
-        variable = np.zeros(len(self.flows), dtype=np.int64)
-        unit = value * self.demand
-        return QuadraticModel(one, 0 * one, np.inf * one, self.flows, unit, variable, value)
+        variable = np.repeat([0, -1], [len(self.scaled), len(self.fixed)])
+        unit, most = np.append(value * self.wanted, self.demand), one * self.most / value
+        return QuadraticModel(one, 0 * one, most, self.flows, unit, variable, value)
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from mmwtui.capacity.rate_summary import summary_of
 from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor
 from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.upper_bound import Ceiling, ceiling_of
-from mmwtui.capacity.utility import fixed_weight_note, summarise_rates
+from mmwtui.capacity.utility import fixed_weight_note
+from mmwtui.capacity.what_if import WhatIf, question_named, ranked
 from mmwtui.channel.events import Events
 from mmwtui.channel.source import NEVER, LiveChannel
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.channel.window_states import channel_at
-from mmwtui.common.headline import count_unserved, unserved
 from mmwtui.common.notes import effects_text
 from mmwtui.common.run_length import MAX_FRAMES, checked_length
 from mmwtui.common.text import join_words, name_list
@@ -84,6 +85,8 @@ class Optimum:
     leaves_out: tuple[str, ...] = ()  # the scenario's "events" and "random blockage"
     states: int = 1  # of the channel and the TDD pattern, that it is the optimum over
     is_estimate: bool = False  # those are a sample of the window's
+    max_min_rate_bps: float | None = None  # under that utility: what every elastic flow can have
+    what_if: tuple[WhatIf, ...] = ()  # the worst failure, or the best site, first
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -98,12 +101,14 @@ def solve_capacity(
     at_s: float | None = None,
     frames: int | None = None,
     warmup: int | None = None,
+    what_if: str | None = None,
 ) -> Optimum:
     """Maximise the scenario's utility over all schedules, time shares and routes.
 
     Rates are in bit/s. After about `time_limit_s` seconds it gives the best found, beside a proven
     ceiling. By default no link is blocked or faded. With `at_s`, it is the optimum of that moment
     as if it lasted. With `frames`, it is that of the window of such a run, after its `warmup`.
+    `what_if` is "link-fails", "site-fails" or "fibre", and ranks each such change.
 
     >>> import mmwtui
     >>> best = mmwtui.solve_capacity(mmwtui.load_scenario("chain"), "one-to-one")
@@ -112,7 +117,8 @@ def solve_capacity(
     """
     network = build_network(scenario, seed)
     with SolveMonitor(time_limit_s).active():
-        return optimum_of(network, chosen_window(network, at_s, frames, warmup), radio_named(radio))
+        window = chosen_window(network, at_s, frames, warmup)
+        return optimum_of(network, window, radio_named(radio), what_if)
 
 
 def chosen_window(
@@ -134,26 +140,19 @@ def chosen_window(
     return Window.lasting(channel_at(network, math.floor(round(at_s / network.frame_s, 6))))
 
 
-def optimum_of(network: Network, window: Window | None, radio: str) -> Optimum:
+def optimum_of(
+    network: Network, window: Window | None, radio: str, what_if: str | None = None
+) -> Optimum:
+    question = None if what_if is None else question_named(what_if, network)
     left_out = () if window else _left_out(network.scenario)
     solution = solve_problem(Problem(window or Window.lasting(ChannelState.of(network)), radio))
     ceiling = ceiling_of(solution)
-    counted = solution.reachable
     rates_bps = solution.rates_bits / network.frame_s
-    alpha = network.scenario.traffic.fairness
-    geomean, utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)
-    causes = (
-        unserved(has_path, True, rate) for has_path, rate in zip(counted, rates_bps, strict=True)
-    )
     listed = range(len(solution.shares) * solution.has_schedules)
     return Optimum(
         radio=solution.radio,
-        sum_rate_bps=float(rates_bps.sum()),
-        geomean_rate_bps=geomean,
-        utility=utility,
         gap=ceiling.gap,
         is_lower_bound=ceiling.gap > LARGEST_CLOSED_GAP,
-        fixed_rate_headroom=0.0 if _unreachable_fixed(solution) else solution.headroom,
         flows=tuple(
             OptimalFlow(*network.flow_ends(flow), rate)
             for flow, rate in enumerate(rates_bps.tolist())
@@ -165,14 +164,9 @@ def optimum_of(network: Network, window: Window | None, radio: str) -> Optimum:
         leaves_out=left_out,
         states=solution.states,
         is_estimate=solution.is_estimate,
-        **count_unserved(causes),
+        what_if=ranked(question, solution) if question else (),
+        **summary_of(network, rates_bps, solution.reachable, solution.headroom),
     )
-
-
-def _unreachable_fixed(solution: Solution) -> list[str]:
-    """No multiple of their rates fits. The solver's own headroom is that of the other flows."""
-    network = solution.network
-    return network.flow_labels(~solution.reachable & network.has_fixed_rate)
 
 
 def _left_out(scenario: Scenario) -> tuple[str, ...]:
@@ -203,26 +197,26 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
     network, prices = solution.network, solution.prices
     load_bps = solution.load_bits / network.frame_s
     rent = prices * load_bps / max(float(prices @ load_bps), 1e-300)
-    ranked = sorted(np.flatnonzero(rent > _MIN_RENT).tolist(), key=lambda link: -prices[link])
+    loaded = sorted(np.flatnonzero(rent > _MIN_RENT).tolist(), key=lambda link: -prices[link])
     return tuple(
         Bottleneck(
             *network.link_ends(link),
-            price=float(prices[link] / prices[ranked[0]]),
+            price=float(prices[link] / prices[loaded[0]]),
             rate_bps=float(load_bps[link]),
             rent=float(rent[link]),
         )
-        for link in ranked
+        for link in loaded
     )
 
 
 def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> tuple[str, ...]:
-    scenario, proven = solution.network.scenario, ceiling.gap <= LARGEST_CLOSED_GAP
+    network, proven = solution.network, ceiling.gap <= LARGEST_CLOSED_GAP
     notes: list[object] = [no_path_note(solution.network, solution.reachable)]
     if not proven:
         notes.append(
             f"{_why_unproven(solution)}: these rates are achievable, but are a lower bound."
         )
-    if not proven and scenario.radio.interference:
+    if not proven and network.scenario.radio.interference:
         notes.append("The ceiling leaves interference out, so it may lie far above the optimum.")
     if not solution.carries_fixed_rates:
         notes.append(
@@ -230,7 +224,7 @@ def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> t
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
             "with nothing left for elastic flows."
         )
-    if lost := _unreachable_fixed(solution):
+    if lost := network.flow_labels(~solution.reachable & network.has_fixed_rate):
         notes.append(
             f"The headroom is 0, since no path carries the fixed rate of {name_list(lost)}."
         )

@@ -32,13 +32,20 @@ class SolveMonitor:
         self.is_stopped = False  # any thread, or a signal handler, may set it
         self._limit_s, self._on_progress = checked_limit(time_limit_s) or math.inf, on_progress
         self._began = self._deadline = math.inf
+        self._stage = ""
 
     def is_over(self) -> bool:
         return self.is_stopped or time.monotonic() > self._deadline
 
     def report(self, doing: str) -> None:
         if self._on_progress and time.monotonic() - self._began >= QUIET_SECONDS:
-            self._on_progress(doing)
+            self._on_progress(f"{self._stage}. {doing}" if self._stage else doing)
+
+    def begin(self, stage: str) -> None:
+        """One of many solves, such as "Case 3 of 46"."""
+        self._stage = stage
+        if self._on_progress and stage:
+            self._on_progress(stage)
 
     @contextmanager
     def timed(self, part: float) -> Iterator[None]:

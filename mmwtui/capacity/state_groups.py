@@ -97,6 +97,10 @@ class StateGroup(ABC):
         """With the other links off, which can only help these."""
         return self._column(column.power * is_kept, column.bits * is_kept)
 
+    def columns_like(self, powers: Floats) -> list[Column]:
+        """From another solve's schedules, [schedule, link]. None of them serves many states."""
+        return []
+
     def _column(self, power: Floats, bits: Floats) -> Column:
         return Column(self, power, bits, bits / self.states.network.max_capacity_bits * self.time)
 
@@ -119,6 +123,9 @@ class OneState(StateGroup):
 
     def only(self, column: Column, is_kept: Bools) -> Column:
         return self._column(*self._with_bits(column.power * is_kept))
+
+    def columns_like(self, powers: Floats) -> list[Column]:
+        return [self._column(*self._with_bits(power * self._is_open)) for power in powers]
 
     def _with(self, scheduler: Scheduler) -> Callable[[Floats], tuple[Floats, Floats]]:
         on_air = self.states.network.links.on_air

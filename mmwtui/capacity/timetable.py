@@ -13,7 +13,7 @@ from mmwtui.capacity.low_rate_flows import LowRateFlows, low_rate_routes, mean_w
 from mmwtui.capacity.objectives import totals
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solver import solve
-from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.capacity.utility import share_of_best
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
 from mmwtui.common.files import write_csv
@@ -52,13 +52,7 @@ def plan(channel: ChannelState) -> Timetable:
 def _timetable(solution: Solution, margin: float) -> Timetable:
     """The shortest period that loses next to nothing by rounding to whole frames."""
     network = solution.network
-    wanted, alpha = solution.rates_bits, network.scenario.traffic.fairness
-    is_fixed = network.has_fixed_rate
-    counted = wanted > 0
-
-    def value(rates: Floats) -> float:
-        return equivalent_rate(rates[counted], network.weights[counted], alpha)
-
+    wanted, is_fixed = solution.rates_bits, network.has_fixed_rate
     pattern = network.tdd_pattern
     least = max(solution.letters.count(letter) / pattern.count(letter) for letter in pattern)
     for repeats in (each for each in _REPEATS if each >= max(least, _SHORTEST / len(pattern))):
@@ -66,7 +60,8 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
         timetable, carried = _round_to_frames(solution, period)
         # Rounding may use up three quarters of the margin.
         fits_fixed = (carried * margin**0.75 >= wanted)[is_fixed].all()
-        is_good = not counted.any() or value(carried) >= _GOOD_ENOUGH * value(wanted)
+        share = share_of_best(network, carried, wanted, wanted > 0) if wanted.any() else None
+        is_good = share is None or share >= _GOOD_ENOUGH
         if (is_good and fits_fixed) or period >= _LONGEST or len(timetable.link) > _MAX_ENTRIES / 2:
             break
     # A fixed-rate flow enters somewhere, whether or not the timetable can carry it.

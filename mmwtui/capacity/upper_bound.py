@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwtui.capacity.optimiser import SEARCH_TIME
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
-from mmwtui.capacity.solver import SEARCH_TIME, solve_problem
+from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.state_groups import grouped
+from mmwtui.capacity.utility import maximises_geomean
 from mmwtui.channel.window_states import States, states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
@@ -38,7 +40,7 @@ def ceiling_of(solution: Solution) -> Ceiling:
     most = min(objective.ceiling(cost, weight) for cost, weight in bounds)
     gap = min(max(0.0, most / max(solution.value, 1e-300) - 1), _LARGEST_GAP)
     to_bps, counted = network.max_capacity_bits / network.frame_s, solution.reachable
-    if _maximises_geomean(solution):
+    if maximises_geomean(network):
         return Ceiling(gap, to_bps * min(1.0, solution.value * (1 + gap)))
     wanted = np.array([(flow.rate_bps or to_bps) / to_bps for flow in network.flows])[counted]
     geomeans = (_most_geomean(cost[counted], weight, wanted) for cost, weight in bounds)
@@ -78,12 +80,6 @@ def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> 
     per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
     on_air = weight_bound(channel.wireless, solution.radio, per_nat, should_stop)
     return on_air * airtime_of(states.letter) + float(per_bit[links.on_air :] @ links.wired_bits)
-
-
-def _maximises_geomean(solution: Solution) -> bool:
-    network = solution.network
-    is_even = network.scenario.traffic.fairness == 1 and np.ptp(network.weights) == 0
-    return is_even and not network.has_fixed_rate.any()
 
 
 def _most_geomean(cost: Floats, budget: float, most: Floats) -> float:

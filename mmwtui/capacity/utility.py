@@ -1,10 +1,10 @@
-"""Alpha-fair utility, U'(r) = w / (2 r^α), and the rates that stand for it."""
+"""Alpha-fair utility, U'(r) = w / (2 r^α), its limit max-min, and the rates that stand for them."""
 
 import math
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Bools, Floats
 from mmwtui.common.notes import Note
 from mmwtui.network.topology import Network
 
@@ -29,15 +29,40 @@ def equivalent_rate(rates: Floats, weights: Floats, alpha: float) -> float:
     return equal_rate(utility(rates, weights, alpha), weights, alpha)
 
 
+def share_of_best(network: Network, rates: Floats, best: Floats, flows: Bools) -> float | None:
+    """The ratio of the equal rates that would give each utility over these flows.
+
+    Under max-min it is the worst flow's part of its best rate.
+    """
+    if network.scenario.traffic.is_max_min:
+        return float((rates[flows] / best[flows]).min()) if best[flows].all() else None
+    weights, alpha = network.weights[flows], network.scenario.traffic.fairness
+    reached, most = (equivalent_rate(each[flows], weights, alpha) for each in (rates, best))
+    return reached / most if most else None
+
+
+def max_min_rate(network: Network, rates_bps: Floats, counted: Bools) -> float | None:
+    """The least of the elastic flows' rates, each over its weight."""
+    elastic = counted & ~network.has_fixed_rate
+    return float((rates_bps / network.weights)[elastic].min()) if elastic.any() else None
+
+
 def summarise_rates(
-    rates_bps: Floats, weights: Floats, alpha: float
+    network: Network, rates_bps: Floats, counted: Bools
 ) -> tuple[float | None, float | None]:
-    """The geometric mean and the utility; None where undefined."""
-    if not len(rates_bps):
+    """The geometric mean and the utility of the counted flows; None where undefined."""
+    if not counted.any():
         return None, None
-    total = utility(rates_bps, weights, alpha)
-    geomean = equivalent_rate(rates_bps, np.ones(len(rates_bps)), 1.0)
+    geomean = equivalent_rate(rates_bps[counted], np.ones(counted.sum()), 1.0)
+    if (traffic := network.scenario.traffic).is_max_min:
+        return geomean, max_min_rate(network, rates_bps, counted)
+    total = utility(rates_bps[counted], network.weights[counted], traffic.fairness)
     return geomean, total if math.isfinite(total) else None
+
+
+def maximises_geomean(network: Network) -> bool:
+    is_even = network.scenario.traffic.fairness == 1 and np.ptp(network.weights) == 0
+    return is_even and not network.has_fixed_rate.any()
 
 
 def fixed_weight_note(network: Network) -> Note | None:

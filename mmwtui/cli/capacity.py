@@ -45,6 +45,12 @@ def capacity(
     warmup: Annotated[
         int | None, options.frames_option(help="Frames before that window. Default: half.")
     ] = None,
+    what_if: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CHANGE", help="Rank every link-fails, site-fails, or site that gets fibre."
+        ),
+    ] = None,
     time_limit: options.TimeLimitOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -52,15 +58,22 @@ def capacity(
     from mmwtui.capacity.solve_capacity import chosen_window, optimum_of
     from mmwtui.capacity.solve_monitor import SolveMonitor, checked_limit
     from mmwtui.capacity.timetable import plan, save_timetable
+    from mmwtui.capacity.what_if import question_named
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.capacity_report import print_optima
     from mmwtui.cli.output import print_json, spinner, warn
+    from mmwtui.cli.what_if_report import print_what_if
     from mmwtui.common.text import join_words
     from mmwtui.network.build import build_network
     from mmwtui.schedulers.radio_models import RADIOS, radio_named
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
+    if what_if is not None:
+        what_if = question_named(what_if, network)
+        names = names if radio else {"water-filling": None}
+        if len(names) > 1:
+            raise InputError("--what-if is for one radio model. Give one --radio, or none.")
     if timetable and frames is not None:
         raise InputError("a timetable is for one moment. Give --at, or leave out --frames.")
     window, optima, planned = chosen_window(network, at_s, frames, warmup), [], None
@@ -71,14 +84,18 @@ def capacity(
         with monitor.active(), _stop_at_ctrl_c(monitor):
             for name in names:
                 show(f"Solving {name} (compiling on first use)")
-                optima.append(optimum_of(network, window, name))
+                optima.append(optimum_of(network, window, name, what_if))
                 if monitor.is_stopped:
                     break
             if timetable and (not monitor.is_stopped or optima[-1].radio == "water-filling"):
                 planned = plan(window.first_channel if window else ChannelState.of(network))
     if as_json:
         about = {"scenario": network.scenario.name, "seed": network.seed}
-        print_json(about | {"optima": [optimum.as_dict() for optimum in optima]})
+        records = [optimum.as_dict() for optimum in optima]
+        rows = {"what_if": records[0]["what_if"]} if what_if else {}
+        print_json(about | {"optima": records} | rows)
+    elif what_if:
+        print_what_if(network, optima[0], what_if, _when(at_s, frames, warmup))
     else:
         print_optima(network, optima, _when(at_s, frames, warmup))
     for note in dict.fromkeys(note for optimum in optima for note in optimum.notes):

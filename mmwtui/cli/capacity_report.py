@@ -1,12 +1,13 @@
 """What `mmwtui capacity` prints."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from mmwtui.capacity.solve_capacity import Optimum, Schedule
 from mmwtui.cli.output import print_rows, print_table, say
 from mmwtui.common.headline import UNSERVED_COLUMNS, unserved_words
 from mmwtui.common.text import counted, format_gap, format_number, format_rate, join_words
+from mmwtui.network.model_summary import guesses_of
 from mmwtui.network.topology import Network
 
 _BOTTLENECKS_SHOWN = 10
@@ -16,10 +17,18 @@ _SCHEDULE_WIDTH = 70
 
 
 def print_optima(network: Network, optima: Sequence[Optimum], when: str) -> None:
+    print_summary(network, optima, when)
+    say()
+    _print_flows(network, optima)
+
+
+def print_summary(network: Network, optima: Sequence[Optimum], when: str) -> None:
     has_upper_bound = any(optimum.is_lower_bound for optimum in optima)
     title = "the best found, and a proven ceiling" if has_upper_bound else "the optimum"
     title = f"an estimate of {title}" if optima[0].is_estimate else title
     say(f"{network.scenario.name}, seed {network.seed}{when}: {title}", "bold")
+    if guesses := guesses_of(network.scenario):
+        say(f"It rests on {join_words(guesses, 'and')}.")
     if left_out := optima[0].leaves_out:
         say(f"It leaves out the scenario's {join_words(left_out, 'and')}, so every link is clear.")
         say("--frames N takes in what a run meets, and --at SECONDS takes one moment.")
@@ -38,11 +47,21 @@ def print_optima(network: Network, optima: Sequence[Optimum], when: str) -> None
     if has_upper_bound:
         say("These rates are achievable, so are a lower bound. No geomean can exceed the ceiling.")
     for optimum in optima:
-        if optimum.fixed_rate_headroom is not None:
-            fits = f"{optimum.fixed_rate_headroom:.4g} times the fixed rates fit"
-            lost = unserved_words(vars(optimum))
-            say(f"{optimum.radio}: {fits}{f', with {lost}' * bool(lost)}.")
-    say()
+        lost = unserved_words(vars(optimum))
+        for promise in _promises(network, optimum):
+            say(f"{optimum.radio}: {promise}{f', with {lost}' * bool(lost)}.")
+
+
+def _promises(network: Network, optimum: Optimum) -> Iterator[str]:
+    if optimum.fixed_rate_headroom is not None:
+        yield f"{optimum.fixed_rate_headroom:.4g} times the fixed rates fit"
+    if optimum.max_min_rate_bps is not None:
+        flow = "elastic flow" if network.has_fixed_rate.any() else "flow"
+        weighted = " times its weight" * bool((network.weights[~network.has_fixed_rate] != 1).any())
+        yield f"every {flow} can be promised {format_rate(optimum.max_min_rate_bps)}{weighted}"
+
+
+def _print_flows(network: Network, optima: Sequence[Optimum]) -> None:
     flows = (
         [network.flow_label(flow), *(format_rate(o.flows[flow].rate_bps) for o in optima)]
         for flow in range(len(network.flows))
@@ -59,12 +78,14 @@ def print_optima(network: Network, optima: Sequence[Optimum], when: str) -> None
 
 def _summary_row(optimum: Optimum, has_upper_bound: bool) -> dict[str, str]:
     ceiling = {"Its ceiling": format_rate(optimum.ceiling_geomean_rate_bps)}
+    utility = {"Utility": format_number(optimum.utility, ".6g")}
+    promised = {"Max-min": format_rate(optimum.max_min_rate_bps)}
     return {
         "Radio model": optimum.radio,
         "Sum rate": format_rate(optimum.sum_rate_bps),
         "Geomean": format_rate(optimum.geomean_rate_bps),
         **(ceiling if has_upper_bound else {}),
-        "Utility": format_number(optimum.utility, ".6g"),
+        **(utility if optimum.max_min_rate_bps is None else promised),
         "Gap": format_gap(optimum.gap),
         "Schedules": str(len(optimum.schedules) or "-"),
     }

@@ -105,6 +105,15 @@ class Policy:
     def takes_any_control(self) -> bool:
         return not self.control.only_for
 
+    def refusal(self, scenario: "Scenario") -> str | None:
+        """Why it cannot serve this traffic, if it cannot."""
+        if scenario.traffic.is_max_min and self.control != _TIMETABLE:
+            return (
+                f'{self.name} cannot aim at traffic.utility = "max-min", which only PLAN and '
+                '`mmwtui capacity` take. The nearest is "alpha-fair", with an alpha such as 4.'
+            )
+        return None
+
     def scenario_for(self, scenario: "Scenario") -> "Scenario":
         """The scenario as this policy runs it, which under IAB has tree routes."""
         if self.control.needs_tree and scenario.traffic.routes != "tree":
@@ -134,6 +143,8 @@ class Policy:
         return Policy(self.scheduler.reread(), self.control.reread())
 
     def build(self, state: "NetworkState", channel: "ChannelState") -> "Control":
+        if refusal := self.refusal(channel.network.scenario):
+            raise InputError(refusal)
         own = [self.control.code] if self.control.code else []
         control = self._control_class(state, channel, self.scheduler, *own)
         control.build_scheduler()

@@ -7,7 +7,7 @@ import numpy as np
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_solvable, solve_problem
-from mmwtui.capacity.utility import equivalent_rate
+from mmwtui.capacity.utility import share_of_best
 from mmwtui.common.arrays import Bools, Floats
 from mmwtui.network.shortest_paths import ShortestPaths
 
@@ -54,12 +54,8 @@ def compare(
     scored_bps = np.where(is_drawn, served * best_bps, delivered_bps)
 
     def share_over(flows: Bools) -> float | None:
-        weights, alpha = network.weights[flows], network.scenario.traffic.fairness
-        reached, best = (
-            equivalent_rate(rates[flows] * network.frame_s, weights, alpha)
-            for rates in (scored_bps, best_bps)
-        )
-        return reached / best if best else None
+        scored, best = scored_bps * network.frame_s, best_bps * network.frame_s
+        return share_of_best(network, scored, best, flows)
 
     is_elastic = counted & ~is_fixed
     elastic_share = share_over(is_elastic) if is_elastic.any() and is_fixed.any() else None

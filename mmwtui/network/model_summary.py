@@ -2,7 +2,9 @@
 
 import math
 
+from mmwtui.common.text import counted
 from mmwtui.network.topology import Network
+from mmwtui.scenario.schema import Scenario
 
 
 def departures_from_paper(network: Network) -> list[str]:
@@ -17,7 +19,15 @@ def departures_from_paper(network: Network) -> list[str]:
         facts.append(f"{blockage.loss_db:g} dB fades, {blockage.faded_share:.0%} of the time")
     if network.scenario.traffic.routes == "tree":
         facts.append("tree routes")
-    return [fact for fact in facts if fact]
+    return [fact for fact in (*facts, *guesses_of(network.scenario)) if fact]
+
+
+def guesses_of(scenario: Scenario) -> list[str]:
+    """What the user's files left open, and can change the answer."""
+    if not (guessed := scenario.guessed_heights):
+        return []
+    height_m = scenario.buildings.default_height_m
+    return [f"a guessed height of {height_m:g} m for {counted(guessed, 'building')}"]
 
 
 def _chains_text(network: Network) -> str:

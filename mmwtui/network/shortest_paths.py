@@ -36,6 +36,8 @@ class ShortestPaths:
             (np.repeat(rows, len(flow.destinations)), np.tile(flow.destinations, len(rows)))
             for rows, flow in zip(self._rows, flows, strict=True)
         ]
+        self._all_ends = tuple(np.hstack(self._ends))
+        self._first_end = np.cumsum([0, *(len(rows) for rows, _ in self._ends[:-1])])
 
     def price(self, cost: Floats) -> Floats:
         """The cost of each flow's cheapest path; infinite where it has none."""
@@ -43,7 +45,7 @@ class ShortestPaths:
         self._distance, self._previous = dijkstra(
             self._graph, indices=self._origins, return_predecessors=True
         )
-        return np.array([self._distance[ends].min() for ends in self._ends])
+        return np.minimum.reduceat(self._distance[self._all_ends], self._first_end)
 
     def path(self, flow: int) -> tuple[int, ...]:
         """The links of the flow's cheapest path, from source to destination."""

@@ -121,9 +121,13 @@ class Traffic(Table):
     packet_bits: PacketBits = 12_000.0
 
     @property
+    def is_max_min(self) -> bool:
+        return self.utility == "max-min"
+
+    @property
     def fairness(self) -> float:
         """The exponent α in U'(r) = w / (2 r^α). Max-min is its limit."""
-        if self.utility == "max-min":
+        if self.is_max_min:
             return math.inf
         if self.utility == "alpha-fair":
             return 2.0 if self.alpha is None else self.alpha

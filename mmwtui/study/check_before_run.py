@@ -68,7 +68,7 @@ def _refusals(
 
 
 def _refusal(policy: Policy, network: Network, start: str | None) -> str | None:
-    if refusal := policy.scheduler.refusal(network):
+    if refusal := policy.refusal(network.scenario) or policy.scheduler.refusal(network):
         return refusal
     try:
         if not is_solvable(network) and policy.wants_optimum(network, start):

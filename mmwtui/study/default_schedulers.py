@@ -10,6 +10,8 @@ _FOR_DEPLOYED = ["IAB-PF", "IAB-RR", "MWM+prices", "AWARE+prices"]
 
 
 def default_scheduler(network: Network) -> str:
+    if network.scenario.traffic.is_max_min:
+        return "PLAN"
     if is_deployed(network):
         return "IAB-PF"
     if network.scenario.has_real_radios:
@@ -22,6 +24,8 @@ def default_comparison(network: Network, has_real_radios: bool, stored: list[str
     for names in (_SMALL, _LARGE):
         if stored == names[:-1]:
             return stored
+    if network.scenario.traffic.is_max_min:
+        return ["PLAN"]
     if is_deployed(network):
         return _FOR_DEPLOYED
     names = _SMALL if _is_small(network) else _LARGE

@@ -142,8 +142,7 @@ def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum])
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
-    alpha = network.scenario.traffic.fairness
-    utility = summarise_rates(rates_bps[counted], network.weights[counted], alpha)[1]
+    utility = summarise_rates(network, rates_bps, counted)[1]
     return OptimumSummary(
         share, basis, of_flows, float(rates_bps.sum()), utility, gap, elastic_share
     )
