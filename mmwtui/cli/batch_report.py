@@ -24,8 +24,9 @@ from mmwtui.common.headline import (
     UNSERVED_COLUMNS,
     caveat_phrases,
 )
-from mmwtui.common.text import counted, format_number
+from mmwtui.common.text import counted, format_number, join_words
 from mmwtui.engine.delay_percentiles import is_partly_timed
+from mmwtui.network.model_summary import guesses_of
 from mmwtui.study.campaign import Campaign, settings_label
 from mmwtui.study.execution import CampaignResult
 from mmwtui.study.note_summary import summarise_notes
@@ -70,6 +71,8 @@ def _print_tables(
     window = campaign.frames - campaign.warmup
     title = f"{campaign.scenario.name}, {drops}: {counted(campaign.frames, 'frame')}"
     say(f"{title}, averaged over the last {window:,}", "bold")
+    if guesses := guesses_of(campaign.scenario):
+        say(f"It rests on {join_words(guesses, 'and')}.")
     whole_summary = summarise(records, baseline)
     rows_by_point = defaultdict(list)
     for row in whole_summary:

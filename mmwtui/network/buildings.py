@@ -44,6 +44,17 @@ class Buildings:
         covered[self._index.query(shapely.points(points), "intersects")[0]] = True
         return covered
 
+    def in_pixels(self, centres: Floats, size_m: tuple[float, float]) -> Bools:
+        """[pixel]: whether to draw a building there. A long wall shows, however thin it is."""
+        shown, half = self.cover(centres), np.array(size_m) / 2
+        length_m = shapely.length(self.footprints) / 2
+        is_thin = shapely.area(self.footprints) < length_m * half.min()
+        is_wall = is_thin & (length_m > 6 * half.max())
+        if is_wall.any():
+            boxes = shapely.box(*(centres - half).T, *(centres + half).T)
+            shown[shapely.STRtree(boxes).query(self.footprints[is_wall], "intersects")[1]] = True
+        return shown
+
     def nearest_m(self, points: Floats) -> float:
         """From these points, or any line between two of them, to the nearest building."""
         hull = shapely.multipoints(points).convex_hull

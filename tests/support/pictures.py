@@ -44,6 +44,9 @@ def _glyph(character, size, is_bold):
     draw, is_braille = ImageDraw.Draw(mask), "⠀" <= character <= "⣿"
     if character and character in _LEFT_BLOCKS:
         draw.rectangle((0, 0, width * (1 + _LEFT_BLOCKS.index(character)) / 8 - 1, height), 255)
+    elif character in ("▀", "▄"):
+        top = height / 2 * (character == "▄")
+        draw.rectangle((0, top, width, top + height / 2 - 1), 255)
     else:
         name = f"DejaVuSans{'Mono' * (not is_braille)}{'-Bold' * is_bold}.ttf"
         font = ImageFont.truetype(FONTS / name, width / 0.595)

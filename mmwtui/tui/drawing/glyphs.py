@@ -18,6 +18,7 @@ class Glyphs(NamedTuple):
     dot: str
     cross: str
     faded: str
+    building: str  # an empty cell and a full one; or with the upper and lower halves between them
     back: str
     tick: str
     mark: str  # of an event
@@ -40,6 +41,7 @@ UNICODE = Glyphs(
     dot="·",
     cross="×",
     faded="░",
+    building=" ▀▄█",
     back="↩",
     tick="│",
     mark="┊",
@@ -58,6 +60,7 @@ ASCII = Glyphs(
     dot=".",
     cross="X",
     faded="~",
+    building=" #",
     back="!",
     tick="|",
     mark=":",

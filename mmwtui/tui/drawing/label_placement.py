@@ -74,7 +74,8 @@ class Placement:
         self.in_sight = list(map(self.contains, self.points))
         in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
         room, is_few = _MAX_COVERED * width * height, len(in_sight) <= _MAX_SPACED_NODES
-        if is_few and len(in_sight) > 1 and sum(widths[k] for k in in_sight) <= room:
+        may_spread = is_few and not nodes.buildings  # among those, a node's true place matters
+        if may_spread and len(in_sight) > 1 and sum(widths[k] for k in in_sight) <= room:
             self._spots = space_labels(network, self.points, widths, in_sight, (width, height))
         self.labels = [Label(*point, 1, "") for point in self.points]
         cells_per_node = math.inf if is_few else width * height / len(in_sight)
@@ -101,6 +102,10 @@ class Placement:
         self.metres_per_column = scale = float(fitting * 1.001 / view.zoom)
         middle_x = x_m.min() + wide_m / 2 + view.east * max(wide_m, tall_m)
         middle_y = y_m.min() + tall_m / 2 + view.north * max(wide_m, tall_m)
+        self.top_left_m = (
+            middle_x - scale * self.width / 2,
+            middle_y + scale * CELL_ASPECT * self.height / 2,
+        )
         across = (self.width - 1) / 2 + (x_m - middle_x) / scale
         down = (self.height - 1) / 2 - (y_m - middle_y) / scale / CELL_ASPECT
         points = list(zip(across.tolist(), down.tolist(), strict=True))

@@ -23,7 +23,10 @@ def draw_help(pane: Pane, scene: Scene) -> None:
     control = scene.run.policy.control.idea if scene.run else ""
     pattern = _PATTERN if scene.network.scenario.radio.tdd else ""
     idea = paragraph(inside, _HALF_DUPLEX + control + pattern)
-    parts = _in_columns(inside, legend(pane.glyphs)), _in_columns(inside, keys), idea
+    signs = legend(pane.glyphs)
+    if scene.network.scenario.building:
+        signs.append([(pane.glyphs.building[-1] * 5, "border"), ("  a building", "text")])
+    parts = _in_columns(inside, signs), _in_columns(inside, keys), idea
     gap = [Line()] * (inside.height >= sum(map(len, parts)) + 2)
     draw_lines(inside, [*parts[0], *gap, *parts[1], *gap, *parts[2]], scene.state.scroll)
 

@@ -5,10 +5,11 @@ from collections.abc import Collection
 import numpy as np
 
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.text import format_round
+from mmwtui.common.text import counted, format_round
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.beam_layout import BeamRequest, clip_far_end, route_beams, straight_line
+from mmwtui.tui.drawing.building_cells import building_cells
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE, WIRE, Glyphs
 from mmwtui.tui.drawing.label_placement import Label, Placement, place
@@ -39,6 +40,8 @@ def draw_map(
     wanted = [b for b in beams.shown if any(placement.in_sight[end[b.link]] for end in ends)]
     shown = wanted[: min(_MAX_BEAMS, inside.width * inside.height // _CELLS_PER_BEAM)]
     used = {scene.network.links.pair[beam.link] for beam in shown}
+    buildings = building_cells(scene.network.nodes, placement, pane.glyphs.building)
+    draw_stroke(inside, buildings, "border")
     _draw_unused(inside, scene, placement, labels, used)
     if placement.is_crowded:
         draw_crowded_map(inside, scene, placement, wanted)
@@ -56,8 +59,11 @@ def draw_map(
 
 def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> str:
     """Every link, as text with no colour."""
-    canvas = Canvas(width, height, ASCII if ascii_only else UNICODE)
-    title = f"{network.scenario.name}, seed {network.seed}: {len(network.pairs)} linked pairs"
+    canvas = Canvas(width, height, ASCII if ascii_only else UNICODE._replace(building=" ▒"))
+    pairs = counted(len(network.pairs), "linked pair")
+    title = f"{network.scenario.name}, seed {network.seed}: {pairs}"
+    if network.scenario.building:
+        title += f", {counted(len(network.scenario.building), 'building')}"
     if network.scenario.traffic.routes == "tree":
         title += f", and their tree of {len(network.links) // 2}"
     scene = Scene(Snapshot(ChannelState.of(network)), ViewState(shows_idle=True))
