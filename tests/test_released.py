@@ -8,6 +8,7 @@ Each file is as that release wrote or read it, and must not be made again by a l
     theme*.toml
     scenario.toml               at any depth, beside its network.json and what --save made in saved/
     campaigns/*, studies/*      command.txt, the files that it read, and the results that it made
+    drawn-links/*               likewise, from surveyed links whose losses that release drew
 
 A campaign's reported.txt has a line for each note that the command printed, with the names and
 figures that any wording keeps. Its python.txt is the Python that its checksums hold for.
@@ -238,6 +239,21 @@ def test_a_campaign_resumes_and_grows(stored):
     assert_tables_hold(rows_of_seeds(now, seeds), rows_of_seeds(then, seeds))
     assert set(traces_in(stored / "results")) <= set(traces_in("results"))
     assert_resumes_and_reports(runs)
+
+
+@each("drawn-links/*", "stored")
+def test_a_campaign_with_drawn_losses_plots_and_says_how_to_resume(stored, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    shutil.copytree(stored, ".", dirs_exist_ok=True)
+    then = tables_in("results")
+    assert_tables_hold(loaded_tables("results"), then)
+    assert "sum-rate.png" in run("plot", "results").stdout
+    command = read(Path("command.txt")).split()[1:]
+    refusal = run(*command, status=2).stderr
+    step = re.search(r"free space\. To go on as it was made, add (.*)\. Otherwise", refusal)[1]
+    Path("results/runs/000001.json").unlink()  # so that it is run again
+    run(*command, *step.split())
+    assert_tables_hold(tables_in("results"), {k: then[k] for k in ("flows.csv", "links.csv")})
 
 
 @pytest.mark.slow

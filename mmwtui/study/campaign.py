@@ -16,6 +16,7 @@ from mmwtui.scenario.input_files import FILE_KEYS
 from mmwtui.scenario.overrides import full_key, swept_value, with_settings
 from mmwtui.scenario.readers.python_dict import as_toml_data
 from mmwtui.scenario.schema import Scenario
+from mmwtui.study.radio_from_files import radio_of_files
 from mmwtui.study.run_grid import check_size
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
@@ -93,13 +94,13 @@ class Campaign:
             "frames": self.frames,
             "warmup": self.warmup,
             "start": self.start,
-            "sweep": [_stored_axis(key, values) for key, values in self.sweep.items()],
+            "sweep": [_stored_axis(self.scenario, *axis) for axis in self.sweep.items()],
             "trace_every": self.trace_every,
             "scenario": self.scenario.resolved(),
         } | {key: value for key, value in optional.items() if value}
 
 
-def _stored_axis(key: str, values: list[Any]) -> dict[str, Any]:
+def _stored_axis(scenario: Scenario, key: str, values: list[Any]) -> dict[str, Any]:
     """With a checksum of each file that a value names, since its name alone would hide an edit."""
     checksums = {}
     for value in values if tuple(key.split(".")) in FILE_KEYS else ():
@@ -108,7 +109,8 @@ def _stored_axis(key: str, values: list[Any]) -> dict[str, Any]:
             Path(value).expanduser().open("rb") as file,
         ):
             checksums[value] = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"key": key, "values": values} | ({"sha256": checksums} if checksums else {})
+    of_files = {"sha256": checksums, "radio": radio_of_files(scenario, key, list(checksums))}
+    return {"key": key, "values": values} | {k: each for k, each in of_files.items() if each}
 
 
 def swept_points(

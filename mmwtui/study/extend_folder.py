@@ -14,6 +14,7 @@ from mmwtui.common.files import write_atomically
 from mmwtui.errors import InputError
 from mmwtui.study.checksums import TRACE_COLUMNS, renumbered
 from mmwtui.study.folder_check import FolderContents, check_folder
+from mmwtui.study.radio_from_files import way_to_resume
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import Manifest, key_of_record, merge_manifests, planned_runs
 
@@ -55,6 +56,15 @@ def _check_swept_files(folder: ResultsFolder, asked: Manifest, found: FolderCont
                 raise InputError(
                     f"{folder.path}: made with other settings: the file {name} has changed. Give "
                     "it a new name to run it beside the old, or use another folder."
+                )
+            then, now = (
+                asked["scenario"]["radio"] | each.get("radio", {}).get(name, {})
+                for each in (stored, axis)
+            )
+            if name in used and then != now:
+                raise InputError(
+                    f"{folder.path}: made with other radio settings for {name}. "
+                    + (way_to_resume(then, now) or "Use another folder.")
                 )
 
 

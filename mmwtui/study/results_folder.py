@@ -16,6 +16,7 @@ from mmwtui.scenario.validate import validate
 from mmwtui.scenario.validation_errors import ScenarioError
 from mmwtui.study.campaign import swept_points
 from mmwtui.study.checksums import encode_run
+from mmwtui.study.radio_from_files import way_to_resume
 from mmwtui.study.stored_runs import Record
 
 FORMAT = 1
@@ -132,10 +133,9 @@ class ResultsFolder:
             if difference := _first_difference(
                 _shared_settings(stored), _shared_settings(manifest)
             ):
-                raise InputError(
-                    f"{self.path}: made with other settings: {difference}. "
-                    "Keep to those, or use another folder."
-                )
+                radios = (each.get("scenario", {}).get("radio", {}) for each in (stored, manifest))
+                advice = way_to_resume(*radios) or "Keep to those, or use another folder."
+                raise InputError(f"{self.path}: made with other settings: {difference}. {advice}")
             if _lacks_oxygen(self.manifest()):
                 raise InputError(
                     f"{self.path}: its runs are from a release that left out oxygen absorption "

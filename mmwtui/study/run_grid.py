@@ -48,8 +48,8 @@ def merge_manifests(stored: Manifest, started: Iterable[Record], asked: Manifest
     for axis, wanted in zip(stored["sweep"], asked["sweep"], strict=True):
         used = (run["settings"][axis["key"]] for run in runs)
         sweep.append(axis | {"values": _merge_axis(axis["values"], used, wanted["values"])})
-        if "sha256" in wanted:
-            sweep[-1]["sha256"] = axis.get("sha256", {}) | wanted["sha256"]
+        for of_files in filter(wanted.get, ("sha256", "radio")):
+            sweep[-1][of_files] = axis.get(of_files, {}) | wanted[of_files]
     check_size(len(names), len(seeds), *(len(axis["values"]) for axis in sweep))
     schedulers = [(old | new)[name] for name in names]
     return stored | {"schedulers": schedulers, "seeds": seeds, "sweep": sweep}

@@ -14,7 +14,7 @@ import pytest
 from mmwtui import InputError, load_scenario
 from mmwtui.network.build import build_network
 from mmwtui.network.save import save_network
-from tests.support import files
+from tests.support import files, towns
 from tests.support.scenarios import DATA
 
 TRIES = 60
@@ -52,13 +52,19 @@ def samples(folder):
     (folder / "NodePositions.json").write_text("\n".join(positions))
     others = {"sites.csv": "both.toml", "hops.csv": "both.toml", "rays.csv": "rays.toml"}
     others |= {"qd.json": "qd.json", "NodePositions.json": "qd.json"}
+    town = towns.random_town(1, count=3)
+    paths += [write(folder, town) for write in towns.WRITERS]
+    paths.append(folder / "hop-table.csv")
+    paths[-1].write_bytes((DATA / "inputs" / "hop-table.csv").read_bytes())
+    (folder / "paraCfgCurrent.txt").write_text("carrierFrequency\t60e9\nenablePhaseOutput\t1\n")
+    others["paraCfgCurrent.txt"] = "qd.json"
     return {path.name: path.name for path in paths} | others
 
 
 def test_any_damage_gives_a_scenario_or_a_clear_error(tmp_path):
     for name, scenario in samples(tmp_path).items():
         whole, rng, refused = Path(name).read_bytes(), random.Random(name), 0
-        assert load_scenario(scenario).node
+        assert build_network(load_scenario(scenario)).pairs
         for _ in range(TRIES):
             is_inside = whole.startswith(b"PK") and rng.random() < 0.7
             Path(name).write_bytes((with_a_member_mutated if is_inside else mutated)(whole, rng))
@@ -89,6 +95,8 @@ OVERSIZED = {
     "deep.toml": (lambda: "a = " + "[" * 40_000, "line 1: brackets nested deeper"),
     "dotted.toml": (lambda: "\n" + "a." * 40_000 + "a = 1", "line 2: a dotted key nested deeper"),
     "quoted.toml": (lambda: "[" + '"=".' * 40_000 + "a]", "a dotted key nested deeper"),
+    "deep.osm": (lambda: "<osm>" + "<way>" * 100_000, "nested deeper"),
+    "deep.geojson": (lambda: '{"features":' + "[" * 100_000, "nested too deep"),
     "wide.csv": (lambda: "x,y" + ",z" * 100_000 + "\n1,1\n", "1,000 columns"),
 }
 

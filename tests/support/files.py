@@ -152,7 +152,22 @@ def _written(path, content):
     return path
 
 
-WRITERS = [as_toml, as_csv, as_xlsx, as_kml, as_kmz, as_graphml, as_terragraph]
+def as_geojson(folder, sites, links):
+    spots = {name: [lon, lat] for name, _, lat, lon in sites}
+    shapes = [("Point", spots[name], {"name": name, "type": kind}) for name, kind, *_ in sites]
+    shapes += [("LineString", [spots[a], spots[b]], {"from": a, "to": b}) for a, b in links]
+    return _written(folder / "net.geojson", geojson_text(shapes))
+
+
+def geojson_text(shapes, **more):
+    features = [
+        {"type": "Feature", "properties": data, "geometry": {"type": kind, "coordinates": where}}
+        for kind, where, data in shapes
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features, **more})
+
+
+WRITERS = [as_geojson, as_toml, as_csv, as_xlsx, as_kml, as_kmz, as_graphml, as_terragraph]
 
 
 def trace_line(tx, rx, rays, **others):
