@@ -29,7 +29,7 @@ _STEPS = (1.0, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01, 0.001, 0.0)
 _SMOOTHING = (0.0, 0.5, 0.8)
 _LONG_SMOOTHING = (0.5, 0.8, 0.95)
 _SCHEDULES_PER_PRICING = 4
-_DISCOUNT = 0.1
+_DISCOUNT, _ROUGH_DISCOUNT = 0.1, 0.5
 _GUESS_DECAY = 0.7  # in a round
 
 
@@ -142,13 +142,14 @@ def generate_columns(
     if warm:
         best = add_columns(warm.prices, best, (0.0,), 0.0)
         guess, target_gap = warm.rates, max(target_gap, warm.target_gap)
+    is_rough = target_gap > _LONG_TARGET_GAP
     recent: deque[Floats] = deque(maxlen=_IDLE_ROUNDS)  # whose schedules have not been dropped
     for _ in range(_MAX_ROUNDS):
         before = objective.value(columns.rates), best.ceiling
         # Newton's step at most doubles a rate, so one that was high is not modelled as tiny yet.
         modelled = np.maximum(columns.rates, guess)
         model, guess = objective.model(modelled), _GUESS_DECAY * modelled * bool(warm)
-        proposal = master.solve(columns.known, model, is_rough=bool(warm) and target_gap > 1e-3)
+        proposal = master.solve(columns.known, model, is_rough)
         work += proposal.size
         recent.appendleft(proposal.prices)
         # The master maximises only a quadratic model, so search the line to its answer. It is
@@ -162,7 +163,7 @@ def generate_columns(
         if value > before[0] * (1 + 1e-8):  # dropping while nothing moves would go round in circles
             columns.drop_idle(proposal.prices)
         is_long = work > _LONG_WORK
-        smoothing, discount = _SMOOTHING, _DISCOUNT
+        smoothing, discount = _SMOOTHING, _ROUGH_DISCOUNT if is_rough else _DISCOUNT
         if is_long:  # near the end, only schedules that are nearly max-weight help
             smoothing, discount = _LONG_SMOOTHING, min(_DISCOUNT, _gap(best, value))
         best = add_columns(proposal.prices, best, smoothing, discount)

@@ -13,7 +13,7 @@ from mmwtui.common.arrays import Floats, Ints
 from mmwtui.network.topology import Network
 
 ACCURACY = 2e-3
-_ROUGH_GAP = 1.5e-3
+_ROUGH_GAP = 1.8e-3
 
 
 class WarmOptimiser(Optimiser):

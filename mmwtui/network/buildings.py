@@ -7,6 +7,7 @@ or has an end inside. An antenna that is inside a building is not hidden by that
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +20,13 @@ _OFF_THE_WALL_M = 0.01
 _TOUCHING = 1e-9  # as a part of a wall's length, and in metres
 _MOST_PIECES = 128  # of one segment
 _SEGMENTS_AT_ONCE = 20_000  # which bounds the memory
+_LEVELS = 0.5, 0.75, 0.9, 0.99, 1.0  # quantiles of the buildings' heights
+
+
+class _WallIndex(NamedTuple):
+    numbers: Ints  # of the walls that it holds
+    tree: shapely.STRtree
+    piece_m: float  # a segment of this length passes near a few dozen of them
 
 
 class Buildings:
@@ -31,9 +39,9 @@ class Buildings:
         first = np.flatnonzero(ring_of[:-1] == ring_of[1:])
         self._walls = np.stack([corners[first], corners[first + 1]], axis=1)  # [wall, end, (x, y)]
         self._owner = building_of[ring_of[first]]
-        self._wall_index = shapely.STRtree(shapely.linestrings(self._walls))
-        # A piece of about this length passes near a few dozen walls.
-        self._piece_m = 5 * math.sqrt(np.ptp(corners, axis=0).prod() / len(first))
+        # Antennas above most roofs need not look at the low buildings' walls.
+        self._levels_m = np.unique([0, *np.quantile(self.height_m, _LEVELS, method="lower")])
+        self._wall_indexes: dict[int, _WallIndex] = {}
 
     def __len__(self) -> int:
         return len(self.height_m)
@@ -77,27 +85,39 @@ class Buildings:
         is_a_lower = antennas[a, 2] <= antennas[b, 2]
         low, high = np.where(is_a_lower, a, b), np.where(is_a_lower, b, a)
         obstructed = np.zeros(len(a), dtype=bool)
-        can_be = np.flatnonzero(antennas[low, 2] < self.height_m.max())
-        for first in range(0, len(can_be), _SEGMENTS_AT_ONCE):
-            some = can_be[first : first + _SEGMENTS_AT_ONCE]
-            obstructed[some] = self._obstruct_from_below(antennas, low[some], high[some], exempt)
+        levels = np.searchsorted(self._levels_m, antennas[low, 2], side="right").clip(min=1) - 1
+        for level in range(len(self._levels_m) - 1):  # the last is the highest roof
+            own = np.flatnonzero(levels == level)
+            for first in range(0, len(own), _SEGMENTS_AT_ONCE):
+                some, walls = own[first : first + _SEGMENTS_AT_ONCE], self._walls_above(level)
+                obstructed[some] = self._follow(walls, antennas, low[some], high[some], exempt)
         return obstructed
 
-    def _obstruct_from_below(self, antennas: Floats, low: Ints, high: Ints, exempt: Ints) -> Bools:
+    def _walls_above(self, level: int) -> _WallIndex:
+        if level not in self._wall_indexes:
+            numbers = np.flatnonzero(self.height_m[self._owner] > self._levels_m[level])
+            tree = shapely.STRtree(shapely.linestrings(self._walls[numbers]))
+            piece_m = 5 * math.sqrt(np.ptp(self._walls, axis=(0, 1)).prod() / len(numbers))
+            self._wall_indexes[level] = _WallIndex(numbers, tree, piece_m)
+        return self._wall_indexes[level]
+
+    def _follow(
+        self, walls: _WallIndex, antennas: Floats, low: Ints, high: Ints, exempt: Ints
+    ) -> Bools:
         """Follows each segment piece by piece from its lower end, until it meets a wall.
 
         Most meet one soon, and the index finds few walls near a short piece.
         """
         start, span = antennas[low], antennas[high] - antennas[low]
         length_m = np.hypot(span[:, 0], span[:, 1])
-        pieces = np.ceil(length_m / self._piece_m).clip(1, _MOST_PIECES)
+        pieces = np.ceil(length_m / walls.piece_m).clip(1, _MOST_PIECES)
         obstructed, going = np.zeros(len(low), dtype=bool), np.arange(len(low))
         for piece in range(int(pieces.max())):
             going = going[~obstructed[going] & (piece < pieces[going])]
             parts = (piece + np.arange(2)) / pieces[going, None]
             ends = start[going, None, :2] + parts[..., None] * span[going, None, :2]
-            near, wall = self._wall_index.query(shapely.linestrings(ends))
-            segment = going[near]
+            near, found = walls.tree.query(shapely.linestrings(ends))
+            segment, wall = going[near], walls.numbers[found]
             hits = self._meets(start[segment], span[segment], wall)
             segment, building = segment[hits], self._owner[wall[hits]]
             is_own = [np.isin(end[segment] * len(self) + building, exempt) for end in (low, high)]
@@ -116,7 +136,8 @@ class Buildings:
     def _off_the_walls(self, antennas: Floats) -> Floats:
         """An antenna that is mounted on a wall sees outward, so it is moved just outside."""
         points, moved = shapely.points(antennas[:, :2]), antennas.copy()
-        for antenna, wall in self._wall_index.query(points, "dwithin", _TOUCHING).T.tolist():
+        on_walls = self._walls_above(0).tree.query(points, "dwithin", _TOUCHING)
+        for antenna, wall in on_walls.T.tolist():
             outside = self.footprints[self._owner[wall]].buffer(_OFF_THE_WALL_M).boundary
             moved[antenna, :2] = shapely.shortest_line(points[antenna], outside).coords[1]
         return moved
