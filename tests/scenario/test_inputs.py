@@ -152,7 +152,7 @@ def test_errors_in_cells_values_and_references_come_together():
     Path("hops.csv").write_text("from,to\nGate,Bran\nGate,\n")
     with pytest.raises(InputError) as caught:
         load_text(f"{HEADER}Gate,bs,0,zero\nBarn,shed,1,1\n", sites__links="hops.csv")
-    for words in ("line 2, y: 'zero'", "line 3, kind", "lacks an end: line 3", "mean 'Barn'"):
+    for words in ("line 2, y: 'zero'", "line 3, kind", "an end missing: line 3", "mean 'Barn'"):
         assert words in str(caught.value)
 
 

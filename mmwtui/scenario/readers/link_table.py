@@ -106,7 +106,7 @@ def _leave_out_strays(columns: Columns, ends: Callable[[Row], tuple[str, str]]) 
     def is_tunnel(row: Row) -> bool:
         return bool(_TUNNEL.search(_medium(columns, row)))
 
-    columns.leave_out(lambda row: not all(ends(row)), "link", "that lacks an end")
+    columns.leave_out(lambda row: not all(ends(row)), "link", "with an end missing")
     leave_out_unbuilt(columns, "link", label)
     advice = "To keep one as a wire, write fibre."
     columns.leave_out(is_tunnel, "link", "tunnelled through another network", label, advice)
