@@ -8,7 +8,7 @@ import numpy as np
 from mmwtui.capacity.state_groups import StateGroup
 from mmwtui.channel.source import LiveChannel
 from mmwtui.channel.window_states import States
-from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.array_ops import clear, copy
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
@@ -28,7 +28,7 @@ class _Sweep(NamedTuple):
     """One pass over the states. From `prices` on, the arrays are [link]."""
 
     gain_db: Floats  # [state, pair], as is the next
-    is_blocked: Bools
+    flags: Ints
     weight: Floats  # [state]: they add up to 1
     state: Ints  # [1]
     live: LiveChannel
@@ -45,7 +45,7 @@ class ManyStates(StateGroup):
         update = RateUpdate.of(network, network.scenario.radio.interference)
         self._sweep = sweep = _Sweep(
             states.gain_db,
-            states.is_blocked,
+            states.flags,
             states.shares / states.shares.sum(),
             np.zeros(1, dtype=np.int64),
             LiveChannel.of(network, 1),
@@ -91,10 +91,10 @@ class ManyStates(StateGroup):
 @kernel
 def _enter_state(sweep: _Sweep) -> int:
     copy(sweep.gain_db[sweep.state[0]], sweep.live.gain_db[0])
-    for pair in range(len(sweep.live.is_blocked)):
-        sweep.live.is_blocked[pair] = sweep.is_blocked[sweep.state[0], pair]
+    for pair in range(sweep.flags.shape[1]):
+        sweep.live.flags[0, pair] = sweep.flags[sweep.state[0], pair]
     sweep.live.is_changed[0] = True
-    return len(sweep.live.is_blocked)
+    return sweep.flags.shape[1]
 
 
 @kernel

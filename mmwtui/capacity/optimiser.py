@@ -27,6 +27,8 @@ class Optimiser:
         self.reachable = np.isfinite(self._airtime)
         to_cmax = problem.margin * network.frame_s / network.max_capacity_bits
         self._demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
+        self._demand *= self.pricing.time_on
+        self.is_on = self.pricing.time_on > 0
         self.columns = Columns(len(network.flows))
         self.bound = Bound(0.0, np.zeros(len(network.links)), 0.0)
         self.objective: Objective | None = None  # what was maximised last
@@ -81,6 +83,7 @@ class Optimiser:
             channel=pricing.best_channel,
             is_usable=pricing.is_usable,
             reachable=self.reachable,
+            is_on=self.is_on,
             states=sum(len(group.states) for group in pricing.groups),
             is_estimate=pricing.is_sampled,
             rates_bits=self.rates * network.max_capacity_bits,

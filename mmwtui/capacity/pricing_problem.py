@@ -25,8 +25,11 @@ class PricingProblem:
         self.best_channel = ChannelState(
             network,
             np.max([channel.gain_db for channel in best], axis=0),
-            np.all([channel.is_blocked for channel in best], axis=0),
+            np.min([channel.flags for channel in best], axis=0),
         )
+        # [flow]: the share of the time for which its ends are there
+        are_on = ((network.flows_on(each.is_here), each.shares) for each in by_letter)
+        self.time_on = np.round(np.sum([shares @ is_on for is_on, shares in are_on], axis=0), 12)
         # [link]: in Cmax, if it were on alone whenever it can be
         most_bits = network.max_capacity_bits
         self.capacity_alone = np.sum(

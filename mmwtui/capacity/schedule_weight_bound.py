@@ -37,11 +37,15 @@ _OPTIONS = {
 
 
 def weight_bound(
-    channel: ChannelState, radio: str, prices: Floats, should_stop: Callable[[], bool]
+    channel: ChannelState,
+    radio: str,
+    split_share: Floats,
+    prices: Floats,
+    should_stop: Callable[[], bool],
 ) -> float:
     """An upper bound on any schedule's Σ price × nats."""
     links, budget = channel.network.links, channel.budget
-    limits = RadioLimits.of(channel.network, radio)
+    limits = RadioLimits.of(channel.network, radio, split_share)
     if radio == "water-filling" and budget.rate_model.has_steps:
         needed = budget.rate_model.step_sinr / budget.snr[:, None]  # mixes give the envelope
         share, nats = needed * (needed <= 1), budget.rate_model.step_nats[1:] * (needed <= 1)

@@ -9,9 +9,9 @@ import numpy as np
 
 from mmwtui.capacity.commodities import Route, link_loads
 from mmwtui.capacity.objectives import Objective
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.state import ChannelState, Places
 from mmwtui.channel.window import Window
-from mmwtui.common.arrays import Bools, Floats, FrozenArrays
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays, Ints
 from mmwtui.network.topology import Network
 
 LARGEST_CLOSED_GAP = 1e-3
@@ -32,6 +32,7 @@ class Solution(FrozenArrays):
     channel: ChannelState  # each pair at its best in the window
     is_usable: Bools  # [link]: in any of its states
     reachable: Bools  # [flow]: over those links
+    is_on: Bools  # [flow]: its ends are there for some of the window
     states: int
     is_estimate: bool  # the states are a sample
     rates_bits: Floats  # [flow], per frame
@@ -84,5 +85,5 @@ class Solution(FrozenArrays):
         )
 
 
-def _arrays_of(channel: ChannelState) -> tuple[Floats, Bools]:
-    return channel.gain_db, channel.is_blocked
+def _arrays_of(channel: ChannelState) -> tuple[Floats, Ints, Places | None]:
+    return channel.gain_db, channel.flags, channel.places

@@ -1,9 +1,7 @@
 """The optimum as users see it: `solve_capacity` and its record."""
 
-import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,13 +17,13 @@ from mmwtui.channel.events import Events
 from mmwtui.channel.source import NEVER, LiveChannel
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
-from mmwtui.channel.window_states import channel_at
+from mmwtui.channel.window_states import channel_at, frame_at
 from mmwtui.common.notes import effects_text
-from mmwtui.common.run_length import MAX_FRAMES, checked_length
+from mmwtui.common.run_length import checked_length
 from mmwtui.common.text import join_words, name_list
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
-from mmwtui.network.notes import network_notes, no_path_note
+from mmwtui.network.notes import network_notes, no_path_note, not_there_note
 from mmwtui.network.topology import Network
 from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.radio_models import nonidealities, radio_named
@@ -82,7 +80,7 @@ class Optimum:
     ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
     unreachable_flows: int = 0  # the geomean and the utility leave them out
     starved_flows: int = 0  # that have a path, and get nothing
-    leaves_out: tuple[str, ...] = ()  # the scenario's "events" and "random blockage"
+    leaves_out: tuple[str, ...] = ()  # the scenario's "events", "random blockage" and "movement"
     states: int = 1  # of the channel and the TDD pattern, that it is the optimum over
     is_estimate: bool = False  # those are a sample of the window's
     max_min_rate_bps: float | None = None  # under that utility: what every elastic flow can have
@@ -134,10 +132,7 @@ def chosen_window(
         raise InputError("a warmup needs the run's frames too.")
     if at_s is None:
         return None
-    last_s = MAX_FRAMES * network.frame_s
-    if not (isinstance(at_s, Real) and not isinstance(at_s, bool) and 0 <= at_s <= last_s):
-        raise InputError(f"the moment should be from 0 to {last_s:g} seconds; found {at_s!r}.")
-    return Window.lasting(channel_at(network, math.floor(round(at_s / network.frame_s, 6))))
+    return Window.lasting(channel_at(network, frame_at(network, at_s)))
 
 
 def optimum_of(
@@ -165,12 +160,15 @@ def optimum_of(
         states=solution.states,
         is_estimate=solution.is_estimate,
         what_if=ranked(question, solution) if question else (),
-        **summary_of(network, rates_bps, solution.reachable, solution.headroom),
+        **summary_of(network, rates_bps, solution.reachable, solution.is_on, solution.headroom),
     )
 
 
 def _left_out(scenario: Scenario) -> tuple[str, ...]:
-    return ("events",) * bool(scenario.event) + ("random blockage",) * scenario.blockage.is_on
+    changes = {"events": scenario.event, "random blockage": scenario.blockage.is_on}
+    return tuple(
+        name for name, is_there in (changes | {"movement": scenario.moves}).items() if is_there
+    )
 
 
 def _cut_off_by_events(clear: ChannelState) -> list[str]:
@@ -211,7 +209,8 @@ def _bottlenecks(solution: Solution) -> tuple[Bottleneck, ...]:
 
 def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> tuple[str, ...]:
     network, proven = solution.network, ceiling.gap <= LARGEST_CLOSED_GAP
-    notes: list[object] = [no_path_note(solution.network, solution.reachable)]
+    notes: list[object] = [no_path_note(network, solution.reachable | ~solution.is_on)]
+    notes.append(not_there_note(network, solution.is_on))
     if not proven:
         notes.append(
             f"{_why_unproven(solution)}: these rates are achievable, but are a lower bound."
@@ -224,7 +223,7 @@ def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> t
             f"{solution.headroom:.1%} of each fits, and the figures are for that much, "
             "with nothing left for elastic flows."
         )
-    if lost := network.flow_labels(~solution.reachable & network.has_fixed_rate):
+    if lost := network.flow_labels(solution.is_on & ~solution.reachable & network.has_fixed_rate):
         notes.append(
             f"The headroom is 0, since no path carries the fixed rate of {name_list(lost)}."
         )
@@ -237,7 +236,7 @@ def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> t
         lost = _cut_off_by_events(solution.channel)
         notes.append(
             f"The optimum leaves out the scenario's {join_words(left_out, 'and')}: it is that of "
-            "the network with no link blocked or faded."
+            f"the network{' at frame 0,' * network.scenario.moves} with no link blocked or faded."
             + f" The events cut off {name_list(lost)}."
             * bool(lost)
         )

@@ -27,7 +27,6 @@ from mmwtui.schedulers.base import (
     as_function,
 )
 from mmwtui.schedulers.heuristic import local_search
-from mmwtui.schedulers.radio_models import fixed_shares
 from mmwtui.schedulers.registry import exact_method
 
 _MOST_GROUPS = 12
@@ -72,13 +71,16 @@ class StateGroup(ABC):
         self.states, self.time, network = states, float(states.shares.sum()), states.network
         rates.tdd.set_letter(TDD_LETTERS.index(states.letter))
         self._context = SchedulerContext(network.wireless, radio, rates)
+        self._max_share = self._context.limits.max_share
         self._sinr_model = SinrModel.of(network, rates)
-        wires = np.ones(len(network.links.wired_bits))
-        self._full_power = np.append(fixed_shares(network.wireless, radio), wires)
         exact, self.has_real_radios = exact_scheduler(self._context), self._context.nonidealities
         self.is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self.has_real_radios
         self._schedule = self._with(exact if exact and self.is_exact else self._search())
+
+    @property
+    def _full_power(self) -> Floats:
+        return np.append(self._max_share, np.ones(len(self.states.network.links.wired_bits)))
 
     def max_weight_column(self, prices: Floats) -> Column:
         """It includes every wire that is up."""

@@ -15,6 +15,7 @@ from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
 from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.state_groups import grouped
 from mmwtui.capacity.utility import maximises_geomean
+from mmwtui.channel.state import NOT_NEIGHBOURS
 from mmwtui.channel.window_states import States, states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
@@ -52,7 +53,7 @@ def _without_interference(solution: Solution) -> list[Solution]:
     network = solution.network
     if network.scenario.radio.interference:
         quiet = with_settings(network.scenario, {"radio.interference": False})
-        window = solution.window.on(build_network(quiet, network.seed))
+        window = solution.window.on(build_network(quiet, network.seed, network.is_free))
         with suppress(SolverError):
             return [solve_problem(Problem(window, solution.radio))]
     return []
@@ -78,7 +79,10 @@ def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> 
     is_open, links = channel.is_up & network.allowed_in(states.letter), network.links
     per_bit = solution.prices * is_open / network.max_capacity_bits
     per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
-    on_air = weight_bound(channel.wireless, solution.radio, per_nat, should_stop)
+    tx, pair = links.tx[: links.on_air], links.pair[: links.on_air]
+    is_always = (states.flags & NOT_NEIGHBOURS == 0).all(axis=0)[pair]
+    split_share = 1 / np.bincount(tx, is_always).clip(min=1)[tx]
+    on_air = weight_bound(channel.wireless, solution.radio, split_share, per_nat, should_stop)
     return on_air * airtime_of(states.letter) + float(per_bit[links.on_air :] @ links.wired_bits)
 
 

@@ -11,6 +11,7 @@ from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import current_monitor
 from mmwtui.capacity.utility import max_min_rate
 from mmwtui.capacity.warm_optimiser import WarmOptimiser
+from mmwtui.channel.state import BLOCKED
 from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.errors import InputError, suggest
@@ -45,6 +46,8 @@ def _access_points(network: Network) -> list[tuple[int, ...]]:
 def _relays(network: Network) -> list[tuple[int, ...]]:
     if not (relays := np.flatnonzero(network.nodes.of_kind("rn")).tolist()):
         raise InputError(f"{network.scenario.name} has no relay that could be given fibre.")
+    if network.has_handover:
+        raise InputError("fibre would change every handover. Set traffic.handover=false.")
     return [(node,) for node in relays]
 
 
@@ -90,7 +93,7 @@ def _after_failure(base: Solution, nodes: tuple[int, ...]) -> WhatIf:
     if _changes_nothing(base, is_lost):
         return _row(network, nodes, base, base.rates_bits)
     changes = tuple(
-        (frame, replace(channel, is_blocked=channel.is_blocked | is_lost))
+        (frame, replace(channel, flags=channel.flags | BLOCKED * is_lost))
         for frame, channel in window.changes
     )
     solved = _solved(base, window._replace(changes=changes), np.arange(len(network.flows)))
@@ -130,7 +133,7 @@ def _with_fibre(base: Solution, site: int) -> WhatIf:
         most_bps = most_bps.clip(max=promised * network.weights)
     for flow in np.flatnonzero(is_local):
         rates_bps[flow] = network.flows[flow].rate_bps or most_bps[flow]
-    figures = summary_of(network, rates_bps, reachable, headroom)
+    figures = summary_of(network, rates_bps, reachable & base.is_on, base.is_on, headroom)
     return WhatIf((network.nodes.names[site],), is_lower_bound=is_lower_bound, **figures)
 
 
@@ -160,6 +163,8 @@ def _solved(base: Solution, window: Window, flows: Ints) -> WarmOptimiser:
 def _row(
     network: Network, nodes: tuple[int, ...], found: Solution | WarmOptimiser, rates_bits: Floats
 ) -> WhatIf:
-    figures = summary_of(network, rates_bits / network.frame_s, found.reachable, found.headroom)
+    figures = summary_of(
+        network, rates_bits / network.frame_s, found.reachable, found.is_on, found.headroom
+    )
     names = tuple(network.nodes.names[node] for node in nodes)
     return WhatIf(names, is_lower_bound=found.is_lower_bound, **figures)

@@ -6,6 +6,7 @@ where rate = per_s + 1/mean_s. Each pair draws from a random stream of its own.
 """
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,8 +51,18 @@ class MarkovChains(NamedTuple):
 class RandomBlockage(Source):
     def __init__(self, network: Network, live: LiveChannel, row: int) -> None:
         super().__init__(network, live, row)
-        self._chains = MarkovChains.of(network)
+        self._chains, self._frame = MarkovChains.of(network), np.zeros(1, dtype=np.int64)
         live.gain_db[row] = self._chains.is_faded * self._chains.faded_gain_db
+
+    def update(self, frame: int) -> None:
+        """For whoever reads the fades between frames. The loop would make the same transitions."""
+        if frame >= self._chains.soonest[0]:
+            self._frame[0] = frame
+            self._catch_up.run()
+
+    @cached_property
+    def _catch_up(self) -> Loop:
+        return Loop(self.steps(self._frame))
 
     def steps(self, frame: Ints) -> list[Step]:
         return [Step(_make_transitions, self._chains, self._live, self._row, frame)]

@@ -3,7 +3,7 @@
 from collections import deque
 
 from mmwtui.channel.source import NEVER, LiveChannel, Source
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.state import BLOCKED, ChannelState
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.scenario.entries import Event
@@ -32,7 +32,7 @@ class Events(Source):
     def set(self, channel: ChannelState) -> None:
         if channel != self.channel:
             self.channel = channel
-            self._live.write(self._row, channel)
+            self._live.write(self._row, channel.gain_db, channel.flags & BLOCKED)
 
 
 def _events_in_order(network: Network) -> list[tuple[Event, int]]:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Bools, Floats
+from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.steps import Step
 from mmwtui.network.topology import Network
 
@@ -14,24 +13,20 @@ NEVER = sys.maxsize
 
 
 class LiveChannel(NamedTuple):
-    """Each source writes its own row of gains and sets `is_changed`. `update_rates` then adds the
-    rows up, and renews the rates and the interference of each pair that differs."""
+    """Each source writes its own rows and sets `is_changed`. `update_rates` then adds the rows up,
+    and renews the rates and the interference of each pair that differs."""
 
-    gain_db: Floats  # [source, pair]
-    is_blocked: Bools  # [pair]
+    gain_db: Floats  # [source, pair], as is the next
+    flags: Ints  # no two sources set the same one
     is_changed: Bools  # [1]
 
     @classmethod
     def of(cls, network: Network, sources: int) -> "LiveChannel":
-        pairs = len(network.pairs)
-        return cls(np.zeros((sources, pairs)), np.zeros(pairs, dtype=bool), np.ones(1, dtype=bool))
+        shape = sources, len(network.pairs)
+        return cls(np.zeros(shape), np.zeros(shape, dtype=np.int64), np.ones(1, dtype=bool))
 
-    def write(self, row: int, channel: ChannelState) -> None:
-        self.gain_db[row], self.is_blocked[:] = channel.gain_db, channel.is_blocked
-        self.is_changed[0] = True
-
-    def read(self, network: Network) -> ChannelState:
-        return ChannelState(network, self.gain_db.sum(axis=0), self.is_blocked.copy())
+    def write(self, row: int, gain_db: Floats | float, flags: Ints) -> None:
+        self.gain_db[row], self.flags[row], self.is_changed[0] = gain_db, flags, True
 
 
 class Source:

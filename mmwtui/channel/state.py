@@ -2,14 +2,33 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Floats, FrozenArrays, read_only
+from mmwtui.common.arrays import Bools, Complexes, Floats, FrozenArrays, Ints, read_only
 from mmwtui.errors import InputError
 from mmwtui.network.link_budget import LinkBudget
 from mmwtui.network.reachability import has_path_over
 from mmwtui.network.topology import Network
+
+# A pair's flags. With any of them it carries no data.
+BLOCKED = 1  # by an event or the user
+ABSENT = 2  # it has no link where its ends now are
+DETACHED = 4  # on a tree, its UE has another parent
+INTERRUPTED = 8  # its UE is being handed over to it
+NO_SIGNAL = BLOCKED | ABSENT  # so no interference either
+NOT_NEIGHBOURS = ABSENT | DETACHED  # so it does not count toward their degrees
+_ROUNDING_DB = 1e-9
+
+
+class Places(NamedTuple):
+    """Of a moment in which nodes may have moved."""
+
+    points: Complexes  # [node]: x + iy, in metres
+    is_here: Bools  # [node]
+    is_los: Bools  # [pair]
+    gain_db: Floats  # [pair]: what their moving has added to it
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +37,15 @@ class ChannelState(FrozenArrays):
 
     network: Network
     gain_db: Floats  # [pair]: over its gain as drawn, so negative in a fade; zero for a wire
-    is_blocked: Bools  # [pair]: it then carries neither data nor interference
+    flags: Ints  # [pair]
+    places: Places | None = None
 
     @classmethod
     def of(cls, network: Network) -> "ChannelState":
         """As it was drawn."""
-        return cls(network, np.zeros(len(network.pairs)), np.zeros(len(network.pairs), dtype=bool))
+        is_spare = False if network.is_spare is None else network.is_spare
+        flags = ABSENT * network.is_absent + DETACHED * is_spare
+        return cls(network, np.zeros(len(network.pairs)), flags.astype(np.int64))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ChannelState) and self._key == other._key
@@ -32,14 +54,30 @@ class ChannelState(FrozenArrays):
         return hash(self._key)
 
     @cached_property
-    def _key(self) -> tuple[Network, bytes, bytes]:
+    def _key(self) -> tuple[Network, bytes, bytes, bytes]:
         gain_db = self.gain_db + 0.0  # which clears a negative zero
-        return self.network, gain_db.tobytes(), self.is_blocked.tobytes()
+        return self.network, gain_db.tobytes(), self.flags.tobytes(), self.is_here.tobytes()
+
+    @property
+    def is_blocked(self) -> Bools:
+        """[pair]"""
+        return self.flags & BLOCKED > 0
+
+    @property
+    def is_here(self) -> Bools:
+        """[node]"""
+        return self.places.is_here if self.places else self.network.nodes.is_here
+
+    @property
+    def points(self) -> Complexes:
+        """[node]: x + iy, in metres."""
+        nodes = self.network.nodes
+        return self.places.points if self.places else nodes.x_m + 1j * nodes.y_m
 
     def with_block(self, pair: int, is_blocked: bool) -> "ChannelState":
-        flags = self.is_blocked.copy()
-        flags[pair] = is_blocked
-        return replace(self, is_blocked=flags)
+        flags = self.flags.copy()
+        flags[pair] = flags[pair] & ~BLOCKED | BLOCKED * is_blocked
+        return replace(self, flags=flags)
 
     def with_gain(self, pair: int, gain_db: float) -> "ChannelState":
         if (ends := self.network.pairs[pair]).wired_bps:
@@ -59,9 +97,9 @@ class ChannelState(FrozenArrays):
 
     @cached_property
     def is_up(self) -> Bools:
-        """[link]: it is not blocked, some frame of the pattern allows it, and it reaches an MCS."""
+        """[link]: it has no flag, some frame of the pattern allows it, and it reaches an MCS."""
         network = self.network
-        is_up = ~self.is_link_blocked & network.allowed_in(network.tdd_pattern)
+        is_up = (self.flags == 0)[network.links.pair] & network.allowed_in(network.tdd_pattern)
         if network.scenario.radio.mcs:
             is_up &= self.budget.capacity_bits > 0
         return read_only(is_up)
@@ -71,17 +109,24 @@ class ChannelState(FrozenArrays):
         return read_only(self.is_blocked[self.network.links.pair])
 
     @cached_property
+    def is_neighbour(self) -> Bools:
+        """[link]: it exists at this moment, even if it is blocked."""
+        return read_only((self.flags & NOT_NEIGHBOURS == 0)[self.network.links.pair])
+
+    @cached_property
     def is_faded(self) -> Bools:
-        """[link]: it is not blocked, but is weaker than it was drawn."""
-        return read_only((self.gain_db[self.network.links.pair] < 0) & ~self.is_link_blocked)
+        """[link]: it exists and is not blocked, but an event or random blockage has weakened it."""
+        fade_db = self.gain_db - (self.places.gain_db if self.places else 0.0)
+        is_weaker = (fade_db < -_ROUNDING_DB)[self.network.links.pair]
+        return read_only(is_weaker & self.is_neighbour & ~self.is_link_blocked)
 
     @cached_property
     def reachable(self) -> Bools:
         """[flow]: whether it has a path of links that are up."""
-        return _reachable(self.network, self.is_up.tobytes())
+        return reachable_over(self.network, self.is_up.tobytes())
 
 
 @lru_cache(maxsize=8)
-def _reachable(network: Network, is_up: bytes) -> Bools:
+def reachable_over(network: Network, is_up: bytes) -> Bools:
     """Gains change far more often than links go up or down."""
     return read_only(has_path_over(network, np.frombuffer(is_up, dtype=bool)))

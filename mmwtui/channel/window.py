@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 from mmwtui.channel.blockage import MOST_MOMENTS, mixing_frames
 from mmwtui.channel.events import Events
+from mmwtui.channel.movement import Placed
 from mmwtui.channel.source import LiveChannel
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.state import BLOCKED, ChannelState
+from mmwtui.channel.timeline import Timeline
 from mmwtui.network.topology import Network
 
 _MOST_CHANGES = 4_096  # that a run remembers
 _MANY_PERIODS = 2_000  # of the pattern, after which a part of one more does not matter
-Change = tuple[int, ChannelState]  # what events and the user have set, from that frame on
+Change = tuple[
+    int, ChannelState
+]  # what events, handovers and the user have set, from that frame on
 
 
 class Window(NamedTuple):
@@ -24,9 +28,12 @@ class Window(NamedTuple):
     has_blockage: bool = False
     is_thinned: bool = False  # some changes were left out, to save memory
     is_long_run: bool = False  # it stands for all time, and is no run's own
+    placed: Placed | None = None  # not None if nodes move during it
 
     @classmethod
-    def of(cls, first: int, end: int, changes: Iterable[Change], is_thinned: bool) -> "Window":
+    def of(
+        cls, first: int, end: int, changes: Iterable[Change], is_thinned: bool, placed: Placed = ()
+    ) -> "Window":
         """`changes` are in order, and begin by `first`."""
         end, kept = max(end, first + 1), list[Change]()
         for frame, channel in {max(frame, first): each for frame, each in changes}.items():
@@ -35,6 +42,8 @@ class Window(NamedTuple):
         network = kept[0][1].network
         periods, rest = divmod(end - first, len(network.tdd_pattern))
         has_blockage = network.scenario.blockage.is_on
+        if network.scenario.moves:
+            return cls(first, end, tuple(kept), has_blockage, is_thinned, placed=placed)
         if len(kept) == 1 and not has_blockage and (not rest or periods >= _MANY_PERIODS):
             return cls.lasting(kept[0][1])
         return cls(first, end, tuple(kept), has_blockage, is_thinned)
@@ -42,11 +51,13 @@ class Window(NamedTuple):
     @classmethod
     def of_events(cls, network: Network, first: int, end: int) -> "Window":
         """That of a run which nobody interferes with."""
+        if network.has_handover:  # which depends on all that went before
+            return _with_handovers(network, first, end)
         events, changes = Events(network, LiveChannel.of(network, 1), 0), list[Change]()
         frame = first
         while not changes or frame < end:
             events.update(frame)
-            changes.append((frame, events.channel))
+            changes.append((frame, replace(events.channel, flags=events.channel.flags & BLOCKED)))
             frame = events.next_frame
         return cls.of(first, end, changes, is_thinned=False)
 
@@ -93,8 +104,20 @@ class ChangeLog:
             self._stride *= 2
             self._channels = {self._next_kept(at): each for at, each in self._channels.items()}
 
-    def window(self, end: int) -> Window:
-        return Window.of(self._first, end, self._channels.items(), is_thinned=self._stride > 1)
+    def window(self, end: int, placed: Placed = ()) -> Window:
+        return Window.of(self._first, end, self._channels.items(), self._stride > 1, placed)
 
     def _next_kept(self, frame: int) -> int:
         return frame + (self._first - frame) % self._stride
+
+
+def _with_handovers(network: Network, first: int, end: int) -> Window:
+    timeline = Timeline(network)
+    while timeline.next_frame <= first:
+        timeline.update(timeline.next_frame)
+    log = ChangeLog(first, last := timeline.recorded)
+    while (frame := timeline.next_frame) < end:
+        timeline.update(frame)
+        if (recorded := timeline.recorded) != last:
+            log.add(frame, last := recorded)
+    return log.window(end)

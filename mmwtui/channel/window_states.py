@@ -1,18 +1,23 @@
 """The states that the network is in during a window, and its share of the time in each.
 
-Events, random blockage and a TDD pattern all come to this. A state is a channel together with a
-letter of the pattern.
+Events, random blockage, movement and a TDD pattern all come to this. A state is a channel together
+with a letter of the pattern.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 
 from mmwtui.channel.blockage import faded_pairs
+from mmwtui.channel.movement import Movement
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.common.run_length import MAX_FRAMES
+from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 
 MAX_CHANNELS = 256  # with more, so many moments are sampled evenly
@@ -25,26 +30,35 @@ class States:
     network: Network
     letter: str
     gain_db: Floats  # [state, pair], as is the next
-    is_blocked: Bools
+    flags: Ints
+    is_here: Bools  # [state, node]
     shares: Floats  # [state]: of the window's time
 
     def __len__(self) -> int:
         return len(self.shares)
 
     def part(self, chosen: Ints) -> "States":
-        arrays = self.gain_db[chosen], self.is_blocked[chosen], self.shares[chosen]
+        arrays = self.gain_db[chosen], self.flags[chosen], self.is_here[chosen], self.shares[chosen]
         return States(self.network, self.letter, *arrays)
 
     @cached_property
     def best_channel(self) -> ChannelState:
         """Each pair at its best, so no state has a better link."""
-        return ChannelState(self.network, self.gain_db.max(axis=0), np.min(self.is_blocked, axis=0))
+        return ChannelState(self.network, self.gain_db.max(axis=0), self.flags.min(axis=0))
+
+
+def frame_at(network: Network, seconds: float) -> int:
+    last_s = MAX_FRAMES * network.frame_s
+    if not (isinstance(seconds, Real) and not isinstance(seconds, bool) and 0 <= seconds <= last_s):
+        raise InputError(f"the moment should be from 0 to {last_s:g} seconds; found {seconds!r}.")
+    return math.floor(round(seconds / network.frame_s, 6))
 
 
 def channel_at(network: Network, frame: int) -> ChannelState:
-    """With the events and the random blockage that a run meets in that frame."""
+    """With the events, the random blockage and the movement that a run meets in that frame."""
     [states, *_], _ = states_of(Window.of_events(network, frame, frame + 1))
-    return states.best_channel
+    places = Movement(network).at(np.array([frame])).places(0) if network.scenario.moves else None
+    return replace(states.best_channel, places=places)
 
 
 def states_of(window: Window) -> tuple[list[States], bool]:
@@ -60,30 +74,43 @@ def states_of(window: Window) -> tuple[list[States], bool]:
     numbers = np.array([number_of[channel] for _, channel in window.changes])
     fade_numbers = np.unique(np.packbits(is_faded, axis=1), axis=0, return_inverse=True)[1].ravel()
 
-    def merged(frames: Ints) -> tuple[Ints, Ints, Ints]:
-        """Each distinct channel's scripted part and its row of `is_faded`; and each frame's."""
+    period = 0 if window.placed is None else network.update_frames
+    updates = range(window.first // period + 1, -(-window.end // period)) if period else range(0)
+    starts = np.union1d(starts, np.array(updates[: MAX_CHANNELS + 1], dtype=np.int64) * period)
+
+    def merged(frames: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each distinct channel's first frame, scripted part and row of `is_faded`; and each
+        frame's channel."""
         scripted = numbers[np.searchsorted(changed_at, frames, side="right") - 1]
         row = np.searchsorted(faded_from, frames, side="right") - 1
-        keys = scripted * len(is_faded) + fade_numbers[row]
-        _, seen, which = np.unique(keys, return_index=True, return_inverse=True)
+        keys = np.column_stack(
+            [scripted, fade_numbers[row], frames // period if period else 0 * row]
+        )
+        _, seen, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         order = np.argsort(seen)
-        return scripted[seen[order]], row[seen[order]], np.argsort(order)[which]
+        first = seen[order]
+        return frames[first], scripted[first], row[first], np.argsort(order)[which.ravel()]
 
-    scripted, row, which = merged(starts)
+    moments, scripted, row, which = merged(starts)
     frames = _frames_by_letter(network.tdd_pattern, np.append(starts, window.end))
     if len(scripted) > MAX_CHANNELS:
         middles = (np.arange(MAX_CHANNELS) + 0.5) / MAX_CHANNELS * (window.end - window.first)
-        scripted, row, which = merged(window.first + middles.astype(np.int64))
+        moments, scripted, row, which = merged(window.first + middles.astype(np.int64))
         frames = {k: np.full(MAX_CHANNELS, n.sum() / MAX_CHANNELS) for k, n in frames.items()}
         is_sampled = True
-    gain_db = np.array([channels[number].gain_db for number in scripted])
+    gain_db, flags, is_here = (
+        np.array([getattr(channels[number], part) for number in scripted])
+        for part in ("gain_db", "flags", "is_here")
+    )
     gain_db -= is_faded[row] * network.scenario.blockage.loss_db
-    is_blocked = np.array([channels[number].is_blocked for number in scripted])
+    if window.placed is not None:
+        moved = Movement(network, window.placed).at(moments)
+        gain_db, flags, is_here = gain_db + moved.gain_db, flags | moved.flags, moved.is_here
     found = []
     for letter, counts in frames.items():
         shares = np.bincount(which, counts) / (window.end - window.first)
         if shares.any():
-            states = States(network, letter, gain_db, is_blocked, shares)
+            states = States(network, letter, gain_db, flags, is_here, shares)
             found.append(states.part(np.flatnonzero(shares)))
     return found, is_sampled
 

@@ -30,15 +30,7 @@ def capacity(
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write PLAN's timetable as CSV.")
     ] = None,
-    at_s: Annotated[
-        float | None,
-        typer.Option(
-            "--at",
-            parser=options.seconds,
-            metavar="SECONDS",
-            help="Take this moment, as if it lasted.",
-        ),
-    ] = None,
+    at_s: options.MomentOption = None,
     frames: Annotated[
         int | None, options.frames_option(help="Take the window of a run of so many frames.")
     ] = None,

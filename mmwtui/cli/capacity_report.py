@@ -30,7 +30,8 @@ def print_summary(network: Network, optima: Sequence[Optimum], when: str) -> Non
     if guesses := guesses_of(network.scenario):
         say(f"It rests on {join_words(guesses, 'and')}.")
     if left_out := optima[0].leaves_out:
-        say(f"It leaves out the scenario's {join_words(left_out, 'and')}, so every link is clear.")
+        state = "it is that of the start" if "movement" in left_out else "every link is clear"
+        say(f"It leaves out the scenario's {join_words(left_out, 'and')}, so {state}.")
         say("--frames N takes in what a run meets, and --at SECONDS takes one moment.")
     say()
     unserved = {

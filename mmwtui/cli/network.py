@@ -26,9 +26,11 @@ def network(
             help="Save the drop as .toml, .graphml or .kml. Repeatable.",
         ),
     ] = None,
+    at_s: options.MomentOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Show the map and every link's budget."""
+    from mmwtui.channel.frozen import as_drawn
     from mmwtui.channel.state import ChannelState
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import draw_network
@@ -37,19 +39,34 @@ def network(
     from mmwtui.network.refusals import refusal_of
     from mmwtui.network.save import save_network
 
-    drop = draw_network(options.chosen_scenario(scenario, assignments), seed)
+    whole = draw_network(options.chosen_scenario(scenario, assignments), seed)
+    drop = as_drawn(whole) if at_s is None else _moment(whole, at_s)
     for path in save or []:
-        warn(" ".join([f"Wrote {path}.", *save_network(drop, path)]))
+        loses_movement = whole.scenario.moves and path.suffix.lower() != ".toml"
+        notes = save_network(whole if at_s is None and not loses_movement else drop, path)
+        notes += ["It holds one moment; .toml keeps the movement."] * (
+            loses_movement and at_s is None
+        )
+        warn(" ".join([f"Wrote {path}.", *notes]))
     if as_json:
         print_json(network_data(drop) | {"buildings": buildings_data(drop)})
     elif not save:
         _print_map(drop)
         _print_budgets(network_data(drop), drop)
     no_path = no_path_note(drop, ChannelState.of(drop).reachable)
-    for note in filter(None, (*network_notes(drop), no_path)):
+    for note in filter(None, (*network_notes(whole), no_path)):
         warn(str(note))
-    if refusal := refusal_of(drop, with_notes=False):
+    if whole.scenario.moves and at_s is None:
+        warn("Nodes move, and this is the network at the start. --at SECONDS shows another moment.")
+    if refusal := refusal_of(whole, with_notes=False):
         warn(f"It cannot be run. {refusal}")
+
+
+def _moment(network: "Network", at_s: float) -> "Network":
+    from mmwtui.channel.frozen import frozen
+    from mmwtui.channel.window_states import channel_at, frame_at
+
+    return frozen(channel_at(network, frame := frame_at(network, at_s)), frame)
 
 
 def _print_map(drop: "Network") -> None:

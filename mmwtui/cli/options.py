@@ -39,6 +39,12 @@ def frames_option(*names: str, help: str) -> typer.models.OptionInfo:
     return typer.Option(*names, parser=_whole_number, metavar="N", help=help)
 
 
+MomentOption = Annotated[
+    float | None,
+    typer.Option(
+        "--at", parser=seconds, metavar="SECONDS", help="Take this moment, as if it lasted."
+    ),
+]
 ScenarioOption = Annotated[
     str,
     typer.Option(

@@ -222,6 +222,8 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     "ignores_blockage": _ignores_blockage,
     "no_path": _no_path,
     "cut_off": lambda flows: _naming("Cut off by a blockage", flows),
+    "outage": lambda flows: _naming("In outage for part of the window", flows),
+    "not_there": lambda flows: _naming("Left out, since their users are not there", flows),
     "unsettled": _unsettled,
     "far_below": _far_below,
     "linear_utility": lambda starved: (

@@ -10,10 +10,11 @@ import numpy as np
 
 from mmwtui.capacity.solution import Solution
 from mmwtui.capacity.solver import solve
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.state import DETACHED, ChannelState
 from mmwtui.common.arrays import Floats, FrozenArrays, Ints
 from mmwtui.common.text import format_bits, format_short
 from mmwtui.compiled.steps import Step
+from mmwtui.control.core_forwarding import forwarded_through_core
 from mmwtui.control.forwarding import Forwarding, forward
 from mmwtui.control.frame_state import FrameState
 from mmwtui.network.hop_counts import hop_counts
@@ -136,16 +137,23 @@ class Control(ABC):
         """For the frame that ran last."""
 
     def on_channel_change(self, channel: ChannelState) -> None:
-        """After an event or the user has changed it. This may replace `scheduler`.
+        """After a scripted change, or when a link has come or gone. This may replace `scheduler`.
 
-        Random blockage is not reported here: it shows only in the rates.
+        Random blockage and the drift of a moving link's gain show only in the rates.
         """
-        was_up, self.channel, now = self.channel.is_up, channel, self.context.nonidealities
-        if "hops" in vars(self) and (was_up != channel.is_up).any():
+        before, self.channel, now = self.channel, channel, self.context.nonidealities
+        if "hops" in vars(self) and (before.is_up != channel.is_up).any():
             self.hops[:] = hop_counts(self.network, channel.is_up)
+        if self.network.has_handover and ((before.flags ^ channel.flags) & DETACHED).any():
+            self.on_handover()
         if now != self._planned_for:  # a link has grown strong enough to meet the rate cap
             self._planned_for = now
             self.build_scheduler()
+
+    def on_handover(self) -> None:
+        if (bits := forwarded_through_core(self.channel, self.queue_bits)) is not None:
+            self.state.queues.replace_bits(bits)
+            self.adopt_queues()
 
     def adopt_queues(self) -> None:
         """The queues hold bits that this control did not put there."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.state import DETACHED, ChannelState
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.steps import Step
@@ -52,10 +52,35 @@ class IabControl(Control):
         network = self.network
         assert network.scenario.traffic.routes == "tree"
         self.gate, self.admissions = state.rates.is_up, Admissions.of(range(len(network.flows)))
-        self._parent = paths_from_stations(network)[1]
-        self._next_link, sources = _tree_routes(network)
+        self._first_parents = paths_from_stations(network)[1]
+        self._first_link = indices(np.zeros(len(network.flows)))
+        self._find_routes()
+
+    def on_handover(self) -> None:
+        """Bits at the old parent go on over the tree. Each parent keeps its flows' means."""
+        old = self._choices
+        super().on_handover()
+        self._find_routes()
+        self.build_scheduler()
+        new, before = (
+            self._choices,
+            {hop: k for k, hop in enumerate(zip(old.link, old.flow, strict=True))},
+        )
+        for entry, hop in enumerate(zip(new.link, new.flow, strict=True)):
+            if (known := before.get(hop)) is not None:
+                new.mean_bits[entry] = old.mean_bits[known]
+                new.last_served[entry] = old.last_served[known]
+
+    def _find_routes(self) -> None:
+        network, links = self.network, self.network.links
+        is_in_tree = (self.channel.flags & DETACHED == 0)[links.pair]
+        self._parent = self._first_parents.copy()
+        if network.has_handover:
+            down = is_in_tree & network.nodes.of_kind("ue")[links.rx]
+            self._parent[links.rx[down]] = links.tx[down]
+        self._next_link, sources = _tree_routes(network, is_in_tree)
         self.admissions.node[:] = sources
-        self._first_link = indices(self._next_link[sources, np.arange(len(sources))])
+        self._first_link[:] = self._next_link[sources, np.arange(len(sources))]
 
     def build_scheduler(self) -> None:
         self._choices = self._list_choices()
@@ -122,14 +147,15 @@ class IabControl(Control):
         )
 
 
-def _tree_routes(network: Network) -> tuple[Ints, Ints]:
+def _tree_routes(network: Network, is_in_tree: Bools) -> tuple[Ints, Ints]:
     """[node, flow]: the link toward its nearest destination, or -1. And each flow's best source."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
     links, nodes = network.links, len(network.nodes)
-    backward = links.rx.astype(np.int32), links.tx.astype(np.int32)
-    graph = csr_array((1 / network.budget.positive_bits, backward), shape=(nodes, nodes))
+    backward = links.rx[is_in_tree].astype(np.int32), links.tx[is_in_tree].astype(np.int32)
+    airtime = 1 / network.budget.positive_bits[is_in_tree]
+    graph = csr_array((airtime, backward), shape=(nodes, nodes))
     next_link, sources = np.full(network.may_hold.shape, -1), []
     for index, flow in enumerate(network.flows):
         ends = list(flow.destinations)

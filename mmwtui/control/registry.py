@@ -112,6 +112,11 @@ class Policy:
                 f'{self.name} cannot aim at traffic.utility = "max-min", which only PLAN and '
                 '`mmwtui capacity` take. The nearest is "alpha-fair", with an alpha such as 4.'
             )
+        if scenario.moves and self.control == _TIMETABLE:
+            return (
+                "PLAN plays one timetable for a network that stands still, and here nodes move. "
+                "MBP+prices follows them with low delay."
+            )
         return None
 
     def scenario_for(self, scenario: "Scenario") -> "Scenario":

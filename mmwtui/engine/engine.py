@@ -1,17 +1,15 @@
 """One network under one policy, moving through time. It uses no terminal and no clock."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from mmwtui.channel.blockage import RandomBlockage
-from mmwtui.channel.events import Events
-from mmwtui.channel.source import LiveChannel, Source
-from mmwtui.channel.state import ChannelState
+from mmwtui.channel.movement import Placed
+from mmwtui.channel.state import ChannelState, reachable_over
+from mmwtui.channel.timeline import Timeline
 from mmwtui.channel.window import ChangeLog, Window
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Bools, Floats
 from mmwtui.common.run_length import checked_start
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.base import NetworkState
@@ -19,6 +17,7 @@ from mmwtui.control.registry import Policy
 from mmwtui.engine.bit_balance import BitBalance
 from mmwtui.engine.delay_meter import DelayMeter
 from mmwtui.engine.frame_loop import FrameParts, Meters, compile_parts, frame_parts
+from mmwtui.engine.outage_meter import OutageMeter
 from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.engine.throughput_meter import FRAMES, ThroughputMeter
 from mmwtui.errors import InputError, SolverError
@@ -36,33 +35,32 @@ class _Compiled(NamedTuple):
 class Engine:
     """Frames count from 0, and `frame` is the next to run.
 
-    `channel` is what events and the user have set.
+    `channel` is without random blockage. Moving nodes renew it only when a link comes or goes.
     """
+
+    had_path: Bools  # [flow]: whenever it was on during the window
+    outage_meter: OutageMeter
 
     def __init__(
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
     ) -> None:
         checked_start(start)
-        self.network, self._live = network, LiveChannel.of(network, sources=2)
-        self._events = Events(network, self._live, 0)
-        self._sources: list[Source] = [self._events]
-        if network.scenario.blockage.is_on:
-            self._sources.append(RandomBlockage(network, self._live, 1))
-        self._update_sources(0)
-        self.channel = self._events.channel
-        self.had_path = self.channel.reachable  # [flow]: throughout the window
+        self.network, self._timeline = network, Timeline(network)
+        self.channel, self._recorded = self._timeline.moment, self._timeline.recorded
         update = RateUpdate.of(network, network.scenario.radio.interference)
-        self._rates_step = Step(update_rates, update, self._live)
+        self._rates_step = Step(update_rates, update, self._timeline.live)
         self._update_rates = Loop([self._rates_step]).run
         self._update_rates()
         self.state = NetworkState.of(network, update.rates)
+        self._fixed_bits, self._flags = self.state.traffic.fixed_bits.copy(), update.flags
+        self._links_seen, self._moves = self._links_now(), network.scenario.moves
+        self._follow_users()
         self.queue_bits = self.state.queues.held_bits
         self.meter, self.delay_meter = ThroughputMeter.of(network), DelayMeter.of(network)
         self.histogram = ScheduleHistogram.of(len(network.links))
         self.v_factor = v_factor or network.scenario.traffic.v_factor
         self.observers: list[Step] = []  # they end each frame, if added before the first
         self._compiled: _Compiled | None = None
-        self._changes = ChangeLog(0, self.channel)  # in the window
         self._install(policy)
         self.start = self.control.start(start)
         self.delay_meter.restart(self.state.queues)
@@ -79,7 +77,23 @@ class Engine:
     @property
     def present(self) -> ChannelState:
         """With every source's changes, random blockage too, as of the frame that ran last."""
-        return self._live.read(self.network)
+        return self._timeline.present
+
+    @property
+    def moment(self) -> ChannelState:
+        """Likewise, but without random blockage."""
+        return self._timeline.moment
+
+    @property
+    def scripted(self) -> ChannelState:
+        """With only the blocks and fades of events and the user, as `set_channel` takes it."""
+        return self._timeline.events.channel
+
+    @property
+    def handovers(self) -> int:
+        """In the window."""
+        handover = self._timeline.handover
+        return handover.count - self._handovers_before if handover else 0
 
     @property
     def window_frames(self) -> int:
@@ -87,12 +101,12 @@ class Engine:
 
     @property
     def window(self) -> Window:
-        return self._changes.window(self.frame)
+        return self._changes.window(self.frame, self._timeline.placed)
 
     @property
     def changed_in_window(self) -> bool:
-        """By an event or the user."""
-        return self._changes.has_any
+        """By an event, a handover, movement or the user."""
+        return self._changes.has_any or self._moves
 
     def set_queues(self, bits: Floats) -> None:
         """The count of bits starts again."""
@@ -125,15 +139,15 @@ class Engine:
     def prepare_switch(self, policy: Policy) -> None:
         """Do all that is slow about a switch, on an engine of its own, and change nothing here."""
         scratch = Engine(self.network, policy, "cold")
-        scratch.set_channel(self.channel)
+        scratch._adopt_changes(self)
         scratch.compile()
 
     def take_over(self, other: "Engine") -> None:
-        """Its frame, blocks, fades and queues. The networks must have the same topology."""
+        """Its frame, blocks, fades, moves and queues. This network may have more pairs."""
         self.state.frame[0] = other.frame
         self.state.queues.total_delivered_bits[:] = other.state.queues.total_delivered_bits
-        self._update_sources(other.frame - 1)
-        self.set_channel(replace(other.channel, network=self.network))
+        self._timeline.update(max(other.frame - 1, 0))
+        self._adopt_changes(other)
         if self.policy.control.empties_queues:
             self.restart_run()
         else:
@@ -142,20 +156,28 @@ class Engine:
 
     def set_channel(self, channel: ChannelState) -> None:
         """From the next frame on. Any gain may rise or fall, and the interference follows."""
-        self._events.set(channel)
-        self._follow_sources()
+        self._timeline.events.set(channel)
+        self._follow_sources(is_scripted=True)
+
+    def move(self, placed: Placed) -> None:
+        """From the next frame on, these nodes stand there. The averages start again."""
+        assert self._timeline.moving, "the network must be movable"
+        self._timeline.moving.place(tuple((dict(self._timeline.placed) | dict(placed)).items()))
+        self._timeline.update(self.frame)
+        self._follow_sources(is_scripted=True)
+        self.restart_window()
 
     def apply_due_events(self) -> bool:
-        """Whether they changed the channel."""
-        if self.frame < self._next_update:
+        """And whatever else is due. Says whether events changed the channel."""
+        if self.frame < self._timeline.next_frame:
             return False
-        before = self.channel
-        self._update_sources(self.frame)
-        self._follow_sources()
-        return self.channel is not before
+        before = self.scripted
+        self._timeline.update(self.frame)
+        self._follow_sources(is_scripted := self.scripted is not before)
+        return is_scripted
 
     def parts(self) -> FrameParts:
-        steps = [step for source in self._sources for step in source.steps(self.state.frame)]
+        steps = self._timeline.steps(self.state.frame)
         if steps:
             steps.append(self._rates_step)
         meters = Meters(self.meter, self.histogram, self.delay_meter)
@@ -177,11 +199,11 @@ class Engine:
 
     def advance(self, most_frames: int) -> int:
         """Run one short slice, which ends before the next event. Returns its frames."""
-        if (frame := self.frame) >= self._next_update:
+        if (frame := self.frame) >= self._timeline.next_frame:
             self.apply_due_events()
         run = self.compile().run
         try:
-            return run(min(most_frames, self._next_update - frame))
+            return run(min(most_frames, self._timeline.next_frame - frame))
         except (InputError, SolverError) as error:
             where = f"{self.policy.name}, frame {self.frame}"
             raise type(error)(f"{where}: {error}") from error.__cause__
@@ -193,22 +215,50 @@ class Engine:
             if on_progress:
                 on_progress(ran)
 
-    def _update_sources(self, frame: int) -> None:
-        for source in self._sources:
-            source.update(frame)
-        self._next_update = min(source.next_frame for source in self._sources)
+    def _adopt_changes(self, other: "Engine") -> None:
+        theirs, channel = other.scripted, ChannelState.of(self.network)
+        for pair in np.flatnonzero(theirs.is_blocked | (theirs.gain_db != 0)).tolist():
+            names = (other.network.nodes.names[node] for node in other.network.pair_ends[:, pair])
+            own = self.network.find_pair(*names)
+            channel = channel.with_block(own, bool(theirs.is_blocked[pair]))
+            channel = (
+                channel.with_gain(own, theirs.gain_db[pair]) if theirs.gain_db[pair] else channel
+            )
+        if other._timeline.placed:
+            self.move(other._timeline.placed)
+        self.set_channel(channel)
 
-    def _follow_sources(self) -> None:
+    def _links_now(self) -> bytes:
+        moving = self._timeline.moving
+        is_here = moving.is_here.tobytes() if moving else b""
+        return self.state.rates.is_up.tobytes() + self._flags.tobytes() + is_here
+
+    def _follow_sources(self, is_scripted: bool) -> None:
+        """A change of gain alone shows only in the rates, unless it was scripted."""
         self._update_rates()
-        if self.channel == self._events.channel:
-            return
-        self.channel = self._events.channel
-        self.control.on_channel_change(self.channel)
-        if self.window_frames:
-            self._changes.add(self.frame, self.channel)
-            self.had_path = self.had_path & self.channel.reachable
-        else:
-            self.restart_window()
+        if (links := self._links_now()) == self._links_seen and not is_scripted:
+            return None
+        self._links_seen, before, recorded = links, self.channel, self._timeline.recorded
+        if (moment := self._timeline.moment) != before:
+            self.channel = moment
+            if (moment.is_here != before.is_here).any():
+                self._follow_users()
+            self.control.on_channel_change(moment)
+        is_new, self._recorded = recorded != self._recorded, recorded
+        if not self.window_frames:
+            return self.restart_window()
+        if is_new:
+            self._changes.add(self.frame, recorded)
+        self.had_path = self.had_path & (self.channel.reachable | ~self.is_on)
+        return self.outage_meter.change(self.frame, self.is_on, self._has_path())
+
+    def _follow_users(self) -> None:
+        """A user who is not there has no traffic."""
+        self.is_on = self.network.flows_on(self.channel.is_here)
+        self.state.traffic.fixed_bits[:] = self._fixed_bits * self.is_on
+
+    def _has_path(self) -> Bools:
+        return reachable_over(self.network, (self.state.rates.is_up > 0).tobytes())
 
     def _install(self, policy: Policy) -> None:
         self.control, self.policy = policy.build(self.state, self.channel), policy
@@ -220,5 +270,8 @@ class Engine:
         self.histogram.clear()
         self.control.link_counts[:] = 0
         self.delay_meter.open_window()
-        self._changes = ChangeLog(self.frame, self.channel)
-        self.had_path = self.channel.reachable
+        self._changes = ChangeLog(self.frame, self._recorded)
+        self.had_path = self.channel.reachable | ~self.is_on
+        self.outage_meter = OutageMeter(self.frame, self.is_on, self._has_path())
+        handover = self._timeline.handover
+        self._handovers_before = handover.count if handover else 0

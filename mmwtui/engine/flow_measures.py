@@ -18,6 +18,8 @@ class FlowMeasures:
     rate_p5_bps: float
     jain_index: float | None
     mean_hops: float | None
+    outage_share: float | None  # of the flows' time, in which they had no path
+    handovers: int
 
 
 FLOW_MEASURE_KEYS = tuple(each.name for each in fields(FlowMeasures))

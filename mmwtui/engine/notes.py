@@ -23,7 +23,7 @@ from mmwtui.engine.overload import Load
 from mmwtui.engine.starvation import burst_interval, is_idle, never_scheduled
 from mmwtui.engine.transfer_rates import Transfers
 from mmwtui.engine.unused_links import unused_link_notes
-from mmwtui.network.notes import network_notes, no_path_note
+from mmwtui.network.notes import network_notes, no_path_note, not_there_note
 from mmwtui.network.topology import Network
 
 _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th percentile
@@ -45,13 +45,15 @@ def run_notes(
 ) -> list[Note]:
     network, entries = engine.network, len(engine.histogram.counts)
     counted = np.array([flow["state"] != "unreachable" for flow in flows])
-    cut_off = network.flow_labels(counted & ~engine.had_path)
+    was_on = np.array([flow["outage_share"] is not None for flow in flows]) | engine.is_on
+    cut_off, is_mobile = network.flow_labels(counted & ~engine.had_path), network.is_movable
     notes = [
         *unused_link_notes(engine),
         engine.control.scheduler.note,
         _few_fades(network, engine.window_frames),
-        no_path_note(network, counted),
-        Note.of("cut_off", flows=cut_off) if cut_off else None,
+        no_path_note(network, counted | ~was_on),
+        not_there_note(network, was_on),
+        Note.of("outage" if is_mobile else "cut_off", flows=cut_off) if cut_off else None,
         *_diagnosis(engine, flows, transfers, load),
         _few_packets(flows),
         fixed_weight_note(network),

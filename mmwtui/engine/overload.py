@@ -72,7 +72,7 @@ def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
 def _optimum(engine: Engine, may_solve: bool) -> Solution | None:
     """A control that needs the optimum even from cold has solved it already."""
     if may_solve or engine.policy.wants_optimum(engine.network, "cold"):
-        return solve_if_possible(Problem(Window.lasting(engine.channel), engine.policy.radio))
+        return solve_if_possible(Problem(Window.lasting(engine.moment), engine.policy.radio))
     return None
 
 

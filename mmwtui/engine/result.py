@@ -35,12 +35,12 @@ from mmwtui.engine.flow_measures import (
 )
 from mmwtui.engine.link_result import LinkResult, measure_links
 from mmwtui.engine.notes import flow_states, run_notes
+from mmwtui.engine.outage_meter import outage_share
 from mmwtui.engine.overload import assess_load
 from mmwtui.engine.share_of_optimum import Comparison, compare, solve_if_possible
 from mmwtui.engine.shortfall import shortfall_causes
 from mmwtui.engine.throughput_meter import ROUNDS, ROUNDS_END
 from mmwtui.engine.transfer_rates import Transfers, transfer_figures
-from mmwtui.traffic.arrivals import ELASTIC
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class FlowResult(Transfers, Delays):
     delay_basis: str
     direction: str  # down, up or other
     mean_hops: float | None
+    outage_share: float | None  # of the time for which its user was there
 
 
 class _Sentences:
@@ -182,7 +183,7 @@ def without_optimum(result: Result) -> Result:
 
 def problem_of(engine: Engine) -> Problem:
     """What the screen compares with, since its window grows from frame to frame."""
-    return Problem(Window.long_run(engine.channel), engine.policy.radio)
+    return Problem(Window.long_run(engine.moment), engine.policy.radio)
 
 
 def measure(engine: Engine, may_solve: bool = False) -> Result:
@@ -191,6 +192,10 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     to_bps = 1 / (max(window, 1) * network.frame_s)
     admitted, delivered = meter.admitted_bits, meter.delivered_bits
     counted = engine.channel.reachable | (engine.changed_in_window & (admitted + delivered > 0))
+    on_frames, outage_frames = engine.outage_meter.frames_until(engine.frame)
+    was_on = on_frames > 0 if window else engine.is_on
+    if window and (network.is_movable or network.has_handover):
+        counted = on_frames > outage_frames
     load = assess_load(engine, may_solve)
     geomean, utility = summarise_rates(network, delivered * to_bps, counted)
     counts = np.sort(engine.histogram.used_counts())[::-1]
@@ -204,7 +209,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     [run_delays] = delay_figures(network.frame_s, delays, all_timed, *all_sums)
     bits = engine.bit_balance.balance(meter, float(engine.queue_bits.sum()))
     run = RunFacts(engine.frame - engine.bit_balance.first_frame, began_empty=not bits.initial)
-    causes, stuck = _unserved_flows(engine, flow_transfers)
+    causes, stuck = _unserved_flows(engine, flow_transfers, was_on)
     states = flow_states(admitted, delivered, counted, load.growing | stuck)
     unbounded = load.growing & (load.most_that_fits is not None)
     carried = engine.state.queues.carried_bits.sum(axis=0)
@@ -221,18 +226,23 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
             ),
             direction=network.directions[flow],
             mean_hops=mean_hops(carried[flow], delivered[flow]),
+            outage_share=outage_share(on_frames[flow], outage_frames[flow]),
             **own | flow_transfers[flow],
         )
         for flow, own in enumerate(flow_delays)
     )
-    is_alive = bool(delivered[engine.channel.reachable].any())
+    is_alive = bool(
+        delivered[counted if network.scenario.moves else engine.channel.reachable].any()
+    )
     return Result(
         **run_delays,
         **run_caveats(run, run_delays["delay_frames"], flows),
         **transfers,
         **rates_by_direction(delivered * to_bps, network.directions),
-        **fairness_measures(delivered * to_bps),
+        **fairness_measures((delivered * to_bps)[was_on | ~was_on.any()]),
         mean_hops=mean_hops(carried.sum(), delivered.sum()),
+        outage_share=outage_share(on_frames.sum(), outage_frames.sum()),
+        handovers=engine.handovers,
         scheduler=engine.policy.name,
         radio=engine.policy.radio,
         seed=network.seed,
@@ -265,18 +275,18 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
 
 
 def _unserved_flows(
-    engine: Engine, transfers: list[dict[str, Any]]
+    engine: Engine, transfers: list[dict[str, Any]], was_on: Bools
 ) -> tuple[list[str | None], Bools]:
     """Each flow's `unserved`, and the starved ones that cannot be settled.
 
     Linear utility starves elastic flows on purpose, as long as it serves another.
     """
     traffic, delivered = engine.state.traffic, engine.meter.delivered_bits
-    is_elastic = traffic.fixed_bits == ELASTIC
+    is_elastic = ~engine.network.has_fixed_rate & engine.had_path
     may_starve = is_elastic & (traffic.alpha == 0) & delivered.any()
     # An elastic flow that draws no packet was held back; a fixed rate draws none only by chance.
     had_traffic = is_elastic | [each["packets_unfinished"] != 0 for each in transfers]
-    causes = list(map(unserved, engine.had_path, had_traffic, delivered))
+    causes = list(map(unserved, engine.had_path, was_on & had_traffic, delivered))
     return causes, ~may_starve & [cause == STARVED for cause in causes]
 
 

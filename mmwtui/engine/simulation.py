@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mmwtui.channel.frozen import as_drawn
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, read_only
 from mmwtui.common.run_length import checked_length
@@ -18,8 +19,9 @@ from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop_api import Drop
 from mmwtui.network.topology import Ends
-from mmwtui.scenario.limits import MAX_LOSS_DB
+from mmwtui.scenario.limits import MAX_COORDINATE_M, MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.validate import TURNING_BEAMS
 
 _MAX_BITS = 1e100
 
@@ -58,7 +60,7 @@ class Simulation:
     @property
     def network(self) -> Drop:
         """The drop, for its `to_networkx()`."""
-        return Drop(self._engine.network)
+        return Drop(as_drawn(self._engine.network))
 
     @property
     def frame(self) -> int:
@@ -69,6 +71,13 @@ class Simulation:
     def nodes(self) -> tuple[str, ...]:
         """The name of each row of `queues`."""
         return self._engine.network.nodes.names
+
+    @property
+    def positions(self) -> Floats:
+        """Metres, [node, (x, y)], in the next frame. A read-only copy."""
+        self._engine.apply_due_events()
+        points = self._engine.present.points
+        return read_only(np.column_stack([points.real, points.imag]))
 
     @property
     def flows(self) -> tuple[Ends, ...]:
@@ -105,10 +114,23 @@ class Simulation:
 
     def fade(self, a: str, b: str, loss_db: float) -> None:
         """From the next frame, the pair has so many dB more loss than usual; 0 ends the fade."""
-        is_number = isinstance(loss_db, Real) and not isinstance(loss_db, bool)
-        if not (is_number and 0 <= loss_db <= MAX_LOSS_DB):
+        if not (_is_number(loss_db) and 0 <= loss_db <= MAX_LOSS_DB):
             raise InputError(f"loss_db should be from 0 to {MAX_LOSS_DB}; found {loss_db!r}.")
         self._engine.set_channel(self._due().with_gain(self._pair(a, b), -float(loss_db)))
+
+    def move(self, node: str, x: float, y: float) -> None:
+        """From the next frame the node stands there, in metres, and no longer walks.
+
+        The first call adds every link that a move could make, so the links are numbered anew, and
+        the scheduler and the control are built again. The queues stay.
+        """
+        network = self._engine.network
+        for value in (x, y):
+            if not (_is_number(value) and abs(value) <= MAX_COORDINATE_M):
+                raise InputError(f"x and y should be numbers of metres; found {value!r}.")
+        placed = ((network.find_node(node), complex(x, y)),)
+        self._engine = free_to_move(self._engine)
+        self._engine.move(placed)
 
     def step(self) -> Frame:
         """Run one frame."""
@@ -125,7 +147,26 @@ class Simulation:
     def _due(self) -> ChannelState:
         """After the next frame's events, so that they do not undo the caller's change."""
         self._engine.apply_due_events()
-        return self._engine.channel
+        return self._engine.scripted
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def free_to_move(engine: Engine) -> Engine:
+    """The same run, on a network that holds every pair."""
+    scenario, seed = engine.network.scenario, engine.network.seed
+    if scenario.radio.interference and scenario.has_true_directions:
+        raise InputError(f"a node cannot be moved: {TURNING_BEAMS}")
+    if engine.network.is_free:
+        return engine
+    network = build_network(scenario, seed, is_free=True)
+    freed = Engine(network, engine.policy, "cold", engine.v_factor)
+    freed.take_over(engine)
+    freed.set_queues(engine.queue_bits)
+    freed.state.traffic.rng[:] = engine.state.traffic.rng
+    return freed
 
 
 def run_and_measure(engine: Engine, frames: int, warmup: int, run: Callable[[int], None]) -> Result:

@@ -118,20 +118,31 @@ class Buildings:
             ends = start[going, None, :2] + parts[..., None] * span[going, None, :2]
             near, found = walls.tree.query(shapely.linestrings(ends))
             segment, wall = going[near], walls.numbers[found]
-            hits = self._meets(start[segment], span[segment], wall)
+            hits = np.isfinite(self._meeting(start[segment], span[segment], wall))
             segment, building = segment[hits], self._owner[wall[hits]]
             is_own = [np.isin(end[segment] * len(self) + building, exempt) for end in (low, high)]
             obstructed[segment[~(is_own[0] | is_own[1])]] = True
         return obstructed
 
-    def _meets(self, start: Floats, span: Floats, wall: Ints) -> Bools:
-        """Solves start + t · span = corner + s · side, for t and s from 0 to 1."""
+    def first_wall(self, start: complex, end: complex) -> tuple[float, complex] | None:
+        """On the ground: the part of the way after which it meets a wall, and that wall's side."""
+        index, ends = self._walls_above(0), np.array([[z.real, z.imag, 0] for z in (start, end)])
+        wall = index.numbers[index.tree.query(shapely.linestrings(ends[:, :2]))]
+        parts = self._meeting(ends[:1], ends[1:] - ends[:1], wall)
+        if not np.isfinite(parts).any():
+            return None
+        near, far = self._walls[wall[parts.argmin()]]
+        return float(parts.min()), complex(*(far - near))
+
+    def _meeting(self, start: Floats, span: Floats, wall: Ints) -> Floats:
+        """Solves start + t · span = corner + s · side. Gives t, or infinity if they do not meet."""
         corner = self._walls[wall, 0]
         side, offset = self._walls[wall, 1] - corner, corner - start[:, :2]
         with np.errstate(divide="ignore", invalid="ignore"):  # a parallel wall is never met
             t, s = (_cross(offset, other) / _cross(span, side) for other in (side, span))
             is_below = start[:, 2] + t * span[:, 2] < self.height_m[self._owner[wall]]
-        return (abs(t - 0.5) <= 0.5) & (abs(s - 0.5) <= 0.5 + _TOUCHING) & is_below
+        meets = (abs(t - 0.5) <= 0.5) & (abs(s - 0.5) <= 0.5 + _TOUCHING) & is_below
+        return np.where(meets, t, np.inf)
 
     def _off_the_walls(self, antennas: Floats) -> Floats:
         """An antenna that is mounted on a wall sees outward, so it is moved just outside."""

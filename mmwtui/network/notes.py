@@ -40,6 +40,10 @@ def network_notes(network: Network) -> tuple[Note, ...]:
     return (*inputs, *own, *building_notes(network))
 
 
+def not_there_note(network: Network, is_on: Bools) -> Note | None:
+    return None if is_on.all() else Note.of("not_there", flows=network.flow_labels(~is_on))
+
+
 def no_path_note(network: Network, reachable: Bools) -> Note | None:
     """On a doubtful layout, the nodes with no link and the flows with no path."""
     nodes, scenario = network.nodes, network.scenario

@@ -28,11 +28,16 @@ def place_nodes(scenario: Scenario, stream: np.random.RandomState) -> Nodes:
         hardware = [default | given for default, given in zip(hardware, own, strict=True)]
     else:
         x_m, y_m = _random_positions(scenario.cell or Cell(), stream, buildings)
+    tracks, is_here = scenario.tracks(), np.ones(len(names), dtype=bool)
+    for node, track in ((k, tracks[name]) for k, name in enumerate(names) if name in tracks):
+        times_s, *axes = np.array(track.points).T
+        x_m[node], y_m[node] = (np.interp(0.0, times_s, axis) for axis in axes)
+        is_here[node] = not track.enters_s
     columns: dict[str, Any] = {
         key: np.array([node[key] for node in hardware])
         for key in (*Hardware.model_fields, "facing_deg")
     }
-    return Nodes(names, kinds, x_m, y_m, **columns, buildings=buildings)
+    return Nodes(names, kinds, x_m, y_m, **columns, is_here=is_here, buildings=buildings)
 
 
 def _buildings_of(scenario: Scenario) -> "Buildings | None":
@@ -43,10 +48,14 @@ def _buildings_of(scenario: Scenario) -> "Buildings | None":
     return indexed(scenario.building, scenario.buildings.default_height_m)
 
 
+def cell_centres(cell: Cell) -> Complexes:
+    return cell.spacing_m * _hexagonal_grid(cell.count)
+
+
 def _random_positions(
     cell: Cell, stream: np.random.RandomState, buildings: "Buildings | None"
 ) -> tuple[Floats, Floats]:
-    centres = cell.spacing_m * _hexagonal_grid(cell.count)
+    centres = cell_centres(cell)
     ring = cell.relay_distance_m * np.exp(2j * np.pi * np.arange(cell.relays) / max(cell.relays, 1))
     draws = stream.random_sample((cell.count, cell.ues, 2))
     ues = centres[:, None] + _on_disk(cell, draws)

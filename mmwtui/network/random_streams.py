@@ -38,5 +38,11 @@ class PairStreams:
     def uniform(self) -> Floats:
         return self.whole().astype(np.float64) * 2.0**-53
 
+    def uniforms(self, count: int) -> Floats:
+        """[pair, draw]: the next so many."""
+        states = self.states[:, None] + STRIDE * np.arange(1, count + 1, dtype=np.uint64)
+        self.states = states[:, -1].copy()
+        return (mixed(states) >> np.uint64(11)).astype(np.float64) * 2.0**-53
+
     def normal(self) -> Floats:
         return np.sqrt(-2 * np.log1p(-self.uniform())) * np.cos(2 * np.pi * self.uniform())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mmwtui.common.arrays import Complexes, Floats
+from mmwtui.common.arrays import Complexes, Floats, Ints
 from mmwtui.network.clustered_channel import MimoChannel
 from mmwtui.network.topology import Nodes
 from mmwtui.scenario.entries import Ray
@@ -40,6 +40,11 @@ def direct_ray(nodes: Nodes, a: int, b: int, loss_db: float) -> Ray:
     azimuth = math.degrees(math.atan2(north, east))
     zenith = 90 - math.degrees(math.atan2(up, math.hypot(east, north)))
     return Ray(-loss_db, 0.0, azimuth, zenith, azimuth - math.copysign(180, azimuth), 180 - zenith)
+
+
+def ray_step(times_s: Floats, step_s: float, steps: int) -> Ints:
+    """Of a trace that plays. The last one lasts."""
+    return np.minimum(times_s / step_s + 1e-9, steps - 1).astype(np.int64)
 
 
 def traced_loss_db(rays: Sequence[Ray]) -> float:

@@ -8,7 +8,7 @@ from mmwtui.network.json_export import site_of
 from mmwtui.network.topology import Network, Pair
 from mmwtui.scenario.schema import LISTS
 
-_ROWS = ("rays", "outline", "holes")
+_ROWS = ("rays", "outline", "holes", "track", "points", "ray_steps")
 _MODELLED = ("state", "path_loss_db", "channel_seed")
 _KEYS_BY_STATE = {"listed": ("gain_db",), "traced": ("rays",), "wired": ("wired_bps",)}
 
@@ -19,6 +19,8 @@ def drop_as_toml(network: Network) -> str:
 
 def drop_as_data(network: Network) -> dict[str, Any]:
     data: dict[str, Any] = network.scenario.resolved() | {"seed": network.seed}
+    if network.scenario.moves:  # its links come and go, so the seed stands for them
+        return data
     if data.pop("cell", None) and network.scenario.is_paired:
         data["cell"] = {"paired": True}  # which also says from which end a channel is drawn
     data.setdefault("node", [site_of(network, node) for node in range(len(network.nodes))])
@@ -34,7 +36,7 @@ def toml_text(data: dict[str, Any]) -> str:
 
 
 def _entry_text(entry: dict[str, Any]) -> str:
-    """A line for each ray, corner or hole."""
+    """A line for each ray, corner, hole or waypoint."""
     text = tomli_w.dumps({key: value for key, value in entry.items() if key not in _ROWS})
     for key in _ROWS:
         if rows := "".join(f"    {list(row)},\n" for row in entry.get(key, ())):

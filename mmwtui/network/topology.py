@@ -37,6 +37,7 @@ class Nodes(FrozenArrays):
     array: Ints  # [node, (rows, columns)]
     chains: Ints  # RF chains: the most links that a node can have on at once
     facing_deg: Floats
+    is_here: Bools  # at frame 0, when the positions hold too
     buildings: "Buildings | None" = None  # among which they stand
 
     def __len__(self) -> int:
@@ -72,6 +73,8 @@ class Pair:
     channel_seed: int | None = None
     rays: tuple[Ray, ...] | None = None  # from a: those traced, or in free space the direct one
     wired_bps: float | None = None
+    is_linked: bool = True  # at frame 0; or else it may be, once a node has moved
+    draws: tuple[float, ...] | None = None  # the `PathDraws` of a loss that follows its ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,31 @@ class Network:
     flows: tuple[Flow, ...]
     redraws: int = 0  # drops that were passed over, for a flow with no path
     is_downlink: Bools | None = None  # [radio link], under a TDD pattern
+    is_movable: bool = False  # it holds every pair that a node could link by moving
+    is_free: bool = False  # to anywhere, and not only along its track or walk
+    is_spare: Bools | None = None  # [pair]: not in the tree at frame 0, but open to a handover
+
+    @property
+    def has_handover(self) -> bool:
+        traffic = self.scenario.traffic
+        is_wanted = self.is_movable if traffic.handover is None else traffic.handover
+        return is_wanted and traffic.routes == "tree"
+
+    @property
+    def update_frames(self) -> int:
+        """How often the gains of moving nodes are renewed."""
+        return max(1, round(self.scenario.mobility.update_s / self.frame_s))
+
+    @cached_property
+    def is_absent(self) -> Bools:
+        """[pair]: it has no link at frame 0."""
+        is_linked = np.array([pair.is_linked for pair in self.pairs], dtype=bool)
+        return ~(is_linked & self.nodes.is_here[self.pair_ends].all(axis=0))
+
+    def flows_on(self, is_here: Bools) -> Bools:
+        """[..., flow]: whether it has a source and a destination among these nodes, [..., node]."""
+        ends = ((list(flow.sources), list(flow.destinations)) for flow in self.flows)
+        return np.stack([is_here[..., a].any(-1) & is_here[..., b].any(-1) for a, b in ends], -1)
 
     @property
     def wireless(self) -> "Network":
@@ -167,11 +195,14 @@ class Network:
     @cached_property
     def max_capacity_bits(self) -> float:
         """Cmax: the best radio link's bits per frame at full power, as drawn."""
-        return self.budget.rate_model.bits_at(float(self.budget.snr.max(initial=0.0)))
+        is_unused = self.is_absent if self.is_spare is None else self.is_absent | self.is_spare
+        snr, is_there = self.budget.snr, ~is_unused[self.links.pair]
+        best = snr[is_there].max(initial=0.0) or snr.max(initial=0.0)  # all may come later
+        return self.budget.rate_model.bits_at(float(best))
 
     @cached_property
     def degrees(self) -> Ints:
-        """[node]: how many neighbours it has by radio."""
+        """[node]: how many neighbours it has by radio, or can ever have if nodes move."""
         return np.bincount(self.links.tx[: self.links.on_air], minlength=len(self.nodes))
 
     @cached_property
@@ -211,11 +242,15 @@ class Network:
         names = self.nodes.names
         return {frozenset((names[p.a], names[p.b])): k for k, p in enumerate(self.pairs)}
 
+    def find_node(self, name: str) -> int:
+        if name not in self.nodes.names:
+            advice = suggest(str(name), self.nodes.names, "`mmwtui network` lists the nodes.")
+            raise InputError(f"there is no node {name!r}. {advice}")
+        return self.nodes.names.index(name)
+
     def find_pair(self, a: str, b: str) -> int:
         for name in (a, b):
-            if name not in self.nodes.names:
-                advice = suggest(str(name), self.nodes.names, "`mmwtui network` lists the nodes.")
-                raise InputError(f"there is no node {name!r}. {advice}")
+            self.find_node(name)
         if frozenset((a, b)) not in self._pair_by_names:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
         return self._pair_by_names[frozenset((a, b))]

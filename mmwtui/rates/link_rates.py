@@ -31,6 +31,8 @@ class Rates(NamedTuple):
     full_power_nats: Floats  # the rate model's spectral efficiency at full power,
     split_power_nats: Floats  # at 1 / its sender's degree of the power,
     per_chain_nats: Floats  # and at 1 / the most links that its sender can have on
+    split_share: Floats  # those two shares, which follow the neighbours of the moment
+    per_chain_share: Floats
     model: RateModel
     coupling: Coupling
     tdd: Tdd
@@ -40,7 +42,7 @@ class Rates(NamedTuple):
     def empty(cls, network: Network, coupling: Coupling) -> "Rates":
         links, on_air = network.links, network.links.on_air
         capacity_bits = np.append(np.zeros(on_air), links.wired_bits)
-        by_radio = (row[:on_air] for row in lane_zeros(6, on_air))
+        by_radio = (row[:on_air] for row in lane_zeros(8, on_air))
         rest = network.budget.rate_model, coupling, Tdd.of(network), np.zeros(1, dtype=np.int64)
         return cls._make([np.ones(len(links)), capacity_bits, *by_radio, *rest])
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.channel.source import LiveChannel
-from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.channel.state import NO_SIGNAL, NOT_NEIGHBOURS, ChannelState
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.network.topology import Network
@@ -21,12 +21,14 @@ class RateUpdate(NamedTuple):
     rates: Rates
     factors: BeamFactors
     gain_db: Floats  # [pair]: what the rates were last worked out for, as is the next
-    is_blocked: Bools
+    flags: Ints
     pair_links: Ints  # [pair, 2]: or _NO_LINK, if tree routes leave the pair out
     drawn_snr: Floats  # [link], as are the next three
     has_a_slot: Floats  # in the TDD pattern
-    split_share: Floats
-    per_chain_share: Floats
+    tx: Ints
+    pair: Ints
+    chains: Ints  # [node], as is the next
+    degree: Ints
     ten: float = 10.0  # as a constant, LLVM would swap pow for exp10, which rounds differently
 
     @classmethod
@@ -36,24 +38,25 @@ class RateUpdate(NamedTuple):
         coupling = Coupling.empty(links.on_air * has_interference, factors.overlap)
         pair_links = np.full((pairs, 2), _NO_LINK)
         pair_links[links.pair, (links.tx > links.rx).astype(int)] = np.arange(len(links))
-        degree, chains = network.degrees[wireless.links.tx], network.nodes.chains[wireless.links.tx]
         return cls(
             rates=Rates.empty(network, coupling),
             factors=factors,
             gain_db=np.full(pairs, np.nan),  # so that every pair differs at first
-            is_blocked=np.zeros(pairs, dtype=bool),
+            flags=np.full(pairs, -1),
             pair_links=pair_links,
             drawn_snr=network.budget.snr,
             has_a_slot=network.allowed_in(network.tdd_pattern).astype(float),
-            split_share=1 / degree,
-            per_chain_share=1 / np.minimum(degree, chains),
+            tx=links.tx.copy(),
+            pair=links.pair.copy(),
+            chains=network.nodes.chains.copy(),
+            degree=np.zeros(len(network.nodes), dtype=np.int64),
         )
 
 
 def rates_of(channel: ChannelState, ignores_interference: bool = False) -> Rates:
     """For a channel that will not change."""
     network, live = channel.network, LiveChannel.of(channel.network, 1)
-    live.write(0, channel)
+    live.write(0, channel.gain_db, channel.flags)
     has_interference = network.scenario.radio.interference and not ignores_interference
     update = RateUpdate.of(network, has_interference)
     Loop([Step(update_rates, update, live)]).run()
@@ -62,26 +65,51 @@ def rates_of(channel: ChannelState, ignores_interference: bool = False) -> Rates
 
 @kernel
 def update_rates(update: RateUpdate, live: LiveChannel) -> int:
-    """Renews the links and the interference of each pair whose gain or block has changed."""
+    """Renews the links and the interference of each pair whose gain or flags have changed."""
     if not live.is_changed[0]:
         return 1
     live.is_changed[0], effort = False, live.gain_db.size
     update.rates.revision[0] += 1
+    has_new_flags = False
+    for pair in range(len(update.flags)):
+        flags = 0
+        for source in range(len(live.flags)):
+            flags |= live.flags[source, pair]
+        if flags != update.flags[pair]:
+            update.flags[pair], update.gain_db[pair], has_new_flags = flags, math.nan, True
+    if has_new_flags:
+        _share_among_neighbours(update)
     for pair in range(len(update.gain_db)):
         gain_db = 0.0
         for source in range(len(live.gain_db)):
             gain_db += live.gain_db[source, pair]
-        if gain_db != update.gain_db[pair] or live.is_blocked[pair] != update.is_blocked[pair]:
-            update.gain_db[pair], update.is_blocked[pair] = gain_db, live.is_blocked[pair]
+        if gain_db != update.gain_db[pair]:
+            update.gain_db[pair] = gain_db
             effort += _update_pair(update, pair)
     return effort
+
+
+@kernel
+def _share_among_neighbours(update: RateUpdate) -> None:
+    """share = 1 / degree, or 1 / min(degree, chains). A pair whose share changes is renewed."""
+    rates, degree = update.rates, update.degree
+    for node in range(len(degree)):
+        degree[node] = 0
+    for link in range(len(rates.snr)):
+        degree[update.tx[link]] += update.flags[update.pair[link]] & NOT_NEIGHBOURS == 0
+    for link in range(len(rates.snr)):
+        count = max(degree[update.tx[link]], 1)
+        if rates.split_share[link] != 1 / count:
+            rates.split_share[link], update.gain_db[update.pair[link]] = 1 / count, math.nan
+            rates.per_chain_share[link] = 1 / min(count, update.chains[update.tx[link]])
 
 
 @kernel
 def _update_pair(update: RateUpdate, pair: int) -> int:
     """snr = snr as drawn · 10^(gain_db / 10), for the pair's two links and its two paths."""
     rates, factors, gain_db = update.rates, update.factors, update.gain_db[pair]
-    is_up, effort = 0.0 if update.is_blocked[pair] else 1.0, 200
+    is_up, effort = 1.0 if update.flags[pair] == 0 else 0.0, 200
+    has_signal = 1.0 if update.flags[pair] & NO_SIGNAL == 0 else 0.0
     for way in range(2):
         link, path = update.pair_links[pair, way], 2 * pair + way
         if link != _NO_LINK:
@@ -90,7 +118,7 @@ def _update_pair(update: RateUpdate, pair: int) -> int:
             _set_snr(update, link, update.drawn_snr[link] * math.pow(update.ten, gain_db / 10))
         if path < len(factors.ends):
             snr = math.pow(update.ten, (factors.snr_db[path] + gain_db) / 10)
-            effort += set_path_gain(rates.coupling, factors, path, snr * is_up)
+            effort += set_path_gain(rates.coupling, factors, path, snr * has_signal)
     return effort
 
 
@@ -103,5 +131,5 @@ def _set_snr(update: RateUpdate, link: int, snr: float) -> None:
     rates.full_power_nats[link] = nats = model.nats_at(snr)
     rates.capacity_bits[link] = model.bits_at(snr)
     rates.is_up[link] *= (nats > 0) | (len(model.step_sinr) == 0)
-    rates.split_power_nats[link] = model.nats_at(update.split_share[link] * snr)
-    rates.per_chain_nats[link] = model.nats_at(update.per_chain_share[link] * snr)
+    rates.split_power_nats[link] = model.nats_at(rates.split_share[link] * snr)
+    rates.per_chain_nats[link] = model.nats_at(rates.per_chain_share[link] * snr)

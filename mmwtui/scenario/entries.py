@@ -1,8 +1,8 @@
-"""What a scenario lists: nodes, links, flows, events and buildings."""
+"""What a scenario lists: nodes, links, flows, events, buildings and tracks."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mmwtui.scenario import limits
 from mmwtui.scenario.sections import Hardware, Table
@@ -20,9 +20,12 @@ from mmwtui.scenario.values import (
     Number,
     Outline,
     PacketBits,
+    Period,
     RateBps,
     RoofHeight,
+    Seconds,
     Seed,
+    Waypoints,
     Zenith,
 )
 
@@ -33,6 +36,24 @@ class Node(Hardware):
     x: Coordinate
     y: Coordinate
     facing_deg: Angle | None = None
+    track: Waypoints | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_on_the_track(cls, data: Any) -> Any:
+        match data:
+            case {"track": [[_, x, y], *_]}:
+                return {"x": x, "y": y} | data
+        return data
+
+
+class Track(Table):
+    """The way of a node, as a file gives it. Outside its times the node is not there."""
+
+    node: Name
+    points: Waypoints
+    enters_s: Seconds | None = None
+    leaves_s: Seconds | None = None
 
 
 class Ray(NamedTuple):
@@ -64,6 +85,8 @@ class Link(Table):
     rays: (
         Annotated[tuple[Ray, ...], Field(min_length=1, max_length=limits.MAX_RAYS_PER_PAIR)] | None
     ) = None
+    ray_steps: tuple[tuple[Ray, ...], ...] | None = None  # of which `rays` is the first with any
+    step_s: Period | None = None  # for which each of those lasts
 
     @property
     def lacks_channel(self) -> bool:
@@ -75,7 +98,8 @@ class Link(Table):
 
     def reversed(self) -> "Link":
         rays = self.rays and tuple(ray.reversed() for ray in self.rays)
-        return self.model_copy(update={"a": self.b, "b": self.a, "rays": rays})
+        steps = self.ray_steps and tuple(tuple(map(Ray.reversed, s)) for s in self.ray_steps)
+        return self.model_copy(update={"a": self.b, "b": self.a, "rays": rays, "ray_steps": steps})
 
 
 class Flow(Table):

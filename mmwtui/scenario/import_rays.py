@@ -1,6 +1,7 @@
 """Turning a file of traced rays into a scenario's links."""
 
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -8,10 +9,11 @@ from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError
 from mmwtui.scenario.entries import Ray
 from mmwtui.scenario.import_links import has_radios, usable_links
+from mmwtui.scenario.import_tracks import add_tracks
 from mmwtui.scenario.input_files import Rays
 from mmwtui.scenario.readers.bounded_reading import open_binary
 from mmwtui.scenario.readers.formats import first_character
-from mmwtui.scenario.readers.qd_trace import read_trace
+from mmwtui.scenario.readers.qd_trace import read_trace, read_ways
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.ray_table import TracedRay, read_ray_table
 from mmwtui.scenario.validation_errors import from_pydantic
@@ -31,12 +33,19 @@ def import_rays(rays: Rays, raw: RawScenario) -> None:
     if not sites:
         raise InputError(f"{raw.path}: [rays] needs its nodes. List them, or set sites.file.")
     if has_time_steps(rays):
-        traced = read_trace(path, rays.step, raw.names, raw)
-    elif rays.step:
-        raise InputError(f"setting rays.step: {path} is a table, and has no time steps.")
+        traced, steps = read_trace(path, rays.step, bool(rays.step_s), raw.names, raw)
+    elif rays.step or rays.step_s:
+        key = "step" if rays.step else "step_s"
+        raise InputError(f"setting rays.{key}: {path} is a table, and has no time steps.")
     else:
-        traced = read_ray_table(path, raw)
-    links = _links(_validated(traced, raw), path, raw)
+        traced, steps = read_ray_table(path, raw), 1
+    if rays.step_s and steps > 1:
+        links = _playing_links(_validated(traced, raw), steps, rays.step_s)
+        _add_ways(path, rays.step, rays.step_s, raw)
+    else:
+        links = _links(_validated(traced, raw), path, raw)
+        if rays.step_s:
+            raw.note(path, "rays.step_s has no effect, since no later step follows.")
     if not links and not raw.errors:
         raise InputError(f"{path}: it holds no ray{f' at step {rays.step}' * bool(rays.step)}.")
     links = _merge_with_listed(usable_links(links, sites, path, raw), path, raw)
@@ -77,6 +86,32 @@ def _links(traced: list[TracedRay], path: Path, raw: RawScenario) -> list[Entry]
     if repeated:
         raw.note(path, f"traced both ways, so only the first is read: {name_list(repeated, 3)}.")
     return links
+
+
+def _playing_links(traced: list[TracedRay], steps: int, step_s: float) -> list[Entry]:
+    links: dict[tuple[str, str], Entry] = {}
+    for each in traced:
+        if each[:2] not in links:
+            values: dict[str, Any] = {
+                "a": each[0],
+                "b": each[1],
+                "ray_steps": [[] for _ in range(steps)],
+            }
+            values |= {"rays": values["ray_steps"][each.step], "step_s": step_s}
+            links[each[:2]] = Entry(values, each.where)
+        links[each[:2]].values["ray_steps"][each.step].append(each.ray)
+    return list(links.values())
+
+
+def _add_ways(path: Path, step: int, step_s: float, raw: RawScenario) -> None:
+    """They move the nodes on the map. The rays alone give the channel."""
+    free = {site.name for site in raw.entries("node") if "track" not in site.values}
+    tracks = []
+    for node, way in read_ways(path, step).items():
+        if (name := [*raw.names[node:], ""][0]) in free:
+            points = [[k * step_s, *position[:2]] for k, position in enumerate(way)]
+            tracks.append(Entry({"node": name, "points": points}, f"{path}, node {node}"))
+    add_tracks(tracks, path, raw)
 
 
 def _is_among(ray: Ray, rays: list[Ray]) -> bool:

@@ -1,11 +1,20 @@
-"""The [sites], [rays] and [buildings] tables, which say which files to read and how."""
+"""The tables that say which files to read, and how."""
 
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from mmwtui.scenario.sections import BuildingDefaults, Table
-from mmwtui.scenario.values import AnyCase, Count, Length, Name, NameList, RateBps, coerce_text
+from mmwtui.scenario.sections import BuildingDefaults, Mobility, Table
+from mmwtui.scenario.values import (
+    AnyCase,
+    Count,
+    Length,
+    Name,
+    NameList,
+    Period,
+    RateBps,
+    coerce_text,
+)
 
 Text = Annotated[str, Field(min_length=1), BeforeValidator(coerce_text)]
 NONE = "none"  # in place of a file or a heading
@@ -27,12 +36,28 @@ class Sites(Table):
 class Rays(Table):
     file: Text
     step: Count = 0
+    step_s: Period | None = None
 
 
 class Buildings(BuildingDefaults):
     file: Text | None = None
 
 
-SOURCES: dict[str, type[Table]] = {"sites": Sites, "rays": Rays, "buildings": Buildings}
-PATH_KEYS = (("sites", "file"), ("sites", "links"), ("rays", "file"), ("buildings", "file"))
+class MobilityFile(Mobility):
+    file: Text | None = None
+
+
+SOURCES: dict[str, type[Table]] = {
+    "sites": Sites,
+    "rays": Rays,
+    "buildings": Buildings,
+    "mobility": MobilityFile,
+}
+PATH_KEYS = (
+    ("sites", "file"),
+    ("sites", "links"),
+    ("rays", "file"),
+    ("buildings", "file"),
+    ("mobility", "file"),
+)
 FILE_KEYS = (*PATH_KEYS, ("radio", "mcs"))  # all that may name a file

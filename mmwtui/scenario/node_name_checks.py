@@ -1,10 +1,11 @@
 """Checking that the nodes named by links, flows and events exist and can be used that way."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from mmwtui.errors import suggest
-from mmwtui.scenario.entries import Event, Flow, Link
+from mmwtui.scenario.entries import Event, Flow, Link, Track
 from mmwtui.scenario.sections import Table
 from mmwtui.scenario.validation_errors import MAX_ERRORS_SHOWN, KeyPath, ScenarioError
 from mmwtui.scenario.values import KINDS
@@ -60,6 +61,15 @@ class References:
             "event": self._each(events, self._event),
         }
 
+    def checked_tracks(self, tracks: Sequence[Track]) -> list[Track]:
+        def check(number: int, track: Track) -> Track:
+            [name] = self._find([(track.node, ("track", number, "node"))])
+            if (track.enters_s or 0) > (math.inf if track.leaves_s is None else track.leaves_s):
+                raise ScenarioError(("track", number), "it leaves before it enters. Swap the two.")
+            return track.model_copy(update={"node": name})
+
+        return self._each(tracks, check)
+
     def _each(
         self, entries: Sequence[_Entry | None], check: Callable[[int, _Entry], _Entry]
     ) -> list[_Entry]:
@@ -90,7 +100,9 @@ class References:
         a, b = self._find([(link.a, (*place, "a")), (link.b, (*place, "b"))])
         link = link.model_copy(update={"a": a, "b": b})
         self._check_linkable(a, b, place, KINDS if link.wired_bps else ("bs", "rn"))
-        given = list(link.model_dump(exclude={"a", "b"}, exclude_none=True))
+        given = list(link.model_dump(exclude={"a", "b", "ray_steps", "step_s"}, exclude_none=True))
+        if (link.ray_steps or link.step_s) and not (link.ray_steps and link.step_s and link.rays):
+            raise ScenarioError(place, "ray_steps goes with step_s and rays. Give all three.")
         if len(given) > 1 and (alone := [key for key in _EXCLUSIVE_KEYS if key in given]):
             others = ", ".join(key for key in given if key != alone[0])
             raise ScenarioError(place, f"{alone[0]} replaces {others}. Give it alone.")

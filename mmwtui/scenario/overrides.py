@@ -9,7 +9,7 @@ from mmwtui.errors import InputError, did_you_mean, nearest
 from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
-from mmwtui.scenario.schema import LISTS, Scenario
+from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
 from mmwtui.scenario.units import parse_quantity
 from mmwtui.scenario.validate import validate
 from mmwtui.scenario.validation_errors import (
@@ -91,7 +91,9 @@ def source_key_path(key: str) -> KeyPath | None:
         steps.insert(0, sections[0])
     if len(steps) > 2 and steps[1] != "columns":
         steps[1:] = [".".join(steps[1:])]
-    return tuple(steps) if len(steps) > 1 and steps[0] in SOURCES else None
+    if len(steps) == 1 or steps[1] in getattr(SECTIONS.get(steps[0]), "model_fields", ()):
+        return None
+    return tuple(steps) if steps[0] in SOURCES else None
 
 
 def swept_value(key: str, text: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, PrivateAttr
 
 from mmwtui.scenario import limits
-from mmwtui.scenario.entries import Building, Event, Flow, Link, Node
+from mmwtui.scenario.entries import Building, Event, Flow, Link, Node, Track
 from mmwtui.scenario.parameters import Parameters
 from mmwtui.scenario.provenance import Provenance
 from mmwtui.scenario.sections import (
@@ -14,6 +14,7 @@ from mmwtui.scenario.sections import (
     BuildingDefaults,
     Cell,
     Hardware,
+    Mobility,
     Radio,
     SchedulerOptions,
     Table,
@@ -42,6 +43,7 @@ class Scenario(Table):
     ue: Hardware = Field(default_factory=Hardware)
     traffic: Traffic = Field(default_factory=Traffic)
     blockage: Blockage = Field(default_factory=Blockage)
+    mobility: Mobility = Field(default_factory=Mobility)
     scheduler: SchedulerOptions = Field(default_factory=SchedulerOptions)
     buildings: BuildingDefaults = Field(default_factory=BuildingDefaults)
     parameters: Parameters = Field(default_factory=Parameters)
@@ -50,6 +52,7 @@ class Scenario(Table):
     flow: Annotated[tuple[Flow, ...], Field(max_length=limits.MAX_FLOWS)] = ()
     event: Annotated[tuple[Event, ...], Field(max_length=limits.MAX_EVENTS)] = ()
     building: Annotated[tuple[Building, ...], Field(max_length=limits.MAX_BUILDINGS)] = ()
+    track: Annotated[tuple[Track, ...], Field(max_length=limits.MAX_NODES)] = ()
     _provenance: Provenance = PrivateAttr(default_factory=Provenance)
 
     @property
@@ -58,6 +61,23 @@ class Scenario(Table):
         radio, holders = self.radio, (self.bs, self.rn, self.ue, *self.node)
         has_chains = radio.chains or any(holder.chains for holder in holders)
         return bool(radio.interference or radio.max_bits_per_hz or radio.mcs or has_chains)
+
+    @property
+    def moves(self) -> bool:
+        """Whether any node moves, or a ray trace plays through time."""
+        walks = self.mobility.speed_mps and any(kind == "ue" for _, kind in self.roster())
+        has_tracks = self.track or any(node.track for node in self.node)
+        return bool(walks or has_tracks or any(link.ray_steps for link in self.link))
+
+    @property
+    def has_true_directions(self) -> bool:
+        """Whether any channel's rays point where they really do, and so turn as a node moves."""
+        return self.is_free_space or any(link.rays for link in self.link)
+
+    def tracks(self) -> dict[str, Track]:
+        """By the node's name, whether it lists its own or a file gave it."""
+        own = (Track.model_construct(node=n.name, points=n.track) for n in self.node if n.track)
+        return {track.node: track for track in (*self.track, *own)}
 
     @property
     def is_paired(self) -> bool:
@@ -115,6 +135,8 @@ class Scenario(Table):
             data["cell"] = {"paired": True}
         if not self.building:
             del data["buildings"]
+        if self.mobility.model_dump() == Mobility().model_dump():
+            del data["mobility"]
         return {key: value for key, value in data.items() if value not in ([], {})}
 
 
@@ -128,6 +150,7 @@ SECTIONS: dict[str, type[Table]] = {
     "ue": Hardware,
     "traffic": Traffic,
     "blockage": Blockage,
+    "mobility": Mobility,
     "scheduler": SchedulerOptions,
 }
 LISTS: dict[str, type[Table]] = {
@@ -136,4 +159,5 @@ LISTS: dict[str, type[Table]] = {
     "flow": Flow,
     "event": Event,
     "building": Building,
+    "track": Track,
 }

@@ -17,6 +17,7 @@ from mmwtui.scenario.values import (
     McsTable,
     Number,
     PacketBits,
+    Period,
     RateBps,
     RateCap,
     RoofHeight,
@@ -114,6 +115,7 @@ class Traffic(Table):
     v_factor: Annotated[Number, Field(ge=1e-6, le=1e9)] = 10.0
     ue_relaying: bool = True
     routes: Annotated[Literal["mesh", "tree"], AnyCase] = "mesh"
+    handover: bool | None = None  # on a tree; by default, if nodes move
     utility: Annotated[Literal["log", "linear", "alpha-fair", "max-min"], AnyCase] = "log"
     alpha: Annotated[Number, Field(ge=0, le=10)] | None = None
     rate_bps: RateBps | None = None
@@ -150,6 +152,11 @@ class Blockage(Table):
     def faded_share(self) -> float:
         """The fraction of the time for which a pair is faded."""
         return self.per_s * self.mean_s / (1 + self.per_s * self.mean_s)
+
+
+class Mobility(Table):
+    speed_mps: Annotated[Number, Field(ge=0, le=1000)] = 0.0  # of every UE with no track
+    update_s: Period = 0.01
 
 
 class BuildingDefaults(Table):

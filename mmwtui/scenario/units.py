@@ -20,6 +20,7 @@ _SCALES: dict[str, dict[str, float]] = {
     "s": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0},
     "m": dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
     | {"km": 1000.0, "ft": _FOOT, "feet": _FOOT},
+    "mps": {"mps": 1.0, "m/s": 1.0, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "mph": 0.44704},
     "db": {"db": 1.0},
     "dbm": {"dbm": 1.0, "mw": 1.0, "w": 1000.0},
     "deg": dict.fromkeys((*_DEGREES, "°n", "°e", "deg n", "deg e"), 1.0)
@@ -31,6 +32,7 @@ _EXAMPLES = {
     "bits": "bit, kbit or Mbit",
     "s": "s, ms, us or ns",
     "m": "m, km or ft",
+    "mps": "m/s, km/h or mph",
     "db": "dB",
     "dbm": "dBm, mW or W",
     "deg": "degrees or rad",

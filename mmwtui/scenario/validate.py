@@ -1,6 +1,7 @@
 """Validating plain data as a Scenario, and checking that its parts agree with each other."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
-from mmwtui.scenario.limits import MAX_CORNERS, MAX_NODES, MAX_RAYS
+from mmwtui.scenario.limits import MAX_CORNERS, MAX_NODES, MAX_RAYS, MAX_TRACK_POINTS
 from mmwtui.scenario.node_name_checks import References
 from mmwtui.scenario.readers.mcs_table import read_mcs_table
 from mmwtui.scenario.schema import FORMAT, LISTS, Scenario
 from mmwtui.scenario.sections import Cell
 from mmwtui.scenario.validation_errors import ScenarioError, ScenarioErrors, from_pydantic
 from mmwtui.scenario.values import MCS_TABLES, mcs_name, normalise_name, normalise_word
+
+TURNING_BEAMS = (
+    "interference between free-space or traced beams is not followed as they turn. Turn it off, "
+    'draw the channels with radio.path_loss = "umi", or study one moment by `network --at --save`.'
+)
 
 
 def validate(data: dict[str, Any]) -> Scenario:
@@ -42,7 +48,9 @@ def validate(data: dict[str, Any]) -> Scenario:
         raise ScenarioErrors(errors)
     references = References(scenario.roster())
     lists = references.checked(scenario.link, scenario.flow, scenario.event)
-    if errors := errors + references.errors + list(_channel_errors(scenario)):
+    lists["track"] = references.checked_tracks(scenario.track)
+    errors += [*references.errors, *_channel_errors(scenario), *_movement_errors(scenario)]
+    if errors:
         raise ScenarioErrors(errors)
     return scenario.model_copy(update={key: tuple(lists[key]) for key in lists if lists[key]})
 
@@ -116,6 +124,17 @@ def _building_errors(scenario: Scenario) -> Iterator[ScenarioError]:
             yield ScenarioError(("building", number), problem)
 
 
+def _movement_errors(scenario: Scenario) -> Iterator[ScenarioError]:
+    names = Counter([t.node for t in scenario.track] + [n.name for n in scenario.node if n.track])
+    if twice := [name for name in names if names[name] > 1]:
+        yield ScenarioError(("track",), f"{twice[0]!r} has two tracks. Keep one.")
+    if (points := sum(len(each.points) for each in scenario.tracks().values())) > MAX_TRACK_POINTS:
+        message = f"{points:,} points are past the limit of {MAX_TRACK_POINTS:,}. Keep fewer."
+        yield ScenarioError(("track",), message)
+    if scenario.radio.interference and scenario.has_true_directions and scenario.moves:
+        yield ScenarioError(("radio", "interference"), TURNING_BEAMS)
+
+
 def _channel_errors(scenario: Scenario) -> Iterator[ScenarioError]:
     radio, links = scenario.radio, scenario.link
     fixes = {"radio.interference": "turn interference off"} if radio.interference else {}
@@ -129,7 +148,7 @@ def _channel_errors(scenario: Scenario) -> Iterator[ScenarioError]:
             f"need{'s' * (len(fixes) == 1)} one. "
             f"Give path_loss_db instead, or {' and '.join(fixes.values())}.",
         )
-    rays = sum(len(link.rays or ()) for link in links)
+    rays = sum(len(step) for link in links for step in link.ray_steps or [link.rays or ()])
     if rays > MAX_RAYS:
         yield ScenarioError(
             ("link",), f"{rays:,} rays are past the limit of {MAX_RAYS:,}. Keep fewer."

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
@@ -68,6 +69,23 @@ def coerce_text(value: Any) -> Any:
 def normalise_name(value: Any) -> Any:
     value = coerce_text(value)
     return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+
+
+def _waypoints(value: Any) -> Any:
+    points = value if isinstance(value, list | tuple) else [None]
+    if not all(isinstance(point, list | tuple) and len(point) == 3 for point in points):
+        raise ValueError("should be a list of [seconds, x, y]")
+    return value
+
+
+def _in_time_order(points: tuple[tuple[float, float, float], ...]) -> Any:
+    for number, (before, after) in enumerate(pairwise(points), start=2):
+        if after[0] < before[0]:
+            raise ValueError(
+                f"its times should rise, but run backward at point {number}, from {before[0]:g} s "
+                f"to {after[0]:g} s"
+            )
+    return points
 
 
 def _array_shape(value: Any) -> Any:
@@ -172,6 +190,14 @@ Arrivals = Annotated[Literal["fluid", "poisson"], AnyCase]
 Coordinate = Annotated[Number, Field(ge=-limits.MAX_COORDINATE_M, le=limits.MAX_COORDINATE_M)]
 _Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], BeforeValidator(_corners)]
 Outline = Annotated[_Corners, AfterValidator(_enough_corners)]
+Seconds = Annotated[Number, Field(ge=0, le=1e9)]
+Period = Annotated[Number, Field(ge=1e-9, le=1e9)]
+Waypoints = Annotated[
+    tuple[tuple[Seconds, Coordinate, Coordinate], ...],
+    Field(min_length=1),
+    BeforeValidator(_waypoints),
+    AfterValidator(_in_time_order),
+]
 RoofHeight = Annotated[Number, Field(gt=0, le=1000)]
 Length = Annotated[Number, Field(ge=0, le=1e6)]
 SpreadDb = Annotated[Number, Field(ge=0, le=50)]

@@ -15,7 +15,7 @@ from mmwtui.network.random_streams import seed_sequence
 from mmwtui.network.topology import Network
 from mmwtui.rates.link_rates import Rates
 from mmwtui.rates.update import rates_of
-from mmwtui.schedulers.radio_models import nonidealities
+from mmwtui.schedulers.radio_models import RadioLimits, nonidealities
 
 MAX_EFFORT = 1_000_000_000  # about a second; a search that passes it in one frame gives up
 SLOW_NOTE = Note.of("slow_solver")
@@ -74,6 +74,10 @@ class SchedulerContext(NamedTuple):
     def without_interference(cls, network: Network, radio: str) -> "SchedulerContext":
         rates = rates_of(ChannelState.of(network), ignores_interference=True)
         return cls(network.wireless, radio, rates)
+
+    @property
+    def limits(self) -> RadioLimits:
+        return RadioLimits.of(self.network, self.radio, self.rates.split_share)
 
     @property
     def fixed_power_nats(self) -> Floats:

@@ -53,7 +53,7 @@ def with_hardware_limits(
 
 def _limits_of(context: SchedulerContext) -> HardwareLimits:
     network, links = context.network, context.network.links
-    limits, water_fills = RadioLimits.of(network, context.radio), context.radio == "water-filling"
+    limits, water_fills = context.limits, context.radio == "water-filling"
     rates = context.rates  # an even part of the power may miss the lowest MCS, and more may not
     ranked_by = rates.full_power_nats if rates.model.has_steps else rates.per_chain_nats
     return HardwareLimits(

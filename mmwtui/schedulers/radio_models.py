@@ -27,10 +27,12 @@ def radio_named(name: str) -> str:
     return radio
 
 
-def fixed_shares(network: Network, radio: str) -> Floats:
-    """The largest power share of each link; also its only one, unless water-filling."""
-    tx = network.links.tx
-    return 1.0 / network.degrees[tx] if radio == "split-power" else np.ones(len(tx))
+def fixed_shares(radio: str, split_share: Floats) -> Floats:
+    """The largest power share of each link; also its only one, unless water-filling.
+
+    Under split power it is `split_share` itself, which `Rates` keeps true in place.
+    """
+    return split_share if radio == "split-power" else np.ones(len(split_share))
 
 
 class RadioLimits(NamedTuple):
@@ -42,11 +44,11 @@ class RadioLimits(NamedTuple):
     max_received: Ints
 
     @classmethod
-    def of(cls, network: Network, radio: str) -> "RadioLimits":
+    def of(cls, network: Network, radio: str, split_share: Floats) -> "RadioLimits":
         chains = np.minimum(network.nodes.chains, network.degrees)
         one = np.minimum(chains, 1)
         return cls(
-            max_share=fixed_shares(network, radio),
+            max_share=fixed_shares(radio, split_share),
             budget=math.inf if radio == "over-power" else 1.0,
             max_sent=one if radio in ("one-to-one", "sdma") else chains,
             max_received=one if radio == "one-to-one" else chains,
@@ -57,9 +59,11 @@ def nonidealities(network: Network, radio: str, snr: Floats) -> list[str]:
     """What keeps the paper's methods from being exact under this radio model.
 
     A fixed power has a fixed rate, so there a cap or an MCS table is no more than another weight.
-    `snr` is the present one; a link that meets the cap as drawn counts even while it is faded.
+    `snr` is the present one; a link that meets the cap as drawn counts even while it is faded,
+    and any link may come to meet it if nodes move.
     """
     model, best_snr = network.budget.rate_model, max(snr.max(), network.budget.snr.max())
+    best_snr = math.inf if network.scenario.moves else best_snr
     found = {
         INTERFERENCE: network.scenario.radio.interference,
         CHAINS: radio != "one-to-one" and (network.nodes.chains < network.degrees).any(),
@@ -80,9 +84,12 @@ def as_shares(given: object, links: int, prefix: str) -> Floats:
     return power
 
 
-def share_violation(network: Network, radio: str, power: Floats) -> str | None:
+def share_violation(
+    network: Network, radio: str, power: Floats, split_share: Floats | None = None
+) -> str | None:
     """Describes the first share that is out of range, if there is one."""
-    most = fixed_shares(network, radio)
+    as_drawn = 1 / network.degrees[network.links.tx]
+    most = fixed_shares(radio, as_drawn if split_share is None else split_share)
     out_of_range = ~((power >= 0) & (power <= most + TOLERANCE))
     if out_of_range.any():
         link = int(out_of_range.argmax())
@@ -94,9 +101,11 @@ def share_violation(network: Network, radio: str, power: Floats) -> str | None:
     return None
 
 
-def first_violation(network: Network, radio: str, power: Floats) -> str | None:
+def first_violation(
+    network: Network, radio: str, power: Floats, split_share: Floats | None = None
+) -> str | None:
     """Describes the first constraint that these shares violate. None if they are feasible."""
-    if share := share_violation(network, radio, power):
+    if share := share_violation(network, radio, power, split_share):
         return share
     links, names = network.links, network.nodes.names
     sent, received, used = (

@@ -29,6 +29,8 @@ def default_comparison(network: Network, has_real_radios: bool, stored: list[str
     if is_deployed(network):
         return _FOR_DEPLOYED
     names = _SMALL if _is_small(network) else _LARGE
+    if network.scenario.moves:
+        names = [name for name in names if name != "PLAN"]
     return names + _FOR_REAL_RADIOS * has_real_radios
 
 

@@ -27,7 +27,10 @@ def with_current_keys(record: Record) -> Record:
         record = _with_second_releases_keys(record)
     if "starved_flows" not in record:
         record = _with_caveats(record)
-    return record if "jain_index" in record else _with_flow_measures(record)
+    if "jain_index" not in record:
+        record = _with_flow_measures(record)
+    flows = [_with_missing(flow, {"outage_share": None}) for flow in record["flows"]]
+    return _with_missing(record | {"flows": flows}, dict.fromkeys(FLOW_MEASURE_KEYS))
 
 
 def _with_second_releases_keys(record: Record) -> Record:

@@ -51,7 +51,7 @@ def test_the_mix_is_real_and_as_good_as_an_independent_search(seed, kind):
 
 def every_schedule(network, radio):
     """With water-filling, at shares of a quarter; no node of the kite has more than three links."""
-    links, full = network.links, fixed_shares(network, radio)
+    links, full = network.links, fixed_shares(radio, 1 / network.degrees[network.links.tx])
     steps = np.linspace(0, 1, 5) if radio == "water-filling" else (0, 1)
     for sends in product((False, True), repeat=len(network.nodes)):
         usable = np.flatnonzero(np.array(sends)[links.tx] & ~np.array(sends)[links.rx])

@@ -71,7 +71,7 @@ def test_the_states_are_those_that_a_run_meets(seed):
     by_letter, is_sampled = states_of(window)
     found = Counter()
     for states in by_letter:
-        rows = zip(states.gain_db, states.is_blocked, states.shares, strict=True)
+        rows = zip(states.gain_db, states.flags > 0, states.shares, strict=True)
         for gain_db, is_blocked, share in rows:
             found[states.letter, (gain_db + 0).tobytes(), is_blocked.tobytes()] += 150 * share
     assert found == pytest.approx(met) and not is_sampled and len(met) > 2

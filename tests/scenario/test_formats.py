@@ -142,7 +142,8 @@ def test_a_list_past_the_limit_can_be_cut_down(tmp_path):
     [
         ("a.json", '{"type": "Topology"}', "unknown format: JSON"),
         ("a.geojson", '{"type": "FeatureCollection"}', "'features' should be a list"),
-        ("a.gpx", "<gpx/>", "unknown format: XML of the kind 'gpx'"),
+        ("a.svg", "<svg/>", "unknown format: XML of the kind 'svg'"),
+        ("a.gpx", "<gpx/>", "tracks, not sites.*mobility.file"),
         ("a.yaml", "nodes:\n  - a", "unknown format"),
         ("a.shp", "\0\0'\n\0\0\0x", "shapefile.*ogr2ogr"),
         ("a.kml", "<kml><Document>", "not valid XML"),

@@ -8,7 +8,7 @@ from mmwtui.common.text import join_words, name_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.input_files import NONE
 from mmwtui.scenario.readers.cell_numbers import decimal_marks, parse_number
-from mmwtui.scenario.readers.headings import RAYS, Vocabulary, heading_words, read_heading
+from mmwtui.scenario.readers.headings import LINKS, SITES, Vocabulary, heading_words, read_heading
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import Cell, Row, Table, as_text
 from mmwtui.scenario.units import is_unit_for, unit_of, units_for
@@ -31,7 +31,7 @@ class Columns:
         self.table, self.rows = table, table.rows
         self._vocabulary, self._raw = vocabulary, raw
         self.candidates: dict[str, list[Column]] = {}
-        settings = {} if vocabulary is RAYS else raw.options.columns  # they are for sites and links
+        settings = raw.options.columns if vocabulary in (SITES, LINKS) else {}
         chosen = {key: heading for key, heading in settings.items() if key in vocabulary.keys}
         if chosen.get("status", NONE).casefold() not in (NONE, *map(str.casefold, table.header)):
             del chosen["status"]  # both sites and links have one, and it is meant for the others
@@ -49,7 +49,7 @@ class Columns:
         self._read_row_of_units()
         numbers = [key for key in self.candidates if unit_of(key) or key == "chains"]
         cells = ((key, self.cell(row, key)) for row in self.rows for key in numbers)
-        self._marks = decimal_marks(cells, table.decimal_mark)
+        self.marks = decimal_marks(cells, table.decimal_mark)
 
     def __contains__(self, key: str) -> bool:
         return bool(self.candidates.get(key))
@@ -70,7 +70,7 @@ class Columns:
         """Parse the cell, or raise a ValueError that says what is wrong."""
         if self.cell(row, key) == "":
             raise ValueError("it is empty. Fill it in, or remove this entry.")
-        return parse_number(self.cell(row, key), key, self[key].unit, self._marks)
+        return parse_number(self.cell(row, key), key, self[key].unit, self.marks)
 
     def checked_number(self, row: Row, key: str) -> float | None:
         """Like `number`, but record the error and return None."""

@@ -20,14 +20,16 @@ from mmwtui.scenario.readers.decoding import decode
 from mmwtui.scenario.readers.find_table import Grid, best_header, table_under
 from mmwtui.scenario.readers.geojson import is_geojson, read_geojson
 from mmwtui.scenario.readers.graphml import read_graphml
-from mmwtui.scenario.readers.headings import LINKS, SITES
+from mmwtui.scenario.readers.headings import LINKS, SITES, TRACKS
 from mmwtui.scenario.readers.hop_table import split_hops
 from mmwtui.scenario.readers.kml import read_kml, read_kmz
 from mmwtui.scenario.readers.link_table import table_of_links
+from mmwtui.scenario.readers.ns2 import is_ns2, read_ns2
 from mmwtui.scenario.readers.osm import read_osm
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import NetworkTables
 from mmwtui.scenario.readers.terragraph import is_topology, read_topology
+from mmwtui.scenario.readers.tracks import TrackFile, read_gpx, read_sumo, read_track_table
 from mmwtui.scenario.readers.workbook import workbook_grids
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -94,6 +96,21 @@ def read_network_file(path: Path, raw: RawScenario, is_for_links: bool = False) 
     return split_hops(table_under(best_header(grids, SITES, own)), raw)
 
 
+def read_track_file(path: Path, raw: RawScenario) -> TrackFile:
+    content = read_bytes(path)
+    if first_character(content) == "<":
+        root, text = _parse_xml(content, path, raw)
+        if (tag := root.tag.rpartition("}")[2]) not in ("fcd-export", "gpx"):
+            raise InputError(
+                f"{path}: unknown format: XML of the kind {tag!r:.40}. Tracks come from SUMO's "
+                "--fcd-output, ns-2, GPX or a table."
+            )
+        return read_gpx(root, path) if tag == "gpx" else read_sumo(root, text, path)
+    if is_ns2(content):
+        return read_ns2(text_of(content, path, raw), path)
+    return read_track_table(table_under(best_header(grids_of(content, path, raw), TRACKS)), raw)
+
+
 def check_convertible(path: Path, name: str) -> None:
     """Refuse a map that another program must convert first. `name` is its own, or a member's."""
     for suffix, (kind, command) in _TO_CONVERT.items():
@@ -136,6 +153,8 @@ def _read_xml(content: bytes, path: Path, raw: RawScenario) -> NetworkTables:
             return read_graphml(text, path, raw)
         case "osm":
             return read_osm(root)
+        case "gpx" | "fcd-export":
+            raise InputError(f"{path}: it holds tracks, not sites. Name it in mobility.file.")
         case tag:
             raise InputError(f"{path}: unknown format: XML of the kind {tag!r:.40}. {KNOWN}")
 

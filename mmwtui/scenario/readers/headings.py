@@ -103,6 +103,28 @@ RAYS = Vocabulary(
     guessed={},
     enough=4,
 )
+TRACKS = Vocabulary(
+    plain={
+        "name": (
+            "name",
+            "node",
+            "ue",
+            "user",
+            "id",
+            "node id",
+            "user id",
+            "person id",
+            "vehicle id",
+        ),
+        "time_s": ("time", "t", "seconds", "timestamp", "timestep time", "datetime"),
+        "x": ("x", "easting", "pos x", "person x", "vehicle x"),
+        "y": ("y", "northing", "pos y", "person y", "vehicle y"),
+        "lat": ("lat", "latitude"),
+        "lon": ("lon", "longitude", "lng", "long"),
+    },
+    guessed={},
+    enough=3,
+)
 BUILDINGS = Vocabulary(
     plain={
         "height_m": ("height", "building height", "bldg height", "render height"),

@@ -30,10 +30,15 @@ def is_trace(head: bytes) -> bool:
     return all(key in head.lower().replace(b"_", b"") for key in (b'"tx"', b'"rx"', b'"paatx"'))
 
 
-def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) -> list[TracedRay]:
-    """Read the rays of each node's first array. Of a pair's two lines, use that with TX < RX."""
+def read_trace(
+    path: Path, step: int, plays: bool, names: Sequence[str], raw: RawScenario
+) -> tuple[list[TracedRay], int]:
+    """The rays of each node's first array at this step, or from it on; and how many steps that is.
+
+    Of a pair's two lines, it uses that with TX < RX.
+    """
     lines: dict[tuple[int, int], list[TracedRay]] = {}
-    count, has_other_arrays = 0, False
+    count, steps, has_other_arrays = 0, 1, False
     for where, line in _lines(path):
         tx, rx = (_node_number(line, key, where) for key in ("TX", "RX"))
         if line.get("paatx") or line.get("paarx"):
@@ -45,8 +50,13 @@ def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) ->
             )
         elif tx < rx or (rx, tx) not in lines:
             count -= len(lines.pop((rx, tx), ())) + len(lines.get((tx, rx), ()))
+            series = [_steps(line, key, where) for key in _SERIES]
+            own = range(max(1, (len(series[0]) - step) * plays))
+            steps, ends = max(steps, len(own)), (names[tx], names[rx])
             lines[tx, rx] = [
-                TracedRay(names[tx], names[rx], r, where) for r in _rays(line, step, where)
+                TracedRay(*ends, ray, where, k)
+                for k in own
+                for ray in _rays(series, step + k, where)
             ]
             if (count := count + len(lines[tx, rx])) > MAX_RAYS:
                 raise InputError(f"{path}: more rays than the limit of {MAX_RAYS:,}.")
@@ -59,8 +69,8 @@ def read_trace(path: Path, step: int, names: Sequence[str], raw: RawScenario) ->
         has_turned = True
         raw.note(path, "its phases already follow from its delays, so those are not applied again.")
     if has_turned:
-        return [each._replace(ray=each.ray._replace(delay_s=0.0)) for each in traced]
-    return traced
+        return [each._replace(ray=each.ray._replace(delay_s=0.0)) for each in traced], steps
+    return traced, steps
 
 
 def _carrier_hz(settings: dict[str, str] | None, path: Path, raw: RawScenario) -> float:
@@ -126,6 +136,13 @@ def read_positions(trace: Path, step: int) -> Table:
     return table_of(path, "its nodes", (sites[node] for node in sorted(sites)))
 
 
+def read_ways(trace: Path, step: int) -> dict[int, list[list[Any]]]:
+    """By its number, the positions of each node that moves from this step on."""
+    lines = _lines(path) if (path := positions_file(trace)) else ()
+    ways = {_node_number(line, "Node", at): _steps(line, "Position", at) for at, line in lines}
+    return {node: way[step:] for node, way in ways.items() if len(set(map(str, way[step:]))) > 1}
+
+
 def _lines(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     with open_binary(path) as file:
         size = 0
@@ -162,8 +179,7 @@ def _steps(line: dict[str, Any], key: str, where: str) -> list[list[Any]]:
     return [step if isinstance(step, list) else [step] for step in steps]
 
 
-def _rays(line: dict[str, Any], step: int, where: str) -> Iterator[Ray]:
-    series = [_steps(line, key, where) for key in _SERIES]
+def _rays(series: list[list[list[Any]]], step: int, where: str) -> Iterator[Ray]:
     if not any(series):
         return
     if step >= (steps := min(map(len, series))):

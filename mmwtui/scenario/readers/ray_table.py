@@ -27,6 +27,7 @@ class TracedRay(NamedTuple):
     b: str
     ray: Ray
     where: str
+    step: int = 0  # of a trace that plays, from its first
 
 
 def read_ray_table(path: Path, raw: RawScenario) -> list[TracedRay]:

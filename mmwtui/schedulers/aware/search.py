@@ -18,7 +18,6 @@ from mmwtui.schedulers.aware.schedule_pool import Pool
 from mmwtui.schedulers.aware.trial_schedule import TrialSchedule
 from mmwtui.schedulers.base import SchedulerContext
 from mmwtui.schedulers.node_clusters import cluster_count, clusters_of
-from mmwtui.schedulers.radio_models import RadioLimits
 
 
 class SearchBudget(NamedTuple):
@@ -40,7 +39,7 @@ class Search(NamedTuple):
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "Search":
-        network, limits = context.network, RadioLimits.of(context.network, context.radio)
+        network, limits = context.network, context.limits
         trial, rng = TrialSchedule.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         steps = np.zeros(len(network.links), dtype=np.int64)

@@ -6,7 +6,6 @@ from mmwtui.common.arrays import Floats
 from mmwtui.common.notes import Note
 from mmwtui.errors import SolverError
 from mmwtui.schedulers.base import PythonScheduler, SchedulerContext
-from mmwtui.schedulers.radio_models import fixed_shares
 
 _MILP_SECONDS = 60
 _HEAVIEST_WEIGHT = 1e6  # HiGHS's tolerances are absolute, so the weights are scaled to this
@@ -20,7 +19,7 @@ def milp_scheduler(context: SchedulerContext) -> PythonScheduler:
     import pulp
 
     links, chains = context.network.links, context.network.nodes.chains
-    share = fixed_shares(context.network, context.radio)
+    share = context.limits.max_share
     nats = context.fixed_power_nats
     problem = pulp.LpProblem("frame", pulp.LpMaximize)
     is_on = [problem.add_variable(f"x{link}", 0, 1, cat="Integer") for link in range(len(links))]

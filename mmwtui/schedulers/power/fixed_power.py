@@ -8,7 +8,6 @@ from mmwtui.common.arrays import Floats
 from mmwtui.compiled.kernel import kernel, kernel_method
 from mmwtui.network.adjacency import Graph
 from mmwtui.schedulers.base import SchedulerContext
-from mmwtui.schedulers.radio_models import fixed_shares
 
 
 @kernel
@@ -27,7 +26,7 @@ class FixedPower(NamedTuple):
 
     @classmethod
     def of(cls, context: SchedulerContext) -> "FixedPower":
-        share = fixed_shares(context.network, context.radio)
+        share = context.limits.max_share
         return cls(Graph.of(context.network), share, context.fixed_power_nats, np.zeros_like(share))
 
     @kernel_method

@@ -26,7 +26,7 @@ class AnswerCheck(NamedTuple):
     def of(cls, context: SchedulerContext) -> "AnswerCheck":
         network, run = context.network, context.run_state
         assert run
-        links, limits = len(network.links), RadioLimits.of(network, context.radio)
+        links, limits = len(network.links), context.limits
         state = context.rates.is_up, context.rates.tdd.is_allowed, run.gate, run.link_counts
         return cls(Graph.of(network), limits, *state, np.zeros(links), np.full(links, ASKED))
 

@@ -129,7 +129,7 @@ class SchedulerView(View):
         """
         context, shares = self._context, as_shares(power, self._links, "capacity_bits takes")
         check = first_violation if context.rates.are_coupled() else share_violation
-        if violation := check(context.network, context.radio, shares):
+        if violation := check(context.network, context.radio, shares, context.rates.split_share):
             raise InputError(f"capacity_bits: {violation}.")
         shares = shares * context.rates.is_up[: self._links] * context.rates.tdd.is_allowed
         goes_on = self._run_state.gate[: self._links] > 0

@@ -175,7 +175,7 @@ class Experiment:
         pair = int(network.links.pair[link])
         blocks = not self.engine.channel.is_blocked[pair]
         for run in self.runs:
-            run.engine.set_channel(run.engine.channel.with_block(pair, blocks))
+            run.engine.set_channel(run.engine.scripted.with_block(pair, blocks))
         ends = "-".join(network.link_ends(link))
         self._begin_period(f"{ends} {'blocked' if blocks else 'restored'}")
         self._notify(f"Blocked {ends}. Press b to restore it." if blocks else f"Restored {ends}.")
@@ -240,7 +240,7 @@ class Experiment:
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
         snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, snapshots)
-        self._past.append(replace(snapshot, scripted_channel=engine.channel))
+        self._past.append(replace(snapshot, scripted_channel=engine.scripted))
         return self._past[-1]
 
     def _move_to(self, network: Network, v_factor: float | None) -> None:
