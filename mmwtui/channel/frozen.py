@@ -28,8 +28,7 @@ def frozen(channel: ChannelState, frame: int = 0) -> Network:
             rays = link.ray_steps[ray_step(time_s, link.step_s, len(link.ray_steps))]
             now = traced_pair(network.scenario, nodes, pair, rays)
             pair, gain_db = now, pair.gain_db + gain_db - now.gain_db
-        if channel.places and pair.draws:
-            pair = replace(pair, state="los" if channel.places.is_los[number] else "nlos")
+        pair = replace(pair, state=moved_pair(channel, number).state)
         pairs.append(_with_gain(pair, gain_db, nodes))
     scenario, is_used = _standing(network.scenario, nodes), channel.flags[kept] & DETACHED == 0
     is_used &= np.isin(kept, network.links.pair)
@@ -41,6 +40,22 @@ def frozen(channel: ChannelState, frame: int = 0) -> Network:
     still = Network(scenario, network.seed, *parts)
     is_downlink = downlinks(still, links)[: links.on_air] if scenario.radio.tdd else None
     return replace(still, is_downlink=is_downlink)
+
+
+def moved_pair(channel: ChannelState, number: int) -> Pair:
+    """With the length, the state and the loss that it has where its ends now are."""
+    pair, places = channel.network.pairs[number], channel.places
+    if not places:
+        return pair
+    gain_db, metres = (
+        float(places.gain_db[number]),
+        abs(places.points[pair.a] - places.points[pair.b]),
+    )
+    state = ("los" if places.is_los[number] else "nlos") if pair.draws else pair.state
+    loss_db = None if pair.path_loss_db is None else pair.path_loss_db - gain_db
+    return replace(
+        pair, distance_m=metres, state=state, gain_db=pair.gain_db + gain_db, path_loss_db=loss_db
+    )
 
 
 def as_drawn(network: Network) -> Network:

@@ -19,7 +19,6 @@ DETACHED = 4  # on a tree, its UE has another parent
 INTERRUPTED = 8  # its UE is being handed over to it
 NO_SIGNAL = BLOCKED | ABSENT  # so no interference either
 NOT_NEIGHBOURS = ABSENT | DETACHED  # so it does not count toward their degrees
-_ROUNDING_DB = 1e-9
 
 
 class Places(NamedTuple):
@@ -62,6 +61,11 @@ class ChannelState(FrozenArrays):
     def is_blocked(self) -> Bools:
         """[pair]"""
         return self.flags & BLOCKED > 0
+
+    @property
+    def fade_db(self) -> Floats:
+        """[pair]: the part of its gain that is not from movement."""
+        return (self.gain_db - self.places.gain_db).round(9) if self.places else self.gain_db
 
     @property
     def is_here(self) -> Bools:
@@ -116,8 +120,7 @@ class ChannelState(FrozenArrays):
     @cached_property
     def is_faded(self) -> Bools:
         """[link]: it exists and is not blocked, but an event or random blockage has weakened it."""
-        fade_db = self.gain_db - (self.places.gain_db if self.places else 0.0)
-        is_weaker = (fade_db < -_ROUNDING_DB)[self.network.links.pair]
+        is_weaker = (self.fade_db < 0)[self.network.links.pair]
         return read_only(is_weaker & self.is_neighbour & ~self.is_link_blocked)
 
     @cached_property

@@ -104,8 +104,9 @@ class ChangeLog:
             self._stride *= 2
             self._channels = {self._next_kept(at): each for at, each in self._channels.items()}
 
-    def window(self, end: int, placed: Placed = ()) -> Window:
-        return Window.of(self._first, end, self._channels.items(), self._stride > 1, placed)
+    def window(self, end: int, placed: Placed = (), first: int = 0) -> Window:
+        first = max(first, self._first)
+        return Window.of(first, end, self._channels.items(), self._stride > 1, placed)
 
     def _next_kept(self, frame: int) -> int:
         return frame + (self._first - frame) % self._stride

@@ -86,6 +86,9 @@ def _print_tables(
         _print_rates_and_delays(units, runs, summary, _run_row if len(seeds) == 1 else _mean_row)
         say()
         print_rows(_flow_measures_row(units, row) for row in summary)
+        if any(run["handovers"] or _has_an_outage(run) for run in runs):
+            say()
+            print_rows(map(_outage_row, summary))
         if any(run["packets_finished"] is not None for run in runs):
             say()
             print_rows(map(_transfer_row, summary))
@@ -189,6 +192,19 @@ def _flow_measures_row(units: Units, row: dict[str, Any]) -> Cells:
         f"5% rate\n{units.geomean.name}": chance(units.geomean.cell(row["rate_p5_bps"], 1)),
         "Jain's\nindex": chance(interval(row["jain_index"], 1, ".2f")),
         "Hops": interval(row["mean_hops"], 1, f".{decimals}f"),
+    }
+
+
+def _has_an_outage(run: Record) -> bool:
+    """A flow that never has a path is counted as cut off."""
+    return any(0 < (flow["outage_share"] or 0) < 1 for flow in run["flows"])
+
+
+def _outage_row(row: dict[str, Any]) -> Cells:
+    return {
+        "Links": row["scheduler"],
+        "Outage\n% of time": interval(row["outage_share"], 0.01, ".2f"),
+        "Handovers": interval(row["handovers"], 1, ".0f" if row["runs"] == 1 else ".1f"),
     }
 
 

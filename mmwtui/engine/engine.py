@@ -101,7 +101,10 @@ class Engine:
 
     @property
     def window(self) -> Window:
-        return self._changes.window(self.frame, self._timeline.placed)
+        return self.window_since(0)
+
+    def window_since(self, frame: int) -> Window:
+        return self._changes.window(self.frame, self._timeline.placed, frame)
 
     @property
     def changed_in_window(self) -> bool:

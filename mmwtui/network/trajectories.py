@@ -2,13 +2,14 @@
 
 import cmath
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from mmwtui.common.arrays import Bools, Complexes, Floats
 from mmwtui.network.placement import cell_centres
 from mmwtui.network.random_streams import PairStreams
-from mmwtui.network.topology import Nodes
+from mmwtui.network.topology import Network, Nodes
 from mmwtui.network.walks import Box, Disk, Walk
 from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.sections import Cell
@@ -60,6 +61,20 @@ class Trajectories:
             return _around(self._first)
         cell = scenario.cell or Cell()
         return Disk(complex(cell_centres(cell)[ue // cell.ues]), cell.radius_m)
+
+
+@lru_cache(maxsize=4)
+def roaming_of(network: Network) -> tuple[Box, float]:
+    """The box that every node stays in, and the highest of their mean speeds."""
+    scenario, nodes = network.scenario, network.nodes
+    corners, speeds = [*(nodes.x_m + 1j * nodes.y_m)], [scenario.mobility.speed_mps]
+    for area in Trajectories(scenario, nodes, network.seed).areas if scenario.moves else ():
+        half = area.radius_m * (1 + 1j) if isinstance(area, Disk) else area.high - area.centre
+        corners += [area.centre - half, area.centre + half]
+    for track in scenario.tracks().values():
+        seconds, x, y = np.diff(track.points, axis=0).T
+        speeds.append(np.hypot(x, y).sum() / max(seconds.sum(), _ROUNDING_S))
+    return _around(np.array(corners)), max(speeds)
 
 
 def _around(points: Complexes) -> Box:

@@ -14,9 +14,10 @@ def default_scheduler(network: Network) -> str:
         return "PLAN"
     if is_deployed(network):
         return "IAB-PF"
+    control = "+prices" * network.scenario.moves  # back-pressure's queues cannot follow them
     if network.scenario.has_real_radios:
-        return "AWARE"
-    return "MBP" if _is_small(network) else "LOCAL"
+        return "AWARE" + control
+    return ("MBP" if _is_small(network) else "LOCAL") + control
 
 
 def default_comparison(network: Network, has_real_radios: bool, stored: list[str]) -> list[str]:

@@ -69,7 +69,9 @@ class ViewActions:
         """Zero steps fit the whole network. It closes in on the selected node, if there is one."""
         viewport, node = self._ui.scene.state.viewport, self._ui.scene.selected("node")
         if node is not None:
-            viewport = viewport.centred_on(self._ui.scene.network, node)
+            viewport = viewport.centred_on(
+                self._ui.scene.network, self._ui.scene.snapshot.channel.points[node]
+            )
         zoom = min(_MAX_ZOOM, viewport.zoom * _ZOOM_STEP**steps)
         viewport = viewport._replace(zoom=zoom) if steps and zoom > 1.01 else Viewport()
         self._ui.change(viewport=viewport)

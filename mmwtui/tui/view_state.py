@@ -6,23 +6,33 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mmwtui.network.topology import Network
+from mmwtui.network.trajectories import roaming_of
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.session.snapshot import RunSnapshot, Snapshot
 
 VIEWS = ("map", "flows", "plots", "schedules", "compare", "timeline", "beams")
-SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, math.inf)  # frames a second
+SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, 40_000, math.inf)  # frames a second
 DEFAULT_SPEED = 2
+_SECONDS_TO_CROSS = 15
 
 
 def initial_speed(network: Network) -> float:
-    """The speed at which a fade lasts a few seconds, or about one packet arrives a second."""
+    """The speed at which a fade lasts a few seconds, or about one packet arrives a second.
+
+    If nodes move, it is that at which the fastest would cross the map in some tens of seconds.
+    """
     blockage, frames = network.scenario.blockage, 0.0
     if all(flow.packet_bits and flow.rate_bps for flow in network.flows):
         per_s = sum((flow.rate_bps or 0) / (flow.packet_bits or 1) for flow in network.flows)
         frames = 2 / per_s / network.frame_s
     if blockage.is_on:
         frames = blockage.mean_s / 2 / network.frame_s
+    if network.scenario.moves:
+        (low, high), fastest_mps = roaming_of(network)
+        frames = min(
+            abs(high - low) / _SECONDS_TO_CROSS / max(fastest_mps, 1e-9) / network.frame_s, 1e9
+        )
     return max(speed for speed in SPEEDS if speed <= max(frames, DEFAULT_SPEED))
 
 

@@ -18,6 +18,7 @@ QUESTIONS = {
     "radios": "Does the gain of SDM and SDMA survive real radios?",
     "blockage": "What does a mesh gain over IAB's tree, as blockage grows?",
     "deployed": "What is each step from a deployed 5G cell to the paper's worth?",
+    "mobility": "What serves users who move, as their speed grows?",
 }
 
 

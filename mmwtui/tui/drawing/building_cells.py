@@ -9,14 +9,20 @@ from mmwtui.tui.drawing.label_placement import CELL_ASPECT, Placement
 from mmwtui.tui.drawing.strokes import Stroke
 
 
-@lru_cache(maxsize=4)
 def building_cells(nodes: Nodes, placement: Placement, shades: str) -> Stroke:
     """`shades` has a character for each way to cover a cell, which has one part or two halves."""
+    size = placement.height, placement.width
+    return _cells(nodes, size, placement.top_left_m, placement.metres_per_column, shades)
+
+
+@lru_cache(maxsize=4)
+def _cells(
+    nodes: Nodes, size: tuple[int, int], top_left_m: tuple[float, float], scale: float, shades: str
+) -> Stroke:
     if nodes.buildings is None:
         return {}
-    parts, scale = len(shades) // 2, placement.metres_per_column
-    part, y, x = np.indices((parts, placement.height, placement.width))
-    left_m, top_m = placement.top_left_m
+    parts, (left_m, top_m) = len(shades) // 2, top_left_m
+    part, y, x = np.indices((parts, *size))
     east = left_m + (x + 0.5) * scale
     north = top_m - (y + (part + 0.5) / parts) * CELL_ASPECT * scale
     centres = np.column_stack([east.ravel(), north.ravel()])

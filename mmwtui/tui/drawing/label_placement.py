@@ -4,7 +4,11 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from mmwtui.channel.state import ChannelState
 from mmwtui.network.topology import Network
+from mmwtui.network.trajectories import roaming_of
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.label_spacing import space_labels
@@ -29,10 +33,24 @@ class Viewport(NamedTuple):
     east: float = 0.0  # of the network's middle, as a part of its size
     north: float = 0.0
 
-    def centred_on(self, network: Network, node: int) -> "Viewport":
-        axes = network.nodes.x_m, network.nodes.y_m
-        size_m = max(axis.max() - axis.min() for axis in axes) or 1.0
-        return Viewport(self.zoom, *((a[node] - (a.max() + a.min()) / 2) / size_m for a in axes))
+    def centred_on(self, network: Network, point: complex) -> "Viewport":
+        box, _ = roaming_of(network)
+        size = box.high - box.low
+        offset = (point - box.centre) / (max(size.real, size.imag) or 1.0)
+        return Viewport(self.zoom, offset.real, offset.imag)
+
+
+class Moved(NamedTuple):
+    """Each node's present place, in a form that can key a cache."""
+
+    points: tuple[complex, ...]
+    is_here: tuple[bool, ...]
+
+    @classmethod
+    def of(cls, channel: ChannelState) -> "Moved | None":
+        if not channel.network.is_movable:
+            return None
+        return cls(tuple(channel.points.tolist()), tuple(channel.is_here.tolist()))
 
 
 class Label(NamedTuple):
@@ -63,18 +81,27 @@ class Label(NamedTuple):
 
 class Placement:
     def __init__(
-        self, network: Network, width: int, height: int, view: Viewport, glyphs: Glyphs
+        self,
+        network: Network,
+        width: int,
+        height: int,
+        view: Viewport,
+        glyphs: Glyphs,
+        moved: Moved | None = None,
     ) -> None:
         self.width, self.height = width, height
         self.taken: set[Cell] = set()
         nodes, pane = network.nodes, Canvas(0, 0, glyphs).pane()
         names = [pane.fit(name, min(pane.measure(name), _LONGEST_NAME)) for name in nodes.names]
         widths = [pane.measure(name) + _ROOM_FOR_A_COUNT for name in names]
-        self.points = self._project(network, view, margin=max(widths))
-        self.in_sight = list(map(self.contains, self.points))
+        self.points = self._project(network, moved, view, margin=max(widths))
+        is_here = moved.is_here if moved else [True] * len(nodes)
+        self.in_sight = [
+            here and self.contains(p) for p, here in zip(self.points, is_here, strict=True)
+        ]
         in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
         room, is_few = _MAX_COVERED * width * height, len(in_sight) <= _MAX_SPACED_NODES
-        may_spread = is_few and not nodes.buildings  # among those, a node's true place matters
+        may_spread = is_few and not (nodes.buildings or moved)  # or else true places matter
         if may_spread and len(in_sight) > 1 and sum(widths[k] for k in in_sight) <= room:
             self._spots = space_labels(network, self.points, widths, in_sight, (width, height))
         self.labels = [Label(*point, 1, "") for point in self.points]
@@ -94,14 +121,19 @@ class Placement:
     def contains(self, cell: Cell) -> bool:
         return 0 <= cell[0] < self.width and 0 <= cell[1] < self.height
 
-    def _project(self, network: Network, view: Viewport, margin: int) -> list[Cell]:
+    def _project(
+        self, network: Network, moved: Moved | None, view: Viewport, margin: int
+    ) -> list[Cell]:
         x_m, y_m = network.nodes.x_m, network.nodes.y_m
-        wide_m, tall_m = x_m.max() - x_m.min(), y_m.max() - y_m.min()
+        if moved:
+            x_m, y_m = np.real(moved.points), np.imag(moved.points)
+        (low, high), _ = roaming_of(network)
+        wide_m, tall_m = (high - low).real, (high - low).imag
         columns, rows = max(1, self.width - margin - 1), max(1, self.height - 1)
         fitting = max(wide_m / columns, tall_m / rows / CELL_ASPECT, 0.01)
         self.metres_per_column = scale = float(fitting * 1.001 / view.zoom)
-        middle_x = x_m.min() + wide_m / 2 + view.east * max(wide_m, tall_m)
-        middle_y = y_m.min() + tall_m / 2 + view.north * max(wide_m, tall_m)
+        middle_x = low.real + wide_m / 2 + view.east * max(wide_m, tall_m)
+        middle_y = low.imag + tall_m / 2 + view.north * max(wide_m, tall_m)
         self.top_left_m = (
             middle_x - scale * self.width / 2,
             middle_y + scale * CELL_ASPECT * self.height / 2,

@@ -8,10 +8,9 @@ from typing import Any
 from mmwtui.capacity.solution import Problem
 from mmwtui.common.text import counted
 from mmwtui.compiled.precompile import compiling_in_parallel
-from mmwtui.control.registry import BUILT_IN, ControlSpec, Policy
+from mmwtui.control.registry import ControlSpec, Policy, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.precompile import upcoming_steps
-from mmwtui.engine.result import problem_of
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.notes import notes_on_scenario
@@ -80,7 +79,7 @@ class Experiment:
             network = build_network(on_tree.scenario_for(network.scenario), network.seed)
 
         def build() -> list[SchedulerRun]:
-            chosen = policies or [BUILT_IN[default_scheduler(network)]]
+            chosen = policies or [_default(network)]
             begin = self._start if uses_start_option else None
             with compiling_in_parallel(lambda: upcoming_steps(network, chosen)):
                 return [SchedulerRun(Engine(network, policy, begin, v_factor)) for policy in chosen]
@@ -103,8 +102,10 @@ class Experiment:
         kept = dict(self.network.scenario.parameters) | dict(scenario.parameters)
         settings = {f"{PARAMETERS}.{key}": value for key, value in kept.items()}
         old, new = self.network, build_network(with_settings(scenario, settings))
-        is_crossing = is_deployed(old) != is_deployed(new)
-        if is_crossing and self.policies == [BUILT_IN[default_scheduler(old)]]:
+        is_crossing = (
+            is_deployed(old) != is_deployed(new) or old.scenario.moves != new.scenario.moves
+        )
+        if is_crossing and self.policies == [_default(old)]:
             self.open(new, [])  # the default scheduler gives way to the other's default
         else:
             self._move_to(new, None)
@@ -163,7 +164,7 @@ class Experiment:
 
     def change_control(self, own: ControlSpec | None = None) -> None:
         """`own` is the user's, which takes its turn with the others."""
-        policy = (self.policies or [BUILT_IN[default_scheduler(self.network)]])[0]
+        policy = (self.policies or [_default(self.network)])[0]
         if following := policy.under_next_control(own):
             self.switch(following)
         else:
@@ -198,6 +199,8 @@ class Experiment:
 
     def run(self, frames: int) -> None:
         self._steps_back = 0
+        if all(run.has_a_later_moment for run in self.runs):
+            self._begin_period("")
         try:
             changed = [run.advance(frames) for run in self.runs]
         except Exception:
@@ -222,7 +225,7 @@ class Experiment:
 
     @property
     def present_problems(self) -> list[Problem]:
-        return [problem_of(run.engine) for run in self.runs]
+        return [run.problem for run in self.runs]
 
     def unsolved(self) -> list[Problem]:
         wanted = self.present_problems
@@ -269,6 +272,10 @@ class Experiment:
             scheduler = run.engine.control.scheduler
             if note := scheduler.caveat or scheduler.note:
                 self._notify(f"{run.engine.policy.name}: {note}")
+
+
+def _default(network: Network) -> Policy:
+    return find_policy(default_scheduler(network))
 
 
 def _needing_tree(policies: list[Policy], scenario: Scenario) -> Policy | None:

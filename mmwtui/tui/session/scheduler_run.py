@@ -19,15 +19,17 @@ from mmwtui.engine.result import (
     without_optimum,
 )
 from mmwtui.engine.role_timeline import Timeline, record_beams
-from mmwtui.engine.share_of_optimum import Comparison
+from mmwtui.engine.share_of_optimum import Comparison, compare
 from mmwtui.network.topology import Network
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.tui.session.history import History
 from mmwtui.tui.session.link_traffic import LinkTraffic
+from mmwtui.tui.session.moving_window import Moment, MovingWindow
 from mmwtui.tui.session.snapshot import FrameSnapshot, OptimumSummary, RunSnapshot
 
 _TOP_SCHEDULES = 100
+_SNAPSHOTS_PER_MOMENT = 16  # about two seconds
 
 
 class Optimum(NamedTuple):
@@ -39,13 +41,27 @@ class SchedulerRun:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self._last: FrameSnapshot | None = None
-        self.history, self._peak_queue_bits = History(problem_of(engine)), 0.0
+        self._moving = MovingWindow(engine) if engine.network.scenario.moves else None
+        self.history, self._peak_queue_bits = History(self.problem), 0.0
+        self._snapshots = 0  # in this period
         self._timeline = Timeline.of(engine.network)
         engine.observers.append(Step(record_beams, self._timeline, engine.state.frame_state))
         engine.compile()
         self._sinr_model = SinrModel.of(engine.network, engine.state.rates)
         self._sinr_model.sinr_of(np.zeros(engine.network.links.on_air))  # this compiles it
         self._traffic = LinkTraffic.if_links_can_fade(engine.network)
+
+    @property
+    def problem(self) -> Problem:
+        return self._moving.shown.problem if self._moving else problem_of(self.engine)
+
+    @property
+    def has_a_later_moment(self) -> bool:
+        """While nodes move: whether the figures on the screen have been read, and can give way."""
+        if not self._moving or self._moving.latest is self._moving.shown:
+            return False
+        is_read = self._snapshots >= _SNAPSHOTS_PER_MOMENT and self.history.periods[-1].optimum
+        return self._moving.shown.rates_bps is None or bool(is_read)
 
     def continued_on(self, network: Network, v_factor: float | None) -> "SchedulerRun":
         """A run that continues from this one, on a network with the same topology."""
@@ -59,9 +75,11 @@ class SchedulerRun:
     def begin_period(self, change: str) -> None:
         if self.engine.window_frames:
             self.history.sample(self.engine.frame, measure(self.engine))
-        self.history.begin_period(self.engine.frame, change, problem_of(self.engine))
+        if self._moving:  # after a change, no window has yet been measured
+            self._moving.restart(None if change else self._moving.latest)
+        self.history.begin_period(self.engine.frame, change, self.problem)
         self.engine.restart_window()
-        self._peak_queue_bits = 0.0
+        self._peak_queue_bits, self._snapshots = 0.0, 0
 
     def advance(self, frames: int) -> bool:
         """Run some frames, and return whether a scenario event changed the network."""
@@ -88,9 +106,11 @@ class SchedulerRun:
         result, counts = measure(engine), histogram.used_counts()
         self.history.sample(engine.frame, result)
         self._peak_queue_bits = max(self._peak_queue_bits, engine.queue_bits.sum(axis=1).max())
-        present = problem_of(engine)
+        present, self._snapshots = self.problem, self._snapshots + 1
+        moment = self._moving.shown if self._moving else None
         summaries = {
-            each: _summarise(each, result, optima) for each in {present, *self.history.unsolved()}
+            each: _summarise(each, result, moment, optima)
+            for each in {present, *self.history.unsolved()}
         }
         for problem in summaries.keys() & optima.keys():
             self.history.set_optimum(problem, summaries[problem])
@@ -115,6 +135,7 @@ class SchedulerRun:
             optimum=best,
             ignores_radios=engine.control.scheduler.caveat is not None,
             link_traffic=self._traffic,
+            recent_bps=self._moving.recent_bps if self._moving else None,
         )
 
     def _run_frames(self, frames: int) -> bool:
@@ -122,23 +143,30 @@ class SchedulerRun:
         carried = engine.state.queues.carried_bits[:, : len(delivered)]
         end, changed = engine.frame + frames, False
         while engine.frame < end:
-            before_events = engine.channel
+            before_events = engine.scripted
             if engine.apply_due_events():
-                self.begin_period(_what_changed(before_events, engine.channel))
+                self.begin_period(_what_changed(before_events, engine.scripted))
                 changed = True
             before, carried_before = delivered.sum(), carried.copy() if self._traffic else 0.0
-            engine.advance(end - engine.frame)
+            (self._moving or engine).advance(end - engine.frame)
             if self._traffic:
-                self._traffic = self._traffic.plus(carried - carried_before, engine.present.gain_db)
+                self._traffic = self._traffic.plus(carried - carried_before, engine.present.fade_db)
             self.history.summed_bps += float(delivered.sum() - before) / engine.network.frame_s
         return changed
 
 
-def _summarise(problem: Problem, result: Result, optima: dict[Problem, Optimum]) -> OptimumSummary:
+def _summarise(
+    problem: Problem, result: Result, moment: Moment | None, optima: dict[Problem, Optimum]
+) -> OptimumSummary:
     if problem not in optima:
         return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.window.network
     share, basis, of_flows, elastic_share = compare_with(result, solution)
+    if moment and moment.problem == problem and moment.rates_bps is not None:
+        delivered_bps, admitted_bps = moment.rates_bps
+        share, basis, of_flows, elastic_share = compare(
+            solution, delivered_bps, admitted_bps, result.few_packets
+        )
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable

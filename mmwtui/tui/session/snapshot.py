@@ -136,6 +136,7 @@ class RunSnapshot(FrozenArrays):
     optimum: OptimumSummary
     ignores_radios: bool
     link_traffic: LinkTraffic | None  # only if links can fade
+    recent_bps: Floats | None = None  # [link, flow]: only if nodes move
 
     @property
     def has_enough_frames(self) -> bool:

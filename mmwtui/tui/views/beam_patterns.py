@@ -85,6 +85,7 @@ def _note(network: Network, node: int, beams: list[_Beam]) -> str:
     note = "A beam follows its channel's rays, whose angles are random and not the map's."
     if any(network.pairs[network.links.pair[beam.out]].rays for beam in beams):
         note = f"The array faces {network.nodes.facing_deg[node]:g} degrees from east."
+        note += " These are its beams at the start." * network.is_movable
     return note + " The digital stage is left out." * (network.scenario.radio.precoding == "hybrid")
 
 

@@ -42,7 +42,7 @@ def main_detour(channel: ChannelState, run: RunSnapshot | None) -> Detour | None
 
 def describe_detour(channel: ChannelState, detour: Detour) -> str:
     network, (link, flow, path) = channel.network, detour
-    loss_db = -channel.gain_db[network.links.pair[link]]
+    loss_db = -channel.fade_db[network.links.pair[link]]
     fade = f"{'-'.join(network.link_ends(link))} is faded by {loss_db:g} dB"
     if not path:
         return f"{fade}."

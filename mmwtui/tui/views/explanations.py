@@ -2,10 +2,17 @@
 
 from collections import Counter
 
+from mmwtui.channel.state import ABSENT, DETACHED, INTERRUPTED
 from mmwtui.common.text import name_list
 from mmwtui.network.link_mcs import least_sinr_db
 from mmwtui.tui.session.snapshot import FrameSnapshot
 from mmwtui.tui.views.tdd_pattern import LETTER_WORDS
+
+_NOT_THERE = {
+    ABSENT: "there is no link where its ends now are",
+    DETACHED: "its UE has another parent",
+    INTERRUPTED: "its UE is being handed over to it",
+}
 
 
 def why_link(frame: FrameSnapshot, link: int) -> str:
@@ -14,6 +21,9 @@ def why_link(frame: FrameSnapshot, link: int) -> str:
     tx_node, rx_node = int(network.links.tx[link]), int(network.links.rx[link])
     if frame.channel.is_link_blocked[link]:
         return "Off: the link is blocked."
+    for flag, why in _NOT_THERE.items():
+        if frame.channel.flags[network.links.pair[link]] & flag:
+            return f"Off: {why}."
     if link >= network.links.on_air:
         if link in frame.links:
             return "On: a wire takes no power and no turn, so it is on whenever it has work."
@@ -82,6 +92,9 @@ def why_node(frame: FrameSnapshot, node: int) -> str:
     if not frame.network.degrees[node]:
         return f"{name} has only wires."
     on_air = own[: links.on_air].nonzero()[0].tolist()
+    is_linked = frame.channel.flags[links.pair] & (ABSENT | DETACHED | INTERRUPTED) == 0
+    if not (on_air := [k for k in on_air if is_linked[k]]):
+        return f"{name} is in outage: it has no link just now."
     unblocked = [k for k in on_air if not frame.channel.is_link_blocked[k]]
     allowed = frame.network.allowed_in(frame.letter)
     usable = [k for k in unblocked if allowed[k] and frame.channel.is_up[k]]

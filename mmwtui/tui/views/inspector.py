@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mmwtui.channel.frozen import moved_pair
 from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
 from mmwtui.engine.delay_percentiles import PERCENTILES
 from mmwtui.engine.transfer_rates import RATE_KEYS
@@ -65,7 +66,7 @@ def _node_lines(pane: Pane, scene: Scene, run: RunSnapshot, node: int) -> list[L
     width = name_width(pane, network, max(4, pane.width - 24))
     weight = "prior." if run.policy.control.needs_tree else "press."  # IAB has priorities instead
     lines += heading(f"{'Link':{width + 1}} SNR {weight} power bit/s")
-    for out in np.flatnonzero(links.tx == node).tolist():
+    for out in np.flatnonzero((links.tx == node) & scene.snapshot.channel.is_neighbour).tolist():
         back = int(links.reverse[out])
         comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
         link = back if comes_in else out
@@ -88,8 +89,8 @@ def _node_lines(pane: Pane, scene: Scene, run: RunSnapshot, node: int) -> list[L
 
 def _link_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[Line]:
     network, frame = scene.network, run.last
-    pair = network.pairs[network.links.pair[link]]
-    fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
+    pair = moved_pair(scene.snapshot.channel, network.links.pair[link])
+    fade_db = -scene.snapshot.channel.fade_db[network.links.pair[link]]
     lines = paragraph(pane, f"Faded by {fade_db:g} dB.", "warning") if fade_db else []
     if frame:
         active = frame.links.get(link)
@@ -145,8 +146,8 @@ def _queue_lines(pane: Pane, scene: Scene, run: RunSnapshot, link: int) -> list[
 
 def _budget_lines(pane: Pane, scene: Scene, link: int) -> list[Line]:
     network, links, budget = scene.network, scene.network.links, scene.snapshot.channel.budget
-    pair, tx = network.pairs[links.pair[link]], links.tx[link]
-    fade_db = -scene.snapshot.channel.gain_db[network.links.pair[link]]
+    pair, tx = moved_pair(scene.snapshot.channel, links.pair[link]), links.tx[link]
+    fade_db = -scene.snapshot.channel.fade_db[network.links.pair[link]]
     lines = [key_value(pane, "Power", f"{network.nodes.power_dbm[tx]:+.1f} dBm")]
     if pair.path_loss_db is None:
         lines += [key_value(pane, "Gain", f"{pair.gain_db:+.1f} dB ")]

@@ -12,7 +12,7 @@ from mmwtui.tui.drawing.beam_layout import BeamRequest, clip_far_end, route_beam
 from mmwtui.tui.drawing.building_cells import building_cells
 from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE, WIRE, Glyphs
-from mmwtui.tui.drawing.label_placement import Label, Placement, place
+from mmwtui.tui.drawing.label_placement import Label, Moved, Placement, place
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot, Snapshot
 from mmwtui.tui.view_state import Scene, ViewState
@@ -33,7 +33,8 @@ def draw_map(
     inside = pane.box(title, key)
     if not (inside.width and inside.height):
         return
-    placement = place(scene.network, inside.width, inside.height, scene.state.viewport, pane.glyphs)
+    size, moved = (inside.width, inside.height), Moved.of(scene.snapshot.channel)
+    placement = place(scene.network, *size, scene.state.viewport, pane.glyphs, moved)
     frame = run.last if run and beams.is_of_a_frame else None
     labels = [_with_count(pane, label, frame, node) for node, label in enumerate(placement.labels)]
     ends = scene.network.links.tx, scene.network.links.rx
@@ -86,7 +87,7 @@ def _key(pane: Pane, beams: Beams) -> list[Span]:
     for weight, name in zip((THICK, THIN, DOTTED), names, strict=False):
         key += [sample_beam(weight, 1 + 2 * is_wide, glyphs), (f"{name} ", "dim")]
     if not beams.is_of_a_frame:
-        return [*key, ("on average", "accent")]
+        return [*key, (beams.span, "accent")]
     key += [(" " * is_wide + "down", "downlink"), (" up " + " " * is_wide, "uplink")]
     sdm, sdma = f"{glyphs.sdm}SDM", f"{glyphs.sdma}SDMA"
     return [*key, (sdm, ROLE_STYLES["sdm"]), (" ", "text"), (sdma, ROLE_STYLES["sdma"])]
@@ -116,6 +117,7 @@ def _draw_unused(
     is_asked = (links.tx == scene.selected("node")) | (links.rx == scene.selected("node"))
     is_marked = channel.is_faded | channel.is_link_blocked
     wanted = (links.tx < links.rx) & (is_marked | is_asked | scene.state.shows_idle)
+    wanted &= channel.is_neighbour
     in_sight = np.array(placement.in_sight)
     wanted &= in_sight[links.tx] | in_sight[links.rx]
     for link in sorted(np.flatnonzero(wanted).tolist(), key=lambda link: is_marked[link]):

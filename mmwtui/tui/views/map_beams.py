@@ -17,6 +17,8 @@ from mmwtui.tui.views.routes import main_routes
 
 _LOAD_STYLES = {THICK: "accent", THIN: "text", DOTTED: "dim"}
 _MIN_LOAD = 0.03  # of the heaviest
+_MIN_RECENT = 0.01
+_FASTEST_FRAMES = 100  # a second, at which single frames are shown while nodes move
 
 
 class Beam(NamedTuple):
@@ -30,6 +32,7 @@ class Beams(NamedTuple):
     shown: list[Beam]  # those that matter most come first
     least_bps: tuple[float, float]  # for a thick one, and for a thin one
     is_of_a_frame: bool = True
+    span: str = "on average"  # if not
 
 
 def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
@@ -38,9 +41,11 @@ def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
         beams = _routes(network, run, flow)
     elif run and scene.state.shows_load:
         beams = _load(network, run)
+    elif run and run.recent_bps is not None and _is_too_fast_for_frames(scene):
+        beams = _recent(network, run.recent_bps)
     else:
         beams = _frame(scene, run)
-    is_open = ~scene.snapshot.channel.is_link_blocked
+    is_open = ~scene.snapshot.channel.is_link_blocked & scene.snapshot.channel.is_neighbour
     shown = [beam for beam in beams.shown if is_open[beam.link] and beam.link != chosen]
     if chosen is not None and is_open[chosen]:
         weight = next((beam.weight for beam in beams.shown if beam.link == chosen), DOTTED)
@@ -92,6 +97,29 @@ def _load(network: Network, run: RunSnapshot) -> Beams:
         if bps > _MIN_LOAD * loads[0][1]:
             weight = _weight(bps, beams)
             beams.shown.append(Beam(link, weight, _LOAD_STYLES[weight], has_head=False))
+    return beams
+
+
+def _is_too_fast_for_frames(scene: Scene) -> bool:
+    return scene.state.is_running and scene.state.speed > _FASTEST_FRAMES
+
+
+def _recent(network: Network, recent_bps: Floats) -> Beams:
+    """Each busy pair in its downlink's direction, so that a beam stays until its UE moves on."""
+    links = network.links
+    is_down = np.array(network.directions) == "down"
+    down, bps = recent_bps[:, is_down].sum(axis=1), recent_bps.sum(axis=1)
+    leads = down if is_down.any() else bps
+    is_ahead = np.where(
+        leads == leads[links.reverse], bps < bps[links.reverse], leads > leads[links.reverse]
+    )
+    bps = (bps + bps[links.reverse]) * is_ahead
+    fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
+    beams = Beams([], (fast, fast / 10), is_of_a_frame=False, span="lately")
+    for link in np.argsort(-bps, kind="stable").tolist():
+        if bps[link] > _MIN_RECENT * bps.max():
+            style = "downlink" if down[link] else "uplink"
+            beams.shown.append(Beam(link, _weight(bps[link], beams), style))
     return beams
 
 
