@@ -84,7 +84,7 @@ def test_every_setting_and_key_is_described():
         name for table in (*SECTIONS.values(), *LISTS.values()) for name in table.model_fields
     }
     assert [name for name in fields if f"`{name}`" not in page_text("scenarios")] == []
-    reading = [name for table in SOURCES.values() for name in table.model_fields]
+    reading = {name for table in SOURCES.values() for name in table.model_fields} - fields
     assert [
         name for name in reading if not re.search(f"`{name}`|\n{name} =", page_text("networks"))
     ] == []

@@ -100,3 +100,17 @@ def test_the_study_of_the_deployed_cell_compares_the_same_flows_at_every_step(tm
     assert np.prod(steps) == pytest.approx(fair)
     assert (first["both_lost_flows"], last["both_lost_flows"]) == ("2", "0")
     assert (tmp_path / "answer" / "figures" / "deployed.png").stat().st_size > 50_000
+
+
+@pytest.mark.slow
+def test_the_study_of_mobility_gives_each_speeds_means(tmp_path):
+    run("study", "mobility", "--drops", 2, "--frames", 6000, "--out", "answer", "--jobs", 1)
+    with (tmp_path / "answer" / "mobility.csv").open(encoding="utf-8-sig") as file:
+        rows = {(r["scheduler"], r["speed_mps"]): r for r in csv.DictReader(file)}
+    scenario = load_scenario("picocell", {"speed_mps": 30, "ue_relaying": False, "redraw": False})
+    runs = [Simulation(scenario, "IAB-PF", seed).run(6000) for seed in (1, 2)]
+    found = {key: float(value) for key, value in rows["IAB-PF", "30"].items() if "mean" in key}
+    rate_bps = np.prod([each.geomean_rate_bps for each in runs]) ** 0.5
+    assert len(rows) == 15 and found["geomean_rate_bps_mean"] == pytest.approx(rate_bps)
+    assert 0 < found["outage_share_mean"] == pytest.approx(np.mean([r.outage_share for r in runs]))
+    assert (tmp_path / "answer" / "figures" / "mobility.png").stat().st_size > 50_000

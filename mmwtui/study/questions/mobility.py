@@ -106,7 +106,8 @@ def figure(rows: Sequence[Row]) -> Figure:
                 for part in _PARTS
             )
             x, style = np.arange(len(group)) + 0.08 * (place - 1), _SCHEDULERS[name]
-            axes.errorbar(x, mean, (mean - low, high - mean), elinewidth=0.7, label=name, **style)
+            bars = mean - low, high - mean
+            axes.errorbar(x, mean, bars, elinewidth=0.7, label=name, clip_on=False, **style)
             for at, y, row in zip(x, mean, group, strict=True) if panel is _RATE else ():
                 mark_caveats(axes, at, y, row, shared, color=style["color"])
         axes.set(ylabel=f"{panel.title} ({panel.unit})", xlabel="Speed of the UEs (m/s)")

@@ -17,7 +17,7 @@ from mmwtui.tui.views.routes import main_routes
 
 _LOAD_STYLES = {THICK: "accent", THIN: "text", DOTTED: "dim"}
 _MIN_LOAD = 0.03  # of the heaviest
-_MIN_RECENT = 0.01
+_MIN_RECENT = 0.6  # of the busiest link into the same node
 _FASTEST_FRAMES = 100  # a second, at which single frames are shown while nodes move
 
 
@@ -116,8 +116,10 @@ def _recent(network: Network, recent_bps: Floats) -> Beams:
     bps = (bps + bps[links.reverse]) * is_ahead
     fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
     beams = Beams([], (fast, fast / 10), is_of_a_frame=False, span="lately")
+    most_in = np.full(len(network.nodes), _MIN_LOAD * bps.max())
+    np.maximum.at(most_in, links.rx, bps)
     for link in np.argsort(-bps, kind="stable").tolist():
-        if bps[link] > _MIN_RECENT * bps.max():
+        if bps[link] > _MIN_RECENT * most_in[links.rx[link]]:
             style = "downlink" if down[link] else "uplink"
             beams.shown.append(Beam(link, _weight(bps[link], beams), style))
     return beams

@@ -48,7 +48,7 @@ def draw_plots(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
 def _draw_marks(pane: Pane, periods: tuple[Period, ...], last_frame: float, is_named: bool) -> None:
     """A line at each change, and its name in the lower border where the next leaves room."""
     free = pane.width
-    for period in reversed(periods):
+    for period in (period for period in reversed(periods) if period.change):
         if period.first_frame:
             x = min(pane.width - 1, int(period.first_frame / last_frame * pane.width))
             for y in range(1, pane.height - 1):
