@@ -21,9 +21,9 @@ def scenario_notes(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold for every drop."""
     links = _spare_links(scenario), _unsurveyed_links(scenario), _retuned_rays(scenario)
     drawn = _obstructed_links(scenario) if scenario.is_free_space else _drawn_links(scenario)
-    heights = _guessed_heights(scenario)
+    heights, kept = _guessed_heights(scenario), _unmoved_losses(scenario)
     settings = *suspicious_values(scenario), *unused_settings(scenario)
-    return (*scenario._provenance.notes, *filter(None, (*links, drawn, heights)), *settings)
+    return (*scenario._provenance.notes, *filter(None, (*links, drawn, heights, kept)), *settings)
 
 
 @lru_cache(maxsize=8)
@@ -119,6 +119,18 @@ def _obstructed_links(scenario: Scenario) -> str | None:
             "Free space does not hold without line of sight, so these links have the three-state "
             f"model's median loss: {name_list(nlos)}. Give them path_loss_db, if you know it."
         )
+    return None
+
+
+def _unmoved_losses(scenario: Scenario) -> str | None:
+    walk = scenario.mobility.speed_mps > 0
+    moving = {
+        *scenario.tracks(),
+        *(name for name, kind in scenario.roster() if walk and kind == "ue"),
+    }
+    own = (k for k in scenario.used_links() if not (k.lacks_loss or k.ray_steps or k.wired_bps))
+    if kept := [f"{k.a}-{k.b}" for k in own if {k.a, k.b} & moving]:
+        return f"These links have their own loss, so moving does not change it: {name_list(kept)}."
     return None
 
 

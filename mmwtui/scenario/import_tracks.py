@@ -44,6 +44,9 @@ def import_tracks(path: Path, raw: RawScenario) -> None:
             track["leaves_s"] = waypoints[-1][0]
         tracks.append(Entry(track, f"{path}, {fixes[0].place}"))
     add_tracks(tracks, path, raw)
+    lone = [values["node"] for values, _ in tracks if len(values["points"]) == 1]
+    if lone and not file.span_s:
+        raw.note(path, f"with only one point, these stand still: {name_list(lone, most=3)}.")
     if (sites := raw.entries("node")) and not _ues(raw):
         _add_ues(tracks, sites, path, raw)
 

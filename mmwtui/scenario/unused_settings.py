@@ -26,7 +26,14 @@ def unused_settings(scenario: Scenario) -> list[str]:
 def unused_by_cause(scenario: Scenario) -> Iterator[_Unused]:
     """A setting is named under the first cause that applies."""
     changed = set(_changed(scenario)) - _used_by_saved_drop(scenario)
-    causes = _unused_kinds, _listed_losses, _models_not_in_use, _traffic, _layout
+    causes = (
+        _unused_kinds,
+        _listed_losses,
+        _models_not_in_use,
+        _movement_not_in_use,
+        _traffic,
+        _layout,
+    )
     for keys, cause in (unused for find in causes for unused in find(scenario)):
         if unused := [key for key in keys if key in changed]:
             changed -= set(unused)
@@ -123,6 +130,16 @@ def _used_by_geometry(scenario: Scenario, links: list[Link]) -> list[str]:
     has_direct_ray = scenario.is_free_space and any(link.lacks_channel for link in links)
     heights = _hardware_keys("height_m") * bool(has_direct_ray or scenario.building)
     return heights + ["radio.path_loss"] * has_direct_ray
+
+
+def _movement_not_in_use(scenario: Scenario) -> Iterator[_Unused]:
+    if scenario.traffic.routes != "tree":
+        yield ["traffic.handover"], 'unless traffic.routes is "tree"'
+    if not (scenario.moves or scenario.traffic.handover):
+        yield ["mobility.update_s"], "while nothing moves"
+    tracked = scenario.tracks()
+    if all(name in tracked for name, kind in scenario.roster() if kind == "ue"):
+        yield ["mobility.speed_mps"], "without a UE that has no track"
 
 
 def _models_not_in_use(scenario: Scenario) -> Iterator[_Unused]:

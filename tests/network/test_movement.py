@@ -118,3 +118,15 @@ def test_network_shows_and_saves_any_moment():
     assert [k["gain_db"] for k in again] == pytest.approx([k["gain_db"] for k in then["links"]])
     assert "one moment" in run(*walking, "--save", "all.toml", "--save", "start.kml").stderr
     assert run_json("network", "--scenario", "all.toml", "--at", 53) == then
+
+
+@pytest.mark.parametrize(
+    ("preset", "setting", "words"),
+    [
+        ("picocell", "handover=true", 'no effect unless traffic.routes is "tree"'),
+        ("picocell", "update_s=0.1", "no effect while nothing moves"),
+        ("chain", "speed_mps=1", "moving does not change it: RN1-UE1"),
+    ],
+)
+def test_a_setting_that_moves_nothing_says_so(preset, setting, words):
+    assert words in run("network", "--scenario", preset, "--set", setting).stderr

@@ -97,10 +97,12 @@ def test_gpx_counts_from_its_first_time():
     [
         "name,time,x,y\nA,1,10,0\nB,0,5,5\nA,3,30,4\n",
         "Walks\n\nUE;Time (ms);X (km);Y (km)\nA;1000;0,01;0\nA;3000;0,03;0,004\n",
+        "name,time,x,y\nA,1,10,0\na,3,30,4\nTotal,4,40,4\n",
         "id,t,x,y\nA,00:00:01,10,0\nA,00:00:03,30,4\n",
     ],
 )
 def test_a_table_stands_still_before_and_after(text):
+    assert {track.node for track in from_text(text).track} <= {"A", "B"}
     assert places(from_text(text), "A", range(5)) == pytest.approx(
         [10, 10, 20 + 2j, 30 + 4j, 30 + 4j]
     )

@@ -1,6 +1,7 @@
 """Files of tracks: SUMO's floating car data, GPX, and tables of name, time and position."""
 
 import re
+from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -68,15 +69,19 @@ def read_track_table(table: Table, raw: RawScenario) -> TrackFile:
     if is_sumo := heading_words(columns.heading("time_s")) == "timestep time":
         _merge_persons_and_vehicles(columns)
     columns.check_ambiguity(("name", "time_s", *axes))
-    columns.leave_out_totals(
-        [all(columns.text(row, k) for k in ("time_s", *axes)) for row in columns.rows]
-    )
+    counts = Counter(columns.text(row, "name") for row in columns.rows)
+    columns.leave_out_totals([counts[columns.text(row, "name")] > 1 for row in columns.rows])
+    if "name" not in columns:
+        columns.note("no column names the nodes, so all its rows are one track.")
+    listed, spellings = {site.name for site in raw.entries("node")}, dict[str, str]()
     tracks: dict[str | int, list[Fix]] = {}
     times_s = []
     for row in columns.rows:
         cell, unit = columns.cell(row, "time_s"), columns["time_s"].unit
         times_s.append(_seconds(cell, unit, columns.marks, table.where(row)))
         name = normalise_name(columns.text(row, "name")) if "name" in columns else 0
+        if isinstance(name, str) and not (is_sumo or name in listed):
+            name = spellings.setdefault(name.casefold(), name)
         if name != "" or not is_sumo:  # which writes a row for a step with nobody in it
             x, y = (columns.checked_number(row, key) or 0.0 for key in axes)
             tracks.setdefault(name, []).append(Fix(times_s[-1], x, y, row.place))
