@@ -26,6 +26,10 @@ from tests.support.true_rates import TrueRates
 KITE = {"BS1-RN1": -78, "BS1-UE1": -92, "BS1-UE2": -84, "RN1-UE1": -80, "RN1-UE2": -99}
 
 
+def split_of(network):
+    return 1 / network.degrees[network.links.tx]
+
+
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(RADIO_KINDS, start=1)))
 def test_the_mix_is_real_and_as_good_as_an_independent_search(seed, kind):
     scenario = load_scenario("picocell", RADIO_KINDS[kind])
@@ -51,7 +55,7 @@ def test_the_mix_is_real_and_as_good_as_an_independent_search(seed, kind):
 
 def every_schedule(network, radio):
     """With water-filling, at shares of a quarter; no node of the kite has more than three links."""
-    links, full = network.links, fixed_shares(radio, 1 / network.degrees[network.links.tx])
+    links, full = network.links, fixed_shares(radio, split_of(network))
     steps = np.linspace(0, 1, 5) if radio == "water-filling" else (0, 1)
     for sends in product((False, True), repeat=len(network.nodes)):
         usable = np.flatnonzero(np.array(sends)[links.tx] & ~np.array(sends)[links.rx])
@@ -70,7 +74,7 @@ def test_the_bound_on_a_schedule_meets_enumeration(radio):
     for prices in rng.random((8, len(network.links))) ** 3:
         heaviest, bound = (
             (nats @ prices).max(),
-            weight_bound(ChannelState.of(network), radio, prices, lambda: False),
+            weight_bound(ChannelState.of(network), radio, split_of(network), prices, lambda: False),
         )
         assert heaviest * (1 - 1e-9) <= bound <= heaviest * (1.03 if "water" in radio else 1.0003)
 
@@ -81,7 +85,13 @@ def test_the_bound_holds_when_stopped_at_once_and_is_tight_when_not():
     for prices in np.random.default_rng(2).random((3, len(links))):
         exact = prices @ np.log1p(decide(prices) * network.budget.snr)
         stopped, full = (
-            weight_bound(ChannelState.of(network), "water-filling", prices, lambda stop=stop: stop)
+            weight_bound(
+                ChannelState.of(network),
+                "water-filling",
+                split_of(network),
+                prices,
+                lambda stop=stop: stop,
+            )
             for stop in (True, False)
         )
         assert exact <= full <= 1.003 * exact and full <= stopped < 1.3 * exact

@@ -64,12 +64,17 @@ _NAMES = {
     "sites.within_m": "Radius around the central site",
     "rays.file": "File of rays",
     "rays.step": "Step of the ray trace",
+    "rays.step_s": "Time between the trace's steps",
+    "buildings.file": "File of buildings",
+    "mobility.file": "File of tracks",
+    "speed_mps": "Speed of the UEs",
+    "update_s": "Time between updates",
 }
 _KINDS = {"bs": "base stations", "rn": "relays", "ue": "UEs"}
 _SPELLINGS = {word.lower(): word for word in ("LOS", "NLOS", "SNR", "SINR", "UE", "RF", "MILP")}
 _VALUES = _SPELLINGS | {"umi": "3GPP UMi", "poisson": "Poisson", "alpha-fair": "α-fair"}
 _VALUES |= {"nr-64qam": "NR 64QAM", "nr-256qam": "NR 256QAM", "terragraph": "Terragraph"}
-_UNITS = {"m": "m", "db": "dB", "dbm": "dBm", "deg": "degrees"}
+_UNITS = {"m": "m", "db": "dB", "dbm": "dBm", "deg": "degrees", "mps": "m/s"}
 _PREFIXED_UNITS = {"hz": "Hz", "bps": "bit/s", "bits": "bit"}
 _OTHER_ENDINGS = {
     "dbm_per_hz": "dBm/Hz",
