@@ -64,7 +64,7 @@ _NAMES = {
     "sites.within_m": "Radius around the central site",
     "rays.file": "File of rays",
     "rays.step": "Step of the ray trace",
-    "rays.step_s": "Time between the trace's steps",
+    "rays.step_s": "Time between steps of the ray trace",
     "buildings.file": "File of buildings",
     "mobility.file": "File of tracks",
     "speed_mps": "Speed of the UEs",
