@@ -37,8 +37,7 @@ def assert_conserved(bits):
 
 def test_speed_0_changes_nothing():
     batch = "batch", "--scheduler", "MBP+prices", "--frames", 500
-    settings = "--set", "speed_mps=0", "--set", "update_s=0.002"
-    [still], [usual] = run_json(*batch, *settings)["runs"], run_json(*batch)["runs"]
+    [still], [usual] = run_json(*batch, "--set", "speed_mps=0")["runs"], run_json(*batch)["runs"]
     assert still == usual and (usual["outage_share"], usual["handovers"]) == (0, 0)
 
 
