@@ -60,8 +60,7 @@ def moved_pair(channel: ChannelState, number: int) -> Pair:
 
 def as_drawn(network: Network) -> Network:
     """At frame 0, without the pairs that it holds only for later."""
-    holds_more = network.is_movable or network.has_handover
-    return frozen(ChannelState.of(network)) if holds_more else network
+    return frozen(ChannelState.of(network)) if network.can_gain_links else network
 
 
 def _with_gain(pair: Pair, gain_db: float, nodes: Nodes) -> Pair:

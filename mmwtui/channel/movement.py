@@ -55,7 +55,7 @@ class Movement:
         is_linked, is_los = np.tile(self._is_linked, rows), np.tile(self._is_los, rows)
         gain_db = np.zeros(is_los.shape)
         if self._fields:
-            moved = points - (network.nodes.x_m + 1j * network.nodes.y_m)
+            moved = points - network.nodes.points
             states = self._model.states(points.real, points.imag, self._fields.at(moved))
             is_linked[:, pairs], is_los[:, pairs], loss_db = states
             gain_db[:, pairs] = self._first_loss_db - loss_db

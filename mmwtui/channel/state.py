@@ -75,8 +75,7 @@ class ChannelState(FrozenArrays):
     @property
     def points(self) -> Complexes:
         """[node]: x + iy, in metres."""
-        nodes = self.network.nodes
-        return self.places.points if self.places else nodes.x_m + 1j * nodes.y_m
+        return self.places.points if self.places else self.network.nodes.points
 
     def with_block(self, pair: int, is_blocked: bool) -> "ChannelState":
         flags = self.flags.copy()

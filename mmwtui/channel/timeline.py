@@ -16,7 +16,7 @@ from mmwtui.network.topology import Network
 _Source = TypeVar("_Source", bound=Source)
 
 
-class Timeline:
+class ChannelTimeline:
     def __init__(self, network: Network) -> None:
         scenario, self._network = network.scenario, network
         rows = 2 + network.is_movable + network.has_handover

@@ -9,14 +9,12 @@ from mmwtui.channel.events import Events
 from mmwtui.channel.movement import Placed
 from mmwtui.channel.source import LiveChannel
 from mmwtui.channel.state import BLOCKED, ChannelState
-from mmwtui.channel.timeline import Timeline
+from mmwtui.channel.timeline import ChannelTimeline
 from mmwtui.network.topology import Network
 
 _MOST_CHANGES = 4_096  # that a run remembers
 _MANY_PERIODS = 2_000  # of the pattern, after which a part of one more does not matter
-Change = tuple[
-    int, ChannelState
-]  # what events, handovers and the user have set, from that frame on
+Change = tuple[int, ChannelState]  # set by events, handovers and the user, from that frame on
 
 
 class Window(NamedTuple):
@@ -113,7 +111,7 @@ class ChangeLog:
 
 
 def _with_handovers(network: Network, first: int, end: int) -> Window:
-    timeline = Timeline(network)
+    timeline = ChannelTimeline(network)
     while timeline.next_frame <= first:
         timeline.update(timeline.next_frame)
     log = ChangeLog(first, last := timeline.recorded)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmwtui.channel.movement import Placed
 from mmwtui.channel.state import ChannelState, reachable_over
-from mmwtui.channel.timeline import Timeline
+from mmwtui.channel.timeline import ChannelTimeline
 from mmwtui.channel.window import ChangeLog, Window
 from mmwtui.common.arrays import Bools, Floats
 from mmwtui.common.run_length import checked_start
@@ -45,7 +45,7 @@ class Engine:
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
     ) -> None:
         checked_start(start)
-        self.network, self._timeline = network, Timeline(network)
+        self.network, self._timeline = network, ChannelTimeline(network)
         self.channel, self._recorded = self._timeline.moment, self._timeline.recorded
         update = RateUpdate.of(network, network.scenario.radio.interference)
         self._rates_step = Step(update_rates, update, self._timeline.live)
@@ -224,9 +224,8 @@ class Engine:
             names = (other.network.nodes.names[node] for node in other.network.pair_ends[:, pair])
             own = self.network.find_pair(*names)
             channel = channel.with_block(own, bool(theirs.is_blocked[pair]))
-            channel = (
-                channel.with_gain(own, theirs.gain_db[pair]) if theirs.gain_db[pair] else channel
-            )
+            if theirs.gain_db[pair]:
+                channel = channel.with_gain(own, theirs.gain_db[pair])
         if other._timeline.placed:
             self.move(other._timeline.placed)
         self.set_channel(channel)
@@ -240,7 +239,7 @@ class Engine:
         """A change of gain alone shows only in the rates, unless it was scripted."""
         self._update_rates()
         if (links := self._links_now()) == self._links_seen and not is_scripted:
-            return None
+            return
         self._links_seen, before, recorded = links, self.channel, self._timeline.recorded
         if (moment := self._timeline.moment) != before:
             self.channel = moment
@@ -249,11 +248,12 @@ class Engine:
             self.control.on_channel_change(moment)
         is_new, self._recorded = recorded != self._recorded, recorded
         if not self.window_frames:
-            return self.restart_window()
+            self.restart_window()
+            return
         if is_new:
             self._changes.add(self.frame, recorded)
         self.had_path = self.had_path & (self.channel.reachable | ~self.is_on)
-        return self.outage_meter.change(self.frame, self.is_on, self._has_path())
+        self.outage_meter.change(self.frame, self.is_on, self._has_path())
 
     def _follow_users(self) -> None:
         """A user who is not there has no traffic."""

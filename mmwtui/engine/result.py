@@ -194,7 +194,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     counted = engine.channel.reachable | (engine.changed_in_window & (admitted + delivered > 0))
     on_frames, outage_frames = engine.outage_meter.frames_until(engine.frame)
     was_on = on_frames > 0 if window else engine.is_on
-    if window and (network.is_movable or network.has_handover):
+    if window and network.can_gain_links:
         counted = on_frames > outage_frames
     load = assess_load(engine, may_solve)
     geomean, utility = summarise_rates(network, delivered * to_bps, counted)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Floats, FrozenArrays, Ints
+from mmwtui.common.arrays import Bools, Complexes, Floats, FrozenArrays, Ints
 from mmwtui.errors import InputError, suggest
 from mmwtui.network.flow_labels import flow_label
 from mmwtui.network.link_budget import LinkBudget, thermal_noise_dbm
@@ -48,6 +48,11 @@ class Nodes(FrozenArrays):
 
     def of_kind(self, kind: str) -> Bools:
         return np.array(self.kinds) == kind
+
+    @property
+    def points(self) -> Complexes:
+        """[node]: x + iy, in metres."""
+        return self.x_m + 1j * self.y_m
 
     @property
     def antennas(self) -> Floats:
@@ -132,6 +137,11 @@ class Network:
         traffic = self.scenario.traffic
         is_wanted = self.is_movable if traffic.handover is None else traffic.handover
         return is_wanted and traffic.routes == "tree"
+
+    @property
+    def can_gain_links(self) -> bool:
+        """Whether it holds links for later: for a node that moves, or for a handover."""
+        return self.is_movable or self.has_handover
 
     @property
     def update_frames(self) -> int:

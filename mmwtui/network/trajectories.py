@@ -21,7 +21,7 @@ class Trajectories:
     """A position is x + iy, in metres."""
 
     def __init__(self, scenario: Scenario, nodes: Nodes, seed: int) -> None:
-        self._first, tracks = nodes.x_m + 1j * nodes.y_m, scenario.tracks()
+        self._first, tracks = nodes.points, scenario.tracks()
         self._tracks: dict[int, tuple[Floats, Complexes]] = {}
         self._stays = np.full((2, len(nodes)), [[-math.inf], [math.inf]])
         self._walks: dict[int, Walk] = {}
@@ -67,7 +67,7 @@ class Trajectories:
 def roaming_of(network: Network) -> tuple[Box, float]:
     """The box that every node stays in, and the highest of their mean speeds."""
     scenario, nodes = network.scenario, network.nodes
-    corners, speeds = [*(nodes.x_m + 1j * nodes.y_m)], [scenario.mobility.speed_mps]
+    corners, speeds = list(nodes.points), [scenario.mobility.speed_mps]
     for area in Trajectories(scenario, nodes, network.seed).areas if scenario.moves else ():
         half = area.radius_m * (1 + 1j) if isinstance(area, Disk) else area.high - area.centre
         corners += [area.centre - half, area.centre + half]

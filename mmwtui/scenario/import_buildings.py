@@ -33,9 +33,7 @@ def import_buildings(tables: NetworkTables, path: Path, raw: RawScenario) -> Non
     if unread:
         count = counted(len(unread), "height")
         raw.note(path, f"passed over {count} that cannot be read or used: {name_list(unread, 3)}.")
-    listed = raw.entries("building")
-    if raw.data.get("building") and not listed:
-        raise InputError(f"{raw.locate(('building',))}: write each one under [[building]].")
+    listed = raw.entries_to_extend("building")
     raw.set_entries("building", [*listed, *_valid(outlines, path, raw)], str(path))
 
 

@@ -11,9 +11,7 @@ from mmwtui.scenario.values import normalise_word
 
 def merge_links(links: list[Entry], sites: list[Entry], source: Path, raw: RawScenario) -> None:
     """Merge in the file's links. A [[link]] replaces the file's link between the same sites."""
-    listed = raw.entries("link")
-    if raw.data.get("link") and not listed:
-        raise InputError(f"{raw.locate(('link',))}: write each one under [[link]].")
+    listed = raw.entries_to_extend("link")
     replaced = {raw.ends_of(link) for link in listed}
     kept = [link for link in listed if not raw.ends_of(link) & raw.excluded]
     usable = usable_links(links, sites, source, raw)

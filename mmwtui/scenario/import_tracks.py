@@ -52,9 +52,7 @@ def import_tracks(path: Path, raw: RawScenario) -> None:
 
 
 def add_tracks(tracks: list[Entry], path: Path, raw: RawScenario) -> None:
-    listed = raw.entries("track")
-    if raw.data.get("track") and not listed:
-        raise InputError(f"{raw.locate(('track',))}: write each one under [[track]].")
+    listed = raw.entries_to_extend("track")
     raw.set_entries("track", listed + tracks, str(path))
 
 

@@ -55,7 +55,7 @@ def execute(task: Task, report: Report = lambda frames, activity: None) -> TaskR
 
 def _solve(task: OptimumTask, network: Network) -> SolvedOptima:
     from mmwtui.capacity.solution import Problem
-    from mmwtui.channel.timeline import Timeline
+    from mmwtui.channel.timeline import ChannelTimeline
     from mmwtui.channel.window import Window
     from mmwtui.engine.share_of_optimum import solve_if_possible
 
@@ -63,7 +63,7 @@ def _solve(task: OptimumTask, network: Network) -> SolvedOptima:
     policies = [run.policy for run in task.runs if run.policy.scheduler.reaches(network)]
     windows = []
     if any(policy.wants_optimum(network, first.start) for policy in policies):
-        windows.append(Window.lasting(Timeline(network).moment))
+        windows.append(Window.lasting(ChannelTimeline(network).moment))
     if first.with_optimum and policies:
         windows.append(Window.of_events(network, first.warmup, first.frames))
     problems = (Problem(window, first.policy.radio) for window in dict.fromkeys(windows))

@@ -21,9 +21,7 @@ class Traffic(NamedTuple):
 
     first: Indices
     sources: Indices
-    fixed_bits: (
-        Floats  # [flow]: per frame, or ELASTIC; zero while it is off, or can never have a path
-    )
+    fixed_bits: Floats  # [flow]: per frame, or ELASTIC; zero if it is off or never has a path
     packet_bits: Floats  # [flow]: zero if arrivals equal their mean
     has_packets: bool
     max_bits: float  # Cmax, the most that an elastic flow admits in a frame
@@ -34,11 +32,11 @@ class Traffic(NamedTuple):
     def of(cls, network: Network) -> "Traffic":
         flows = network.flows
         fixed = [ELASTIC if f.rate_bps is None else f.rate_bps * network.frame_s for f in flows]
-        may_gain_a_path = network.is_movable or network.has_handover
+        may_have_a_path = ChannelState.of(network).reachable | network.can_gain_links
         return cls(
             first=indices(np.cumsum([0, *(len(flow.sources) for flow in flows)])),
             sources=indices([node for flow in flows for node in flow.sources]),
-            fixed_bits=np.where(ChannelState.of(network).reachable | may_gain_a_path, fixed, 0.0),
+            fixed_bits=np.where(may_have_a_path, fixed, 0.0),
             packet_bits=np.array([flow.packet_bits or 0.0 for flow in flows]),
             has_packets=any(flow.packet_bits for flow in flows),
             max_bits=network.max_capacity_bits,

@@ -63,6 +63,13 @@ class RawScenario:
             return []
         return [Entry(item, self.locate((key, number))) for number, item in enumerate(items)]
 
+    def entries_to_extend(self, key: str) -> list[Entry]:
+        """A malformed list is refused here, since a file's entries would replace it unseen."""
+        listed = self.entries(key)
+        if self.data.get(key) and not listed:
+            raise InputError(f"{self.locate((key,))}: write each one under [[{key}]].")
+        return listed
+
     def locate(self, place: KeyPath) -> str:
         if where := self._locations.get(place[:2]):
             return ", ".join([where, *map(str, place[2:3])])

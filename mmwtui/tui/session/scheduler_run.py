@@ -161,12 +161,12 @@ def _summarise(
     if problem not in optima:
         return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.window.network
-    share, basis, of_flows, elastic_share = compare_with(result, solution)
     if moment and moment.problem == problem and moment.rates_bps is not None:
         delivered_bps, admitted_bps = moment.rates_bps
-        share, basis, of_flows, elastic_share = compare(
-            solution, delivered_bps, admitted_bps, result.few_packets
-        )
+        comparison = compare(solution, delivered_bps, admitted_bps, result.few_packets)
+    else:
+        comparison = compare_with(result, solution)
+    share, basis, of_flows, elastic_share = comparison
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
