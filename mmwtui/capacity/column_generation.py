@@ -80,7 +80,7 @@ class Columns:
             route = list(pricing.route(flow))
             airtime[route] += self.rates[flow] / full[route]
         for group in pricing.groups:
-            used = np.flatnonzero(airtime * group.bits_alone)
+            used = np.flatnonzero(airtime * group.capacity_alone)
             self.add([group.alone(link) for link in used.tolist()], airtime[used])
 
     def drop_idle(self, prices: Floats) -> None:
@@ -131,7 +131,7 @@ def generate_columns(
                 # Discounting the links just served brings out the schedules that complement it.
                 lowered = prices
                 for _ in range((_SCHEDULES_PER_PRICING - 1) // len(heaviest)):
-                    lowered = lowered * (1 - discount * (found[-1].power > 0))
+                    lowered = lowered * (1 - discount * np.resize(found[-1].power > 0, len(prices)))
                     found.append(column.group.max_weight_column(lowered))
         columns.add(found)
         return best

@@ -4,7 +4,7 @@ Flows that share their sources form one commodity rooted there. So do flows that
 destinations, with every link read backwards. The picocell has two. Flows of very different sizes
 stay apart, or the small ones would be lost in the solver's tolerance. An arc is a link that a
 commodity may use, and a terminal is a node at the far end of one of its flows. Every node but the
-roots has a conservation row per commodity.
+roots has a conservation row per commodity. Each phase of the window has commodities of its own.
 """
 
 from collections import Counter, defaultdict
@@ -46,26 +46,34 @@ def roots_of(network: Network, flows: Ints) -> dict[_Root, list[int]]:
 
 
 class Commodities:
-    def __init__(self, network: Network, is_usable: Bools, size: Floats) -> None:
-        """`size` is a rough rate for each flow, and zero for one that is left out."""
+    def __init__(self, network: Network, is_usable: Bools, is_on: Bools, size: Floats) -> None:
+        """`size` is a rough rate for each flow, and zero for one that is left out.
+
+        `is_usable` is [phase × link], and `is_on` is [phase, flow].
+        """
         links, nodes, flows = network.links, len(network.nodes), np.flatnonzero(size)
         relays = network.scenario.traffic.ue_relaying | ~network.nodes.of_kind("ue")
         band = np.log10(size.max() / size[flows]) // _DECADES_PER_COMMODITY
         groups = [
-            group
+            (phase * len(links), *group)
+            for phase, is_in_phase in enumerate(is_on[:, flows])
             for each in np.unique(band)
-            for group in roots_of(network, flows[band == each]).items()
+            for group in roots_of(network, flows[is_in_phase & (band == each)]).items()
         ]
         arcs, terminals = [], []
         commodity_of_row: list[int] = []
-        for commodity, ((is_source, root), members) in enumerate(groups):
+        for commodity, (first, (is_source, root), members) in enumerate(groups):
             is_root = np.isin(np.arange(nodes), root)
             row = np.where(is_root, ROOT, len(commodity_of_row) + np.cumsum(~is_root) - 1)
             commodity_of_row += [commodity] * (nodes - len(root))
             tail, head = (links.tx, links.rx) if is_source else (links.rx, links.tx)
-            usable = is_usable & (relays | is_root)[tail] & ~is_root[head]
+            usable = (
+                is_usable[first : first + len(links)] & (relays | is_root)[tail] & ~is_root[head]
+            )
             link = np.flatnonzero(usable)
-            arcs.append([link, row[tail[link]], row[head[link]], np.full(len(link), is_source)])
+            arcs.append(
+                [first + link, row[tail[link]], row[head[link]], np.full(len(link), is_source)]
+            )
             for flow in members:
                 far_end = (
                     network.flows[flow].destinations if is_source else network.flows[flow].sources
@@ -74,7 +82,7 @@ class Commodities:
         self.link, self.tail, self.head, self._is_forward = np.hstack(arcs)
         self.terminal_flow, self.terminal_row = np.array(terminals).T
         self.commodity = np.array(commodity_of_row)
-        self.count, self.flow_count, self._link_count = len(groups), len(size), len(links)
+        self.count, self.flow_count, self._link_count = len(groups), len(size), len(is_usable)
 
     def link_prices(self, potential: Floats) -> Floats:
         """The lowest link prices under which no route undercuts these node potentials."""

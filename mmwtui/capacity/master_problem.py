@@ -55,7 +55,9 @@ class MasterProblem:
         channel, self._groups, self._arcs = pricing.best_channel, pricing.groups, arcs
         radio = channel.network.scenario.radio
         self._is_hybrid = radio.interference and radio.precoding == "hybrid"
-        self._full = channel.budget.positive_bits / channel.network.max_capacity_bits
+        self._phases = len(pricing.is_on)
+        full = channel.budget.positive_bits / channel.network.max_capacity_bits
+        self._full = np.tile(full, self._phases)
 
     def _group_numbers(self, columns: Sequence[Column]) -> Ints:
         return np.array([self._groups.index(column.group) for column in columns])
@@ -122,14 +124,16 @@ class MasterProblem:
         lacking = load - sharing.shares @ capacities(sharing.columns)
         short, columns, more = np.flatnonzero(lacking > _ROUNDING * load), [*sharing.columns], []
         for link in short.tolist():
-            group = max(self._groups, key=lambda group: group.bits_alone[link] * group.time)
+            group = max(self._groups, key=lambda group: group.capacity_alone[link])
             columns.append(group.alone(link))
             more.append(lacking[link] / columns[-1].capacity[link])
         shares = np.append(sharing.shares, more)
         used = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         shares = shares[used] / max(self._busiest(columns, shares), 1.0)
         # Under hybrid precoding a link that carries nothing may be there to steer a null.
-        columns = [columns[k].group.only(columns[k], (load > 0) | self._is_hybrid) for k in used]
+        is_kept = ((load > 0) | self._is_hybrid).reshape(self._phases, -1)
+        columns = [columns[k] for k in used]
+        columns = [each.group.only(each, is_kept[each.group.states.phase]) for each in columns]
         fits = np.minimum(shares @ capacities(columns), load) / load.clip(min=1e-300)
         routes = {
             route: rate * fits[list(route.links)].min() for route, rate in sharing.routes.items()

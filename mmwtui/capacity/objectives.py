@@ -70,7 +70,7 @@ class Headroom:
 
 @dataclass(frozen=True)
 class Utility:
-    """The elastic flows' utility, with the fixed rates carried. No source admits above Cmax.
+    """The elastic flows' utility, with the fixed rates carried. No source admits above `most`.
 
     The utility and its prices are those of the rates over `scale`.
     """
@@ -80,6 +80,7 @@ class Utility:
     alpha: float
     fixed: Ints
     demand: Floats
+    most: Floats  # Cmax, for the part of the time that it is on
     scale: float = 1.0
 
     def scaled_for(self, weakest: float) -> "Utility":
@@ -93,11 +94,11 @@ class Utility:
         return np.concatenate([self.elastic, self.fixed])
 
     def value(self, rates: Floats) -> float:
-        scaled = rates[self.elastic].clip(max=1) / self.scale
+        scaled = rates[self.elastic].clip(max=self.most) / self.scale
         return self.scale * equivalent_rate(scaled, self.weights, self.alpha)
 
     def useful(self, rates: Floats) -> Floats:
-        elastic = rates[self.elastic].clip(max=1)
+        elastic = rates[self.elastic].clip(max=self.most)
         if self.alpha < 1:  # a starved flow is left with the solver's tolerance
             elastic *= elastic > 1e-7 * elastic.max()
         return totals(self.flows, np.append(elastic, self.demand), len(rates))
@@ -105,18 +106,18 @@ class Utility:
     def ceiling(self, cost: Floats, weight: float) -> float:
         price, weights = cost[self.elastic], self.weights
         if self.alpha == 0:
-            wanted = (price < weights).astype(float)
+            wanted = (price < weights) * self.most
         else:
-            price_at_cmax = weights * max(self.scale**self.alpha, 1e-290)
-            wanted = (weights / np.maximum(price, price_at_cmax)) ** (1 / self.alpha)
-        paid = price @ wanted + cost[self.fixed] @ self.demand / self.scale
+            price_at_most = weights * max(self.scale**self.alpha, 1e-290) / self.most**self.alpha
+            wanted = (weights / np.maximum(price, price_at_most)) ** (1 / self.alpha)
+        paid = float(price @ wanted + cost[self.fixed] @ self.demand / self.scale)
         # Prices are those of 2U, whose derivative is w / r^α.
         most = utility(wanted, weights, self.alpha) + (weight / self.scale - paid) / 2
         return self.scale * equal_rate(most, weights, self.alpha)
 
     def model(self, rates: Floats) -> QuadraticModel:
         """Newton's quadratic model about these rates, with y the rate over its present value."""
-        unit = rates[self.elastic].clip(max=1)
+        unit = rates[self.elastic].clip(max=self.most)
         if self.alpha < 1:  # such a utility may starve a flow, which then has no rate to scale by
             unit = unit.clip(min=1e-6 * unit.max() if self.alpha else unit.max())
         marginal = self.weights * self.scale * (unit / self.scale) ** (1 - self.alpha)
@@ -124,7 +125,7 @@ class Utility:
         return QuadraticModel(
             gain=(1 + self.alpha) * marginal / price_unit,
             curvature=self.alpha * marginal / price_unit,
-            most=1 / unit,
+            most=self.most / unit,
             flows=self.flows,
             unit=np.concatenate([unit, self.demand]),
             variable=np.concatenate([np.arange(len(unit)), np.full(len(self.fixed), -1)]),

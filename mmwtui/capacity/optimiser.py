@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui.capacity.column_generation import Bound, Columns, generate_columns
-from mmwtui.capacity.commodities import Commodities
+from mmwtui.capacity.commodities import Commodities, Route, link_loads
 from mmwtui.capacity.master_problem import MasterProblem, TimeSharing
 from mmwtui.capacity.objectives import Headroom, Objective, Utility
 from mmwtui.capacity.pricing_problem import PricingProblem
@@ -15,7 +15,7 @@ SEARCH_TIME = 0.6  # of a time limit; the rest is left for the ceiling
 
 
 class Optimiser:
-    """Rates here are in Cmax."""
+    """Rates here are in Cmax, and are means over the whole window."""
 
     closed_gap = LARGEST_CLOSED_GAP
 
@@ -23,14 +23,16 @@ class Optimiser:
         self.problem, self.network = problem, problem.window.network
         self.pricing = PricingProblem(problem.window, problem.radio)
         network, bits = self.network, self.pricing.best_channel.budget.positive_bits
-        self._airtime = self.pricing.route_costs(network.max_capacity_bits / bits)
+        self._airtime = self.pricing.route_costs(
+            np.tile(network.max_capacity_bits / bits, len(self.pricing.is_on))
+        )
         self.reachable = np.isfinite(self._airtime)
         to_cmax = problem.margin * network.frame_s / network.max_capacity_bits
         self._demand = np.array([flow.rate_bps or 0.0 for flow in network.flows]) * to_cmax
-        self._demand *= self.pricing.time_on
-        self.is_on = self.pricing.time_on > 0
+        self.time_on = self.pricing.time_on
+        self._demand *= self.time_on
         self.columns = Columns(len(network.flows))
-        self.bound = Bound(0.0, np.zeros(len(network.links)), 0.0)
+        self.bound = Bound(0.0, np.zeros(len(self.pricing.is_usable)), 0.0)
         self.objective: Objective | None = None  # what was maximised last
         self.value, self.has_utility = 0.0, False
         self.headroom: float | None = None
@@ -46,7 +48,8 @@ class Optimiser:
         size = 1 / self._airtime
         # Fixed rates that do not fit all shrink by one factor.
         size[fixed] = demand[fixed] * (size[fixed] / demand[fixed]).min(initial=1.0)
-        master = MasterProblem(pricing, Commodities(self.network, pricing.is_usable, size))
+        arcs = Commodities(self.network, pricing.is_usable, pricing.is_on, size)
+        master = MasterProblem(pricing, arcs)
 
         def maximise(objective: Objective, flows: Ints, free_time: float) -> None:
             self.columns.start_with_tdma(pricing, flows, free_time)
@@ -65,8 +68,13 @@ class Optimiser:
 
     @property
     def rates(self) -> Floats:
+        """Of each flow while it is on."""
+        return self._mean_rates / np.where(self.time_on > 0, self.time_on, 1.0)
+
+    @property
+    def _mean_rates(self) -> Floats:
         """Fixed rates were scaled up as far as they go, so each is cut back to what it admits."""
-        return np.minimum(self._found, np.where(self._demand > 0, self._demand, 1.0))
+        return np.minimum(self._found, np.where(self._demand > 0, self._demand, self.time_on))
 
     @property
     def is_lower_bound(self) -> bool:
@@ -75,15 +83,18 @@ class Optimiser:
 
     def solution(self) -> Solution:
         network, pricing, sharing = self.network, self.pricing, self._sharing
-        to_bits = network.max_capacity_bits * self.rates / self._found.clip(min=1e-300)
+        to_bits = network.max_capacity_bits * self._mean_rates / self._found.clip(min=1e-300)
         used, shape = sharing.columns, (len(sharing.columns), len(network.links))
+        links = len(network.links)
+        prices = self.bound.prices.reshape(-1, links)
+        load = link_loads(sharing.routes.items(), prices.size).reshape(-1, links).clip(min=1e-100)
         return Solution(
             window=self.problem.window,
             radio=self.problem.radio,
             channel=pricing.best_channel,
-            is_usable=pricing.is_usable,
+            is_usable=pricing.is_usable.reshape(-1, links).any(axis=0),
             reachable=self.reachable,
-            is_on=self.is_on,
+            time_on=self.time_on,
             states=sum(len(group.states) for group in pricing.groups),
             is_estimate=pricing.is_sampled,
             rates_bits=self.rates * network.max_capacity_bits,
@@ -93,9 +104,12 @@ class Optimiser:
             capacity_bits=np.reshape([column.bits for column in used], shape),
             has_schedules=pricing.has_one_state_each,
             routes=tuple(
-                (each, rate * to_bits[each.flow]) for each, rate in sharing.routes.items()
+                (Route(flow, tuple(link % links for link in path)), rate * to_bits[flow])
+                for (flow, path), rate in sharing.routes.items()
             ),
-            prices=self.bound.prices,
+            prices=(prices * (load / load.sum(axis=0))).sum(axis=0),
+            prices_by_phase=prices,
+            route_costs=pricing.route_costs(self.bound.prices),
             max_weight=self.bound.weight if pricing.is_exact else None,
             objective=self.objective,
             value=self.value,
@@ -115,8 +129,11 @@ class Optimiser:
         return self._sharing.rates(len(self._demand))
 
     def _utility(self, elastic: Ints, fixed: Ints, weakest: float) -> Objective:
+        """A flow that is on for a part τ of the time counts τ · U(its mean rate / τ)."""
         weights, traffic = self.network.weights[elastic], self.network.scenario.traffic
-        demand = self._demand[fixed]
+        demand, time_on = self._demand[fixed], self.time_on[elastic]
         if traffic.is_max_min:
-            return Headroom(elastic, weights / weights.max(), fixed, demand, most=1.0)
-        return Utility(elastic, weights, traffic.fairness, fixed, demand).scaled_for(weakest)
+            return Headroom(elastic, weights / weights.max() * time_on, fixed, demand, most=1.0)
+        weights = weights * time_on**traffic.fairness
+        utility = Utility(elastic, weights, traffic.fairness, fixed, demand, time_on)
+        return utility.scaled_for(weakest)

@@ -12,10 +12,13 @@ from mmwtui.network.shortest_paths import ShortestPaths
 
 
 class PricingProblem:
+    """Its links are those of the master problem: [phase × link]."""
+
     def __init__(self, window: Window, radio: str) -> None:
         network = window.network
         by_letter, self.is_sampled = states_of(window)
-        self.radio, self._paths = radio, ShortestPaths(network)
+        self.radio, phases = radio, 1 + max(states.phase for states in by_letter)
+        self._paths = [ShortestPaths(network) for _ in range(phases)]
         self.groups: list[StateGroup] = [
             (OneState if len(states) == 1 else ManyStates)(states, radio)
             for states in grouped(by_letter)
@@ -27,14 +30,16 @@ class PricingProblem:
             np.max([channel.gain_db for channel in best], axis=0),
             np.min([channel.flags for channel in best], axis=0),
         )
-        # [flow]: the share of the time for which its ends are there
-        are_on = ((network.flows_on(each.is_here), each.shares) for each in by_letter)
-        self.time_on = np.round(np.sum([shares @ is_on for is_on, shares in are_on], axis=0), 12)
-        # [link]: in Cmax, if it were on alone whenever it can be
-        most_bits = network.max_capacity_bits
-        self.capacity_alone = np.sum(
-            [g.bits_alone / most_bits * g.time for g in self.groups], axis=0
+        self.is_on = np.zeros((phases, len(network.flows)), dtype=bool)
+        for group in self.groups:
+            group.phases = phases
+            self.is_on[group.states.phase] |= group.states.is_on.any(axis=0)
+        # [flow]: the share of the time for which it is on
+        self.time_on = np.round(
+            np.sum([each.shares @ each.is_on for each in by_letter], axis=0), 12
         )
+        # in Cmax, if the link were on alone whenever it can be
+        self.capacity_alone = np.sum([group.capacity_alone for group in self.groups], axis=0)
         self.is_usable = self.capacity_alone > 0
 
     @property
@@ -55,8 +60,13 @@ class PricingProblem:
         return 1e-4 if is_quick and self.has_one_state_each else 1e-3
 
     def route_costs(self, prices: Floats) -> Floats:
-        return self._paths.price(np.where(self.is_usable, prices, np.inf))
+        """[flow]: of its cheapest route, in any phase in which it is on."""
+        by_phase = np.where(self.is_usable, prices, np.inf).reshape(len(self._paths), -1)
+        costs = [paths.price(each) for paths, each in zip(self._paths, by_phase, strict=True)]
+        self._costs = np.where(self.is_on, costs, np.inf)
+        return self._costs.min(axis=0)
 
     def route(self, flow: int) -> tuple[int, ...]:
         """The flow's cheapest links under the prices last given to `route_costs`."""
-        return self._paths.path(flow)
+        phase, links = int(self._costs[:, flow].argmin()), len(self.best_channel.network.links)
+        return tuple(phase * links + link for link in self._paths[phase].path(flow))

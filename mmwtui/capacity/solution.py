@@ -32,17 +32,19 @@ class Solution(FrozenArrays):
     channel: ChannelState  # each pair at its best in the window
     is_usable: Bools  # [link]: in any of its states
     reachable: Bools  # [flow]: over those links
-    is_on: Bools  # [flow]: its ends are there for some of the window
+    time_on: Floats  # [flow]: the part of the window in which it is on
     states: int
     is_estimate: bool  # the states are a sample
-    rates_bits: Floats  # [flow], per frame
+    rates_bits: Floats  # [flow]: in each frame in which it is on
     shares: Floats  # [schedule]: of all the time
     letters: str  # [schedule]: of the TDD pattern
     powers: Floats  # [schedule, link]
     capacity_bits: Floats  # [schedule, link]: the true rates
     has_schedules: bool  # or else each of those is a mean over many states
-    routes: tuple[tuple[Route, float], ...]  # each with its bits per frame
-    prices: Floats  # [link]; if `has_utility`, a flow's cheapest route costs w / (rate / Cmax)^α
+    routes: tuple[tuple[Route, float], ...]  # each with its bits in a mean frame
+    prices: Floats  # [link]: over several phases, the mean for the bits that it carries
+    prices_by_phase: Floats  # [phase, link]
+    route_costs: Floats  # [flow]: of its cheapest; if `has_utility`, w / (rate / Cmax)^α
     max_weight: float | None  # the most Σ price × mean rate / Cmax; None after a search
     objective: Objective | None  # what was maximised last
     value: float  # that it reached
@@ -54,6 +56,11 @@ class Solution(FrozenArrays):
     @property
     def network(self) -> Network:
         return self.channel.network
+
+    @property
+    def is_on(self) -> Bools:
+        """[flow]: for some of the window."""
+        return self.time_on > 0
 
     @property
     def link_costs(self) -> Floats:
@@ -85,5 +92,5 @@ class Solution(FrozenArrays):
         )
 
 
-def _arrays_of(channel: ChannelState) -> tuple[Floats, Ints, Places | None]:
-    return channel.gain_db, channel.flags, channel.places
+def _arrays_of(channel: ChannelState) -> tuple[Floats, Ints, Places | None, int | None]:
+    return channel.gain_db, channel.flags, channel.places, channel.flows_at

@@ -35,7 +35,7 @@ _MIN_RENT = 1e-4
 class OptimalFlow:
     source: str | tuple[str, ...]
     destination: str | tuple[str, ...]
-    rate_bps: float
+    rate_bps: float  # while it is on
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Optimum:
     ceiling_geomean_rate_bps: float | None = None  # proven: no geometric mean is higher
     unreachable_flows: int = 0  # the geomean and the utility leave them out
     starved_flows: int = 0  # that have a path, and get nothing
-    leaves_out: tuple[str, ...] = ()  # the scenario's "events", "random blockage" and "movement"
+    leaves_out: tuple[str, ...] = ()  # "events", "random blockage", "movement", "starts and stops"
     states: int = 1  # of the channel and the TDD pattern, that it is the optimum over
     is_estimate: bool = False  # those are a sample of the window's
     max_min_rate_bps: float | None = None  # under that utility: what every elastic flow can have
@@ -139,7 +139,7 @@ def optimum_of(
     network: Network, window: Window | None, radio: str, what_if: str | None = None
 ) -> Optimum:
     question = None if what_if is None else question_named(what_if, network)
-    left_out = () if window else _left_out(network.scenario)
+    left_out = () if window else _left_out(network)
     solution = solve_problem(Problem(window or Window.lasting(ChannelState.of(network)), radio))
     ceiling = ceiling_of(solution)
     rates_bps = solution.rates_bits / network.frame_s
@@ -160,15 +160,19 @@ def optimum_of(
         states=solution.states,
         is_estimate=solution.is_estimate,
         what_if=ranked(question, solution) if question else (),
-        **summary_of(network, rates_bps, solution.reachable, solution.is_on, solution.headroom),
+        **summary_of(network, rates_bps, solution.reachable, solution.time_on, solution.headroom),
     )
 
 
-def _left_out(scenario: Scenario) -> tuple[str, ...]:
-    changes = {"events": scenario.event, "random blockage": scenario.blockage.is_on}
-    return tuple(
-        name for name, is_there in (changes | {"movement": scenario.moves}).items() if is_there
-    )
+def _left_out(network: Network) -> tuple[str, ...]:
+    scenario = network.scenario
+    changes = {
+        "events": scenario.event,
+        "random blockage": scenario.blockage.is_on,
+        "movement": scenario.moves,
+        "starts and stops": network.starts_and_stops,
+    }
+    return tuple(name for name, is_there in changes.items() if is_there)
 
 
 def _cut_off_by_events(clear: ChannelState) -> list[str]:
@@ -177,7 +181,7 @@ def _cut_off_by_events(clear: ChannelState) -> list[str]:
         events = Events(network, LiveChannel.of(network, 1), 0)
         while events.next_frame != NEVER:
             events.update(events.next_frame)
-            lost |= clear.reachable & ~events.channel.reachable
+            lost |= clear.reachable & ~events.channel.reachable & events.channel.is_on
     return network.flow_labels(lost)
 
 
@@ -230,16 +234,19 @@ def _notes(solution: Solution, ceiling: Ceiling, left_out: tuple[str, ...]) -> t
     if solution.is_estimate:
         notes.append(
             "This is an estimate: the window has too many states, so it is the optimum over "
-            "moments that are evenly spaced through it."
+            "moments that are evenly spaced through it, or over fewer starts and stops."
         )
     if left_out:
         lost = _cut_off_by_events(solution.channel)
         notes.append(
             f"The optimum leaves out the scenario's {join_words(left_out, 'and')}: it is that of "
-            f"the network{' at frame 0,' * network.scenario.moves} with no link blocked or faded."
+            f"the network{' at frame 0,' * network.scenario.moves} with no link blocked or faded"
+            f"{', and every flow on' * bool(network.starts_and_stops)}."
             + f" The events cut off {name_list(lost)}."
             * bool(lost)
         )
+    if network.deadline_frames.any():
+        notes.append("The optimum carries the fixed rates, but does not know their deadlines.")
     notes.append(fixed_weight_note(solution.network))
     return tuple(map(str, [*filter(None, notes), *network_notes(solution.network)]))
 

@@ -7,6 +7,7 @@ group, and only its mean rates are kept.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,18 +35,21 @@ _LOCAL_FRAMES = 30  # each starts from the last; on ten cells they come within 0
 
 
 class Column(NamedTuple):
-    """One way to use a group's time. The arrays are [link], and are means over its states."""
+    """One way to use a group's time. The arrays are [link], and are means over its states.
+
+    The master problem has a copy of every link for each phase, for that phase's flows.
+    """
 
     group: "StateGroup"
     power: Floats
     bits: Floats  # in a frame
-    capacity: Floats  # in Cmax, and times the group's share of the time
+    capacity: Floats  # [phase × link]: in Cmax, and times the group's share of the time
 
 
 def grouped(by_letter: list[States]) -> list[States]:
     if sum(map(len, by_letter)) <= _MOST_GROUPS:
         return [states.part(np.array([k])) for states in by_letter for k in range(len(states))]
-    most = _MOST_GROUPS // len(by_letter)
+    most = max(1, _MOST_GROUPS // len(by_letter))
     return [
         states.part(chosen)
         for states in by_letter
@@ -66,6 +70,7 @@ class StateGroup(ABC):
     real radios, and LOCAL's for a large network."""
 
     bits_alone: Floats  # [link]: when it is on alone, at the most power that it may have
+    phases = 1  # of the window
 
     def __init__(self, states: States, radio: str, rates: Rates) -> None:
         self.states, self.time, network = states, float(states.shares.sum()), states.network
@@ -82,8 +87,14 @@ class StateGroup(ABC):
     def _full_power(self) -> Floats:
         return np.append(self._max_share, np.ones(len(self.states.network.links.wired_bits)))
 
+    @cached_property
+    def capacity_alone(self) -> Floats:
+        """`bits_alone`, as a column's capacity."""
+        return self._capacity(self.bits_alone)
+
     def max_weight_column(self, prices: Floats) -> Column:
-        """It includes every wire that is up."""
+        """It includes every wire that is up. `prices` is [phase × link]."""
+        prices = prices.reshape(self.phases, -1)[self.states.phase]
         try:
             return self._column(*self._schedule(prices))
         except SolverError:
@@ -92,7 +103,8 @@ class StateGroup(ABC):
             return self._column(*self._schedule(prices))
 
     def alone(self, link: int) -> Column:
-        is_on = np.arange(len(self.bits_alone)) == link
+        """`link` is one of its own phase's."""
+        is_on = np.arange(len(self.bits_alone)) == link % len(self.bits_alone)
         return self.only(self._column(self._full_power, self.bits_alone), is_on)
 
     def only(self, column: Column, is_kept: Bools) -> Column:
@@ -104,7 +116,12 @@ class StateGroup(ABC):
         return []
 
     def _column(self, power: Floats, bits: Floats) -> Column:
-        return Column(self, power, bits, bits / self.states.network.max_capacity_bits * self.time)
+        return Column(self, power, bits, self._capacity(bits))
+
+    def _capacity(self, bits: Floats) -> Floats:
+        capacity = np.zeros((self.phases, len(bits)))
+        capacity[self.states.phase] = bits / self.states.network.max_capacity_bits * self.time
+        return capacity.ravel()
 
     def _search(self) -> Scheduler:
         if not self.has_real_radios:

@@ -60,7 +60,11 @@ def _timetable(solution: Solution, margin: float) -> Timetable:
         timetable, carried = _round_to_frames(solution, period)
         # Rounding may use up three quarters of the margin.
         fits_fixed = (carried * margin**0.75 >= wanted)[is_fixed].all()
-        share = share_of_best(network, carried, wanted, wanted > 0) if wanted.any() else None
+        share = (
+            share_of_best(network, carried, wanted, wanted > 0, solution.time_on)
+            if wanted.any()
+            else None
+        )
         is_good = share is None or share >= _GOOD_ENOUGH
         if (is_good and fits_fixed) or period >= _LONGEST or len(timetable.link) > _MAX_ENTRIES / 2:
             break

@@ -14,13 +14,12 @@ from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
 from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.state_groups import grouped
-from mmwtui.capacity.utility import maximises_geomean
+from mmwtui.capacity.utility import equivalent_rate, maximises_geomean
 from mmwtui.channel.state import NOT_NEIGHBOURS
 from mmwtui.channel.window_states import States, states_of
 from mmwtui.common.arrays import Floats
 from mmwtui.errors import SolverError
 from mmwtui.network.build import build_network
-from mmwtui.network.shortest_paths import ShortestPaths
 from mmwtui.rates.tdd import airtime_of
 from mmwtui.scenario.overrides import with_settings
 
@@ -41,10 +40,12 @@ def ceiling_of(solution: Solution) -> Ceiling:
     most = min(objective.ceiling(cost, weight) for cost, weight in bounds)
     gap = min(max(0.0, most / max(solution.value, 1e-300) - 1), _LARGEST_GAP)
     to_bps, counted = network.max_capacity_bits / network.frame_s, solution.reachable
+    time_on = solution.time_on[counted]
     if maximises_geomean(network):
-        return Ceiling(gap, to_bps * min(1.0, solution.value * (1 + gap)))
+        while_on = solution.value / equivalent_rate(time_on, time_on, 1.0)
+        return Ceiling(gap, to_bps * min(1.0, while_on * (1 + gap)))
     wanted = np.array([(flow.rate_bps or to_bps) / to_bps for flow in network.flows])[counted]
-    geomeans = (_most_geomean(cost[counted], weight, wanted) for cost, weight in bounds)
+    geomeans = (_most_geomean(cost[counted], weight, wanted, time_on) for cost, weight in bounds)
     return Ceiling(gap, to_bps * min(geomeans))
 
 
@@ -64,7 +65,7 @@ def _bound(solution: Solution, monitor: SolveMonitor) -> tuple[Floats, float]:
     if (weight := solution.max_weight) is None:
         groups = grouped(states_of(solution.window)[0])
         weight = sum(each.shares.sum() * _weight_bound(solution, each, monitor) for each in groups)
-    return ShortestPaths(solution.network).price(solution.link_costs), float(weight)
+    return solution.route_costs, float(weight)
 
 
 def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> float:
@@ -77,7 +78,7 @@ def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> 
 
     network, channel = solution.network, states.best_channel
     is_open, links = channel.is_up & network.allowed_in(states.letter), network.links
-    per_bit = solution.prices * is_open / network.max_capacity_bits
+    per_bit = solution.prices_by_phase[states.phase] * is_open / network.max_capacity_bits
     per_nat = per_bit[: links.on_air] * network.budget.rate_model.bits_per_nat
     tx, pair = links.tx[: links.on_air], links.pair[: links.on_air]
     is_always = (states.flags & NOT_NEIGHBOURS == 0).all(axis=0)[pair]
@@ -86,9 +87,11 @@ def _weight_bound(solution: Solution, states: States, monitor: SolveMonitor) -> 
     return on_air * airtime_of(states.letter) + float(per_bit[links.on_air :] @ links.wired_bits)
 
 
-def _most_geomean(cost: Floats, budget: float, most: Floats) -> float:
-    """Of rates up to `most` with Σ cost · rate ≤ budget: all that are below it spend the same."""
-    full = np.sort(cost * most)
-    spend = ((budget - (np.cumsum(full) - full)) / np.arange(len(full), 0, -1)).max()
+def _most_geomean(cost: Floats, budget: float, most: Floats, time_on: Floats) -> float:
+    """Of rates up to `most` with Σ time on · cost · rate ≤ budget: all that are below it spend the
+    same while they are on."""
+    order = np.argsort(cost * most)
+    full, time = (cost * most * time_on)[order], time_on[order]
+    spend = ((budget - (np.cumsum(full) - full)) / np.cumsum(time[::-1])[::-1]).max()
     rates = np.where(cost * most <= spend, most, spend / cost.clip(min=1e-300))
-    return float(np.exp(np.log(rates.clip(min=1e-300)).mean())) * (1 + 1e-12)
+    return equivalent_rate(rates.clip(min=1e-300), time_on, 1.0) * (1 + 1e-12)

@@ -29,14 +29,16 @@ def equivalent_rate(rates: Floats, weights: Floats, alpha: float) -> float:
     return equal_rate(utility(rates, weights, alpha), weights, alpha)
 
 
-def share_of_best(network: Network, rates: Floats, best: Floats, flows: Bools) -> float | None:
+def share_of_best(
+    network: Network, rates: Floats, best: Floats, flows: Bools, time_on: Floats
+) -> float | None:
     """The ratio of the equal rates that would give each utility over these flows.
 
     Under max-min it is the worst flow's part of its best rate.
     """
     if network.scenario.traffic.is_max_min:
         return float((rates[flows] / best[flows]).min()) if best[flows].all() else None
-    weights, alpha = network.weights[flows], network.scenario.traffic.fairness
+    weights, alpha = (network.weights * time_on)[flows], network.scenario.traffic.fairness
     reached, most = (equivalent_rate(each[flows], weights, alpha) for each in (rates, best))
     return reached / most if most else None
 
@@ -48,15 +50,18 @@ def max_min_rate(network: Network, rates_bps: Floats, counted: Bools) -> float |
 
 
 def summarise_rates(
-    network: Network, rates_bps: Floats, counted: Bools
+    network: Network, rates_bps: Floats, counted: Bools, time_on: Floats
 ) -> tuple[float | None, float | None]:
-    """The geometric mean and the utility of the counted flows; None where undefined."""
+    """The geometric mean and the utility of the counted flows; None where undefined.
+
+    Each rate is that while its flow is on, and counts for that part of the time.
+    """
     if not counted.any():
         return None, None
-    geomean = equivalent_rate(rates_bps[counted], np.ones(counted.sum()), 1.0)
+    geomean = equivalent_rate(rates_bps[counted], time_on[counted], 1.0)
     if (traffic := network.scenario.traffic).is_max_min:
         return geomean, max_min_rate(network, rates_bps, counted)
-    total = utility(rates_bps[counted], network.weights[counted], traffic.fairness)
+    total = utility(rates_bps[counted], (network.weights * time_on)[counted], traffic.fairness)
     return geomean, total if math.isfinite(total) else None
 
 

@@ -24,9 +24,10 @@ class WarmOptimiser(Optimiser):
         super().__init__(problem)
         ours, theirs = self.network.links, near.network.links
         has_same_links = np.array_equal([ours.tx, ours.rx], [theirs.tx, theirs.rx])
+        prices, links = near.prices_by_phase.ravel(), len(self.pricing.is_usable)
         self._warm = WarmStart(
-            near.rates_bits[flows] / near.network.max_capacity_bits,
-            near.prices if has_same_links else np.zeros(len(ours)),
+            (near.rates_bits * near.time_on)[flows] / near.network.max_capacity_bits,
+            prices if has_same_links and prices.size == links else np.zeros(links),
             _ROUGH_GAP * _rates_follow_value(self.network),
         )
         for group in self.pricing.groups if has_same_links and near.has_schedules else ():

@@ -133,7 +133,7 @@ def _with_fibre(base: Solution, site: int) -> WhatIf:
         most_bps = most_bps.clip(max=promised * network.weights)
     for flow in np.flatnonzero(is_local):
         rates_bps[flow] = network.flows[flow].rate_bps or most_bps[flow]
-    figures = summary_of(network, rates_bps, reachable & base.is_on, base.is_on, headroom)
+    figures = summary_of(network, rates_bps, reachable & base.is_on, base.time_on, headroom)
     return WhatIf((network.nodes.names[site],), is_lower_bound=is_lower_bound, **figures)
 
 
@@ -164,7 +164,7 @@ def _row(
     network: Network, nodes: tuple[int, ...], found: Solution | WarmOptimiser, rates_bits: Floats
 ) -> WhatIf:
     figures = summary_of(
-        network, rates_bits / network.frame_s, found.reachable, found.is_on, found.headroom
+        network, rates_bits / network.frame_s, found.reachable, found.time_on, found.headroom
     )
     names = tuple(network.nodes.names[node] for node in nodes)
     return WhatIf(names, is_lower_bound=found.is_lower_bound, **figures)

@@ -1,4 +1,4 @@
-"""Blocks and fades that are scripted: by the scenario's events, or by the user during a run."""
+"""What is scripted: blocks and fades, by events or the user, and the starts and stops of flows."""
 
 from collections import deque
 
@@ -12,15 +12,19 @@ from mmwtui.scenario.entries import Event
 class Events(Source):
     def __init__(self, network: Network, live: LiveChannel, row: int) -> None:
         super().__init__(network, live, row)
-        self.channel = ChannelState.of(network)
+        self.channel = ChannelState.of(network).with_flows_at(0)
         self._pending = deque(_events_in_order(network))
+        self._starts_and_stops = deque(network.starts_and_stops)
 
     @property
     def next_frame(self) -> int:
-        return self._pending[0][0].frame if self._pending else NEVER
+        event = self._pending[0][0].frame if self._pending else NEVER
+        return min(event, self._starts_and_stops[0]) if self._starts_and_stops else event
 
     def update(self, frame: int) -> None:
         channel = self.channel
+        while self._starts_and_stops and self._starts_and_stops[0] <= frame:
+            channel = channel.with_flows_at(self._starts_and_stops.popleft())
         while self.next_frame <= frame:
             event, pair = self._pending.popleft()
             if event.loss_db is None:

@@ -1,4 +1,4 @@
-"""The channel at one moment: each pair's gain, and whether it is up."""
+"""The channel at one moment: each pair's gain and whether it is up, and which flows are on."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -38,6 +38,7 @@ class ChannelState(FrozenArrays):
     gain_db: Floats  # [pair]: over its gain as drawn, so negative in a fade; zero for a wire
     flags: Ints  # [pair]
     places: Places | None = None
+    flows_at: int | None = None  # the frame whose flows have started; None for all of them
 
     @classmethod
     def of(cls, network: Network) -> "ChannelState":
@@ -55,7 +56,8 @@ class ChannelState(FrozenArrays):
     @cached_property
     def _key(self) -> tuple[Network, bytes, bytes, bytes]:
         gain_db = self.gain_db + 0.0  # which clears a negative zero
-        return self.network, gain_db.tobytes(), self.flags.tobytes(), self.is_here.tobytes()
+        there = self.is_here.tobytes() + self.is_started.tobytes()
+        return self.network, gain_db.tobytes(), self.flags.tobytes(), there
 
     @property
     def is_blocked(self) -> Bools:
@@ -71,6 +73,23 @@ class ChannelState(FrozenArrays):
     def is_here(self) -> Bools:
         """[node]"""
         return self.places.is_here if self.places else self.network.nodes.is_here
+
+    @cached_property
+    def is_started(self) -> Bools:
+        """[flow]: it is between its start and its stop."""
+        if self.flows_at is None:
+            return np.ones(len(self.network.flows), dtype=bool)
+        return self.network.flows_started(self.flows_at)
+
+    @cached_property
+    def is_on(self) -> Bools:
+        """[flow]: it has started, and its ends are there."""
+        if self.is_here.all():
+            return self.is_started
+        return self.is_started & self.network.flows_here(self.is_here)
+
+    def with_flows_at(self, frame: int) -> "ChannelState":
+        return replace(self, flows_at=frame) if self.network.starts_and_stops else self
 
     @property
     def points(self) -> Complexes:
@@ -124,8 +143,8 @@ class ChannelState(FrozenArrays):
 
     @cached_property
     def reachable(self) -> Bools:
-        """[flow]: whether it has a path of links that are up."""
-        return reachable_over(self.network, self.is_up.tobytes())
+        """[flow]: whether it has started, and has a path of links that are up."""
+        return read_only(reachable_over(self.network, self.is_up.tobytes()) & self.is_started)
 
 
 @lru_cache(maxsize=8)

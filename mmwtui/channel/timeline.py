@@ -54,7 +54,7 @@ class ChannelTimeline:
     def present(self) -> ChannelState:
         gain_db, flags = self.live.gain_db.sum(axis=0), self.live.flags.sum(axis=0)
         places = self.moving.places if self.moving else None
-        return ChannelState(self._network, gain_db, flags, places)
+        return ChannelState(self._network, gain_db, flags, places, self.events.channel.flows_at)
 
     @property
     def moment(self) -> ChannelState:
@@ -72,4 +72,4 @@ class ChannelTimeline:
         if not self._network.scenario.moves:
             return self.moment
         flags = self.live.flags.sum(axis=0) & ~ABSENT
-        return ChannelState(self._network, self.events.channel.gain_db, flags)
+        return replace(self.events.channel, flags=flags)

@@ -1,10 +1,9 @@
 """The states that the network is in during a window, and its share of the time in each.
 
 Events, random blockage, movement and a TDD pattern all come to this. A state is a channel together
-with a letter of the pattern.
+with a letter of the pattern. A phase is the part of the window in which the same flows are on.
 """
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -19,27 +18,30 @@ from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.common.run_length import MAX_FRAMES
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
+from mmwtui.scenario.flow_settings import whole_frames
 
 MAX_CHANNELS = 256  # with more, so many moments are sampled evenly
+_MAX_PHASES, _MAX_PHASES_TIMES_LINKS = 12, 6_000  # with more, neighbouring phases are joined
 
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """Some states with one letter, in the order in which they first came."""
+    """Some states with one letter and one phase, in the order in which they first came."""
 
     network: Network
     letter: str
     gain_db: Floats  # [state, pair], as is the next
     flags: Ints
-    is_here: Bools  # [state, node]
+    is_on: Bools  # [state, flow]
     shares: Floats  # [state]: of the window's time
+    phase: int
 
     def __len__(self) -> int:
         return len(self.shares)
 
     def part(self, chosen: Ints) -> "States":
-        arrays = self.gain_db[chosen], self.flags[chosen], self.is_here[chosen], self.shares[chosen]
-        return States(self.network, self.letter, *arrays)
+        arrays = self.gain_db[chosen], self.flags[chosen], self.is_on[chosen], self.shares[chosen]
+        return States(self.network, self.letter, *arrays, self.phase)
 
     @cached_property
     def best_channel(self) -> ChannelState:
@@ -51,18 +53,18 @@ def frame_at(network: Network, seconds: float) -> int:
     last_s = MAX_FRAMES * network.frame_s
     if not (isinstance(seconds, Real) and not isinstance(seconds, bool) and 0 <= seconds <= last_s):
         raise InputError(f"the moment should be from 0 to {last_s:g} seconds; found {seconds!r}.")
-    return math.floor(round(seconds / network.frame_s, 6))
+    return whole_frames(seconds, network.frame_s)
 
 
 def channel_at(network: Network, frame: int) -> ChannelState:
     """With the events, the random blockage and the movement that a run meets in that frame."""
     [states, *_], _ = states_of(Window.of_events(network, frame, frame + 1))
     places = Movement(network).at(np.array([frame])).places(0) if network.scenario.moves else None
-    return replace(states.best_channel, places=places)
+    return replace(states.best_channel, places=places).with_flows_at(frame)
 
 
 def states_of(window: Window) -> tuple[list[States], bool]:
-    """Its states, by letter, with equal ones merged; and whether they are only a sample."""
+    """Its states, by phase and letter, with equal ones merged; and whether they are a sample."""
     network, is_sampled = window.network, window.is_thinned or window.is_long_run
     starts = changed_at = np.array([frame for frame, _ in window.changes])
     faded_from, is_faded = starts[:1], np.zeros((1, len(network.pairs)), dtype=bool)
@@ -98,21 +100,31 @@ def states_of(window: Window) -> tuple[list[States], bool]:
         moments, scripted, row, which = merged(window.first + middles.astype(np.int64))
         frames = {k: np.full(MAX_CHANNELS, n.sum() / MAX_CHANNELS) for k, n in frames.items()}
         is_sampled = True
-    gain_db, flags, is_here = (
+    gain_db, flags, is_on = (
         np.array([getattr(channels[number], part) for number in scripted])
-        for part in ("gain_db", "flags", "is_here")
+        for part in ("gain_db", "flags", "is_on" if window.placed is None else "is_started")
     )
     gain_db -= is_faded[row] * network.scenario.blockage.loss_db
     if window.placed is not None:
         moved = Movement(network, window.placed).at(moments)
-        gain_db, flags, is_here = gain_db + moved.gain_db, flags | moved.flags, moved.is_here
-    found = []
-    for letter, counts in frames.items():
-        shares = np.bincount(which, counts) / (window.end - window.first)
-        if shares.any():
-            states = States(network, letter, gain_db, flags, is_here, shares)
-            found.append(states.part(np.flatnonzero(shares)))
-    return found, is_sampled
+        gain_db, flags = gain_db + moved.gain_db, flags | moved.flags
+        is_on &= network.flows_here(moved.is_here)
+    (phases, are_joined), found = _phases(is_on, len(network.links)), []
+    for phase in range(phases.max() + 1):
+        for letter, counts in frames.items():
+            shares = np.bincount(which, counts) / (window.end - window.first) * (phases == phase)
+            if shares.any():
+                states = States(network, letter, gain_db, flags, is_on, shares, phase)
+                found.append(states.part(np.flatnonzero(shares)))
+    return found, is_sampled or are_joined
+
+
+def _phases(is_on: Bools, links: int) -> tuple[Ints, bool]:
+    """Each state's phase, numbered in order of time, and whether some had to be joined."""
+    numbers: dict[bytes, int] = {}
+    phases = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in is_on])
+    most = min(_MAX_PHASES, max(2, _MAX_PHASES_TIMES_LINKS // max(links, 1)))
+    return phases * min(most, len(numbers)) // len(numbers), len(numbers) > most
 
 
 def _frames_by_letter(pattern: str, bounds: Ints) -> dict[str, np.ndarray]:

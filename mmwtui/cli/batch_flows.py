@@ -8,6 +8,8 @@ from mmwtui.cli.batch_format import (
     TRANSFER_COLUMNS,
     Cells,
     Units,
+    has_transfers,
+    milliseconds,
 )
 from mmwtui.cli.output import print_rows, say
 from mmwtui.common.headline import (
@@ -27,8 +29,13 @@ def print_flows(record: Record, units: Units) -> None:
     if unserved := unserved_words(record):
         utility += f" with {unserved}"
     say(f"Utility {utility}, scheduling length {length} frames")
+    if any(0 < flow["on_share"] < 1 for flow in record["flows"]):
+        say("Each flow's rates are over the time for which it was on.")
     print_rows((_flow_row(units, flow, record["frames"]) for flow in record["flows"]), left=(0, 8))
-    if with_packets := [flow for flow in record["flows"] if flow["packets_finished"] is not None]:
+    if with_deadlines := [flow for flow in record["flows"] if flow["deadline_s"]]:
+        say()
+        print_rows(map(_flow_deadline_row, with_deadlines))
+    if with_packets := list(filter(has_transfers, record["flows"])):
         say()
         print_rows(map(_flow_transfer_row, with_packets))
 
@@ -42,6 +49,17 @@ def _flow_row(units: Units, flow: dict[str, Any], frames: int) -> Cells:
         units.delay_heading("Delay"): units.mean_delay([flow], frames),
         **{title: units.flow_delay(flow, name) for title, name in DELAY_COLUMNS.items()},
         "State": flow_status(flow),
+    }
+
+
+def _flow_deadline_row(flow: dict[str, Any]) -> Cells:
+    return {
+        "Deadlines": flow["label"],
+        "Deadline\nms": milliseconds(flow["deadline_s"]),
+        "Late": format_number(flow["late_share"], ".2%"),
+        "Late\npackets": f"{flow['packets_late']:,}",
+        "On time\npackets": f"{flow['packets_on_time']:,}",
+        "Unfinished\npackets": f"{flow['packets_unfinished']:,}",
     }
 
 

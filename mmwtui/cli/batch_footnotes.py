@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.cli.batch_format import has_transfers
 from mmwtui.cli.output import say
 from mmwtui.common.headline import (
     FAR_BELOW,
     MEASURED,
+    MIN_PACKETS_TO_JUDGE,
     caveat_counts,
+    has_few_judged,
 )
 from mmwtui.common.text import counted, join_words, name_list
 from mmwtui.control.registry import usual_control
@@ -46,7 +49,11 @@ def print_footnotes(
     if any(is_partly_timed(record["timed_share"]) for record in records):
         say("Timed: the share of bits in the percentiles. The rest were queued at a warm")
         say("start and are the slowest, so only the mean counts them. +prices times all.")
-    if any(record["packets_finished"] is not None for record in records):
+    if any(record["packets_late"] is not None for record in records):
+        say("Satisfied: a UE with more than 99% of each flow's packets on time.")
+    if any(map(has_few_judged, records)):
+        say(f"~ under Deadlines: a flow had fewer than {MIN_PACKETS_TO_JUDGE} packets to judge.")
+    if any(has_transfers(flow) for record in records for flow in record["flows"]):
         say("Transfer rate: a finished packet's size over the delay of its last bit.")
     _print_bases(records)
 

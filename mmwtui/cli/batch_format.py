@@ -67,6 +67,11 @@ class Units(NamedTuple):
         return self.delay(estimate([flow[self.delay_key(name)]]))
 
 
+def has_transfers(flow: Record) -> bool:
+    """Whether to show its transfer rates. Under a deadline, its lateness says more."""
+    return flow["packets_finished"] is not None and not flow["deadline_s"]
+
+
 def is_too_wide(rows: Sequence[dict[str, str]]) -> bool:
     """For a terminal of the usual width, even with one space between the columns."""
     columns = ([*title.split("\n"), *(row[title] for row in rows)] for title in rows[0])

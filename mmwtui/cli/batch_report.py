@@ -15,6 +15,7 @@ from mmwtui.cli.batch_format import (
     TRANSFER_COLUMNS,
     Cells,
     Units,
+    has_transfers,
     interval,
     is_too_wide,
     milliseconds,
@@ -23,6 +24,7 @@ from mmwtui.cli.output import print_json, print_rows, say, warn
 from mmwtui.common.headline import (
     UNSERVED_COLUMNS,
     caveat_phrases,
+    has_few_judged,
 )
 from mmwtui.common.text import counted, format_number, join_words
 from mmwtui.engine.delay_percentiles import is_partly_timed
@@ -89,7 +91,10 @@ def _print_tables(
         if any(run["handovers"] or _has_an_outage(run) for run in runs):
             say()
             print_rows(map(_outage_row, summary))
-        if any(run["packets_finished"] is not None for run in runs):
+        if any(run["packets_late"] is not None for run in runs):
+            say()
+            print_rows(_deadline_row(runs, row) for row in summary)
+        if any(has_transfers(flow) for run in runs for flow in run["flows"]):
             say()
             print_rows(map(_transfer_row, summary))
     say()
@@ -205,6 +210,18 @@ def _outage_row(row: dict[str, Any]) -> Cells:
         "Links": row["scheduler"],
         "Outage\n% of time": interval(row["outage_share"], 0.01, ".2f"),
         "Handovers": interval(row["handovers"], 1, ".0f" if row["runs"] == 1 else ".1f"),
+    }
+
+
+def _deadline_row(runs: Sequence[Record], row: dict[str, Any]) -> Cells:
+    own = [run for run in runs if run["scheduler"] == row["scheduler"]]
+    chance = partial(_marked, "~" * any(map(has_few_judged, own)))
+    return {
+        "Deadlines": row["scheduler"],
+        "Late\n% of packets": chance(interval(row["late_share"], 0.01, ".2f")),
+        "Satisfied\n% of UEs": chance(interval(row["satisfied_share"], 0.01, ".0f")),
+        "Late\npackets": format_number(row["packets_late"]["mean"], ",.0f"),
+        "On time\npackets": format_number(row["packets_on_time"]["mean"], ",.0f"),
     }
 
 

@@ -16,8 +16,11 @@ SETTLED_WITHIN = 0.1
 MIN_FRAMES_TO_JUDGE = 200  # in the window; over fewer, much is down to chance
 FAR_BELOW = 0.9  # of the optimum
 MOST_PACKET_ERROR = SETTLED_WITHIN / 2  # a standard error, so two of them are that tolerance
+MOST_LATE = 0.01  # of a flow's packets; with so many, its UE is not satisfied
+MIN_PACKETS_TO_JUDGE = 100  # of a flow with a deadline, for that share to show
 
 UNREACHABLE, STARVED = "unreachable", "starved"  # a flow's `unserved`
+OFF = "off"  # the state of a flow that was not on in the window
 MEASURED, LONGER_THAN_RUN, UNBOUNDED = "measured", "longer than the run", "unbounded"
 
 
@@ -53,7 +56,7 @@ def run_caveats(
     run: RunFacts, delay_frames: float | None, flows: Sequence[Keyed]
 ) -> dict[str, Any]:
     """Those that need no optimum, from flows that have their `unserved` and `delay_basis`."""
-    averaged = [flow for flow in flows if flow["state"] != UNREACHABLE]
+    averaged = [flow for flow in flows if flow["state"] not in (UNREACHABLE, OFF)]
     admitted, delivered = (sum(f[key] for f in averaged) for key in ("admitted_bps", "rate_bps"))
     overloaded = any(flow["delay_basis"] == UNBOUNDED for flow in flows)
     return {
@@ -69,25 +72,47 @@ def count_unserved(causes: Iterable[str | None]) -> dict[str, int]:
 
 
 def packets_seen(flow: Keyed) -> int | None:
-    """In the window. None for a flow without packets, or one that is counted as unserved."""
-    if flow["unserved"] or flow["packets_finished"] is None:
+    """In the window. None for a flow without packets, or one that is off or unserved."""
+    if flow["unserved"] or flow["state"] == OFF or flow["packets_finished"] is None:
         return None
     return flow["packets_finished"] + flow["packets_unfinished"]
 
 
-def packet_error(flows: Sequence[Keyed]) -> float:
-    """The relative standard error of the sum rate or of the geomean, whichever is larger.
+def count_error(flow: Keyed) -> float:
+    """The relative error of a rate from n packets: 1/√n if they are Poisson, and 1/n on a grid.
 
-    That of n Poisson packets is 1/√n. A flow that drew none makes the geomean zero.
+    A trace has none. A flow that drew no packet makes the geomean zero.
     """
-    drawn = [(f["admitted_bps"], n) for f in flows if (n := packets_seen(f)) is not None]
-    if not drawn:
-        return 0.0
-    if not all(n for _, n in drawn):
-        return math.inf
-    rates = [flow["admitted_bps"] for flow in flows if not flow["unserved"]]
-    of_sum = math.hypot(*(rate / math.sqrt(n) for rate, n in drawn)) / (sum(rates) or 1.0)
-    return max(of_sum, math.sqrt(sum(1 / n for _, n in drawn)) / len(rates))
+    if not (packets := packets_seen(flow)):
+        return 0.0 if packets is None else math.inf
+    return {"poisson": 1 / math.sqrt(packets), "trace": 0.0}.get(flow["arrivals"], 1 / packets)
+
+
+def packet_error(flows: Sequence[Keyed]) -> float:
+    """The relative standard error of the sum rate or of the geomean, whichever is larger."""
+    drawn = [(flow["admitted_bps"], error) for flow in flows if (error := count_error(flow))]
+    if not drawn or math.inf in (errors := [error for _, error in drawn]):
+        return math.inf if drawn else 0.0
+    rates = [f["admitted_bps"] for f in flows if not f["unserved"] and f["state"] != OFF]
+    of_sum = math.hypot(*(rate * error for rate, error in drawn)) / (sum(rates) or 1.0)
+    return max(of_sum, math.hypot(*errors) / len(rates))
+
+
+def is_on_time(late_share: float | None) -> bool:
+    """Whether more than 99% of a flow's packets met their deadline."""
+    return late_share is not None and late_share < MOST_LATE
+
+
+def packets_judged(flow: Keyed) -> int | None:
+    """In the window. None for a flow that has no deadline, or was off."""
+    if flow["packets_late"] is None or flow["state"] == OFF:
+        return None
+    return flow["packets_late"] + flow["packets_on_time"]
+
+
+def has_few_judged(run: Keyed) -> bool:
+    counts = map(packets_judged, run["flows"])
+    return any(count is not None and count < MIN_PACKETS_TO_JUDGE for count in counts)
 
 
 def is_far_below(run: Keyed, misses_fades: bool, elastic_share: float | None = None) -> bool:

@@ -143,6 +143,12 @@ def shortfall_advice(causes: Names) -> str:
     return _sentences(*(advice[cause] for cause in causes))
 
 
+def late_advice(knows_deadlines: bool) -> str:
+    if knows_deadlines:
+        return "The links could not serve every deadline at once. Send less, or allow longer."
+    return "Only price control looks at deadlines: try MBP+prices."
+
+
 def _few_packets(flow: str, packets: int, times_longer: int | None) -> str:
     longer = f"{times_longer:,} times as many" if times_longer else "many more"
     return (
@@ -223,7 +229,14 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     "no_path": _no_path,
     "cut_off": lambda flows: _naming("Cut off by a blockage", flows),
     "outage": lambda flows: _naming("In outage for part of the window", flows),
-    "not_there": lambda flows: _naming("Left out, since their users are not there", flows),
+    "not_there": lambda flows: _naming("Left out, since they were never on", flows),
+    "impossible_deadline": lambda flows: (
+        f"The deadline cannot be met for {name_list(flows)}: even with the air to itself, the "
+        "quickest path is too slow. Raise deadline_s, or send less."
+    ),
+    "late": lambda flows, knows_deadlines: (
+        f"{_naming('Late in 1% of their packets or more', flows)} {late_advice(knows_deadlines)}"
+    ),
     "unsettled": _unsettled,
     "far_below": _far_below,
     "linear_utility": lambda starved: (
@@ -231,6 +244,10 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
         "long the run. A fairer traffic.utility serves them all."
     ),
     "few_packets": _few_packets,
+    "few_deadlines": lambda flow, packets: (
+        f"Too few packets to tell 1% that are late: {name_list([flow])} had {packets or 'none'} "
+        "due in the window. Run more frames."
+    ),
     "few_fades": _few_fades,
     "long_wait": lambda flows, frames: (
         "The timetable gives few turns, or little spare time, to the fixed rates of "
@@ -238,7 +255,7 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     ),
     "fixed_weight": lambda flows: (
         f"A weight gives a fixed-rate flow no priority, under any control: {name_list(flows)}. "
-        "Weights divide the rate among elastic flows."
+        "Weights divide the rate among elastic flows. For priority, set deadline_s and add +prices."
     ),
     "redrawn": lambda times: (
         f"This drop was redrawn {counted(times, 'time')} until every flow had a path, {REDRAW_BIAS}"

@@ -41,6 +41,18 @@ def coin(rng: Rng) -> float:
 
 
 @kernel
+def truncated_normal(rng: Rng, most: float) -> float:
+    """A unit Gaussian, by Marsaglia's polar method, drawn again until it is within ±most."""
+    while True:
+        x, y = 2 * uniform(rng) - 1, 2 * uniform(rng) - 1
+        square = x * x + y * y
+        if 0 < square < 1:
+            value = x * math.sqrt(-2 * math.log(square) / square)
+            if abs(value) <= most:
+                return value
+
+
+@kernel
 def poisson(rng: Rng, mean: float) -> float:
     """A count with this mean: the most uniforms whose product stays above e^−mean."""
     if mean >= 10.0:

@@ -70,7 +70,7 @@ def _steps(
 ) -> list[Step]:
     state = control.state
     pressure, power = state.frame_state.first(control.network.links.on_air)[:2]
-    fluid = state.traffic._replace(has_packets=False)
+    fluid = state.traffic._replace(has_poisson=False)
     parts = [
         *weighs,
         Step(clear_power, power),

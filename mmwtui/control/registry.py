@@ -35,6 +35,7 @@ class ControlSpec:
     code: UserCode | None = None
     only_for: str = ""  # why it serves only its own schedulers, and they run under no other
     needs_tree: bool = False
+    knows_deadlines: bool = False
 
     def reread(self) -> "ControlSpec":
         """A user's file as it now stands."""
@@ -56,6 +57,7 @@ _PRICES = ControlSpec(
     "A link's price rises while flows ask for more than it is given. Flows take their cheapest "
     "path, and the scheduler seeks the most price times capacity, so no queue needs to grow.",
     suffix="+prices",
+    knows_deadlines=True,
 )
 _GENERAL_CONTROLS = _BACK_PRESSURE, _PRICES  # those that work with any scheduler
 _TIMETABLE = ControlSpec(

@@ -1,4 +1,4 @@
-"""How long each flow's bits and packets take, first in, first out, in memory that does not grow.
+"""How long each flow's bits take, first in, first out, in memory that does not grow.
 
 The past is remembered ever more coarsely: level k keeps the admitted total at its last 64
 multiples of 2^k frames. A bit's frame of admission, and then its bin, are each right to 1 in 64.
@@ -19,7 +19,6 @@ _SLOT_BITS = 6
 _SLOTS = 1 << _SLOT_BITS
 _BINS_PER_LEVEL = _SLOTS // 2
 _LEVELS = MAX_FRAMES.bit_length() - _SLOT_BITS + 1
-_ROUNDING = 1e-7  # of a packet, which may be missing from the sum of its delivered parts
 
 
 class DelayCounts(NamedTuple):
@@ -35,41 +34,25 @@ class DelayCounts(NamedTuple):
         return cls(np.zeros(flows), np.zeros(flows, dtype=np.int64), np.zeros((bins, flows)))
 
 
-class Packets(NamedTuple):
-    """A packet goes all at once, with its last bit."""
-
-    counts: DelayCounts
-    size_bits: Floats  # [flow]: zero if it has no packets
-    begun_bits: Floats  # [flow]: delivered since the last packet went
-
-
 class DelayMeter(NamedTuple):
     now: Ints  # [1]: frames since `restart`
     admitted_bits: Floats  # [level × slot, flow]: the total before that frame
     bits: DelayCounts
-    packets: Packets
 
     @classmethod
     def of(cls, network: Network) -> "DelayMeter":
-        flows, sizes = len(network.flows), [flow.packet_bits or 0.0 for flow in network.flows]
-        return cls(
-            now=np.zeros(1, dtype=np.int64),
-            admitted_bits=lane_zeros(_LEVELS * _SLOTS, flows),
-            bits=DelayCounts.of(flows),
-            packets=Packets(DelayCounts.of(flows), np.array(sizes), np.zeros(flows)),
-        )
+        flows = len(network.flows)
+        admitted_bits = lane_zeros(_LEVELS * _SLOTS, flows)
+        return cls(np.zeros(1, dtype=np.int64), admitted_bits, DelayCounts.of(flows))
 
     def restart(self, queues: Queues) -> None:
         """The bits that are now queued leave first. Their age is unknown, so they are not timed."""
         self.open_window()
-        self.now[0], self.admitted_bits[0] = 0, 0.0
-        self.bits.oldest[:], self.packets.counts.oldest[:] = 0, 0
-        self.bits.departed_bits[:] = self.packets.begun_bits[:] = -queues.held_bits.sum(axis=0)
-        self.packets.counts.departed_bits[:] = 0.0
+        self.now[0], self.admitted_bits[0], self.bits.oldest[:] = 0, 0.0, 0
+        self.bits.departed_bits[:] = -queues.held_bits.sum(axis=0)
 
     def open_window(self) -> None:
-        for counts in (self.bits, self.packets.counts):
-            self.distribution(counts)[1].fill(0.0)
+        self.distribution(self.bits)[1].fill(0.0)
 
     def distribution(self, counts: DelayCounts) -> tuple[Floats, Floats]:
         """The delay in frames at the middle of each bin so far in reach, and bits [bin, flow]."""
@@ -77,28 +60,6 @@ class DelayMeter(NamedTuple):
         level = np.maximum(bins // _BINS_PER_LEVEL - 1, 0)
         middles = (bins - level * _BINS_PER_LEVEL + 0.5) * 2.0**level - 0.5
         return middles, counts.timed_bits[: len(bins)]
-
-    def unfinished_bits(self) -> Floats:
-        """[flow]: of the packets that have come and not gone."""
-        admitted = self.admitted_bits[self.now[0] % _SLOTS, : len(self.packets.size_bits)]
-        return admitted - self.packets.counts.departed_bits
-
-
-@kernel
-def time_packets(meter: DelayMeter, queues: Queues) -> int:
-    """Records the delay of ⌊bits delivered since its last packet went / size⌋ packets a flow.
-
-    It comes before `time_bits`.
-    """
-    packets = meter.packets
-    for flow in range(queues.flows):
-        size_bits = packets.size_bits[flow]
-        packets.begun_bits[flow] += queues.delivered_bits[flow]
-        if size_bits > 0 and packets.begun_bits[flow] >= (1 - _ROUNDING) * size_bits:
-            whole = max(1.0, np.floor(packets.begun_bits[flow] / size_bits + _ROUNDING))
-            packets.begun_bits[flow] -= whole * size_bits
-            _time_flow(meter, packets.counts, flow, whole * size_bits)
-    return 3 * queues.flows
 
 
 @kernel
@@ -110,7 +71,7 @@ def time_bits(meter: DelayMeter, queues: Queues) -> None:
     now = meter.now[0]
     for flow in range(queues.flows):
         if queues.delivered_bits[flow] > 0:
-            _time_flow(meter, meter.bits, flow, queues.delivered_bits[flow])
+            time_flow(meter, meter.bits, flow, queues.delivered_bits[flow])
     before = meter.admitted_bits[now & (_SLOTS - 1)]
     meter.now[0] = now = now + 1
     for level in range(_LEVELS):
@@ -122,7 +83,7 @@ def time_bits(meter: DelayMeter, queues: Queues) -> None:
 
 
 @kernel
-def _time_flow(meter: DelayMeter, counts: DelayCounts, flow: int, bits: float) -> None:
+def time_flow(meter: DelayMeter, counts: DelayCounts, flow: int, bits: float) -> None:
     """delay = now − a frames, for the bits between the admitted totals before frames a and a + 1.
 
     timed_bits [bin of that delay, flow] grows by those bits.

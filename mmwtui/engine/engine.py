@@ -14,16 +14,19 @@ from mmwtui.common.run_length import checked_start
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.base import NetworkState
 from mmwtui.control.registry import Policy
+from mmwtui.engine.activity_meter import ActivityMeter
 from mmwtui.engine.bit_balance import BitBalance
+from mmwtui.engine.deadline_meter import DeadlineMeter
 from mmwtui.engine.delay_meter import DelayMeter
-from mmwtui.engine.frame_loop import FrameParts, Meters, compile_parts, frame_parts
-from mmwtui.engine.outage_meter import OutageMeter
+from mmwtui.engine.frame_loop import FrameParts, Meters, PacketMeters, compile_parts, frame_parts
+from mmwtui.engine.packet_meter import PacketMeter
 from mmwtui.engine.schedule_histogram import ScheduleHistogram
 from mmwtui.engine.throughput_meter import FRAMES, ThroughputMeter
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
 from mmwtui.rates.update import RateUpdate, update_rates
 from mmwtui.schedulers.base import Scheduler
+from mmwtui.traffic.arrivals import Sources
 
 
 class _Compiled(NamedTuple):
@@ -39,7 +42,7 @@ class Engine:
     """
 
     had_path: Bools  # [flow]: whenever it was on during the window
-    outage_meter: OutageMeter
+    activity_meter: ActivityMeter
 
     def __init__(
         self, network: Network, policy: Policy, start: str | None, v_factor: float | None = None
@@ -52,9 +55,11 @@ class Engine:
         self._update_rates = Loop([self._rates_step]).run
         self._update_rates()
         self.state = NetworkState.of(network, update.rates)
-        self._fixed_bits, self._flags = self.state.traffic.fixed_bits.copy(), update.flags
+        self.sources, self._flags = Sources(network, self.state.traffic), update.flags
+        self.packet_meter = PacketMeter.of(network, self.sources.timed)
+        self.deadline_meter = DeadlineMeter.of(network)
         self._links_seen, self._moves = self._links_now(), network.scenario.moves
-        self._follow_users()
+        self._switch_flows()
         self.queue_bits = self.state.queues.held_bits
         self.meter, self.delay_meter = ThroughputMeter.of(network), DelayMeter.of(network)
         self.histogram = ScheduleHistogram.of(len(network.links))
@@ -63,8 +68,7 @@ class Engine:
         self._compiled: _Compiled | None = None
         self._install(policy)
         self.start = self.control.start(start)
-        self.delay_meter.restart(self.state.queues)
-        self.restart_run()
+        self._restart_meters()
 
     def __reduce__(self) -> NoReturn:
         """Compiled steps point at this engine's arrays, so a copy would move the original."""
@@ -73,6 +77,11 @@ class Engine:
     @property
     def frame(self) -> int:
         return self.state.frame.item()
+
+    @property
+    def is_on(self) -> Bools:
+        """[flow]: it is between its start and its stop, and its ends are there."""
+        return self.channel.is_on
 
     @property
     def present(self) -> ChannelState:
@@ -108,15 +117,14 @@ class Engine:
 
     @property
     def changed_in_window(self) -> bool:
-        """By an event, a handover, movement or the user."""
+        """By an event, a flow's start or stop, a handover, movement or the user."""
         return self._changes.has_any or self._moves
 
     def set_queues(self, bits: Floats) -> None:
         """The count of bits starts again."""
         self.state.queues.replace_bits(bits)
         self.control.adopt_queues()
-        self.delay_meter.restart(self.state.queues)
-        self.restart_run()
+        self._restart_meters()
 
     def restart_run(self) -> None:
         """Count bits, and averages, from here."""
@@ -151,6 +159,8 @@ class Engine:
         self.state.queues.total_delivered_bits[:] = other.state.queues.total_delivered_bits
         self._timeline.update(max(other.frame - 1, 0))
         self._adopt_changes(other)
+        self.sources.switch(np.zeros_like(self.is_on), self.frame)  # so that they go on from here
+        self._switch_flows()
         if self.policy.control.empties_queues:
             self.restart_run()
         else:
@@ -184,7 +194,8 @@ class Engine:
         if steps:
             steps.append(self._rates_step)
         meters = Meters(self.meter, self.histogram, self.delay_meter)
-        parts = frame_parts(steps, self.control, meters)
+        packets = PacketMeters(self.packet_meter, self.deadline_meter)
+        parts = frame_parts(steps, self.control, self.sources, meters, packets)
         parts.after.extend(self.observers)
         return parts
 
@@ -219,7 +230,10 @@ class Engine:
                 on_progress(ran)
 
     def _adopt_changes(self, other: "Engine") -> None:
-        theirs, channel = other.scripted, ChannelState.of(self.network)
+        theirs, channel = (
+            other.scripted,
+            ChannelState.of(self.network).with_flows_at(other.scripted.flows_at or 0),
+        )
         for pair in np.flatnonzero(theirs.is_blocked | (theirs.gain_db != 0)).tolist():
             names = (other.network.nodes.names[node] for node in other.network.pair_ends[:, pair])
             own = self.network.find_pair(*names)
@@ -243,8 +257,8 @@ class Engine:
         self._links_seen, before, recorded = links, self.channel, self._timeline.recorded
         if (moment := self._timeline.moment) != before:
             self.channel = moment
-            if (moment.is_here != before.is_here).any():
-                self._follow_users()
+            if (moment.is_on != before.is_on).any():
+                self._switch_flows()
             self.control.on_channel_change(moment)
         is_new, self._recorded = recorded != self._recorded, recorded
         if not self.window_frames:
@@ -253,12 +267,18 @@ class Engine:
         if is_new:
             self._changes.add(self.frame, recorded)
         self.had_path = self.had_path & (self.channel.reachable | ~self.is_on)
-        self.outage_meter.change(self.frame, self.is_on, self._has_path())
+        self.activity_meter.change(self.frame, self.is_on, self._has_path())
 
-    def _follow_users(self) -> None:
-        """A user who is not there has no traffic."""
-        self.is_on = self.network.flows_on(self.channel.is_here)
-        self.state.traffic.fixed_bits[:] = self._fixed_bits * self.is_on
+    def _switch_flows(self) -> None:
+        self.sources.switch(self.is_on, self.frame)
+        self.packet_meter.follow(self.sources.timed)
+
+    def _restart_meters(self) -> None:
+        """The queues hold bits that no meter saw arrive."""
+        self.delay_meter.restart(self.state.queues)
+        self.packet_meter.restart(self.state.queues)
+        self.deadline_meter.restart()
+        self.restart_run()
 
     def _has_path(self) -> Bools:
         return reachable_over(self.network, (self.state.rates.is_up > 0).tobytes())
@@ -272,9 +292,13 @@ class Engine:
         self.meter.open_window(self.state.queues, self.channel.reachable)
         self.histogram.clear()
         self.control.link_counts[:] = 0
-        self.delay_meter.open_window()
+        for meter in (self.delay_meter, self.packet_meter, self.deadline_meter):
+            meter.open_window()
         self._changes = ChangeLog(self.frame, self._recorded)
         self.had_path = self.channel.reachable | ~self.is_on
-        self.outage_meter = OutageMeter(self.frame, self.is_on, self._has_path())
+        delivered_bits = self.meter.delivered_bits
+        self.activity_meter = ActivityMeter(
+            self.frame, self.is_on, self._has_path(), delivered_bits
+        )
         handover = self._timeline.handover
         self._handovers_before = handover.count if handover else 0

@@ -20,6 +20,7 @@ class FlowMeasures:
     mean_hops: float | None
     outage_share: float | None  # of the flows' time, in which they had no path
     handovers: int
+    satisfied_share: float | None  # of the UEs that have a flow with a deadline
 
 
 FLOW_MEASURE_KEYS = tuple(each.name for each in fields(FlowMeasures))

@@ -9,12 +9,14 @@ from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.base import Control, NetworkState, Part
 from mmwtui.control.frame_state import clear_power, switch_on
-from mmwtui.engine.delay_meter import DelayMeter, time_bits, time_packets
+from mmwtui.engine.deadline_meter import DeadlineMeter, judge_packets
+from mmwtui.engine.delay_meter import DelayMeter, time_bits
+from mmwtui.engine.packet_meter import PacketMeter
 from mmwtui.engine.schedule_histogram import ScheduleHistogram, count_schedule
 from mmwtui.engine.throughput_meter import ThroughputMeter, count_flows, count_queues
 from mmwtui.rates.tdd import begin_slot, mask_pressures
 from mmwtui.schedulers.base import CompiledScheduler, PythonScheduler, Scheduler
-from mmwtui.traffic.arrivals import add_arrivals
+from mmwtui.traffic.arrivals import Sources
 
 
 class Meters(NamedTuple):
@@ -23,13 +25,26 @@ class Meters(NamedTuple):
     delay: DelayMeter
 
 
+class PacketMeters(NamedTuple):
+    """Apart from the others, so that a run without packets compiles nothing for them."""
+
+    counts: PacketMeter
+    deadlines: DeadlineMeter
+
+
 class FrameParts(NamedTuple):
     before: list[Part]  # as far as the pressures; running these twice changes no result
     scheduling: list[Part]
     after: list[Part]
 
 
-def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> FrameParts:
+def frame_parts(
+    channel_steps: list[Step],
+    control: Control,
+    sources: Sources,
+    meters: Meters,
+    packets: PacketMeters,
+) -> FrameParts:
     state, scheduler = control.state, control.scheduler
     pressure, power = state.frame_state.first(control.network.links.on_air)[:2]
 
@@ -40,9 +55,11 @@ def frame_parts(channel_steps: list[Step], control: Control, meters: Meters) -> 
     after = [
         *switch_on(state.frame_state, control.network, state.rates, control.gate),
         *control.before_arrivals(),
-        Step(add_arrivals, state.traffic, control.admissions, state.queues),
+        *sources.steps(control.admissions, state.queues, state.frame),
         *control.after_arrivals(),
-        *[Step(time_packets, meters.delay, state.queues)] * state.traffic.has_packets,
+        *packets.counts.steps(meters.delay, state.queues, sources.timed, state.frame),
+        *[Step(judge_packets, packets.deadlines, packets.counts)]
+        * bool(len(packets.deadlines.flows)),
         Step(_count, meters, state),
     ]
     weights = control.link_weights()

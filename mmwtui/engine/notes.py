@@ -13,11 +13,13 @@ from mmwtui.common.headline import (
     SETTLED_WITHIN,
     STARVED,
     Keyed,
+    count_error,
     packet_error,
     packets_seen,
 )
 from mmwtui.common.notes import Note
 from mmwtui.common.settling_advice import UnsettledRun
+from mmwtui.engine.deadline_notes import deadline_notes
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.overload import Load
 from mmwtui.engine.starvation import burst_interval, is_idle, never_scheduled
@@ -30,22 +32,24 @@ _FEW_UNFINISHED = 0.05  # of the finished packets: more could be the whole 5th p
 _FEW_FADES = 20
 
 
-def flow_states(admitted: Floats, delivered: Floats, counted: Bools, stuck: Bools) -> list[str]:
+def flow_states(
+    admitted: Floats, delivered: Floats, was_on: Bools, counted: Bools, stuck: Bools
+) -> list[str]:
     """Delivering too much is unsettled too: those bits came out of a warm start's queues.
 
     The `stuck` flows are filling whatever they admitted, since a full window admits nothing.
     """
     surplus, allowed = delivered - admitted, SETTLED_WITHIN * admitted
-    cases = [~counted, stuck | (surplus < -allowed), surplus > allowed]
-    return np.select(cases, ["unreachable", "filling", "draining"], "settled").tolist()
+    cases = [~was_on, ~counted, stuck | (surplus < -allowed), surplus > allowed]
+    return np.select(cases, ["off", "unreachable", "filling", "draining"], "settled").tolist()
 
 
 def run_notes(
     engine: Engine, flows: Sequence[Keyed], overflowed: bool, transfers: Transfers, load: Load
 ) -> list[Note]:
     network, entries = engine.network, len(engine.histogram.counts)
-    counted = np.array([flow["state"] != "unreachable" for flow in flows])
-    was_on = np.array([flow["outage_share"] is not None for flow in flows]) | engine.is_on
+    was_on = np.array([flow["state"] != "off" for flow in flows])
+    counted = was_on & [flow["state"] != "unreachable" for flow in flows]
     cut_off, is_mobile = network.flow_labels(counted & ~engine.had_path), network.is_movable
     notes = [
         *unused_link_notes(engine),
@@ -55,6 +59,7 @@ def run_notes(
         not_there_note(network, was_on),
         Note.of("outage" if is_mobile else "cut_off", flows=cut_off) if cut_off else None,
         *_diagnosis(engine, flows, transfers, load),
+        *deadline_notes(engine, flows),
         _few_packets(flows),
         fixed_weight_note(network),
         Note.of("schedule_overflow", entries=entries) if overflowed else None,
@@ -107,7 +112,9 @@ def _unfinished(transfers: Transfers) -> str:
 def _few_packets(flows: Sequence[Keyed]) -> Note | None:
     if (excess := packet_error(flows) / MOST_PACKET_ERROR) <= 1:
         return None
-    packets, flow = min((n, f["label"]) for f in flows if (n := packets_seen(f)) is not None)
+    _, packets, flow = min(
+        (-count_error(f), n, f["label"]) for f in flows if (n := packets_seen(f)) is not None
+    )
     times_longer = math.ceil(excess**2) if packets else None
     return Note.of("few_packets", flow=flow, packets=packets, times_longer=times_longer)
 

@@ -53,7 +53,8 @@ def assess_load(engine: Engine, may_solve: bool) -> Load:
 def _growing_steadily(engine: Engine, fixed: Bools, growth: Floats) -> Bools:
     """By more than chance, evenly through the window, and at much the pace of the whole run."""
     meter, window, traffic = engine.meter, engine.window_frames, engine.state.traffic
-    noise_bits = _DEVIATIONS * np.sqrt(meter.admitted_bits @ traffic.packet_bits)
+    noise_bits = traffic.packet_bits[traffic.poisson_bits == 0].sum()  # a packet of each
+    noise_bits += _DEVIATIONS * np.sqrt(meter.admitted_bits @ traffic.poisson_bits)
     by_flow = np.array(
         [growth, engine.queue_bits.sum(axis=0), meter.waited(engine.state.queues).sum(axis=0)]
     )

@@ -9,7 +9,6 @@ from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solver import is_solvable, solve_problem
 from mmwtui.capacity.utility import share_of_best
 from mmwtui.common.arrays import Bools, Floats
-from mmwtui.network.shortest_paths import ShortestPaths
 
 _LARGEST_CORRECTION = 0.5  # of the elastic flows' rates; the dual prices hold only near the optimum
 
@@ -30,7 +29,7 @@ def compare(
 ) -> Comparison:
     """It compares the equal rates that would give each utility: geometric means, by default.
 
-    A fixed-rate Poisson flow scores the part of its arrivals that it delivered.
+    A fixed-rate flow of packets scores the part of its arrivals that it delivered.
     """
     if solution is None:
         return Comparison(None, Basis.TOO_LARGE)
@@ -55,7 +54,7 @@ def compare(
 
     def share_over(flows: Bools) -> float | None:
         scored, best = scored_bps * network.frame_s, best_bps * network.frame_s
-        return share_of_best(network, scored, best, flows)
+        return share_of_best(network, scored, best, flows, solution.time_on)
 
     is_elastic = counted & ~is_fixed
     elastic_share = share_over(is_elastic) if is_elastic.any() and is_fixed.any() else None
@@ -74,6 +73,6 @@ def _elastic_scale(
     if not (solution.has_utility and is_drawn.any()):
         return 1.0
     network = solution.network
-    cost = ShortestPaths(network).price(solution.link_costs)
+    cost = np.where(solution.reachable, solution.route_costs, 0.0) * solution.time_on
     spent = cost[is_elastic] @ solution.rates_bits[is_elastic] / network.frame_s
     return float(1 + cost[is_drawn] @ missing_bps[is_drawn] / spent) if spent > 0 else 1.0

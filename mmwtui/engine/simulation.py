@@ -14,7 +14,8 @@ from mmwtui.common.run_length import checked_length
 from mmwtui.control.registry import check_parameters_of, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import Frame, last_frame
-from mmwtui.engine.result import Result, measure
+from mmwtui.engine.measure import measure
+from mmwtui.engine.result import Result
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop_api import Drop

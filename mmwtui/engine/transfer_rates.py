@@ -1,15 +1,13 @@
-"""Transfer rates: a Poisson packet's size over the delay of its last bit."""
+"""Transfer rates: a packet's size over the delay of its last bit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.engine.dict_access import DictAccess
-
-if TYPE_CHECKING:  # the screen reads the keys before the compiler is loaded
-    from mmwtui.engine.delay_meter import DelayMeter
 
 TRANSFER_PERCENTILES = (5, 50, 95)
 
@@ -30,18 +28,16 @@ COUNT_KEYS = "packets_finished", "packets_unfinished"
 TRANSFER_KEYS = RATE_KEYS + COUNT_KEYS
 
 
-def transfer_figures(meter: "DelayMeter", frame_s: float) -> list[dict[str, Any]]:
-    """The `Transfers` of each flow, and last of all flows together."""
-    size_bits = meter.packets.size_bits
-    figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(size_bits) + 1)
-    if len(flows := np.flatnonzero(size_bits)):
-        delays, timed_bits = meter.distribution(meter.packets.counts)
-        finished = (timed_bits[1:, flows] / size_bits[flows]).round()  # no delay is zero
-        unfinished = (meter.unfinished_bits()[flows] / size_bits[flows]).round()
-        rates_bps = size_bits[flows] / (delays[1:, None] * frame_s)
-        for k, flow in enumerate(flows):
-            figures[flow] = _figures(rates_bps[:, k], finished[:, k], unfinished[k])
-        figures[-1] = _figures(rates_bps, finished, unfinished.sum())
+def transfer_figures(
+    by_flow: Mapping[int, tuple[Floats, Floats]], unfinished: Floats, frame_s: float
+) -> list[dict[str, Any]]:
+    """The `Transfers` of each flow, and last of all together, from `PacketMeter.transfers`."""
+    figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(unfinished) + 1)
+    for flow, (rates, finished) in by_flow.items():
+        figures[flow] = _figures(rates / frame_s, finished, unfinished[flow])
+    if by_flow:
+        rates, finished = np.hstack(list(by_flow.values()))
+        figures[-1] = _figures(rates / frame_s, finished, unfinished.sum())
     return figures
 
 

@@ -13,12 +13,13 @@ from mmwtui.common.run_length import checked_length, checked_start
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.registry import check_parameters_of, policy_of
 from mmwtui.engine.engine import Engine
-from mmwtui.engine.result import Result, measure
+from mmwtui.engine.measure import measure
+from mmwtui.engine.result import Result
 from mmwtui.engine.reward import Reward, update_reward
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
 from mmwtui.network.drop_api import Drop
-from mmwtui.network.flows import flow_entries
+from mmwtui.network.flows import flow_ends
 from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.schedulers.base import Scheduler, SchedulerContext
 from mmwtui.schedulers.observation import Observation, Observer
@@ -76,7 +77,7 @@ class SchedulingEnv(gymnasium.Env[Observation, ArrayLike]):
         self.render_mode, self._start = render_mode, checked_start(start)
         self._scenario, self._frames = load_scenario(scenario), checked_length(frames)[0]
         roster = self._scenario.roster()
-        nodes, flows = len(roster), len(flow_entries(self._scenario))
+        nodes, flows = len(roster), len(flow_ends(self._scenario))
         self.nodes = tuple(name for name, _ in roster)
         self._is_receiver = np.ones(nodes)
         agent = _Agent(

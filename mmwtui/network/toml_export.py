@@ -8,7 +8,7 @@ from mmwtui.network.json_export import site_of
 from mmwtui.network.topology import Network, Pair
 from mmwtui.scenario.schema import LISTS
 
-_ROWS = ("rays", "outline", "holes", "track", "points", "ray_steps")
+_ROWS = ("rays", "outline", "holes", "track", "points", "ray_steps", "trace")
 _MODELLED = ("state", "path_loss_db", "channel_seed")
 _KEYS_BY_STATE = {"listed": ("gain_db",), "traced": ("rays",), "wired": ("wired_bps",)}
 
@@ -36,7 +36,7 @@ def toml_text(data: dict[str, Any]) -> str:
 
 
 def _entry_text(entry: dict[str, Any]) -> str:
-    """A line for each ray, corner, hole or waypoint."""
+    """A line for each ray, corner, hole, waypoint or packet."""
     text = tomli_w.dumps({key: value for key, value in entry.items() if key not in _ROWS})
     for key in _ROWS:
         if rows := "".join(f"    {list(row)},\n" for row in entry.get(key, ())):

@@ -3,6 +3,7 @@
 Indices follow the scenario's order. What does change is the `ChannelState`.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,11 +12,12 @@ import numpy as np
 
 from mmwtui.common.arrays import Bools, Complexes, Floats, FrozenArrays, Ints
 from mmwtui.errors import InputError, suggest
-from mmwtui.network.flow_labels import flow_label
+from mmwtui.network.flow_labels import flow_label, flow_trait, told_apart
 from mmwtui.network.link_budget import LinkBudget, thermal_noise_dbm
 from mmwtui.network.rate_model import RateModel
 from mmwtui.network.reproducible_math import from_db
 from mmwtui.scenario.entries import Ray
+from mmwtui.scenario.flow_settings import whole_frames
 from mmwtui.scenario.schema import Scenario
 
 if TYPE_CHECKING:
@@ -114,7 +116,13 @@ class Flow:
     destinations: tuple[int, ...]
     rate_bps: float | None = None  # None if elastic
     weight: float = 1.0
-    packet_bits: float | None = None  # None if arrivals equal their mean
+    packet_bits: float | None = None  # their mean size; None if it has no packets
+    arrivals: str = "fluid"  # or "poisson", "periodic", "video" or "trace"
+    period_s: float | None = None  # between its packets, if they come on a grid
+    deadline_s: float | None = None
+    first_frame: int = 0  # it is on from this frame, and until before the next
+    end_frame: int | None = None
+    entry: int = 0  # of the scenario's flows, which holds its trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,10 +162,25 @@ class Network:
         is_linked = np.array([pair.is_linked for pair in self.pairs], dtype=bool)
         return ~(is_linked & self.nodes.is_here[self.pair_ends].all(axis=0))
 
-    def flows_on(self, is_here: Bools) -> Bools:
+    def flows_here(self, is_here: Bools) -> Bools:
         """[..., flow]: whether it has a source and a destination among these nodes, [..., node]."""
         ends = ((list(flow.sources), list(flow.destinations)) for flow in self.flows)
         return np.stack([is_here[..., a].any(-1) & is_here[..., b].any(-1) for a, b in ends], -1)
+
+    def flows_started(self, frame: int) -> Bools:
+        """[flow]: whether it has started by this frame, and not yet stopped."""
+        return np.array([f.first_frame <= frame < (f.end_frame or math.inf) for f in self.flows])
+
+    @cached_property
+    def starts_and_stops(self) -> tuple[int, ...]:
+        """The frames after frame 0 in which a flow starts or stops, in order."""
+        frames = (frame for flow in self.flows for frame in (flow.first_frame, flow.end_frame))
+        return tuple(sorted(set(filter(None, frames))))
+
+    @cached_property
+    def deadline_frames(self) -> Ints:
+        """[flow]: the longest delay that is on time, or 0 if it has no deadline."""
+        return np.array([whole_frames(f.deadline_s or 0.0, self.frame_s) for f in self.flows])
 
     @property
     def wireless(self) -> "Network":
@@ -302,4 +325,9 @@ class Network:
     @cached_property
     def _flow_labels(self) -> list[str]:
         kinds = dict(zip(self.nodes.names, self.nodes.kinds, strict=True))
-        return [flow_label(*self.flow_ends(flow), kinds) for flow in range(len(self.flows))]
+        labels = [flow_label(*self.flow_ends(flow), kinds) for flow in range(len(self.flows))]
+        traits = [
+            flow_trait(flow.arrivals, flow.deadline_s, flow.first_frame * self.frame_s)
+            for flow in self.flows
+        ]
+        return told_apart(labels, traits)

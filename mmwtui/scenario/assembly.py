@@ -11,6 +11,7 @@ from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.import_buildings import import_buildings
 from mmwtui.scenario.import_rays import has_time_steps, import_rays
 from mmwtui.scenario.import_sites import import_sites
+from mmwtui.scenario.import_traces import import_traces
 from mmwtui.scenario.import_tracks import import_tracks
 from mmwtui.scenario.input_files import FILE_KEYS, NONE, PATH_KEYS, SOURCES, Buildings, Rays, Sites
 from mmwtui.scenario.overrides import set_nested
@@ -78,6 +79,7 @@ def _import_files(raw: RawScenario, settings: Mapping[KeyPath, Any]) -> None:
         import_buildings(town_tables, town, raw)
     if (mobility := tables.get("mobility")) and mobility.file not in (None, NONE):
         import_tracks(Path(mobility.file), raw)
+    import_traces(raw, raw.path.parent, raw.locate)
     for name in tables.keys() & {"buildings", "mobility"}:
         if others := tables[name].model_dump(exclude={"file"}, exclude_unset=True):
             raw.data[name] = others

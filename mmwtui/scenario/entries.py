@@ -12,6 +12,7 @@ from mmwtui.scenario.values import (
     Arrivals,
     Coordinate,
     Count,
+    Deadline,
     Kind,
     LinkEnds,
     LossDb,
@@ -20,6 +21,7 @@ from mmwtui.scenario.values import (
     Number,
     Outline,
     PacketBits,
+    PacketTrace,
     Period,
     RateBps,
     RoofHeight,
@@ -103,12 +105,18 @@ class Link(Table):
 
 
 class Flow(Table):
-    source: Names
-    destination: Names
+    source: Names | None = None
+    destination: Names | None = None
+    each_ue: Annotated[Literal["down", "up"], AnyCase] | None = None  # in place of those two
     rate_bps: RateBps | None = None
     weight: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
     arrivals: Arrivals | None = None
     packet_bits: PacketBits | None = None
+    period_s: Period | None = None
+    trace: PacketTrace | None = None  # its times count from start_s
+    deadline_s: Deadline = None
+    start_s: Seconds | None = None
+    stop_s: Seconds | None = None
 
 
 class Event(Table):

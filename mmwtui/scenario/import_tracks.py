@@ -9,13 +9,12 @@ from mmwtui.common.text import counted, name_list
 from mmwtui.errors import InputError, suggest
 from mmwtui.scenario.limits import MAX_NODES, MAX_TRACK_POINTS
 from mmwtui.scenario.node_name_checks import NameLookup
+from mmwtui.scenario.readers.cell_numbers import A_DATE_S
 from mmwtui.scenario.readers.formats import read_track_file
 from mmwtui.scenario.readers.map_projection import Metres, fitted_to
 from mmwtui.scenario.readers.raw_scenario import Entry, RawScenario
 from mmwtui.scenario.readers.tracks import Fix, TrackFile
 from mmwtui.scenario.values import normalise_word
-
-_A_DATE_S = 1e8  # later times are dates, so they count from the first
 
 
 def import_tracks(path: Path, raw: RawScenario) -> None:
@@ -32,7 +31,7 @@ def import_tracks(path: Path, raw: RawScenario) -> None:
             f"{MAX_NODES:,} nodes or {MAX_TRACK_POINTS:,} points. Keep fewer."
         )
     earliest_s = min(fix.time_s for fixes in file.tracks.values() for fix in fixes)
-    origin_s, project = earliest_s * (earliest_s > _A_DATE_S), _projection(file, path, raw)
+    origin_s, project = earliest_s * (earliest_s > A_DATE_S), _projection(file, path, raw)
     tracks = []
     for name, fixes in zip(_names(file, path, raw), file.tracks.values(), strict=True):
         _check_order(name, fixes, origin_s, path)

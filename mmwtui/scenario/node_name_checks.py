@@ -127,6 +127,15 @@ class References:
             )
 
     def _flow(self, number: int, flow: Flow) -> Flow:
+        if flow.each_ue and (flow.source or flow.destination):
+            message = "it stands for the source and the destination. Remove it, or those two."
+            raise ScenarioError(("flow", number, "each_ue"), message)
+        if flow.each_ue:
+            return flow
+        if not (flow.source and flow.destination):
+            missing = "destination" if flow.source else "source"
+            message = f"the key {missing!r} is missing. Add it, or give each_ue for both ends."
+            raise ScenarioError(("flow", number), message)
         named = [(name, ("flow", number, "source")) for name in flow.source]
         named += [(name, ("flow", number, "destination")) for name in flow.destination]
         found, count = self._find(named), len(flow.source)

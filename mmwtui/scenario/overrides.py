@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from mmwtui.common.text import join_words
 from mmwtui.errors import InputError, did_you_mean, nearest
+from mmwtui.scenario.import_traces import import_traces
 from mmwtui.scenario.input_files import SOURCES
 from mmwtui.scenario.parameters import PARAMETERS
+from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.toml_file import normalise_key, parse_toml
 from mmwtui.scenario.schema import LISTS, SECTIONS, Scenario
 from mmwtui.scenario.units import parse_quantity
@@ -62,6 +65,8 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     keys = {_place(key, scenario): key for key in settings}
     for place, key in keys.items():
         set_nested(data, place, settings[key])
+    traces = RawScenario(Path(), data)
+    import_traces(traces, Path(), lambda place: f"setting {keys[place]}")
 
     def describe(error: ScenarioError) -> str:
         if causes := [key for place, key in keys.items() if place == error.place[: len(place)]]:
@@ -73,7 +78,8 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
         changed = validate(data)
     except ScenarioErrors as invalid:
         raise combined_error([describe(error) for error in invalid.found]) from None
-    changed._provenance = replace(provenance, settings=earlier | dict(settings))
+    notes = (*provenance.notes, *traces.notes)
+    changed._provenance = replace(provenance, settings=earlier | dict(settings), notes=notes)
     return changed
 
 

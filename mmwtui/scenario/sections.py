@@ -12,6 +12,7 @@ from mmwtui.scenario.values import (
     Arrivals,
     Chains,
     Count,
+    Deadline,
     Length,
     LossDb,
     McsTable,
@@ -121,6 +122,8 @@ class Traffic(Table):
     rate_bps: RateBps | None = None
     arrivals: Arrivals = "fluid"
     packet_bits: PacketBits = 12_000.0
+    period_s: Period | None = None
+    deadline_s: Deadline = None
 
     @property
     def is_max_min(self) -> bool:

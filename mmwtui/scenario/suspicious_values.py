@@ -9,6 +9,8 @@ _MEANT_UNITS = {  # for each key, the test of a suspicious value and the unit li
     "bandwidth_hz": (lambda hz: hz < 1e5, "MHz"),
     "frame_s": (lambda seconds: seconds >= 0.1, "ms"),
     "mean_s": (lambda seconds: seconds >= 100, "ms"),
+    "deadline_s": (lambda seconds: seconds >= 5, "ms"),
+    "period_s": (lambda seconds: seconds >= 5, "ms"),
     "rate_bps": (lambda bps: bps <= 5e3, "Mbps"),
     "wired_bps": (lambda bps: bps <= 1e5, "Gbps"),
     "packet_bits": (lambda bits: bits < 32, "Mbit"),

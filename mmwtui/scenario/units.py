@@ -16,7 +16,7 @@ _DEGREES = ("°", "deg", "degree", "degrees", "wgs84", "dd", "decimal degrees")
 _SCALES: dict[str, dict[str, float]] = {
     "hz": _prefixed("hz"),
     "bps": _prefixed("bps", "bit/s", "bits/s", "b/s", "bit s"),
-    "bits": _prefixed("bit", "bits", "b"),
+    "bits": _prefixed("bit", "bits", "b", "byte", "bytes"),
     "s": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0},
     "m": dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
     | {"km": 1000.0, "ft": _FOOT, "feet": _FOOT},
@@ -39,7 +39,7 @@ _EXAMPLES = {
 }
 _BARE_KEYS = {"x": "m", "y": "m", "lat": "deg", "lon": "deg"}
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-zµμ°][a-z/]*)\s*", re.I)
-_IN_BYTES = re.compile(r"[kKMGT]?B(ps|/s)?")
+_IN_BYTES = re.compile(r"[kKMGT]?B(ps|/s)?|(?i:[kmgt]?bytes?)")
 _LONGEST_QUANTITY = 60
 
 

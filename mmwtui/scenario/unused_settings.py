@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mmwtui.common.text import join_words
 from mmwtui.scenario.entries import Link
+from mmwtui.scenario.flow_settings import settings_of
 from mmwtui.scenario.readers.toml_file import normalise_key
 from mmwtui.scenario.schema import SECTIONS, Scenario
 from mmwtui.scenario.sections import DEFAULT_HARDWARE, Cell, Hardware
@@ -57,7 +58,8 @@ def _changed(scenario: Scenario) -> Iterator[str]:
     for node in scenario.node:
         defaults = scenario.hardware(node.kind)
         yield from (f"node.{key}" for key, value in node if value not in (None, defaults.get(key)))
-    yield from ("flow.packet_bits" for flow in scenario.flow if flow.packet_bits)
+    for key in ("packet_bits", "period_s"):
+        yield from (f"flow.{key}" for flow in scenario.flow if getattr(flow, key))
 
 
 def _used_by_saved_drop(scenario: Scenario) -> set[str]:
@@ -164,11 +166,19 @@ def _models_not_in_use(scenario: Scenario) -> Iterator[_Unused]:
 
 def _traffic(scenario: Scenario) -> Iterator[_Unused]:
     traffic, flows = scenario.traffic, scenario.flow
-    own = [k for k in ("rate_bps", "arrivals", "packet_bits") if all(getattr(f, k) for f in flows)]
+    keys = "rate_bps", "arrivals", "packet_bits", "period_s", "deadline_s"
+    own = [
+        key
+        for key in keys
+        if all(getattr(flow, key) or (flow.trace and key != "deadline_s") for flow in flows)
+    ]
     yield [f"traffic.{key}" for key in own if flows], "while each flow has its own"
-    arrivals = [flow.arrivals or traffic.arrivals for flow in flows] or [traffic.arrivals]
-    if "poisson" not in arrivals:
-        yield ["traffic.packet_bits", "flow.packet_bits"], 'unless arrivals are "poisson"'
+    arrivals = [settings_of(flow, traffic).arrivals for flow in flows] or [traffic.arrivals]
+    for kind, key in (("poisson", "packet_bits"), ("periodic", "period_s")):
+        if kind not in arrivals:
+            yield [f"traffic.{key}", f"flow.{key}"], f'unless arrivals are "{kind}"'
+    if flows and all(flow.deadline_s or not settings_of(flow, traffic).rate_bps for flow in flows):
+        yield ["traffic.deadline_s"], "while each flow with a fixed rate has its own"
     if traffic.rate_bps or (flows and "rate_bps" in own):
         yield ["traffic.v_factor"], "while every flow has a fixed rate"
 

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from mmwtui.errors import InputError, suggest
+from mmwtui.scenario.flow_settings import flow_errors
 from mmwtui.scenario.limits import MAX_CORNERS, MAX_NODES, MAX_RAYS, MAX_TRACK_POINTS
 from mmwtui.scenario.node_name_checks import References
 from mmwtui.scenario.readers.mcs_table import read_mcs_table
@@ -50,6 +51,7 @@ def validate(data: dict[str, Any]) -> Scenario:
     lists = references.checked(scenario.link, scenario.flow, scenario.event)
     lists["track"] = references.checked_tracks(scenario.track)
     errors += [*references.errors, *_channel_errors(scenario), *_movement_errors(scenario)]
+    errors += flow_errors(scenario)
     if errors:
         raise ScenarioErrors(errors)
     return scenario.model_copy(update={key: tuple(lists[key]) for key in lists if lists[key]})

@@ -42,6 +42,8 @@ _SYNONYMS = {
     "line-of-sight": "los",
     "non-line-of-sight": "nlos",
     "logarithmic": "log",
+    "downlink": "down",
+    "uplink": "up",
     "maxmin": "max-min",
     "freespace": "free-space",
 }
@@ -71,21 +73,27 @@ def normalise_name(value: Any) -> Any:
     return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
 
 
-def _waypoints(value: Any) -> Any:
-    points = value if isinstance(value, list | tuple) else [None]
-    if not all(isinstance(point, list | tuple) and len(point) == 3 for point in points):
-        raise ValueError("should be a list of [seconds, x, y]")
-    return value
+def _rows_of(*columns: str) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        rows = value if isinstance(value, list | tuple) else [None]
+        if not all(isinstance(row, list | tuple) and len(row) == len(columns) for row in rows):
+            raise ValueError(f"should be a list of [{', '.join(columns)}]")
+        return value
+
+    return BeforeValidator(check)
 
 
-def _in_time_order(points: tuple[tuple[float, float, float], ...]) -> Any:
-    for number, (before, after) in enumerate(pairwise(points), start=2):
-        if after[0] < before[0]:
-            raise ValueError(
-                f"its times should rise, but run backward at point {number}, from {before[0]:g} s "
-                f"to {after[0]:g} s"
-            )
-    return points
+def _in_time_order(noun: str) -> AfterValidator:
+    def check(rows: tuple[tuple[float, ...], ...]) -> Any:
+        for number, (before, after) in enumerate(pairwise(rows), start=2):
+            if after[0] < before[0]:
+                raise ValueError(
+                    f"its times should rise, but run backward at {noun} {number}, from "
+                    f"{before[0]:g} s to {after[0]:g} s"
+                )
+        return rows
+
+    return AfterValidator(check)
 
 
 def _array_shape(value: Any) -> Any:
@@ -186,7 +194,7 @@ Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_one_or
 NameList = Annotated[Names, BeforeValidator(_bare_list)]
 LinkEnds = Annotated[tuple[Name, Name], BeforeValidator(_two_names)]
 Kind = Annotated[Literal["bs", "rn", "ue"], AnyCase]
-Arrivals = Annotated[Literal["fluid", "poisson"], AnyCase]
+Arrivals = Annotated[Literal["fluid", "poisson", "periodic", "video"], AnyCase]
 Coordinate = Annotated[Number, Field(ge=-limits.MAX_COORDINATE_M, le=limits.MAX_COORDINATE_M)]
 _Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], BeforeValidator(_corners)]
 Outline = Annotated[_Corners, AfterValidator(_enough_corners)]
@@ -195,8 +203,8 @@ Period = Annotated[Number, Field(ge=1e-9, le=1e9)]
 Waypoints = Annotated[
     tuple[tuple[Seconds, Coordinate, Coordinate], ...],
     Field(min_length=1),
-    BeforeValidator(_waypoints),
-    AfterValidator(_in_time_order),
+    _rows_of("seconds", "x", "y"),
+    _in_time_order("point"),
 ]
 RoofHeight = Annotated[Number, Field(gt=0, le=1000)]
 Length = Annotated[Number, Field(ge=0, le=1e6)]
@@ -206,5 +214,12 @@ Angle = Annotated[Number, Field(ge=-720, le=720)]
 Zenith = Annotated[Number, Field(ge=0, le=180)]
 RateBps = Annotated[Number, Field(ge=1e-3, le=1e15)]
 PacketBits = Annotated[Number, Field(ge=1, le=1e12)]
+PacketTrace = Annotated[
+    tuple[tuple[Seconds, PacketBits], ...],
+    Field(min_length=1),
+    _rows_of("seconds", "bits"),
+    _in_time_order("packet"),
+]
+Deadline = Annotated[Period | None, BeforeValidator(_no_limit)]
 _Side = Annotated[Count, Field(ge=1, le=limits.MAX_ARRAY_SIDE)]
 ArrayShape = Annotated[tuple[_Side, _Side], BeforeValidator(_array_shape)]

@@ -103,7 +103,8 @@ class Campaign:
 def _stored_axis(scenario: Scenario, key: str, values: list[Any]) -> dict[str, Any]:
     """With a checksum of each file that a value names, since its name alone would hide an edit."""
     checksums = {}
-    for value in values if tuple(key.split(".")) in FILE_KEYS else ():
+    names_files = tuple(key.split(".")) in FILE_KEYS or key.endswith(".trace")
+    for value in values if names_files else ():
         with (
             suppress(OSError, TypeError, RuntimeError),
             Path(value).expanduser().open("rb") as file,

@@ -14,7 +14,8 @@ def default_scheduler(network: Network) -> str:
         return "PLAN"
     if is_deployed(network):
         return "IAB-PF"
-    control = "+prices" * network.scenario.moves  # back-pressure's queues cannot follow them
+    # Back-pressure's long queues can neither follow users nor meet deadlines.
+    control = "+prices" * bool(network.scenario.moves or network.deadline_frames.any())
     if network.scenario.has_real_radios:
         return "AWARE" + control
     return ("MBP" if _is_small(network) else "LOCAL") + control

@@ -11,6 +11,7 @@ from mmwtui.common.notes import (
     Note,
     bursts_text,
     effects_text,
+    late_advice,
     percent_that_fits,
     share_reached,
     shortfall_advice,
@@ -49,6 +50,7 @@ def summarise_notes(
             subgroup = {
                 "unsettled": (control.has_v, control.code and control.name),
                 "far_below": tuple(note.data.get("causes", ())[:1]),
+                "late": control.knows_deadlines,
                 "input": note.text,
                 "stayed_off": run["scheduler"],
                 "carried_nothing": run["scheduler"],
@@ -94,6 +96,9 @@ def _line(
         return f"{subject}: {max(group, key=_unused_share).text}"
     if code in ("never_scheduled", "linear_utility"):
         return f"{subject}: {group[0].text}"
+    if code == "late":
+        advice = late_advice(group[0].data["knows_deadlines"])
+        return f"{subject}: some flows had 1% or more of their packets late. {advice}"
     if code == "overload":
         least = percent_that_fits(min(note.data["share_that_fits"] for note in group))
         advice = f"Lower rate_bps: at most {least} of it fits{', at worst' * (len(group) > 1)}."

@@ -10,6 +10,7 @@ from mmwtui.common import headline
 from mmwtui.control.registry import usual_control
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS, fairness_measures
+from mmwtui.engine.lateness import LATENESS_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.network.flow_labels import flow_label
 from mmwtui.study.legacy_notes import note_data_from
@@ -25,6 +26,8 @@ def with_current_keys(record: Record) -> Record:
         record = record | {"note_data": list(map(note_data_from, record["notes"]))}
     if "redraws" not in record:
         record = _with_second_releases_keys(record)
+    if "late_share" not in record:
+        record = _without_deadlines(record)
     if "starved_flows" not in record:
         record = _with_caveats(record)
     if "jain_index" not in record:
@@ -41,6 +44,18 @@ def _with_second_releases_keys(record: Record) -> Record:
         for flow in record["flows"]
     ]
     return _with_missing(record | {"flows": flows}, added | unknown | {"redraws": None})
+
+
+def _without_deadlines(record: Record) -> Record:
+    """Its flows were always on, and any packets were Poisson."""
+    none = dict.fromkeys(LATENESS_KEYS)
+
+    def with_source(flow: Record) -> Record:
+        arrivals = "fluid" if flow["packets_finished"] is None else "poisson"
+        unknown = dict.fromkeys(("offered_bps", "deadline_s"))
+        return flow | none | {"on_share": 1.0, "arrivals": arrivals} | unknown
+
+    return record | {"flows": list(map(with_source, record["flows"]))} | none
 
 
 def _with_caveats(record: Record) -> Record:

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from mmwtui.common.headline import caveat_counts
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS
+from mmwtui.engine.lateness import LATENESS_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.baseline import baseline_runs
 from mmwtui.study.campaign import settings_label
@@ -63,7 +64,13 @@ def summarise(records: Sequence[Record], baseline: str) -> list[dict[str, Any]]:
         row |= {gain: paired_gain(runs, base, measure) for gain, measure in GAINS.items()}
         row |= {key: estimate([run[key] for run in runs]) for key in DELAY_KEYS + TRANSFER_KEYS}
         row |= caveat_counts(runs)
-        rows.append(row | {key: estimate([run[key] for run in runs]) for key in FLOW_MEASURE_KEYS})
+        rows.append(
+            row
+            | {
+                key: estimate([run[key] for run in runs])
+                for key in FLOW_MEASURE_KEYS + LATENESS_KEYS
+            }
+        )
     return rows
 
 

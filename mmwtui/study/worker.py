@@ -73,7 +73,8 @@ def _solve(task: OptimumTask, network: Network) -> SolvedOptima:
 
 def _simulate(run: Run, network: Network, report: Report) -> FinishedRun:
     from mmwtui.engine.engine import Engine
-    from mmwtui.engine.result import measure, without_optimum
+    from mmwtui.engine.measure import measure
+    from mmwtui.engine.result import without_optimum
     from mmwtui.engine.simulation import run_and_measure
     from mmwtui.study.trace import Tracer
 

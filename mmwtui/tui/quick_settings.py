@@ -26,9 +26,10 @@ def quick_settings_for(scenario: Scenario) -> list[QuickSetting]:
     own = {
         f"flow.{number}.{key}": None
         for number, flow in enumerate(scenario.flow, start=1)
-        for key in ("rate_bps", "arrivals", "packet_bits")
+        for key in ("rate_bps", "arrivals", "packet_bits", "period_s", "trace", "deadline_s")
         if getattr(flow, key)
     }
+    own |= {key: None for key in ("period_s", "deadline_s") if getattr(scenario.traffic, key)}
     full_buffers = own | {"rate_bps": None, "arrivals": "fluid"}
 
     def packets(rate_bps: float, bits: float = 12_000.0) -> dict[str, Any]:

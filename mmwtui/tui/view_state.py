@@ -21,11 +21,16 @@ def initial_speed(network: Network) -> float:
     """The speed at which a fade lasts a few seconds, or about one packet arrives a second.
 
     If nodes move, it is that at which the fastest would cross the map in some tens of seconds.
+    Flows that start and stop have all done so in about that time.
     """
     blockage, frames = network.scenario.blockage, 0.0
     if all(flow.packet_bits and flow.rate_bps for flow in network.flows):
         per_s = sum((flow.rate_bps or 0) / (flow.packet_bits or 1) for flow in network.flows)
         frames = 2 / per_s / network.frame_s
+    if periods_s := [flow.period_s for flow in network.flows if flow.period_s]:
+        frames = min(periods_s) / network.frame_s
+    if network.starts_and_stops:
+        frames = network.starts_and_stops[-1] / _SECONDS_TO_CROSS
     if blockage.is_on:
         frames = blockage.mean_s / 2 / network.frame_s
     if network.scenario.moves:

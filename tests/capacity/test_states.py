@@ -12,7 +12,7 @@ import pytest
 from mmwtui import InputError, Simulation, load_results, load_scenario, solve_capacity
 from mmwtui.channel.window import Window
 from mmwtui.channel.window_states import states_of
-from mmwtui.engine.result import measure
+from mmwtui.engine.measure import measure
 from mmwtui.network.build import build_network
 from tests.support.commands import run, run_json
 from tests.support.scenarios import DATA, listed, random_radios, random_traffic

@@ -10,7 +10,7 @@ from mmwtui.compiled.steps import Loop, Step
 from mmwtui.control.prices.shortest_path_tree import Groups, ShortestPathTree, grow
 from mmwtui.control.registry import find_policies, find_policy
 from mmwtui.engine.engine import Engine
-from mmwtui.engine.result import measure
+from mmwtui.engine.measure import measure
 from mmwtui.network.build import build_network
 from tests.support.scenarios import EXAMPLES, random_traffic
 

@@ -85,7 +85,7 @@ def route_arrivals(state: PriceState, traffic: Traffic, admissions: Admissions) 
             routed = demand * _has_room(state, traffic, flow)
             if sends_files(traffic, flow):  # which keep up their demand until they have arrived
                 demand = max(demand, min(state.allowed_bits[flow], queues.in_flight_bits[flow]))
-        _load_path(state, flow, demand, routed)
+        load_path(state, flow, demand, routed)
         if arrived > routed:
             queues.unrouted_bits[admissions.node[entry], flow] += arrived - routed
             queues.has_unrouted[flow] = True
@@ -111,13 +111,13 @@ def _reroute_flow(state: PriceState, traffic: Traffic, flow: int) -> None:
         new_price = tree.cost[cheapest_of(tree, state.routes.sources, flow)]
         demand = min(unrouted[best, flow], rate * min(1.0, new_price / price))
         routed = demand * _has_room(state, traffic, flow)
-        _load_path(state, flow, demand, routed)
+        load_path(state, flow, demand, routed)
         unrouted[best, flow] -= routed
         state.free_share[flow] = 1 - demand / rate
 
 
 @kernel
-def _load_path(state: PriceState, flow: int, demand_bits: float, routed_bits: float) -> None:
+def load_path(state: PriceState, flow: int, demand_bits: float, routed_bits: float) -> None:
     """Adds to the demand, and to the flow's routed bits, on every link of its path."""
     state.link_queues.in_flight_bits[flow] += routed_bits
     for link in state.routes.path_of(flow):

@@ -1,6 +1,7 @@
 """Price control as a `Control`, and its explanation of a frame."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,13 @@ from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Step
 from mmwtui.control.base import Control, Explanation, NetworkState, Part
 from mmwtui.control.prices.admission import PriceState, admit, reroute, route_arrivals
+from mmwtui.control.prices.deadlines import (
+    Deadlines,
+    forward_urgent_first,
+    queue_by_deadline,
+    route_by_deadline,
+    weigh_deadlines,
+)
 from mmwtui.control.prices.dual_prices import rescale_price, set_link_weights, update_prices
 from mmwtui.control.prices.link_queues import count_queued, forward_routed, unroute
 from mmwtui.control.prices.routes import find_routes
@@ -38,26 +46,33 @@ class PriceControl(Control):
         flags = np.zeros(len(self.network.flows), bool), np.ones(len(self.network.links))
         self._changes = _Changes(np.zeros(1, np.int64), *flags, self.context.fixed_power_nats)
         self.gate = state.frame_state.pressure if keeps_beams else own.prices.queued_bits
+        self._deadlines = None
+        if self.network.deadline_frames.any():
+            self._deadlines = Deadlines.of(self.network, self.context.fixed_power_nats)
 
     def link_weights(self) -> list[Part]:
-        return [Step(_weigh_links, self._own, self._changes, self.state)]
+        by_price = Step(_weigh_links, self._own, self._changes, self.state)
+        return [by_price, *self._for_deadlines(weigh_deadlines, self.state)]
 
     def routing(self) -> list[Part]:
         return [Step(_route, self._own, self.state.traffic)]
 
     def admission(self) -> list[Part]:
-        return [Step(admit, self._own, self.state.traffic, self.admissions)]
+        at_price = Step(admit, self._own, self.state.traffic, self.admissions)
+        return [at_price, *self._for_deadlines(route_by_deadline, self.admissions)]
 
     def forwarding(self) -> list[Part]:
         state = self.state
-        return [Step(forward_routed, self._own.link_queues, state.queues, state.frame_state)]
+        in_proportion = Step(forward_routed, self._own.link_queues, state.queues, state.frame_state)
+        return self._for_deadlines(forward_urgent_first, state) or [in_proportion]
 
     def before_arrivals(self) -> list[Part]:
         """Bits move first, so that what is delivered makes room in its flow's window at once."""
         return [*self.forwarding(), *self.routing(), *self.admission()]
 
     def after_arrivals(self) -> list[Part]:
-        return [Step(_end_frame, self._own, self.state, self.admissions)]
+        end = Step(_end_frame, self._own, self.state, self.admissions)
+        return [*self._for_deadlines(queue_by_deadline, self.state, self.admissions), end]
 
     def start(self, asked: str | None) -> str:
         """Cold by default. Warm sets the optimum's prices, and leaves the queues empty."""
@@ -71,10 +86,17 @@ class PriceControl(Control):
         prices, pressure = self._own.prices, self.state.frame_state.pressure.copy()
         price, queued = prices.cost.copy(), prices.queued_bits.copy()
         discount = prices.floor * np.maximum(0.0, 1 - queued * prices.per_bit)
-        return _Explanation(self.network, pressure, price, queued, discount)
+        urgency = self._deadlines.added_pressure.copy() if self._deadlines else 0 * pressure
+        return _Explanation(self.network, pressure, price, queued, discount, urgency)
 
     def adopt_queues(self) -> None:
         self._changes.revision[0], self._changes.needs_rerouting[:] = -1, True
+        if self._deadlines:
+            self._deadlines.log.restart(self.queue_bits.sum(axis=0))
+
+    def _for_deadlines(self, function: Callable[..., int], *arguments: object) -> list[Part]:
+        """A run without deadlines has no such step, so it loses no time."""
+        return [Step(function, self._deadlines, self._own, *arguments)] if self._deadlines else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +104,15 @@ class _Explanation(Explanation):
     price: Floats  # [link], as are the rest
     queued_bits: Floats
     discount: Floats
+    urgency: Floats  # the part of its pressure that is for a deadline
 
     def why_on(self, link: int, flow: int, part_of_weight: float) -> str:
         if not self.queued_bits[link]:
             return "it holds no bits, but the digital stage at each end uses its beam"
+        if self.urgency[link] > self.pressure[link] / 2:
+            return (
+                f"a packet's deadline nears, so it earns {part_of_weight:.0%} of the frame's weight"
+            )
         return (
             f"at a price of {format_price(self.price[link])} its capacity earns "
             f"{part_of_weight:.0%} of the frame's weight"
@@ -106,12 +133,14 @@ class _Explanation(Explanation):
         pressure = "Pressure", self.short_pressure(link)
         if self.price[link] == math.inf:
             return [waiting, pressure]
-        base = self.price[link] - self.discount[link]
+        base, urgency = self.price[link] - self.discount[link], self.urgency[link]
+        factor = max(self.pressure[link] - urgency, 0.0) / base if base else 1
         return [
             waiting,
             ("Price", format_price(self.price[link])),
             ("  less, for few bits", format_price(self.discount[link])),
-            ("  times, by age and load", format_price(self.pressure[link] / base if base else 1)),
+            ("  times, by age and load", format_price(factor)),
+            *[("  plus, for a deadline", format_price(urgency))] * bool(urgency),
             pressure,
         ]
 

@@ -33,6 +33,7 @@ class RateControl(NamedTuple):
     unit: float  # the rate of the best elastic flow alone, which keeps prices near 1 for any α
     spending: Floats  # [1]: Σ price × rate over the elastic flows, in the last frame
     elastic_flows: int  # those flows, or 1
+    most_spending: Floats  # [flow]: finite for one that is far behind its deadline
 
     @classmethod
     def of(cls, channel: ChannelState) -> "RateControl":
@@ -48,6 +49,7 @@ class RateControl(NamedTuple):
             float(unit),
             np.zeros(1),
             elastic_flows,
+            np.full(len(network.flows), math.inf),
         )
 
     def initial_prices(self, channel: ChannelState) -> Floats:
@@ -72,9 +74,9 @@ class RateControl(NamedTuple):
 
 @kernel
 def sends_files(traffic: Traffic, flow: int) -> bool:
-    """Whether its rate is fixed, and packet_bits ≥ _MIN_FILE · Cmax, so that each is a burst."""
+    """Whether it has a fixed rate, no deadline, and packets of _MIN_FILE · Cmax or more."""
     is_large = traffic.packet_bits[flow] >= _MIN_FILE * traffic.max_bits
-    return is_large and traffic.fixed_bits[flow] != ELASTIC
+    return is_large and traffic.fixed_bits[flow] != ELASTIC and not traffic.has_deadline[flow]
 
 
 @kernel
@@ -92,7 +94,7 @@ def rate_at_price(
     if traffic.fixed_bits[flow] != ELASTIC:
         most = PRIORITY * max(control.spending[0], len(control.weight))
         per_file = max(MIN_FILE_SPENDING, control.spending[0] / control.elastic_flows)
-        return min(most, files * per_file) / price
+        return min(most, files * per_file, control.most_spending[flow]) / price
     if traffic.alpha == 1:
         return min(1.0, control.weight[flow] / price)
     ratio = control.weight[flow] / (control.unit * price)

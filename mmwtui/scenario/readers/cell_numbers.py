@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import UTC, datetime
 
 from mmwtui.scenario.readers.table import FULL_WIDTH, Cell
 from mmwtui.scenario.units import is_unit_for, to_key_unit
@@ -17,7 +18,10 @@ _ANGLE = re.compile(
     (?:[°ºd:\s-]+(\d+(?:[.,]\d+)?)(?:['′’m:\s-]+(\d+(?:[.,]\d+)?))?)?[°º'′’"″”\s]*([NSEW]?)""",
     re.VERBOSE | re.IGNORECASE,
 )
+_CLOCK = re.compile(r"(?:(\d{1,4}):)??(\d{1,4}):(\d\d):(\d\d(?:\.\d{1,9})?)")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _LONGEST_NUMBER = 60
+A_DATE_S = 1e8  # later times are dates, so they count from the first
 
 
 def decimal_marks(cells: Iterable[tuple[str, Cell]], default: str) -> set[str]:
@@ -44,6 +48,19 @@ def parse_number(cell: Cell, key: str, unit: str, marks: set[str]) -> float:
             "Check that the columns are not swapped; positions in metres go under x and y."
         )
     return value
+
+
+def parse_seconds(cell: Cell, unit: str, marks: set[str]) -> float:
+    """From a number, a time on a clock such as 00:01:30, or a date and time."""
+    if isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
+        parts = zip(clock.groups("0"), (86_400, 3_600, 60, 1), strict=True)
+        return sum(float(part) * seconds for part, seconds in parts)
+    if isinstance(cell, str) and _DATE.match(cell):
+        moment = datetime.fromisoformat(cell)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    if cell == "":
+        raise ValueError("it is missing. Every row needs one.")
+    return parse_number(cell, "time_s", unit, marks)
 
 
 def _parsed(cell: str, key: str, unit: str, marks: set[str]) -> float:

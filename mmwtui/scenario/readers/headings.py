@@ -141,6 +141,17 @@ MCS = Vocabulary(
     guessed={},
     enough=2,
 )
+PACKETS = Vocabulary(
+    plain={
+        "time_s": ("time", "t", "seconds", "timestamp", "arrival time", "arrival"),
+        "size_bits": ("bits", "bytes", "size", "packet size", "frame size", "length"),
+    },
+    guessed={
+        "time_s": ("frame time relative", "frame time epoch", "* time"),
+        "size_bits": ("* bits", "* bytes", "* size", "* length", "len", "* len"),
+    },
+    enough=2,
+)
 
 
 def heading_words(heading: str) -> str:

@@ -2,21 +2,18 @@
 
 import re
 from collections import Counter
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from mmwtui.errors import InputError
-from mmwtui.scenario.readers.cell_numbers import parse_number
+from mmwtui.scenario.readers.cell_numbers import parse_number, parse_seconds
 from mmwtui.scenario.readers.column_matching import Columns
 from mmwtui.scenario.readers.headings import TRACKS, heading_words
 from mmwtui.scenario.readers.raw_scenario import RawScenario
 from mmwtui.scenario.readers.table import Cell, Table
 from mmwtui.scenario.values import normalise_name
 
-_CLOCK = re.compile(r"(?:(\d{1,4}):)??(\d{1,4}):(\d\d):(\d\d(?:\.\d{1,9})?)")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _IN_DEGREES = re.compile(r"""fcd-output\.geo\s+value=["'](true|1|yes|on)""", re.IGNORECASE)
 _NEEDS = "Tracks need a name, a time, and x and y or lat and lon."
 
@@ -107,16 +104,7 @@ def _number(text: str, key: str, where: str) -> float:
 
 
 def _seconds(cell: Cell, unit: str, marks: set[str], where: str) -> float:
-    """From a number, a time on a clock such as 00:01:30, or a date and time."""
     try:
-        if isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
-            parts = zip(clock.groups("0"), (86_400, 3_600, 60, 1), strict=True)
-            return sum(float(part) * seconds for part, seconds in parts)
-        if isinstance(cell, str) and _DATE.match(cell):
-            moment = datetime.fromisoformat(cell)
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-        if cell == "":
-            raise ValueError("it is missing. Every point of a track needs one.")
-        return parse_number(cell, "time_s", unit, marks)
+        return parse_seconds(cell, unit, marks)
     except ValueError as error:
         raise InputError(f"{where}, time: {error}") from None

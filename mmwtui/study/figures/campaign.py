@@ -33,6 +33,7 @@ Figures = Iterator[tuple[str, Callable[[], Figure]]]  # each one's name, and wha
 DEFAULT_FIGURES = (
     *("sum-rate", "delay", "rate-cdf", "gain"),
     *("rate-load", "transfer-rate", "rate-over-time", "backlog"),
+    *("late-packets", "satisfied-ues"),
 )
 
 
@@ -130,6 +131,8 @@ def _measures(records: Sequence[Record], sweep: Sequence[Setting]) -> dict[str, 
         "geomean-rate": rate("geomean_rate_bps", "Geometric mean rate"),
         "rate-p5": rate("rate_p5_bps", "5th percentile of flows' rates"),
         "share-of-optimum": Measure("share_of_optimum", f"Share of own {best}", "%", 0.01),
+        "late-packets": Measure("late_share", "Late packets", "%", 0.01),
+        "satisfied-ues": Measure("satisfied_share", "Satisfied UEs", "%", 0.01),
     }
     for name, key, words in (
         ("transfer-rate", "transfer_rate_p50_bps", "Median transfer rate"),

@@ -63,17 +63,26 @@ def swept_entries(run: Record, table: str, listed: Sequence[Record]) -> list[Rec
 def with_derived_keys(run: Record, scenario: dict[str, Any]) -> Record:
     """Add the frame's length and the load. A fixed-rate flow offers its rate even with no path."""
     frame_s = run["settings"].get(FRAME_LENGTH, scenario["radio"]["frame_s"])
-    usual_bps = run["settings"].get("traffic.rate_bps", scenario["traffic"].get("rate_bps"))
-    listed = swept_entries(run, "flow", scenario.get("flow", [])) or [{}] * len(run["flows"])
-    offered = [flow.get("rate_bps") or usual_bps or 0 for flow in listed]
-    fixed = [flow for flow, rate in zip(run["flows"], offered, strict=True) if rate]
+    flows, offered = run["flows"], _offered_bps(run, scenario)
+    fixed = [flow for flow, rate in zip(flows, offered, strict=True) if rate]
     return run | {
         "frame_s": frame_s,
         "delay_s": run["delay_frames"] and run["delay_frames"] * frame_s,
-        "offered_bps": sum(offered),
-        CARRIED: sum(flow["rate_bps"] for flow in fixed),
+        "offered_bps": sum(
+            rate * flow["on_share"] for flow, rate in zip(flows, offered, strict=True)
+        ),
+        CARRIED: sum(flow["rate_bps"] * flow["on_share"] for flow in fixed),
         "has_elastic_flows": not all(offered),
     }
+
+
+def _offered_bps(run: Record, scenario: dict[str, Any]) -> list[float]:
+    """Each flow's. An older release did not store it, and listed each flow by itself."""
+    listed = swept_entries(run, "flow", scenario.get("flow", [])) or [{}] * len(run["flows"])
+    if len(listed) != len(run["flows"]) or any(flow["offered_bps"] for flow in run["flows"]):
+        return [flow["offered_bps"] or 0 for flow in run["flows"]]
+    usual_bps = run["settings"].get("traffic.rate_bps", scenario["traffic"].get("rate_bps"))
+    return [flow.get("rate_bps") or usual_bps or 0 for flow in listed]
 
 
 def with_gains(records: Sequence[Record], baseline: str) -> list[Record]:

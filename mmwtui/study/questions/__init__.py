@@ -19,6 +19,7 @@ QUESTIONS = {
     "blockage": "What does a mesh gain over IAB's tree, as blockage grows?",
     "deployed": "What is each step from a deployed 5G cell to the paper's worth?",
     "mobility": "What serves users who move, as their speed grows?",
+    "xr": "How many XR users can a cell satisfy, as deployed and with prices?",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mmwtui.capacity.solution import Problem
 from mmwtui.common.arrays import Floats
 from mmwtui.engine.engine import Engine
-from mmwtui.engine.result import problem_of
+from mmwtui.engine.measure import problem_of
 
 WINDOW_S = 0.25
 

@@ -7,17 +7,12 @@ import numpy as np
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
+from mmwtui.common.text import name_list
 from mmwtui.compiled.steps import Step
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import active_links
-from mmwtui.engine.result import (
-    Result,
-    compare_with,
-    measure,
-    problem_of,
-    with_comparison,
-    without_optimum,
-)
+from mmwtui.engine.measure import measure, problem_of
+from mmwtui.engine.result import Result, compare_with, with_comparison, without_optimum
 from mmwtui.engine.role_timeline import Timeline, record_beams
 from mmwtui.engine.share_of_optimum import Comparison, compare
 from mmwtui.network.topology import Network
@@ -162,7 +157,8 @@ def _summarise(
         return OptimumSummary(None, None)
     (solution, gap), network = optima[problem], problem.window.network
     if moment and moment.problem == problem and moment.rates_bps is not None:
-        delivered_bps, admitted_bps = moment.rates_bps
+        time_on = np.where(solution.is_on, solution.time_on, 1.0) if solution else 1.0
+        delivered_bps, admitted_bps = moment.rates_bps / time_on
         comparison = compare(solution, delivered_bps, admitted_bps, result.few_packets)
     else:
         comparison = compare_with(result, solution)
@@ -170,13 +166,25 @@ def _summarise(
     if solution is None:
         return OptimumSummary(share, basis)
     rates_bps, counted = solution.rates_bits / network.frame_s, solution.reachable
-    utility = summarise_rates(network, rates_bps, counted)[1]
+    utility = summarise_rates(network, rates_bps, counted, solution.time_on)[1]
     return OptimumSummary(
-        share, basis, of_flows, float(rates_bps.sum()), utility, gap, elastic_share
+        share,
+        basis,
+        of_flows,
+        float((rates_bps * solution.time_on).sum()),
+        utility,
+        gap,
+        elastic_share,
     )
 
 
 def _what_changed(before: ChannelState, after: ChannelState) -> str:
+    for change, flows in (
+        ("starts", after.is_started > before.is_started),
+        ("stops", after.is_started < before.is_started),
+    ):
+        if flows.any():
+            return f"{name_list(after.network.flow_labels(flows), 1)} {change}"
     changes = {
         "blocked": after.is_blocked > before.is_blocked,
         "faded": (after.gain_db != before.gain_db) & (after.gain_db != 0),

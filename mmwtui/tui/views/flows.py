@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from mmwtui.common.headline import UNREACHABLE, flow_status
+from mmwtui.common.headline import OFF, UNREACHABLE, flow_status
 from mmwtui.common.text import counted, format_duration, format_short
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.tui.drawing.canvas import Pane, Target
@@ -14,6 +14,7 @@ from mmwtui.tui.views.formatting import (
     delay_text,
     direction,
     flow_width,
+    lateness_span,
     scheduler_title,
 )
 
@@ -35,7 +36,10 @@ def draw_flows(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
     label_width = max(4, flow_width(pane, network, inside.width // 5))
     has_state = inside.width >= 70
     delays = {name: key for name, (key, least) in _PERCENTILES.items() if inside.width >= least}
-    has_packets = run.result.packets_finished is not None and inside.width >= 70
+    has_packets = (
+        any(f.packets_finished is not None and not f.deadline_s for f in flows)
+        and inside.width >= 70
+    )
     columns = ["delay", *delays, *["transfer"] * has_packets]
     bar_width = max(0, inside.width - label_width - 22 - 9 * len(columns) - 12 * has_state)
     rates = [flow.rate_bps for each in runs for flow in each.result.flows]
@@ -58,6 +62,9 @@ def draw_flows(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         share = f"{min(flow.rate_bps / optimum_bps, 99):6.0%}" if optimum_bps else " " * 6
         style = SCHEDULER_STYLES[side] if runs[1:] else direction(network, index)
         state = flow_status(flow) if each.has_enough_frames or flow.unserved == UNREACHABLE else ""
+        verdict = state, "dim" if state in ("settled", OFF) else "warning"
+        if flow.deadline_s and not flow.unserved:
+            verdict = lateness_span(flow)
         spans = [
             (pane.fit(network.flow_label(index) * (not side), label_width) + " ", "text"),
             *bar(pane, flow.rate_bps / top, bar_width, style, optimum_bps and optimum_bps / top),
@@ -66,7 +73,7 @@ def draw_flows(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
             (f" {delay_text(flow, each.result.frames):>9}", "text"),
             *((f" {format_duration(flow[key]):>8}", "text") for key in delays.values()),
             (f"{format_short(flow.transfer_rate_p50_bps):>9}" * has_packets, "text bold"),
-            (f" {state}" * has_state, "dim" if state == "settled" else "warning"),
+            (f" {verdict[0]}" * has_state, verdict[1]),
         ]
         return Line(spans, Target("flow", index))
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from mmwtui.capacity.optimum_basis import Basis
-from mmwtui.common.headline import MEASURED, UNBOUNDED, shown_delay, unserved_words
+from mmwtui.common.headline import MEASURED, OFF, UNBOUNDED, is_on_time, shown_delay, unserved_words
 from mmwtui.common.text import format_duration, format_short
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Span
@@ -89,6 +89,15 @@ def state_spans(run: RunSnapshot) -> list[Span]:
     if run.result.far_below_optimum:
         return [("settled far below", "warning bold")]
     return [] if unserved_text(run) else [("settled", "receiver")]
+
+
+def lateness_span(flow: "FlowResult") -> Span:
+    """Of a flow with a deadline."""
+    if flow.late_share is None:
+        return OFF if flow.state == OFF else "none due", "dim"
+    if is_on_time(flow.late_share):
+        return "on time", "receiver"
+    return f"{flow.late_share:.0%} late", "warning bold"
 
 
 def delay_text(item: "Result | FlowResult", frames: int) -> str:

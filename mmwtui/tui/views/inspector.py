@@ -19,6 +19,7 @@ from mmwtui.tui.views.formatting import (
     delay_text,
     direction,
     flow_width,
+    lateness_span,
     link_name,
     name_width,
     power_and_rate,
@@ -192,6 +193,12 @@ def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[L
         key_value(pane, run.optimum.name.capitalize(), format_rate(best_bps)),
         key_value(pane, "Mean delay", delay_text(result, run.result.frames)),
     ]
+    if result.deadline_s:
+        lines += [
+            key_value(pane, f"Due in {format_duration(result.deadline_s)}", *lateness_span(result))
+        ]
+        judged = (result.packets_late or 0) + (result.packets_on_time or 0)
+        lines += [key_value(pane, "Late packets", f"{result.packets_late:,} of {judged:,}")]
     if result.timed_share == 0:
         lines += paragraph(pane, "No percentiles until the warm start's bits have left.", "dim")
     else:
@@ -210,8 +217,8 @@ def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[L
         route = f" {pane.glyphs.arrow('right')} ".join(names[node] for node in stops)
         lines += paragraph(pane, f"{part:.0%} {route}", style)
     if not routes:
-        reason = "It has no path." if result.state == "unreachable" else "None yet: keep running."
-        lines += paragraph(pane, reason)
+        reasons = {"unreachable": "It has no path.", "off": "It is not on now."}
+        lines += paragraph(pane, reasons.get(result.state, "None yet: keep running."))
     bits, width = run.queue_bits[:, flow], name_width(pane, network, pane.width // 3)
     lines += heading("Its queues, routes first")
     on_route = [end[k] for _, path in routes for k in path for end in (links.tx, links.rx)]

@@ -9,6 +9,7 @@ from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views import status_bars, tour
 from mmwtui.tui.views.beam_patterns import draw_patterns
 from mmwtui.tui.views.compare import draw_comparison
+from mmwtui.tui.views.deadlines import draw_deadlines
 from mmwtui.tui.views.flows import draw_flows
 from mmwtui.tui.views.formatting import scheduler_title, side_width_for
 from mmwtui.tui.views.help import draw_help
@@ -82,12 +83,23 @@ def draw_main(pane: Pane, scene: Scene, run: RunSnapshot | None) -> None:
     elif selection:
         draw_inspector(side, scene, run, selection)
     else:
-        nodes = len(network.nodes)
+        _draw_side(side, scene, run)
+
+
+def _draw_side(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+    """Deadlines, queues and links. The queues give way to the deadlines where room is short."""
+    if deadlines := int((scene.network.deadline_frames > 0).sum()):
+        rows = min(deadlines + 2, pane.height * 3 // 5)
+        draw_deadlines(pane.part(height=rows), scene, run)
+        pane = pane.part(0, rows)
+    if not deadlines or pane.height >= 3 * _MIN_LINK_ROWS:
+        nodes = len(scene.network.nodes)
         room = max(pane.height // 2, min(pane.height - _MIN_LINK_ROWS, pane.height * 2 // 3))
         columns = 1 if nodes + 2 <= room else 2
         rows = min(room, -(-nodes // columns) + 2)
-        draw_queues(side.part(height=rows), scene, run, columns)
-        (draw_loads if scene.state.shows_load else draw_links)(side.part(0, rows), scene, run)
+        draw_queues(pane.part(height=rows), scene, run, columns)
+        pane = pane.part(0, rows)
+    (draw_loads if scene.state.shows_load else draw_links)(pane, scene, run)
 
 
 def _draw_error(pane: Pane, message: str) -> None:

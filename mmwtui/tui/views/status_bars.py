@@ -10,6 +10,7 @@ from mmwtui.tui.session.snapshot import RunSnapshot, SetupProgress
 from mmwtui.tui.tour_stops import STOPS
 from mmwtui.tui.view_state import VIEWS, Scene
 from mmwtui.tui.views.compare import comparison_summary
+from mmwtui.tui.views.deadlines import on_time_spans
 from mmwtui.tui.views.detours import describe_detour, main_detour
 from mmwtui.tui.views.explanations import describe_backward_link, describe_frame
 from mmwtui.tui.views.formatting import delay_text, share_spans, state_spans, unserved_text
@@ -110,9 +111,12 @@ def draw_metrics(pane: Pane, scene: Scene) -> None:
     result, gap = run.result, ("  ", "dim")
     spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(run)]
     spans += [*_ceiling_spans(run), gap] if pane.width >= 80 else [gap]
-    spans += [("delay ", "dim"), (delay_text(result, result.frames), "text bold"), gap]
+    on_time = on_time_spans(run)
+    spans += [*on_time, gap] * bool(on_time)
+    if not on_time or pane.width >= 100:
+        spans += [("delay ", "dim"), (delay_text(result, result.frames), "text bold"), gap]
     state = state_spans(run)
-    if rate_bps := result.transfer_rate_p50_bps:
+    if (rate_bps := result.transfer_rate_p50_bps) and result.packets_late is None:
         more = [("transfer ", "dim"), (format_rate(rate_bps), "text bold"), gap]
         spans += more * (sum(len(text) for text, _ in [*spans, *more, *state]) < pane.width)
     spans += state
