@@ -59,7 +59,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     delays, timed = delay_meter.distribution(delay_meter.bits)
     packets = engine.packet_meter
     *flow_transfers, transfers = transfer_figures(
-        packets.transfers(delay_meter), packets.arrived - packets.finished, network.frame_s
+        packets.transfers(delay_meter, network.frame_s), packets.arrived - packets.finished
     )
     *flow_lateness, lateness = _lateness(engine, on_frames)
     of_flows = timed, waited.sum(axis=0), delivered

@@ -81,17 +81,18 @@ class PacketMeter(NamedTuple):
         for counts in (self.equal.delays.timed_bits, self.varying.rate_counts):
             counts[counts.any(axis=1)] = 0.0  # most rows are never touched, and take no memory
 
-    def transfers(self, delay: DelayMeter) -> dict[int, tuple[Floats, Floats]]:
-        """By flow: transfer rates in bits a frame, and the window's packets that had each."""
+    def transfers(self, delay: DelayMeter, frame_s: float) -> dict[int, tuple[Floats, Floats]]:
+        """By flow: transfer rates in bit/s, and the window's packets that had each."""
         frames, timed_bits = delay.distribution(self.equal.delays)
         found = {  # no delay is zero
-            flow: (size / frames[1:], (timed_bits[1:, flow] / size).round())
+            flow: (size / (frames[1:] * frame_s), (timed_bits[1:, flow] / size).round())
             for flow, size in enumerate(self.equal.size_bits.tolist())
             if size
         }
         for flow, counts in zip(self.varying.flows.tolist(), self.varying.rate_counts, strict=True):
             bins = np.flatnonzero(counts)
-            found[flow] = 2 ** ((bins + 0.5) / _BINS_PER_DOUBLING + _LEAST_DOUBLING), counts[bins]
+            rates = 2 ** ((bins + 0.5) / _BINS_PER_DOUBLING + _LEAST_DOUBLING)
+            found[flow] = rates / frame_s, counts[bins]
         return found
 
 

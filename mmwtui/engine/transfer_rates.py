@@ -29,15 +29,15 @@ TRANSFER_KEYS = RATE_KEYS + COUNT_KEYS
 
 
 def transfer_figures(
-    by_flow: Mapping[int, tuple[Floats, Floats]], unfinished: Floats, frame_s: float
+    by_flow: Mapping[int, tuple[Floats, Floats]], unfinished: Floats
 ) -> list[dict[str, Any]]:
     """The `Transfers` of each flow, and last of all together, from `PacketMeter.transfers`."""
     figures = [dict.fromkeys(TRANSFER_KEYS)] * (len(unfinished) + 1)
     for flow, (rates, finished) in by_flow.items():
-        figures[flow] = _figures(rates / frame_s, finished, unfinished[flow])
+        figures[flow] = _figures(rates, finished, unfinished[flow])
     if by_flow:
         rates, finished = np.hstack(list(by_flow.values()))
-        figures[-1] = _figures(rates / frame_s, finished, unfinished.sum())
+        figures[-1] = _figures(rates, finished, unfinished.sum())
     return figures
 
 

@@ -14,8 +14,7 @@ def default_scheduler(network: Network) -> str:
         return "PLAN"
     if is_deployed(network):
         return "IAB-PF"
-    # Back-pressure's long queues can neither follow users nor meet deadlines.
-    control = "+prices" * bool(network.scenario.moves or network.deadline_frames.any())
+    control = "+prices" * needs_prices(network)
     if network.scenario.has_real_radios:
         return "AWARE" + control
     return ("MBP" if _is_small(network) else "LOCAL") + control
@@ -34,6 +33,11 @@ def default_comparison(network: Network, has_real_radios: bool, stored: list[str
     if network.scenario.moves:
         names = [name for name in names if name != "PLAN"]
     return names + _FOR_REAL_RADIOS * has_real_radios
+
+
+def needs_prices(network: Network) -> bool:
+    """Back-pressure's long queues can neither follow users who move nor meet deadlines."""
+    return bool(network.scenario.moves or network.deadline_frames.any())
 
 
 def is_deployed(network: Network) -> bool:

@@ -8,7 +8,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 NAMES = ["speed", "quality", "prices", "any_network", "exact_prices", "radios"]
 NAMES += ["optimum", "ceilings", "meshes"]
 NAMES += ["blockage", "channel", "transfers", "scaling", "campaign", "screen", "reading", "library"]
-NAMES += ["own_code", "places", "mobility", "deployed", "processors", "first_run"]
+NAMES += ["own_code", "places", "mobility", "deadlines", "deployed", "processors", "first_run"]
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

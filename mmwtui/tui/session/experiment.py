@@ -19,7 +19,7 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.schema import Scenario
-from mmwtui.study.default_schedulers import default_scheduler, is_deployed
+from mmwtui.study.default_schedulers import default_scheduler, is_deployed, needs_prices
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
@@ -102,9 +102,7 @@ class Experiment:
         kept = dict(self.network.scenario.parameters) | dict(scenario.parameters)
         settings = {f"{PARAMETERS}.{key}": value for key, value in kept.items()}
         old, new = self.network, build_network(with_settings(scenario, settings))
-        is_crossing = (
-            is_deployed(old) != is_deployed(new) or old.scenario.moves != new.scenario.moves
-        )
+        is_crossing = is_deployed(old) != is_deployed(new) or needs_prices(old) != needs_prices(new)
         if is_crossing and self.policies == [_default(old)]:
             self.open(new, [])  # the default scheduler gives way to the other's default
         else:
@@ -209,7 +207,9 @@ class Experiment:
                 del self.runs[1:]
             raise
         if any(changed):
-            self._notify("An event of the scenario changed the links. The averages start again.")
+            self._notify(
+                "An event of the scenario changed the links or flows. Averages start again."
+            )
 
     def step(self) -> None:
         if self._steps_back:
