@@ -20,7 +20,7 @@ def live(
             metavar="NAME",
             help="A name or file.py:function; add +prices for low delay, or +file.py:Class for "
             "your own control. "
-            "Default: MBP; LOCAL if large; AWARE with real radios; IAB-PF if deployed.",
+            "Default: MBP; LOCAL if large; AWARE+prices with real radios; IAB-PF if deployed.",
         ),
     ] = None,
     seed: options.SeedOption = None,

@@ -18,7 +18,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwtui.compiled.cache import is_locked
+from mmwtui.compiled.cache import is_locked, is_missing
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.precompile import start_workers
 from mmwtui.compiled.record_type import layout_of, words_of
@@ -81,8 +81,9 @@ def _compile_new(signatures: Iterable[StepSignature]) -> None:
     """Compile the steps that are new. Those that another process is compiling come last."""
     new = [signature for signature in dict.fromkeys(signatures) if signature not in _compiled]
     start_workers(new)
-    for done in range(total := len(new)):
-        _on_compiling.get()(done, total)
+    missing = {signature for signature in new if is_missing(signature.key)}  # the rest only load
+    while new:
+        _on_compiling.get()(len(missing.difference(new)), len(missing) * bool(missing & set(new)))
         new.remove(signature := next((each for each in new if not is_locked(each.key)), new[0]))
         # Another thread may already be running its own copy, which must stay alive.
         _compiled.setdefault(signature, compile_step(signature))

@@ -36,6 +36,7 @@ class ControlSpec:
     only_for: str = ""  # why it serves only its own schedulers, and they run under no other
     needs_tree: bool = False
     knows_deadlines: bool = False
+    rule: str = "a scheduler turns some links on"  # in a frame, for the first screen
 
     def reread(self) -> "ControlSpec":
         """A user's file as it now stands."""
@@ -50,6 +51,7 @@ _BACK_PRESSURE = ControlSpec(
     "at its receiver. The scheduler maximises pressure times capacity, so data runs downhill. "
     "V says how long a source lets its queue grow: more V gives more rate, and more delay.",
     has_v=True,
+    rule="links go on where data piles up",
 )
 _PRICES = ControlSpec(
     "prices",
@@ -58,6 +60,7 @@ _PRICES = ControlSpec(
     "path, and the scheduler seeks the most price times capacity, so no queue needs to grow.",
     suffix="+prices",
     knows_deadlines=True,
+    rule="the links most in demand go on",
 )
 _GENERAL_CONTROLS = _BACK_PRESSURE, _PRICES  # those that work with any scheduler
 _TIMETABLE = ControlSpec(

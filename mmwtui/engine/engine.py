@@ -211,6 +211,13 @@ class Engine:
         """Bring the fades and the pressures up to the next frame, for whoever is to decide it."""
         self.compile().look_ahead(1)
 
+    def step_with(self, power: Floats) -> None:
+        """Run one frame with these shares, [radio link], in place of the scheduler's."""
+        self.apply_due_events()
+        self.look_ahead()
+        self.state.frame_state.power[: len(power)] = power
+        compile_parts(self.parts().after, self.control.scheduler)(1)
+
     def advance(self, most_frames: int) -> int:
         """Run one short slice, which ends before the next event. Returns its frames."""
         if (frame := self.frame) >= self._timeline.next_frame:
@@ -236,7 +243,8 @@ class Engine:
         )
         for pair in np.flatnonzero(theirs.is_blocked | (theirs.gain_db != 0)).tolist():
             names = (other.network.nodes.names[node] for node in other.network.pair_ends[:, pair])
-            own = self.network.find_pair(*names)
+            if (own := self.network.pair_named(*names)) is None:  # its end has been moved away
+                continue
             channel = channel.with_block(own, bool(theirs.is_blocked[pair]))
             if theirs.gain_db[pair]:
                 channel = channel.with_gain(own, theirs.gain_db[pair])

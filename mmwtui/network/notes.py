@@ -127,6 +127,7 @@ def _unmoved_losses(scenario: Scenario) -> str | None:
     moving = {
         *scenario.tracks(),
         *(name for name, kind in scenario.roster() if walk and kind == "ue"),
+        *(n.name for n in scenario.node for k in "xy" if was_set(scenario, f"node.{n.name}.{k}")),
     }
     own = (k for k in scenario.used_links() if not (k.lacks_loss or k.ray_steps or k.wired_bps))
     if kept := [f"{k.a}-{k.b}" for k in own if {k.a, k.b} & moving]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from mmwtui.network.topology import Nodes, Pair
 from mmwtui.scenario.entries import Link, Ray
 from mmwtui.scenario.limits import MAX_LOSS_DB
 from mmwtui.scenario.schema import Scenario
+from mmwtui.scenario.sections import Radio
 
 _NOT_LISTED = Link.model_construct(a="", b="")
 
@@ -137,7 +139,9 @@ def add_beams(scenario: Scenario, nodes: Nodes, paths: Paths, is_movable: bool) 
         seed, rays = None, None
         if scenario.draws_channel(given):
             seed = int(paths.channel_seed[k]) if given.channel_seed is None else given.channel_seed
-            beam_db = _beam_db(_drawn_channel(scenario, nodes, a, b, seed).gain)
+            ends = (a, b) if _is_drawn_from(scenario, nodes, a, b) else (b, a)
+            array_a, array_b = (tuple(nodes.array[end].tolist()) for end in ends)
+            beam_db = _drawn_beam_db(scenario.radio, array_a, array_b, seed)
         else:
             beam_db = _beam_db(float(nodes.array[a].prod() * nodes.array[b].prod()))
             rays = (direct_ray(nodes, a, b, loss_db),)
@@ -181,11 +185,22 @@ def channel_of(scenario: Scenario, nodes: Nodes, pair: Pair) -> MimoChannel:
 
 
 def _drawn_channel(scenario: Scenario, nodes: Nodes, a: int, b: int, seed: int) -> MimoChannel:
-    """If paired, the end whose angles are drawn first does not depend on the nodes' order."""
-    if not scenario.is_paired or _rank(nodes, a) < _rank(nodes, b):
+    if _is_drawn_from(scenario, nodes, a, b):
         return draw_channel(scenario.radio, nodes.array[a], nodes.array[b], seed)
     back = draw_channel(scenario.radio, nodes.array[b], nodes.array[a], seed)
     return MimoChannel(back.matrix.T, back.beam_b, back.beam_a, back.gain)
+
+
+@lru_cache(maxsize=4096)  # an edit of one node builds the whole network again
+def _drawn_beam_db(
+    radio: Radio, array_a: tuple[int, ...], array_b: tuple[int, ...], seed: int
+) -> float:
+    return _beam_db(draw_channel(radio, np.array(array_a), np.array(array_b), seed).gain)
+
+
+def _is_drawn_from(scenario: Scenario, nodes: Nodes, a: int, b: int) -> bool:
+    """If paired, the end whose angles are drawn first does not depend on the nodes' order."""
+    return not scenario.is_paired or _rank(nodes, a) < _rank(nodes, b)
 
 
 def _rank(nodes: Nodes, node: int) -> tuple[str, int, str]:

@@ -24,7 +24,7 @@ def drop_as_data(network: Network) -> dict[str, Any]:
     if data.pop("cell", None) and network.scenario.is_paired:
         data["cell"] = {"paired": True}  # which also says from which end a channel is drawn
     data.setdefault("node", [site_of(network, node) for node in range(len(network.nodes))])
-    data["link"] = [_listed_link(network, pair) for pair in network.pairs]
+    data["link"] = [listed_link(network, pair) for pair in network.pairs]
     return data
 
 
@@ -44,7 +44,7 @@ def _entry_text(entry: dict[str, Any]) -> str:
     return text
 
 
-def _listed_link(network: Network, pair: Pair) -> dict[str, Any]:
+def listed_link(network: Network, pair: Pair) -> dict[str, Any]:
     ends = {"a": network.nodes.names[pair.a], "b": network.nodes.names[pair.b]}
     own = {key: getattr(pair, key) for key in _KEYS_BY_STATE.get(pair.state, _MODELLED)}
     return ends | {key: value for key, value in own.items() if value is not None}

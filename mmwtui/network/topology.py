@@ -284,9 +284,12 @@ class Network:
     def find_pair(self, a: str, b: str) -> int:
         for name in (a, b):
             self.find_node(name)
-        if frozenset((a, b)) not in self._pair_by_names:
+        if (pair := self.pair_named(a, b)) is None:
             raise InputError(f"{a!r} and {b!r} have no link. `mmwtui network` lists the links.")
-        return self._pair_by_names[frozenset((a, b))]
+        return pair
+
+    def pair_named(self, a: str, b: str) -> int | None:
+        return self._pair_by_names.get(frozenset((a, b)))
 
     def has_topology_of(self, other: "Network") -> bool:
         """With the same nodes, pairs, links and flows, whatever they can carry or ask for."""

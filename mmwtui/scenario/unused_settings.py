@@ -43,7 +43,9 @@ def unused_by_cause(scenario: Scenario) -> Iterator[_Unused]:
 
 def was_set(scenario: Scenario, key: str) -> bool:
     """Whether the setting was overridden after the file was read, as by `--set`."""
-    return any(normalise_key(given).endswith(key) for given in scenario._provenance.settings)
+    return any(
+        normalise_key(given).endswith(normalise_key(key)) for given in scenario._provenance.settings
+    )
 
 
 def _display_name(key: str) -> str:

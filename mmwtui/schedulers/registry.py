@@ -44,6 +44,10 @@ class SchedulerSpec:
         return self.name == "AWARE"
 
     @property
+    def passes_messages(self) -> bool:
+        return self.method == _PASS
+
+    @property
     def line(self) -> tuple[str, str, str]:
         return self.name, self.radio, self.summary
 
@@ -75,7 +79,7 @@ class SchedulerSpec:
         from mmwtui.schedulers.base import SchedulerContext
 
         try:
-            if self.is_exact or self.method == _PASS:
+            if self.is_exact or self.passes_messages:
                 self.build(SchedulerContext.without_interference(network, self.radio))
         except InputError as error:
             return str(error)

@@ -16,7 +16,7 @@ def default_scheduler(network: Network) -> str:
         return "IAB-PF"
     control = "+prices" * needs_prices(network)
     if network.scenario.has_real_radios:
-        return "AWARE" + control
+        return "AWARE+prices"  # back-pressure takes minutes to serve every flow on these
     return ("MBP" if _is_small(network) else "LOCAL") + control
 
 

@@ -12,7 +12,9 @@ from textual.filter import LineFilter
 
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
+from mmwtui.scenario.load import preset_paths
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
+from mmwtui.tui.edit_actions import EditActions
 from mmwtui.tui.keys import KEYS
 from mmwtui.tui.network_actions import NetworkActions
 from mmwtui.tui.run_actions import RunActions
@@ -48,13 +50,16 @@ class LiveApp(App[None]):
         glyphs = ASCII if ascii_only else UNICODE
         self.ui = UiContext(self, network, start, colours, glyphs, is_running)
         self._view, self._tour = ViewActions(self.ui), TourActions(self.ui)
+        self._run, self._network = RunActions(self.ui, policy), NetworkActions(self.ui)
+        self._edit = EditActions(self.ui)
         self._handlers = {  # by the first part of a key's action
             "app": self,
-            "run": RunActions(self.ui, policy),
+            "run": self._run,
             "view": self._view,
-            "network": NetworkActions(self.ui),
+            "network": self._network,
+            "edit": self._edit,
             "tour": self._tour,
-            "save": SaveActions(self.ui, self),
+            "save": SaveActions(self.ui),
         }
 
     def compose(self) -> ComposeResult:
@@ -71,9 +76,17 @@ class LiveApp(App[None]):
 
     def get_system_commands(self, screen: Any) -> Iterable[SystemCommand]:
         for key in KEYS:
-            if key.action != "app.action_command_palette":
+            if key.title and key.action != "app.action_command_palette":
                 hint = "Key: " + self.get_key_display(Binding(key.name, ""))
                 yield SystemCommand(key.title, hint, partial(self.action_press, key.name))
+        for group, name, words in self._run.scheduler_rows():
+            yield SystemCommand(
+                f"Scheduler {name}: {words}", group, partial(self._run.switch, name), False
+            )
+        for name in preset_paths():
+            yield SystemCommand(
+                f"Open the preset {name}", "", partial(self._network.open, name), False
+            )
 
     def action_press(self, name: str) -> None:
         key = _KEYS_BY_NAME[name]
@@ -85,6 +98,8 @@ class LiveApp(App[None]):
         snapshot, state = self.ui.scene
         if snapshot.setup:
             self.ui.worker.cancel_setup()
+        elif snapshot.turn and not (state.error or state.shows_help):
+            self._run.toggle_turns()
         elif state.tour_stop is None or state.error or state.shows_help or state.selection:
             self._view.close()
         else:
@@ -96,8 +111,21 @@ class LiveApp(App[None]):
         if not isinstance(self.screen, Palette):
             self.push_screen(Palette(id="--command-palette"))
 
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        if self.ui.widget.screen.is_active:  # no dialog is open
+            cell = event.screen_x, event.screen_y
+            self._edit.grab(self.ui.widget.canvas.targets.get(cell), cell)
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        self._edit.drag((event.screen_x, event.screen_y))
+
+    def on_mouse_up(self, event: events.MouseUp) -> None:
+        self._edit.drag((event.screen_x, event.screen_y))
+        self._edit.release()
+
     def on_click(self, event: events.Click) -> None:
-        if event.widget not in (self.ui.widget, self.ui.widget.screen):  # it was in a dialog
+        is_in_dialog = event.widget not in (self.ui.widget, self.ui.widget.screen)
+        if is_in_dialog or self._edit.is_dragging:
             return
         target = self.ui.widget.canvas.targets.get((event.x, event.y))
         if target is None or self.ui.scene.state.error:
@@ -106,6 +134,8 @@ class LiveApp(App[None]):
             self.action_press(str(target.which))
         else:
             self._view.inspect(target)
+            if target.kind == "node" and self.ui.scene.snapshot.turn:
+                self._run.toggle_sender()
 
     @on(events.MouseScrollDown)
     @on(events.MouseScrollUp)

@@ -1,4 +1,4 @@
-"""The app's only widget. It shows a canvas, and repaints only the cells that changed."""
+"""The app's only widget. It shows a canvas, and repaints only the rows that changed."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from mmwtui.tui.themes import Theme
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.screen import draw_screen
 
-_MIN_GAP_TO_SKIP = 12  # unchanged cells; resending fewer costs less than moving the cursor
+_BYTES_PER_STYLE = 42  # to set two true colours, and reset them
 
 
 class CanvasWidget(Widget):
@@ -25,11 +25,13 @@ class CanvasWidget(Widget):
         self._scene, self._colours = scene, colours
         self.canvas = Canvas(0, 0, glyphs)
 
-    def show(self, scene: Scene) -> None:
+    def show(self, scene: Scene) -> int:
+        """Returns about how many bytes that sends."""
         self._scene, before = scene, self.canvas
         self.canvas = draw_screen(scene, before.width, before.height, before.glyphs)
         if changed := list(_changed_regions(before, self.canvas)):
             self.refresh(*changed)
+        return sum(_bytes_for(self.canvas, region) for region in changed)
 
     def recolour(self, colours: Theme) -> None:
         self._colours = colours
@@ -44,15 +46,19 @@ class CanvasWidget(Widget):
 
 
 def _changed_regions(before: Canvas, after: Canvas) -> Iterator[Region]:
+    """One for each row, since Textual sends a row from its start for every region in it."""
     for y, row in enumerate(after.characters):
-        if row == before.characters[y] and after.styles[y] == before.styles[y]:
-            continue
-        cells = zip(row, before.characters[y], after.styles[y], before.styles[y], strict=True)
-        changed = [x for x, (a, b, c, d) in enumerate(cells) if a != b or c != d]
-        start = changed[0]
-        for x, following in zip(changed, [*changed[1:], 10**6], strict=True):
-            if following - x > _MIN_GAP_TO_SKIP:
-                # A region must not end or begin in the middle of a wide character.
-                left, right = start - (not row[start]), x + 1 + (row[x + 1 : x + 2] == [""])
-                yield Region(left, y, right - left, 1)
-                start = following
+        if row != before.characters[y] or after.styles[y] != before.styles[y]:
+            cells = zip(row, before.characters[y], after.styles[y], before.styles[y], strict=True)
+            last = max(x for x, (a, b, c, d) in enumerate(cells) if a != b or c != d)
+            # A region must not end in the middle of a wide character.
+            yield Region(0, y, last + 1 + (row[last + 1 : last + 2] == [""]), 1)
+
+
+def _bytes_for(canvas: Canvas, region: Region) -> int:
+    sent, columns = 0, region.width
+    for text, _ in canvas.runs(region.y):
+        if columns > 0:
+            sent += _BYTES_PER_STYLE + len(text[:columns].encode())
+        columns -= len(text)
+    return sent

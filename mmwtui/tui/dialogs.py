@@ -1,11 +1,13 @@
 """The dialogs: a list to choose from, a line to type into, and the command palette."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
@@ -14,6 +16,7 @@ from textual.content import Content
 from textual.screen import ModalScreen, Screen
 from textual.suggester import Suggester
 from textual.widgets import Input, OptionList
+from textual.widgets.option_list import Option
 
 from mmwtui.tui.drawing.canvas import Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
@@ -29,7 +32,7 @@ class ClosesOnce(Screen[Any]):
 
 
 class Palette(CommandPalette, ClosesOnce):
-    pass
+    DEFAULT_CSS = "Palette SearchIcon { display: none; }"  # an emoji, which many terminals lack
 
 
 class Picker(ModalScreen[int], ClosesOnce):
@@ -45,40 +48,82 @@ class Picker(ModalScreen[int], ClosesOnce):
     Picker > OptionList:focus > .option-list--option-highlighted {
         color: $background; background: $accent; text-style: bold underline;
     }
+    Picker > OptionList > .option-list--option-disabled { color: $accent; text-style: bold; }
     Picker:ansi > OptionList:focus > .option-list--option-highlighted { color: ansi_black; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape,x", "dismiss"),
-        Binding("q", "app.quit"),
-        Binding("j", "move(1)"),
-        Binding("k", "move(-1)"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
 
     def __init__(
-        self, title: str, rows: Sequence[Sequence[str]], current: int, glyphs: Glyphs
+        self,
+        title: str,
+        rows: Sequence[Sequence[str]],
+        current: int,
+        glyphs: Glyphs,
+        is_grouped: bool,
     ) -> None:
         super().__init__()
-        pane = Canvas(0, 0, glyphs).pane()
+        self._groups = [row[0] * is_grouped for row in rows]
+        rows, pane = [row[is_grouped:] for row in rows], Canvas(0, 0, glyphs).pane()
         widths = [max(map(pane.measure, column)) for column in zip(*rows, strict=True)]
         widths[0] = min(widths[0], _WIDEST_NAME)
-        self._list = OptionList(
-            *(Content("  ".join(map(pane.fit, row, widths)).rstrip()) for row in rows)
-        )
-        self._list.border_title = Content(title)
-        self._list.border_subtitle = Content("arrows move, Enter chooses, x closes")
-        self._current = current
+        self._texts = ["  ".join(map(pane.fit, row, widths)).rstrip() for row in rows]
+        self._title, self._typed, self._current = title, "", current
+        self._list = OptionList()
+        self._list.border_subtitle = Content("type to filter, Enter chooses, Esc closes")
 
     def compose(self) -> ComposeResult:
         yield self._list
 
     def on_mount(self) -> None:
-        self._list.highlighted = self._current
+        self._fill()
 
-    def action_move(self, step: int) -> None:
-        self._list.highlighted = ((self._list.highlighted or 0) + step) % self._list.option_count
+    def on_key(self, event: events.Key) -> None:
+        """Before any typing, j, k, x and q work as elsewhere, unless a name begins with one."""
+        letter = event.character if event.is_printable and event.character else ""
+        is_key = not self._typed and not any(t.lower().startswith(letter) for t in self._texts)
+        keys: dict[str, Callable[[], object]] = {
+            "j": self._list.action_cursor_down,
+            "k": self._list.action_cursor_up,
+            "x": self.dismiss,
+            "q": self.app.exit,
+        }
+        if is_key and letter in keys:
+            keys[letter]()
+        elif letter or event.key == "backspace":
+            self._typed = self._typed + letter if letter else self._typed[:-1]
+            self._fill()
+        else:
+            return
+        event.stop()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(event.option_index)
+        self.dismiss(int(event.option.id or 0))
+
+    def _fill(self) -> None:
+        """The rows that have every typed word. One whose name begins with them is highlighted."""
+        typed, texts = self._typed.lower(), [text.lower() for text in self._texts]
+        shown = [
+            row
+            for row, text in enumerate(texts)
+            if all(word in f"{text} {self._groups[row].lower()}" for word in typed.split())
+        ]
+        options = []
+        for group, rows in groupby(shown, self._groups.__getitem__):
+            options += [Option(Content(group), disabled=True)] * bool(group)
+            options += [Option(Content(" " * bool(group) + self._texts[k]), str(k)) for k in rows]
+        self._list.set_options(options or [Option(Content("Nothing matches."), disabled=True)])
+        self._list.border_title = Content(self._title + f": {self._typed}" * bool(typed))
+        if shown:
+            best = min(
+                shown,
+                key=lambda row: (
+                    not texts[row].startswith(f"{typed} "),
+                    not texts[row].startswith(typed),
+                ),
+            )
+            self._list.highlighted = self._list.get_option_index(
+                str(best if typed else self._current)
+            )
 
 
 class _PathSuggester(Suggester):

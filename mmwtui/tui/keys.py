@@ -7,7 +7,7 @@ class Key(NamedTuple):
     keys: str  # Textual's names, with commas between
     action: str  # "handler.method"; the app has the table of handlers
     arguments: tuple[object, ...]
-    title: str
+    title: str  # for the palette, which leaves out a key without one
     hint: str = ""  # for the help page, as "keys: words"; related keys share one
 
     @property
@@ -31,9 +31,7 @@ KEYS = (
     Key("b", "run.block", (), "Block or restore a link", "b: block or restore a link"),
     Key("v", "run.scale_v", (0.5,), "Halve V", "v V: halve or double V"),
     Key("V", "run.scale_v", (2,), "Double V"),
-    Key(
-        "u", "run.toggle_solving", (), "Stop solving, or solve again", "u: stop a solve, or redo it"
-    ),
+    Key("u", "run.toggle_solving", (), "Stop solving, or solve again"),
     Key("d", "network.next_drop", (1,), "Draw the next drop", "d D: next or previous drop"),
     Key("D", "network.next_drop", (-1,), "Go back to the previous drop"),
     Key("o", "network.pick_scenario", (), "Open a preset or a file", "o: open a preset or file"),
@@ -54,13 +52,25 @@ KEYS = (
     Key("G", "tour.go", (-1,), "Go back a stop in the tour"),
     Key("w", "save.screenshot", (), "Save a screenshot", "w W: save screenshot or network"),
     Key("W", "save.network", (), "Save the network as a scenario"),
-    Key("1", "view.show", ("map",), "View the map", "1-7: choose a view"),
+    Key("1", "view.show", ("map",), "View the map", "1-8: choose a view"),
     Key("2", "view.show", ("flows",), "View the flows"),
     Key("3", "view.show", ("plots",), "View the plots"),
     Key("4", "view.show", ("schedules",), "View the schedules"),
     Key("5", "run.show_comparison", (), "View two schedulers side by side"),
-    Key("6", "view.show", ("timeline",), "View the timeline"),
+    Key("6", "view.show_timeline", (), ""),
     Key("7", "view.show", ("beams",), "View a node's beam patterns"),
+    Key("8", "run.show_decision", (), "View why this frame's links are on"),
+    Key("y", "run.toggle_turns", (), "Be the scheduler, or stop", "y: be the scheduler"),
+    Key("enter", "run.toggle_sender", (), ""),
+    Key(
+        "shift+left", "edit.nudge", (-1, 0), "Move the node west", "Shift: and arrows: move a node"
+    ),
+    Key("shift+right", "edit.nudge", (1, 0), "Move the node east"),
+    Key("shift+up", "edit.nudge", (0, 1), "Move the node north"),
+    Key("shift+down", "edit.nudge", (0, -1), "Move the node south"),
+    Key("R", "edit.add", ("rn",), "Add a relay", "R P X: add a relay or phone; remove"),
+    Key("P", "edit.add", ("ue",), "Add a phone"),
+    Key("X,delete", "edit.remove", (), "Remove the node"),
     Key(
         "i",
         "view.select",
@@ -73,19 +83,25 @@ KEYS = (
     Key("L", "view.select", ("link", -1), "Inspect the previous link"),
     Key("f", "view.select", ("flow", 1), "Inspect the next flow"),
     Key("F", "view.select", ("flow", -1), "Inspect the previous flow"),
-    Key("x,escape", "app.close", (), "Close or cancel", "x: close or cancel"),
-    Key("j,pagedown", "view.scroll", (3,), "Scroll down", "j k: scroll"),
+    Key("x,escape", "app.close", (), "Close or cancel", "x j k: close or cancel; scroll"),
+    Key("j,pagedown", "view.scroll", (3,), "Scroll down"),
     Key("k,pageup", "view.scroll", (-3,), "Scroll up"),
-    Key("e", "view.toggle_idle", (), "Show or hide idle links", "e h: every link; mean load"),
-    Key("h", "view.toggle_load", (), "Show the average load, or this frame"),
-    Key("z", "view.zoom", (1,), "Zoom in", "z Z 0: zoom in, out, to fit"),
+    Key("e", "view.toggle_idle", (), ""),
+    Key(
+        "h",
+        "view.next_map",
+        (),
+        "Show the mean load, every link, or this frame",
+        "h: mean load, then every link",
+    ),
+    Key("z", "view.zoom", (1,), "Zoom in", "z Z 0: zoom in, out, fit; arrows pan"),
     Key("Z", "view.zoom", (-1,), "Zoom out"),
     Key("0", "view.zoom", (0,), "Fit the map"),
-    Key("left", "view.pan", (-1, 0), "Pan west", "arrows: pan"),
+    Key("left", "view.pan", (-1, 0), "Pan west"),
     Key("right", "view.pan", (1, 0), "Pan east"),
     Key("up", "view.pan", (0, 1), "Pan north"),
     Key("down", "view.pan", (0, -1), "Pan south"),
-    Key("t", "view.pick_theme", (), "Choose a theme", "t :: theme; command palette"),
+    Key("t", "view.pick_theme", (), "Choose a theme", "t :: theme; all commands"),
     Key("colon", "app.action_command_palette", (), "Open the command palette"),
     Key("question_mark", "view.toggle_help", (), "Help and legend", "? q: help, quit"),
     Key("q", "app.exit", (), "Quit"),

@@ -22,9 +22,9 @@ class NetworkActions:
     def pick_scenario(self) -> None:
         def chosen(row: int) -> None:
             if row:
-                self._open(rows[row][0])
+                self.open(rows[row][0])
             else:
-                self._ui.ask("Open a file", "a path; Tab completes it", self._open, is_path=True)
+                self._ui.ask("Open a file", "a path; Tab completes it", self.open, is_path=True)
 
         rows = [_A_FILE, *preset_descriptions().items()]
         self._ui.pick("Open", rows, 0, chosen)
@@ -44,14 +44,14 @@ class NetworkActions:
         scenario = self._ui.scene.network.scenario
         choices = quick_settings_for(scenario)
         rows = [(*choice[:3], _availability(choice, scenario)) for choice in choices]
-        self._ui.pick("Change a setting", [*rows, _ANOTHER], 0, chosen)
+        self._ui.pick("Change a setting", [*rows, _ANOTHER], 0, chosen, is_grouped=True)
 
     def _begin(self, action: Action) -> None:
         """End the tour, whose text and rates hold only for its own network."""
         self._ui.change(tour_stop=None)
         self._ui.submit_setup(action)
 
-    def _open(self, source: str) -> None:
+    def open(self, source: str) -> None:
         self._begin(lambda experiment: experiment.load(source))
 
 

@@ -1,12 +1,15 @@
 """The actions that drive the simulation."""
 
 from mmwtui.common.text import format_rate
-from mmwtui.control.registry import Policy, find_policy, scheduler_lines
+from mmwtui.control.registry import Policy, find_policy
 from mmwtui.tui.drawing.canvas import Target
+from mmwtui.tui.scheduler_rows import Row, scheduler_rows
+from mmwtui.tui.session.worker import Action
 from mmwtui.tui.ui_context import PREPARING, UiContext
 from mmwtui.tui.view_state import SPEEDS
 from mmwtui.tui.views.map_beams import pair_loads
 
+_OTHER_CONTROL, _STOP = "The same scheduler", "Stop comparing"
 _SPEED_TO_SEE_DELAY = 1_000  # frames a second
 
 
@@ -52,38 +55,57 @@ class RunActions:
         else:
             self._ui.show_view("compare")
 
-    def pick_scheduler(self) -> None:
-        def switch(row: int) -> None:
-            policy = self._policy_named(rows[row][0])
-            status = f"Preparing {policy.name}"
-            self._ui.submit_setup(lambda experiment: experiment.switch(policy), status)
+    def show_decision(self) -> None:
+        self._ui.set_pace(is_running=False)
+        self._ui.show_view("why")
 
-        rows, running = self._scheduler_rows(), self._running_policy()
+    def toggle_turns(self) -> None:
+        self._ui.set_pace(is_running=False)
+        self._ui.show_view("map")
+        self._ui.change(tour_stop=None, selection=None, shows_load=False)
+        self._ui.worker.submit(lambda experiment: experiment.toggle_turns())
+
+    def toggle_sender(self) -> None:
+        if (node := self._ui.scene.selected("node")) is not None:
+            self._ui.worker.submit(lambda experiment: experiment.toggle_sender(node))
+
+    def pick_scheduler(self) -> None:
+        rows, running = self.scheduler_rows(), self._running_policy()
         name = running.scheduler.name if running else None
-        current = next((k for k, row in enumerate(rows) if row[0] == name), 0)
-        self._ui.pick(self._title("Scheduler"), rows, current, switch)
+        current = next((k for k, row in enumerate(rows) if row[1] == name), 0)
+        title = self._title("Scheduler")
+        self._ui.pick(title, rows, current, lambda row: self.switch(rows[row][1]), is_grouped=True)
+
+    def switch(self, name: str) -> None:
+        policy = self._policy_named(name)
+        self._submit_change(
+            lambda experiment: experiment.switch(policy), f"Preparing {policy.name}"
+        )
 
     def change_control(self) -> None:
-        self._ui.submit_setup(lambda experiment: experiment.change_control(self._own_control))
+        self._submit_change(lambda experiment: experiment.change_control(self._own_control))
 
     def pick_comparison(self) -> None:
-        """Offer every scheduler under this control, and this scheduler under the other control."""
+        """Offer every other scheduler under this control, and this one under the other control."""
 
         def compare(row: int) -> None:
-            if other and row == len(rows) - 1:
-                policy: Policy | None = other
+            group, name, _ = rows[row]
+            policy = None if group in (_OTHER_CONTROL, _STOP) else self._policy_named(name)
+            if group == _OTHER_CONTROL:
+                policy = other
                 self._ui.set_pace(speed=max(self._ui.scene.state.speed, _SPEED_TO_SEE_DELAY))
-            else:
-                policy = self._policy_named(rows[row][0]) if rows[row][1] else None
-            self._ui.submit_setup(lambda experiment: experiment.compare(policy))
+            self._submit_change(lambda experiment: experiment.compare(policy))
             self._ui.show_view("compare" if policy else "map")
 
-        rows, running = self._scheduler_rows(), self._running_policy()
+        running = self._running_policy()
+        rows = [
+            row for row in self.scheduler_rows() if not running or row[1] != running.scheduler.name
+        ]
         if len(self._ui.scene.snapshot.runs) > 1:
-            rows.append(("None", "", "stop comparing"))
+            rows.append((_STOP, "None", "Show one scheduler again"))
         if other := running.under_next_control(self._own_control) if running else None:
-            rows.append((other.name, other.radio, f"the same, under {other.control.name}"))
-        self._ui.pick(self._title("Compare with"), rows, 0, compare)
+            rows.append((_OTHER_CONTROL, other.name, f"Under {other.control.name}"))
+        self._ui.pick(self._title("Compare with"), rows, 0, compare, is_grouped=True)
 
     def block(self) -> None:
         """Toggle the selected link, or else offer a list with the blocked and busiest first."""
@@ -106,8 +128,13 @@ class RunActions:
             rows = list(zip(names, states, strict=True))
             self._ui.pick("Block or restore", rows, 0, lambda row: toggle(loads[row][0]))
 
-    def _scheduler_rows(self) -> list[tuple[str, str, str]]:
-        return scheduler_lines() + ([self._own.scheduler.line] if self._own else [])
+    def scheduler_rows(self) -> list[Row]:
+        return scheduler_rows([self._own] if self._own else [])
+
+    def _submit_change(self, action: Action, status: str = PREPARING) -> None:
+        """It ends the tour, whose words hold only for its own scheduler."""
+        self._ui.change(tour_stop=None)
+        self._ui.submit_setup(action, status)
 
     def _running_policy(self) -> Policy | None:
         return run.policy if (run := self._ui.scene.run) else None

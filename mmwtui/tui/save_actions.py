@@ -7,35 +7,26 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from textual.app import App
 
 from mmwtui.common.files import write_atomically
 from mmwtui.network.topology import Network
 from mmwtui.scenario.entries import Event
+from mmwtui.tui.drawing.svg import svg_of
 from mmwtui.tui.session.snapshot import Snapshot
 from mmwtui.tui.ui_context import UiContext
 
 
 class SaveActions:
-    def __init__(self, ui: UiContext, app: App[None]) -> None:
-        self._ui, self._app = ui, app
+    def __init__(self, ui: UiContext) -> None:
+        self._ui = ui
 
     def screenshot(self) -> None:
-        # Later, so that a command palette has closed first.
-        self._app.call_after_refresh(self._save, ".svg", self.picture)
+        self._save(".svg", lambda: svg_of(self._ui.widget.canvas, self._ui.colours))
 
     def network(self) -> None:
         from mmwtui.network.toml_export import drop_as_toml
 
         self._save(".toml", lambda: drop_as_toml(current_network(self._ui.scene.snapshot)))
-
-    def picture(self) -> str:
-        """The screen as an SVG that fetches no font, and keeps its columns in any viewer."""
-        svg = self._app.export_screenshot(title="mmwtui")
-        svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
-        svg = svg.replace("font-family: Fira Code,", "font-family: DejaVu Sans Mono, Menlo,", 1)
-        svg = svg.replace("font-size: 20px", "font-size: 20.26px", 1)  # those fonts are narrower
-        return svg.replace("<svg ", '<svg xml:space="preserve" ', 1)
 
     def _save(self, suffix: str, content: Callable[[], str]) -> None:
         network = self._ui.scene.network

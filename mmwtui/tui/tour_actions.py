@@ -7,6 +7,7 @@ from mmwtui.network.build import build_network
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
 from mmwtui.tui.session.background_solver import Cancelled
+from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.tour_stops import STOPS
 from mmwtui.tui.ui_context import UiContext
 
@@ -19,7 +20,7 @@ _FRAMES_TO_SETTLE = _FRAMES_TO_MEASURE = 4000
 class TourActions:
     def __init__(self, ui: UiContext) -> None:
         self._ui = ui
-        self._rates_bps: dict[int, float] = {}
+        self._results: dict[int, RunSnapshot] = {}
         self._before: tuple[Network, list[Policy]] | None = None
 
     def go(self, step: int) -> None:
@@ -54,5 +55,5 @@ class TourActions:
         experiment.run(_FRAMES_TO_SETTLE)
         experiment.restart_averages()
         experiment.run(_FRAMES_TO_MEASURE)
-        self._rates_bps[place] = experiment.snapshot().runs[0].result.sum_rate_bps
-        ui.change_from_worker(tour_rates_bps=dict(self._rates_bps))
+        self._results[place] = experiment.snapshot().runs[0]
+        ui.change_from_worker(tour_results=dict(self._results))

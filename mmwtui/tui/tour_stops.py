@@ -4,52 +4,102 @@ from typing import Any, NamedTuple
 
 
 class TourStop(NamedTuple):
-    name: str
+    title: str
     scheduler: str
-    settings: dict[str, Any]  # of the preset `demo`
-    sentence: str
+    paragraphs: tuple[str, ...]
+    name: str = ""  # of its row in the table of results, if it has one
+    has_interference: bool = False
+    shows_example: bool = False
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Of the preset `demo`."""
+        return {"interference": self.has_interference}
+
+    @property
+    def radios(self) -> str:
+        return "Interference" if self.has_interference else "Ideal radios"
 
 
-_INTERFERENCE = {"interference": True}
 STOPS = (
     TourStop(
-        "1-to-1",
+        "The cell",
         "MWM",
-        {},
-        "With one beam each, nodes pair off, so most UEs are idle in any frame.",
+        (
+            "A base station (BS) joins phones (UE) to the internet. Relays (RN) pass data on.",
+            "Time runs in frames of 125 microseconds. In each, a scheduler turns some links on: "
+            "the arrows.",
+            "No node can send and listen at once. That is half duplex.",
+        ),
     ),
     TourStop(
-        "SDMA",
+        "Back-pressure",
+        "MWM",
+        (
+            "A flow, such as BS1>UE4, is all the data for one trip. It queues at every node.",
+            "A link's pressure is how much longer a queue is at its sender than at its receiver. "
+            "The links with the most pressure times rate go on, so data runs downhill.",
+        ),
+        shows_example=True,
+    ),
+    TourStop(
+        "One link each",
+        "MWM",
+        (
+            "With one beam each, a node has one partner at most, so nodes pair off.",
+            "The table keeps the rate of the whole cell, and the mean delay of its data.",
+        ),
+        "One link",
+    ),
+    TourStop(
+        "SDMA: hear several",
         "SFWBF",
-        {},
-        "An array can receive from several neighbours at once, on a beam each. The number beside "
-        "a name counts its transmitters.",
+        (
+            "With many antennas, a node can hear several others at once, on a beam each. That is "
+            "space-division multiple access (SDMA).",
+            "A number beside a name counts its beams.",
+        ),
+        "SDMA",
     ),
     TourStop(
-        "SDM",
+        "SDM: send to several",
         "MBP",
-        {},
-        "It can also send to several at once, splitting its power, so beams now fan out as well.",
+        (
+            "It can also send to several at once, and split its power among them. That is "
+            "space-division multiplexing (SDM).",
+            "Press 8 to see how a frame is chosen, and 1 to come back.",
+        ),
+        "SDMA and SDM",
     ),
     TourStop(
-        "SINR",
-        "MBP",
-        _INTERFERENCE,
-        "From here on, beams interfere with each other, as real ones do. MBP ignores that, so its "
-        "links lose SINR. Press 7 to see the interferers.",
+        "Prices cut the delay",
+        "MBP+prices",
+        (
+            "Back-pressure needs long queues, so data waits.",
+            "Give each link a price instead, which rises while it is too busy. The rate stays, and "
+            "the queues all but go.",
+        ),
+        "With prices",
     ),
     TourStop(
-        "AWARE",
-        "AWARE",
-        _INTERFERENCE,
-        "AWARE weighs schedules by their rates under interference, so it turns on fewer beams and "
-        "delivers more: near the best that a search found.",
+        "Interference",
+        "MBP+prices",
+        (
+            "Real beams leak into each other. From here on that counts, so a new table starts.",
+            "The same scheduler, MBP, ignores it. It turns on too many links, and each is slow.",
+        ),
+        "Ignoring it",
+        has_interference=True,
     ),
     TourStop(
-        "Prices",
+        "Planning for it",
         "AWARE+prices",
-        _INTERFERENCE,
-        "With a dual price on each link in place of long queues, it keeps the rate and loses most "
-        "of the delay. That ends the tour.",
+        (
+            "The scheduler AWARE counts the interference. It turns on fewer links, and delivers "
+            "more.",
+            "That ends the tour. Press y to be the scheduler yourself, or drag a node.",
+        ),
+        "Counting it",
+        has_interference=True,
     ),
 )

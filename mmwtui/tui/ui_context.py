@@ -1,5 +1,6 @@
 """What all actions share: the worker, the scene on the screen, notices and dialogs."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.errors import InputError, SolverError
 from mmwtui.network.topology import Network
 from mmwtui.tui.canvas_widget import CanvasWidget
+from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.session.snapshot import Snapshot
@@ -23,6 +25,8 @@ from mmwtui.tui.view_state import Scene, ViewState, initial_speed
 Rows = Sequence[Sequence[str]]
 PREPARING = "Preparing the run"
 _NOTICE_SECONDS = 6
+_MOST_BYTES_PER_S = 55_000
+_POLL_S = 0.015
 
 
 class UiContext:
@@ -45,11 +49,16 @@ class UiContext:
         self.failure: InputError | SolverError | None = None
         self._notice_timer: Timer | None = None
         self._is_draw_due = False
+        self._quiet_until = 0.0
+        self._node_to_select: str | None = None
         self.use_theme(colours)
 
     def change(self, **changes: Any) -> None:
         """Change the view's state, and redraw once the waiting keys have been handled."""
+        was_why = self.scene.state.view == "why"
         self.scene = self.scene._replace(state=replace(self.scene.state, **changes))
+        if (is_why := self.scene.state.view == "why") != was_why:
+            self.worker.show_decision(is_why)
         if not self._is_draw_due:
             self._is_draw_due = True
             self._app.call_later(self._draw)
@@ -64,7 +73,11 @@ class UiContext:
         self.worker.set_speed(self.scene.state.speed if self.scene.state.is_running else 0)
 
     def show_view(self, view: str) -> None:
-        self.change(view=view, scroll=0, shows_help=False)
+        self.change(view=view, scroll=0, shows_help=False, round=None)
+
+    def select_when_shown(self, name: str) -> None:
+        """Of a node that the next snapshot will have. Any thread may call it."""
+        self._node_to_select = name
 
     def use_theme(self, colours: Theme) -> None:
         self.colours, theme = colours, textual_theme(colours)
@@ -72,11 +85,21 @@ class UiContext:
         self._app.theme = theme.name
         self.widget.recolour(colours)
 
-    def pick(self, title: str, rows: Rows, current: int, then: Callable[[int], object]) -> None:
-        """Offer a list, and call `then` with the number of the chosen row."""
+    def pick(
+        self,
+        title: str,
+        rows: Rows,
+        current: int,
+        then: Callable[[int], object],
+        is_grouped: bool = False,
+    ) -> None:
+        """Offer a list, and call `then` with the number of the chosen row.
+
+        If it `is_grouped`, each row begins with its group's heading.
+        """
         from mmwtui.tui.dialogs import Picker
 
-        picker = Picker(title, rows, current, self.widget.canvas.glyphs)
+        picker = Picker(title, rows, current, self.widget.canvas.glyphs, is_grouped)
         self._app.push_screen(picker, partial(self._answered, then))
 
     def ask(
@@ -97,7 +120,7 @@ class UiContext:
         self.change(error=message, is_running=False)
 
     def snapshot_ready(self) -> None:
-        self._app.call_later(self._take_snapshot)
+        self._app.call_later(self._take_snapshot_when_due)
 
     def notify(self, notice: str) -> None:
         self._app.call_later(self.show_notice, notice)
@@ -111,16 +134,37 @@ class UiContext:
         else:
             self._app.call_later(self.show_error, str(error))
 
+    def _take_snapshot_when_due(self) -> None:
+        """While it runs by itself, a large screen is drawn less often, to suit a slow link.
+
+        The answer to a key or a drag does not wait.
+        """
+        wait_s = self._quiet_until - time.monotonic()
+        if wait_s > 0 and self.scene.state.is_running and not self.worker.has_answered:
+            self._app.set_timer(min(wait_s, _POLL_S), self._take_snapshot_when_due)
+        else:
+            self._take_snapshot()
+
     def _take_snapshot(self) -> None:
-        snapshot, shown = self.worker.take(), self.scene.network
+        snapshot, before, shown = self.worker.take(), self.scene.snapshot, self.scene.network
         self.scene = self.scene._replace(snapshot=snapshot)
-        self.change()
+        self.change(**{"round": None} if snapshot.frames != before.frames else {})
         if (network := snapshot.network) is shown:
             return
-        if network.seed != shown.seed or not network.has_topology_of(shown):
+        if snapshot.edited_from and snapshot.edited_from in (shown, before.edited_from):
+            self._keep_selected_node(shown)
+        elif network.seed != shown.seed or not network.has_topology_of(shown):
             self.change(selection=None, viewport=Viewport())
         if initial_speed(network) != initial_speed(shown):
             self.set_pace(speed=initial_speed(network))
+
+    def _keep_selected_node(self, shown: Network) -> None:
+        """By its name, since an edit numbers the nodes and links anew."""
+        node, names = self.scene.selected("node"), self.scene.network.nodes.names
+        name = None if node is None else shown.nodes.names[node]
+        if self._node_to_select in names:
+            name, self._node_to_select = self._node_to_select, None
+        self.change(selection=Target("node", names.index(name)) if name in names else None)
 
     def _answered(self, then: Callable[[Any], object], answer: object) -> None:
         try:
@@ -131,7 +175,8 @@ class UiContext:
 
     def _draw(self) -> None:
         self._is_draw_due = False
-        self.widget.show(self.scene)
+        sent = self.widget.show(self.scene)
+        self._quiet_until = time.monotonic() + sent / _MOST_BYTES_PER_S
 
     def _fail(self, error: Exception) -> None:
         if not isinstance(error, InputError | SolverError):

@@ -11,7 +11,15 @@ from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.label_placement import Viewport
 from mmwtui.tui.session.snapshot import RunSnapshot, Snapshot
 
-VIEWS = ("map", "flows", "plots", "schedules", "compare", "timeline", "beams")
+VIEWS = {  # by key
+    "1": "map",
+    "2": "flows",
+    "3": "plots",
+    "4": "schedules",
+    "5": "compare",
+    "7": "beams",
+    "8": "why",
+}
 SPEEDS = (1, 2, 4, 8, 30, 100, 1_000, 10_000, 40_000, math.inf)  # frames a second
 DEFAULT_SPEED = 2
 _SECONDS_TO_CROSS = 15
@@ -52,7 +60,8 @@ class ViewState:
     shows_load: bool = False
     shows_help: bool = False
     tour_stop: int | None = None
-    tour_rates_bps: Mapping[int, float] = field(default_factory=dict)  # the sum rate at each stop
+    tour_results: Mapping[int, RunSnapshot] = field(default_factory=dict)  # by stop
+    round: int | None = None  # of the decision; None for its end
     scroll: int = 0
     notice: str | None = None
     error: str | None = None

@@ -52,7 +52,23 @@ def table():
             "Memory growth over two minutes at full speed",
             f"{_resident(terminal) / before - 1:+.1%}",
         )
-    for scenario, name in (("picocell", "MFWMP"), ("ten-cells", "LOCAL")):
+    for scenario in ("demo", "walkers"):
+        with _ready("--scenario", scenario, size=(160, 48)) as terminal:
+            terminal.read_for(3)
+            written = len(terminal.output)
+            terminal.read_for(10)
+            kilobytes = (len(terminal.output) - written) / 1e4
+        yield f"Output at 160x48, {scenario}", f"{kilobytes:.1f} kB/s"
+    waits = np.array(list(_drag_seconds())) * 1e3
+    yield (
+        "A dragged node's links, picocell: median, most",
+        f"{np.median(waits):.0f} ms, {waits.max():.0f} ms",
+    )
+    for scenario, name in (
+        ("picocell", "MFWMP"),
+        ("ten-cells", "LOCAL"),
+        ("walkers", "MBP+prices"),
+    ):
         with _ready("--scenario", scenario, "--scheduler", name) as terminal:
             terminal.press(FULL_SPEED)
             waits = np.array([_answer_seconds(terminal, step) for step in range(40)]) * 1e3
@@ -66,10 +82,30 @@ def table():
     yield "First paint over an empty Textual app's", f"{ours / empty:.2f} times"
 
 
-def _ready(*arguments):
-    terminal = Terminal(*arguments, env=ENV)
-    terminal.wait_for("delay")
+def _ready(*arguments, **options):
+    terminal = Terminal(*arguments, env=ENV, **options)
+    terminal.wait_for("bit/s ")
     return terminal
+
+
+def _drag_seconds():
+    """From the mouse's report to a change in the node's SNRs, which the inspector lists."""
+
+    def snrs():
+        return re.findall(r"(?:to|from) +\w+ +(-?\d+)", terminal.text)
+
+    with _ready("--scenario", "picocell") as terminal:
+        terminal.read_for(2)
+        rows = terminal.text.splitlines()
+        y, x = next((y, row.index("RN1") + 1) for y, row in enumerate(rows, 1) if "RN1" in row[:46])
+        terminal.press(f"\x1b[<0;{x};{y}M\x1b[<0;{x};{y}m\x1b[<0;{x};{y}M")
+        for step in range(20):
+            terminal.read_for(0.4)
+            before, began = snrs(), time.perf_counter()
+            terminal.press(f"\x1b[<32;{x - 9 * (step % 2 == 0)};{y}M")
+            while snrs() == before:
+                terminal.read_for(0.002)
+            yield time.perf_counter() - began
 
 
 def _frame(terminal):

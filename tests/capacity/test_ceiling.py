@@ -130,14 +130,15 @@ def test_no_run_passes_the_ceiling_whatever_its_utility(seed):
 @pytest.mark.parametrize("budget", [0.1, 1, 2.5, 9])
 def test_the_most_geomean_on_a_budget(budget):
     cost, most = np.array([0, 1, 2, 8.0]), np.array([0.3, 0.01, 1, 0.5])
+    time_on = np.array([1, 0.2, 0.5, 1])
     found = minimize(
-        lambda logs: -logs.mean(),
+        lambda logs: -np.average(logs, weights=time_on),
         np.log(most) - 5,
         bounds=[(None, top) for top in np.log(most)],
-        constraints={"type": "ineq", "fun": lambda logs: budget - cost @ np.exp(logs)},
+        constraints={"type": "ineq", "fun": lambda logs: budget - (cost * time_on) @ np.exp(logs)},
         tol=1e-12,
     )
-    assert _most_geomean(cost, budget, most) == pytest.approx(np.exp(-found.fun), rel=1e-5)
+    assert _most_geomean(cost, budget, most, time_on) == pytest.approx(np.exp(-found.fun), rel=1e-5)
 
 
 def test_wild_last_prices_do_not_loosen_the_ceiling():

@@ -157,13 +157,14 @@ def test_a_user_who_is_not_there_has_no_traffic_and_is_not_cut_off():
     data = {"radio": FREE_SPACE, "node": nodes, "track": [visit], "traffic": {"rate_bps": 1e8}}
     sim = Simulation(load_scenario(data), "MBP+prices")
     result = sim.run(8_000, warmup=0)
-    assert [flow.admitted_bps for flow in result.flows] == pytest.approx([1e8] * 2 + [0.25e8] * 2)
+    assert [flow.admitted_bps for flow in result.flows] == pytest.approx([1e8] * 4)
+    assert [flow.on_share for flow in result.flows] == [1, 1, 0.25, 0.25]
     assert (result.unreachable_flows, result.outage_share, result.settled) == (0, 0, True)
     assert result.share_of_optimum == pytest.approx(1, abs=0.01)
     later = sim.run(500)
     assert [flow.outage_share for flow in later.flows] == [0, 0, None, None]
     assert (later.unreachable_flows, later.starved_flows) == (0, 0)
-    assert "users are not there: BS1>UE2" in " ".join(later.notes)
+    assert "never on: BS1>UE2" in " ".join(later.notes)
     assert solve_capacity(load_scenario(data), at_s=0).fixed_rate_headroom > 1
 
 

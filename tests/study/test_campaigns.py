@@ -13,6 +13,7 @@ from mmwtui.cli.campaigns import run_campaigns
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.engine.delay_percentiles import DELAY_KEYS
 from mmwtui.engine.flow_measures import FLOW_MEASURE_KEYS
+from mmwtui.engine.lateness import LATENESS_KEYS
 from mmwtui.engine.transfer_rates import TRANSFER_KEYS
 from mmwtui.study.campaign import Campaign
 from mmwtui.study.summary import summarise
@@ -161,7 +162,7 @@ def test_the_summary_pairs_by_drop_and_counts_what_is_undefined():
             "utility": None,
             "flows": [],
             **dict.fromkeys(("unreachable_flows", "starved_flows", "few_packets"), 0),
-            **dict.fromkeys(FLOW_MEASURE_KEYS),
+            **dict.fromkeys(FLOW_MEASURE_KEYS + LATENESS_KEYS),
             "far_below_optimum": False,
             "optimum_basis": "optimum",
             "delay_basis": "measured",

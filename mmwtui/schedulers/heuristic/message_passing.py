@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.simd import are_equal, lane_zeros
@@ -31,6 +31,7 @@ class MessagePassing(NamedTuple):
     patience: int  # how often in a row the roles must repeat
     iterates: Floats  # [3, node]: the last three sets of roles
     chosen: Floats
+    iterations: Ints  # [2]: the most, and how many the last frame took
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
@@ -45,6 +46,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         patience=_PAIR_PATIENCE if isinstance(factors, PairFactors) and not is_plain else 1,
         iterates=lane_zeros(3, nodes)[:, :nodes],
         chosen=np.zeros(nodes),
+        iterations=np.array([MAX_ITERATIONS, 0]),
     )
     return CompiledScheduler(schedule, state)
 
@@ -57,7 +59,8 @@ def schedule(state: MessagePassing, pressure: Floats, power: Floats) -> int:
     effort = factors.restart()
     best, previous, repeats = -1.0, -1.0, 0
     is_rx, before, earlier = state.iterates[0], state.iterates[1], state.iterates[2]
-    for iteration in range(MAX_ITERATIONS):
+    for iteration in range(state.iterations[0]):
+        state.iterations[1] = iteration + 1
         for node in state.order:
             factors.send(node)
         is_rx, before, earlier = earlier, is_rx, before

@@ -42,6 +42,7 @@ class MatchingPicks(NamedTuple):
     kept: Indices  # [link set, k]
     kept_count: Ints  # [link set]
     picked: Indices
+    picked_count: Ints  # [1]
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
@@ -61,6 +62,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         kept=np.zeros((LINK_SETS, nodes), dtype=np.int32),
         kept_count=np.zeros(LINK_SETS, dtype=np.int64),
         picked=np.zeros(nodes, dtype=np.int32),
+        picked_count=np.zeros(1, dtype=np.int64),
     )
     return CompiledScheduler(pick_matching, picks)
 
@@ -87,7 +89,7 @@ def pick_matching(picks: MatchingPicks, pressure: Floats, power: Floats) -> int:
     for link in last[: picks.kept_count[link_set]]:
         last[kept] = link
         kept += pressure[link] > 0
-    picked = _random_matching(picks, pressure)
+    picks.picked_count[0] = picked = _random_matching(picks, pressure)
     if _weight(picks, picks.picked[:picked], pressure) >= _weight(picks, last[:kept], pressure):
         kept = picked
         for index in range(picked):

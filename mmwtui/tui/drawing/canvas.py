@@ -10,6 +10,7 @@ from mmwtui.common.text import printable
 from mmwtui.tui.drawing.glyphs import Glyphs
 
 Span = tuple[str, str]  # text and style
+CELL_ASPECT = 2.0  # a cell is twice as tall as wide
 _INVISIBLE_JOINERS = "\u200c\u200d\ufe0e\ufe0f"  # terminals disagree on how wide they make a glyph
 
 
@@ -41,6 +42,18 @@ class Canvas:
         self.styles = [["text"] * width for _ in range(height)]
         self.targets: dict[tuple[int, int], Target] = {}
         self.max_scroll = 0
+        self.map: tuple[Pane, complex] | None = None  # and the point at its top left, in metres
+        self.metres_per_column = 0.0
+
+    def point_at(self, cell: tuple[int, int]) -> complex | None:
+        """Where on the map that cell is, if it is on it."""
+        if not self.map:
+            return None
+        pane, corner = self.map
+        x, y = cell[0] - pane.left, cell[1] - pane.top
+        if not (0 <= x < pane.width and 0 <= y < pane.height):
+            return None
+        return corner + self.metres_per_column * complex(x + 0.5, -CELL_ASPECT * (y + 0.5))
 
     def pane(self) -> "Pane":
         return Pane(self, 0, 0, self.width, self.height)

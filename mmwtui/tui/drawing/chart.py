@@ -17,7 +17,6 @@ from mmwtui.tui.drawing.strokes import (
     THIN,
     Stroke,
     draw_stroke,
-    in_braille,
     stroke,
 )
 
@@ -34,7 +33,6 @@ class Curve(NamedTuple):
 def draw_chart(
     pane: Pane, curves: Sequence[Curve], show: Callable[[float], str], is_from_zero: bool
 ) -> None:
-    """A single curve on an axis from zero is drawn as a filled area."""
     optimum_values = [curve.optimum_values for curve in curves if curve.optimum_values is not None]
     known = np.hstack([curve.values for curve in curves] + optimum_values)
     known = known[np.isfinite(known)]
@@ -50,16 +48,14 @@ def draw_chart(
     def heights(values: Floats) -> Floats:
         return (high - values.clip(low, high)) / (high - low) * bottom + 0.5
 
-    if is_filled := is_from_zero and len(curves) == 1:
-        draw_stroke(plot, _area(heights(curves[0].values), bottom, is_ascii), curves[0].style)
     for curve in curves:
         if curve.optimum_values is not None:
             cells = _line(heights(curve.optimum_values), DOTTED if curves[1:] else THIN, is_ascii)
-            for (x, y), mark in cells.items():
-                if x % 3 == 0 or plot.character(x, y) == " ":  # a cell has one colour: take turns
-                    plot.put(x, y, mark, curve.style if curves[1:] else "accent")
-    for curve in () if is_filled else curves:
-        draw_stroke(plot, _line(heights(curve.values), THIN, is_ascii), curve.style)
+            draw_stroke(plot, cells, curve.style if curves[1:] else "accent")
+    for curve in curves:
+        for (x, y), mark in _line(heights(curve.values), THIN, is_ascii).items():
+            if x % 2 or plot.character(x, y) == " ":  # a cell has one colour, so they take turns
+                plot.put(x, y, mark, curve.style)
 
 
 def _value_range(known: Floats) -> tuple[float, float]:
@@ -76,11 +72,3 @@ def _line(ys: Floats, weight: int, is_ascii: bool) -> Stroke:
             own = list(run)
             cells |= stroke([own[0], *own], weight, is_ascii)
     return cells
-
-
-def _area(ys: Floats, bottom: int, is_ascii: bool) -> Stroke:
-    columns = np.flatnonzero(np.isfinite(ys)).tolist()
-    cells = in_braille((x, y) for x in columns for y in range(int(ys[x]), bottom + 1))
-    if not is_ascii:
-        return cells
-    return {cell: "..::#"[((ord(c) & 255).bit_count() + 1) // 2] for cell, c in cells.items()}

@@ -11,9 +11,9 @@ class Glyphs(NamedTuple):
     ruler: str  # likewise, for the scale bar
     heads: str  # for each eighth of a turn, clockwise from east
     fill: str  # a bar's cell
-    fills: str  # the same, by rising fullness
-    sdm: str  # between a name and its count of beams
-    sdma: str
+    link: str  # from a sender's name to its receiver's; a flow has ">" instead
+    times: str  # between a name and its count of beams, and in a product
+    water: str  # the ground, the water and its surface
     markers: str  # base station, relay and UE, where no name fits
     dot: str
     cross: str
@@ -34,12 +34,12 @@ UNICODE = Glyphs(
     ruler="├─┤",
     heads="►◢▼◣◄◤▲◥",
     fill="■",
-    fills="⠄⠆⠇⠧⠷⠿",
-    sdm="»",
-    sdma="«",
+    link="→",
+    times="×",
+    water="█▒▒",
     markers="■◆•",
     dot="·",
-    cross="×",
+    cross="X",
     faded="░",
     building=" ▀▄█",
     back="↩",
@@ -53,9 +53,9 @@ ASCII = Glyphs(
     ruler="+-+",
     heads=">vvv<^^^",
     fill="#",
-    fills=":+#",
-    sdm=">",
-    sdma="<",
+    link="->",
+    times="*",
+    water="#:~",
     markers="BRo",
     dot=".",
     cross="X",

@@ -9,12 +9,12 @@ import numpy as np
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.topology import Network
 from mmwtui.network.trajectories import roaming_of
-from mmwtui.tui.drawing.canvas import Canvas
+from mmwtui.network.walks import Box
+from mmwtui.tui.drawing.canvas import CELL_ASPECT, Canvas
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.label_spacing import space_labels
 from mmwtui.tui.drawing.strokes import ACROSS, DOWN, Cell, Point
 
-CELL_ASPECT = 2.0  # a cell is twice as tall as wide
 _KINDS = ("bs", "rn", "ue")
 _LONGEST_NAME = 10
 _MAX_COVERED = 0.15  # of the map; past it, names give way to markers, the UEs' first
@@ -32,12 +32,13 @@ class Viewport(NamedTuple):
     zoom: float = 1.0
     east: float = 0.0  # of the network's middle, as a part of its size
     north: float = 0.0
+    box: Box | None = None  # in place of the network's own, while the user moves nodes
 
     def centred_on(self, network: Network, point: complex) -> "Viewport":
-        box, _ = roaming_of(network)
+        box = self.box or roaming_of(network)[0]
         size = box.high - box.low
         offset = (point - box.centre) / (max(size.real, size.imag) or 1.0)
-        return Viewport(self.zoom, offset.real, offset.imag)
+        return self._replace(east=offset.real, north=offset.imag)
 
 
 class Moved(NamedTuple):
@@ -101,9 +102,14 @@ class Placement:
         ]
         in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
         room, is_few = _MAX_COVERED * width * height, len(in_sight) <= _MAX_SPACED_NODES
-        may_spread = is_few and not (nodes.buildings or moved)  # or else true places matter
+        may_spread = is_few and not (
+            nodes.buildings or moved or view.box
+        )  # or else true places matter
         if may_spread and len(in_sight) > 1 and sum(widths[k] for k in in_sight) <= room:
-            self._spots = space_labels(network, self.points, widths, in_sight, (width, height))
+            exact = [(x / ACROSS, y / DOWN) for x, y in self.exact]
+            self._spots = space_labels(
+                network, self.points, exact, widths, in_sight, (width, height)
+            )
         self.labels = [Label(*point, 1, "") for point in self.points]
         cells_per_node = math.inf if is_few else width * height / len(in_sight)
         self.is_crowded = cells_per_node < _MIN_CELLS_PER_NODE
@@ -127,7 +133,7 @@ class Placement:
         x_m, y_m = network.nodes.x_m, network.nodes.y_m
         if moved:
             x_m, y_m = np.real(moved.points), np.imag(moved.points)
-        (low, high), _ = roaming_of(network)
+        low, high = view.box or roaming_of(network)[0]
         wide_m, tall_m = (high - low).real, (high - low).imag
         columns, rows = max(1, self.width - margin - 1), max(1, self.height - 1)
         fitting = max(wide_m / columns, tall_m / rows / CELL_ASPECT, 0.01)

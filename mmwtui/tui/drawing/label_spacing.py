@@ -4,23 +4,34 @@ import numpy as np
 
 from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
-from mmwtui.tui.drawing.strokes import Cell
+from mmwtui.tui.drawing.strokes import Cell, Point
 
 _MOVES = np.array([(dx, dy) for dx in range(-8, 9, 2) for dy in range(-3, 4)])
 _SQUARE = np.array([1.0, 2.0])  # from cells to lengths
 _PER_SQUARED_COLUMN = 0.03
 _TOO_NEAR, _IN_THE_WAY, _OUTSIDE = 30.0, 14.0, 1e4
+_OUT_OF_ORDER, _NEAR = 200.0, 24.0  # columns
 _SWEEPS = 2
 
 
 def space_labels(
-    network: Network, points: list[Cell], widths: list[int], nodes: list[int], size: Cell
+    network: Network,
+    points: list[Cell],
+    exact: list[Point],
+    widths: list[int],
+    nodes: list[int],
+    size: Cell,
 ) -> list[Cell]:
-    """Each of `nodes` in turn takes its best spot, given the others'."""
+    """Each of `nodes` in turn takes its best spot, given the others'.
+
+    A node that lies east or north of a near one is not drawn west or south of it.
+    """
     true, reach = np.array(points)[nodes], np.array(widths)[nodes] / 2
     spots, likely = true.copy(), _likelihood(network)[np.ix_(nodes, nodes)]
     hub_size = np.sqrt(likely.sum(axis=1))  # a hub needs room for the heads round it
     wanted = 2.5 + 2 * likely + 1.3 * np.maximum.outer(hub_size, hub_size)
+    apart = np.array(exact)[nodes][:, None] - np.array(exact)[nodes]
+    order = np.sign(apart) * (np.hypot(*(apart * _SQUARE).T).T < _NEAR)[..., None]
     a, b = np.nonzero(np.triu(likely) > 0.05)
     for node in [*np.argsort(likely.sum(axis=1), kind="stable").tolist()] * _SWEEPS:
         tried, others = true[node] + _MOVES, np.arange(len(nodes)) != node
@@ -30,6 +41,7 @@ def space_labels(
         gap = abs(tried[:, None] - spots[others]) - np.outer(reach[node] + reach[others], [1, 0])
         room = np.hypot(gap[..., 0].clip(min=0), 2 * gap[..., 1]) / wanted[node, others]
         cost += _TOO_NEAR * ((1 - room).clip(min=0) ** 2).sum(axis=1)
+        cost += _OUT_OF_ORDER * ((tried[:, None] - spots) * order[node] < 0).sum(axis=(1, 2))
         far = (a != node) & (b != node)
         blocked = _blocking(tried[:, None], spots[a[far]], spots[b[far]], reach[node])
         cost += _IN_THE_WAY * blocked @ likely[a[far], b[far]]

@@ -14,7 +14,7 @@ DOTTED, THIN, THICK = range(3)
 _BLANK = 0x2800
 _BITS = ((1, 2, 4, 64), (8, 16, 32, 128))  # [x][y] within a cell
 _LEVEL = {DOTTED: "`..", THIN: "'-_", THICK: "==="}  # high, middle and low in the cell
-_UPRIGHT = {DOTTED: ":", THIN: "|", THICK: "H"}
+_UPRIGHT = {DOTTED: ":", THIN: "|", THICK: "|"}
 
 
 def middle_of(cell: Cell) -> Point:
@@ -36,6 +36,10 @@ def in_braille(dots: Iterator[tuple[int, int]]) -> Stroke:
         cell = x >> 1, y >> 2
         masks[cell] = masks.get(cell, _BLANK) | _BITS[x & 1][y & 3]
     return {cell: chr(mask) for cell, mask in masks.items()}
+
+
+def braille_dots(character: str) -> list[tuple[int, int]]:
+    return [(x, y) for x in range(ACROSS) for y in range(DOWN) if ord(character) & _BITS[x][y]]
 
 
 def draw_stroke(pane: Pane, cells: Stroke, style: str, target: Target | None = None) -> None:

@@ -13,6 +13,7 @@ from mmwtui.engine.engine import Engine
 from mmwtui.engine.precompile import upcoming_steps
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
+from mmwtui.network.edits import Edits, free_spot
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
@@ -20,11 +21,13 @@ from mmwtui.scenario.overrides import with_settings
 from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.schema import Scenario
 from mmwtui.study.default_schedulers import default_scheduler, is_deployed, needs_prices
+from mmwtui.tui.session.decision import UsersTurns, decision_of
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
 _MAX_REMEMBERED_FRAMES = 200
 _MAX_REMEMBERED_NUMBERS = 2_000_000
+_LONGEST_NOTICE = 150  # two rows
 _V_RANGE = 1e-3, 1e4
 
 
@@ -49,6 +52,9 @@ class Experiment:
         self._first_policies: list[Policy] = []
         self._past: deque[Snapshot] = deque()
         self._steps_back = 0
+        self.shows_decision = False
+        self._turns: UsersTurns | None = None
+        self._edits: Edits | None = None  # that gave the present network
 
     @property
     def engine(self) -> Engine:
@@ -85,11 +91,12 @@ class Experiment:
                 return [SchedulerRun(Engine(network, policy, begin, v_factor)) for policy in chosen]
 
         is_new = not self.runs or self.network.scenario is not network.scenario
+        known = notes_on_scenario(self.network) if self.runs else ()
         if not self.runs:
             self.network, self._first_policies = network, policies
         self._use_runs(self._prepare(build))
-        if is_new and (notes := notes_on_scenario(network)):
-            self._notify(f"This scenario has {counted(len(notes), 'note')}: press 2 to read.")
+        if is_new:
+            self._notify_of_notes(known)
         if on_tree:
             self._notify(
                 f"{on_tree.name} needs a tree, so this run starts from frame 0 with tree routes. "
@@ -109,8 +116,8 @@ class Experiment:
             self._move_to(new, None)
 
     def next_drop(self, step: int) -> None:
-        seed = max(0, self.network.seed + step)
-        self._move_to(build_network(self.network.scenario, seed), self._v_factor)
+        drawn = self._edits.origin if self._edits else self.network
+        self._move_to(build_network(drawn.scenario, max(0, drawn.seed + step)), self._v_factor)
 
     def change_settings(self, settings: dict[str, Any], change: str) -> None:
         """Go on from this frame if the nodes and links stay the same, or else start again."""
@@ -130,8 +137,57 @@ class Experiment:
         runs = self._prepare(lambda: [run.continued_on(network, v_factor) for run in current])
         queues = "emptied" if self.engine.policy.control.empties_queues else "kept"
         self._notify(f"Now {change}, with the queues {queues}. Press r to restart.")
+        known = notes_on_scenario(self.network)
         self._use_runs(runs)
         self._begin_period(change)
+        self._notify_of_notes(known)
+
+    def move_node(self, name: str, point: complex) -> None:
+        """The run goes on, with its queues."""
+        if name in self.network.nodes.names and (
+            edited := self._edited(lambda e: e.moved(name, point))
+        ):
+            self._use_runs(
+                [run.continued_on(edited[1], self._v_factor) for run in self.runs], edited[0]
+            )
+            self._begin_period(f"{name} moved")
+            for run in self.runs:
+                run.history.merge_last_periods()
+
+    def shift_node(self, name: str, step: complex) -> None:
+        if name in (names := self.network.nodes.names):
+            self.move_node(name, self.engine.present.points[names.index(name)] + step)
+
+    def add_node(self, kind: str) -> str | None:
+        """Returns its name, unless it could not be added."""
+        point, before = (
+            free_spot(self.network, self.engine.present.points),
+            self.network.nodes.names,
+        )
+        if not (edited := self._edited(lambda edits: edits.with_node(kind, point)[0])):
+            return None
+        self._start_on(*edited)
+        [name] = set(self.network.nodes.names) - set(before)
+        self._notify(f"Added {name}. Drag it, or press Shift and an arrow. W saves the network.")
+        return name
+
+    def remove_node(self, name: str) -> None:
+        if name in self.network.nodes.names and (edited := self._edited(lambda e: e.without(name))):
+            self._start_on(*edited)
+            self._notify(f"Removed {name}, so the run starts again. W saves the network.")
+
+    def toggle_turns(self) -> None:
+        """Begin or end the user's turns as the scheduler."""
+        policy, self._steps_back = self.engine.policy, 0
+        if not policy.takes_any_control:
+            self._notify(f"{policy.name} weighs no links. Press s for another, such as MBP.")
+            return
+        self._turns = None if self._turns else UsersTurns(len(self.network.nodes))
+        self._begin_period("you" if self._turns else policy.name)
+
+    def toggle_sender(self, node: int) -> None:
+        if self._turns and node < len(self._turns.sends):
+            self._turns.sends[node], self._steps_back = not self._turns.sends[node], 0
 
     def reset(self) -> None:
         self.open(self.network, self.policies, self._v_factor)
@@ -153,6 +209,7 @@ class Experiment:
         policy, engine = policy.reread(), self.engine
         self._prepare(lambda: engine.prepare_switch(policy))
         engine.switch(policy)
+        self._turns = self._turns if policy.takes_any_control else None
         self._begin_period(policy.name)
         if policy.control.empties_queues:
             self._notify(f"{policy.name} starts from empty queues, so the queues were emptied.")
@@ -197,6 +254,8 @@ class Experiment:
 
     def run(self, frames: int) -> None:
         self._steps_back = 0
+        if self._turns:
+            self.toggle_turns()
         if all(run.has_a_later_moment for run in self.runs):
             self._begin_period("")
         try:
@@ -214,6 +273,10 @@ class Experiment:
     def step(self) -> None:
         if self._steps_back:
             self._steps_back -= 1
+        elif self._turns:
+            self._turns.play(self.runs[0])
+            for rival in self.runs[1:]:
+                rival.advance(1)
         else:
             self.run(1)
 
@@ -238,13 +301,43 @@ class Experiment:
         engine = self.engine
         if self._steps_back:
             past = self._past[-1 - self._steps_back]
-            return replace(past, frames_back=engine.frame - past.frames)
+            return self._with_decision(replace(past, frames_back=engine.frame - past.frames))
+        turn = self._turns.turn(self.runs[0]) if self._turns else None
         snapshots = tuple(run.snapshot(self.optima) for run in self.runs)
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
         snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, snapshots)
-        self._past.append(replace(snapshot, scripted_channel=engine.scripted))
-        return self._past[-1]
+        origin = self._edits.origin if self._edits else None
+        self._past.append(replace(snapshot, scripted_channel=engine.scripted, edited_from=origin))
+        return self._with_decision(replace(self._past[-1], turn=turn))
+
+    def _with_decision(self, snapshot: Snapshot) -> Snapshot:
+        frame = snapshot.runs[0].last
+        if not (self.shows_decision and frame and frame.policy.takes_any_control):
+            return snapshot
+        return replace(snapshot, decision=decision_of(frame))
+
+    def _edited(self, change: Callable[[Edits], Edits]) -> tuple[Edits, Network] | None:
+        """An edit that cannot be made changes nothing, and a notice says why."""
+        try:
+            edits = change(self._edits or Edits(self.network))
+            network = edits.network()
+        except InputError as error:
+            self._notify(f"Nothing has changed: {str(error).split(': ', 1)[-1]}")
+            return None
+        if edits.redraws_links and not self._edits:
+            self._notify("The links and the walks are drawn anew, as the nodes are now listed.")
+        return edits, network
+
+    def _start_on(self, edits: Edits, network: Network) -> None:
+        self.open(network, self.policies, self._v_factor)
+        self._edits = edits
+
+    def _notify_of_notes(self, known: tuple[str, ...]) -> None:
+        """One new note is shown itself."""
+        if new := [note for note in notes_on_scenario(self.network) if note not in known]:
+            several = f"This scenario has {counted(len(new), 'note')}: press 2 to read."
+            self._notify(new[0] if len(new) == 1 and len(new[0]) <= _LONGEST_NOTICE else several)
 
     def _move_to(self, network: Network, v_factor: float | None) -> None:
         policies = self.policies
@@ -255,7 +348,10 @@ class Experiment:
             name = self.engine.policy.name
             self._notify(f"That scheduler cannot run on this network, so {name} runs it.")
 
-    def _use_runs(self, runs: list[SchedulerRun]) -> None:
+    def _use_runs(self, runs: list[SchedulerRun], edits: Edits | None = None) -> None:
+        is_same = bool(self.runs) and runs[0].engine.network is self.network
+        self._edits = self._edits if is_same else edits
+        self._turns = self._turns if edits else None
         self.runs, self.network = runs, runs[0].engine.network
         affordable = _MAX_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))
         self._past = deque(maxlen=max(2, min(_MAX_REMEMBERED_FRAMES, affordable)))

@@ -22,6 +22,11 @@ class History:
             self.periods.pop()
         self.periods = [*self.periods[1 - _MAX_PERIODS :], Period(frame, change, problem)]
 
+    def merge_last_periods(self) -> None:
+        """If they have the same name, as the many steps of one drag do."""
+        if len(self.periods) > 1 and self.periods[-2].change == self.periods[-1].change:
+            del self.periods[-2]
+
     def unsolved(self) -> list[Problem]:
         """The latest come first. A period may have ended before its optimum was known."""
         recent = reversed(self.periods[-_MAX_SOLVED_LATE:])

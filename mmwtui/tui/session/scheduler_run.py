@@ -7,6 +7,7 @@ import numpy as np
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.utility import summarise_rates
 from mmwtui.channel.state import ChannelState
+from mmwtui.common.arrays import Floats
 from mmwtui.common.text import name_list
 from mmwtui.compiled.steps import Step
 from mmwtui.engine.engine import Engine
@@ -18,6 +19,7 @@ from mmwtui.engine.share_of_optimum import Comparison, compare
 from mmwtui.network.topology import Network
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
+from mmwtui.schedulers.rounds import PickRecorder
 from mmwtui.tui.session.history import History
 from mmwtui.tui.session.link_traffic import LinkTraffic
 from mmwtui.tui.session.moving_window import Moment, MovingWindow
@@ -59,7 +61,7 @@ class SchedulerRun:
         return self._moving.shown.rates_bps is None or bool(is_read)
 
     def continued_on(self, network: Network, v_factor: float | None) -> "SchedulerRun":
-        """A run that continues from this one, on a network with the same topology."""
+        """A run that continues from this one, on a network with the same nodes and flows."""
         engine = Engine(network, self.engine.policy, "cold", v_factor)
         engine.take_over(self.engine)
         run = SchedulerRun(engine)
@@ -76,12 +78,21 @@ class SchedulerRun:
         self.engine.restart_window()
         self._peak_queue_bits, self._snapshots = 0.0, 0
 
-    def advance(self, frames: int) -> bool:
-        """Run some frames, and return whether a scenario event changed the network."""
+    def look_ahead(self) -> None:
+        """As far as the next frame's pressures."""
+        self._apply_events()
+        self.engine.look_ahead()
+
+    def advance(self, frames: int, last_power: Floats | None = None) -> bool:
+        """Run some frames, and return whether a scenario event changed the network.
+
+        `last_power` takes the place of the scheduler's in the last of them.
+        """
         engine = self.engine
         changed = self._run_frames(frames - 1)
-        before = engine.queue_bits.copy()
-        changed |= self._run_frames(1)
+        changed |= self._apply_events()
+        before, recorder = engine.queue_bits.copy(), PickRecorder(engine.control.scheduler)
+        changed |= self._run_frames(1, last_power)
         links, power = active_links(engine), np.zeros(len(engine.network.links))
         power[list(links)] = [link.power for link in links.values()]
         self._last = FrameSnapshot(
@@ -93,6 +104,9 @@ class SchedulerRun:
             queues_before=before,
             change_bits=(engine.queue_bits - before).sum(axis=1),
             interferers=worst_interferers(self._sinr_model, power[: engine.network.links.on_air]),
+            power=engine.state.frame_state.power[: engine.network.links.on_air].copy(),
+            picks=recorder.picks() if last_power is None else None,
+            is_by_hand=last_power is not None,
         )
         return changed
 
@@ -133,17 +147,23 @@ class SchedulerRun:
             recent_bps=self._moving.recent_bps if self._moving else None,
         )
 
-    def _run_frames(self, frames: int) -> bool:
+    def _apply_events(self) -> bool:
+        before = self.engine.scripted
+        if has_changed := self.engine.apply_due_events():
+            self.begin_period(_what_changed(before, self.engine.scripted))
+        return has_changed
+
+    def _run_frames(self, frames: int, power: Floats | None = None) -> bool:
         engine, delivered = self.engine, self.engine.meter.delivered_bits
         carried = engine.state.queues.carried_bits[:, : len(delivered)]
         end, changed = engine.frame + frames, False
         while engine.frame < end:
-            before_events = engine.scripted
-            if engine.apply_due_events():
-                self.begin_period(_what_changed(before_events, engine.scripted))
-                changed = True
+            changed |= self._apply_events()
             before, carried_before = delivered.sum(), carried.copy() if self._traffic else 0.0
-            (self._moving or engine).advance(end - engine.frame)
+            if power is None:
+                (self._moving or engine).advance(end - engine.frame)
+            else:
+                engine.step_with(power)
             if self._traffic:
                 self._traffic = self._traffic.plus(carried - carried_before, engine.present.fade_db)
             self.history.summed_bps += float(delivered.sum() - before) / engine.network.frame_s

@@ -10,7 +10,7 @@ import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Floats, FrozenArrays
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays
 from mmwtui.common.headline import MIN_FRAMES_TO_JUDGE
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
@@ -21,6 +21,8 @@ if TYPE_CHECKING:  # the screen is painted before the engine is imported
     from mmwtui.control.base import Explanation
     from mmwtui.engine.frame_record import ActiveLink
     from mmwtui.engine.result import Result
+    from mmwtui.schedulers.rivals import Choice
+    from mmwtui.schedulers.rounds import Picks, Round
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,9 @@ class FrameSnapshot(FrozenArrays):
     queues_before: Floats
     change_bits: Floats  # [node]
     interferers: dict[int, list[tuple[int, float]]]  # the worst first, with their factors of SINR
+    power: Floats  # [radio link]: as the scheduler gave it, even to a link that stayed off
+    picks: "Picks | None"  # of pick-and-compare
+    is_by_hand: bool  # the user chose its senders
 
     @property
     def network(self) -> Network:
@@ -47,10 +52,6 @@ class FrameSnapshot(FrozenArrays):
 
     def chains_on(self, node: int) -> int:
         return self.fan_out[node] + self.fan_in[node]
-
-    def beams_at(self, node: int) -> int:
-        """The number of beams that the node transmits, or minus the number that it receives."""
-        return self.fan_out[node] - self.fan_in[node]
 
     def snr_db(self, link: int) -> float:
         """The SINR that an active link would have at the same power, with no interference."""
@@ -77,6 +78,36 @@ class FrameSnapshot(FrozenArrays):
     @cached_property
     def fan_in(self) -> Counter[int]:
         return Counter(int(self.network.links.rx[link]) for link in self.on_air)
+
+
+class Decision(NamedTuple):
+    frame: FrameSnapshot
+    pressure: Floats  # [radio link], as is the next
+    bits_alone: Floats
+    chosen: "Choice"
+    rivals: "tuple[Choice, ...]"  # the heaviest of the others
+    is_exact: bool  # or else they are the heaviest found
+    rounds: "tuple[Round, ...]"
+
+
+class Score(NamedTuple):
+    frames: int = 0
+    total: float = 0.0  # of each frame's weight over the best
+    last_share: float | None = None
+    last_best_sends: Bools | None = None
+
+
+class Turn(NamedTuple):
+    """The next frame, while the user is the scheduler."""
+
+    pressure: Floats  # [radio link], as is the next
+    bits_alone: Floats
+    explanation: "Explanation"
+    sends: Bools  # [node]: as the user has chosen
+    own: "Choice"
+    best: "Choice"
+    is_exact: bool
+    score: Score
 
 
 class Sample(NamedTuple):
@@ -156,6 +187,9 @@ class Snapshot:
     solving: str | None = None  # the progress of a long solve
     setup: SetupProgress | None = None  # while something is prepared
     scripted_channel: ChannelState | None = None  # without the random blockage
+    decision: Decision | None = None  # while its view is open
+    turn: Turn | None = None
+    edited_from: Network | None = None  # if the user has moved, added or removed nodes
 
     @property
     def network(self) -> Network:

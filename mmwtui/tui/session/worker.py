@@ -43,6 +43,7 @@ class _Command(NamedTuple):
 class Worker:
     def __init__(self, first: Snapshot, start: str | None, listener: Listener) -> None:
         self._latest, self._is_unread = first, False
+        self.has_answered = False  # a command, since the last snapshot was taken
         self._start, self._listener = start, listener
         self._commands: queue.SimpleQueue[_Command | None] = queue.SimpleQueue()
         self._speed = 0.0
@@ -68,9 +69,13 @@ class Worker:
         """Zero pauses, and infinity is full speed."""
         self._commands.put(_Command(lambda _: setattr(self, "_speed", frames_per_second), False))
 
+    def show_decision(self, is_shown: bool) -> None:
+        """Whether snapshots are to explain their frame, which takes time."""
+        self._commands.put(_Command(lambda each: setattr(each, "shows_decision", is_shown), False))
+
     def take(self) -> Snapshot:
         """The newest snapshot. Any that came while the screen was busy are skipped."""
-        self._is_unread = False
+        self._is_unread = self.has_answered = False
         progress, setup = self._solver.progress, self._setup.progress
         if progress or setup:
             return replace(self._latest, solving=progress, setup=setup)
@@ -118,7 +123,7 @@ class Worker:
                     self._speed = 0.0
                     self._listener.report(error, is_fatal=False)
                 if experiment.runs and self._commands.empty():
-                    self._post(experiment.snapshot())
+                    self._post(experiment.snapshot(), is_answer=True)
                     self._solver.start_next(experiment)
                 elif not experiment.runs and self._was_cancelled:
                     self._post(replace(self._latest, status=None))
@@ -162,8 +167,9 @@ class Worker:
             affordable = frames * min(8.0, _SECONDS_PER_SLICE / (now - began + 1e-6))
             frames = math.ceil(min(affordable, self._speed * _SECONDS_PER_SLICE))
 
-    def _post(self, snapshot: Snapshot) -> None:
+    def _post(self, snapshot: Snapshot, is_answer: bool = False) -> None:
         self._latest = snapshot
+        self.has_answered |= is_answer
         self._signal_update()
 
     def _signal_update(self) -> None:

@@ -47,7 +47,7 @@ def flow_width(pane: Pane, network: Network, most: int) -> int:
 
 
 def link_name(pane: Pane, network: Network, link: int) -> str:
-    return pane.glyphs.arrow("right").join(network.link_ends(link))
+    return pane.glyphs.link.join(network.link_ends(link))
 
 
 def power_text(share: float) -> str:

@@ -27,7 +27,7 @@ from mmwtui.tui.views.formatting import (
 )
 from mmwtui.tui.views.routes import main_routes
 
-_KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "user device"}
+_KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "phone"}
 _STATE_NAMES = {
     "los": "line of sight",
     "nlos": "no line of sight",
@@ -43,7 +43,7 @@ def draw_inspector(pane: Pane, scene: Scene, run: RunSnapshot, selection: Target
     describe: Callable[[Pane, Scene, RunSnapshot, int], list[Line]]
     if selection.kind == "node":
         name, kind = network.nodes.names[which], _KIND_NAMES[network.nodes.kinds[which]]
-        describe, keys = _node_lines, "i next, l links"
+        describe, keys = _node_lines, "drag it, X removes"
     elif selection.kind == "link":
         name, kind = link_name(pane, network, which), "link"
         describe, keys = _link_lines, "l next, b block"
@@ -64,20 +64,21 @@ def _node_lines(pane: Pane, scene: Scene, run: RunSnapshot, node: int) -> list[L
     if chains := nodes.chain_limit(node):
         in_use = frame.chains_on(node) if frame else 0
         lines += [key_value(pane, "RF chains in use", f"{in_use} of {chains}")]
-    width = name_width(pane, network, max(4, pane.width - 24))
+    width = name_width(pane, network, max(4, pane.width - 26))
+    is_wide = pane.width >= width + 28
     weight = "prior." if run.policy.control.needs_tree else "press."  # IAB has priorities instead
-    lines += heading(f"{'Link':{width + 1}} SNR {weight} power bit/s")
+    lines += heading(f"{'Link':{width + 5}} SNR {weight} power{' bit/s' * is_wide}")
     for out in np.flatnonzero((links.tx == node) & scene.snapshot.channel.is_neighbour).tolist():
         back = int(links.reverse[out])
         comes_in = frame and (frame.fan_in[node] if out < links.on_air else out not in frame.links)
         link = back if comes_in else out
         active = frame.links.get(link) if frame else None
-        arrow = pane.glyphs.arrow("right" if link == out else "left")
+        arrow = "to   " if link == out else "from "
         snr = f"{budget.snr_db[link]:z4.0f}" if link < links.on_air else "   -"
         text = f"{arrow}{pane.fit(nodes.names[links.rx[out]], width)}{snr}"
         text += f"{frame.explanation.short_pressure(link) if frame else '-':>7}"
         if active:
-            text += f" {power_and_rate(network, active)}"
+            text += f" {power_and_rate(network, active)}"[: 12 if is_wide else 6]
         style = direction(network, active.flow) if active else "dim"
         lines.append(Line([(text, style)], Target("link", link)))
     bits, width = run.queue_bits[node], flow_width(pane, network, pane.width // 2)
@@ -214,7 +215,7 @@ def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[L
     routes = main_routes(network, flow, run.carried_bits[:, flow])
     for part, path in routes:
         stops = [links.tx[path[0]], *links.rx[path]]
-        route = f" {pane.glyphs.arrow('right')} ".join(names[node] for node in stops)
+        route = f" {pane.glyphs.link} ".join(names[node] for node in stops)
         lines += paragraph(pane, f"{part:.0%} {route}", style)
     if not routes:
         reasons = {"unreachable": "It has no path.", "off": "It is not on now."}

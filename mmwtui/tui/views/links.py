@@ -9,6 +9,7 @@ from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines
 from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.formatting import direction, link_name, name_width, power_and_rate
+from mmwtui.tui.views.map import beam_key
 from mmwtui.tui.views.map_beams import pair_loads
 
 _SERIOUS_LOSS_DB = 3
@@ -21,24 +22,25 @@ def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         network.scenario.radio.interference,
         bool(network.scenario.radio.mcs),
     )
-    columns = f": power, bit/s, {'MCS' if has_mcs else 'flow'}"
+    columns = f" on: power, bit/s{', MCS' * has_mcs}"
     title += [(" with SINR in dB" if has_interference else columns, "dim")]
-    inside = pane.box(title).padded()
+    inside = pane.box(title, beam_key(pane)).padded()
     if frame is None:
         return
     width = name_width(pane, network, max(4, (inside.width - 13 - 17 * has_interference) // 2))
-    room = inside.width - 2 * width - 12 - 4 * has_mcs
-    is_wide = room >= 9 or not has_mcs  # or else the MCS takes the place of the SNR or the flow
+    ends_width = 2 * width + len(pane.glyphs.link)
+    room = inside.width - ends_width - 11 - 4 * has_mcs
+    is_wide = room >= 9 or not has_mcs  # or else the MCS takes the place of the SNR
     has_interferer = room >= 9 + 2 * width + 2 * has_mcs
     if has_interference:
-        heading = f"{'':{2 * width}} power bit/s{' MCS' * has_mcs} SINR{' SNR' * is_wide}"
+        heading = f"{'':{ends_width - 1}} power bit/s{' MCS' * has_mcs} SINR{' SNR' * is_wide}"
         heading += " interferer" * has_interferer
         inside.write(0, 0, heading, "dim")
         inside = inside.part(0, 1)
 
     def row(link: int) -> Line:
         each = frame.links[link]
-        ends = pane.glyphs.arrow("right").join(pane.fit(end, width) for end in (each.tx, each.rx))
+        ends = pane.fit(link_name(pane, network, link), ends_width)
         is_faded = frame.channel.is_faded[link]
         spans = [(ends, "warning" if is_faded else direction(network, each.flow))]
         spans += [(power_and_rate(network, each), "text")]
@@ -46,8 +48,8 @@ def draw_links(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         spans += [(pane.glyphs.back if frame.is_backward(link) else " ", "warning bold")]
         if has_interference and each.power:
             spans += _sinr(pane, frame, link, is_wide, has_interferer)
-        elif is_wide:
-            spans += _traffic(frame, link, has_roles=room >= 18 and not has_interference)
+        elif pane.measure(flow := f"flow {network.flow_label(each.flow)}") < room:
+            spans += [(flow, "dim")]
         return Line(spans, Target("link", link))
 
     rows = [partial(row, link) for link, _ in frame.fastest_first()]
@@ -82,18 +84,3 @@ def _sinr(
     if has_interferer and link in frame.interferers:
         spans += [(f" {link_name(pane, frame.network, frame.interferers[link][0][0])}", "dim")]
     return spans
-
-
-def _traffic(frame: FrameSnapshot, link: int, has_roles: bool) -> list[Span]:
-    network, is_on_air = frame.network, link in frame.on_air
-    source, destination = network.flow_ends(flow := frame.links[link].flow)
-    label = network.flow_label(flow)
-    if isinstance(source, str) != isinstance(destination, str):  # the group would fill the column
-        label = f"from {source}" if isinstance(source, str) else f"to {destination}"
-    is_sdm = is_on_air and frame.fan_out[network.links.tx[link]] > 1
-    is_sdma = is_on_air and frame.fan_in[network.links.rx[link]] > 1
-    roles = [
-        ("SDM " if is_sdm else "    ", "sender"),
-        ("SDMA " if is_sdma else "     ", "receiver"),
-    ]
-    return [*roles * has_roles, (label, "dim")]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.text import counted, format_round
+from mmwtui.common.text import counted, format_round, name_list
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.beam_layout import BeamRequest, clip_far_end, route_beams, straight_line
@@ -14,12 +14,13 @@ from mmwtui.tui.drawing.canvas import Canvas, Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE, WIRE, Glyphs
 from mmwtui.tui.drawing.label_placement import Label, Moved, Placement, place
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
-from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot, Snapshot
+from mmwtui.tui.session.snapshot import RunSnapshot, Snapshot
 from mmwtui.tui.view_state import Scene, ViewState
 from mmwtui.tui.views.crowded_map import draw_crowded_map
 from mmwtui.tui.views.formatting import ROLE_STYLES, role_of
-from mmwtui.tui.views.map_beams import Beam, Beams, beams_of
+from mmwtui.tui.views.map_beams import Beam, Beams, beam_counts, beams_of
 
+_KIND_WORDS = {"bs": "base station", "rn": "relay", "ue": "phone"}
 _MAX_BEAMS = 250
 _CELLS_PER_BEAM = 20
 _SPEED_TO_FOLLOW = 1000  # frames a second; past it a picture is gone before a beam can be traced
@@ -29,14 +30,16 @@ def draw_map(
     pane: Pane, scene: Scene, run: RunSnapshot | None, title: list[Span], has_key: bool
 ) -> None:
     beams = beams_of(scene, run)
-    key = _key(pane, beams) if has_key else []
+    key = _key(pane, scene.network, beams) if has_key else []
     inside = pane.box(title, key)
     if not (inside.width and inside.height):
         return
     size, moved = (inside.width, inside.height), Moved.of(scene.snapshot.channel)
     placement = place(scene.network, *size, scene.state.viewport, pane.glyphs, moved)
-    frame = run.last if run and beams.is_of_a_frame else None
-    labels = [_with_count(pane, label, frame, node) for node, label in enumerate(placement.labels)]
+    pane.canvas.map = inside, complex(*placement.top_left_m)
+    pane.canvas.metres_per_column = placement.metres_per_column
+    counts = beam_counts(scene, run if beams.is_of_a_frame else None)
+    labels = [_with_count(pane, label, counts, node) for node, label in enumerate(placement.labels)]
     ends = scene.network.links.tx, scene.network.links.rx
     wanted = [b for b in beams.shown if any(placement.in_sight[end[b.link]] for end in ends)]
     shown = wanted[: min(_MAX_BEAMS, inside.width * inside.height // _CELLS_PER_BEAM)]
@@ -48,14 +51,16 @@ def draw_map(
         draw_crowded_map(inside, scene, placement, wanted)
     else:
         _draw_beams(inside, scene, placement, labels, shown)
-    _draw_labels(inside, scene, labels, frame)
+    _draw_labels(inside, scene, labels, counts)
     if placement.is_crowded:
         inside.write(1, 0, "Links to UEs are left out; z zooms in", "dim")
     elif len(shown) < len(wanted):
         inside.write(1, 0, f"The {len(shown)} fastest of {len(wanted)} links; z zooms in", "dim")
     scale = _scale(placement, pane.glyphs)
-    if pane.width > len(scale) + 3 + sum(len(text) for text, _ in key):
-        pane.write(pane.width - len(scale) - 1, pane.height - 1, scale, "dim")
+    for y, words in ((pane.height - 1, key), (0, title)):
+        if pane.width > len(scale) + 3 + sum(pane.measure(text) for text, _ in words):
+            pane.write(pane.width - len(scale) - 1, y, scale, "dim")
+            break
 
 
 def plain_map(network: Network, width: int, height: int, ascii_only: bool) -> str:
@@ -79,18 +84,32 @@ def sample_beam(
     return "".join(line.values()) + end, style + _emphasis(weight, glyphs)
 
 
-def _key(pane: Pane, beams: Beams) -> list[Span]:
-    glyphs, is_wide = pane.glyphs, pane.width >= 76
-    fast, middling = (format_round(rate) for rate in beams.least_bps)
-    names = [f" {fast}+", f" {middling}+", " less bit/s"] if is_wide else [fast, middling]
+def beam_key(pane: Pane) -> list[Span]:
+    glyphs, is_wide = pane.glyphs, pane.width >= 44
+    key = [sample_beam(THICK, 1 + is_wide, glyphs), (" " * is_wide + "fast ", "dim")]
+    key += [sample_beam(DOTTED, 1 + is_wide, glyphs), (" " * is_wide + "slow ", "dim")]
+    return [*key, (" " * is_wide + "download", "downlink"), (" upload", "uplink")]
+
+
+def _key(pane: Pane, network: Network, beams: Beams) -> list[Span]:
+    """What the nodes are, in words. A map of averages gives its beams' rates instead."""
     key: list[Span] = []
-    for weight, name in zip((THICK, THIN, DOTTED), names, strict=False):
-        key += [sample_beam(weight, 1 + 2 * is_wide, glyphs), (f"{name} ", "dim")]
     if not beams.is_of_a_frame:
+        for weight, rate in zip((THICK, THIN), beams.least_bps, strict=True):
+            key += [sample_beam(weight, 1, pane.glyphs), (f" {format_round(rate)}bit/s ", "dim")]
         return [*key, (beams.span, "accent")]
-    key += [(" " * is_wide + "down", "downlink"), (" up " + " " * is_wide, "uplink")]
-    sdm, sdma = f"{glyphs.sdm}SDM", f"{glyphs.sdma}SDMA"
-    return [*key, (sdm, ROLE_STYLES["sdm"]), (" ", "text"), (sdma, ROLE_STYLES["sdma"])]
+    nodes = network.nodes
+    for kind, words in _KIND_WORDS.items():
+        names = [name for name, own in zip(nodes.names, nodes.kinds, strict=True) if own == kind]
+        if names and all(name.startswith(kind.upper()) for name in names):
+            key += [("  " * bool(key) + kind.upper(), "text bold"), (f" {words}", "dim")]
+        elif kind == "bs":
+            key += [(f"{words} ", "dim"), (name_list(names, 1), "text bold")]
+    if pane.width >= 90:
+        count = f"{pane.glyphs.times}3"
+        key += [("  ", "dim"), (count, ROLE_STYLES["sdm"]), (" sends to 3  ", "dim")]
+        key += [(count, ROLE_STYLES["sdma"]), (" hears 3", "dim")]
+    return key
 
 
 def _scale(placement: Placement, glyphs: Glyphs) -> str:
@@ -101,10 +120,9 @@ def _scale(placement: Placement, glyphs: Glyphs) -> str:
     return f" {left}{line}{right} {metres:g} m "
 
 
-def _with_count(pane: Pane, label: Label, frame: FrameSnapshot | None, node: int) -> Label:
-    role, count = role_of(frame.beams_at(node) if frame else 0)
-    if label.is_name and count > 1:
-        more = f"{pane.glyphs.sdm if role == 'sdm' else pane.glyphs.sdma}{count}"
+def _with_count(pane: Pane, label: Label, counts: list[int] | None, node: int) -> Label:
+    if label.is_name and counts and abs(counts[node]) > 1:
+        more = f"{pane.glyphs.times}{abs(counts[node])}"
         return label._replace(text=label.text + more, width=label.width + len(more))
     return label
 
@@ -172,13 +190,19 @@ def _emphasis(weight: int, glyphs: Glyphs) -> str:
     return {DOTTED: " dim", THIN: "", THICK: " bold"}[weight] * glyphs.is_ascii
 
 
-def _draw_labels(
-    pane: Pane, scene: Scene, labels: list[Label], frame: FrameSnapshot | None
-) -> None:
+def _draw_labels(pane: Pane, scene: Scene, labels: list[Label], counts: list[int] | None) -> None:
+    """On the user's turn, every sender is marked, and the selection leaves that mark."""
+    turn = scene.snapshot.turn
     for node, label in enumerate(labels):
-        style = ROLE_STYLES[role_of(frame.beams_at(node))[0]] if frame else "text"
+        style = ROLE_STYLES[role_of(counts[node])[0]] if counts else "text"
+        if turn:
+            style = ROLE_STYLES["sdm"] if turn.sends[node] else "text"
         if node == scene.selected("node"):
-            style = "accent reverse bold underline"
+            style = (
+                "accent bold underline"
+                if turn and not turn.sends[node]
+                else "accent reverse bold underline"
+            )
         elif not label.is_name:
             style = style.split()[0]
         pane.write(label.x, label.y, label.text, style, Target("node", node))

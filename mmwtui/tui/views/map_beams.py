@@ -9,7 +9,7 @@ from mmwtui.common.arrays import Floats
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
-from mmwtui.tui.session.snapshot import RunSnapshot
+from mmwtui.tui.session.snapshot import RunSnapshot, Turn
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.detours import main_detour
 from mmwtui.tui.views.formatting import direction
@@ -37,7 +37,9 @@ class Beams(NamedTuple):
 
 def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
     network, chosen = scene.network, scene.selected("link")
-    if run and (flow := scene.selected("flow")) is not None:
+    if turn := scene.snapshot.turn:
+        beams = _choice(network, turn)
+    elif run and (flow := scene.selected("flow")) is not None:
         beams = _routes(network, run, flow)
     elif run and scene.state.shows_load:
         beams = _load(network, run)
@@ -48,9 +50,24 @@ def beams_of(scene: Scene, run: RunSnapshot | None) -> Beams:
     is_open = ~scene.snapshot.channel.is_link_blocked & scene.snapshot.channel.is_neighbour
     shown = [beam for beam in beams.shown if is_open[beam.link] and beam.link != chosen]
     if chosen is not None and is_open[chosen]:
-        weight = next((beam.weight for beam in beams.shown if beam.link == chosen), DOTTED)
-        shown.insert(0, Beam(chosen, weight, "accent bold"))
+        idle = Beam(chosen, DOTTED, "", has_head=False)
+        own = next((beam for beam in beams.shown if beam.link == chosen), idle)
+        shown.insert(0, own._replace(style="accent bold"))
     return beams._replace(shown=shown)
+
+
+def beam_counts(scene: Scene, run: RunSnapshot | None) -> list[int] | None:
+    """[node]: the beams that it sends, or minus those that it hears, if a frame is shown."""
+    links, nodes = scene.network.links, len(scene.network.nodes)
+    if turn := scene.snapshot.turn:
+        on = np.flatnonzero(turn.own.power)
+    elif run and run.last:
+        on = np.array(list(run.last.on_air), dtype=int)
+    else:
+        return None
+    return (
+        np.bincount(links.tx[on], None, nodes) - np.bincount(links.rx[on], None, nodes)
+    ).tolist()
 
 
 def pair_loads(network: Network, run: RunSnapshot) -> list[tuple[int, float]]:
@@ -76,6 +93,15 @@ def _frame(scene: Scene, run: RunSnapshot | None) -> Beams:
     beams.shown.extend(
         Beam(link, DOTTED, "accent", False) for link in route if link not in dict(on)
     )
+    return beams
+
+
+def _choice(network: Network, turn: Turn) -> Beams:
+    fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
+    beams, rates_bps = Beams([], (fast, fast / 10)), turn.own.bits / network.frame_s
+    for link in np.argsort(-rates_bps, kind="stable").tolist():
+        if turn.own.power[link]:
+            beams.shown.append(Beam(link, _weight(rates_bps[link], beams), "sender"))
     return beams
 
 

@@ -1,6 +1,5 @@
 """The whole screen: where each view goes, at any size."""
 
-from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Canvas, Pane
 from mmwtui.tui.drawing.glyphs import Glyphs
 from mmwtui.tui.drawing.text_lines import draw_lines, paragraph
@@ -10,6 +9,7 @@ from mmwtui.tui.views import status_bars, tour
 from mmwtui.tui.views.beam_patterns import draw_patterns
 from mmwtui.tui.views.compare import draw_comparison
 from mmwtui.tui.views.deadlines import draw_deadlines
+from mmwtui.tui.views.decision import draw_decision
 from mmwtui.tui.views.flows import draw_flows
 from mmwtui.tui.views.formatting import scheduler_title, side_width_for
 from mmwtui.tui.views.help import draw_help
@@ -19,40 +19,34 @@ from mmwtui.tui.views.map import draw_map
 from mmwtui.tui.views.plots import draw_plots
 from mmwtui.tui.views.queues import draw_queues
 from mmwtui.tui.views.schedules import draw_schedules
-from mmwtui.tui.views.timeline import draw_timeline
+from mmwtui.tui.views.turn import draw_turn
 
 _OTHER_VIEWS = {
     "flows": draw_flows,
     "plots": draw_plots,
     "schedules": draw_schedules,
     "compare": draw_comparison,
-    "timeline": draw_timeline,
+    "why": draw_decision,
     "beams": draw_patterns,
 }
 _MIN_LINK_ROWS = 7
-_HELP_SIZE = 80, 25
+_TOUR_ROWS = 16
+_HELP_SIZE = 80, 32
 
 
 def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas:
     canvas, state = Canvas(width, height, glyphs), scene.state
     whole = canvas.pane()
-    is_busy = scene.snapshot.status or scene.snapshot.solving
-    middle = status_bars.draw_message if state.tour_stop is None or is_busy else tour.draw_rates
-    below = (status_bars.draw_metrics, middle, status_bars.draw_hints)[: max(0, height // 3)]
+    bars = status_bars.draw_metrics, status_bars.draw_message, status_bars.draw_hints
+    below = bars[: max(0, height // 3)]
     if state.view == "compare":  # it has figures of its own
         below = below[1:]
-    above = [status_bars.draw_header]
-    if departures_from_paper(scene.network):
-        above.append(status_bars.draw_model_summary)
+    above = status_bars.draw_header, status_bars.draw_subtitle
     for y, draw in enumerate(above):
         draw(whole.part(0, y, height=1), scene)
     for offset, draw in enumerate(below):
         draw(whole.part(0, height - len(below) + offset, height=1), scene)
     body = whole.part(0, len(above), height=height - len(above) - len(below))
-    if state.tour_stop is not None:
-        rows = min(body.height, tour.SENTENCE_ROWS)
-        tour.draw_stop(body.part(0, body.height - rows), scene, state.tour_stop)
-        body = body.part(height=body.height - rows)
     if scene.run and state.view in _OTHER_VIEWS:
         _OTHER_VIEWS[state.view](body, scene, scene.run)
     else:
@@ -68,20 +62,32 @@ def draw_screen(scene: Scene, width: int, height: int, glyphs: Glyphs) -> Canvas
 
 def draw_main(pane: Pane, scene: Scene, run: RunSnapshot | None) -> None:
     network, selection = scene.network, scene.state.selection
-    side_width = side_width_for(pane) or pane.width * bool(selection)
+    side_width = side_width_for(pane) or pane.width * bool(selection and not scene.snapshot.turn)
     name = pane.fit(network.scenario.name, 16).rstrip()
-    title = [(name, "text bold"), (f" #{network.seed}  ", "dim")]
+    title = [
+        (name, "text bold"),
+        (f" #{network.seed}{' edited' * bool(scene.snapshot.edited_from)}  ", "dim"),
+    ]
     if run:
-        title += scheduler_title(run)
-        title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * run.policy.control.has_v
+        title += [("scheduler ", "dim")]
+        title += scheduler_title(run) if pane.width >= 100 else scheduler_title(run)[:1]
+        has_v = run.policy.control.has_v and (pane.width >= 100 or scene.snapshot.v_factor != 1)
+        title += [(f"  V {scene.snapshot.v_factor:g}", "dim")] * has_v
     if pane.width >= 100 and not network.scenario.has_real_radios:
         title += [("  ideal radios", "dim")]
     draw_map(pane.part(width=pane.width - side_width), scene, run, title, has_key=True)
     side = pane.part(pane.width - side_width)
     if run is None:
         side.box([("Queues", "text bold")])
+    elif scene.snapshot.turn:
+        draw_turn(side, scene, scene.snapshot.turn)
     elif selection:
         draw_inspector(side, scene, run, selection)
+    elif scene.state.tour_stop is not None:
+        rows = side.height if side.height < 2 * _TOUR_ROWS else _TOUR_ROWS
+        tour.draw_stop(side.part(height=rows), scene, scene.state.tour_stop)
+        if rows < side.height:
+            _draw_side(side.part(0, rows), scene, run)
     else:
         _draw_side(side, scene, run)
 
@@ -94,10 +100,9 @@ def _draw_side(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         pane = pane.part(0, rows)
     if not deadlines or pane.height >= 3 * _MIN_LINK_ROWS:
         nodes = len(scene.network.nodes)
-        room = max(pane.height // 2, min(pane.height - _MIN_LINK_ROWS, pane.height * 2 // 3))
-        columns = 1 if nodes + 2 <= room else 2
-        rows = min(room, -(-nodes // columns) + 2)
-        draw_queues(pane.part(height=rows), scene, run, columns)
+        room = pane.height * 11 // 20
+        rows = min(room, nodes + 2)
+        draw_queues(pane.part(height=rows), scene, run)
         pane = pane.part(0, rows)
     (draw_loads if scene.state.shows_load else draw_links)(pane, scene, run)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mmwtui.common.text import counted, format_rate, format_short
+from mmwtui.common.text import counted, format_rate, format_round, format_short, format_time
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import bar
@@ -11,28 +11,28 @@ from mmwtui.tui.tour_stops import STOPS
 from mmwtui.tui.view_state import VIEWS, Scene
 from mmwtui.tui.views.compare import comparison_summary
 from mmwtui.tui.views.deadlines import on_time_spans
+from mmwtui.tui.views.decision import describe_decision
 from mmwtui.tui.views.detours import describe_detour, main_detour
 from mmwtui.tui.views.explanations import describe_backward_link, describe_frame
 from mmwtui.tui.views.formatting import delay_text, share_spans, state_spans, unserved_text
 from mmwtui.tui.views.tdd_pattern import pattern_spans
+from mmwtui.tui.views.turn import describe_turn
 
 # Each key as shown, its words and its name. A narrow row keeps the first ones and the last two.
 _HINTS = (
     ("space", "run", "space"),
     ("n", "step", "n"),
-    ("s", "scheduler", "s"),
     ("g", "tour", "g"),
+    ("s", "scheduler", "s"),
+    ("y", "your turn", "y"),
     ("+/-", "speed", "plus"),
-    ("S", "radios", "S"),
+    ("S", "settings", "S"),
     ("r", "reset", "r"),
-    ("m", "control", "m"),
+    ("m", "prices", "m"),
     ("i", "inspect", "i"),
-    ("c", "compare", "c"),
     ("b", "block", "b"),
-    ("p", "back", "p"),
     ("d", "new drop", "d"),
     ("o", "open", "o"),
-    ("h", "load", "h"),
     (":", "commands", "colon"),
     ("?", "help", "question_mark"),
     ("q", "quit", "q"),
@@ -44,39 +44,76 @@ _TOUR_HINTS = (
     *_HINTS[:2],
     *_HINTS[-2:],
 )
-_SHORT_VIEWS = {"schedules": "Sets", "compare": "Pair", "timeline": "Time"}
+_TURN_HINTS = (
+    ("click", "or i, Enter: send or listen", "enter"),
+    ("n", "play the frame", "n"),
+    ("y", "stop", "y"),
+    *_HINTS[-2:],
+)
+_WHY_HINTS = (
+    ("n", "next frame", "n"),
+    ("p", "back", "p"),
+    ("i", "next sender", "i"),
+    ("j", "more links", "j"),
+    *_HINTS[3:5],
+    *_HINTS[-2:],
+)
 _SPINNER = "|/-\\"
 
 
 def draw_header(pane: Pane, scene: Scene) -> None:
-    snapshot, state = scene
-    running, reached = pane.glyphs.arrow("right"), snapshot.frames_per_second
-    if snapshot.frames_back:
-        pace = f"{snapshot.frames_back:,} back"
-    elif not state.is_running:
-        pace = f"paused, {'max' if math.isinf(state.speed) else f'{state.speed:,}/s'}"
-    elif math.isinf(state.speed):
-        pace = f"{running} max" + (f" {format_short(reached)}/s" if reached else "")
-    else:
-        pace = f"{running} {state.speed:,}/s"
-    clock = [("frame ", "dim"), (f"{snapshot.frames:,}  ", "text bold")]
-    clock += [(pace, "receiver bold" if state.is_running else "accent bold")]
-    room = pane.width - sum(len(text) for text, _ in clock) - 1
-    tabs = [f" {number} {view.title()} " for number, view in enumerate(VIEWS, start=1)]
-    if sum(map(len, tabs)) > room:
-        tabs = [f" {k} {_SHORT_VIEWS.get(view, view).title()}" for k, view in enumerate(VIEWS, 1)]
-    is_roomy, x = sum(map(len, tabs)) < room, 0
-    for number, view in enumerate(VIEWS, start=1):
+    """The tabs depend on the width alone, and the clock takes the room that they leave."""
+    state, x, is_roomy = scene.state, 0, pane.width >= 110
+    for key, view in VIEWS.items():
         is_shown = view == state.view
-        text = tabs[number - 1] if is_roomy or is_shown else f" {number}"
-        x += not text.endswith(" ")
-        text = text if text.endswith(" ") else text.lstrip()
+        text = f"{key} {view.title()}" if is_shown or pane.width >= 76 else key
         style = "accent reverse bold" if is_shown else "dim"
-        x = pane.part(width=max(0, room)).write(x, 0, text, style, Target("key", str(number)))
-    pane.spans(max(0, room), 0, clock, Target("key", "space"))
+        x = pane.write(x + 1, 0, f" {text} " if is_roomy else text, style, Target("key", key))
+    clocks = _clocks(scene)
+    widths = [sum(len(text) for text, _ in clock) for clock in clocks]
+    fitting = next((k for k, width in enumerate(widths) if x + width + 1 < pane.width), -1)
+    start = max(x + 1, pane.width - widths[fitting] - 1)
+    pane.spans(start, 0, clocks[fitting], Target("key", "space"))
 
 
-def draw_model_summary(pane: Pane, scene: Scene) -> None:
+def _clocks(scene: Scene) -> list[list[Span]]:
+    """The frame and the pace, the fullest wording first."""
+    snapshot, state = scene
+    speed, reached = (
+        "max" if math.isinf(state.speed) else f"{state.speed:,}/s",
+        snapshot.frames_per_second,
+    )
+    if snapshot.frames_back:
+        paces = [f"{snapshot.frames_back:,} back"]
+    elif not state.is_running:
+        paces = [f"paused, {speed}", "paused"]
+    elif math.isinf(state.speed):
+        paces = [f"max {format_short(reached)}/s" if reached else "max", "max"]
+    else:
+        paces = [f"running, {speed}", speed, f"{format_round(state.speed)}/s"]
+    style = "receiver bold" if state.is_running else "accent bold"
+    return [
+        [("frame ", "dim"), (f"{frames} ", "text bold"), (pace, style)]
+        for frames in (f"{snapshot.frames:,}", format_short(snapshot.frames))
+        for pace in paces
+    ]
+
+
+def draw_subtitle(pane: Pane, scene: Scene) -> None:
+    """What this is, or else how its model differs from the paper's."""
+    if departures_from_paper(scene.network):
+        _draw_model_summary(pane, scene)
+        return
+    frame = format_time(scene.network.frame_s, pane.glyphs.is_ascii)
+    rule = scene.run.policy.control.rule if scene.run else "a scheduler turns some links on"
+    texts = [
+        f"A simulated millimetre-wave radio network. In each frame of {frame}, {rule}.",
+        f"A simulated radio network. Each {frame} frame, {rule}.",
+    ]
+    pane.write(1, 0, next((text for text in texts if len(text) < pane.width), texts[-1]), "text")
+
+
+def _draw_model_summary(pane: Pane, scene: Scene) -> None:
     """How the model differs from the paper's, and then a warning or the present state."""
     frame, nodes = scene.run.last if scene.run else None, scene.network.nodes
     start = 1
@@ -109,8 +146,15 @@ def draw_metrics(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, "Averages start with the next frame.", "dim")
         return
     result, gap = run.result, ("  ", "dim")
+    if not run.has_enough_frames and result.starved_flows and not result.unreachable_flows:
+        waiting = f"{result.starved_flows:,} of {counted(len(result.flows), 'flow')}"
+        so_far = f" so far. Early yet: {waiting} await their first bits."
+        pane.spans(1, 0, [(format_rate(result.sum_rate_bps), "text bold"), (so_far, "dim")])
+        return
     spans = [(format_rate(result.sum_rate_bps), "text bold"), gap, *share_spans(run)]
-    spans += [*_ceiling_spans(run), gap] if pane.width >= 80 else [gap]
+    spans += (
+        [*_ceiling_spans(run), gap] if pane.width >= 80 and scene.state.tour_stop is None else [gap]
+    )
     on_time = on_time_spans(run)
     spans += [*on_time, gap] * bool(on_time)
     if not on_time or pane.width >= 100:
@@ -147,6 +191,10 @@ def draw_message(pane: Pane, scene: Scene) -> None:
         pane.write(1, 0, f"Nothing is running. {advice}", "accent")
     elif state.notice:
         pane.write(1, 0, pane.padded().wrap(state.notice)[0], "accent")
+    elif snapshot.turn:
+        pane.write(1, 0, describe_turn(scene, snapshot.turn))
+    elif state.view == "why" and snapshot.decision:
+        pane.write(1, 0, describe_decision(scene, snapshot.decision))
     elif state.view == "compare" and len(snapshot.runs) == 2:
         pane.write(1, 0, comparison_summary(snapshot.runs))
     elif detour := main_detour(snapshot.channel, scene.run):
@@ -174,15 +222,19 @@ def _setup_spans(pane: Pane, status: str, setup: SetupProgress | None) -> list[S
 def draw_hints(pane: Pane, scene: Scene) -> None:
     """Draw the key hints, or in their place the rest of a long notice."""
     snapshot, state = scene
-    has_notice = state.notice and scene.run and not snapshot.status and state.tour_stop is None
+    has_notice = state.notice and scene.run and not snapshot.status
     if has_notice and (rest := pane.padded().wrap(state.notice or "")[1:]):
         pane.write(1, 0, " ".join(rest), "accent")
         return
     instead = {
         "space": "pause" * state.is_running,
+        "m": "control" * bool(scene.run and not scene.run.policy.control.has_v),
         "g": "finish" * (state.tour_stop == len(STOPS) - 1),
     }
-    hints = list(_HINTS if state.tour_stop is None else _TOUR_HINTS)
+    hints = list(
+        _TURN_HINTS if snapshot.turn else _HINTS if state.tour_stop is None else _TOUR_HINTS
+    )
+    hints = list(_WHY_HINTS) if state.view == "why" else hints
     hints = [(key, instead.get(key) or words, name) for key, words, name in hints]
     while hints[2:] and sum(len(key) + len(words) + 3 for key, words, _ in hints) > pane.width + 1:
         del hints[-3]

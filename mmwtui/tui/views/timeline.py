@@ -1,12 +1,13 @@
-"""A row for each node and a column for each frame: who sent, who listened, and to how many."""
+"""A row for each node and a column for each frame: who sent, who listened, and to how many.
 
-from functools import partial
+It shows as many nodes as fit, from the first, so base stations and relays come before phones.
+"""
 
 import numpy as np
 
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.glyphs import Glyphs
-from mmwtui.tui.drawing.text_lines import Line, Row, draw_lines
+from mmwtui.tui.drawing.text_lines import Line
 from mmwtui.tui.session.snapshot import RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.formatting import ROLE_STYLES, name_width, role_of, scheduler_title
@@ -17,7 +18,7 @@ _ACROSS = 2  # cells for a frame
 _SHARES = " sends hears"
 
 
-def draw_timeline(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
+def draw_timeline(pane: Pane, scene: Scene) -> None:
     """Two schedulers get half the width each."""
     runs = scene.snapshot.runs
     for side, each in enumerate(runs):
@@ -53,25 +54,25 @@ def _draw_one(pane: Pane, scene: Scene, run: RunSnapshot, has_key: bool) -> None
             spans += [(f"{sends:6.0%}", "sender"), (f"{hears:6.0%}", "receiver")]
         return Line(spans, Target("node", node))
 
-    lines: list[Row] = []
-    for node in range(len(names)):
-        lines += [partial(row, node), *[Line()] * (inside.height > 2 * len(names))]
     if pattern := scene.network.scenario.radio.tdd:
         inside.write(0, 1, "TDD"[: width - 1], "dim")
         for frame in range(max(first, run.periods[-1].first_frame), now):  # it may have changed
             letter = scene.network.tdd_letter(frame)
             inside.write(width + (frame - first) * _ACROSS, 1, letter, LETTER_STYLES[letter])
-    draw_lines(inside.part(0, 1 + bool(pattern)), lines, scene.state.scroll)
+    rows = inside.part(0, 1 + bool(pattern))
+    for node in range(min(len(names), rows.height)):
+        line = row(node)
+        rows.spans(0, node, line.spans, line.target)
 
 
 def _cell(beams: int, glyphs: Glyphs) -> Span:
     role, count = role_of(beams)
-    sign = glyphs.sdm if beams > 0 else glyphs.sdma if beams else glyphs.dot
+    sign = "T" if beams > 0 else "R" if beams else glyphs.dot
     return sign + (" " if count < 2 else str(count) if count < 10 else "+"), _STYLES[role]
 
 
 def _key(pane: Pane) -> list[Span]:
-    words = {1: "sends", 3: "to 3: SDM", -1: "hears", -3: "3 at once: SDMA", 0: "idle"}
+    words = {1: "transmits", 3: "to 3: SDM", -1: "receives", -3: "from 3: SDMA", 0: "idle"}
     key: list[Span] = []
     for beams, text in words.items():
         if pane.width > 70 or abs(beams) > 1:
