@@ -24,6 +24,7 @@ from mmwtui.scenario.schema import Scenario
 
 Entry = dict[str, Any]
 _SPOTS_ACROSS = 9
+_MOST_POLES, _PHONE_M = 50, 1.5
 _LEAST_SIDE_M = 100.0
 
 
@@ -163,12 +164,17 @@ def _at_distance(link: Entry, metres: float, before_m: float) -> Entry:
 
 
 def free_spot(network: Network, points: Complexes) -> complex:
-    """For a new node: outdoors in the middle part of the map, and far from these others."""
+    """For a new node: near the middle, outdoors, in sight of an antenna, and far from these."""
     box, _ = roaming_of(network)
     sides = np.maximum([(box.high - box.low).real, (box.high - box.low).imag], _LEAST_SIDE_M)
     steps = np.linspace(-0.3, 0.3, _SPOTS_ACROSS)
     spots = (box.centre + sides[0] * steps[:, None] + 1j * sides[1] * steps).ravel()
     room_m = abs(spots[:, None] - points).min(axis=1)
     if buildings := network.nodes.buildings:
-        room_m *= ~buildings.cover(np.column_stack([spots.real, spots.imag]))
+        ground = np.column_stack([spots.real, spots.imag])
+        poles = network.nodes.antennas[~network.nodes.of_kind("ue")][:_MOST_POLES]
+        antennas = np.vstack([poles, np.column_stack([ground, np.full(len(spots), _PHONE_M)])])
+        pole, spot = np.indices((len(poles), len(spots))).reshape(2, -1)
+        is_hidden = buildings.obstruct(antennas, pole, len(poles) + spot).reshape(len(poles), -1)
+        room_m *= ~buildings.cover(ground) * np.where(is_hidden.all(axis=0), 1e-6, 1.0)
     return complex(spots[room_m.argmax()])

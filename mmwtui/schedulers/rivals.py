@@ -72,12 +72,13 @@ class Rivals:
 
         Otherwise the search also tries `near`, with each node's role changed in turn.
         """
-        found = []
+        found: list[Choice] = []
         try:
-            found += [self.of_senders(each.sends) for each in islice(self._in_order(), most)]
+            found += islice(self._in_order(), most)
         except SolverError:
             self.is_exact = False
         if not self.is_exact:
+            found = [self.of_senders(each.sends) for each in found]  # with the real radios
             best = max([near, *found], key=lambda choice: choice.weight)
             busiest = np.argsort(-np.bincount(self._links.tx, self.pressure, len(self._is_rx)))
             for node in busiest[:_MOST_FLIPS].tolist():

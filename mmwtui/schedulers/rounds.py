@@ -14,14 +14,13 @@ from mmwtui.schedulers.rivals import Choice, Rivals
 class Round(NamedTuple):
     name: str
     choice: Choice
-    beliefs: Floats | None = None  # [node]: the weight that it expects to gain by sending
+    beliefs: Floats | None = None  # [node]: what it expects to gain by sending, in Q · nats
 
 
 def message_passing_rounds(rivals: Rivals) -> list[Round]:
     """Messages start from zero in every frame, so the frame is run again, each time for longer."""
     scheduler = message_passing.build(rivals.context)
     state, decide = scheduler.state, as_function(scheduler, len(rivals.pressure))
-    bits_per_nat = rivals.context.rates.model.bits_per_nat * rivals.context.rates.tdd.airtime[0]
     rounds = []
     for most in range(1, message_passing.MAX_ITERATIONS + 1):
         state.iterations[0] = most
@@ -29,7 +28,7 @@ def message_passing_rounds(rivals: Rivals) -> list[Round]:
         if state.iterations[1] < most:
             break
         choice = rivals.of_senders(state.iterates[-most % 3] == 0)
-        rounds.append(Round(f"round {most}", choice, state.factors.belief * bits_per_nat))
+        rounds.append(Round(f"round {most}", choice, state.factors.belief.copy()))
     return rounds
 
 

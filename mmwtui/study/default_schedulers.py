@@ -14,7 +14,7 @@ def default_scheduler(network: Network) -> str:
         return "PLAN"
     if is_deployed(network):
         return "IAB-PF"
-    control = "+prices" * needs_prices(network)
+    control = "+prices" * _needs_prices(network)
     if network.scenario.has_real_radios:
         return "AWARE+prices"  # back-pressure takes minutes to serve every flow on these
     return ("MBP" if _is_small(network) else "LOCAL") + control
@@ -35,7 +35,7 @@ def default_comparison(network: Network, has_real_radios: bool, stored: list[str
     return names + _FOR_REAL_RADIOS * has_real_radios
 
 
-def needs_prices(network: Network) -> bool:
+def _needs_prices(network: Network) -> bool:
     """Back-pressure's long queues can neither follow users who move nor meet deadlines."""
     return bool(network.scenario.moves or network.deadline_frames.any())
 

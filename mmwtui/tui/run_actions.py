@@ -21,6 +21,9 @@ class RunActions:
         self._own_control = policy.control if policy and policy.control.code else None
         policies, state = [policy] if policy else [], ui.scene.state
         ui.worker.submit_setup(lambda experiment: experiment.open(network, policies), PREPARING)
+        radio = network.scenario.radio
+        if state.is_running and not policy and radio.interference and not radio.tdd:
+            ui.worker.submit(lambda each: each.settle())  # its first frames would serve few flows
         ui.worker.set_speed(state.speed if state.is_running else 0)
         self.toggle_solving = ui.worker.toggle_solving
 

@@ -14,8 +14,6 @@ from mmwtui.tui.ui_context import UiContext
 if TYPE_CHECKING:
     from mmwtui.tui.session.experiment import Experiment
 
-_FRAMES_TO_SETTLE = _FRAMES_TO_MEASURE = 4000
-
 
 class TourActions:
     def __init__(self, ui: UiContext) -> None:
@@ -52,8 +50,6 @@ class TourActions:
         except Cancelled:
             ui.change_from_worker(tour_stop=now)
             raise
-        experiment.run(_FRAMES_TO_SETTLE)
-        experiment.restart_averages()
-        experiment.run(_FRAMES_TO_MEASURE)
+        experiment.settle()
         self._results[place] = experiment.snapshot().runs[0]
         ui.change_from_worker(tour_results=dict(self._results))

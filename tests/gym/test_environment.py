@@ -128,7 +128,7 @@ def test_it_renders_the_frame_that_ran_and_changes_nothing():
     for action in ([1, 0, 0], [1, 0, 0], [0, 1, 0]):
         shown, plain = (env.step(action) for env in envs)
         assert shown[1] == plain[1]
-    assert "RN1►UE1" in envs[0].render()
+    assert "RN1→UE1" in envs[0].render()
 
 
 @pytest.mark.parametrize("action", [[1, 0], [0.5, 0, 0], [2, 0, 0], "100", None, [[1], [0], [0]]])

@@ -65,12 +65,26 @@ class Driver:
                 lambda done=done, shown=shown: done.is_set() and self.snapshot is not shown
             )
 
+    def cell_of(self, target):
+        return next(
+            cell for cell, each in self.app.ui.widget.canvas.targets.items() if each == target
+        )
+
+    async def drag(self, start, *cells):
+        await self.pilot.mouse_down(offset=start)
+        for cell in cells:
+            await self.pilot.hover(offset=cell)
+        await self.pilot.mouse_up(offset=cells[-1])
+        await self.press()
+
     async def choose(self, key, name):
         await self.pilot.press(key)
         await self.pilot.pause()
         options = self.app.screen.query_one("OptionList")
-        row = next(k for k, o in enumerate(options.options) if o.prompt.plain.split()[0] == name)
-        options.highlighted = row
+        rows = {
+            o.prompt.plain.split()[0]: k for k, o in enumerate(options.options) if not o.disabled
+        }
+        options.highlighted = rows[name]
         await self.press("j", "k", "enter")
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -63,9 +64,7 @@ def test_only_fans_are_filled_and_they_are_counted(glyphs):
         cells = [c for c, t in canvas.targets.items() if t == ("node", node) and c[0] < 110]
         text = "".join(canvas.characters[y][x] for x, y in cells)
         sent, heard = frame.fan_out[node], frame.fan_in[node]
-        assert text == name + f"{glyphs.sdm}{sent}" * (sent > 1) + f"{glyphs.sdma}{heard}" * (
-            heard > 1
-        )
+        assert text == name + f"{glyphs.times}{sent + heard}" * (sent + heard > 1)
         assert ("reverse" in canvas.styles[cells[0][1]][cells[0][0]]) == (sent + heard > 1)
 
 
@@ -96,10 +95,10 @@ def test_the_timeline_holds_every_frame_however_fast_they_ran():
             wanted[frame, sim.nodes.index(link.rx)] -= 1
     assert (experiment.snapshot().runs[0].beams == wanted[-256:]).all()
     row = next(
-        r for r in draw(experiment.snapshot(), view="timeline").text().splitlines() if "│ RN1" in r
+        r for r in draw(experiment.snapshot(), view="schedules").text().splitlines() if "│ RN1" in r
     )
     shown = [
-        int(n or 1) * (1 if sign == "»" else -1) for sign, n in re.findall(r"([»«])(\d?)", row)
+        int(n or 1) * (1 if sign == "T" else -1) for sign, n in re.findall(r"([TR])(\d?)", row[6:])
     ]
     assert len(shown) > 15 and shown == wanted[-len(shown) :, 1].tolist()
 
@@ -122,7 +121,7 @@ def test_the_beams_view_lists_the_interferers_or_says_why_not():
         frame.interferers.items(), key=lambda item: item[1][0][1]
     )
     node = Target("node", int(network.links.rx[victim]))
-    names = (" *►".join(network.link_ends(link)) for link in (interferer, victim))
+    names = (" *→".join(network.link_ends(link)) for link in (interferer, victim))
     shown = draw(snapshot, (140, 50), view="beams", selection=node).text()
     assert re.search(" +".join([*names, f"{-10 * math.log10(factor):.1f}"]), shown)
     assert "only a gain" in draw(snapshot_of(load_scenario("chain"), "MBP"), view="beams").text()
@@ -130,23 +129,19 @@ def test_the_beams_view_lists_the_interferers_or_says_why_not():
 
 @pytest.mark.parametrize("size", [(80, 24), (140, 42)])
 @pytest.mark.parametrize("name", ["MBP", "MBP+prices", "PLAN"])
-def test_every_queue_bar_moves_on_a_scale_that_holds_still(name, size):
-    experiment, lengths, scales = opened(DEMO, name), {}, set()
-    if name != "MBP":
-        experiment.run(500)
-    for snapshot in stepping(experiment, 30):
-        canvas, drawn = draw(snapshot, size), dict.fromkeys(range(15), "")
-        scales.add(re.search(r"full bars: .*?bit, .*?bit", canvas.text())[0])
-        for (x, y), target in canvas.targets.items():
-            if (
-                target.kind == "node"
-                and x > size[0] * 0.6
-                and canvas.characters[y][x] in UNICODE.fills
-            ):
-                drawn[target.which] += canvas.characters[y][x]
-        for node, bars in drawn.items():
-            lengths.setdefault(node, set()).add(bars)
-    assert sum(len(own) > 1 for own in lengths.values()) >= 13 and len(scales) <= 2
+def test_queue_bars_are_wide_and_in_proportion(name, size):
+    experiment = opened(DEMO, name)
+    experiment.run(500)
+    snapshot = experiment.snapshot()
+    canvas, filled, cells = draw(snapshot, size), Counter(), Counter()
+    for (x, y), target in canvas.targets.items():
+        if target.kind == "node" and x > size[0] * 0.6 and canvas.characters[y][x] in "■·":
+            cells[target.which] += 1
+            filled[target.which] += canvas.characters[y][x] == "■"
+    held = snapshot.runs[0].queue_bits.sum(axis=1)
+    top = held.argmax()
+    assert min(cells.values()) >= 16 and filled[top] > cells[top] / 2
+    assert all(abs(filled[k] - filled[top] * held[k] / held[top]) < 1.5 for k in cells)
 
 
 def test_the_plots_keep_the_optimum_of_each_period_and_mark_the_change():
@@ -202,7 +197,7 @@ def test_nothing_is_called_settled_or_unsettled_after_a_few_frames():
 def test_tables_show_both_schedulers_and_are_not_cut_off():
     snapshot = snapshot_of(DEMO, "PLAN", "MBP")
     rows = draw(snapshot, view="flows").text().splitlines()
-    assert "PLAN MBP" in rows[1] and "BS1>UE1" in rows[3] and "UE1>BS1" in rows[5]
+    assert "PLAN MBP" in rows[2] and "BS1>UE1" in rows[4] and "UE1>BS1" in rows[6]
     assert "…" not in draw(snapshot, view="schedules").text()
     assert "more: j k" not in draw(snapshot_of(DEMO, "MBP"), shows_help=True).text()
     assert max(len(format_duration(1.2345 * 10.0**k)) for k in range(-4, 30)) <= 8

@@ -95,19 +95,23 @@ async def test_a_file_opens_from_inside():
 @pytest.mark.slow
 async def test_the_tour_tells_the_truth_and_gives_the_run_back():
     async with watching("chain", "MWM") as live:
-        delays = []
         for stop in STOPS:
             await live.press("g")
-            assert stop.sentence[:40] in live.text and live.run.policy.name == stop.scheduler
-            delays.append(live.run.result.delay_s)
-        one, sdma, sdm, sinr, aware, prices = live.state.tour_rates_bps.values()
-        assert one < sdma < sdm > aware > sinr and prices > 0.95 * aware
-        assert delays[-1] < delays[-2] / 5
-        await live.until(lambda: re.search(r"1-to-1 [\d.]+G .* Prices [\d.]+G", live.text))
+            assert stop.title in live.text and live.run.policy.name == stop.scheduler
+        *_, one, sdma, sdm, prices, ignoring, aware = (
+            r.result for r in live.state.tour_results.values()
+        )
+        assert one.sum_rate_bps < sdma.sum_rate_bps < sdm.sum_rate_bps
+        assert prices.sum_rate_bps > 0.95 * sdm.sum_rate_bps and prices.delay_s < sdm.delay_s / 20
+        assert ignoring.sum_rate_bps < aware.sum_rate_bps
+        assert sum(k.share_of_frames for k in aware.links) < sum(
+            k.share_of_frames for k in ignoring.links
+        )
+        await live.until(lambda: re.search(r"Counting it +[\d.]+G", live.text))
         await live.press("G")
-        assert live.state.tour_stop == 4
+        assert live.state.tour_stop == len(STOPS) - 2
         await live.press("x")
-        assert "chain #1  MWM" in live.text and live.state.tour_stop is None
+        assert "chain #1  scheduler MWM" in live.text and live.state.tour_stop is None
 
 
 @pytest.fixture

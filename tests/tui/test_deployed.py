@@ -33,7 +33,7 @@ def test_the_letter_is_that_of_the_frame_shown():
     experiment = stepped(10)
     assert all(words in text_of(experiment) for words in ("D D D S[U]", "Uplink frame", "IAB-PF"))
     assert not experiment.network.is_downlink[list(experiment.snapshot().runs[0].last.links)].any()
-    assert "TDD  D D D S U D D D S U" in text_of(experiment, view="timeline")
+    assert "TDD  D D D S U D D D S U" in text_of(experiment, view="schedules")
     experiment.step_back()
     assert "D D D[S]U" in text_of(experiment) and "ignores" not in text_of(experiment)
 

@@ -115,7 +115,7 @@ def test_each_link_has_its_reason(scheduler, explanation):
 def test_a_flows_routes():
     snapshot = snapshot_of(load_scenario("street"), "PLAN", frames=300)
     shown = draw(snapshot, (160, 48), selection=Target("flow", 6)).text()
-    assert "100% BS1 ► RN1 ► RN2 ► RN3 ► UE4" in shown
+    assert "100% BS1 → RN1 → RN2 → RN3 → UE4" in shown
 
 
 def test_a_users_theme_needs_only_what_it_changes_and_a_broken_one_is_explained():

@@ -43,7 +43,7 @@ async def test_step_back_run_speed_and_reset():
             second.last,
         ) and "1 back" in live.text
         await live.press("n", "n", "minus", "minus")
-        assert "frame 4  paused, 1/s" in live.text
+        assert "frame 4  paused" in live.text and live.state.speed == 1
         await live.press(*["plus"] * 9, "space")
         await live.until(lambda: live.snapshot.frames > 10_000)
         assert "max" in live.text
@@ -78,7 +78,7 @@ async def test_switching_keeps_the_queues_except_for_plan():
         await live.press("n")
         queues = live.run.queue_bits
         await live.choose("s", "MWM")
-        assert np.array_equal(live.run.queue_bits, queues) and "MWM one-to-one" in live.text
+        assert np.array_equal(live.run.queue_bits, queues) and "scheduler MWM" in live.text
         await live.press("n")
         assert max(live.run.last.fan_in.values()) == live.run.window_frames == 1
         await live.choose("s", "PLAN")
@@ -155,7 +155,6 @@ async def test_each_view_and_the_help():
             "2": "marks the optimum",
             "3": "Throughput",
             "4": "cover 95%",
-            "6": "beams in each",
             "7": "8x8 array",
             "1": "Queues",
         }
@@ -189,8 +188,8 @@ async def test_the_inspector_by_key_and_by_mouse():
         await live.press("n")
         for keys, title in {
             "ii": "RN1 relay",
-            "l": "RN1►BS1 link",
-            "L": "BS1►RN1 link",
+            "l": "RN1→BS1 link",
+            "L": "BS1→RN1 link",
             "F": "UE1>BS1 uplink",
             "f": "BS1>UE1 downlink",
             "II": "RN1 relay",
@@ -210,9 +209,9 @@ async def test_the_inspector_by_key_and_by_mouse():
 async def test_zoom_pan_and_idle_links():
     async with watching() as live:
         plain = live.text
-        await live.press("e")
+        await live.press("h", "h")
         assert plain.count(" ") - live.text.count(" ") > 100
-        await live.press("e", "z", "z", "right", "right", "left", "up", "up", "down", "Z")
+        await live.press("h", "z", "z", "right", "right", "left", "up", "up", "down", "Z")
         assert live.state.viewport == pytest.approx(Viewport(1.5, 0.15 / 2.25, 0.15 / 2.25))
         assert live.text != plain
         await live.press("0")
@@ -245,7 +244,7 @@ async def test_drops_presets_themes_and_the_palette():
         assert "chain #1" in live.text
         await live.choose("t", "light")
         assert not live.app.current_theme.dark
-        await live.pilot.press("colon", *"plots")
+        await live.pilot.press("colon", *"View the plots")
         await live.until(lambda: live.app.screen.query_one("CommandList").option_count == 1)
         await live.press("enter")
         await live.until(lambda: live.state.view == "plots")

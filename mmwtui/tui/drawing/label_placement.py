@@ -18,6 +18,7 @@ from mmwtui.tui.drawing.strokes import ACROSS, DOWN, Cell, Point
 _KINDS = ("bs", "rn", "ue")
 _LONGEST_NAME = 10
 _MAX_COVERED = 0.15  # of the map; past it, names give way to markers, the UEs' first
+_MORE_IF_ZOOMED = 2.2
 _NUDGES = sorted(
     ((dx, dy) for dx in range(-5, 6) for dy in range(-2, 3)),
     key=lambda nudge: math.hypot(nudge[0], CELL_ASPECT * nudge[1]),
@@ -101,6 +102,7 @@ class Placement:
             here and self.contains(p) for p, here in zip(self.points, is_here, strict=True)
         ]
         in_sight, self._spots = [k for k, is_in in enumerate(self.in_sight) if is_in], self.points
+        is_close = view.zoom > 1  # whoever zooms in wants to read the names
         room, is_few = _MAX_COVERED * width * height, len(in_sight) <= _MAX_SPACED_NODES
         may_spread = is_few and not (
             nodes.buildings or moved or view.box
@@ -119,7 +121,8 @@ class Placement:
             if self.is_crowded and kind == "ue":
                 break
             covered += sum(widths[node] for node in members)
-            has_names = covered <= room and (kind == "bs" or cells_per_node >= _CELLS_FOR_A_NAME)
+            is_sparse = kind == "bs" or is_close or cells_per_node >= _CELLS_FOR_A_NAME
+            has_names = is_sparse and covered <= room * (_MORE_IF_ZOOMED if is_close else 1)
             for node in members:
                 if not (has_names and self._place(node, names[node], widths[node])):
                     self._place(node, marker, 1)

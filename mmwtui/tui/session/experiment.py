@@ -20,7 +20,7 @@ from mmwtui.scenario.load import load_scenario
 from mmwtui.scenario.overrides import with_settings
 from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.schema import Scenario
-from mmwtui.study.default_schedulers import default_scheduler, is_deployed, needs_prices
+from mmwtui.study.default_schedulers import default_scheduler
 from mmwtui.tui.session.decision import UsersTurns, decision_of
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
@@ -28,6 +28,7 @@ from mmwtui.tui.session.snapshot import Snapshot
 _MAX_REMEMBERED_FRAMES = 200
 _MAX_REMEMBERED_NUMBERS = 2_000_000
 _LONGEST_NOTICE = 150  # two rows
+_FRAMES_TO_SETTLE = 4000
 _V_RANGE = 1e-3, 1e4
 
 
@@ -103,13 +104,19 @@ class Experiment:
                 "For a mesh, choose another scheduler, then type routes=mesh under S."
             )
 
+    def settle(self) -> None:
+        """Run on until the averages mean something."""
+        self.run(_FRAMES_TO_SETTLE)
+        self.restart_averages()
+        self.run(_FRAMES_TO_SETTLE)
+
     def load(self, source: str) -> None:
         # The user's code goes on running, so it keeps its parameters unless the new file sets them.
         scenario = load_scenario(source)
         kept = dict(self.network.scenario.parameters) | dict(scenario.parameters)
         settings = {f"{PARAMETERS}.{key}": value for key, value in kept.items()}
         old, new = self.network, build_network(with_settings(scenario, settings))
-        is_crossing = is_deployed(old) != is_deployed(new) or needs_prices(old) != needs_prices(new)
+        is_crossing = default_scheduler(old) != default_scheduler(new)
         if is_crossing and self.policies == [_default(old)]:
             self.open(new, [])  # the default scheduler gives way to the other's default
         else:

@@ -58,7 +58,7 @@ def describe_decision(scene: Scene, decision: Decision) -> str:
         return "No link has any weight in this frame."
     what = "any schedule" if decision.is_exact else "any schedule found"
     if decision.chosen.weight >= best * (1 - 1e-9):
-        return f"{name} chose these links since their weights add up to the most of {what}."
+        return f"{name} chose the links with the most weight of {what}."
     share = _share(decision.chosen.weight, best)
     return f"{name} chose links with {share} of the most weight of {what}."
 

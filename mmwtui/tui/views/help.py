@@ -22,9 +22,11 @@ _COLUMN = 38
 
 def draw_help(pane: Pane, scene: Scene) -> None:
     pane.canvas.max_scroll = 0  # that of the view below
-    inside = pane.box([("Help", "accent bold")], [("? or x closes", "dim")], "accent").padded()
+    inside = pane.box(
+        [("Help", "accent bold")], [("? or x closes, and q quits", "dim")], "accent"
+    ).padded()
     hints = [key.hint.partition(": ") for key in KEYS if key.hint]
-    keys = [[(f"{names.strip():7}", "accent bold"), (words, "text")] for names, _, words in hints]
+    keys = [[(f"{names.strip():8}", "accent bold"), (words, "text")] for names, _, words in hints]
     control = scene.run.policy.control.idea if scene.run else ""
     pattern = _PATTERN if scene.network.scenario.radio.tdd else ""
     idea = paragraph(inside, control + pattern)
@@ -53,7 +55,7 @@ def legend(glyphs: Glyphs) -> list[list[Span]]:
         (f"{up} {down}", "text", "a queue grew, or shrank"),
     )
     return [
-        [(sign, style), (" " * (7 - len(sign)) + words, "text")] for sign, style, words in entries
+        [(sign, style), (" " * (8 - len(sign)) + words, "text")] for sign, style, words in entries
     ]
 
 

@@ -71,7 +71,7 @@ def draw_header(pane: Pane, scene: Scene) -> None:
         x = pane.write(x + 1, 0, f" {text} " if is_roomy else text, style, Target("key", key))
     clocks = _clocks(scene)
     widths = [sum(len(text) for text, _ in clock) for clock in clocks]
-    fitting = next((k for k, width in enumerate(widths) if x + width + 1 < pane.width), -1)
+    fitting = next((k for k, width in enumerate(widths) if x + width + 2 < pane.width), -1)
     start = max(x + 1, pane.width - widths[fitting] - 1)
     pane.spans(start, 0, clocks[fitting], Target("key", "space"))
 
@@ -93,7 +93,7 @@ def _clocks(scene: Scene) -> list[list[Span]]:
         paces = [f"running, {speed}", speed, f"{format_round(state.speed)}/s"]
     style = "receiver bold" if state.is_running else "accent bold"
     return [
-        [("frame ", "dim"), (f"{frames} ", "text bold"), (pace, style)]
+        [("frame ", "dim"), (f"{frames}  ", "text bold"), (pace, style)]
         for frames in (f"{snapshot.frames:,}", format_short(snapshot.frames))
         for pace in paces
     ]
