@@ -36,9 +36,9 @@ STOPS = (
         "Back-pressure",
         "MWM",
         (
-            "A flow, such as BS1>UE4, is all the data for one trip. It queues at every node.",
-            "A link's pressure is how much longer a queue is at its sender than at its receiver. "
-            "The links with the most pressure times rate go on, so data runs downhill.",
+            "A link (A→B) is one hop. A flow (A>B) is all the data from A for B, by any route.",
+            "A link's pressure is how much more of a flow waits at its sender than at its "
+            "receiver. The links with the most pressure times rate go on, so data runs downhill.",
         ),
         shows_example=True,
     ),
@@ -46,8 +46,9 @@ STOPS = (
         "One link each",
         "MWM",
         (
-            "With one beam each, a node has one partner at most, so nodes pair off.",
-            "The table keeps the rate of the whole cell, and the mean delay of its data.",
+            "A beam is a narrow signal, aimed at one neighbour. With one each, nodes pair off.",
+            "The table keeps the total rate and the mean delay. The optimum, below, is the best "
+            "that these antennas allow.",
         ),
         "One link",
     ),
@@ -57,7 +58,7 @@ STOPS = (
         (
             "With many antennas, a node can hear several others at once, on a beam each. That is "
             "space-division multiple access (SDMA).",
-            "A number beside a name counts its beams.",
+            "A name such as BS1×14 counts its beams. It is green while it hears several.",
         ),
         "SDMA",
     ),
@@ -66,7 +67,7 @@ STOPS = (
         "MBP",
         (
             "It can also send to several at once, and split its power among them. That is "
-            "space-division multiplexing (SDM).",
+            "space-division multiplexing (SDM), in purple.",
             "Press 8 to see how a frame is chosen, and 1 to come back.",
         ),
         "SDMA and SDM",
@@ -76,8 +77,8 @@ STOPS = (
         "MBP+prices",
         (
             "Back-pressure needs long queues, so data waits.",
-            "Give each link a price instead, which rises while it is too busy. The rate stays, and "
-            "the queues all but go.",
+            "Give each link a price instead, which rises while it is too busy. Dear links go on "
+            "more often, and flows send less over them, so no queue grows.",
         ),
         "With prices",
     ),

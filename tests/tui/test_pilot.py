@@ -162,9 +162,9 @@ async def test_each_view_and_the_help():
             assert words not in live.text
             await live.press(key)
             assert words in live.text
-        await live.press("x", "2", "j", "down")
+        await live.press("x", "2", "j", "down", "down")
         assert "UE10>BS1" in live.text and "BS1>UE1 " not in live.text
-        await live.press("k", "up")
+        await live.press("k", "up", "up")
         assert "BS1>UE1 " in live.text
         for wheel, scroll in ((MouseScrollDown, 1), (MouseScrollUp, 0)):
             live.app.post_message(wheel(None, 9, 9, 0, 0, 0, False, False, False))

@@ -28,6 +28,7 @@ def test_the_default_is_aware_and_the_radios_are_named():
     busiest = max(frame.fan_out, key=frame.fan_out.get)
     inspected = text_of(snapshot, selection=Target("node", busiest))
     assert re.search(rf"RF chains in use +{frame.fan_out[busiest]} of ", inspected)
+    frame = after_some_frames("AWARE")[0].runs[0].last
     explanation = [why_link(frame, link) for link in range(len(snapshot.network.links))]
     assert any(re.fullmatch(r"Off: UE\d+'s only RF chain is in use.", text) for text in explanation)
 

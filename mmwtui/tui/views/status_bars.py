@@ -200,7 +200,8 @@ def draw_message(pane: Pane, scene: Scene) -> None:
     elif detour := main_detour(snapshot.channel, scene.run):
         pane.write(1, 0, describe_detour(snapshot.channel, detour))
     elif last := scene.run.last:
-        backward = None if state.is_running else describe_backward_link(last)
+        is_reading = not state.is_running and state.tour_stop is None
+        backward = describe_backward_link(last) if is_reading else None
         pane.write(1, 0, backward or describe_frame(last))
     elif state.is_running:
         pane.write(1, 0, "Running the first frame.")

@@ -13,7 +13,10 @@ def draw_stop(pane: Pane, scene: Scene, place: int) -> None:
     stop = STOPS[place]
     title = [(f"{place + 1}/{len(STOPS)} ", "dim"), (stop.title, "accent bold")]
     inside = pane.box(title, [], "accent").padded()
-    lines = [line for text in stop.paragraphs for line in (*paragraph(inside, text), Line())]
+    texts = (
+        t.replace("→", pane.glyphs.link).replace("×", pane.glyphs.times) for t in stop.paragraphs
+    )
+    lines = [line for text in texts for line in (*paragraph(inside, text), Line())]
     if stop.shows_example and scene.run and scene.run.last:
         lines += paragraph(inside, _example(scene.run.last), "accent")
     results = _results(inside, scene, place) if stop.name else []
