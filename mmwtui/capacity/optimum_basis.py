@@ -13,6 +13,7 @@ class Basis(Enum):
     TOO_LARGE = "too large to solve"
     OVERLOADED = "fixed rates cannot be carried"
     NO_PATH = "no flow has a path"
+    NONE_ON = "no flow was on"
     FEW_PACKETS = "too few packets"
     NOT_ASKED = "not asked for"
     # Only the screen has these two, under random blockage.

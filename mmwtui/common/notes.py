@@ -229,7 +229,9 @@ WORDING: dict[str, Callable[..., str]] = {  # the most serious first
     "no_path": _no_path,
     "cut_off": lambda flows: _naming("Cut off by a blockage", flows),
     "outage": lambda flows: _naming("In outage for part of the window", flows),
-    "not_there": lambda flows: _naming("Left out, since they were never on", flows),
+    "not_there": lambda flows: _naming(
+        "Left out, since they were off in all the measured frames", flows
+    ),
     "impossible_deadline": lambda flows: (
         f"The deadline cannot be met for {name_list(flows)}: even with the air to itself, the "
         "quickest path is too slow. Raise deadline_s, or send less."

@@ -63,8 +63,10 @@ def format_bits(bits: float) -> str:
 
 
 def format_price(price: float) -> str:
-    """Three significant digits, for a number with no unit."""
-    return f"{price:#.3g}".rstrip(".") if price else "0"
+    """In a few characters, for a number with no unit."""
+    if price >= 0.9995 or not price:
+        return format_short(price)
+    return f"{price:#.3g}" if price >= 0.01 else f"{price:.1e}".replace("e-0", "e-")
 
 
 def format_short(value: float | None) -> str:

@@ -38,7 +38,7 @@ def compare(
     if not solution.carries_fixed_rates:
         return Comparison(None, Basis.OVERLOADED, best_bps)
     if not counted.any():
-        return Comparison(None, Basis.NO_PATH, best_bps)
+        return Comparison(None, Basis.NO_PATH if solution.is_on.any() else Basis.NONE_ON, best_bps)
     is_fixed = network.has_fixed_rate
     is_drawn = counted & is_fixed & [bool(flow.packet_bits) for flow in network.flows]
     scale = _elastic_scale(solution, counted & ~is_fixed, is_drawn, best_bps - admitted_bps)

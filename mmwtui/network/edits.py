@@ -62,6 +62,8 @@ class Edits:
         scenario = self.origin.scenario
         data = scenario.resolved()
         data |= {"seed": self.origin.seed, "node": list(self._nodes())}
+        if all(node["kind"] != "bs" for node in data["node"]):
+            raise InputError("the last base station cannot be removed.")
         data["track"] = [t for t in data.get("track", ()) if self._is_unchanged(t["node"])]
         data["flow"] = list(self._flows(data.get("flow", [])))
         listed, events = data.pop("link", []), data.pop("event", [])

@@ -78,5 +78,6 @@ class EditActions:
         network, viewport = self._ui.scene.network, self._ui.scene.state.viewport
         viewport = viewport._replace(box=viewport.box or roaming_of(network)[0])
         selection = None if node is None else Target("node", node)
+        self._ui.has_unsaved_edits = True
         self._ui.change(viewport=viewport, selection=selection, view="map", tour_stop=None)
         return "" if node is None else network.nodes.names[node]

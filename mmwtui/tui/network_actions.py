@@ -17,7 +17,8 @@ class NetworkActions:
         self._ui = ui
 
     def next_drop(self, step: int) -> None:
-        self._begin(lambda experiment: experiment.next_drop(step))
+        if not self._warns_of_edits():
+            self._begin(lambda experiment: experiment.next_drop(step))
 
     def pick_scenario(self) -> None:
         def chosen(row: int) -> None:
@@ -27,7 +28,8 @@ class NetworkActions:
                 self._ui.ask("Open a file", "a path; Tab completes it", self.open, is_path=True)
 
         rows = [_A_FILE, *preset_descriptions().items()]
-        self._ui.pick("Open", rows, 0, chosen)
+        if not self._warns_of_edits():
+            self._ui.pick("Open", rows, 0, chosen)
 
     def pick_setting(self) -> None:
         def chosen(row: int) -> None:
@@ -45,6 +47,15 @@ class NetworkActions:
         choices = quick_settings_for(scenario)
         rows = [(*choice[:3], _availability(choice, scenario)) for choice in choices]
         self._ui.pick("Change a setting", [*rows, _ANOTHER], 0, chosen, is_grouped=True)
+
+    def _warns_of_edits(self) -> bool:
+        """Only once, so that the same key then goes on."""
+        warns, self._ui.has_unsaved_edits = self._ui.has_unsaved_edits, False
+        if warns:
+            self._ui.show_notice(
+                "Your edits are not saved. Press W to save them, or this key again."
+            )
+        return warns
 
     def _begin(self, action: Action) -> None:
         """End the tour, whose text and rates hold only for its own network."""

@@ -36,6 +36,8 @@ class RunActions:
 
     def step(self) -> None:
         self._ui.set_pace(is_running=False)
+        if self._ui.scene.snapshot.turn:
+            self._ui.change(notice=None)  # it would hide the score
         self._ui.worker.submit(lambda experiment: experiment.step())
 
     def step_back(self) -> None:
@@ -65,7 +67,7 @@ class RunActions:
     def toggle_turns(self) -> None:
         self._ui.set_pace(is_running=False)
         self._ui.show_view("map")
-        self._ui.change(tour_stop=None, selection=None, shows_load=False)
+        self._ui.change(tour_stop=None, selection=None, shows_load=False, notice=None)
         self._ui.worker.submit(lambda experiment: experiment.toggle_turns())
 
     def toggle_sender(self) -> None:

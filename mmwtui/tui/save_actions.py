@@ -26,6 +26,7 @@ class SaveActions:
     def network(self) -> None:
         from mmwtui.network.toml_export import drop_as_toml
 
+        self._ui.has_unsaved_edits = False
         self._save(".toml", lambda: drop_as_toml(current_network(self._ui.scene.snapshot)))
 
     def _save(self, suffix: str, content: Callable[[], str]) -> None:

@@ -47,6 +47,7 @@ class UiContext:
         self.widget = CanvasWidget(self.scene, colours, glyphs)
         self.worker = Worker(self.scene.snapshot, start, self)
         self.failure: InputError | SolverError | None = None
+        self.has_unsaved_edits = False
         self._notice_timer: Timer | None = None
         self._is_draw_due = False
         self._quiet_until = 0.0

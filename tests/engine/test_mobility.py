@@ -164,7 +164,7 @@ def test_a_user_who_is_not_there_has_no_traffic_and_is_not_cut_off():
     later = sim.run(500)
     assert [flow.outage_share for flow in later.flows] == [0, 0, None, None]
     assert (later.unreachable_flows, later.starved_flows) == (0, 0)
-    assert "never on: BS1>UE2" in " ".join(later.notes)
+    assert "off in all the measured frames: BS1>UE2" in " ".join(later.notes)
     assert solve_capacity(load_scenario(data), at_s=0).fixed_rate_headroom > 1
 
 

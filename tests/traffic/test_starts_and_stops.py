@@ -1,6 +1,6 @@
 import pytest
 
-from mmwtui import Simulation, load_scenario, solve_capacity
+from mmwtui import Simulation, load_scenario, run_campaign, solve_capacity
 from tests.support.scenarios import listed
 from tests.support.traffic import FRAME_S, C, link_bits, one_link
 
@@ -88,7 +88,12 @@ def test_a_backlog_that_drains_after_the_stop_does_not_raise_the_rate():
 def test_a_run_in_which_no_flow_is_on_is_not_settled(name):
     result = Simulation(one_link({"start_s": 5.0}), name).run(100)
     assert (result.sum_rate_bps, result.geomean_rate_bps, result.settled) == (0, None, False)
-    assert any("never on" in note for note in result.notes)
+    assert any("off in all the measured frames" in note for note in result.notes)
+
+
+def test_flows_that_are_off_are_not_said_to_have_no_path():
+    [run] = run_campaign(one_link({"start_s": 5.0}), ["MBP"], frames=100).runs
+    assert run["optimum_basis"] == "no flow was on"
 
 
 def test_many_starts_give_an_estimate_that_no_run_beats():

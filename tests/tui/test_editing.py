@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from mmwtui import load_scenario, solve_capacity
+from mmwtui.common.text import format_price
 from mmwtui.control.registry import BUILT_IN
 from mmwtui.tui.drawing.canvas import Target
 from mmwtui.tui.drawing.glyphs import ASCII, UNICODE
@@ -56,9 +57,25 @@ async def test_nodes_are_added_and_removed_and_the_edits_outlast_a_reset():
         assert live.snapshot.network.nodes.names == ("BS1", "UE1", "RN2", "UE2")
         assert len(live.run.result.flows) == 4 and live.state.selection is None
         await live.press("i", "X")
-        assert "Nothing has changed: there is no base station" in live.text
+        assert "Nothing has changed: the last base station cannot be removed" in live.text
+        await live.press("d")
+        assert "edits are not saved" in live.text and len(live.snapshot.network.nodes) == 4
         await live.press("d")
         assert len(live.snapshot.network.nodes) == 3
+
+
+@pytest.mark.parametrize("price", [0, 1e-12, 0.00169, 0.0953, 0.9996, 12.3, 999.7, 3280, 4e10])
+def test_a_price_fits_its_column_and_reads_back(price):
+    text = format_price(price)
+    number = float(text.replace("k", "e3").replace("G", "e9"))
+    assert len(text) <= 7 and number == pytest.approx(price, rel=0.01)
+
+
+async def test_the_score_of_a_turn_is_neither_hidden_nor_cut():
+    async with watching() as live:
+        await live.press("n", "n", "W", "y", "i", "enter", "n", "n")
+        [line] = [line for line in live.text.splitlines() if "You scored" in line]
+        assert line.rstrip().endswith(".")
 
 
 async def test_lists_and_the_palette_filter_by_typing():

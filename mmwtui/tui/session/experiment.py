@@ -179,9 +179,14 @@ class Experiment:
         return name
 
     def remove_node(self, name: str) -> None:
+        had_phone = self.network.nodes.of_kind("ue").any()
         if name in self.network.nodes.names and (edited := self._edited(lambda e: e.without(name))):
             self._start_on(*edited)
-            self._notify(f"Removed {name}, so the run starts again. W saves the network.")
+            was_last = had_phone and not self.network.nodes.of_kind("ue").any()
+            flows = " With no phone, the relays get the flows." * bool(
+                was_last and not self.network.scenario.flow
+            )
+            self._notify(f"Removed {name}, so the run starts again.{flows} W saves the network.")
 
     def toggle_turns(self) -> None:
         """Begin or end the user's turns as the scheduler."""

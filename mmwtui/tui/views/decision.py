@@ -1,6 +1,5 @@
 """Why this frame's links are on: their weights, the rival schedules, the rounds and the power."""
 
-from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +10,7 @@ from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Decision, RunSnapshot
 from mmwtui.tui.view_state import Scene
-from mmwtui.tui.views.formatting import name_width
+from mmwtui.tui.views.formatting import name_width, senders_within
 from mmwtui.tui.views.water import draw_water
 from mmwtui.tui.views.weights import draw_weights
 
@@ -88,12 +87,12 @@ def _draw_rivals(pane: Pane, scene: Scene, decision: Decision) -> None:
     )
     for row, choice in enumerate(ranked):
         is_chosen = choice is chosen
-        text = (
-            f"chosen: {_senders(scene, chosen)}"
-            if is_chosen
-            else _difference(scene, choice, chosen)
-        )
-        inside.spans(0, row, _weighed(inside, choice, ranked[0].weight, text, is_chosen))
+        spans = _weighed(inside, choice, ranked[0].weight, is_chosen)
+        if is_chosen:
+            spans.append(_senders(inside, spans, scene, "chosen", chosen))
+        else:
+            spans.append((_difference(scene, choice, chosen), "text"))
+        inside.spans(0, row, spans)
 
 
 def _draw_rounds(pane: Pane, scene: Scene, decision: Decision, place: int) -> None:
@@ -105,16 +104,16 @@ def _draw_rounds(pane: Pane, scene: Scene, decision: Decision, place: int) -> No
         each.weight for each in (decision.chosen, *decision.rivals, *(r.choice for r in rounds))
     )
     for row, each in enumerate(rounds[: place + 1][-max(1, inside.height) :]):
-        text = f"{each.name}: {_senders(scene, each.choice)}"
-        inside.spans(0, row, _weighed(inside, each.choice, best, text, each is rounds[place]))
+        spans = _weighed(inside, each.choice, best, each is rounds[place])
+        inside.spans(0, row, [*spans, _senders(inside, spans, scene, each.name, each.choice)])
 
 
-def _weighed(pane: Pane, choice: "Choice", best: float, text: str, is_shown: bool) -> list[Span]:
+def _weighed(pane: Pane, choice: "Choice", best: float, is_shown: bool) -> list[Span]:
     style = "accent bold" if is_shown else "text"
     spans = [(f"{format_short(choice.weight):>5} {_share(choice.weight, best):>5} ", style)]
     if (cells := (pane.width - 36) // 2) > 4:
         spans += [*bar(pane, choice.weight / (best or 1.0), cells, style.split()[0]), (" ", "text")]
-    return [*spans, (text, style)]
+    return spans
 
 
 def _share(weight: float, best: float) -> str:
@@ -123,8 +122,10 @@ def _share(weight: float, best: float) -> str:
     return "100%" if share >= 1 else f"{share:.1%}"
 
 
-def _senders(scene: Scene, choice: "Choice") -> str:
-    return " ".join(compress(scene.network.nodes.names, choice.sends)) or "nobody"
+def _senders(pane: Pane, before: list[Span], scene: Scene, title: str, choice: "Choice") -> Span:
+    """In the room and the style that the start of the row leaves."""
+    room = pane.width - sum(len(text) for text, _ in before) - len(title) - 2
+    return f"{title}: {senders_within(scene.network, choice.sends, room)}", before[0][1]
 
 
 def _difference(scene: Scene, choice: "Choice", chosen: "Choice") -> str:

@@ -1,10 +1,14 @@
 """The text, styles and column widths that several views share."""
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
+from rich.cells import cell_len
+
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.common.arrays import Bools
 from mmwtui.common.headline import MEASURED, OFF, UNBOUNDED, is_on_time, shown_delay, unserved_words
-from mmwtui.common.text import format_duration, format_short
+from mmwtui.common.text import counted, format_duration, format_short
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.canvas import Pane, Span
 from mmwtui.tui.session.snapshot import RunSnapshot
@@ -57,6 +61,16 @@ def power_text(share: float) -> str:
 def power_and_rate(network: Network, link: "ActiveLink") -> str:
     power = power_text(link.power) if link.power else "wire"
     return f"{power:>5}{format_short(link.capacity_bits / network.frame_s):>6}"
+
+
+def senders_within(network: Network, sends: Bools, width: int) -> str:
+    """Their names, or as many as fit and a count of the rest."""
+    names = list(compress(network.nodes.names, sends))
+    for shown in range(min(len(names), width // 2), 0, -1):
+        text = " ".join(names[:shown]) + f" and {len(names) - shown} more" * (shown < len(names))
+        if cell_len(text) <= width:
+            return text
+    return counted(len(names), "node") if names else "nobody"
 
 
 def scheduler_title(run: RunSnapshot) -> list[Span]:

@@ -192,7 +192,7 @@ def draw_message(pane: Pane, scene: Scene) -> None:
     elif state.notice:
         pane.write(1, 0, pane.padded().wrap(state.notice)[0], "accent")
     elif snapshot.turn:
-        pane.write(1, 0, describe_turn(scene, snapshot.turn))
+        pane.write(1, 0, describe_turn(scene, snapshot.turn, pane.width - 2))
     elif state.view == "why" and snapshot.decision:
         pane.write(1, 0, describe_decision(scene, snapshot.decision))
     elif state.view == "compare" and len(snapshot.runs) == 2:

@@ -1,12 +1,11 @@
 """The user's turn as the scheduler: the weight of their choice beside the best, and the score."""
 
-from itertools import compress
-
-from mmwtui.common.text import counted, format_short, name_list
+from mmwtui.common.text import counted, format_short
 from mmwtui.tui.drawing.canvas import Pane
 from mmwtui.tui.drawing.text_lines import Line, bar, draw_lines, key_value
 from mmwtui.tui.session.snapshot import Turn
 from mmwtui.tui.view_state import Scene
+from mmwtui.tui.views.formatting import senders_within
 from mmwtui.tui.views.weights import draw_weights
 
 _ROWS = 6
@@ -35,8 +34,8 @@ def draw_turn(pane: Pane, scene: Scene, turn: Turn) -> None:
     )
 
 
-def describe_turn(scene: Scene, turn: Turn) -> str:
+def describe_turn(scene: Scene, turn: Turn, width: int) -> str:
     if (sends := turn.score.last_best_sends) is None:
         return "Choose who sends; the rest listen. Aim for the most weight, then press n."
-    best = name_list(list(compress(scene.network.nodes.names, sends)), 8)
-    return f"You scored {turn.score.last_share:.0%}. The best senders were {best}."
+    text = f"You scored {turn.score.last_share:.0%}. The best senders were "
+    return f"{text}{senders_within(scene.network, sends, width - len(text) - 1)}."

@@ -16,7 +16,7 @@ from mmwtui.tui.views.formatting import link_name, name_width
 if TYPE_CHECKING:
     from mmwtui.schedulers.rivals import Choice
 
-_NUMBERS_WIDTH = 19
+_NUMBERS_WIDTH = 20
 
 
 def draw_weights(
@@ -40,7 +40,7 @@ def draw_weights(
 
     def row(link: int) -> Line:
         style = "text" if is_on[link] else "dim"
-        product = f"{pressure_text(link):>6}{gap}{times}{gap}{format_short(bits[link]):>5}{gap}"
+        product = f" {pressure_text(link):>6}{gap}{times}{gap}{format_short(bits[link]):>5}{gap}"
         spans = [(pane.fit(link_name(pane, network, link), width) + product, style)]
         spans += [
             (f"={format_short(weights[link]):>6} ", f"{style} bold" if is_on[link] else style)
