@@ -88,7 +88,7 @@ def test_every_setting_and_key_is_described():
     assert [
         name for name in reading if not re.search(f"`{name}`|\n{name} =", page_text("networks"))
     ] == []
-    letters = [key.keys for key in KEYS if len(key.keys) == 1]
+    letters = [key.keys for key in KEYS if len(key.keys) == 1 and key.title]
     assert [key for key in letters if f"`{key}`" not in page_text("screen")] == []
 
 

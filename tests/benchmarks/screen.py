@@ -109,7 +109,8 @@ def _drag_seconds():
 
 
 def _frame(terminal):
-    return int(re.search(r"frame ([\d,]+)", terminal.text)[1].replace(",", ""))
+    digits, prefix = re.search(r"frame ([\d,.]+)([kM]?)", terminal.text).groups()
+    return float(digits.replace(",", "")) * {"": 1, "k": 1e3, "M": 1e6}[prefix]
 
 
 def _cpu_seconds(terminal):

@@ -5,8 +5,8 @@ are drawn as shapes, and every word is placed by itself.
 """
 
 from collections.abc import Iterator
+from html import escape
 from itertools import groupby
-from xml.sax.saxutils import escape
 
 from rich.terminal_theme import MONOKAI
 
@@ -59,7 +59,7 @@ def _shapes(cells: list[tuple[int, str]], y: int) -> Iterator[str]:
                 top, rows, opacity = _BLOCKS[text]
                 yield f'<g opacity="{opacity}">{_rectangle(x, y + top, 1, rows)}</g>'
             elif text.strip():
-                yield f'<text x="{x * _WIDTH}" y="{y * _HEIGHT + 19}">{escape(text)}</text>'
+                yield f'<text x="{x * _WIDTH}" y="{y * _HEIGHT + 19}">{escape(text, False)}</text>'
 
 
 def _rectangle(x: float, y: float, columns: float, rows: float) -> str:
