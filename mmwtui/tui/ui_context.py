@@ -1,5 +1,6 @@
 """What all actions share: the worker, the scene on the screen, notices and dialogs."""
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -142,7 +143,8 @@ class UiContext:
         """
         wait_s = self._quiet_until - time.monotonic()
         if wait_s > 0 and self.scene.state.is_running and not self.worker.has_answered:
-            self._app.set_timer(min(wait_s, _POLL_S), self._take_snapshot_when_due)
+            # Textual skips a timer that is late, and no other snapshot would follow.
+            asyncio.get_running_loop().call_later(min(wait_s, _POLL_S), self.snapshot_ready)
         else:
             self._take_snapshot()
 

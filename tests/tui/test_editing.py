@@ -75,7 +75,16 @@ async def test_the_score_of_a_turn_is_neither_hidden_nor_cut():
     async with watching() as live:
         await live.press("n", "n", "W", "y", "i", "enter", "n", "n")
         [line] = [line for line in live.text.splitlines() if "You scored" in line]
-        assert line.rstrip().endswith(".")
+        assert line.rstrip().endswith(".") and not re.search(r"= *[\d.]+…", live.text)
+
+
+async def test_the_screen_goes_on_after_a_wait_too_short_to_time(monkeypatch):
+    monkeypatch.setattr("mmwtui.tui.ui_context._POLL_S", 1e-9)
+    monkeypatch.setattr("mmwtui.tui.ui_context._MOST_BYTES_PER_S", 10_000)
+    async with watching() as live:
+        await live.press("plus", "plus", "space")
+        start = live.snapshot.frames
+        await live.until(lambda: live.snapshot.frames > start + 100)
 
 
 async def test_lists_and_the_palette_filter_by_typing():

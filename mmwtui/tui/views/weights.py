@@ -42,11 +42,10 @@ def draw_weights(
         style = "text" if is_on[link] else "dim"
         product = f" {pressure_text(link):>6}{gap}{times}{gap}{format_short(bits[link]):>5}{gap}"
         spans = [(pane.fit(link_name(pane, network, link), width) + product, style)]
-        spans += [
-            (f"={format_short(weights[link]):>6} ", f"{style} bold" if is_on[link] else style)
-        ]
+        spans += [(f"={format_short(weights[link]):>6}", f"{style} bold" if is_on[link] else style)]
         part = weights[link] / weights.max()
-        spans += bar(pane, part, cells, "accent" if is_on[link] else "dim") if cells > 2 else []
+        if cells > 2:
+            spans += [(" ", style), *bar(pane, part, cells, "accent" if is_on[link] else "dim")]
         return Line(spans, Target("link", link))
 
     order = np.argsort(-weights, kind="stable").tolist()
