@@ -22,10 +22,12 @@ def measure_links(engine: Engine, waited: Floats) -> tuple[LinkResult, ...]:
     """`waited` is in bit-frames [node, flow]. By Little's law, a queue's wait is that over the
     bits which left it, and a link's is the mean of those over the bits that it carried."""
     network, window = engine.network, max(engine.window_frames, 1)
-    tx, carried = network.links.tx, engine.state.queues.carried_bits[:, : len(network.flows)]
+    carried = engine.state.queues.carried_bits[:, : len(network.flows)]
+    links, flows = np.nonzero(carried)
+    queues, bits = (network.links.tx[links], flows), carried[links, flows]
     left = np.zeros(waited.shape)
-    np.add.at(left, tx, carried)
-    own_waited = (carried / left[tx].clip(min=1e-300) * waited[tx]).sum(axis=1).tolist()
+    np.add.at(left, queues, bits)
+    own_waited = np.bincount(links, bits / left[queues] * waited[queues], len(carried)).tolist()
     shares, to_bps = (engine.meter.frames_on / window).tolist(), 1 / (window * network.frame_s)
     return tuple(
         LinkResult(

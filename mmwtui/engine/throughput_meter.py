@@ -6,11 +6,12 @@ import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.kernel import kernel
-from mmwtui.compiled.simd import WIDTH, if_greater, lane_zeros, load, splat, store, total
+from mmwtui.compiled.simd import WIDTH, if_greater, lane_zeros, largest, load, splat, store, total
 from mmwtui.network.topology import Network
 from mmwtui.traffic.queues import Queues
 
 FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
+_FEW_QUEUES = 4_096
 
 
 class ThroughputMeter(NamedTuple):
@@ -34,8 +35,9 @@ class ThroughputMeter(NamedTuple):
         return cls(clock, admitted, delivered, is_served, lane_zeros(nodes, flows), frames_on)
 
     def open_window(self, queues: Queues, reachable: Bools) -> None:
-        for sums in (*self, queues.carried_bits):
+        for sums in self:
             sums.fill(0)
+        queues.carried_bits[queues.carried_bits.any(axis=1)] = 0.0  # unused rows take no memory
         self.queue_sums[:] = queues.bits
         self.clock[SERVABLE] = reachable.sum()
 
@@ -46,10 +48,22 @@ class ThroughputMeter(NamedTuple):
 
 @kernel
 def count_queues(meter: ThroughputMeter, queues: Queues) -> int:
-    """queue_sums [node, flow] += q, in bit-frames. As one long row: the arrays are contiguous."""
+    """queue_sums [node, flow] += q, in bit-frames. Most of a city's queues are empty.
+
+    A small network is taken as one long row: the arrays are contiguous.
+    """
     sums, bits = meter.queue_sums, queues.bits
-    for start in range(0, bits.size, WIDTH):
-        store(sums, start, load(sums, start) + load(bits, start))
+    if bits.size <= _FEW_QUEUES:
+        for start in range(0, bits.size, WIDTH):
+            store(sums, start, load(sums, start) + load(bits, start))
+        return bits.size // 4
+    for node in range(len(bits)):
+        is_used = queues.is_used[node]
+        for block in range(len(is_used)):
+            if is_used[block]:
+                held = load(bits[node], block * WIDTH)
+                store(sums[node], block * WIDTH, load(sums[node], block * WIDTH) + held)
+                is_used[block] = largest(held) > 0
     return bits.size // 4
 
 

@@ -12,7 +12,7 @@ from mmwtui.compiled.rng import Rng, new_rng, poisson
 from mmwtui.compiled.steps import Step
 from mmwtui.network.random_streams import seed_sequence
 from mmwtui.network.topology import Network
-from mmwtui.traffic.queues import Queues
+from mmwtui.traffic.queues import Queues, enqueue
 from mmwtui.traffic.timed_sources import TimedSources, release_packets
 
 ELASTIC = -1.0
@@ -104,6 +104,6 @@ def add_arrivals(traffic: Traffic, admissions: Admissions, queues: Queues) -> in
             arrived_bits[entry] = packet * poisson(traffic.rng, arrived_bits[entry] / packet)
     for entry in range(len(flows)):
         flow, bits = flows[entry], arrived_bits[entry]
-        queues.bits[admissions.node[entry], flow] += bits
+        enqueue(queues, admissions.node[entry], flow, bits)
         queues.admitted_bits[flow] += bits
     return 5 * len(flows)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Bools, Floats
 from mmwtui.compiled.kernel import kernel
-from mmwtui.compiled.simd import WIDTH, lane_zeros, load, store
+from mmwtui.compiled.simd import WIDTH, Lanes, lane_zeros, load, store
 from mmwtui.network.topology import Network
 
 
@@ -14,6 +14,7 @@ class Queues(NamedTuple):
     """The flows' axis is padded with zeros to whole lanes."""
 
     bits: Floats  # [node, flow]
+    is_used: Bools  # [node, flow // WIDTH]: where it is False, the node holds none of those flows
     is_destination: Floats  # [node, flow]: 1.0 or 0.0
     admitted_bits: Floats  # [flow]: in this frame; the meters take and clear these two
     delivered_bits: Floats
@@ -30,7 +31,8 @@ class Queues(NamedTuple):
         admitted, delivered, total = lane_zeros(3, flows)
         carried = lane_zeros(len(network.links), flows)
         bits = lane_zeros(nodes, flows)
-        return cls(bits, is_destination, admitted, delivered, total, carried, flows)
+        is_used = np.zeros((nodes, bits.shape[1] // WIDTH), dtype=bool)
+        return cls(bits, is_used, is_destination, admitted, delivered, total, carried, flows)
 
     @property
     def held_bits(self) -> Floats:
@@ -40,6 +42,14 @@ class Queues(NamedTuple):
     def replace_bits(self, bits: Floats) -> None:
         """Bits at their destination have left."""
         self.held_bits[:] = np.where(self.is_destination[:, : self.flows], 0.0, bits)
+        self.is_used[:] = True
+
+
+@kernel
+def enqueue(queues: Queues, node: int, flow: int, bits: float) -> None:
+    """q[node, flow] += bits."""
+    queues.bits[node, flow] += bits
+    queues.is_used[node, flow // WIDTH] = True
 
 
 @kernel
@@ -49,16 +59,15 @@ def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> Non
     if queues.is_destination[node, flow]:
         queues.delivered_bits[flow] += bits
     else:
-        queues.bits[node, flow] += bits
+        enqueue(queues, node, flow, bits)
 
 
 @kernel
-def receive_all(queues: Queues, link: int, node: int, bits: Floats) -> None:
-    """q[node, :] += bits [flow], as in `receive`, for every flow at once."""
+def receive_block(queues: Queues, link: int, node: int, first_flow: int, bits: Lanes) -> None:
+    """As `receive`, for the WIDTH flows from `first_flow` on."""
     carried, queue, delivered = queues.carried_bits[link], queues.bits[node], queues.delivered_bits
-    for start in range(0, len(bits), WIDTH):
-        arriving = load(bits, start)
-        leaving = arriving * load(queues.is_destination[node], start)
-        store(carried, start, load(carried, start) + arriving)
-        store(delivered, start, load(delivered, start) + leaving)
-        store(queue, start, load(queue, start) + (arriving - leaving))
+    leaving = bits * load(queues.is_destination[node], first_flow)
+    store(carried, first_flow, load(carried, first_flow) + bits)
+    store(delivered, first_flow, load(delivered, first_flow) + leaving)
+    store(queue, first_flow, load(queue, first_flow) + (bits - leaving))
+    queues.is_used[node, first_flow // WIDTH] = True

@@ -23,6 +23,7 @@ from mmwtui.control.prices.deadlines import (
 )
 from mmwtui.control.prices.dual_prices import rescale_price, set_link_weights, update_prices
 from mmwtui.control.prices.link_queues import count_queued, forward_routed, unroute
+from mmwtui.control.prices.routed_bits import mark_flows_on
 from mmwtui.control.prices.routes import find_routes
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.traffic.arrivals import Admissions, Traffic
@@ -153,7 +154,7 @@ def _weigh_links(own: PriceState, changes: _Changes, state: NetworkState) -> int
         _follow_rates(own, changes, state)
     count_queued(own.link_queues, bits, own.prices.queued_bits)
     set_link_weights(own.prices, changes.is_usable, pressure)
-    return len(pressure) * (3 + bits.shape[1] // 4)
+    return 8 * len(pressure)
 
 
 @kernel
@@ -164,8 +165,7 @@ def _follow_rates(own: PriceState, changes: _Changes, state: NetworkState) -> No
         has_rate = link >= len(changes.most_nats) or changes.most_nats[link] > 0
         changes.is_usable[link] = state.rates.is_up[link] * has_rate
         if rescale_price(own.prices, state.rates, link) or changes.is_usable[link] == 0:
-            for flow in range(len(needs_rerouting)):
-                needs_rerouting[flow] |= own.link_queues.routed_bits[link, flow] > 0
+            mark_flows_on(own.link_queues.routed, link, needs_rerouting)
     for flow in range(len(needs_rerouting)):
         if needs_rerouting[flow]:
             unroute(own.link_queues, state.queues.bits, flow)

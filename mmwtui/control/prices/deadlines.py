@@ -17,6 +17,7 @@ from mmwtui.control.prices.admission import PriceState, load_path
 from mmwtui.control.prices.arrival_log import ArrivalLog, age_of, bits_within, log_arrivals
 from mmwtui.control.prices.deadline_routes import QuickestRoutes, choose_route, least_frames
 from mmwtui.control.prices.link_queues import forward_routed
+from mmwtui.control.prices.routed_bits import add_routed, routed_on
 from mmwtui.network.topology import Network
 from mmwtui.traffic.arrivals import Admissions
 from mmwtui.traffic.queues import receive
@@ -158,7 +159,7 @@ def _list_at_node(
     oldest_bits = younger - bits_within(deadlines.log, flow, age - 1)
     for place in tree.neighbours.places(node):
         link = tree.outward[place]
-        ready = min(own.link_queues.routed_bits[link, flow], bits[node, flow], oldest_bits)
+        ready = min(routed_on(own.link_queues.routed, link, flow), bits[node, flow], oldest_bits)
         if ready > _CRUMB * quickest.packet_bits[flow] and quickest.capacity_bits[link] > 0:
             needed = transit_frames(ready, quickest.capacity_bits[link], quickest.open_share[link])
             needed += to_go[tree.neighbours.items[place]]
@@ -189,8 +190,8 @@ def forward_urgent_first(deadlines: Deadlines, own: PriceState, state: NetworkSt
     for entry in range(urgent.length[0]):
         link, flow = urgent.link[entry], urgent.flow[entry]
         tx = link_queues.graph.tx[link]
-        sent = min(link_queues.routed_bits[link, flow], queues.bits[tx, flow], room[link])
-        link_queues.routed_bits[link, flow] -= sent
+        sent = min(routed_on(link_queues.routed, link, flow), queues.bits[tx, flow], room[link])
+        add_routed(link_queues.routed, link, flow, -sent)
         queues.bits[tx, flow] -= sent
         room[link] -= sent
         urgent.bits[entry] = sent

@@ -8,7 +8,6 @@ from mmwtui.common.arrays import Bools, Floats
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.simd import (
     WIDTH,
-    Lanes,
     lane_zeros,
     largest,
     load,
@@ -20,9 +19,10 @@ from mmwtui.compiled.simd import (
     total,
 )
 from mmwtui.control.frame_state import FrameState
+from mmwtui.control.prices.routed_bits import RoutedBits, add_routed, drop_empty_blocks, routed_on
 from mmwtui.network.adjacency import Graph
 from mmwtui.network.topology import Network
-from mmwtui.traffic.queues import Queues, receive_all
+from mmwtui.traffic.queues import Queues, receive_block
 
 
 class LinkQueues(NamedTuple):
@@ -32,16 +32,17 @@ class LinkQueues(NamedTuple):
     """
 
     graph: Graph
-    routed_bits: Floats  # [link, flow]
+    routed: RoutedBits
     unrouted_bits: Floats  # [node, flow]: queued with no path yet
     has_unrouted: Bools  # [flow]
     in_flight_bits: Floats  # [flow]: routed and not yet delivered
-    moving_bits: Floats  # [link, flow]: between sender and receiver
+    moving_bits: Floats  # laid out as `routed.bits`: between sender and receiver
 
     @classmethod
     def of(cls, network: Network) -> "LinkQueues":
         nodes, flows = network.may_hold.shape
-        routed, moving = lane_zeros(2, len(network.links), flows)
+        routed = RoutedBits.of(len(network.links), flows)
+        moving = lane_zeros(*routed.bits.shape)
         unrouted, has_unrouted = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
         return cls(Graph.of(network), routed, unrouted, has_unrouted, np.zeros(flows), moving)
 
@@ -49,8 +50,9 @@ class LinkQueues(NamedTuple):
 @kernel
 def unroute(link_queues: LinkQueues, bits: Floats, flow: int) -> None:
     """All the flow's queued `bits` [node, flow] become unrouted, and must find a path again."""
-    for link in range(len(link_queues.routed_bits)):
-        link_queues.routed_bits[link, flow] = 0.0
+    routed = link_queues.routed
+    for link in range(len(routed.blocks)):
+        add_routed(routed, link, flow, -routed_on(routed, link, flow))
     for node in range(len(bits)):
         link_queues.unrouted_bits[node, flow] = bits[node, flow]
     link_queues.in_flight_bits[flow], link_queues.has_unrouted[flow] = 0.0, True
@@ -62,10 +64,12 @@ def count_queued(link_queues: LinkQueues, bits: Floats, queued_bits: Floats) -> 
 
     `bits` is [node, flow].
     """
+    routed = link_queues.routed
     for link in range(len(queued_bits)):
-        queued, tx = splat(0.0), link_queues.graph.tx[link]
-        for start in range(0, bits.shape[1], WIDTH):
-            queued += minimum(load(link_queues.routed_bits[link], start), load(bits[tx], start))
+        queued, queue = splat(0.0), bits[link_queues.graph.tx[link]]
+        for slot in range(routed.blocks[link]):
+            held = load(queue, routed.first_flow[slot, link])
+            queued += minimum(load(routed.bits[slot], link * WIDTH), held)
         queued_bits[link] = total(queued)
 
 
@@ -75,34 +79,36 @@ def forward_routed(link_queues: LinkQueues, queues: Queues, frame: FrameState) -
 
     Bits are received last, so that none moves twice in a frame.
     """
-    graph, active = link_queues.graph, frame.active[: frame.active_count[0]]
+    routed, active = link_queues.routed, frame.active[: frame.active_count[0]]
     for link in active:
-        queue, routed = queues.bits[graph.tx[link]], link_queues.routed_bits[link]
-        moving, queued, most = link_queues.moving_bits[link], splat(0.0), splat(0.0)
-        for start in range(0, len(queue), WIDTH):
-            ready = minimum(load(routed, start), load(queue, start))
-            store(moving, start, ready)
-            queued, most = queued + ready, maximum(most, ready)
-        frame.flow[link] = _place_of(moving, most)
-        frame.sent_bits[link] = min(total(queued), frame.capacity_bits[link])
-        part = frame.sent_bits[link] / max(total(queued), 1e-300)
-        for start in range(0, len(queue), WIDTH):
-            sent = load(moving, start) * part
-            store(moving, start, sent)
-            store(routed, start, load(routed, start) - sent)
-            store(queue, start, load(queue, start) - sent)
+        _send(link_queues, queues.bits[link_queues.graph.tx[link]], frame, link)
     for link in active:
-        receive_all(queues, link, graph.rx[link], link_queues.moving_bits[link])
+        for slot in range(routed.blocks[link]):
+            arriving = load(link_queues.moving_bits[slot], link * WIDTH)
+            rx, first_flow = link_queues.graph.rx[link], routed.first_flow[slot, link]
+            receive_block(queues, link, rx, first_flow, arriving)
+        drop_empty_blocks(routed, link)
     for flow in range(queues.flows):
         link_queues.in_flight_bits[flow] -= queues.delivered_bits[flow]
-    return len(active) * queues.flows
+    return 3 * WIDTH * len(active) + queues.flows
 
 
 @kernel
-def _place_of(values: Floats, most: Lanes) -> int:
-    """The first k with values[k] = the largest of `most`. `values` is [flow]."""
-    place = 0
-    for start in range(len(values) - WIDTH, -1, -WIDTH):
-        lane = position(load(values, start), largest(most))
-        place = start + lane if lane < WIDTH else place
-    return place
+def _send(link_queues: LinkQueues, queue: Floats, frame: FrameState, link: int) -> None:
+    """Takes the link's bits from its sender's `queue` [flow], and names the flow with the most."""
+    routed, moving, place = link_queues.routed, link_queues.moving_bits, link * WIDTH
+    queued, most = splat(0.0), splat(0.0)
+    for slot in range(routed.blocks[link]):
+        ready = minimum(load(routed.bits[slot], place), load(queue, routed.first_flow[slot, link]))
+        store(moving[slot], place, ready)
+        queued, most = queued + ready, maximum(most, ready)
+    frame.sent_bits[link] = min(total(queued), frame.capacity_bits[link])
+    part, main_flow = frame.sent_bits[link] / max(total(queued), 1e-300), 0
+    for slot in range(routed.blocks[link] - 1, -1, -1):
+        ready, first_flow = load(moving[slot], place), routed.first_flow[slot, link]
+        lane, sent = position(ready, largest(most)), ready * part
+        main_flow = first_flow + lane if lane < WIDTH else main_flow
+        store(moving[slot], place, sent)
+        store(routed.bits[slot], place, load(routed.bits[slot], place) - sent)
+        store(queue, first_flow, load(queue, first_flow) - sent)
+    frame.flow[link] = main_flow

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Floats
-from mmwtui.compiled.array_ops import copy, copy_rows
+from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.rng import Rng, below, coin, new_rng
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
@@ -28,11 +28,16 @@ class LocalSearch(NamedTuple):
     rng: Rng
     all_nodes: Indices
     clusters: Indices  # [centre, node]
+    first_inward: Indices  # [node]: where its part of the next begins
+    inward: Indices  # each node's incoming links; in a large network, only those with pressure
+    neighbour: Indices  # the sender on each of those
     is_rx: Floats
     values: Floats  # [node, 3]: from `weight_and_price`; zeros for a receiver
     trial: Floats
     saved_is_rx: Floats
     saved_values: Floats
+    reached: Indices  # scratch: the nodes whose values a restart can change
+    is_reached: Floats
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
@@ -43,9 +48,13 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     clusters = np.take_along_axis(clusters, is_access_point.argsort(kind="stable"), axis=1)
     allocator, rng = allocator_for(context), new_rng(context.seeds)
     is_rx, saved_is_rx = np.ones((2, len(nodes)))
+    reached = indices(np.zeros(len(nodes) + 1)), np.zeros(len(nodes))
     values, trial, saved_values = np.zeros((3, len(nodes), 3))
-    scratch = is_rx, values, trial, saved_is_rx, saved_values
-    search = LocalSearch(allocator, rng, indices(all_nodes), indices(clusters), *scratch)
+    scratch = is_rx, values, trial, saved_is_rx, saved_values, *reached
+    graph = allocator.graph
+    links, neighbours = (indices(np.append(each, 0)) for each in (graph.reverse, graph.rx))
+    inward = graph.first.copy(), links, neighbours
+    search = LocalSearch(allocator, rng, indices(all_nodes), indices(clusters), *inward, *scratch)
     return CompiledScheduler(schedule, search)
 
 
@@ -53,19 +62,40 @@ def build(context: SchedulerContext) -> CompiledScheduler:
 def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
     """Writes the power shares of a set of roles that no single flip improves."""
     search.allocator.prepare(pressure)
+    if len(search.is_rx) > 2 * CLUSTER_NODES:  # with fewer, loops of a steady length are faster
+        _list_inward(search, pressure)
     _evaluate_all(search, search.all_nodes)
     restarts = -(-len(search.is_rx) // CLUSTER_NODES)
     for restart in range(restarts + 1):
-        nodes = search.all_nodes
+        nodes = reached = search.all_nodes
         if restart > 0:
             nodes = search.clusters[below(search.rng, len(search.clusters))]
-            _randomise(search, nodes)
+            reached = _reach_of(search, nodes)
+            _randomise(search, nodes, reached)
         _hill_climb(search, pressure, nodes)
-        if restart > 0 and _gain_since_restart(search) <= 0:
-            copy(search.saved_is_rx, search.is_rx)
-            copy_rows(search.saved_values, search.values)
+        if restart > 0 and _gain_since_restart(search, reached) <= 0:
+            for node in reached:
+                search.is_rx[node] = search.saved_is_rx[node]
+                copy(search.saved_values[node], search.values[node])
     allocate_all(search.allocator, search.is_rx, power)
     return 60 * len(pressure)
+
+
+@kernel
+def _list_inward(search: LocalSearch, pressure: Floats) -> None:
+    """A node's role matters to a neighbour only over these links. Under prices they are few."""
+    graph, count = search.allocator.graph, 0
+    for node in range(len(search.is_rx)):
+        for link in graph.links_from(node):
+            search.inward[count], search.neighbour[count] = graph.reverse[link], graph.rx[link]
+            count += pressure[graph.reverse[link]] > 0
+        search.first_inward[node + 1] = count
+
+
+@kernel
+def _inward(search: LocalSearch, node: int) -> range:
+    """The node's places in `inward` and `neighbour`."""
+    return range(search.first_inward[node], search.first_inward[node + 1])
 
 
 @kernel
@@ -83,24 +113,42 @@ def _evaluate(search: LocalSearch, node: int, values: Floats) -> None:
 
 
 @kernel
-def _randomise(search: LocalSearch, cluster: Indices) -> None:
-    """Saves the roles and weights, and then draws a random role for each node of the cluster."""
-    graph = search.allocator.graph
-    copy(search.is_rx, search.saved_is_rx)
-    copy_rows(search.values, search.saved_values)
+def _reach_of(search: LocalSearch, cluster: Indices) -> Indices:
+    """The cluster's nodes, and those that have pressure toward one of them."""
+    if len(cluster) == len(search.all_nodes):
+        return search.all_nodes
+    count = 0
     for node in cluster:
-        search.is_rx[node] = coin(search.rng)
-    _evaluate_all(search, cluster)
-    if len(cluster) < len(search.is_rx):
-        for node in cluster:
-            if search.is_rx[node] != search.saved_is_rx[node]:
-                _evaluate_all(search, graph.rx[graph.first[node] : graph.first[node + 1]])
+        count = _add_reached(search, node, count)
+        for place in _inward(search, node):
+            count = _add_reached(search, search.neighbour[place], count)
+    for node in search.reached[:count]:
+        search.is_reached[node] = 0.0
+    return search.reached[:count]
 
 
 @kernel
-def _gain_since_restart(search: LocalSearch) -> float:
+def _add_reached(search: LocalSearch, node: int, count: int) -> int:
+    is_new = search.is_reached[node] == 0
+    search.reached[count], search.is_reached[node] = node, 1.0
+    return count + is_new
+
+
+@kernel
+def _randomise(search: LocalSearch, cluster: Indices, reached: Indices) -> None:
+    """Saves the roles and weights, and then draws a random role for each node of the cluster."""
+    for node in reached:
+        search.saved_is_rx[node] = search.is_rx[node]
+        copy(search.values[node], search.saved_values[node])
+    for node in cluster:
+        search.is_rx[node] = coin(search.rng)
+    _evaluate_all(search, reached)
+
+
+@kernel
+def _gain_since_restart(search: LocalSearch, reached: Indices) -> float:
     gain = 0.0
-    for node in range(len(search.values)):
+    for node in reached:
         gain += search.values[node, _WEIGHT] - search.saved_values[node, _WEIGHT]
     return gain
 
@@ -119,24 +167,23 @@ def _hill_climb(search: LocalSearch, pressure: Floats, nodes: Indices) -> None:
 @kernel
 def _flip_if_better(search: LocalSearch, pressure: Floats, node: int) -> bool:
     """Flips the node's role if that raises its own and its neighbours' weight, and says so."""
-    graph, is_rx = search.allocator.graph, search.is_rx
-    values, trial = search.values, search.trial
+    is_rx, values, trial = search.is_rx, search.values, search.trial
     is_rx[node] = 1.0 - is_rx[node]
     _evaluate(search, node, trial[node])
     before, after = values[node, _WEIGHT], trial[node, _WEIGHT]
     cannot_gain = after + _neighbour_gain_bound(search, pressure, node) <= before
     if not cannot_gain:
-        for link in graph.links_from(node):
-            other = graph.rx[link]
+        for place in _inward(search, node):
+            other = search.neighbour[place]
             copy(values[other], trial[other])
-            if not is_rx[other] and pressure[graph.reverse[link]] > 0:
+            if not is_rx[other] and pressure[search.inward[place]] > 0:
                 _evaluate(search, other, trial[other])
                 before += values[other, _WEIGHT]
                 after += trial[other, _WEIGHT]
         if after > before * (1 + _MIN_GAIN):
             copy(trial[node], values[node])
-            for link in graph.links_from(node):
-                copy(trial[graph.rx[link]], values[graph.rx[link]])
+            for place in _inward(search, node):
+                copy(trial[search.neighbour[place]], values[search.neighbour[place]])
             return True
     is_rx[node] = 1.0 - is_rx[node]
     return False
@@ -148,10 +195,11 @@ def _neighbour_gain_bound(search: LocalSearch, pressure: Floats, node: int) -> f
 
     Most flips are rejected on this alone.
     """
-    graph, total, pressure_sum = search.allocator.graph, 0.0, 0.0
-    for link in graph.links_from(node):
-        values, back = search.values[graph.rx[link]], graph.reverse[link]
-        surplus = search.allocator.surplus(back, values[_PRICE], values[_LOG_PRICE])
-        total += (1.0 - search.is_rx[graph.rx[link]]) * surplus
-        pressure_sum += pressure[back]
+    total, pressure_sum = 0.0, 0.0
+    for place in _inward(search, node):
+        link, other = search.inward[place], search.neighbour[place]
+        values = search.values[other]
+        surplus = search.allocator.surplus(link, values[_PRICE], values[_LOG_PRICE])
+        total += (1.0 - search.is_rx[other]) * surplus
+        pressure_sum += pressure[link]
     return (2 * search.is_rx[node] - 1) * total + _ROUNDING * pressure_sum
