@@ -46,15 +46,23 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
     is_access_point = ~nodes.of_kind("ue")[clusters]
     clusters = np.take_along_axis(clusters, is_access_point.argsort(kind="stable"), axis=1)
-    allocator, rng = allocator_for(context), new_rng(context.seeds)
-    is_rx, saved_is_rx = np.ones((2, len(nodes)))
-    reached = indices(np.zeros(len(nodes) + 1)), np.zeros(len(nodes))
-    values, trial, saved_values = np.zeros((3, len(nodes), 3))
-    scratch = is_rx, values, trial, saved_is_rx, saved_values, *reached
-    graph = allocator.graph
-    links, neighbours = (indices(np.append(each, 0)) for each in (graph.reverse, graph.rx))
-    inward = graph.first.copy(), links, neighbours
-    search = LocalSearch(allocator, rng, indices(all_nodes), indices(clusters), *inward, *scratch)
+    allocator, count = allocator_for(context), len(nodes)
+    search = LocalSearch(
+        allocator=allocator,
+        rng=new_rng(context.seeds),
+        all_nodes=indices(all_nodes),
+        clusters=indices(clusters),
+        first_inward=allocator.graph.first.copy(),
+        inward=indices(np.append(allocator.graph.reverse, 0)),  # lists are written one past the end
+        neighbour=indices(np.append(allocator.graph.rx, 0)),
+        is_rx=np.ones(count),
+        values=np.zeros((count, 3)),
+        trial=np.zeros((count, 3)),
+        saved_is_rx=np.ones(count),
+        saved_values=np.zeros((count, 3)),
+        reached=indices(np.zeros(count + 1)),
+        is_reached=np.zeros(count),
+    )
     return CompiledScheduler(schedule, search)
 
 
