@@ -14,6 +14,7 @@ import numpy as np
 
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats
+from mmwtui.compiled.array_ops import clear
 from mmwtui.compiled.kernel import kernel
 from mmwtui.control.frame_state import FrameState
 from mmwtui.rates.link_rates import Rates
@@ -123,21 +124,27 @@ def update_prices(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
     While bits wait, age += 1 and the age factor grows by 1 + 2 · age / AGEING_FRAMES².
     """
     _count_service(prices, frame, rates)
-    for link in range(len(prices.price)):
-        queued, service = prices.queued_bits[link], prices.service_bits[link]
-        demand, per_bit = prices.demand_bits[link], prices.per_bit[link]
-        load = prices.load[link] + (demand * per_bit - prices.load[link]) * (1 / LOAD_FRAMES)
+    links = len(prices.price)
+    for link in range(links):  # LLVM vectorises only a loop that writes to few arrays
+        load, demand = prices.load[link], prices.demand_bits[link]
+        load += (demand * prices.per_bit[link] - load) * (1 / LOAD_FRAMES)
         prices.load[link] = load = min(max(load, _MIN_LOAD), 1.0)
-        drain = min(queued * per_bit * (1 / DRAIN_FRAMES), MAX_DRAIN[0] + MAX_DRAIN[1] * load)
-        prices.step[link] = step = STEP / math.sqrt(load)
-        x = min(max(step * ((demand - service) * per_bit + drain), -1.0), 1.0)
+        prices.step[link] = STEP / math.sqrt(load)
+    for link in range(links):
+        per_bit, most_drain = prices.per_bit[link], MAX_DRAIN[0] + MAX_DRAIN[1] * prices.load[link]
+        drain = min(prices.queued_bits[link] * per_bit * (1 / DRAIN_FRAMES), most_drain)
+        unserved = (prices.demand_bits[link] - prices.service_bits[link]) * per_bit
+        x = min(max(prices.step[link] * (unserved + drain), -1.0), 1.0)
         price = max(prices.price[link] * (2 + x) / (2 - x), prices.floor[link])
         prices.price[link] = min(price, _MAX_PRICE)
-        prices.demand_bits[link], prices.service_bits[link] = 0.0, 0.0
-        waits = (queued > 0) & (service == 0)
-        prices.age[link] = prices.age[link] + 1 if waits else 0.0
-        factor = prices.age_factor[link] * (1 + prices.age[link] * (2 / AGEING_FRAMES**2))
+    for link in range(links):
+        waits = (prices.queued_bits[link] > 0) & (prices.service_bits[link] == 0)
+        age = (prices.age[link] + 1) * waits
+        factor = prices.age_factor[link] * (1 + age * (2 / AGEING_FRAMES**2))
+        prices.age[link] = age
         prices.age_factor[link] = min(factor, _MAX_AGE_FACTOR) if waits else 1.0
+    clear(prices.demand_bits)
+    clear(prices.service_bits)
 
 
 @kernel
