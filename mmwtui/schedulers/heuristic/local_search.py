@@ -28,9 +28,6 @@ class LocalSearch(NamedTuple):
     rng: Rng
     all_nodes: Indices
     clusters: Indices  # [centre, node]
-    first_inward: Indices  # [node]: where its part of the next begins
-    inward: Indices  # each node's incoming links; in a large network, only those with pressure
-    neighbour: Indices  # the sender on each of those
     is_rx: Floats
     values: Floats  # [node, 3]: from `weight_and_price`; zeros for a receiver
     trial: Floats
@@ -52,15 +49,12 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         rng=new_rng(context.seeds),
         all_nodes=indices(all_nodes),
         clusters=indices(clusters),
-        first_inward=allocator.graph.first.copy(),
-        inward=indices(np.append(allocator.graph.reverse, 0)),  # lists are written one past the end
-        neighbour=indices(np.append(allocator.graph.rx, 0)),
         is_rx=np.ones(count),
         values=np.zeros((count, 3)),
         trial=np.zeros((count, 3)),
         saved_is_rx=np.ones(count),
         saved_values=np.zeros((count, 3)),
-        reached=indices(np.zeros(count + 1)),
+        reached=indices(np.zeros(count + 1)),  # it is written one past its end
         is_reached=np.zeros(count),
     )
     return CompiledScheduler(schedule, search)
@@ -70,8 +64,6 @@ def build(context: SchedulerContext) -> CompiledScheduler:
 def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
     """Writes the power shares of a set of roles that no single flip improves."""
     search.allocator.prepare(pressure)
-    if len(search.is_rx) > 2 * CLUSTER_NODES:  # with fewer, loops of a steady length are faster
-        _list_inward(search, pressure)
     _evaluate_all(search, search.all_nodes)
     restarts = -(-len(search.is_rx) // CLUSTER_NODES)
     for restart in range(restarts + 1):
@@ -90,23 +82,6 @@ def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
 
 
 @kernel
-def _list_inward(search: LocalSearch, pressure: Floats) -> None:
-    """A node's role matters to a neighbour only over these links. Under prices they are few."""
-    graph, count = search.allocator.graph, 0
-    for node in range(len(search.is_rx)):
-        for link in graph.links_from(node):
-            search.inward[count], search.neighbour[count] = graph.reverse[link], graph.rx[link]
-            count += pressure[graph.reverse[link]] > 0
-        search.first_inward[node + 1] = count
-
-
-@kernel
-def _inward(search: LocalSearch, node: int) -> range:
-    """The node's places in `inward` and `neighbour`."""
-    return range(search.first_inward[node], search.first_inward[node + 1])
-
-
-@kernel
 def _evaluate_all(search: LocalSearch, nodes: Indices) -> None:
     for node in nodes:
         _evaluate(search, node, search.values[node])
@@ -122,14 +97,14 @@ def _evaluate(search: LocalSearch, node: int, values: Floats) -> None:
 
 @kernel
 def _reach_of(search: LocalSearch, cluster: Indices) -> Indices:
-    """The cluster's nodes, and those that have pressure toward one of them."""
+    """The cluster's nodes and their neighbours."""
     if len(cluster) == len(search.all_nodes):
         return search.all_nodes
-    count = 0
+    graph, count = search.allocator.graph, 0
     for node in cluster:
         count = _add_reached(search, node, count)
-        for place in _inward(search, node):
-            count = _add_reached(search, search.neighbour[place], count)
+        for link in graph.links_from(node):
+            count = _add_reached(search, graph.rx[link], count)
     for node in search.reached[:count]:
         search.is_reached[node] = 0.0
     return search.reached[:count]
@@ -175,23 +150,24 @@ def _hill_climb(search: LocalSearch, pressure: Floats, nodes: Indices) -> None:
 @kernel
 def _flip_if_better(search: LocalSearch, pressure: Floats, node: int) -> bool:
     """Flips the node's role if that raises its own and its neighbours' weight, and says so."""
-    is_rx, values, trial = search.is_rx, search.values, search.trial
+    graph, is_rx = search.allocator.graph, search.is_rx
+    values, trial = search.values, search.trial
     is_rx[node] = 1.0 - is_rx[node]
     _evaluate(search, node, trial[node])
     before, after = values[node, _WEIGHT], trial[node, _WEIGHT]
     cannot_gain = after + _neighbour_gain_bound(search, pressure, node) <= before
     if not cannot_gain:
-        for place in _inward(search, node):
-            other = search.neighbour[place]
+        for link in graph.links_from(node):
+            other = graph.rx[link]
             copy(values[other], trial[other])
-            if not is_rx[other] and pressure[search.inward[place]] > 0:
+            if not is_rx[other] and pressure[graph.reverse[link]] > 0:
                 _evaluate(search, other, trial[other])
                 before += values[other, _WEIGHT]
                 after += trial[other, _WEIGHT]
         if after > before * (1 + _MIN_GAIN):
             copy(trial[node], values[node])
-            for place in _inward(search, node):
-                copy(trial[search.neighbour[place]], values[search.neighbour[place]])
+            for link in graph.links_from(node):
+                copy(trial[graph.rx[link]], values[graph.rx[link]])
             return True
     is_rx[node] = 1.0 - is_rx[node]
     return False
@@ -203,11 +179,10 @@ def _neighbour_gain_bound(search: LocalSearch, pressure: Floats, node: int) -> f
 
     Most flips are rejected on this alone.
     """
-    total, pressure_sum = 0.0, 0.0
-    for place in _inward(search, node):
-        link, other = search.inward[place], search.neighbour[place]
-        values = search.values[other]
-        surplus = search.allocator.surplus(link, values[_PRICE], values[_LOG_PRICE])
-        total += (1.0 - search.is_rx[other]) * surplus
-        pressure_sum += pressure[link]
+    graph, total, pressure_sum = search.allocator.graph, 0.0, 0.0
+    for link in graph.links_from(node):
+        values, back = search.values[graph.rx[link]], graph.reverse[link]
+        surplus = search.allocator.surplus(back, values[_PRICE], values[_LOG_PRICE])
+        total += (1.0 - search.is_rx[graph.rx[link]]) * surplus
+        pressure_sum += pressure[back]
     return (2 * search.is_rx[node] - 1) * total + _ROUNDING * pressure_sum
