@@ -9,7 +9,7 @@ from mmwtui.common.headline import MIN_PACKETS_TO_JUDGE, Keyed, is_on_time, pack
 from mmwtui.common.notes import Note
 from mmwtui.engine.engine import Engine
 from mmwtui.network.shortest_paths import ShortestPaths
-from mmwtui.traffic.transit_time import hop_frames, open_shares
+from mmwtui.traffic.transmission_time import hop_frames, open_shares
 
 
 def deadline_notes(engine: Engine, flows: Sequence[Keyed]) -> list[Note]:

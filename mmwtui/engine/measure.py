@@ -47,10 +47,8 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     was_on, counted = on_frames > 0 if window else engine.is_on, _counted_flows(engine, activity)
     on_share = on_frames / window if window else was_on.astype(np.float64)
     served = _served_bits(engine, activity)
-    to_bps, mean_bps = (
-        1 / (on_frames.clip(min=1) * network.frame_s),
-        served * (1 / (max(window, 1) * network.frame_s)),
-    )
+    to_bps = 1 / (on_frames.clip(min=1) * network.frame_s)
+    to_mean_bps = 1 / (max(window, 1) * network.frame_s)
     load = assess_load(engine, may_solve)
     geomean, utility = summarise_rates(network, served * to_bps, counted, on_share)
     counts = np.sort(engine.histogram.used_counts())[::-1]
@@ -102,7 +100,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         **transfers,
         **lateness,
         satisfied_share=satisfied_share(network, [flow.late_share for flow in flows]),
-        **rates_by_direction(mean_bps, network.directions),
+        **rates_by_direction(served * to_mean_bps, network.directions),
         **fairness_measures((served * to_bps)[was_on | ~was_on.any()]),
         mean_hops=mean_hops(carried.sum(), delivered.sum()),
         outage_share=outage_share(on_frames.sum(), outage_frames.sum()),
@@ -114,7 +112,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
         warmup=run.frames - window,
         start=engine.start,
         settled=is_alive and set(states) - {"unreachable", "off"} == {"settled"},
-        sum_rate_bps=float(served.sum() * (1 / (max(window, 1) * network.frame_s))),
+        sum_rate_bps=float(served.sum() * to_mean_bps),
         geomean_rate_bps=geomean,
         utility=utility,
         schedules_95=_covering(counts, 0.95 * window),

@@ -49,11 +49,11 @@ class EditActions:
                 _COLUMNS_PER_KEY * self._ui.widget.canvas.metres_per_column * complex(east, north)
             )
             name = self._begin(node)
-            self._ui.worker.submit(lambda experiment: experiment.shift_node(name, step))
+            self._ui.worker.submit(lambda experiment: experiment.editor.shift(name, step))
 
     def add(self, kind: str) -> None:
         def add_and_select(experiment: "Experiment") -> None:
-            if experiment.runs and (name := experiment.add_node(kind)):
+            if experiment.runs and (name := experiment.editor.add(kind)):
                 self._ui.select_when_shown(name)
 
         self._begin(None)
@@ -62,11 +62,11 @@ class EditActions:
     def remove(self) -> None:
         if (node := self._selected_node("remove")) is not None:
             name = self._begin(node)
-            self._ui.submit_setup(lambda experiment: experiment.remove_node(name))
+            self._ui.submit_setup(lambda experiment: experiment.editor.remove(name))
 
     def _move_to_latest(self, experiment: "Experiment") -> None:
         if self._wanted:
-            experiment.move_node(*self._wanted.pop())
+            experiment.editor.move(*self._wanted.pop())
 
     def _selected_node(self, verb: str) -> int | None:
         if (node := self._ui.scene.selected("node")) is None:

@@ -8,8 +8,8 @@ from mmwtui.tui.session.snapshot import Decision
 from mmwtui.tui.themes import load_theme, theme_descriptions
 from mmwtui.tui.ui_context import UiContext
 from mmwtui.tui.views.beam_patterns import shown_node
-from mmwtui.tui.views.decision import shown_round
-from mmwtui.tui.views.water import shown_sender
+from mmwtui.tui.views.decision import shown_choice, shown_round
+from mmwtui.tui.views.water_filling import shown_sender
 
 _ZOOM_STEP, _MAX_ZOOM = 1.5, 60
 _PAN_STEP = 0.15
@@ -78,8 +78,7 @@ class ViewActions:
         self.inspect(Target(kind, which % count[kind]))
 
     def _select_sender(self, decision: Decision, step: int) -> None:
-        place = shown_round(self._ui.scene)
-        choice = decision.chosen if place is None else decision.rounds[place].choice
+        choice = shown_choice(self._ui.scene, decision)
         if (now := shown_sender(self._ui.scene, choice)) is not None:
             senders = np.flatnonzero(choice.sends).tolist()
             node = senders[(senders.index(now) + step) % len(senders)]

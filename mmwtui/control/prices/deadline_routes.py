@@ -11,7 +11,7 @@ from mmwtui.control.prices.routes import Routes
 from mmwtui.control.prices.shortest_path_tree import NO_LINK, cheapest_of, grow
 from mmwtui.network.topology import Network
 from mmwtui.rates.link_rates import Rates
-from mmwtui.traffic.transit_time import hop_frames, open_shares
+from mmwtui.traffic.transmission_time import hop_frames, open_shares
 
 _SPARE = 0.5  # of the slack on the quickest route, which the cheapest may use up
 _TIE_BREAK = 1e-9  # in frames, for a packet that fills a frame: of equal routes, the stronger

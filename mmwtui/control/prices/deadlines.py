@@ -21,11 +21,11 @@ from mmwtui.control.prices.routed_bits import add_routed, routed_on
 from mmwtui.network.topology import Network
 from mmwtui.traffic.arrivals import Admissions
 from mmwtui.traffic.queues import receive
-from mmwtui.traffic.transit_time import transit_frames
+from mmwtui.traffic.transmission_time import transmission_frames
 
 _MOST_URGENCY, _URGENCY_DECAY = 200.0, 5.5  # so a new packet has a ninth
 _BEHIND = 2  # in deadlines: the age of its oldest bit
-_CRUMB = 1e-8  # of a packet, which rounding may leave behind
+_ROUNDING = 1e-8  # of a packet, which rounding may leave behind
 
 
 class UrgentBits(NamedTuple):
@@ -116,11 +116,11 @@ def _list_urgent(deadlines: Deadlines, own: PriceState, state: NetworkState) -> 
     spending = max(control.spending[0], 1.0)
     for flow in deadlines.flows:
         least = least_frames(quickest, own.routes, state.rates, flow)
-        crumb, held, holders = _CRUMB * quickest.packet_bits[flow], 0.0, 0
-        is_busy = queues.in_flight_bits[flow] > crumb or queues.has_unrouted[flow]
+        least_bits, held, holders = _ROUNDING * quickest.packet_bits[flow], 0.0, 0
+        is_busy = queues.in_flight_bits[flow] > least_bits or queues.has_unrouted[flow]
         for node in range(len(deadlines.holders) * is_busy):
             deadlines.holders[holders] = node
-            holders += state.queues.bits[node, flow] > crumb
+            holders += state.queues.bits[node, flow] > least_bits
             held += state.queues.bits[node, flow]
         recent = bits_within(deadlines.log, flow, _BEHIND * int(quickest.deadline[flow]))
         is_behind = held > recent + 0.5 * quickest.packet_bits[flow]
@@ -160,8 +160,10 @@ def _list_at_node(
     for place in tree.neighbours.places(node):
         link = tree.outward[place]
         ready = min(routed_on(own.link_queues.routed, link, flow), bits[node, flow], oldest_bits)
-        if ready > _CRUMB * quickest.packet_bits[flow] and quickest.capacity_bits[link] > 0:
-            needed = transit_frames(ready, quickest.capacity_bits[link], quickest.open_share[link])
+        if ready > _ROUNDING * quickest.packet_bits[flow] and quickest.capacity_bits[link] > 0:
+            needed = transmission_frames(
+                ready, quickest.capacity_bits[link], quickest.open_share[link]
+            )
             needed += to_go[tree.neighbours.items[place]]
             _insert(deadlines.urgent, link, flow, quickest.deadline[flow] - age + 1 - needed, ready)
 

@@ -13,7 +13,7 @@ from mmwtui.engine.engine import Engine
 from mmwtui.engine.precompile import upcoming_steps
 from mmwtui.errors import InputError
 from mmwtui.network.build import build_network
-from mmwtui.network.edits import Edits, free_spot
+from mmwtui.network.edits import Edits
 from mmwtui.network.notes import notes_on_scenario
 from mmwtui.network.topology import Network
 from mmwtui.scenario.load import load_scenario
@@ -22,6 +22,7 @@ from mmwtui.scenario.parameters import PARAMETERS
 from mmwtui.scenario.schema import Scenario
 from mmwtui.study.default_schedulers import default_scheduler
 from mmwtui.tui.session.decision import UsersTurns, decision_of
+from mmwtui.tui.session.node_editor import NodeEditor
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
@@ -55,7 +56,8 @@ class Experiment:
         self._steps_back = 0
         self.shows_decision = False
         self._turns: UsersTurns | None = None
-        self._edits: Edits | None = None  # that gave the present network
+        self.edits: Edits | None = None  # that gave the present network
+        self.editor = NodeEditor(self, notify)
 
     @property
     def engine(self) -> Engine:
@@ -123,7 +125,7 @@ class Experiment:
             self._move_to(new, None)
 
     def next_drop(self, step: int) -> None:
-        drawn = self._edits.origin if self._edits else self.network
+        drawn = self.edits.origin if self.edits else self.network
         self._move_to(build_network(drawn.scenario, max(0, drawn.seed + step)), self._v_factor)
 
     def change_settings(self, settings: dict[str, Any], change: str) -> None:
@@ -149,44 +151,16 @@ class Experiment:
         self._begin_period(change)
         self._notify_of_notes(known)
 
-    def move_node(self, name: str, point: complex) -> None:
-        """The run goes on, with its queues."""
-        if name in self.network.nodes.names and (
-            edited := self._edited(lambda e: e.moved(name, point))
-        ):
-            self._use_runs(
-                [run.continued_on(edited[1], self._v_factor) for run in self.runs], edited[0]
-            )
-            self._begin_period(f"{name} moved")
-            for run in self.runs:
-                run.history.merge_last_periods()
+    def continue_on(self, edits: Edits, network: Network, change: str) -> None:
+        """The run goes on, with its queues. The many steps of one drag make one period."""
+        self._use_runs([run.continued_on(network, self._v_factor) for run in self.runs], edits)
+        self._begin_period(change)
+        for run in self.runs:
+            run.history.merge_last_periods()
 
-    def shift_node(self, name: str, step: complex) -> None:
-        if name in (names := self.network.nodes.names):
-            self.move_node(name, self.engine.present.points[names.index(name)] + step)
-
-    def add_node(self, kind: str) -> str | None:
-        """Returns its name, unless it could not be added."""
-        point, before = (
-            free_spot(self.network, self.engine.present.points),
-            self.network.nodes.names,
-        )
-        if not (edited := self._edited(lambda edits: edits.with_node(kind, point)[0])):
-            return None
-        self._start_on(*edited)
-        [name] = set(self.network.nodes.names) - set(before)
-        self._notify(f"Added {name}. Drag it, or press Shift and an arrow. W saves the network.")
-        return name
-
-    def remove_node(self, name: str) -> None:
-        had_phone = self.network.nodes.of_kind("ue").any()
-        if name in self.network.nodes.names and (edited := self._edited(lambda e: e.without(name))):
-            self._start_on(*edited)
-            was_last = had_phone and not self.network.nodes.of_kind("ue").any()
-            flows = " With no phone, the relays get the flows." * bool(
-                was_last and not self.network.scenario.flow
-            )
-            self._notify(f"Removed {name}, so the run starts again.{flows} W saves the network.")
+    def start_on(self, edits: Edits, network: Network) -> None:
+        self.open(network, self.policies, self._v_factor)
+        self.edits = edits
 
     def toggle_turns(self) -> None:
         """Begin or end the user's turns as the scheduler."""
@@ -319,7 +293,7 @@ class Experiment:
         if self._past and self._past[-1].frames == engine.frame:
             self._past.pop()
         snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, snapshots)
-        origin = self._edits.origin if self._edits else None
+        origin = self.edits.origin if self.edits else None
         self._past.append(replace(snapshot, scripted_channel=engine.scripted, edited_from=origin))
         return self._with_decision(replace(self._past[-1], turn=turn))
 
@@ -328,22 +302,6 @@ class Experiment:
         if not (self.shows_decision and frame and frame.policy.takes_any_control):
             return snapshot
         return replace(snapshot, decision=decision_of(frame))
-
-    def _edited(self, change: Callable[[Edits], Edits]) -> tuple[Edits, Network] | None:
-        """An edit that cannot be made changes nothing, and a notice says why."""
-        try:
-            edits = change(self._edits or Edits(self.network))
-            network = edits.network()
-        except InputError as error:
-            self._notify(f"Nothing has changed: {str(error).split(': ', 1)[-1]}")
-            return None
-        if edits.redraws_links and not self._edits:
-            self._notify("The links and the walks are drawn anew, as the nodes are now listed.")
-        return edits, network
-
-    def _start_on(self, edits: Edits, network: Network) -> None:
-        self.open(network, self.policies, self._v_factor)
-        self._edits = edits
 
     def _notify_of_notes(self, known: tuple[str, ...]) -> None:
         """One new note is shown itself."""
@@ -362,7 +320,7 @@ class Experiment:
 
     def _use_runs(self, runs: list[SchedulerRun], edits: Edits | None = None) -> None:
         is_same = bool(self.runs) and runs[0].engine.network is self.network
-        self._edits = self._edits if is_same else edits
+        self.edits = self.edits if is_same else edits
         self._turns = self._turns if edits else None
         self.runs, self.network = runs, runs[0].engine.network
         affordable = _MAX_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))

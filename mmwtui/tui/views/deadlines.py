@@ -28,16 +28,13 @@ def draw_deadlines(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         flow, (verdict, style) = flows[index], lateness_span(flows[index])
         part = _DEADLINE_AT * (flow.delay_p99_s or 0.0) / (flow.deadline_s or 1.0)
         cells = max(0, inside.width - width - 1 - _VERDICT_WIDTH)
-        label = labels[index] if pane.measure(labels[index]) <= width else _ends(labels[index])
+        if pane.measure(label := labels[index]) > width:
+            label = label.removesuffix(f" {flow.arrivals}")
         spans = [(pane.fit(label, width) + " ", "text")]
         spans += bar(pane, min(part, 1.0), cells, style.split()[0], _DEADLINE_AT)
         inside.spans(
             0, row, [*spans, (f"{verdict:>{_VERDICT_WIDTH}}", style)], Target("flow", index)
         )
-
-
-def _ends(label: str) -> str:
-    return label.removesuffix(" video").removesuffix(" periodic").removesuffix(" trace")
 
 
 def on_time_spans(run: RunSnapshot) -> list[Span]:

@@ -11,7 +11,7 @@ from mmwtui.tui.drawing.text_lines import bar, draw_lines, paragraph
 from mmwtui.tui.session.snapshot import Decision, RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.formatting import name_width, senders_within
-from mmwtui.tui.views.water import draw_water
+from mmwtui.tui.views.water_filling import draw_water
 from mmwtui.tui.views.weights import draw_weights
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ def draw_decision(pane: Pane, scene: Scene, run: RunSnapshot) -> None:
         inside = pane.box([("Why", "text bold")]).padded()
         draw_lines(inside, paragraph(inside, _why_empty(run), "accent"))
         return
-    place = shown_round(scene)
-    choice = decision.chosen if place is None else decision.rounds[place].choice
+    place, choice = shown_round(scene), shown_choice(scene, decision)
     left, rows = max(pane.width * 9 // 20, pane.width - 80), min(11, pane.height * 9 // 20)
     right, pressure_text = pane.part(left), decision.frame.explanation.short_pressure
     draw_weights(
@@ -44,6 +43,11 @@ def shown_round(scene: Scene) -> int | None:
     """None for the final choice."""
     decision, place = scene.snapshot.decision, scene.state.round
     return place if decision and place is not None and place < len(decision.rounds) else None
+
+
+def shown_choice(scene: Scene, decision: Decision) -> "Choice":
+    place = shown_round(scene)
+    return decision.chosen if place is None else decision.rounds[place].choice
 
 
 def describe_decision(scene: Scene, decision: Decision) -> str:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mmwtui.engine.frame_record import ActiveLink
     from mmwtui.engine.result import FlowResult, Result
 
+KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "phone"}
 SCHEDULER_STYLES = ("receiver", "sender")  # of the two schedulers in a chart
 ROLE_STYLES = {
     "sdm": "sender reverse bold",

@@ -16,6 +16,7 @@ from mmwtui.tui.session.snapshot import FrameSnapshot, RunSnapshot
 from mmwtui.tui.view_state import Scene
 from mmwtui.tui.views.explanations import why_link, why_node
 from mmwtui.tui.views.formatting import (
+    KIND_NAMES,
     delay_text,
     direction,
     flow_width,
@@ -27,7 +28,6 @@ from mmwtui.tui.views.formatting import (
 )
 from mmwtui.tui.views.routes import main_routes
 
-_KIND_NAMES = {"bs": "base station", "rn": "relay", "ue": "phone"}
 _STATE_NAMES = {
     "los": "line of sight",
     "nlos": "no line of sight",
@@ -42,7 +42,7 @@ def draw_inspector(pane: Pane, scene: Scene, run: RunSnapshot, selection: Target
     network, which = scene.network, int(selection.which)
     describe: Callable[[Pane, Scene, RunSnapshot, int], list[Line]]
     if selection.kind == "node":
-        name, kind = network.nodes.names[which], _KIND_NAMES[network.nodes.kinds[which]]
+        name, kind = network.nodes.names[which], KIND_NAMES[network.nodes.kinds[which]]
         describe, keys = _node_lines, "drag it, X removes"
     elif selection.kind == "link":
         name, kind = link_name(pane, network, which), "link"

@@ -17,10 +17,9 @@ from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN, draw_stroke, stroke
 from mmwtui.tui.session.snapshot import RunSnapshot, Snapshot
 from mmwtui.tui.view_state import Scene, ViewState
 from mmwtui.tui.views.crowded_map import draw_crowded_map
-from mmwtui.tui.views.formatting import ROLE_STYLES, role_of
+from mmwtui.tui.views.formatting import KIND_NAMES, ROLE_STYLES, role_of
 from mmwtui.tui.views.map_beams import Beam, Beams, beam_counts, beams_of
 
-_KIND_WORDS = {"bs": "base station", "rn": "relay", "ue": "phone"}
 _MAX_BEAMS = 250
 _CELLS_PER_BEAM = 20
 _SPEED_TO_FOLLOW = 1000  # frames a second; past it a picture is gone before a beam can be traced
@@ -99,7 +98,7 @@ def _key(pane: Pane, network: Network, beams: Beams) -> list[Span]:
             key += [sample_beam(weight, 1, pane.glyphs), (f" {format_round(rate)}bit/s ", "dim")]
         return [*key, (beams.span, "accent")]
     nodes = network.nodes
-    for kind, words in _KIND_WORDS.items():
+    for kind, words in KIND_NAMES.items():
         names = [name for name, own in zip(nodes.names, nodes.kinds, strict=True) if own == kind]
         if names and all(name.startswith(kind.upper()) for name in names):
             key += [("  " * bool(key) + kind.upper(), "text bold"), (f" {words}", "dim")]

@@ -80,10 +80,14 @@ def pair_loads(network: Network, run: RunSnapshot) -> list[tuple[int, float]]:
     return [(link, bps[link]) for link in busiest_first]
 
 
+def _empty_frame(network: Network) -> Beams:
+    fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
+    return Beams([], (fast, fast / 10))
+
+
 def _frame(scene: Scene, run: RunSnapshot | None) -> Beams:
     network, channel = scene.network, scene.snapshot.channel
-    fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
-    beams, detour = Beams([], (fast, fast / 10)), main_detour(channel, run)
+    beams, detour = _empty_frame(network), main_detour(channel, run)
     on = run.last.fastest_first() if run and run.last else []
     route = detour.path if detour and detour.goes_round else []
     for link, each in on:
@@ -97,8 +101,7 @@ def _frame(scene: Scene, run: RunSnapshot | None) -> Beams:
 
 
 def _choice(network: Network, turn: Turn) -> Beams:
-    fast = round_down(0.4 * network.max_capacity_bits / network.frame_s)
-    beams, rates_bps = Beams([], (fast, fast / 10)), turn.own.bits / network.frame_s
+    beams, rates_bps = _empty_frame(network), turn.own.bits / network.frame_s
     for link in np.argsort(-rates_bps, kind="stable").tolist():
         if turn.own.power[link]:
             beams.shown.append(Beam(link, _weight(rates_bps[link], beams), "sender"))

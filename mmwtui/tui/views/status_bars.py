@@ -3,6 +3,7 @@
 import math
 
 from mmwtui.common.text import counted, format_rate, format_round, format_short, format_time
+from mmwtui.control.registry import ControlSpec
 from mmwtui.network.model_summary import departures_from_paper
 from mmwtui.tui.drawing.canvas import Pane, Span, Target
 from mmwtui.tui.drawing.text_lines import bar
@@ -105,7 +106,7 @@ def draw_subtitle(pane: Pane, scene: Scene) -> None:
         _draw_model_summary(pane, scene)
         return
     frame = format_time(scene.network.frame_s, pane.glyphs.is_ascii)
-    rule = scene.run.policy.control.rule if scene.run else "a scheduler turns some links on"
+    rule = scene.run.policy.control.rule if scene.run else ControlSpec.rule
     texts = [
         f"A simulated millimetre-wave radio network. In each frame of {frame}, {rule}.",
         f"A simulated radio network. Each {frame} frame, {rule}.",

@@ -16,7 +16,7 @@ def open_shares(network: Network) -> Floats:
 
 
 @kernel
-def transit_frames(bits: float, capacity_bits: float, open_share: float) -> float:
+def transmission_frames(bits: float, capacity_bits: float, open_share: float) -> float:
     """⌈bits / c⌉ / the link's share of the frames, since a frame serves one hop."""
     return max(1.0, np.ceil(bits / max(capacity_bits, 1e-30) - 1e-9)) / open_share
 
@@ -25,6 +25,6 @@ def transit_frames(bits: float, capacity_bits: float, open_share: float) -> floa
 def hop_frames(
     packet_bits: float, rate_bits: float, deadline: float, capacity_bits: float, open_share: float
 ) -> float:
-    """`transit_frames`, and a whole deadline more on a link that cannot keep up with the flow."""
+    """`transmission_frames`, and a deadline more on a link that cannot keep up with the flow."""
     is_too_weak = rate_bits > capacity_bits * open_share
-    return transit_frames(packet_bits, capacity_bits, open_share) + deadline * is_too_weak
+    return transmission_frames(packet_bits, capacity_bits, open_share) + deadline * is_too_weak
