@@ -85,7 +85,7 @@ class LiveApp(App[None]):
             )
         for name in preset_paths():
             yield SystemCommand(
-                f"Open the preset {name}", "", partial(self._network.open, name), False
+                f"Open the preset {name}", "", partial(self._network.open_preset, name), False
             )
 
     def action_press(self, name: str) -> None:

@@ -23,13 +23,17 @@ class NetworkActions:
     def pick_scenario(self) -> None:
         def chosen(row: int) -> None:
             if row:
-                self.open(rows[row][0])
+                self._open(rows[row][0])
             else:
-                self._ui.ask("Open a file", "a path; Tab completes it", self.open, is_path=True)
+                self._ui.ask("Open a file", "a path; Tab completes it", self._open, is_path=True)
 
         rows = [_A_FILE, *preset_descriptions().items()]
         if not self._warns_of_edits():
             self._ui.pick("Open", rows, 0, chosen)
+
+    def open_preset(self, name: str) -> None:
+        if not self._warns_of_edits():
+            self._open(name)
 
     def pick_setting(self) -> None:
         def chosen(row: int) -> None:
@@ -53,7 +57,7 @@ class NetworkActions:
         warns, self._ui.has_unsaved_edits = self._ui.has_unsaved_edits, False
         if warns:
             self._ui.show_notice(
-                "Your edits are not saved. Press W to save them, or this key again."
+                "Your edits are not saved. Press W to save them, or ask again to go on."
             )
         return warns
 
@@ -62,7 +66,7 @@ class NetworkActions:
         self._ui.change(tour_stop=None)
         self._ui.submit_setup(action)
 
-    def open(self, source: str) -> None:
+    def _open(self, source: str) -> None:
         self._begin(lambda experiment: experiment.load(source))
 
 

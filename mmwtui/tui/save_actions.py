@@ -26,10 +26,10 @@ class SaveActions:
     def network(self) -> None:
         from mmwtui.network.toml_export import drop_as_toml
 
-        self._ui.has_unsaved_edits = False
-        self._save(".toml", lambda: drop_as_toml(current_network(self._ui.scene.snapshot)))
+        if self._save(".toml", lambda: drop_as_toml(current_network(self._ui.scene.snapshot))):
+            self._ui.has_unsaved_edits = False
 
-    def _save(self, suffix: str, content: Callable[[], str]) -> None:
+    def _save(self, suffix: str, content: Callable[[], str]) -> bool:
         network = self._ui.scene.network
         name = re.sub(r"[^\w-]+", "_", network.scenario.name)[:40]
         paths = (Path(f"{name}-seed{network.seed}-{number}{suffix}") for number in count(1))
@@ -40,6 +40,8 @@ class SaveActions:
         except OSError as error:
             message = f"Cannot save {error.filename} in the working folder: {error.strerror}."
             self._ui.show_error(message)
+            return False
+        return True
 
 
 def current_network(snapshot: Snapshot) -> Network:

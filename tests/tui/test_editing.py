@@ -87,6 +87,22 @@ async def test_the_screen_goes_on_after_a_wait_too_short_to_time(monkeypatch):
         await live.until(lambda: live.snapshot.frames > start + 100)
 
 
+async def test_edits_are_still_unsaved_after_a_save_that_failed(monkeypatch):
+    def refuse(path, text):
+        raise PermissionError(13, "Permission denied", str(path))
+
+    monkeypatch.setattr("mmwtui.tui.save_actions.write_atomically", refuse)
+    async with watching("chain") as live:
+        await live.press("R")
+        await live.until(lambda: "RN2 relay" in live.text)
+        await live.press("W")
+        assert "Cannot save" in live.text
+        await live.press("x")
+        live.app._network.open_preset("demo")
+        await live.until(lambda: "edits are not saved" in live.text)
+        assert "RN2" in live.snapshot.network.nodes.names
+
+
 async def test_lists_and_the_palette_filter_by_typing():
     async with watching("chain") as live:
         await live.pilot.press("s", *"brutx", "backspace")
