@@ -1,11 +1,13 @@
 """The types of NumPy arrays, and arrays that cannot be written to."""
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+SparseFloats = Any  # a `scipy.sparse.csr_array`; importing that would slow the first paint
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Complexes = NDArray[np.complex128]

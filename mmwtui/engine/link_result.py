@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, SparseFloats
 from mmwtui.engine.dict_access import DictAccess
 from mmwtui.engine.engine import Engine
 
@@ -18,16 +18,20 @@ class LinkResult(DictAccess):
     wait_frames: float | None  # that its bits spent at the sender, the frame of sending included
 
 
-def measure_links(engine: Engine, waited: Floats) -> tuple[LinkResult, ...]:
-    """`waited` is in bit-frames [node, flow]. By Little's law, a queue's wait is that over the
-    bits which left it, and a link's is the mean of those over the bits that it carried."""
+def measure_links(engine: Engine, carried: SparseFloats, waited: Floats) -> tuple[LinkResult, ...]:
+    """`carried` is [link, flow], and `waited` is in bit-frames [node, flow].
+
+    By Little's law, a queue's wait is that over the bits which left it, and a link's is the mean of
+    those over the bits that it carried.
+    """
     network, window = engine.network, max(engine.window_frames, 1)
-    carried = engine.state.queues.carried_bits[:, : len(network.flows)]
-    links, flows = np.nonzero(carried)
-    queues, bits = (network.links.tx[links], flows), carried[links, flows]
+    entries = carried.tocoo()
+    links, queues, bits = entries.row, (network.links.tx[entries.row], entries.col), entries.data
     left = np.zeros(waited.shape)
     np.add.at(left, queues, bits)
-    own_waited = np.bincount(links, bits / left[queues] * waited[queues], len(carried)).tolist()
+    own_waited = np.bincount(
+        links, bits / left[queues] * waited[queues], len(network.links)
+    ).tolist()
     shares, to_bps = (engine.meter.frames_on / window).tolist(), 1 / (window * network.frame_s)
     return tuple(
         LinkResult(

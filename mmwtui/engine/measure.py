@@ -69,7 +69,8 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
     causes, stuck = _unserved_flows(engine, flow_transfers, was_on)
     states = flow_states(admitted, delivered, was_on, counted, load.growing | stuck)
     unbounded = load.growing & (load.most_that_fits is not None)
-    carried = engine.state.queues.carried_bits.sum(axis=0)
+    by_link = engine.state.queues.carried.as_array()
+    carried = by_link.sum(axis=0)
     flows = tuple(
         FlowResult(
             *network.flow_ends(flow),
@@ -127,7 +128,7 @@ def measure(engine: Engine, may_solve: bool = False) -> Result:
             )
         ),
         control=engine.policy.control.name,
-        links=measure_links(engine, waited),
+        links=measure_links(engine, by_link, waited),
         delay_histogram=compact_histogram(delays, all_timed[:, 0]),
         redraws=network.redraws,
         _notes=tuple(run_notes(engine, flows, overflowed, Transfers(**transfers), load)),

@@ -6,9 +6,19 @@ import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.kernel import kernel
-from mmwtui.compiled.simd import WIDTH, if_greater, lane_zeros, largest, load, splat, store, total
+from mmwtui.compiled.simd import (
+    WIDTH,
+    bit_length,
+    if_greater,
+    lane_zeros,
+    largest,
+    load,
+    splat,
+    store,
+    total,
+)
 from mmwtui.network.topology import Network
-from mmwtui.traffic.queues import Queues
+from mmwtui.traffic.queues import BLOCKS_PER_WORD, Queues
 
 FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
 _FEW_QUEUES = 4_096
@@ -37,7 +47,7 @@ class ThroughputMeter(NamedTuple):
     def open_window(self, queues: Queues, reachable: Bools) -> None:
         for sums in self:
             sums.fill(0)
-        queues.carried_bits[queues.carried_bits.any(axis=1)] = 0.0  # unused rows take no memory
+        queues.carried.in_use.fill(0.0)
         self.queue_sums[:] = queues.bits
         self.clock[SERVABLE] = reachable.sum()
 
@@ -50,20 +60,22 @@ class ThroughputMeter(NamedTuple):
 def count_queues(meter: ThroughputMeter, queues: Queues) -> int:
     """queue_sums [node, flow] += q, in bit-frames. Most of a city's queues are empty.
 
-    A small network is taken as one long row: the arrays are contiguous.
+    The arrays are contiguous, so each is taken as one long row.
     """
     sums, bits = meter.queue_sums, queues.bits
     if bits.size <= _FEW_QUEUES:
         for start in range(0, bits.size, WIDTH):
             store(sums, start, load(sums, start) + load(bits, start))
         return bits.size // 4
-    for node in range(len(bits)):
-        is_used = queues.is_used[node]
-        for block in range(len(is_used)):
-            if is_used[block]:
-                held = load(bits[node], block * WIDTH)
-                store(sums[node], block * WIDTH, load(sums[node], block * WIDTH) + held)
-                is_used[block] = largest(held) > 0
+    for word in range(len(queues.used)):
+        left = used = queues.used[word]
+        while left:
+            lowest = left & -left
+            start = (word * BLOCKS_PER_WORD + bit_length(lowest) - 1) * WIDTH
+            held = load(bits, start)
+            store(sums, start, load(sums, start) + held)
+            left, used = left - lowest, used - lowest * (largest(held) <= 0)
+        queues.used[word] = used
     return bits.size // 4
 
 

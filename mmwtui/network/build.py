@@ -66,13 +66,13 @@ def _draw(scenario: Scenario, seed: int, read: Hashable, is_free: bool = False) 
         flows = list_flows(scenario, nodes)
         paths = draw_paths(scenario, nodes, seed, attempt)
         linked, wires = paths.only(paths.is_linked), wired_pairs(scenario, nodes)
-        _check_size(scenario, len(linked.a), len(flows))
+        _check_size(scenario, len(linked.a))
         ends = [*zip(linked.a, linked.b, strict=True), *((wire.a, wire.b) for wire in wires)]
         ends += [each[::-1] for each in ends]
         if not may_redraw or flows_with_a_path(scenario, nodes, flows, ends).all():
             if (is_movable := is_free or scenario.moves) and not is_free:
                 paths = paths.only(may_be_linked(scenario, nodes, seed, paths))
-            _check_size(scenario, len(paths.a) * is_movable, len(flows))
+            _check_size(scenario, len(paths.a) * is_movable)
             pairs = add_beams(scenario, nodes, paths if is_movable else linked, is_movable) + wires
             links = directed_links(scenario, pairs, np.arange(len(pairs)))
             parts = nodes, pairs, links, links, flows, attempt
@@ -101,10 +101,8 @@ def with_routes(network: Network) -> Network:
     return replace(network, links=links, is_downlink=is_downlink, is_spare=is_spare)
 
 
-def _check_size(scenario: Scenario, pairs: int, flows: int) -> None:
+def _check_size(scenario: Scenario, pairs: int) -> None:
     most, condition = limits.MAX_PAIRS, ""
-    if pairs * flows > limits.MAX_PAIRS_TIMES_FLOWS:
-        most, condition = min(most, limits.MAX_PAIRS_TIMES_FLOWS // flows), f" for {flows:,} flows"
     if scenario.radio.interference:
         most, condition = limits.MAX_PAIRS_WITH_INTERFERENCE, " with interference"
     if pairs > most:

@@ -29,7 +29,7 @@ class Analog(NamedTuple):
                 for out in graph.links_from(node):
                     for sent in active_links.sent_by(graph.rx[out]):
                         other = active_links.on[sent]
-                        rise += rates.coupling.leakage[link, other] * active_links.power[other]
+                        rise += rates.coupling.leakage(link, other) * active_links.power[other]
                     effort += 3
             sinr[link] = active_links.power[link] * rates.snr[link] / rise
         return effort

@@ -36,6 +36,7 @@ class Hybrid(NamedTuple):
     precoder: Complexes  # [link, beam]: the conjugate of the stream's weights on the beams
     streams: Complexes  # [beam, beam]: scratch, as is the rest
     others: Complexes
+    amplitudes: Complexes
     matrix: Complexes
     vector: Complexes
 
@@ -43,8 +44,7 @@ class Hybrid(NamedTuple):
     def of(cls, network: Network, rates: Rates) -> "Hybrid":
         beams = int(np.minimum(network.degrees, network.nodes.chains).max())
         basis, precoder = np.zeros((2, len(network.links), beams), complex)
-        streams, others, matrix = np.zeros((3, beams, beams), complex)
-        scratch = streams, others, matrix, np.zeros(beams, complex)
+        scratch = *np.zeros((4, beams, beams), complex), np.zeros(beams, complex)
         return cls(rates, network.scenario.radio.snr_factor, basis, precoder, *scratch)
 
     @kernel_method
@@ -61,7 +61,7 @@ class Hybrid(NamedTuple):
             beam = active[row] if sends else graph.reverse[active[row]]
             for column in range(row + 1):
                 other = active[column] if sends else graph.reverse[active[column]]
-                basis[row, column] = self.rates.coupling.overlap[other, beam - first]
+                basis[row, column] = self.rates.coupling.factors.overlap[other, beam - first]
         factor(basis, len(active), 0.0)
         if sends:
             _precode(self, active, first)
@@ -99,12 +99,13 @@ def _precode(hybrid: Hybrid, sent: Indices, first: int) -> None:
     F is [beam, stream]. `sent` lists J, and `first` is its place in `ActiveLinks.on`. E is the
     amplitudes among the node's own active links J.
     """
-    size, basis = len(sent), hybrid.basis[first:]
+    size, basis, coupling = len(sent), hybrid.basis[first:], hybrid.rates.coupling
     set_identity(hybrid.matrix, size, size)
     for stream in range(size):
-        weights = hybrid.precoder[first + stream]
+        weights, graph = hybrid.precoder[first + stream], coupling.factors.graph
+        path = coupling.factors.path[graph.rx[sent[stream]], graph.tx[sent[stream]]]
         for beam in range(size):
-            weights[beam] = hybrid.rates.coupling.amplitude[sent[stream], sent[beam]]
+            weights[beam] = coupling.amplitude(path, sent[stream], sent[beam])
         solve_lower(basis, size, weights, False)
         add_outer(hybrid.matrix, size, weights)
     factor(hybrid.matrix, size, size)
@@ -125,19 +126,24 @@ def _gather_streams(hybrid: Hybrid, active_links: ActiveLinks, node: int, heard:
     Each stream in the air, in the node's basis: its own go to `streams`, and the rest are summed
     with the noise in `others`. Returns how many there are.
     """
-    graph, amplitude = active_links.graph, hybrid.rates.coupling.amplitude
+    graph, coupling, amplitudes = active_links.graph, hybrid.rates.coupling, hybrid.amplitudes
     size, basis, arrivals = len(heard), hybrid.basis[graph.first[node] :], 0
     set_identity(hybrid.others, size, 1.0)
     for out in active_links.reach.links_from(node):
-        places = active_links.sent_by(active_links.reach.rx[out])
+        sender = active_links.reach.rx[out]
+        places = active_links.sent_by(sender)
         first, sent = places.start, active_links.on[places.start : places.stop]
+        for beam in range(len(sent)):
+            path = coupling.factors.path[node, sender]
+            for row in range(size):
+                amplitudes[row, beam] = coupling.amplitude(path, heard[row], sent[beam])
         for stream in range(len(sent)):
             root, own = math.sqrt(active_links.power[sent[stream]]), -1
             for row in range(size):
                 arriving = 0j
                 for beam in range(len(sent)):
                     weight = hybrid.precoder[first + stream, beam].conjugate()
-                    arriving += amplitude[heard[row], sent[beam]] * weight
+                    arriving += amplitudes[row, beam] * weight
                 hybrid.vector[row] = scaled(arriving, root)
                 own = row if heard[row] == sent[stream] else own
             solve_lower(basis, size, hybrid.vector, False)

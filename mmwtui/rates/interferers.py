@@ -3,6 +3,7 @@
 import numpy as np
 
 from mmwtui.common.arrays import Floats
+from mmwtui.rates.coupling import NO_PATH
 from mmwtui.rates.sinr import SinrModel
 
 _SILENT = 1e-200  # a share that leaves the stream's beams and its sender's precoder as they are
@@ -17,10 +18,13 @@ def worst_interferers(sinr_model: SinrModel, power: Floats) -> dict[int, list[tu
     share no victim fall silent together.
     """
     active = np.flatnonzero(power)
-    leakage = sinr_model.precoding.rates.coupling.leakage
-    if not leakage.size or len(active) < 2:
+    rates = sinr_model.precoding.rates
+    if not rates.are_coupled() or len(active) < 2:
         return {}
-    reaches = leakage[np.ix_(active, active)] > 0  # [victim, aggressor]
+    coupling, graph = rates.coupling, sinr_model.active_links.graph
+    path = coupling.factors.path[np.ix_(graph.rx[active], graph.tx[active])]
+    reaches = (path != NO_PATH) & (coupling.path_gain[path] > 0)  # [victim, aggressor]
+    np.fill_diagonal(reaches, False)
     group = _groups_with_no_common_victim(reaches | np.eye(len(active), dtype=bool))
     trials = np.tile(power, (group.max() + 2, 1))
     trials[group, active] = _SILENT

@@ -46,10 +46,6 @@ class Rates(NamedTuple):
         rest = network.budget.rate_model, coupling, Tdd.of(network), np.zeros(1, dtype=np.int64)
         return cls._make([np.ones(len(links)), capacity_bits, *by_radio, *rest])
 
-    @property
-    def is_hybrid(self) -> bool:
-        return self.coupling.amplitude.size > 0
-
     def bits_alone(self, power: Floats) -> Floats:
         """[link]: in this frame at these shares, with no interference. Wires ignore theirs."""
         by_radio = self.model.bits_of(power[: len(self.snr)] * self.snr) * self.tdd.airtime[0]
@@ -61,9 +57,14 @@ class Rates(NamedTuple):
         return self.model.bits_at(sinr) * self.tdd.airtime[0]
 
     @kernel_method
+    def is_hybrid(self) -> bool:
+        """Whether a digital stage works on the beams: if there is any `overlap` between them."""
+        return len(self.coupling.factors.overlap) > 0
+
+    @kernel_method
     def are_coupled(self) -> bool:
-        """Whether a link's rate depends on the others that are on: if there is any `leakage`."""
-        return len(self.coupling.leakage) > 0
+        """Whether a link's rate depends on the others that are on: if any path has a gain."""
+        return len(self.coupling.path_gain) > 0
 
     @kernel_method
     def sinr_among(self, link: int, active: Indices, power: Floats) -> float:
@@ -75,5 +76,5 @@ class Rates(NamedTuple):
         rise = 1.0
         if self.are_coupled():
             for other in active:
-                rise += self.coupling.leakage[link, other] * power[other]
+                rise += self.coupling.leakage(link, other) * power[other]
         return power[link] * self.snr[link] / rise

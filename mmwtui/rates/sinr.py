@@ -30,7 +30,7 @@ class SinrModel(NamedTuple):
     @classmethod
     def of(cls, network: Network, rates: Rates) -> "SinrModel":
         network = network.wireless
-        precoding = Hybrid.of(network, rates) if rates.is_hybrid else Analog(rates)
+        precoding = Hybrid.of(network, rates) if rates.is_hybrid() else Analog(rates)
         return cls(precoding, ActiveLinks.of(network), np.zeros(len(network.links)))
 
     def sinr_of(self, powers: Floats) -> Floats:

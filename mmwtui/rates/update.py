@@ -11,7 +11,7 @@ from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.steps import Loop, Step
 from mmwtui.network.topology import Network
-from mmwtui.rates.coupling import BeamFactors, Coupling, beam_factors, set_path_gain
+from mmwtui.rates.coupling import Coupling
 from mmwtui.rates.link_rates import Rates
 
 _NO_LINK = -1
@@ -19,7 +19,6 @@ _NO_LINK = -1
 
 class RateUpdate(NamedTuple):
     rates: Rates
-    factors: BeamFactors
     gain_db: Floats  # [pair]: what the rates were last worked out for, as is the next
     flags: Ints
     pair_links: Ints  # [pair, 2]: or _NO_LINK, if tree routes leave the pair out
@@ -33,14 +32,12 @@ class RateUpdate(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, has_interference: bool) -> "RateUpdate":
-        links, pairs, wireless = network.links, len(network.pairs), network.wireless
-        factors = beam_factors(wireless) if has_interference else BeamFactors.none(wireless)
-        coupling = Coupling.empty(links.on_air * has_interference, factors.overlap)
+        links, pairs = network.links, len(network.pairs)
+        coupling = Coupling.of(network.wireless, has_interference)
         pair_links = np.full((pairs, 2), _NO_LINK)
         pair_links[links.pair, (links.tx > links.rx).astype(int)] = np.arange(len(links))
         return cls(
             rates=Rates.empty(network, coupling),
-            factors=factors,
             gain_db=np.full(pairs, np.nan),  # so that every pair differs at first
             flags=np.full(pairs, -1),
             pair_links=pair_links,
@@ -85,7 +82,8 @@ def update_rates(update: RateUpdate, live: LiveChannel) -> int:
             gain_db += live.gain_db[source, pair]
         if gain_db != update.gain_db[pair]:
             update.gain_db[pair] = gain_db
-            effort += _update_pair(update, pair)
+            _update_pair(update, pair)
+            effort += 200
     return effort
 
 
@@ -105,10 +103,10 @@ def _share_among_neighbours(update: RateUpdate) -> None:
 
 
 @kernel
-def _update_pair(update: RateUpdate, pair: int) -> int:
+def _update_pair(update: RateUpdate, pair: int) -> None:
     """snr = snr as drawn · 10^(gain_db / 10), for the pair's two links and its two paths."""
-    rates, factors, gain_db = update.rates, update.factors, update.gain_db[pair]
-    is_up, effort = 1.0 if update.flags[pair] == 0 else 0.0, 200
+    rates, factors, gain_db = update.rates, update.rates.coupling.factors, update.gain_db[pair]
+    is_up = 1.0 if update.flags[pair] == 0 else 0.0
     has_signal = 1.0 if update.flags[pair] & NO_SIGNAL == 0 else 0.0
     for way in range(2):
         link, path = update.pair_links[pair, way], 2 * pair + way
@@ -116,10 +114,9 @@ def _update_pair(update: RateUpdate, pair: int) -> int:
             rates.is_up[link] = is_up * update.has_a_slot[link]
         if 0 <= link < len(rates.snr):
             _set_snr(update, link, update.drawn_snr[link] * math.pow(update.ten, gain_db / 10))
-        if path < len(factors.ends):
+        if path < len(factors.snr_db):
             snr = math.pow(update.ten, (factors.snr_db[path] + gain_db) / 10)
-            effort += set_path_gain(rates.coupling, factors, path, snr * has_signal)
-    return effort
+            rates.coupling.set_path_snr(path, snr * has_signal)
 
 
 @kernel

@@ -4,22 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Floats
+from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.simd import WIDTH, Lanes, lane_zeros, load, store
 from mmwtui.network.topology import Network
+from mmwtui.traffic.carried_bits import CarriedBits
+
+BLOCKS_PER_WORD = 32
 
 
 class Queues(NamedTuple):
     """The flows' axis is padded with zeros to whole lanes."""
 
     bits: Floats  # [node, flow]
-    is_used: Bools  # [node, flow // WIDTH]: where it is False, the node holds none of those flows
+    used: Ints  # a bit for each WIDTH entries of `bits`, BLOCKS_PER_WORD to a word; 0 if all are empty
     is_destination: Floats  # [node, flow]: 1.0 or 0.0
+    has_destination: Bools  # [node, flow // WIDTH]: far smaller, so it stays in the cache
     admitted_bits: Floats  # [flow]: in this frame; the meters take and clear these two
     delivered_bits: Floats
     total_delivered_bits: Floats  # [flow]: in all the frames that the meters have counted
-    carried_bits: Floats  # [link, flow]: since the meters last cleared it
+    carried: CarriedBits  # since the meters last cleared it
     flows: int
 
     @classmethod
@@ -29,10 +33,21 @@ class Queues(NamedTuple):
         for index, flow in enumerate(network.flows):
             is_destination[list(flow.destinations), index] = 1.0
         admitted, delivered, total = lane_zeros(3, flows)
-        carried = lane_zeros(len(network.links), flows)
+        carried = CarriedBits.of(len(network.links), flows)
         bits = lane_zeros(nodes, flows)
-        is_used = np.zeros((nodes, bits.shape[1] // WIDTH), dtype=bool)
-        return cls(bits, is_used, is_destination, admitted, delivered, total, carried, flows)
+        has_destination = is_destination.reshape(nodes, -1, WIDTH).any(axis=2)
+        used = np.zeros(-(-has_destination.size // BLOCKS_PER_WORD), np.int64)
+        return cls(
+            bits,
+            used,
+            is_destination,
+            has_destination,
+            admitted,
+            delivered,
+            total,
+            carried,
+            flows,
+        )
 
     @property
     def held_bits(self) -> Floats:
@@ -42,20 +57,21 @@ class Queues(NamedTuple):
     def replace_bits(self, bits: Floats) -> None:
         """Bits at their destination have left."""
         self.held_bits[:] = np.where(self.is_destination[:, : self.flows], 0.0, bits)
-        self.is_used[:] = True
+        [blocks] = self.bits.reshape(-1, WIDTH).any(axis=1).nonzero()
+        np.bitwise_or.at(self.used, blocks // BLOCKS_PER_WORD, 1 << blocks % BLOCKS_PER_WORD)
 
 
 @kernel
 def enqueue(queues: Queues, node: int, flow: int, bits: float) -> None:
     """q[node, flow] += bits."""
     queues.bits[node, flow] += bits
-    queues.is_used[node, flow // WIDTH] = True
+    _mark_used(queues, node, flow)
 
 
 @kernel
 def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> None:
     """q[node, flow] += bits, which `link` took from its sender. At their destination they leave."""
-    queues.carried_bits[link, flow] += bits
+    queues.carried.bits[queues.carried.place_of(link, flow)] += bits
     if queues.is_destination[node, flow]:
         queues.delivered_bits[flow] += bits
     else:
@@ -65,9 +81,17 @@ def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> Non
 @kernel
 def receive_block(queues: Queues, link: int, node: int, first_flow: int, bits: Lanes) -> None:
     """As `receive`, for the WIDTH flows from `first_flow` on."""
-    carried, queue, delivered = queues.carried_bits[link], queues.bits[node], queues.delivered_bits
-    leaving = bits * load(queues.is_destination[node], first_flow)
-    store(carried, first_flow, load(carried, first_flow) + bits)
-    store(delivered, first_flow, load(delivered, first_flow) + leaving)
-    store(queue, first_flow, load(queue, first_flow) + (bits - leaving))
-    queues.is_used[node, first_flow // WIDTH] = True
+    carried, place = queues.carried.bits, queues.carried.place_of(link, first_flow)
+    store(carried, place, load(carried, place) + bits)
+    if queues.has_destination[node, first_flow // WIDTH]:
+        leaving = bits * load(queues.is_destination[node], first_flow)
+        store(queues.delivered_bits, first_flow, load(queues.delivered_bits, first_flow) + leaving)
+        bits -= leaving
+    store(queues.bits[node], first_flow, load(queues.bits[node], first_flow) + bits)
+    _mark_used(queues, node, first_flow)
+
+
+@kernel
+def _mark_used(queues: Queues, node: int, flow: int) -> None:
+    block = (node * queues.bits.shape[1] + flow) // WIDTH
+    queues.used[block // BLOCKS_PER_WORD] |= 1 << block % BLOCKS_PER_WORD

@@ -24,7 +24,7 @@ def test_a_walker_moves_across_a_map_that_stays_and_its_beam_changes():
         snapshot = experiment.snapshot()
         columns.append(column_of("UE1", snapshot))
         fixed.add(column_of("BS1", snapshot))
-        links, recent = snapshot.network.links, snapshot.runs[0].recent_bps[:, 0]
+        links, recent = snapshot.network.links, snapshot.runs[0].recent_bps.toarray()[:, 0]
         into = links.rx == snapshot.network.find_node("UE1")
         servers.append(snapshot.network.link_ends((recent * into).argmax())[0])
     assert columns == sorted(columns) and columns[-1] > columns[0] + 10 and len(fixed) == 1

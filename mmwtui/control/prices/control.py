@@ -40,7 +40,7 @@ class PriceControl(Control):
     def __init__(self, state: NetworkState, channel: ChannelState, spec: SchedulerSpec) -> None:
         super().__init__(state, channel, spec)
         # A digital stage uses the beams of empty links too, and such a scheduler counts on that.
-        keeps_beams = state.rates.is_hybrid and spec.plans_for_radios
+        keeps_beams = state.rates.is_hybrid() and spec.plans_for_radios
         self._own = own = PriceState.of(channel, keeps_beams)
         own.prices.set_prices(own.rate_control.initial_prices(channel))
         self.admissions = Admissions.of(own.routes.commodities.items)

@@ -36,13 +36,13 @@ class LinkQueues(NamedTuple):
     unrouted_bits: Floats  # [node, flow]: queued with no path yet
     has_unrouted: Bools  # [flow]
     in_flight_bits: Floats  # [flow]: routed and not yet delivered
-    moving_bits: Floats  # laid out as `routed.bits`: between sender and receiver
+    moving_bits: Floats  # between sender and receiver: the active links' blocks, one after another
 
     @classmethod
     def of(cls, network: Network) -> "LinkQueues":
         nodes, flows = network.may_hold.shape
         routed = RoutedBits.of(len(network.links), flows)
-        moving = lane_zeros(*routed.bits.shape)
+        moving = lane_zeros(routed.bits.size)
         unrouted, has_unrouted = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
         return cls(Graph.of(network), routed, unrouted, has_unrouted, np.zeros(flows), moving)
 
@@ -80,11 +80,14 @@ def forward_routed(link_queues: LinkQueues, queues: Queues, frame: FrameState) -
     Bits are received last, so that none moves twice in a frame.
     """
     routed, active = link_queues.routed, frame.active[: frame.active_count[0]]
+    moving = link_queues.moving_bits
     for link in active:
-        _send(link_queues, queues.bits[link_queues.graph.tx[link]], frame, link)
+        _send(routed, queues.bits[link_queues.graph.tx[link]], frame, link, moving)
+        moving = moving[routed.blocks[link] * WIDTH :]
+    moving = link_queues.moving_bits
     for link in active:
         for slot in range(routed.blocks[link]):
-            arriving = load(link_queues.moving_bits[slot], link * WIDTH)
+            arriving, moving = load(moving, 0), moving[WIDTH:]
             rx, first_flow = link_queues.graph.rx[link], routed.first_flow[slot, link]
             receive_block(queues, link, rx, first_flow, arriving)
         drop_empty_blocks(routed, link)
@@ -94,21 +97,21 @@ def forward_routed(link_queues: LinkQueues, queues: Queues, frame: FrameState) -
 
 
 @kernel
-def _send(link_queues: LinkQueues, queue: Floats, frame: FrameState, link: int) -> None:
-    """Takes the link's bits from its sender's `queue` [flow], and names the flow with the most."""
-    routed, moving, place = link_queues.routed, link_queues.moving_bits, link * WIDTH
-    queued, most = splat(0.0), splat(0.0)
+def _send(routed: RoutedBits, queue: Floats, frame: FrameState, link: int, moving: Floats) -> None:
+    """Moves the link's bits from `queue` [flow] to `moving`, and names the flow with the most."""
+    place, queued, most = link * WIDTH, splat(0.0), splat(0.0)
     for slot in range(routed.blocks[link]):
         ready = minimum(load(routed.bits[slot], place), load(queue, routed.first_flow[slot, link]))
-        store(moving[slot], place, ready)
+        store(moving, slot * WIDTH, ready)
         queued, most = queued + ready, maximum(most, ready)
     frame.sent_bits[link] = min(total(queued), frame.capacity_bits[link])
     part, main_flow = frame.sent_bits[link] / max(total(queued), 1e-300), 0
+    most_bits = largest(most)
     for slot in range(routed.blocks[link] - 1, -1, -1):
-        ready, first_flow = load(moving[slot], place), routed.first_flow[slot, link]
-        lane, sent = position(ready, largest(most)), ready * part
+        ready, first_flow = load(moving, slot * WIDTH), routed.first_flow[slot, link]
+        lane, sent = position(ready, most_bits), ready * part
         main_flow = first_flow + lane if lane < WIDTH else main_flow
-        store(moving[slot], place, sent)
+        store(moving, slot * WIDTH, sent)
         store(routed.bits[slot], place, load(routed.bits[slot], place) - sent)
         store(queue, first_flow, load(queue, first_flow) - sent)
     frame.flow[link] = main_flow

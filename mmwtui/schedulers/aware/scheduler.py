@@ -84,7 +84,7 @@ def schedule(aware: Aware, pressure: Floats, power: Floats) -> int:
     pool.mark_used(entry)
     pool.write_shares(entry, pressure, power)
     # A link below the lowest MCS goes off, unless hybrid precoding may be using its beams.
-    if len(rates.model.step_sinr) and not rates.coupling.amplitude.size:
+    if len(rates.model.step_sinr) and not rates.is_hybrid():
         for k in range(pool.size[entry]):
             power[pool.link[entry, k]] *= pool.nats[entry, k] > 0
     return trial.effort[0]

@@ -5,6 +5,7 @@ ends higher. A picocell is one cluster. A larger network gets a restart for each
 nodes, since one draw over all of it would never win. The cost grows with the links.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.rng import Rng, below, coin, new_rng
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
-from mmwtui.schedulers.node_clusters import CLUSTER_NODES, clusters_of
+from mmwtui.schedulers.node_clusters import cluster_count, clusters_of
 from mmwtui.schedulers.power.allocation import PowerAllocator, allocate_all, allocator_for
 
 _MAX_SWEEPS = 10
+_USUAL_DEGREE = 12  # a restart's cost grows with the degree, so a denser network gets fewer
 _ROUNDING = 1e-12  # of a pressure: more than the error in a surplus, which may dwarf a weak link
 _MIN_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
 _WEIGHT, _PRICE, _LOG_PRICE = range(3)
@@ -35,6 +37,7 @@ class LocalSearch(NamedTuple):
     saved_values: Floats
     reached: Indices  # scratch: the nodes whose values a restart can change
     is_reached: Floats
+    restarts: int
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
@@ -44,6 +47,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
     is_access_point = ~nodes.of_kind("ue")[clusters]
     clusters = np.take_along_axis(clusters, is_access_point.argsort(kind="stable"), axis=1)
     allocator, count = allocator_for(context), len(nodes)
+    mean_degree = max(1.0, len(context.network.links) / count)
     search = LocalSearch(
         allocator=allocator,
         rng=new_rng(context.seeds),
@@ -56,6 +60,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         saved_values=np.zeros((count, 3)),
         reached=indices(np.zeros(count + 1)),  # it is written one past its end
         is_reached=np.zeros(count),
+        restarts=math.ceil(cluster_count(nodes) * min(1.0, _USUAL_DEGREE / mean_degree)),
     )
     return CompiledScheduler(schedule, search)
 
@@ -65,8 +70,7 @@ def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
     """Writes the power shares of a set of roles that no single flip improves."""
     search.allocator.prepare(pressure)
     _evaluate_all(search, search.all_nodes)
-    restarts = -(-len(search.is_rx) // CLUSTER_NODES)
-    for restart in range(restarts + 1):
+    for restart in range(search.restarts + 1):
         nodes = reached = search.all_nodes
         if restart > 0:
             nodes = search.clusters[below(search.rng, len(search.clusters))]
@@ -161,7 +165,8 @@ def _flip_if_better(search: LocalSearch, pressure: Floats, node: int) -> bool:
             other = graph.rx[link]
             copy(values[other], trial[other])
             if not is_rx[other] and pressure[graph.reverse[link]] > 0:
-                _evaluate(search, other, trial[other])
+                if search.allocator.may_get_power(graph.reverse[link], values[other, _PRICE]):
+                    _evaluate(search, other, trial[other])
                 before += values[other, _WEIGHT]
                 after += trial[other, _WEIGHT]
         if after > before * (1 + _MIN_GAIN):

@@ -50,6 +50,10 @@ class FixedPower(NamedTuple):
         return self.weight[link]
 
     @kernel_method
+    def may_get_power(self, link: int, price: float) -> bool:
+        return True
+
+    @kernel_method
     def allocate_power(self, node: int, is_rx: Floats, power: Floats) -> None:
         for link in self.graph.links_from(node):
             power[link] = is_rx[self.graph.rx[link]] * (self.weight[link] > 0) * self.share[link]
@@ -87,6 +91,10 @@ class BestReceiver(NamedTuple):
     @kernel_method
     def surplus(self, link: int, price: float, log_price: float) -> float:
         return max(self.weight[link] - price, 0.0)
+
+    @kernel_method
+    def may_get_power(self, link: int, price: float) -> bool:
+        return self.weight[link] >= price
 
     @kernel_method
     def allocate_power(self, node: int, is_rx: Floats, power: Floats) -> None:

@@ -83,6 +83,11 @@ class WaterFilling(NamedTuple):
         return gain * (self.marginal[link] > price)
 
     @kernel_method
+    def may_get_power(self, link: int, price: float) -> bool:
+        """u > λ, but for rounding. If not, its receiver's role is nothing to its sender."""
+        return self.marginal[link] > price * (1 - 1e-9)
+
+    @kernel_method
     def allocate_power(self, node: int, is_rx: Floats, power: Floats) -> None:
         pressure_sum, inverse_sum, _, end = self.active_link_sums(node, is_rx)
         if pressure_sum > 0:

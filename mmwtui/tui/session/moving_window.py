@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.solution import Problem
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, SparseFloats
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.measure import problem_of
 
@@ -23,7 +23,7 @@ class MovingWindow:
     def __init__(self, engine: Engine) -> None:
         self._engine, network = engine, engine.network
         self._length = max(1, round(WINDOW_S / network.frame_s))
-        self.recent_bps = np.zeros((len(network.links), len(network.flows)))
+        self.recent_bps = 0 * engine.state.queues.carried.as_array()
         self.restart()
 
     def restart(self, shown: Moment | None = None) -> None:
@@ -49,7 +49,6 @@ class MovingWindow:
                 self.latest = Moment(Problem(window, engine.policy.radio), rates_bps)
             self._bits, self._frames = 0 * self._bits, 0
 
-    def _counts(self) -> tuple[Floats, Floats]:
+    def _counts(self) -> tuple[Floats, SparseFloats]:
         meter, queues = self._engine.meter, self._engine.state.queues
-        carried = queues.carried_bits[:, : queues.flows].copy()
-        return np.array([meter.delivered_bits, meter.admitted_bits]), carried
+        return np.array([meter.delivered_bits, meter.admitted_bits]), queues.carried.as_array()

@@ -46,7 +46,9 @@ class SchedulerRun:
         engine.compile()
         self._sinr_model = SinrModel.of(engine.network, engine.state.rates)
         self._sinr_model.sinr_of(np.zeros(engine.network.links.on_air))  # this compiles it
-        self._traffic = LinkTraffic.if_links_can_fade(engine.network)
+        self._traffic = LinkTraffic.if_links_can_fade(
+            engine.network, 0 * self.engine.state.queues.carried.as_array()
+        )
 
     @property
     def problem(self) -> Problem:
@@ -135,7 +137,7 @@ class SchedulerRun:
             queue_bits=engine.queue_bits.copy(),
             result=result,
             window_frames=engine.window_frames,
-            carried_bits=engine.state.queues.carried_bits[:, : len(result.flows)].copy(),
+            carried_bits=engine.state.queues.carried.as_array(),
             top_schedules=tuple((int(counts[entry]), histogram.links_of(entry)) for entry in top),
             samples=tuple(self.history.samples),
             periods=tuple(self.history.periods),
@@ -155,17 +157,18 @@ class SchedulerRun:
 
     def _run_frames(self, frames: int, power: Floats | None = None) -> bool:
         engine, delivered = self.engine, self.engine.meter.delivered_bits
-        carried = engine.state.queues.carried_bits[:, : len(delivered)]
+        carried = engine.state.queues.carried
         end, changed = engine.frame + frames, False
         while engine.frame < end:
             changed |= self._apply_events()
-            before, carried_before = delivered.sum(), carried.copy() if self._traffic else 0.0
+            before, carried_before = delivered.sum(), carried.as_array() if self._traffic else 0
             if power is None:
                 (self._moving or engine).advance(end - engine.frame)
             else:
                 engine.step_with(power)
             if self._traffic:
-                self._traffic = self._traffic.plus(carried - carried_before, engine.present.fade_db)
+                bits = carried.as_array() - carried_before
+                self._traffic = self._traffic.plus(bits, engine.present.fade_db)
             self.history.summed_bps += float(delivered.sum() - before) / engine.network.frame_s
         return changed
 

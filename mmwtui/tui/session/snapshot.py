@@ -10,7 +10,7 @@ import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.channel.state import ChannelState
-from mmwtui.common.arrays import Bools, Floats, FrozenArrays
+from mmwtui.common.arrays import Bools, Floats, FrozenArrays, SparseFloats
 from mmwtui.common.headline import MIN_FRAMES_TO_JUDGE
 from mmwtui.control.registry import Policy
 from mmwtui.network.topology import Network
@@ -158,7 +158,7 @@ class RunSnapshot(FrozenArrays):
     queue_bits: Floats
     result: "Result"
     window_frames: int
-    carried_bits: Floats  # [link, flow]
+    carried_bits: SparseFloats  # [link, flow]
     top_schedules: tuple[tuple[int, tuple[int, ...]], ...]  # frames, and links
     samples: tuple[Sample, ...]
     periods: tuple[Period, ...]
@@ -167,7 +167,7 @@ class RunSnapshot(FrozenArrays):
     optimum: OptimumSummary
     ignores_radios: bool
     link_traffic: LinkTraffic | None  # only if links can fade
-    recent_bps: Floats | None = None  # [link, flow]: only if nodes move
+    recent_bps: SparseFloats | None = None  # [link, flow]: only if nodes move
 
     @property
     def has_enough_frames(self) -> bool:

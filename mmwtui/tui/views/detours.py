@@ -30,12 +30,12 @@ def main_detour(channel: ChannelState, run: RunSnapshot | None) -> Detour | None
     network, links = channel.network, channel.network.links
     earlier, recent, _ = run.link_traffic
     faded = np.flatnonzero(channel.is_faded)
-    net = earlier[faded] - earlier[links.reverse[faded]]
-    net *= net > _MIN_PART * earlier.max(axis=0)
+    net = (earlier[faded] - earlier[links.reverse[faded]]).toarray()
+    net *= net > _MIN_PART * earlier.max(axis=0).toarray()
     found = []
     for row in np.argsort(-net.max(axis=1), kind="stable")[:_MAX_TRIED].tolist():
         if net[row, flow := int(net[row].argmax())] > 0:
-            routes = main_routes(network, flow, recent[:, flow])
+            routes = main_routes(network, flow, recent)
             found.append(Detour(int(faded[row]), flow, routes[0][1] if routes else []))
     return max(found, key=lambda detour: detour.goes_round, default=None)
 

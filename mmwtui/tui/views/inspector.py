@@ -212,7 +212,7 @@ def _flow_lines(pane: Pane, scene: Scene, run: RunSnapshot, flow: int) -> list[L
         lines += [key_value(pane, "Packets finished", f"{result.packets_finished:,}")]
         lines += [key_value(pane, "Unfinished", f"{result.packets_unfinished:,}")]
     lines += heading("Routes, drawn on the map")
-    routes = main_routes(network, flow, run.carried_bits[:, flow])
+    routes = main_routes(network, flow, run.carried_bits)
     for part, path in routes:
         stops = [links.tx[path[0]], *links.rx[path]]
         route = f" {pane.glyphs.link} ".join(names[node] for node in stops)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, SparseFloats
 from mmwtui.network.topology import Network
 from mmwtui.tui.drawing.axis_limits import round_down
 from mmwtui.tui.drawing.strokes import DOTTED, THICK, THIN
@@ -73,7 +73,7 @@ def beam_counts(scene: Scene, run: RunSnapshot | None) -> list[int] | None:
 def pair_loads(network: Network, run: RunSnapshot) -> list[tuple[int, float]]:
     """One link of each pair, with the net bit/s of both directions, the busiest first."""
     links, bits = network.links, run.carried_bits
-    net = (bits - bits[links.reverse]).clip(min=0).sum(axis=1)
+    net = (bits - bits[links.reverse]).maximum(0).sum(axis=1)
     bps: Floats = (net + net[links.reverse]) / max(1, run.window_frames) / network.frame_s
     forward = np.flatnonzero(links.tx < links.rx)
     busiest_first = forward[np.argsort(-bps[forward], kind="stable")].tolist()
@@ -110,7 +110,7 @@ def _choice(network: Network, turn: Turn) -> Beams:
 
 def _routes(network: Network, run: RunSnapshot, flow: int) -> Beams:
     rate_bps, parts = run.result.flows[flow].rate_bps or 1.0, Counter[int]()
-    for part, path in main_routes(network, flow, run.carried_bits[:, flow]):
+    for part, path in main_routes(network, flow, run.carried_bits):
         parts.update(dict.fromkeys(path, part))
     fast = round_down(0.7 * rate_bps)
     beams, style = Beams([], (fast, fast / 10), is_of_a_frame=False), direction(network, flow)
@@ -133,11 +133,11 @@ def _is_too_fast_for_frames(scene: Scene) -> bool:
     return scene.state.is_running and scene.state.speed > _FASTEST_FRAMES
 
 
-def _recent(network: Network, recent_bps: Floats) -> Beams:
+def _recent(network: Network, recent_bps: SparseFloats) -> Beams:
     """Each busy pair in its downlink's direction, so that a beam stays until its UE moves on."""
     links = network.links
     is_down = np.array(network.directions) == "down"
-    down, bps = recent_bps[:, is_down].sum(axis=1), recent_bps.sum(axis=1)
+    down, bps = recent_bps @ is_down, recent_bps.sum(axis=1)
     leads = down if is_down.any() else bps
     is_ahead = np.where(
         leads == leads[links.reverse], bps < bps[links.reverse], leads > leads[links.reverse]

@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from mmwtui.common.arrays import Floats
+from mmwtui.common.arrays import Floats, SparseFloats
 from mmwtui.network.topology import Network
 
 _MAX_ROUTES = 4
 _MIN_PART = 0.03
 
 
-def main_routes(network: Network, flow: int, carried_bits: Floats) -> list[tuple[float, list[int]]]:
-    """Each route's part of the delivered bits, and its links. Bits that went to and fro cancel."""
+def main_routes(
+    network: Network, flow: int, carried: SparseFloats
+) -> list[tuple[float, list[int]]]:
+    """Each route's part of the delivered bits, and its links. Bits that went to and fro cancel.
+
+    `carried` is [link, flow].
+    """
     links, ends = network.links, network.flows[flow]
-    left = (carried_bits - carried_bits[links.reverse]).clip(min=0)
+    bits = carried[:, [flow]].toarray().ravel()
+    left = (bits - bits[links.reverse]).clip(min=0)
     delivered = left[np.isin(links.rx, ends.destinations)].sum()
     routes = []
     for _ in range(_MAX_ROUTES if delivered else 0):
