@@ -125,7 +125,7 @@ class StateGroup(ABC):
 
     def _search(self) -> Scheduler:
         if not self.has_real_radios:
-            return local_search.build(self._context)
+            return local_search.build_for_optimum(self._context)
         return aware.build_for_optimum(self._context, is_thorough=len(self.states) == 1)
 
     @abstractmethod

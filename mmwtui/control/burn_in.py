@@ -39,7 +39,7 @@ def burn_in(control: Control, solution: Solution, weighs: list[Part], moves: lis
         return
     assert isinstance(scheduler, CompiledScheduler)
     predicted = queues.held_bits[:, is_weak]
-    counts = queues.admitted_bits, queues.delivered_bits, queues.carried.bits
+    counts = queues.admitted_bits, queues.delivered_bits, queues.carried.blocks.bits
     before = [(array, array.copy()) for array in (*counts, *control.state.frame_state)]
     loop = Loop(_steps(control, scheduler, weighs, moves))
     is_past_weak_link = predicted < predicted.max(axis=0) / 10

@@ -36,13 +36,16 @@ class ThroughputMeter(NamedTuple):
     is_served: Floats  # in this round
     queue_sums: Floats  # [node, flow]: as the window opened, and after each of its frames
     frames_on: Ints  # [link]
+    listed: Ints  # scratch: the blocks of queues that are in use
 
     @classmethod
     def of(cls, network: Network) -> "ThroughputMeter":
         nodes, flows = network.may_hold.shape
         admitted, delivered, is_served = (row[:flows] for row in lane_zeros(3, flows))
         clock, frames_on = np.zeros(4, dtype=np.int64), np.zeros(len(network.links), dtype=np.int64)
-        return cls(clock, admitted, delivered, is_served, lane_zeros(nodes, flows), frames_on)
+        sums = lane_zeros(nodes, flows)
+        listed = np.zeros(sums.size // WIDTH, dtype=np.int64)
+        return cls(clock, admitted, delivered, is_served, sums, frames_on, listed)
 
     def open_window(self, queues: Queues, reachable: Bools) -> None:
         for sums in self:
@@ -67,15 +70,16 @@ def count_queues(meter: ThroughputMeter, queues: Queues) -> int:
         for start in range(0, bits.size, WIDTH):
             store(sums, start, load(sums, start) + load(bits, start))
         return bits.size // 4
+    count = 0
     for word in range(len(queues.used)):
-        left = used = queues.used[word]
+        left, queues.used[word] = queues.used[word], 0
         while left:
-            lowest = left & -left
-            start = (word * BLOCKS_PER_WORD + bit_length(lowest) - 1) * WIDTH
-            held = load(bits, start)
-            store(sums, start, load(sums, start) + held)
-            left, used = left - lowest, used - lowest * (largest(held) <= 0)
-        queues.used[word] = used
+            meter.listed[count] = word * BLOCKS_PER_WORD + bit_length(left & -left) - 1
+            left, count = left & (left - 1), count + 1
+    for block in meter.listed[:count]:  # with no branch, so that its cache misses overlap
+        held = load(bits, block * WIDTH)
+        store(sums, block * WIDTH, load(sums, block * WIDTH) + held)
+        queues.used[block // BLOCKS_PER_WORD] |= int(largest(held) > 0) << block % BLOCKS_PER_WORD
     return bits.size // 4
 
 

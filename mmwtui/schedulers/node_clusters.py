@@ -6,6 +6,12 @@ from mmwtui.common.arrays import Ints
 from mmwtui.network.topology import Nodes
 
 CLUSTER_NODES = 16  # so a picocell is one cluster
+_CITY_NODES = 200
+
+
+def is_city(nodes: Nodes) -> bool:
+    """Whether a search should be brief in each frame, and go on in the next."""
+    return len(nodes) > _CITY_NODES
 
 
 def cluster_count(nodes: Nodes) -> int:

@@ -15,37 +15,47 @@ from mmwtui.compiled.kernel import Indices, kernel_method
 from mmwtui.compiled.simd import WIDTH, lane_zeros, padded
 
 
-class CarriedBits(NamedTuple):
-    block: Indices  # [link, flow // WIDTH]: counted from 1, or 0 if the link has none yet
-    blocks: Ints  # [1]: in use
+class Blocks(NamedTuple):
+    """A list of blocks, each with one link's bits of WIDTH flows."""
+
     link: Indices  # [block], as is the next
     first_flow: Indices
     bits: Floats  # [block × WIDTH]
+
+    @classmethod
+    def of(cls, most: int) -> "Blocks":
+        """With one to spare."""
+        link, first_flow = np.zeros((2, most + 1), np.int32)
+        return cls(link, first_flow, lane_zeros(len(link) * WIDTH))
+
+
+class CarriedBits(NamedTuple):
+    block: Indices  # [link, flow // WIDTH]: counted from 1, or 0 if the link has none yet
+    blocks: Blocks
+    used: Ints  # [1]: of those in use
     flows: int
 
     @classmethod
     def of(cls, links: int, flows: int) -> "CarriedBits":
         block = np.zeros((links, padded(flows) // WIDTH), np.int32)
-        link, first_flow = np.zeros((2, block.size + 1), np.int32)
-        bits = lane_zeros(len(link) * WIDTH)
-        return cls(block, np.zeros(1, np.int64), link, first_flow, bits, flows)
+        return cls(block, Blocks.of(block.size), np.zeros(1, np.int64), flows)
 
     @property
     def in_use(self) -> Floats:
-        return self.bits[: (self.blocks[0] + 1) * WIDTH]
+        return self.blocks.bits[: (self.used[0] + 1) * WIDTH]
 
     def as_array(self) -> csr_array:
         """A copy, as [link, flow]."""
         [places] = self.in_use.nonzero()
         block, lane = np.divmod(places, WIDTH)
-        entries = self.link[block], self.first_flow[block] + lane
-        return csr_array((self.bits[places], entries), shape=(len(self.block), self.flows))
+        entries = self.blocks.link[block], self.blocks.first_flow[block] + lane
+        return csr_array((self.in_use[places], entries), shape=(len(self.block), self.flows))
 
     @kernel_method
     def place_of(self, link: int, flow: int) -> int:
-        """Where in `bits` the count of this link and flow is. It makes the block, if need be."""
+        """Where in the blocks' bits this link and flow are. It makes the block, if need be."""
         column = flow // WIDTH
         if self.block[link, column] == 0:
-            self.blocks[0] = self.block[link, column] = block = self.blocks[0] + 1
-            self.link[block], self.first_flow[block] = link, column * WIDTH
+            self.used[0] = self.block[link, column] = block = self.used[0] + 1
+            self.blocks.link[block], self.blocks.first_flow[block] = link, column * WIDTH
         return self.block[link, column] * WIDTH + flow % WIDTH

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.compiled.kernel import kernel
-from mmwtui.compiled.simd import WIDTH, Lanes, lane_zeros, load, store
+from mmwtui.compiled.kernel import Indices, kernel
+from mmwtui.compiled.simd import WIDTH, lane_zeros, load, store
 from mmwtui.network.topology import Network
-from mmwtui.traffic.carried_bits import CarriedBits
+from mmwtui.traffic.carried_bits import Blocks, CarriedBits
 
-BLOCKS_PER_WORD = 32
+BLOCKS_PER_WORD = 32  # of `Queues.used`
 
 
 class Queues(NamedTuple):
     """The flows' axis is padded with zeros to whole lanes."""
 
     bits: Floats  # [node, flow]
-    used: Ints  # a bit for each WIDTH entries of `bits`, BLOCKS_PER_WORD to a word; 0 if all are empty
+    used: Ints  # a flag for each WIDTH entries of `bits`: 0 if they are all empty
     is_destination: Floats  # [node, flow]: 1.0 or 0.0
     has_destination: Bools  # [node, flow // WIDTH]: far smaller, so it stays in the cache
     admitted_bits: Floats  # [flow]: in this frame; the meters take and clear these two
@@ -71,7 +71,7 @@ def enqueue(queues: Queues, node: int, flow: int, bits: float) -> None:
 @kernel
 def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> None:
     """q[node, flow] += bits, which `link` took from its sender. At their destination they leave."""
-    queues.carried.bits[queues.carried.place_of(link, flow)] += bits
+    queues.carried.blocks.bits[queues.carried.place_of(link, flow)] += bits
     if queues.is_destination[node, flow]:
         queues.delivered_bits[flow] += bits
     else:
@@ -79,16 +79,24 @@ def receive(queues: Queues, link: int, node: int, flow: int, bits: float) -> Non
 
 
 @kernel
-def receive_block(queues: Queues, link: int, node: int, first_flow: int, bits: Lanes) -> None:
-    """As `receive`, for the WIDTH flows from `first_flow` on."""
-    carried, place = queues.carried.bits, queues.carried.place_of(link, first_flow)
-    store(carried, place, load(carried, place) + bits)
-    if queues.has_destination[node, first_flow // WIDTH]:
-        leaving = bits * load(queues.is_destination[node], first_flow)
-        store(queues.delivered_bits, first_flow, load(queues.delivered_bits, first_flow) + leaving)
-        bits -= leaving
-    store(queues.bits[node], first_flow, load(queues.bits[node], first_flow) + bits)
-    _mark_used(queues, node, first_flow)
+def receive_blocks(queues: Queues, rx: Indices, moving: Blocks, count: int) -> None:
+    """As `receive`, for the first `count` blocks. `rx` is [link].
+
+    Each loop is short and seldom branches, so that the processor overlaps its cache misses.
+    """
+    carried = queues.carried.blocks.bits
+    for block in range(count):
+        place = queues.carried.place_of(moving.link[block], moving.first_flow[block])
+        store(carried, place, load(carried, place) + load(moving.bits, block * WIDTH))
+    for block in range(count):
+        node, first_flow = rx[moving.link[block]], moving.first_flow[block]
+        bits, delivered = load(moving.bits, block * WIDTH), queues.delivered_bits
+        if queues.has_destination[node, first_flow // WIDTH]:
+            leaving = bits * load(queues.is_destination[node], first_flow)
+            store(delivered, first_flow, load(delivered, first_flow) + leaving)
+            bits -= leaving
+        store(queues.bits[node], first_flow, load(queues.bits[node], first_flow) + bits)
+        _mark_used(queues, node, first_flow)
 
 
 @kernel

@@ -56,7 +56,7 @@ def test_under_prices_each_frame_moves_what_it_says_over_open_links(seed):
 
 @kernel
 def _grow(tree, link_cost, roots, group, is_from_roots):
-    grow(tree, link_cost, roots, group, is_from_roots)
+    grow(tree, link_cost, roots, group, is_from_roots, np.inf)
     return 1
 
 

@@ -27,7 +27,7 @@ def test_it_holds_what_a_dense_array_does(flows):
     assert [[routed_on(routed, k, f) for f in range(flows)] for k in range(4)] == dense.tolist()
     for link in range(4 * (flows == 100)):
         drop_empty_blocks(routed, link)
-        kept = routed.first_flow[: routed.blocks[link], link]
+        kept = routed.first_flow[routed.slots_of(link)]
         assert kept.tolist() == sorted({f - f % 8 for f in np.flatnonzero(dense[link])})
 
 

@@ -48,8 +48,9 @@ def reroute(state: PriceState, traffic: Traffic) -> int:
     for flow in range(len(state.free_share)):
         state.free_share[flow] = 1.0
         if state.link_queues.has_unrouted[flow]:
-            grow(routes.tree, state.prices.cost, routes.destinations, flow, False)
+            grow(routes.tree, state.prices.cost, routes.destinations, flow, False, math.inf)
             _reroute_flow(state, traffic, flow)
+            routes.hops[flow] = 0  # that path began part of the way
             trees += 1
     return 4 * trees * len(state.prices.cost)
 

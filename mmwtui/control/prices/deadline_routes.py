@@ -86,7 +86,7 @@ def _renew(quickest: QuickestRoutes, routes: Routes, rates: Rates, flow: int) ->
         if capacity[link] > 0:
             part = min(1.0, quickest.packet_bits[flow] / capacity[link])
             quickest.cost[link] = _hop_frames(quickest, flow, link) + _TIE_BREAK * part
-    grow(routes.tree, quickest.cost, routes.destinations, flow, False)
+    grow(routes.tree, quickest.cost, routes.destinations, flow, False, math.inf)
     quickest.source[flow] = cheapest_of(routes.tree, routes.sources, flow)
     for node in range(len(routes.tree.cost)):
         quickest.frames_to_go[flow, node] = routes.tree.cost[node]

@@ -8,7 +8,6 @@ from mmwtui.common.arrays import Bools, Floats
 from mmwtui.compiled.kernel import kernel
 from mmwtui.compiled.simd import (
     WIDTH,
-    lane_zeros,
     largest,
     load,
     maximum,
@@ -22,7 +21,8 @@ from mmwtui.control.frame_state import FrameState
 from mmwtui.control.prices.routed_bits import RoutedBits, add_routed, drop_empty_blocks, routed_on
 from mmwtui.network.adjacency import Graph
 from mmwtui.network.topology import Network
-from mmwtui.traffic.queues import Queues, receive_block
+from mmwtui.traffic.carried_bits import Blocks
+from mmwtui.traffic.queues import Queues, receive_blocks
 
 
 class LinkQueues(NamedTuple):
@@ -36,13 +36,13 @@ class LinkQueues(NamedTuple):
     unrouted_bits: Floats  # [node, flow]: queued with no path yet
     has_unrouted: Bools  # [flow]
     in_flight_bits: Floats  # [flow]: routed and not yet delivered
-    moving_bits: Floats  # between sender and receiver: the active links' blocks, one after another
+    moving: Blocks  # between sender and receiver
 
     @classmethod
     def of(cls, network: Network) -> "LinkQueues":
         nodes, flows = network.may_hold.shape
         routed = RoutedBits.of(len(network.links), flows)
-        moving = lane_zeros(routed.bits.size)
+        moving = Blocks.of(len(network.links) * routed.most_blocks)
         unrouted, has_unrouted = np.zeros((nodes, flows)), np.zeros(flows, dtype=bool)
         return cls(Graph.of(network), routed, unrouted, has_unrouted, np.zeros(flows), moving)
 
@@ -67,9 +67,9 @@ def count_queued(link_queues: LinkQueues, bits: Floats, queued_bits: Floats) -> 
     routed = link_queues.routed
     for link in range(len(queued_bits)):
         queued, queue = splat(0.0), bits[link_queues.graph.tx[link]]
-        for slot in range(routed.blocks[link]):
-            held = load(queue, routed.first_flow[slot, link])
-            queued += minimum(load(routed.bits[slot], link * WIDTH), held)
+        for slot in routed.slots_of(link):
+            held = load(queue, routed.first_flow[slot])
+            queued += minimum(load(routed.bits, slot * WIDTH), held)
         queued_bits[link] = total(queued)
 
 
@@ -80,38 +80,42 @@ def forward_routed(link_queues: LinkQueues, queues: Queues, frame: FrameState) -
     Bits are received last, so that none moves twice in a frame.
     """
     routed, active = link_queues.routed, frame.active[: frame.active_count[0]]
-    moving = link_queues.moving_bits
+    moving, count = link_queues.moving, 0
     for link in active:
-        _send(routed, queues.bits[link_queues.graph.tx[link]], frame, link, moving)
-        moving = moving[routed.blocks[link] * WIDTH :]
-    moving = link_queues.moving_bits
-    for link in active:
-        for slot in range(routed.blocks[link]):
-            arriving, moving = load(moving, 0), moving[WIDTH:]
-            rx, first_flow = link_queues.graph.rx[link], routed.first_flow[slot, link]
-            receive_block(queues, link, rx, first_flow, arriving)
+        queue = queues.bits[link_queues.graph.tx[link]]
+        count = _send(routed, queue, frame, link, moving, count)
         drop_empty_blocks(routed, link)
+    receive_blocks(queues, link_queues.graph.rx, moving, count)
     for flow in range(queues.flows):
         link_queues.in_flight_bits[flow] -= queues.delivered_bits[flow]
     return 3 * WIDTH * len(active) + queues.flows
 
 
 @kernel
-def _send(routed: RoutedBits, queue: Floats, frame: FrameState, link: int, moving: Floats) -> None:
-    """Moves the link's bits from `queue` [flow] to `moving`, and names the flow with the most."""
-    place, queued, most = link * WIDTH, splat(0.0), splat(0.0)
-    for slot in range(routed.blocks[link]):
-        ready = minimum(load(routed.bits[slot], place), load(queue, routed.first_flow[slot, link]))
-        store(moving, slot * WIDTH, ready)
+def _send(
+    routed: RoutedBits, queue: Floats, frame: FrameState, link: int, moving: Blocks, count: int
+) -> int:
+    """Moves the link's bits from `queue` [flow] to `moving`, which has `count` blocks so far.
+
+    It names the flow with the most, and returns the new count.
+    """
+    queued, most = splat(0.0), splat(0.0)
+    for slot in routed.slots_of(link):
+        ready = minimum(load(routed.bits, slot * WIDTH), load(queue, routed.first_flow[slot]))
         queued, most = queued + ready, maximum(most, ready)
     frame.sent_bits[link] = min(total(queued), frame.capacity_bits[link])
-    part, main_flow = frame.sent_bits[link] / max(total(queued), 1e-300), 0
-    most_bits = largest(most)
-    for slot in range(routed.blocks[link] - 1, -1, -1):
-        ready, first_flow = load(moving, slot * WIDTH), routed.first_flow[slot, link]
+    part, most_bits = frame.sent_bits[link] / max(total(queued), 1e-300), largest(most)
+    main_flow = len(queue)
+    for slot in routed.slots_of(link):
+        first_flow = routed.first_flow[slot]
+        waiting, held = load(routed.bits, slot * WIDTH), load(queue, first_flow)
+        ready = minimum(waiting, held)
         lane, sent = position(ready, most_bits), ready * part
-        main_flow = first_flow + lane if lane < WIDTH else main_flow
-        store(moving, slot * WIDTH, sent)
-        store(routed.bits[slot], place, load(routed.bits[slot], place) - sent)
-        store(queue, first_flow, load(queue, first_flow) - sent)
-    frame.flow[link] = main_flow
+        main_flow = min(main_flow, first_flow + lane if lane < WIDTH else main_flow)
+        store(routed.bits, slot * WIDTH, waiting - sent)
+        store(queue, first_flow, held - sent)
+        store(moving.bits, count * WIDTH, sent)
+        moving.link[count], moving.first_flow[count] = link, first_flow
+        count += largest(ready) > 0
+    frame.flow[link] = main_flow if main_flow < len(queue) else 0
+    return count

@@ -1,40 +1,54 @@
 """The bits routed on each link, as a sparse [link, flow] array.
 
 In a city a link carries few of the flows. So it keeps only the *blocks* that it needs, each of
-WIDTH consecutive flows. A link's blocks fill its first *slots*, in the order of their flows.
+WIDTH consecutive flows. They lie side by side, in the order of their flows, in the link's *slots*.
+A link that outgrows its slots gets twice as many, after the last that are in use.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwtui.common.arrays import Bools, Floats
-from mmwtui.compiled.kernel import Indices, kernel
+from mmwtui.common.arrays import Bools, Floats, Ints
+from mmwtui.compiled.kernel import Indices, indices, kernel, kernel_method
 from mmwtui.compiled.simd import WIDTH, lane_zeros, largest, load, padded, splat, store
 
-_FEW_SLOTS = 6  # with no more, every link has every block: loops of one length are faster
+_FEW_BLOCKS = 6  # with no more, every link has every block: loops of one length are faster
+_FIRST_SLOTS = 2
 
 
 class RoutedBits(NamedTuple):
-    """The slot is the first axis, so the memory of slots that no link fills is never touched."""
+    """There is room for every block of every link, but memory past `end` is never touched."""
 
-    blocks: Indices  # [link]: how many it has
-    first_flow: Indices  # [slot, link]
-    bits: Floats  # [slot, link × WIDTH]
+    first: Indices  # [link], as are the next two: its first slot
+    blocks: Indices
+    slots: Indices
+    end: Ints  # [1]: of the slots in use
+    first_flow: Indices  # [slot]
+    bits: Floats  # [slot × WIDTH]
+    most_blocks: int
 
     @classmethod
     def of(cls, links: int, flows: int) -> "RoutedBits":
-        slots = padded(flows) // WIDTH
-        blocks, first_flow = np.zeros(links, np.int32), np.zeros((slots, links), np.int32)
-        if slots <= _FEW_SLOTS:
-            blocks[:], first_flow[:] = slots, WIDTH * np.arange(slots)[:, None]
-        return cls(blocks, first_flow, lane_zeros(slots, links * WIDTH))
+        most = padded(flows) // WIDTH
+        is_dense = most <= _FEW_BLOCKS
+        each = most if is_dense else _FIRST_SLOTS
+        first_flow = np.zeros(links * (most if is_dense else 3 * most), np.int32)
+        first_flow[: links * each] = np.tile(WIDTH * np.arange(each), links)
+        first, slots = indices(each * np.arange(links)), indices(np.full(links, each))
+        bits, end = lane_zeros(len(first_flow) * WIDTH), np.array([links * each])
+        return cls(first, indices(slots * is_dense), slots, end, first_flow, bits, most)
+
+    @kernel_method
+    def slots_of(self, link: int) -> range:
+        """Those that hold its blocks: blocks[link] from first[link]."""
+        return range(self.first[link], self.first[link] + self.blocks[link])
 
 
 @kernel
 def routed_on(routed: RoutedBits, link: int, flow: int) -> float:
     slot = _slot_of(routed, link, flow)
-    return routed.bits[slot, link * WIDTH + flow % WIDTH] if slot >= 0 else 0.0
+    return routed.bits[slot * WIDTH + flow % WIDTH] if slot >= 0 else 0.0
 
 
 @kernel
@@ -44,52 +58,59 @@ def add_routed(routed: RoutedBits, link: int, flow: int, bits: float) -> None:
         if bits == 0:
             return
         slot = _insert_block(routed, link, flow - flow % WIDTH)
-    routed.bits[slot, link * WIDTH + flow % WIDTH] += bits
+    routed.bits[slot * WIDTH + flow % WIDTH] += bits
 
 
 @kernel
 def mark_flows_on(routed: RoutedBits, link: int, is_marked: Bools) -> None:
     """Marks each flow that has bits routed on the link."""
-    for slot in range(routed.blocks[link]):
+    for slot in routed.slots_of(link):
         for lane in range(WIDTH):
-            if routed.bits[slot, link * WIDTH + lane] > 0:
-                is_marked[routed.first_flow[slot, link] + lane] = True
+            if routed.bits[slot * WIDTH + lane] > 0:
+                is_marked[routed.first_flow[slot] + lane] = True
 
 
 @kernel
 def drop_empty_blocks(routed: RoutedBits, link: int) -> None:
-    if len(routed.bits) > _FEW_SLOTS:
-        kept = 0
-        for slot in range(routed.blocks[link]):
-            _move_block(routed, link, slot, kept)
-            kept += largest(load(routed.bits[kept], link * WIDTH)) > 0
-        routed.blocks[link] = kept
+    if routed.most_blocks > _FEW_BLOCKS:
+        kept = int(routed.first[link])
+        for slot in routed.slots_of(link):
+            is_kept = largest(load(routed.bits, slot * WIDTH)) > 0
+            _move_block(routed, slot, kept)
+            kept += is_kept
+        routed.blocks[link] = kept - routed.first[link]
 
 
 @kernel
 def _slot_of(routed: RoutedBits, link: int, flow: int) -> int:
     """-1 if the link has no block for the flow."""
-    if len(routed.bits) <= _FEW_SLOTS:
-        return flow // WIDTH
-    for slot in range(routed.blocks[link]):
-        if routed.first_flow[slot, link] == flow - flow % WIDTH:
+    if routed.most_blocks <= _FEW_BLOCKS:
+        return routed.first[link] + flow // WIDTH
+    for slot in routed.slots_of(link):
+        if routed.first_flow[slot] == flow - flow % WIDTH:
             return slot
     return -1
 
 
 @kernel
 def _insert_block(routed: RoutedBits, link: int, first_flow: int) -> int:
-    slot = int(routed.blocks[link])
+    if routed.blocks[link] == routed.slots[link]:
+        for slot in routed.slots_of(link):
+            _move_block(routed, slot, routed.end[0] + slot - routed.first[link])
+        routed.first[link] = routed.end[0]
+        routed.slots[link] = min(2 * routed.slots[link], routed.most_blocks)
+        routed.end[0] += routed.slots[link]
+    slot = routed.slots_of(link).stop
     routed.blocks[link] += 1
-    while slot > 0 and routed.first_flow[slot - 1, link] > first_flow:
-        _move_block(routed, link, slot - 1, slot)
+    while slot > routed.first[link] and routed.first_flow[slot - 1] > first_flow:
+        _move_block(routed, slot - 1, slot)
         slot -= 1
-    routed.first_flow[slot, link] = first_flow
-    store(routed.bits[slot], link * WIDTH, splat(0.0))
+    routed.first_flow[slot] = first_flow
+    store(routed.bits, slot * WIDTH, splat(0.0))
     return slot
 
 
 @kernel
-def _move_block(routed: RoutedBits, link: int, slot: int, to: int) -> None:
-    routed.first_flow[to, link] = routed.first_flow[slot, link]
-    store(routed.bits[to], link * WIDTH, load(routed.bits[slot], link * WIDTH))
+def _move_block(routed: RoutedBits, slot: int, to: int) -> None:
+    routed.first_flow[to] = routed.first_flow[slot]
+    store(routed.bits, to * WIDTH, load(routed.bits, slot * WIDTH))

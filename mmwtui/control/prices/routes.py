@@ -18,6 +18,8 @@ from mmwtui.control.prices.shortest_path_tree import (
 )
 from mmwtui.network.topology import Network
 
+_FEW_COMMODITIES = 4
+
 
 class Routes(NamedTuple):
     tree: ShortestPathTree
@@ -55,27 +57,38 @@ class Routes(NamedTuple):
 
 @kernel
 def find_routes(routes: Routes, prices: DualPrices) -> int:
-    """Grows a shortest-path tree for each commodity, and reads its flows' paths from that."""
-    commodities = routes.commodities
-    for commodity in range(len(routes.shares_sources)):
+    """Grows a shortest-path tree for each commodity, and reads its flows' paths from that.
+
+    No flow's new path costs more than its last one does now. So where there are many commodities,
+    each tree stops at that cost, and covers only the part of a city where its flows are.
+    """
+    commodities, count = routes.commodities, len(routes.shares_sources)
+    for commodity in range(count):
         is_outward = routes.shares_sources[commodity]
         near = routes.sources if is_outward else routes.destinations
         far = routes.destinations if is_outward else routes.sources
-        grow(
-            routes.tree,
-            prices.cost,
-            near,
-            commodities.items[commodities.first[commodity]],
-            is_outward,
-        )
-        for place in commodities.places(commodity):
-            flow = commodities.items[place]
+        flows = commodities.items[commodities.first[commodity] : commodities.first[commodity + 1]]
+        most = _dearest_path(routes, prices, flows) if count > _FEW_COMMODITIES else math.inf
+        grow(routes.tree, prices.cost, near, flows[0], is_outward, most)
+        for flow in flows:
             end = cheapest_of(routes.tree, far, flow)
             root = trace_path(routes, prices, flow, end)
             routes.source[flow] = root if is_outward else end
             if routes.hops[flow] == 0:
                 routes.source[flow] = routes.sources.items[routes.sources.first[flow]]
-    return 4 * len(routes.shares_sources) * len(prices.cost) + 10 * len(routes.hops)
+    return 4 * count * len(prices.cost) + 10 * len(routes.hops)
+
+
+@kernel
+def _dearest_path(routes: Routes, prices: DualPrices, flows: Indices) -> float:
+    """The largest Σ cost over these flows' last paths, with room for rounding."""
+    most = 0.0
+    for flow in flows:
+        cost = 0.0 if routes.hops[flow] else math.inf
+        for link in routes.path_of(flow):
+            cost += prices.cost[link]
+        most = max(most, cost)
+    return most * (1 + 1e-9)
 
 
 @kernel

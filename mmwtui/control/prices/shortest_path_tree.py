@@ -62,12 +62,12 @@ class ShortestPathTree(NamedTuple):
 
 @kernel
 def grow(
-    tree: ShortestPathTree, link_cost: Floats, roots: Groups, group: int, is_from_roots: bool
+    tree: ShortestPathTree, link_cost: Floats, roots: Groups, group: int, is_from_roots: bool, most: float
 ) -> None:
     """cost(m) = min over neighbours n of cost(n) + link_cost(n→m); or m→n, toward the roots.
 
     It is the Bellman-Ford algorithm with a queue. Paths have few hops, so a node is visited about
-    once.
+    once. A node that costs more than `most` leads no farther.
     """
     way, mask = tree.outward if is_from_roots else tree.inward, len(tree.waiting) - 1
     for node in range(len(tree.cost)):
@@ -86,7 +86,7 @@ def grow(
             cost = tree.cost[near] + link_cost[link]
             if cost < tree.cost[far]:
                 tree.cost[far], tree.link[far], tree.parent[far] = cost, link, near
-                if tree.relays[far] > tree.is_waiting[far]:
+                if (tree.relays[far] > tree.is_waiting[far]) & (cost <= most):
                     tree.waiting[tail & mask], tree.is_waiting[far] = far, 1
                     tail += 1
 

@@ -15,10 +15,10 @@ from mmwtui.compiled.array_ops import copy
 from mmwtui.compiled.kernel import Indices, indices, kernel
 from mmwtui.compiled.rng import Rng, below, coin, new_rng
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
-from mmwtui.schedulers.node_clusters import cluster_count, clusters_of
+from mmwtui.schedulers.node_clusters import cluster_count, clusters_of, is_city
 from mmwtui.schedulers.power.allocation import PowerAllocator, allocate_all, allocator_for
 
-_MAX_SWEEPS = 10
+_FULL_SWEEPS, _BRIEF_SWEEPS = (10, 10), (1, 2)  # at most: in the first climb, and after a restart
 _USUAL_DEGREE = 12  # a restart's cost grows with the degree, so a denser network gets fewer
 _ROUNDING = 1e-12  # of a pressure: more than the error in a surplus, which may dwarf a weak link
 _MIN_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
@@ -38,9 +38,20 @@ class LocalSearch(NamedTuple):
     reached: Indices  # scratch: the nodes whose values a restart can change
     is_reached: Floats
     restarts: int
+    first_sweeps: int
+    later_sweeps: int
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
+    """In a city each climb is cut short. The next frame goes on from there, so no rate is lost."""
+    return _scheduler(context, _BRIEF_SWEEPS if is_city(context.network.nodes) else _FULL_SWEEPS)
+
+
+def build_for_optimum(context: SchedulerContext) -> CompiledScheduler:
+    return _scheduler(context, _FULL_SWEEPS)
+
+
+def _scheduler(context: SchedulerContext, sweeps: tuple[int, int]) -> CompiledScheduler:
     nodes = context.network.nodes
     all_nodes, clusters = np.arange(len(nodes)), clusters_of(nodes)
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
@@ -60,6 +71,8 @@ def build(context: SchedulerContext) -> CompiledScheduler:
         saved_values=np.zeros((count, 3)),
         reached=indices(np.zeros(count + 1)),  # it is written one past its end
         is_reached=np.zeros(count),
+        first_sweeps=sweeps[0],
+        later_sweeps=sweeps[1],
         restarts=math.ceil(cluster_count(nodes) * min(1.0, _USUAL_DEGREE / mean_degree)),
     )
     return CompiledScheduler(schedule, search)
@@ -67,7 +80,7 @@ def build(context: SchedulerContext) -> CompiledScheduler:
 
 @kernel
 def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
-    """Writes the power shares of a set of roles that no single flip improves."""
+    """Writes the power shares of the best roles that the climbs find."""
     search.allocator.prepare(pressure)
     _evaluate_all(search, search.all_nodes)
     for restart in range(search.restarts + 1):
@@ -76,7 +89,7 @@ def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
             nodes = search.clusters[below(search.rng, len(search.clusters))]
             reached = _reach_of(search, nodes)
             _randomise(search, nodes, reached)
-        _hill_climb(search, pressure, nodes)
+        _hill_climb(search, pressure, nodes, search.later_sweeps if restart else search.first_sweeps)
         if restart > 0 and _gain_since_restart(search, reached) <= 0:
             for node in reached:
                 search.is_rx[node] = search.saved_is_rx[node]
@@ -141,10 +154,10 @@ def _gain_since_restart(search: LocalSearch, reached: Indices) -> float:
 
 
 @kernel
-def _hill_climb(search: LocalSearch, pressure: Floats, nodes: Indices) -> None:
+def _hill_climb(search: LocalSearch, pressure: Floats, nodes: Indices, sweeps: int) -> None:
     """Flips each of the nodes that gains, going round until a whole round brings no flip."""
     index, unchanged = 0, 0
-    for _ in range(_MAX_SWEEPS * len(nodes)):
+    for _ in range(sweeps * len(nodes)):
         unchanged = 1 if _flip_if_better(search, pressure, nodes[index]) else unchanged + 1
         if unchanged == len(nodes):
             return
