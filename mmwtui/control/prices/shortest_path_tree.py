@@ -62,7 +62,12 @@ class ShortestPathTree(NamedTuple):
 
 @kernel
 def grow(
-    tree: ShortestPathTree, link_cost: Floats, roots: Groups, group: int, is_from_roots: bool, most: float
+    tree: ShortestPathTree,
+    link_cost: Floats,
+    roots: Groups,
+    group: int,
+    is_from_roots: bool,
+    most: float,
 ) -> None:
     """cost(m) = min over neighbours n of cost(n) + link_cost(n→m); or m→n, toward the roots.
 

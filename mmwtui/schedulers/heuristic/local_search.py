@@ -89,7 +89,9 @@ def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
             nodes = search.clusters[below(search.rng, len(search.clusters))]
             reached = _reach_of(search, nodes)
             _randomise(search, nodes, reached)
-        _hill_climb(search, pressure, nodes, search.later_sweeps if restart else search.first_sweeps)
+        _hill_climb(
+            search, pressure, nodes, search.later_sweeps if restart else search.first_sweeps
+        )
         if restart > 0 and _gain_since_restart(search, reached) <= 0:
             for node in reached:
                 search.is_rx[node] = search.saved_is_rx[node]
