@@ -35,7 +35,7 @@ class Queues(NamedTuple):
         admitted, delivered, total = lane_zeros(3, flows)
         carried = CarriedBits.of(len(network.links), flows)
         bits = lane_zeros(nodes, flows)
-        has_destination = is_destination.reshape(nodes, -1, WIDTH).any(axis=2)
+        has_destination = is_destination.reshape(nodes, -1, WIDTH).max(axis=2) > 0
         used = np.zeros(-(-has_destination.size // BLOCKS_PER_WORD), np.int64)
         return cls(
             bits,
@@ -57,7 +57,7 @@ class Queues(NamedTuple):
     def replace_bits(self, bits: Floats) -> None:
         """Bits at their destination have left."""
         self.held_bits[:] = np.where(self.is_destination[:, : self.flows], 0.0, bits)
-        [blocks] = self.bits.reshape(-1, WIDTH).any(axis=1).nonzero()
+        blocks = np.flatnonzero(self.bits.reshape(-1, WIDTH).any(axis=1))
         np.bitwise_or.at(self.used, blocks // BLOCKS_PER_WORD, 1 << blocks % BLOCKS_PER_WORD)
 
 

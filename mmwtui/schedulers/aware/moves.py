@@ -26,6 +26,7 @@ class MoveState(NamedTuple):
     rng: Rng
     full_nats: Floats  # [link]: alone, at its most power
     steps: Ints  # [link]: scratch
+    is_greedy: bool  # a move favours heavy links, where there is no time to try them all
 
 
 @kernel
@@ -110,8 +111,9 @@ def _drop_conflicts(state: MoveState, pressure: Floats, link: int, is_forced: bo
     trial, active_links = state.trial, state.trial.sinr_model.active_links
     graph = active_links.graph
     tx, rx, back = graph.tx[link], graph.rx[link], graph.reverse[link]
-    at_tx = _conflicts_at(state, tx, active_links.heard[tx], state.limits.max_sent[tx])
-    at_rx = _conflicts_at(state, rx, active_links.sent[rx], state.limits.max_received[rx])
+    max_sent, max_received = state.limits.max_sent[tx], state.limits.max_received[rx]
+    at_tx = _conflicts_at(state, pressure, tx, active_links.heard[tx], max_sent)
+    at_rx = _conflicts_at(state, pressure, rx, active_links.sent[rx], max_received)
     lost = 0.0
     for places in (at_tx, at_rx):
         for other in active_links.on[places.start : places.stop]:
@@ -127,14 +129,22 @@ def _drop_conflicts(state: MoveState, pressure: Floats, link: int, is_forced: bo
 
 
 @kernel
-def _conflicts_at(state: MoveState, node: int, opposed: int, most: int) -> range:
-    """Places in `on`: all its links if any is `opposed`, or one of them if it has its `most`."""
+def _conflicts_at(state: MoveState, pressure: Floats, node: int, opposed: int, most: int) -> range:
+    """Places in `on`: all its links if any is `opposed`, or one of them if it has its `most`.
+
+    That one is the lightest in a greedy search, and otherwise a random one.
+    """
     active = state.trial.sinr_model.active_links.active_at(node)
     if opposed:
         return active
     if len(active) < most:
         return range(0)
     place = active.start + below(state.rng, len(active))
+    if state.is_greedy:
+        on, nats = state.trial.sinr_model.active_links.on, state.trial.nats
+        for other in active:
+            if pressure[on[other]] * nats[on[other]] < pressure[on[place]] * nats[on[place]]:
+                place = other
     return range(place, place + 1)
 
 

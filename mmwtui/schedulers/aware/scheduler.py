@@ -16,10 +16,11 @@ from mmwtui.rates.tdd import LINK_SETS
 from mmwtui.schedulers.aware.schedule_pool import Pool
 from mmwtui.schedulers.aware.search import Search, SearchBudget, improve
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
-from mmwtui.schedulers.node_clusters import cluster_count
+from mmwtui.schedulers.node_clusters import cluster_count, is_city
 
 _MOVES_PER_LINK = 0.1  # in a frame
 _MIN_MOVES = 6.0
+_CITY_MOVES_PER_NODE = 0.3
 
 
 class Aware(NamedTuple):
@@ -34,8 +35,14 @@ class Aware(NamedTuple):
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
-    """Perturbations help in a small network. In a large one the pressures change too soon."""
-    budget = SearchBudget(0.4, 1 / cluster_count(context.network.nodes), 2.0)
+    """Perturbations help in a small network. In a large one the pressures change too soon.
+
+    A city searches briefly in every frame.
+    """
+    if is_city(nodes := context.network.nodes):
+        budget = SearchBudget(2.0, 0.0, 0.0, _CITY_MOVES_PER_NODE * len(nodes))
+        return _scheduler(context, budget, np.inf)
+    budget = SearchBudget(0.4, 1 / cluster_count(nodes), 2.0)
     moves_per_frame = max(_MOVES_PER_LINK * len(context.network.links), _MIN_MOVES)
     return _scheduler(context, budget, moves_per_frame)
 

@@ -3,6 +3,9 @@
 The first hill climb improves the given schedule. Each later one starts with a perturbation in one
 cluster of nodes: a link or two is forced on, whatever that costs, since changing a busy node's role
 loses weight before it gains any. The result never weighs less than the given schedule.
+
+A city has too many links to try at random. There the search is greedy: the first climb tries only
+each node's heaviest idle links, and each move takes the heaviest of a few candidates.
 """
 
 from typing import NamedTuple
@@ -17,7 +20,9 @@ from mmwtui.schedulers.aware.moves import MoveState, propose
 from mmwtui.schedulers.aware.schedule_pool import Pool
 from mmwtui.schedulers.aware.trial_schedule import TrialSchedule
 from mmwtui.schedulers.base import SchedulerContext
-from mmwtui.schedulers.node_clusters import cluster_count, clusters_of
+from mmwtui.schedulers.node_clusters import cluster_count, clusters_of, is_city
+
+_GREEDY_DRAWS = 3  # of candidates, for each move
 
 
 class SearchBudget(NamedTuple):
@@ -26,6 +31,7 @@ class SearchBudget(NamedTuple):
     first_moves: float  # in the first climb
     perturbations: float  # on average
     later_moves: float  # after each perturbation
+    most_moves: float = np.inf  # in one climb, however many the links
 
 
 class Search(NamedTuple):
@@ -43,10 +49,11 @@ class Search(NamedTuple):
         trial, rng = TrialSchedule.of(network, context.rates), new_rng(context.seeds)
         start, best_power, best_nats = np.zeros((3, len(network.links)))
         steps = np.zeros(len(network.links), dtype=np.int64)
-        move_state = MoveState(trial, limits, rng, context.fixed_power_nats, steps)
+        is_greedy = is_city(network.nodes)
+        move_state = MoveState(trial, limits, rng, context.fixed_power_nats, steps, is_greedy)
         clusters = indices(clusters_of(network.nodes))
         is_one_cluster = cluster_count(network.nodes) == 1
-        candidates = indices(np.zeros(len(network.links) + 1))
+        candidates = indices(np.zeros(2 * len(network.links) + 1))
         return cls(move_state, clusters, is_one_cluster, candidates, start, best_power, best_nats)
 
 
@@ -64,8 +71,12 @@ def improve(search: Search, budget: SearchBudget, pool: Pool, entry: int, pressu
             source = below(rng, len(pool.size)) if is_later else entry
             pool.write_shares(source, pressure, search.start)
         trial.edit_all(search.start)
-        count = _list_candidates(search, pressure, is_later)
-        moves = int(np.ceil(count * (budget.later_moves if is_later else budget.first_moves)))
+        if search.move_state.is_greedy and not is_later:
+            count = _list_heaviest(search, pressure)
+        else:
+            count = _list_candidates(search, pressure, is_later)
+        per_link = budget.later_moves if is_later else budget.first_moves
+        moves = int(np.ceil(min(count * per_link, budget.most_moves)))
         _hill_climb(search, pressure, count, moves, is_later * (1 + below(rng, 2)))
         moves_made, weight = moves_made + moves, 0.0
         for link in range(len(pressure)):
@@ -90,6 +101,33 @@ def _list_candidates(search: Search, pressure: Floats, is_in_cluster: bool) -> i
 
 
 @kernel
+def _list_heaviest(search: Search, pressure: Floats) -> int:
+    """Lists each node's idle link out, and in, with the most pressure · full nats. Counts them."""
+    state, count = search.move_state, 0
+    active_links = state.trial.sinr_model.active_links
+    for side in range(2 * len(active_links.sent)):
+        best, most = 0, 0.0
+        for out in active_links.graph.links_from(side // 2):
+            link = active_links.graph.reverse[out] if side % 2 else out
+            weight = pressure[link] * state.full_nats[link]
+            if weight > most and active_links.power[link] == 0:
+                best, most = link, weight
+        search.candidates[count] = best
+        count += most > 0
+    return count
+
+
+@kernel
+def _draw_candidate(search: Search, pressure: Floats, candidates: int) -> int:
+    state, best, most = search.move_state, 0, -1.0
+    for _ in range(_GREEDY_DRAWS if state.is_greedy else 1):
+        link = search.candidates[below(state.rng, candidates)]
+        if pressure[link] * state.full_nats[link] > most:
+            best, most = link, pressure[link] * state.full_nats[link]
+    return best
+
+
+@kernel
 def _hill_climb(search: Search, pressure: Floats, candidates: int, moves: int, forced: int) -> None:
     """Keeps each of so many moves that raises Σ pressure · nats, and the first `forced`.
 
@@ -101,7 +139,7 @@ def _hill_climb(search: Search, pressure: Floats, candidates: int, moves: int, f
     for move in range(-1, moves):
         is_forced = move < forced
         if move >= 0:
-            link = search.candidates[below(move_state.rng, candidates)]
+            link = _draw_candidate(search, pressure, candidates)
             if not propose(move_state, pressure, link, is_forced):
                 continue
         gain = move_state.trial.weigh_edits(pressure)
