@@ -57,6 +57,11 @@ class Headroom:
         needed = np.append(self.value(rates) * self.wanted, self.demand)
         return totals(self.flows, needed, len(rates))
 
+    def demand_at(self, cost: Floats, weight: float) -> Floats:
+        """[flow]: the rates that spend the max-weight schedule's weight at these route costs."""
+        factor = max(self.ceiling(cost, weight), 0.0)
+        return totals(self.flows, np.append(factor * self.wanted, self.demand), len(cost))
+
     def ceiling(self, cost: Floats, weight: float) -> float:
         paid, left = cost[self.scaled] @ self.wanted, weight - cost[self.fixed] @ self.demand
         return min(self.most, float(left / paid) if paid > 1e-200 else math.inf)
@@ -103,13 +108,20 @@ class Utility:
             elastic *= elastic > 1e-7 * elastic.max()
         return totals(self.flows, np.append(elastic, self.demand), len(rates))
 
+    def demand_at(self, cost: Floats, weight: float) -> Floats:
+        """[flow]: the rates that are best for the flows at these route costs."""
+        elastic = self.scale * self._wanted_at(cost[self.elastic])
+        return totals(self.flows, np.append(elastic, self.demand), len(cost))
+
+    def _wanted_at(self, price: Floats) -> Floats:
+        if self.alpha == 0:
+            return (price < self.weights) * self.most
+        price_at_most = self.weights * max(self.scale**self.alpha, 1e-290) / self.most**self.alpha
+        return (self.weights / np.maximum(price, price_at_most)) ** (1 / self.alpha)
+
     def ceiling(self, cost: Floats, weight: float) -> float:
         price, weights = cost[self.elastic], self.weights
-        if self.alpha == 0:
-            wanted = (price < weights) * self.most
-        else:
-            price_at_most = weights * max(self.scale**self.alpha, 1e-290) / self.most**self.alpha
-            wanted = (weights / np.maximum(price, price_at_most)) ** (1 / self.alpha)
+        wanted = self._wanted_at(price)
         paid = float(price @ wanted + cost[self.fixed] @ self.demand / self.scale)
         # Prices are those of 2U, whose derivative is w / r^α.
         most = utility(wanted, weights, self.alpha) + (weight / self.scale - paid) / 2

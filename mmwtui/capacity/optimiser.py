@@ -9,7 +9,7 @@ from mmwtui.capacity.objectives import Headroom, Objective, Utility
 from mmwtui.capacity.pricing_problem import PricingProblem
 from mmwtui.capacity.solution import LARGEST_CLOSED_GAP, Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor
-from mmwtui.common.arrays import Floats, Ints
+from mmwtui.common.arrays import Bools, Floats, Ints
 
 SEARCH_TIME = 0.6  # of a time limit; the rest is left for the ceiling
 
@@ -18,10 +18,11 @@ class Optimiser:
     """Rates here are in Cmax, and are means over the whole window."""
 
     closed_gap = LARGEST_CLOSED_GAP
+    is_averaged = False  # whether its columns are means of schedules, even in one state
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.network = problem, problem.window.network
-        self.pricing = PricingProblem(problem.window, problem.radio)
+        self.pricing = PricingProblem(problem.window, problem.radio, self.is_averaged)
         network, bits = self.network, self.pricing.best_channel.budget.positive_bits
         self._airtime = self.pricing.route_costs(
             np.tile(network.max_capacity_bits / bits, len(self.pricing.is_on))
@@ -48,12 +49,10 @@ class Optimiser:
         size = 1 / self._airtime
         # Fixed rates that do not fit all shrink by one factor.
         size[fixed] = demand[fixed] * (size[fixed] / demand[fixed]).min(initial=1.0)
-        arcs = Commodities(self.network, pricing.is_usable, pricing.is_on, size)
-        master = MasterProblem(pricing, arcs)
 
         def maximise(objective: Objective, flows: Ints, free_time: float) -> None:
-            self.columns.start_with_tdma(pricing, flows, free_time)
-            self._found = self._maximise(master, objective, monitor)
+            self._start(flows, free_time)
+            self._found = self._maximise(size, objective, monitor)
             self.objective, self.value = objective, objective.value(self._found)
 
         with monitor.timed(1.0 if pricing.is_exact else SEARCH_TIME):
@@ -102,7 +101,7 @@ class Optimiser:
             letters="".join(column.group.states.letter for column in used),
             powers=np.reshape([column.power for column in used], shape),
             capacity_bits=np.reshape([column.bits for column in used], shape),
-            has_schedules=pricing.has_one_state_each,
+            has_schedules=pricing.has_one_state_each and not self.is_averaged,
             routes=tuple(
                 (Route(flow, tuple(link % links for link in path)), rate * to_bits[flow])
                 for (flow, path), rate in sharing.routes.items()
@@ -119,11 +118,16 @@ class Optimiser:
             headroom=self.headroom and self.headroom * self.problem.margin,
         )
 
-    def _maximise(
-        self, master: MasterProblem, objective: Objective, monitor: SolveMonitor
-    ) -> Floats:
-        """Returns each flow's rate."""
-        columns = self.columns
+    def _start(self, flows: Ints, free_time: float) -> None:
+        self.columns.start_with_tdma(self.pricing, flows, free_time)
+
+    def _master(self, size: Floats, is_usable: Bools) -> MasterProblem:
+        arcs = Commodities(self.network, is_usable, self.pricing.is_on, size)
+        return MasterProblem(self.pricing, arcs)
+
+    def _maximise(self, size: Floats, objective: Objective, monitor: SolveMonitor) -> Floats:
+        """Returns each flow's rate. `size` is a rough one."""
+        columns, master = self.columns, self._master(size, self.pricing.is_usable)
         self.bound = generate_columns(columns, master, self.pricing, objective, monitor)
         self._sharing = master.basic_solution(columns.known, objective.useful(columns.rates))
         return self._sharing.rates(len(self._demand))

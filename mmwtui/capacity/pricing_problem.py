@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwtui.capacity.many_states import ManyStates
-from mmwtui.capacity.state_groups import OneState, StateGroup, grouped
+from mmwtui.capacity.state_groups import AveragedState, OneState, StateGroup, grouped
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.channel.window_states import states_of
@@ -14,13 +14,14 @@ from mmwtui.network.shortest_paths import ShortestPaths
 class PricingProblem:
     """Its links are those of the master problem: [phase × link]."""
 
-    def __init__(self, window: Window, radio: str) -> None:
+    def __init__(self, window: Window, radio: str, is_averaged: bool = False) -> None:
         network = window.network
         by_letter, self.is_sampled = states_of(window)
         self.radio, phases = radio, 1 + max(states.phase for states in by_letter)
         self._paths = [ShortestPaths(network) for _ in range(phases)]
+        one_state = AveragedState if is_averaged else OneState
         self.groups: list[StateGroup] = [
-            (OneState if len(states) == 1 else ManyStates)(states, radio)
+            (one_state if len(states) == 1 else ManyStates)(states, radio)
             for states in grouped(by_letter)
         ]
         self.has_one_state_each = all(len(group.states) == 1 for group in self.groups)

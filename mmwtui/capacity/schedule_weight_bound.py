@@ -17,13 +17,15 @@ from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Bools, Floats, Ints
 from mmwtui.schedulers.radio_models import RadioLimits
 
-_NATS_BETWEEN_TANGENTS = 0.25  # the polygon is then at most an eighth of its square too high
-_TANGENTS = 14
+# How many tangents, and the nats between them. The polygon is at most an eighth of the square of
+# that too high.
+_FINE, _COARSE = (14, 0.25), (5, 0.7)
+_MANY_LINKS = 3_000  # past which the polygon is coarse, and branching would gain next to nothing
+_MAX_NODES = 300  # of the search tree: a limit that, unlike seconds, is the same on every run
 _HEAVIEST_WEIGHT = 1e3  # HiGHS's tolerances are absolute, so the weights are scaled to this
 _NEGLIGIBLE = 1e-7  # of that: such a link is left out, and counted as on
 _OPTIONS = {
     "output_flag": False,
-    "mip_max_nodes": 300,  # a limit that, unlike seconds, is the same on every run
     "mip_rel_gap": 2e-4,
     # Only the bound is wanted, and these would spend most of the time on other things.
     "mip_allow_restart": False,
@@ -45,12 +47,16 @@ def weight_bound(
 ) -> float:
     """An upper bound on any schedule's Σ price × nats."""
     links, budget = channel.network.links, channel.budget
-    limits = RadioLimits.of(channel.network, radio, split_share)
+    limits, is_large = (
+        RadioLimits.of(channel.network, radio, split_share),
+        len(prices) > _MANY_LINKS,
+    )
     if radio == "water-filling" and budget.rate_model.has_steps:
         needed = budget.rate_model.step_sinr / budget.snr[:, None]  # mixes give the envelope
         share, nats = needed * (needed <= 1), budget.rate_model.step_nats[1:] * (needed <= 1)
     elif radio == "water-filling":
-        share, nats = corners(budget.snr[:, None], budget.rate_model.max_sinr)
+        tangents = _COARSE if is_large else _FINE
+        share, nats = corners(budget.snr[:, None], budget.rate_model.max_sinr, tangents)
     else:  # a fixed power takes nothing from a budget
         nats = budget.rate_model.nats_of(limits.max_share * budget.snr)[:, None]
         share = np.zeros_like(nats)
@@ -60,7 +66,7 @@ def weight_bound(
         return 0.0
     scale = _HEAVIEST_WEIGHT / most.max()
     model = _programme(limits, links.tx[kept], links.rx[kept], share[kept], scale * gain[kept])
-    proven = _dual_bound(model, should_stop) / scale
+    proven = _dual_bound(model, 1 if is_large else _MAX_NODES, should_stop) / scale
     return float(min(proven, most[kept].sum()) + most[~kept].sum())
 
 
@@ -98,14 +104,16 @@ def _programme(
     return _as_model(np.append(gain, np.zeros(len(link) + len(node))), matrix, limit, is_integer)
 
 
-def corners(snr: Floats, max_sinr: float) -> tuple[Floats, Floats]:
+def corners(
+    snr: Floats, max_sinr: float, tangents: tuple[int, float] = _FINE
+) -> tuple[Floats, Floats]:
     """[link, corner]: the share and the nats where tangents of ln(1 + share · snr) meet.
 
     They touch at even steps down from the link's top rate, and the first corner is at no power.
     """
     top = np.log1p(np.minimum(snr, max_sinr))
-    step = np.minimum(_NATS_BETWEEN_TANGENTS, top / 8).clip(min=1e-6)
-    steps_down = np.arange(_TANGENTS, dtype=float)
+    step = np.minimum(tangents[1], top / 8).clip(min=1e-6)
+    steps_down = np.arange(tangents[0], dtype=float)
     touch = np.hstack([top - step * steps_down, 0 * top]).clip(min=0)[:, ::-1]
     low, apart = touch[:, :-1], np.diff(touch).clip(min=1e-12)
     rise = apart / -np.expm1(-apart) - 1  # from the lower point, along its tangent
@@ -126,12 +134,12 @@ def _as_model(gain: Floats, matrix: csc_array, limit: Floats, is_integer: Bools)
     return model
 
 
-def _dual_bound(model: highspy.HighsLp, should_stop: Callable[[], bool]) -> float:
+def _dual_bound(model: highspy.HighsLp, max_nodes: int, should_stop: Callable[[], bool]) -> float:
     def stop_once_bounded(event: highspy.HighsCallbackEvent) -> None:
         event.interrupt(should_stop() and np.isfinite(event.data_out.mip_dual_bound))
 
     solver = highspy.Highs()
-    for option, value in _OPTIONS.items():
+    for option, value in (_OPTIONS | {"mip_max_nodes": max_nodes}).items():
         solver.setOptionValue(option, value)
     solver.passModel(model)
     solver.cbMipInterrupt.subscribe(stop_once_bounded)

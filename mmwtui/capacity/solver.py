@@ -9,14 +9,16 @@ from mmwtui.capacity.optimiser import Optimiser
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import SolveMonitor, current_monitor
 from mmwtui.capacity.state_groups import exact_scheduler
+from mmwtui.capacity.subgradient_optimiser import SubgradientOptimiser
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 
-MAX_FLOWS = 1_000
-MAX_ARCS = 20_000
+# Arcs are directed links times groups of flows with a common end.
+MAX_FLOWS, MAX_ARCS = 1_500, 80_000
+_MAX_LISTED_FLOWS, _MAX_LISTED_ARCS, _MAX_LISTED_COUPLED_PAIRS = 1_000, 20_000, 3_000
 _MAX_QUICK_FLOWS = 500
 _MAX_QUICK_ARCS = 1_500  # where no quick exact scheduler reaches
 
@@ -25,13 +27,36 @@ def is_solvable(network: Network) -> bool:
     return len(network.flows) <= MAX_FLOWS and _arcs(network) <= MAX_ARCS
 
 
+def is_solvable_over(window: Window) -> bool:
+    """Past the size at which schedules are listed, the channel must stay as it is."""
+    is_steady = len(window.changes) == 1 and not window.has_blockage and window.placed is None
+    return is_solvable(window.network) and (is_steady or _lists_schedules(window.network))
+
+
 def check_solvable(network: Network) -> None:
     if not is_solvable(network):
         raise InputError(
             f"{network.scenario.name}: the optimum is solved for up to {MAX_FLOWS:,} flows and "
             f"{MAX_ARCS:,} directed links times groups of flows with a common end. "
-            "Use a smaller network, or LOCAL from a cold start."
+            "Use a smaller network, or LOCAL+prices from a cold start."
         )
+
+
+def check_lists_schedules(network: Network, what: str) -> None:
+    """`what` is the thing that needs the optimum's schedules one by one."""
+    if not _lists_schedules(network):
+        raise InputError(
+            f"{network.scenario.name}: {what} is possible for up to {_MAX_LISTED_FLOWS:,} flows, "
+            f"{_MAX_LISTED_ARCS:,} directed links times groups of flows with a common end, and "
+            f"{_MAX_LISTED_COUPLED_PAIRS:,} linked pairs with interference. Use a smaller network."
+        )
+
+
+def _lists_schedules(network: Network) -> bool:
+    """Whether it is small enough for column generation."""
+    coupled_pairs = len(network.pairs) * network.scenario.radio.interference
+    fits = len(network.flows) <= _MAX_LISTED_FLOWS and coupled_pairs <= _MAX_LISTED_COUPLED_PAIRS
+    return fits and _arcs(network) <= _MAX_LISTED_ARCS
 
 
 def has_quick_exact_scheduler(network: Network, radio: str) -> bool:
@@ -41,7 +66,7 @@ def has_quick_exact_scheduler(network: Network, radio: str) -> bool:
 
 def is_quick_to_solve(network: Network, radio: str) -> bool:
     """Whether solving the optimum takes only seconds."""
-    if not is_solvable(network) or len(network.flows) > _MAX_QUICK_FLOWS:
+    if not _lists_schedules(network) or len(network.flows) > _MAX_QUICK_FLOWS:
         return False
     return _arcs(network) <= _MAX_QUICK_ARCS or has_quick_exact_scheduler(network, radio)
 
@@ -58,6 +83,8 @@ def solve(channel: ChannelState, radio: str, margin: float = 1.0) -> Solution:
 def solve_problem(problem: Problem) -> Solution:
     """It is solved once, and then remembered; if cut short, only by the monitor that did that."""
     check_solvable(problem.window.network)
+    if not is_solvable_over(problem.window):
+        check_lists_schedules(problem.window.network, "the optimum of a changing channel")
     monitor = current_monitor()
     if known := monitor.solved.get(problem):
         return known
@@ -75,6 +102,7 @@ def _memory_of(problem: Problem) -> list[Solution]:
 
 
 def _optimise(problem: Problem, monitor: SolveMonitor) -> Solution:
-    optimiser = Optimiser(problem)
+    is_small = _lists_schedules(problem.window.network)
+    optimiser = (Optimiser if is_small else SubgradientOptimiser)(problem)
     optimiser.run(monitor)
     return optimiser.solution()

@@ -78,7 +78,7 @@ class StateGroup(ABC):
         self._context = SchedulerContext(network.wireless, radio, rates)
         self._max_share = self._context.limits.max_share
         self._sinr_model = SinrModel.of(network, rates)
-        exact, self.has_real_radios = exact_scheduler(self._context), self._context.nonidealities
+        exact, self.has_real_radios = self._exact(), self._context.nonidealities
         self.is_small = isinstance(exact, CompiledScheduler)
         self.is_exact = exact is not None and not self.has_real_radios
         self._schedule = self._with(exact if exact and self.is_exact else self._search())
@@ -96,32 +96,35 @@ class StateGroup(ABC):
         """It includes every wire that is up. `prices` is [phase × link]."""
         prices = prices.reshape(self.phases, -1)[self.states.phase]
         try:
-            return self._column(*self._schedule(prices))
+            return self.column(*self._schedule(prices))
         except SolverError:
             self.is_exact = self.is_small = False
             self._schedule = self._with(self._search())
-            return self._column(*self._schedule(prices))
+            return self.column(*self._schedule(prices))
 
     def alone(self, link: int) -> Column:
         """`link` is one of its own phase's."""
         is_on = np.arange(len(self.bits_alone)) == link % len(self.bits_alone)
-        return self.only(self._column(self._full_power, self.bits_alone), is_on)
+        return self.only(self.column(self._full_power, self.bits_alone), is_on)
 
     def only(self, column: Column, is_kept: Bools) -> Column:
         """With the other links off, which can only help these."""
-        return self._column(column.power * is_kept, column.bits * is_kept)
+        return self.column(column.power * is_kept, column.bits * is_kept)
 
     def columns_like(self, powers: Floats) -> list[Column]:
         """From another solve's schedules, [schedule, link]. None of them serves many states."""
         return []
 
-    def _column(self, power: Floats, bits: Floats) -> Column:
+    def column(self, power: Floats, bits: Floats) -> Column:
         return Column(self, power, bits, self._capacity(bits))
 
     def _capacity(self, bits: Floats) -> Floats:
         capacity = np.zeros((self.phases, len(bits)))
         capacity[self.states.phase] = bits / self.states.network.max_capacity_bits * self.time
         return capacity.ravel()
+
+    def _exact(self) -> Scheduler | None:
+        return exact_scheduler(self._context)
 
     def _search(self) -> Scheduler:
         if not self.has_real_radios:
@@ -134,6 +137,8 @@ class StateGroup(ABC):
 
 
 class OneState(StateGroup):
+    _local_frames = _LOCAL_FRAMES
+
     def __init__(self, states: States, radio: str) -> None:
         rates = rates_of(states.best_channel)
         self._is_open = states.best_channel.is_up & states.network.allowed_in(states.letter)
@@ -141,15 +146,15 @@ class OneState(StateGroup):
         self.bits_alone = rates.bits_alone(self._full_power) * self._is_open
 
     def only(self, column: Column, is_kept: Bools) -> Column:
-        return self._column(*self._with_bits(column.power * is_kept))
+        return self.column(*self._with_bits(column.power * is_kept))
 
     def columns_like(self, powers: Floats) -> list[Column]:
-        return [self._column(*self._with_bits(power * self._is_open)) for power in powers]
+        return [self.column(*self._with_bits(power * self._is_open)) for power in powers]
 
     def _with(self, scheduler: Scheduler) -> Callable[[Floats], tuple[Floats, Floats]]:
         on_air = self.states.network.links.on_air
         decide = as_function(scheduler, on_air)
-        repeats = 0 if self.is_exact or self.has_real_radios else _LOCAL_FRAMES
+        repeats = 0 if self.is_exact or self.has_real_radios else self._local_frames
 
         def schedule(prices: Floats) -> tuple[Floats, Floats]:
             for _ in range(1 + repeats):
@@ -160,3 +165,16 @@ class OneState(StateGroup):
 
     def _with_bits(self, power: Floats) -> tuple[Floats, Floats]:
         return power, bits_with_wires(self._sinr_model, self.states.network.links, power)
+
+
+class AveragedState(OneState):
+    """Its columns are means of many brief searches, each of which goes on from the last."""
+
+    _local_frames = 0
+    only = StateGroup.only
+
+    def _exact(self) -> None:
+        return None
+
+    def _search(self) -> Scheduler:
+        return (aware if self.has_real_radios else local_search).build(self._context)

@@ -12,7 +12,7 @@ from mmwtui.capacity.commodities import Route, link_loads
 from mmwtui.capacity.low_rate_flows import LowRateFlows, low_rate_routes, mean_waits
 from mmwtui.capacity.objectives import totals
 from mmwtui.capacity.solution import Solution
-from mmwtui.capacity.solver import solve
+from mmwtui.capacity.solver import check_lists_schedules, solve
 from mmwtui.capacity.utility import share_of_best
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints
@@ -41,6 +41,7 @@ class Timetable(NamedTuple):
 
 
 def plan(channel: ChannelState) -> Timetable:
+    check_lists_schedules(channel.network, "PLAN's timetable")
     solution, margin = solve(channel, "water-filling"), 1.0
     if solution.headroom and solution.headroom > 1:
         margin = min(_FIXED_RATE_MARGIN, 1 + (solution.headroom - 1) / 4)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from mmwtui.capacity.column_generation import WarmStart, generate_columns
-from mmwtui.capacity.master_problem import MasterProblem
 from mmwtui.capacity.objectives import Objective
 from mmwtui.capacity.optimiser import Optimiser
 from mmwtui.capacity.solution import Problem, Solution
@@ -34,10 +33,9 @@ class WarmOptimiser(Optimiser):
             is_own = [letter == group.states.letter for letter in near.letters]
             self.columns.add(group.columns_like(near.powers[is_own]))
 
-    def _maximise(
-        self, master: MasterProblem, objective: Objective, monitor: SolveMonitor
-    ) -> Floats:
+    def _maximise(self, size: Floats, objective: Objective, monitor: SolveMonitor) -> Floats:
         columns, pricing = self.columns, self.pricing
+        master = self._master(size, pricing.is_usable)
         self.bound = generate_columns(columns, master, pricing, objective, monitor, self._warm)
         return objective.useful(columns.rates)
 

@@ -9,6 +9,7 @@ import numpy as np
 from mmwtui.capacity.rate_summary import summary_of
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import current_monitor
+from mmwtui.capacity.solver import check_lists_schedules
 from mmwtui.capacity.utility import max_min_rate
 from mmwtui.capacity.warm_optimiser import WarmOptimiser
 from mmwtui.channel.state import BLOCKED
@@ -63,6 +64,7 @@ def question_named(name: object, network: Network) -> str:
     question = str(normalise_word(str(name))).replace("fiber", "fibre")
     if question not in CASES:
         raise InputError(f"there is no what-if {name!r}. {suggest(question, CASES)}")
+    check_lists_schedules(network, "a what-if")
     CASES[question](network)
     return question
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
 from mmwtui.capacity.solution import Problem, Solution
-from mmwtui.capacity.solver import is_solvable, solve_problem
+from mmwtui.capacity.solver import is_solvable_over, solve_problem
 from mmwtui.capacity.utility import share_of_best
 from mmwtui.common.arrays import Bools, Floats
 
@@ -21,7 +21,7 @@ class Comparison(NamedTuple):
 
 
 def solve_if_possible(problem: Problem) -> Solution | None:
-    return solve_problem(problem) if is_solvable(problem.window.network) else None
+    return solve_problem(problem) if is_solvable_over(problem.window) else None
 
 
 def compare(

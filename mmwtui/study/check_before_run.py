@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from mmwtui.capacity.solver import check_solvable, is_solvable
+from mmwtui.capacity.solver import check_lists_schedules, check_solvable, is_solvable
 from mmwtui.channel.window import Window
 from mmwtui.control.registry import Policy, check_parameters_of
 from mmwtui.errors import InputError
@@ -73,6 +73,8 @@ def _refusal(policy: Policy, network: Network, start: str | None) -> str | None:
     try:
         if not is_solvable(network) and policy.wants_optimum(network, start):
             check_solvable(network)
+        if policy.name == "PLAN":
+            check_lists_schedules(network, "its timetable")
     except InputError as error:
         return f"{policy.name} starts from the optimum. {error}"
     return None

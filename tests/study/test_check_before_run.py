@@ -10,9 +10,9 @@ WIDE = {"relays": 40, "ues": 40, "path_loss": "umi"}
 
 
 def test_a_point_past_a_size_limit_is_refused_and_nothing_is_stored(tmp_path):
-    command = "batch --scenario real-radios --sweep ues=10,1500 --out"
+    command = "batch --scenario real-radios --sweep ues=10,2500 --out"
     done = run(*command.split(), tmp_path / "out", status=2)
-    assert "cell.ues=1500" in done.stderr and "past the limit" in done.stderr
+    assert "2,505 nodes" in done.stderr and "past the limit" in done.stderr
     assert not done.stdout and not (tmp_path / "out").exists()
 
 
@@ -21,8 +21,8 @@ def test_a_point_past_a_size_limit_is_refused_and_nothing_is_stored(tmp_path):
     [
         (WIDE, {"schedulers": "LOCAL,MBP", "sweep": {"relays": [2, 40]}}, "relays=40: MBP cannot"),
         (WIDE, {"schedulers": "LOCAL,MFWMP", "drops": 2}, "MFWMP cannot"),
-        ({"ues": 501}, {"schedulers": "LOCAL,PLAN"}, "PLAN starts from the optimum"),
-        ({"ues": 501}, {"schedulers": "LOCAL", "start": "warm"}, "up to 1,000 flows"),
+        ({"ues": 751}, {"schedulers": "LOCAL,PLAN"}, "PLAN starts from the optimum"),
+        ({"ues": 751}, {"schedulers": "LOCAL", "start": "warm"}, "up to 1,500 flows"),
         ({"redraw": False, "relays": 0}, {"sweep": {"radius_m": [50, 1e5]}}, "no flow has a path"),
         ({"interference": True}, {"sweep": {"ues": [*range(1, 102), 1500]}}, "ues=1500"),
     ],
