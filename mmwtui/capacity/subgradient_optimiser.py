@@ -48,7 +48,7 @@ class SubgradientOptimiser(Optimiser):
             monitor.report(f"Solving {self.pricing.radio}: stage {stage + 1} of {len(_STEPS)}")
         ascent.routes.price(prices)
         self.bound = Bound(np.inf, ascent.routes.lowest_prices(), np.inf)
-        master, rates = self._master(size, capacities(known).any(axis=0)), demand
+        master, rates = self._master(size, capacities(known).max(axis=0) > 0), demand
         for _ in range(_NEWTON_ROUNDS):
             rates = master.solve(known, objective.model(np.maximum(rates, demand / 10))).rates
         if not objective.value(rates) > 0:

@@ -18,7 +18,13 @@ def batch(
             "for your own control. Repeatable.",
         ),
     ] = None,
-    frames: Annotated[int, options.frames_option(help="Total frames in each run.")] = 200_000,
+    frames: Annotated[
+        int | None,
+        options.frames_option(
+            help="Total frames in each run. Default: 200,000, or 40,000 with a large network's "
+            "default schedulers."
+        ),
+    ] = None,
     warmup: Annotated[
         int | None, options.frames_option(help="Frames left out of the averages. Default: half.")
     ] = None,
@@ -38,7 +44,14 @@ def batch(
             "Default: the first scheduler.",
         ),
     ] = None,
-    jobs: options.JobsOption = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            metavar="N",
+            help="Local processes; 0 for one per core, which long runs take by default.",
+        ),
+    ] = None,
     cluster: options.ClusterOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Store results here, and resume from them.")
@@ -60,7 +73,7 @@ def batch(
     from mmwtui.cli.stdout_redirect import divert_stdout
     from mmwtui.network.build import build_network
     from mmwtui.study.campaign import parse_sweeps
-    from mmwtui.study.campaign_arguments import checked_campaign
+    from mmwtui.study.campaign_arguments import checked_campaign, default_jobs
     from mmwtui.study.notes_before_run import notes_before_run
 
     network = build_network(options.chosen_scenario(scenario, assignments), seed)
@@ -72,6 +85,7 @@ def batch(
         )
         for line in (earlier_notes := notes_before_run(campaign)):
             warn(line)
+        jobs = default_jobs(campaign, network) if jobs is None else jobs
         [result] = run_campaigns([(campaign, out)], jobs, cluster)
         report(campaign, result, stdout, as_json, flows, earlier_notes)
     exit_if_failed([result])

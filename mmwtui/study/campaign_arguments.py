@@ -14,10 +14,11 @@ from mmwtui.network.topology import Network
 from mmwtui.study.baseline import find_baseline
 from mmwtui.study.campaign import Campaign, swept_points
 from mmwtui.study.check_before_run import check_before_run
-from mmwtui.study.default_schedulers import default_comparison
+from mmwtui.study.default_schedulers import DEFAULT_FRAMES, default_comparison
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.run_grid import MAX_RUNS
 
+_LEAST_WORK_FOR_PROCESSES = 100e6  # in runs × frames × links: some five seconds
 Choice = str | Callable[..., Any]
 
 
@@ -27,7 +28,7 @@ def checked_campaign(
     baseline: Choice | None,
     sweep: Mapping[str, list[Any]],
     drops: int,
-    length: tuple[int, int | None],
+    length: tuple[int | None, int | None],
     start: str | None,
     out: Path | None,
     trace: int | None,
@@ -37,11 +38,14 @@ def checked_campaign(
     """`network` is the first drop, and `length` is the frames and the warmup."""
     if trace is not None and out is None:
         raise InputError("a trace needs a results folder. Give --out DIR, or out in Python.")
+    (frames, warmup), usual_frames = length, DEFAULT_FRAMES
     if schedulers is None:
         points = islice(swept_points(network.scenario, sweep), MAX_RUNS)
         has_real_radios = any(scenario.has_real_radios for _, scenario in points)
         stored = ResultsFolder(out).stored_schedulers() if out else []
-        schedulers = default_comparison(network, has_real_radios, stored)
+        schedulers, usual_frames = default_comparison(network, has_real_radios, stored)
+    if frames is None:
+        frames = usual_frames if warmup is None else DEFAULT_FRAMES
     choices = _one_by_one(schedulers)
     policies = chosen_policies(choices)
     names = [policy.name for policy in policies]
@@ -49,7 +53,7 @@ def checked_campaign(
         network.scenario,
         policies,
         range(network.seed, network.seed + checked_whole("drops", drops, 1, MAX_RUNS)),
-        *checked_length(*length),
+        *checked_length(frames, warmup),
         start=checked_start(start),
         sweep=sweep,
         trace_every=None if trace is None else checked_whole("trace", trace, 1, MAX_FRAMES),
@@ -60,6 +64,16 @@ def checked_campaign(
     # "all" cannot be narrowed, so those of it that reach the network still run.
     check_before_run(campaign, () if any(map(is_all, choices)) else policies)
     return campaign
+
+
+def default_jobs(campaign: Campaign, network: Network) -> int:
+    """0, for every core, unless starting processes would take longer than they save.
+
+    A user's code stays in this process, where a debugger can stop it.
+    """
+    work = len(campaign.runs()) * campaign.frames * len(network.links)
+    has_user_code = any(policy.user_code for policy in campaign.policies)
+    return 1 if has_user_code or work < _LEAST_WORK_FOR_PROCESSES else 0
 
 
 def chosen_policies(choices: Iterable[Choice | tuple[Choice, Any]]) -> tuple[Policy, ...]:

@@ -1,6 +1,5 @@
 """Running whichever runs of some campaigns are not stored yet, on any pool of workers."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import AbstractContextManager, ExitStack
@@ -21,6 +20,7 @@ from mmwtui.study.folder_check import FolderContents, damage_notes
 from mmwtui.study.pools import open_pool
 from mmwtui.study.pools.base import Notify, Pending, Pool
 from mmwtui.study.pools.local import InProcessPool
+from mmwtui.study.progress import Progress
 from mmwtui.study.results_folder import ResultsFolder
 from mmwtui.study.stored_runs import Record
 from mmwtui.study.tables import write_tables
@@ -29,7 +29,7 @@ from mmwtui.study.worker import Failed, FinishedRun, SolvedOptima, TaskResult
 
 _MAX_FAILURES_SHOWN = 20
 _POLL_SECONDS = 0.2
-Progress = Callable[[str, int], None]  # takes the current activity and the frames just done
+ShowProgress = Callable[[Progress, tuple[Run, Record] | None], None]  # with a run just finished
 
 
 class CampaignResult(NamedTuple):
@@ -53,9 +53,9 @@ def execute_campaigns(
     processes: int,
     cluster: str | None,
     notify: Notify,
-    show_progress: Callable[[int], AbstractContextManager[Progress]],
+    show_progress: Callable[[], AbstractContextManager[ShowProgress]],
 ) -> list[CampaignResult]:
-    """`processes` may be 0, for one per core. `show_progress` is given the frames to be run."""
+    """`processes` may be 0, for one per core."""
     planned = [(campaign, campaign.runs(), path) for campaign, path in campaigns]
     with ExitStack() as stack:
         total = sum(len(runs) for _, runs, _ in planned)
@@ -68,8 +68,9 @@ def execute_campaigns(
             notify(note)
         stack.enter_context(compiling_in_parallel(lambda: _steps_to_compile(missing)))
         try:
-            with show_progress(sum(run.frames for run in missing)) as on_progress:
-                return [_run_missing(job, pool, on_progress) for job in jobs]
+            with show_progress() as show:
+                progress = Progress(missing, pool.slots)
+                return [_run_missing(job, pool, progress, show) for job in jobs]
         except (KeyboardInterrupt, OSError):
             if any(job.folder and job.folder.run_path(1).parent.exists() for job in jobs):
                 notify("Stopped. The finished runs are stored, and the same command does the rest.")
@@ -130,37 +131,37 @@ def _resuming_notes(jobs: Sequence[_Job], missing: int, total: int) -> Iterator[
         )
 
 
-def _run_missing(job: _Job, pool: Pool, on_progress: Progress) -> CampaignResult:
+def _run_missing(job: _Job, pool: Pool, progress: Progress, show: ShowProgress) -> CampaignResult:
     """Each run is stored as it ends. The result is in the campaign's order, whatever the pool."""
     records, queue = job.contents.finished, TaskQueue(job.missing)
     running: dict[Pending, Task] = {}
     failures = []
-    reported: Counter[int] = Counter()
+    progress.expect_optima(queue.unsolved)
 
     def report(task: Task, frames: int, activity: str = "") -> None:
-        if isinstance(task, Run):
-            frames = min(frames, task.frames - reported[task.number])
-            reported[task.number] += frames
-        on_progress(f"{task.label}. {activity}" if activity else task.label, frames)
+        progress.advance(task, frames, activity)
+        show(progress, None)
 
     while True:
         while len(running) < pool.slots and (task := queue.take()):
-            report(task, 0)
+            progress.start(task)
+            show(progress, None)
             running[pool.submit(task, partial(report, task))] = task
         if not running:
             break
         for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
             task, answer = running.pop(future), _result_or_failure(future)
+            progress.finish(task)
             if isinstance(task, OptimumTask):  # if it failed, each run reports the same error
                 queue.release(task, answer.packed if isinstance(answer, SolvedOptima) else ())
                 continue
-            report(task, task.frames)
             if isinstance(answer, Failed):
                 failures.append((task, answer))
             elif isinstance(answer, FinishedRun):
                 records[task.number] = answer.record
                 if job.folder:
                     job.folder.store(answer.record, answer.traces)
+                show(progress, (task, answer.record))
         pool.poll()  # after storing, as it raises if a cluster is lost
     if job.folder:  # whose tables cover all its runs, which may be more than were asked for
         write_tables(job.folder.path, job.contents.records | records, job.folder.baseline())

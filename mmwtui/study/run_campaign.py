@@ -14,9 +14,10 @@ from mmwtui.scenario.load import Source, load_scenario
 from mmwtui.schedulers.user.signature import is_control
 from mmwtui.study.campaign import checked_sweep
 from mmwtui.study.campaign_arguments import Choice, checked_campaign
-from mmwtui.study.execution import Progress, execute_campaigns, failure_lines, is_all_bad_input
+from mmwtui.study.execution import ShowProgress, execute_campaigns, failure_lines, is_all_bad_input
 from mmwtui.study.note_summary import summarise_notes
 from mmwtui.study.notes_before_run import notes_before_run
+from mmwtui.study.progress import Progress
 from mmwtui.study.results import LOG, Folder, Results, folder_path
 from mmwtui.study.run_grid import MAX_RUNS
 from mmwtui.study.tables import failure_records, flatten_record, tables_of
@@ -31,7 +32,7 @@ def run_campaign(
     *,
     seed: int | None = None,
     drops: int = 1,
-    frames: int = 200_000,
+    frames: int | None = None,
     warmup: int | None = None,
     start: str | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
@@ -48,7 +49,8 @@ def run_campaign(
     A scheduler is a name, "file.py:name", a function or a class; `(mine, "prices")` puts one under
     that control, as does `("MBP", Biased)` for a control of your own. Drop k has the seed
     `seed + k`. `frames`, `warmup` and `trace` count frames, and the rates that come back are in
-    bit/s. With `out`, runs are stored, and only those that the folder lacks are done. A failed run
+    bit/s. By default a run has 200,000 frames, or 40,000 with a large network's default schedulers.
+    With `out`, runs are stored, and only those that the folder lacks are done. A failed run
     is logged and kept in `.failures`; if all fail, this raises.
 
     >>> import mmwtui
@@ -86,20 +88,20 @@ def _is_control(choice: object) -> bool:
 
 
 @contextmanager
-def _progress_line(total_frames: int) -> Iterator[Progress]:
+def _progress_line() -> Iterator[ShowProgress]:
     """Show progress on one line of a terminal or a notebook, and erase it at the end."""
     is_interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    done, last_shown, is_shown = 0, time.monotonic(), False
+    last_shown, is_shown = time.monotonic(), False
 
-    def advance(activity: str, frames: int) -> None:
-        nonlocal done, last_shown, is_shown
-        done += frames
+    def show(progress: Progress, finished: object) -> None:
+        nonlocal last_shown, is_shown
         if is_interactive and time.monotonic() - last_shown > _SECONDS_BETWEEN_UPDATES:
             last_shown, is_shown = time.monotonic(), True
-            _rewrite(f"{done / total_frames:4.0%}  {printable(activity)}")
+            parts = f"{progress.share:4.0%}", progress.time_left_words(), progress.activity
+            _rewrite(printable("  ".join(filter(None, parts))))
 
     try:
-        yield advance
+        yield show
     finally:
         if is_shown:
             _rewrite("")

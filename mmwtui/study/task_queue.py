@@ -33,6 +33,10 @@ class TaskQueue:
         self._unsolved = deque(self._waiting.values())
         self._ready: deque[Run] = deque()
 
+    @property
+    def unsolved(self) -> int:
+        return len(self._unsolved)
+
     def take(self) -> Task | None:
         """Return None if all the remaining runs are waiting for an optimum."""
         if self._ready:
