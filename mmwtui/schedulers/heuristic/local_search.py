@@ -18,7 +18,7 @@ from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 from mmwtui.schedulers.node_clusters import cluster_count, clusters_of, is_city
 from mmwtui.schedulers.power.allocation import PowerAllocator, allocate_all, allocator_for
 
-_FULL_SWEEPS, _BRIEF_SWEEPS = (10, 10), (1, 2)  # at most: in the first climb, and after a restart
+_FULL, _BRIEF = (10, 1.0), (1, 1 / 3)  # the most sweeps in a climb, and the restarts per cluster
 _USUAL_DEGREE = 12  # a restart's cost grows with the degree, so a denser network gets fewer
 _ROUNDING = 1e-12  # of a pressure: more than the error in a surplus, which may dwarf a weak link
 _MIN_GAIN = 1e-12  # of the values involved; below it, a gain is rounding
@@ -38,20 +38,19 @@ class LocalSearch(NamedTuple):
     reached: Indices  # scratch: the nodes whose values a restart can change
     is_reached: Floats
     restarts: int
-    first_sweeps: int
-    later_sweeps: int
+    sweeps: int
 
 
 def build(context: SchedulerContext) -> CompiledScheduler:
-    """In a city each climb is cut short. The next frame goes on from there, so no rate is lost."""
-    return _scheduler(context, _BRIEF_SWEEPS if is_city(context.network.nodes) else _FULL_SWEEPS)
+    """In a city each climb is cut short. The next frame goes on from there, so little is lost."""
+    return _scheduler(context, *(_BRIEF if is_city(context.network.nodes) else _FULL))
 
 
 def build_for_optimum(context: SchedulerContext) -> CompiledScheduler:
-    return _scheduler(context, _FULL_SWEEPS)
+    return _scheduler(context, *_FULL)
 
 
-def _scheduler(context: SchedulerContext, sweeps: tuple[int, int]) -> CompiledScheduler:
+def _scheduler(context: SchedulerContext, sweeps: int, restarts: float) -> CompiledScheduler:
     nodes = context.network.nodes
     all_nodes, clusters = np.arange(len(nodes)), clusters_of(nodes)
     # UEs go first, so that they adapt to the drawn access points before those can flip back.
@@ -71,9 +70,8 @@ def _scheduler(context: SchedulerContext, sweeps: tuple[int, int]) -> CompiledSc
         saved_values=np.zeros((count, 3)),
         reached=indices(np.zeros(count + 1)),  # it is written one past its end
         is_reached=np.zeros(count),
-        first_sweeps=sweeps[0],
-        later_sweeps=sweeps[1],
-        restarts=math.ceil(cluster_count(nodes) * min(1.0, _USUAL_DEGREE / mean_degree)),
+        sweeps=sweeps,
+        restarts=math.ceil(restarts * cluster_count(nodes) * min(1.0, _USUAL_DEGREE / mean_degree)),
     )
     return CompiledScheduler(schedule, search)
 
@@ -89,9 +87,7 @@ def schedule(search: LocalSearch, pressure: Floats, power: Floats) -> int:
             nodes = search.clusters[below(search.rng, len(search.clusters))]
             reached = _reach_of(search, nodes)
             _randomise(search, nodes, reached)
-        _hill_climb(
-            search, pressure, nodes, search.later_sweeps if restart else search.first_sweeps
-        )
+        _hill_climb(search, pressure, nodes, search.sweeps)
         if restart > 0 and _gain_since_restart(search, reached) <= 0:
             for node in reached:
                 search.is_rx[node] = search.saved_is_rx[node]
