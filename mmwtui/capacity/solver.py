@@ -13,7 +13,9 @@ from mmwtui.capacity.subgradient_optimiser import SubgradientOptimiser
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.errors import InputError
+from mmwtui.network.flows import flow_ends
 from mmwtui.network.topology import Network
+from mmwtui.scenario.schema import Scenario
 from mmwtui.schedulers.base import CompiledScheduler, SchedulerContext
 
 # Arcs are directed links times groups of flows with a common end.
@@ -35,11 +37,21 @@ def is_solvable_over(window: Window) -> bool:
 
 def check_solvable(network: Network) -> None:
     if not is_solvable(network):
-        raise InputError(
-            f"{network.scenario.name}: the optimum is solved for up to {MAX_FLOWS:,} flows and "
-            f"{MAX_ARCS:,} directed links times groups of flows with a common end. "
-            "Use a smaller network, or LOCAL+prices from a cold start."
-        )
+        raise _too_large(network.scenario)
+
+
+def check_flow_count(scenario: Scenario) -> None:
+    """It refuses at once what would take a while to draw."""
+    if len(flow_ends(scenario)) > MAX_FLOWS:
+        raise _too_large(scenario)
+
+
+def _too_large(scenario: Scenario) -> InputError:
+    return InputError(
+        f"{scenario.name}: the optimum is solved for up to {MAX_FLOWS:,} flows and "
+        f"{MAX_ARCS:,} directed links times groups of flows with a common end. "
+        "Use a smaller network, or LOCAL+prices from a cold start."
+    )
 
 
 def check_lists_schedules(network: Network, what: str) -> None:

@@ -49,6 +49,7 @@ def capacity(
     """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
     from mmwtui.capacity.solve_capacity import chosen_window, optimum_of
     from mmwtui.capacity.solve_monitor import SolveMonitor, checked_limit
+    from mmwtui.capacity.solver import check_flow_count
     from mmwtui.capacity.timetable import plan, save_timetable
     from mmwtui.capacity.what_if import question_named
     from mmwtui.channel.state import ChannelState
@@ -59,7 +60,8 @@ def capacity(
     from mmwtui.network.build import build_network
     from mmwtui.schedulers.radio_models import RADIOS, radio_named
 
-    network = build_network(options.chosen_scenario(scenario, assignments), seed)
+    check_flow_count(chosen := options.chosen_scenario(scenario, assignments))
+    network = build_network(chosen, seed)
     names = dict.fromkeys(map(radio_named, radio if radio and "all" not in radio else RADIOS))
     if what_if is not None:
         what_if = question_named(what_if, network)

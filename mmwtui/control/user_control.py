@@ -15,6 +15,7 @@ from mmwtui.control.back_pressure import BackPressure, limit_wire
 from mmwtui.control.base import Explanation, NetworkState, Part
 from mmwtui.errors import InputError
 from mmwtui.network.adjacency import Graph
+from mmwtui.scenario.limits import MAX_ROUTE_WEIGHTS
 from mmwtui.schedulers.base import CARRIED_NOTHING, WENT_ON
 from mmwtui.schedulers.registry import SchedulerSpec
 from mmwtui.schedulers.user.loading import UserCode
@@ -45,12 +46,17 @@ class UserControl(BackPressure):
         own = code.for_a_run(dict(network.scenario.parameters))
         self._route, self._admit = (_method_of(own, name, code) for name in ("route", "admit"))
         links, flows = len(network.links), len(network.flows)
+        if self._route and links * flows > MAX_ROUTE_WEIGHTS:
+            raise InputError(
+                f"{code.name}.route would weigh {links:,} links times {flows:,} flows in every "
+                f"frame, which is past the limit of {MAX_ROUTE_WEIGHTS:,}. Use a smaller network."
+            )
         self._snr = np.zeros(links) if links > network.links.on_air else state.rates.snr
         self._links = LinkData.of(network, self._snr, state.rates.capacity_bits)
         self._view, self._admitted_bits = View(network, self), np.zeros(flows)
         self._routes = _Routes(
             Graph.of(network),
-            np.zeros((links, flows)),
+            np.zeros((links, flows * bool(self._route))),
             network.may_hold.astype(float),
             np.zeros(links, dtype=np.int64),
             self.link_counts,

@@ -5,6 +5,7 @@ MAX_NODES = 2_000
 MAX_FLOWS = 4_000
 MAX_PAIRS = 50_000
 MAX_PAIRS_WITH_INTERFERENCE = 20_000
+MAX_ROUTE_WEIGHTS = 40_000_000  # links times flows, which a user's `route` gives in every frame
 MAX_EVENTS = 100_000
 MAX_BUILDINGS = 50_000
 MAX_CORNERS = 500_000  # of all buildings

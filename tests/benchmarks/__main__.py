@@ -6,7 +6,7 @@ from importlib import import_module
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 NAMES = ["speed", "quality", "prices", "any_network", "exact_prices", "radios"]
-NAMES += ["optimum", "ceilings", "meshes"]
+NAMES += ["optimum", "ceilings", "meshes", "city"]
 NAMES += ["blockage", "channel", "transfers", "scaling", "campaign", "screen", "reading", "library"]
 NAMES += ["own_code", "places", "mobility", "deadlines", "deployed", "processors", "first_run"]
 

@@ -1,8 +1,8 @@
-"""Ten times the nodes, a city, and ten times the frames."""
+"""Ten times the nodes, and ten times the frames."""
 
 from mmwtui import Simulation, load_scenario
 from mmwtui.network.build import build_network
-from tests.benchmarks.yardstick import PICOCELL, matching_seconds, peak_megabytes, seconds_per_frame
+from tests.benchmarks.yardstick import PICOCELL, peak_megabytes, seconds_per_frame
 
 
 def table():
@@ -15,14 +15,6 @@ def table():
             seconds_per_frame(Simulation(s, name, start="warm"), 10_000) for s in scenarios
         )
         yield f"{name}'s time per frame, ten cells over one", f"{large / small:.0f} times"
-    city = load_scenario("picocell", {"count": 19, "ues": 30})
-    frame_s = seconds_per_frame(Simulation(city, "LOCAL+prices"), 2_000)
-    yield (
-        "LOCAL+prices on 19 cells of 30 UEs",
-        f"{matching_seconds(1) / frame_s:.2f} frames per matching",
-    )
-    arguments = "--set", "count=19", "--set", "ues=30", "--scheduler", "LOCAL+prices"
-    yield "Its peak memory", f"{peak_megabytes('batch', *arguments, '--frames', 4_000):.0f} MB"
     short, long = (
         peak_megabytes("batch", "--scheduler", "MFWPAC", "--frames", n) for n in (10**6, 10**7)
     )

@@ -14,7 +14,7 @@ from mmwtui.compiled.kernel import kernel
 from mmwtui.control.prices.dual_prices import DualPrices
 from mmwtui.control.prices.link_queues import LinkQueues
 from mmwtui.control.prices.rate_control import RateControl, rate_at_price, sends_files
-from mmwtui.control.prices.routed_bits import add_routed
+from mmwtui.control.prices.routed_bits import add_along
 from mmwtui.control.prices.routes import Routes, trace_path
 from mmwtui.control.prices.shortest_path_tree import cheapest_of, grow
 from mmwtui.traffic.arrivals import ELASTIC, Admissions, Traffic
@@ -124,7 +124,7 @@ def load_path(state: PriceState, flow: int, demand_bits: float, routed_bits: flo
     state.link_queues.in_flight_bits[flow] += routed_bits
     for link in state.routes.path_of(flow):
         state.prices.demand_bits[link] += demand_bits
-        add_routed(state.link_queues.routed, link, flow, routed_bits)
+    add_along(state.link_queues.routed, state.routes.path_of(flow), flow, routed_bits)
 
 
 @kernel

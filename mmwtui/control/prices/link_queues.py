@@ -67,9 +67,13 @@ def count_queued(link_queues: LinkQueues, bits: Floats, queued_bits: Floats) -> 
     routed = link_queues.routed
     for link in range(len(queued_bits)):
         queued, queue = splat(0.0), bits[link_queues.graph.tx[link]]
-        for slot in routed.slots_of(link):
-            held = load(queue, routed.first_flow[slot])
-            queued += minimum(load(routed.bits, slot * WIDTH), held)
+        if routed.is_dense():
+            for start in range(0, len(queue), WIDTH):
+                queued += minimum(load(routed.bits, link * len(queue) + start), load(queue, start))
+        else:
+            for slot in routed.slots_of(link):
+                held = load(queue, routed.first_flow[slot])
+                queued += minimum(load(routed.bits, slot * WIDTH), held)
         queued_bits[link] = total(queued)
 
 

@@ -40,6 +40,11 @@ class RoutedBits(NamedTuple):
         return cls(first, indices(slots * is_dense), slots, end, first_flow, bits, most)
 
     @kernel_method
+    def is_dense(self) -> bool:
+        """Whether every link has every block, so that `bits` is a padded [link, flow]."""
+        return self.most_blocks <= _FEW_BLOCKS
+
+    @kernel_method
     def slots_of(self, link: int) -> range:
         """Those that hold its blocks: blocks[link] from first[link]."""
         return range(self.first[link], self.first[link] + self.blocks[link])
@@ -62,6 +67,17 @@ def add_routed(routed: RoutedBits, link: int, flow: int, bits: float) -> None:
 
 
 @kernel
+def add_along(routed: RoutedBits, path: Indices, flow: int, bits: float) -> None:
+    """routed[link, flow] += bits, for each link of the path."""
+    if routed.is_dense():
+        for link in path:
+            routed.bits[link * routed.most_blocks * WIDTH + flow] += bits
+    else:
+        for link in path:
+            add_routed(routed, link, flow, bits)
+
+
+@kernel
 def mark_flows_on(routed: RoutedBits, link: int, is_marked: Bools) -> None:
     """Marks each flow that has bits routed on the link."""
     for slot in routed.slots_of(link):
@@ -72,7 +88,7 @@ def mark_flows_on(routed: RoutedBits, link: int, is_marked: Bools) -> None:
 
 @kernel
 def drop_empty_blocks(routed: RoutedBits, link: int) -> None:
-    if routed.most_blocks > _FEW_BLOCKS:
+    if not routed.is_dense():
         kept = int(routed.first[link])
         for slot in routed.slots_of(link):
             is_kept = largest(load(routed.bits, slot * WIDTH)) > 0
@@ -84,7 +100,7 @@ def drop_empty_blocks(routed: RoutedBits, link: int) -> None:
 @kernel
 def _slot_of(routed: RoutedBits, link: int, flow: int) -> int:
     """-1 if the link has no block for the flow."""
-    if routed.most_blocks <= _FEW_BLOCKS:
+    if routed.is_dense():
         return routed.first[link] + flow // WIDTH
     for slot in routed.slots_of(link):
         if routed.first_flow[slot] == flow - flow % WIDTH:
