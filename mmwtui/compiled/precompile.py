@@ -82,6 +82,7 @@ if __name__ == "__main__":
     to_compile = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     # A scheduler takes longest to compile, and the optimum needs it before the run's other steps.
-    for each in sorted(to_compile[::-1], key=lambda step: ".schedulers." not in step.key[:20]):
+    to_compile.sort(key=lambda step: step.key.startswith("mmwtui.schedulers."))
+    for each in reversed(to_compile):
         if is_missing(each.key) and not is_locked(each.key):
             compile_step(each)
