@@ -12,6 +12,7 @@ from mmwtui.capacity.solve_monitor import SolveMonitor
 from mmwtui.capacity.subgradient_optimiser import SubgradientOptimiser
 from mmwtui.capacity.upper_bound import ceiling_of
 from mmwtui.channel.state import ChannelState
+from mmwtui.cli.capacity import capacity
 from mmwtui.network.build import build_network
 
 CASES = {
@@ -85,3 +86,9 @@ def test_what_needs_each_schedule_is_refused_with_the_reason(monkeypatch):
         solve_capacity(scenario, what_if="link-fails")
     with pytest.raises(InputError, match="the optimum of a changing channel"):
         solve_capacity(load_scenario("picocell", {"speed_mps": 1}), frames=1_000)
+
+
+def test_capacity_refuses_too_many_flows_before_it_draws_them(monkeypatch):
+    monkeypatch.setattr("mmwtui.network.build.build_network", lambda *_: pytest.fail("drawn"))
+    with pytest.raises(InputError, match="up to 1,500 flows"):
+        capacity(assignments=["count=19", "ues=90"])

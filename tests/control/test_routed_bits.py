@@ -9,6 +9,8 @@ from mmwtui.control.prices.routed_bits import (
     mark_flows_on,
     routed_on,
 )
+from mmwtui.network.build import build_network
+from mmwtui.network.shortest_paths import ShortestPaths
 
 
 @pytest.mark.parametrize("flows", [3, 20, 100])
@@ -42,3 +44,14 @@ def test_the_meter_of_a_large_network_misses_no_queue(name, start):
         waited += engine.queue_bits
         engine.run(1)
     assert waited.any() and np.allclose(engine.meter.waited(engine.state.queues), waited, atol=1e-3)
+
+
+def test_trees_that_stop_at_their_dearest_path_give_the_cheapest_routes():
+    flows = [{"source": f"UE{k}", "destination": f"UE{k + 10}"} for k in range(1, 8)]
+    scenario = load_scenario({"format": 1, "cell": {"count": 3}, "flow": flows})
+    simulation = Simulation(scenario, "LOCAL+prices")
+    own, paths = simulation._engine.control._own, ShortestPaths(build_network(scenario))
+    assert len(own.routes.shares_sources) == 7
+    for _ in range(200):
+        simulation.step()
+        assert own.routes.cost == pytest.approx(paths.price(own.prices.cost), rel=1e-12)

@@ -300,3 +300,9 @@ def test_one_that_admits_nothing_is_not_said_to_fill_its_queues():
     scenario = load_scenario("chain", {"mcs": "nr-64qam"})
     notes = " ".join(Simulation(scenario, start="cold", control=Shut).run(300).notes)
     assert "Delivered nothing" in notes and "your control" in notes and "filling" not in notes
+
+
+def test_a_route_for_too_many_links_and_flows_is_refused(monkeypatch):
+    monkeypatch.setattr("mmwtui.control.user_control.MAX_ROUTE_WEIGHTS", 7)
+    with pytest.raises(InputError, match=r"Biased\.route would weigh 4 links times 2 flows"):
+        Simulation(load_scenario("chain"), f"MBP+{EXAMPLES / 'biased.py'}:Biased")

@@ -7,6 +7,7 @@ from mmwtui import InputError, Simulation, load_scenario
 from mmwtui.channel.state import ChannelState
 from mmwtui.network.build import build_network
 from mmwtui.network.model_summary import departures_from_paper
+from mmwtui.rates.coupling import beam_factors
 from mmwtui.rates.interferers import worst_interferers
 from mmwtui.rates.sinr import SinrModel
 from mmwtui.rates.update import rates_of
@@ -143,3 +144,8 @@ def test_the_radios_in_words(settings, facts):
 def test_bad_radios_are_named(source, settings, words):
     with pytest.raises(InputError, match=words):
         load_scenario(source, settings)
+
+
+def test_small_arrays_store_their_interference_by_element():
+    network, _ = on_air("hybrid", **FEW_DIRECTIONS)
+    assert set(beam_factors(network).has_element_ports) == {0, 1}
