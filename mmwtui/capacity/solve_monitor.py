@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Real
 from typing import TYPE_CHECKING
 
+from mmwtui.common.run_length import is_number
 from mmwtui.errors import InputError
 
 if TYPE_CHECKING:
@@ -77,8 +77,7 @@ def current_monitor() -> SolveMonitor:
 
 
 def checked_limit(seconds: float | None) -> float | None:
-    is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
-    if seconds is not None and not (is_number and 0 < seconds < math.inf):
+    if seconds is not None and not (is_number(seconds) and 0 < seconds < math.inf):
         raise InputError(
             f"the time limit should be a number of seconds above 0; found {seconds!r}."
         )

@@ -11,8 +11,9 @@ import numpy as np
 from mmwtui.capacity.commodities import Route, link_loads
 from mmwtui.capacity.low_rate_flows import LowRateFlows, low_rate_routes, mean_waits
 from mmwtui.capacity.objectives import totals
+from mmwtui.capacity.size_limits import check_lists_schedules
 from mmwtui.capacity.solution import Solution
-from mmwtui.capacity.solver import check_lists_schedules, solve
+from mmwtui.capacity.solver import solve
 from mmwtui.capacity.utility import share_of_best
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.arrays import Floats, Ints

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mmwtui.capacity.rate_summary import summary_of
+from mmwtui.capacity.size_limits import check_lists_schedules
 from mmwtui.capacity.solution import Problem, Solution
 from mmwtui.capacity.solve_monitor import current_monitor
-from mmwtui.capacity.solver import check_lists_schedules
 from mmwtui.capacity.utility import max_min_rate
 from mmwtui.capacity.warm_optimiser import WarmOptimiser
 from mmwtui.channel.state import BLOCKED

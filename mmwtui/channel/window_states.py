@@ -6,7 +6,6 @@ with a letter of the pattern. A phase is the part of the window in which the sam
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from mmwtui.channel.movement import Movement
 from mmwtui.channel.state import ChannelState
 from mmwtui.channel.window import Window
 from mmwtui.common.arrays import Bools, Floats, Ints
-from mmwtui.common.run_length import MAX_FRAMES
+from mmwtui.common.run_length import MAX_FRAMES, is_number
 from mmwtui.errors import InputError
 from mmwtui.network.topology import Network
 from mmwtui.scenario.flow_settings import whole_frames
@@ -51,7 +50,7 @@ class States:
 
 def frame_at(network: Network, seconds: float) -> int:
     last_s = MAX_FRAMES * network.frame_s
-    if not (isinstance(seconds, Real) and not isinstance(seconds, bool) and 0 <= seconds <= last_s):
+    if not (is_number(seconds) and 0 <= seconds <= last_s):
         raise InputError(f"the moment should be from 0 to {last_s:g} seconds; found {seconds!r}.")
     return whole_frames(seconds, network.frame_s)
 

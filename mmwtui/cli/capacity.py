@@ -47,9 +47,9 @@ def capacity(
     as_json: options.JsonOption = False,
 ) -> None:
     """Solve for the best possible rates, with a proven gap. Ctrl-C takes the best found."""
+    from mmwtui.capacity.size_limits import check_flow_count
     from mmwtui.capacity.solve_capacity import chosen_window, optimum_of
     from mmwtui.capacity.solve_monitor import SolveMonitor, checked_limit
-    from mmwtui.capacity.solver import check_flow_count
     from mmwtui.capacity.timetable import plan, save_timetable
     from mmwtui.capacity.what_if import question_named
     from mmwtui.channel.state import ChannelState

@@ -30,8 +30,8 @@ def network(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show the map and every link's budget."""
-    from mmwtui.channel.frozen import as_drawn
     from mmwtui.channel.state import ChannelState
+    from mmwtui.channel.static_network import as_drawn
     from mmwtui.cli.output import print_json, warn
     from mmwtui.network.build import draw_network
     from mmwtui.network.json_export import buildings_data, network_data
@@ -63,10 +63,10 @@ def network(
 
 
 def _moment(network: "Network", at_s: float) -> "Network":
-    from mmwtui.channel.frozen import frozen
+    from mmwtui.channel.static_network import static_network
     from mmwtui.channel.window_states import channel_at, frame_at
 
-    return frozen(channel_at(network, frame := frame_at(network, at_s)), frame)
+    return static_network(channel_at(network, frame := frame_at(network, at_s)), frame)
 
 
 def _print_map(drop: "Network") -> None:

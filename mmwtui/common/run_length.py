@@ -13,6 +13,10 @@ def checked_length(frames: object, warmup: object = None) -> tuple[int, int]:
     return total, total // 2 if warmup is None else checked_whole("warmup", warmup, 0, total - 1)
 
 
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def checked_whole(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, Real) and least <= float(value) <= most and float(value).is_integer():
         return int(float(value))

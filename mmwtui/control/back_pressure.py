@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwtui.capacity.solver import is_quick_to_solve
+from mmwtui.capacity.size_limits import is_quick_to_solve
 from mmwtui.capacity.warm_start import settled_queues
 from mmwtui.channel.state import ChannelState
 from mmwtui.common.text import format_bits

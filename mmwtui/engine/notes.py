@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mmwtui.capacity.solver import is_solvable
+from mmwtui.capacity.size_limits import is_solvable
 from mmwtui.capacity.utility import fixed_weight_note
 from mmwtui.common.arrays import Bools, Floats
 from mmwtui.common.headline import (

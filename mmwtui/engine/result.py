@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.capacity.size_limits import is_quick_to_solve
 from mmwtui.capacity.solution import Problem, Solution
-from mmwtui.capacity.solver import is_quick_to_solve
 from mmwtui.common.headline import (
     FAR_BELOW,
     MIN_FRAMES_TO_JUDGE,

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mmwtui.capacity.optimum_basis import Basis
+from mmwtui.capacity.size_limits import is_solvable_over
 from mmwtui.capacity.solution import Problem, Solution
-from mmwtui.capacity.solver import is_solvable_over, solve_problem
+from mmwtui.capacity.solver import solve_problem
 from mmwtui.capacity.utility import share_of_best
 from mmwtui.common.arrays import Bools, Floats
 

@@ -1,16 +1,15 @@
 """The engine as a Python user meets it."""
 
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmwtui.channel.frozen import as_drawn
 from mmwtui.channel.state import ChannelState
+from mmwtui.channel.static_network import as_drawn
 from mmwtui.common.arrays import Floats, read_only
-from mmwtui.common.run_length import checked_length
+from mmwtui.common.run_length import checked_length, is_number
 from mmwtui.control.registry import check_parameters_of, find_policy
 from mmwtui.engine.engine import Engine
 from mmwtui.engine.frame_record import Frame, last_frame
@@ -115,7 +114,7 @@ class Simulation:
 
     def fade(self, a: str, b: str, loss_db: float) -> None:
         """From the next frame, the pair has so many dB more loss than usual; 0 ends the fade."""
-        if not (_is_number(loss_db) and 0 <= loss_db <= MAX_LOSS_DB):
+        if not (is_number(loss_db) and 0 <= loss_db <= MAX_LOSS_DB):
             raise InputError(f"loss_db should be from 0 to {MAX_LOSS_DB}; found {loss_db!r}.")
         self._engine.set_channel(self._due().with_gain(self._pair(a, b), -float(loss_db)))
 
@@ -127,7 +126,7 @@ class Simulation:
         """
         network = self._engine.network
         for value in (x, y):
-            if not (_is_number(value) and abs(value) <= MAX_COORDINATE_M):
+            if not (is_number(value) and abs(value) <= MAX_COORDINATE_M):
                 raise InputError(f"x and y should be numbers of metres; found {value!r}.")
         placed = ((network.find_node(node), complex(x, y)),)
         self._engine = free_to_move(self._engine)
@@ -149,10 +148,6 @@ class Simulation:
         """After the next frame's events, so that they do not undo the caller's change."""
         self._engine.apply_due_events()
         return self._engine.scripted
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def free_to_move(engine: Engine) -> Engine:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from mmwtui.capacity.solver import check_lists_schedules, check_solvable, is_solvable
+from mmwtui.capacity.size_limits import check_lists_schedules, check_solvable, is_solvable
 from mmwtui.channel.window import Window
 from mmwtui.control.registry import Policy, check_parameters_of
 from mmwtui.errors import InputError

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mmwtui.capacity.solver import has_quick_exact_scheduler, is_quick_to_solve
+from mmwtui.capacity.size_limits import has_quick_exact_scheduler, is_quick_to_solve
 from mmwtui.network.topology import Network
 
 DEFAULT_FRAMES = 200_000

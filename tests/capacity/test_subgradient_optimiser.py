@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mmwtui import InputError, Simulation, load_scenario, solve_capacity
-from mmwtui.capacity import solver
+from mmwtui.capacity import size_limits, solver
 from mmwtui.capacity.rooted_routes import RootedRoutes
 from mmwtui.capacity.solution import Problem
 from mmwtui.capacity.solve_monitor import SolveMonitor
@@ -78,7 +78,7 @@ def test_rooted_routes_are_the_cheapest_and_their_loads_cost_as_much(ue_relaying
 
 
 def test_what_needs_each_schedule_is_refused_with_the_reason(monkeypatch):
-    monkeypatch.setattr(solver, "_MAX_LISTED_FLOWS", 5)
+    monkeypatch.setattr(size_limits, "_MAX_LISTED_FLOWS", 5)
     scenario = load_scenario("picocell", {"seed": 77})
     with pytest.raises(InputError, match="PLAN's timetable is possible for up to 5 flows"):
         Simulation(scenario, "PLAN")

@@ -1,6 +1,5 @@
 """The runs on the screen, and all that a user can do to them. It has no thread or clock."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -23,11 +22,10 @@ from mmwtui.scenario.schema import Scenario
 from mmwtui.study.default_schedulers import default_scheduler
 from mmwtui.tui.session.decision import UsersTurns, decision_of
 from mmwtui.tui.session.node_editor import NodeEditor
+from mmwtui.tui.session.past_frames import PastFrames
 from mmwtui.tui.session.scheduler_run import Optimum, SchedulerRun
 from mmwtui.tui.session.snapshot import Snapshot
 
-_MAX_REMEMBERED_FRAMES = 200
-_MAX_REMEMBERED_NUMBERS = 2_000_000
 _LONGEST_NOTICE = 150  # two rows
 _FRAMES_TO_SETTLE = 4000
 _V_RANGE = 1e-3, 1e4
@@ -52,8 +50,7 @@ class Experiment:
         self.runs: list[SchedulerRun] = []  # none until a first run has been prepared
         self.optima: dict[Problem, Optimum] = {}
         self._first_policies: list[Policy] = []
-        self._past: deque[Snapshot] = deque()
-        self._steps_back = 0
+        self._past = PastFrames()
         self.shows_decision = False
         self._turns: UsersTurns | None = None
         self.edits: Edits | None = None  # that gave the present network
@@ -164,7 +161,7 @@ class Experiment:
 
     def toggle_turns(self) -> None:
         """Begin or end the user's turns as the scheduler."""
-        policy, self._steps_back = self.engine.policy, 0
+        policy, self._past.steps_back = self.engine.policy, 0
         if not policy.takes_any_control:
             self._notify(f"{policy.name} weighs no links. Press s for another, such as MBP.")
             return
@@ -173,7 +170,7 @@ class Experiment:
 
     def toggle_sender(self, node: int) -> None:
         if self._turns and node < len(self._turns.sends):
-            self._turns.sends[node], self._steps_back = not self._turns.sends[node], 0
+            self._turns.sends[node], self._past.steps_back = not self._turns.sends[node], 0
 
     def reset(self) -> None:
         self.open(self.network, self.policies, self._v_factor)
@@ -234,12 +231,12 @@ class Experiment:
         self._notify(f"V is {self.engine.v_factor:g}: more gives more rate and delay. r restarts.")
 
     def restart_averages(self) -> None:
-        self._steps_back = 0
+        self._past.steps_back = 0
         for run in self.runs:
             run.engine.restart_window()
 
     def run(self, frames: int) -> None:
-        self._steps_back = 0
+        self._past.steps_back = 0
         if self._turns:
             self.toggle_turns()
         if all(run.has_a_later_moment for run in self.runs):
@@ -257,8 +254,8 @@ class Experiment:
             )
 
     def step(self) -> None:
-        if self._steps_back:
-            self._steps_back -= 1
+        if self._past.steps_back:
+            self._past.steps_back -= 1
         elif self._turns:
             self._turns.play(self.runs[0])
             for rival in self.runs[1:]:
@@ -267,9 +264,7 @@ class Experiment:
             self.run(1)
 
     def step_back(self) -> None:
-        if self._steps_back + 1 < len(self._past):
-            self._steps_back += 1
-        else:
+        if not self._past.step_back():
             self._notify("No earlier frame is remembered.")
 
     @property
@@ -285,17 +280,15 @@ class Experiment:
     def snapshot(self) -> Snapshot:
         """Take a snapshot and remember it, or return the one that the user stepped back to."""
         engine = self.engine
-        if self._steps_back:
-            past = self._past[-1 - self._steps_back]
+        if self._past.steps_back:
+            past = self._past.shown
             return self._with_decision(replace(past, frames_back=engine.frame - past.frames))
         turn = self._turns.turn(self.runs[0]) if self._turns else None
         snapshots = tuple(run.snapshot(self.optima) for run in self.runs)
-        if self._past and self._past[-1].frames == engine.frame:
-            self._past.pop()
         snapshot = Snapshot(engine.present, engine.frame, engine.v_factor, snapshots)
         origin = self.edits.origin if self.edits else None
-        self._past.append(replace(snapshot, scripted_channel=engine.scripted, edited_from=origin))
-        return self._with_decision(replace(self._past[-1], turn=turn))
+        self._past.add(replace(snapshot, scripted_channel=engine.scripted, edited_from=origin))
+        return self._with_decision(replace(self._past.shown, turn=turn))
 
     def _with_decision(self, snapshot: Snapshot) -> Snapshot:
         frame = snapshot.runs[0].last
@@ -323,13 +316,11 @@ class Experiment:
         self.edits = self.edits if is_same else edits
         self._turns = self._turns if edits else None
         self.runs, self.network = runs, runs[0].engine.network
-        affordable = _MAX_REMEMBERED_NUMBERS // (len(self.network.links) * len(self.network.flows))
-        self._past = deque(maxlen=max(2, min(_MAX_REMEMBERED_FRAMES, affordable)))
-        self._steps_back = 0
+        self._past = PastFrames(self.network)
         self._notify_of_caveats()
 
     def _begin_period(self, change: str) -> None:
-        self._steps_back = 0
+        self._past.steps_back = 0
         for run in self.runs:
             run.begin_period(change)
 

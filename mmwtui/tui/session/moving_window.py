@@ -12,7 +12,7 @@ from mmwtui.engine.measure import problem_of
 WINDOW_S = 0.25
 
 
-class Moment(NamedTuple):
+class WindowRates(NamedTuple):
     """A short window's rates and its own optimum. Until one has ended, the optimum of its start."""
 
     problem: Problem
@@ -26,8 +26,8 @@ class MovingWindow:
         self.recent_bps = 0 * engine.state.queues.carried.as_array()
         self.restart()
 
-    def restart(self, shown: Moment | None = None) -> None:
-        self.shown = self.latest = shown or Moment(problem_of(self._engine))
+    def restart(self, shown: WindowRates | None = None) -> None:
+        self.shown = self.latest = shown or WindowRates(problem_of(self._engine))
         self._bits, self._frames = np.zeros((2, len(self._engine.network.flows))), 0
 
     def advance(self, most_frames: int) -> None:
@@ -46,7 +46,7 @@ class MovingWindow:
             window = engine.window_since(engine.frame - self._length)
             if window.end - window.first == self._length:  # or else the averages were restarted
                 rates_bps = self._bits / (self._length * frame_s)
-                self.latest = Moment(Problem(window, engine.policy.radio), rates_bps)
+                self.latest = WindowRates(Problem(window, engine.policy.radio), rates_bps)
             self._bits, self._frames = 0 * self._bits, 0
 
     def _counts(self) -> tuple[Floats, SparseFloats]:

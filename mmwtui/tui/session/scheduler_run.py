@@ -22,7 +22,7 @@ from mmwtui.rates.sinr import SinrModel
 from mmwtui.schedulers.rounds import PickRecorder
 from mmwtui.tui.session.history import History
 from mmwtui.tui.session.link_traffic import LinkTraffic
-from mmwtui.tui.session.moving_window import Moment, MovingWindow
+from mmwtui.tui.session.moving_window import MovingWindow, WindowRates
 from mmwtui.tui.session.snapshot import FrameSnapshot, OptimumSummary, RunSnapshot
 
 _TOP_SCHEDULES = 100
@@ -174,7 +174,7 @@ class SchedulerRun:
 
 
 def _summarise(
-    problem: Problem, result: Result, moment: Moment | None, optima: dict[Problem, Optimum]
+    problem: Problem, result: Result, moment: WindowRates | None, optima: dict[Problem, Optimum]
 ) -> OptimumSummary:
     if problem not in optima:
         return OptimumSummary(None, None)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmwtui.channel.frozen import moved_pair
+from mmwtui.channel.static_network import moved_pair
 from mmwtui.common.text import format_bits, format_duration, format_rate, format_short
 from mmwtui.engine.delay_percentiles import PERCENTILES
 from mmwtui.engine.transfer_rates import RATE_KEYS

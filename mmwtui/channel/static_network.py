@@ -14,7 +14,7 @@ from mmwtui.scenario.schema import Scenario
 from mmwtui.scenario.sections import Blockage, Mobility
 
 
-def frozen(channel: ChannelState, frame: int = 0) -> Network:
+def static_network(channel: ChannelState, frame: int = 0) -> Network:
     """A pair that is blocked or has no link is left out, and a fade becomes part of the loss."""
     network, points = channel.network, channel.points
     nodes = replace(network.nodes, x_m=points.real.copy(), y_m=points.imag.copy())
@@ -60,7 +60,7 @@ def moved_pair(channel: ChannelState, number: int) -> Pair:
 
 def as_drawn(network: Network) -> Network:
     """At frame 0, without the pairs that it holds only for later."""
-    return frozen(ChannelState.of(network)) if network.can_gain_links else network
+    return static_network(ChannelState.of(network)) if network.can_gain_links else network
 
 
 def _with_gain(pair: Pair, gain_db: float, nodes: Nodes) -> Pair:
