@@ -92,7 +92,10 @@ def _drawn_links(scenario: Scenario) -> str | None:
     radios = [link for link in scenario.used_links() if not link.wired_bps]
     advice = "draws them all again. Set paired=true to keep the others."
     if scenario.node and not radios:
-        cause = "No radio link is listed, so the links are drawn at random."
+        cause = (
+            "No radio link is listed, so the links are drawn at random. If the sites see each "
+            'other, set radio.path_loss = "free-space".'
+        )
         if scenario.building:
             cause = (
                 "The buildings decide line of sight, but the losses are drawn at random, unless "

@@ -73,7 +73,7 @@ def _refusal(policy: Policy, network: Network, start: str | None) -> str | None:
     try:
         if not is_solvable(network) and policy.wants_optimum(network, start):
             check_solvable(network)
-        if policy.name == "PLAN":
+        if policy.wants_optimum(network, "cold"):  # so it needs more than a warm start does
             check_lists_schedules(network, "its timetable")
     except InputError as error:
         return f"{policy.name} starts from the optimum. {error}"

@@ -73,6 +73,8 @@ class RunActions:
     def toggle_sender(self) -> None:
         if (node := self._ui.scene.selected("node")) is not None:
             self._ui.worker.submit(lambda experiment: experiment.toggle_sender(node))
+        elif self._ui.scene.snapshot.turn:
+            self._ui.show_notice("First choose a node, with an arrow key or a click.")
 
     def pick_scheduler(self) -> None:
         rows, running = self.scheduler_rows(), self._running_policy()

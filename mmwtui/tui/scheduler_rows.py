@@ -10,20 +10,20 @@ _GROUPS = {
         "SFPAC": "Single Flow Pick and Compare",
     },
     "SDMA: hear several at once": {
-        "SFWBF": "Single Flow Weighted Brute Force: exact",
+        "SFWBF": "Single Flow Weighted Brute Force: exact, not for a city",
         "SFWMP": "Single Flow Weighted Message Passing",
     },
     "SDM and SDMA, with the best powers": {
-        "MBP": "Maximum Back Pressure: exact",
+        "MBP": "Maximum Back Pressure: exact, not for a city",
         "MFWMP": "Multiple Flow Weighted Message Passing",
         "MFWPAC": "Multiple Flow Weighted Pick and Compare",
         "LOCAL": "Local search, for a network of any size",
         "AWARE": "Aware of interference and real radios",
     },
     "SDM and SDMA, with fixed powers": {
-        "MFWLINSP": "Linear program, with the power split evenly: exact",
+        "MFWLINSP": "Linear program, power split evenly: exact, not for a city",
         "MFWMPSP": "Message passing, with the power split evenly",
-        "MFWLINOP": "Linear program, over the power budget: a bound",
+        "MFWLINOP": "Linear program, over budget: a bound, not for a city",
         "MFWMPOP": "Message passing, over the power budget",
     },
     "With no weights": {

@@ -30,7 +30,7 @@ class ViewActions:
 
     def show_timeline(self) -> None:
         self.show("schedules")
-        self._ui.show_notice("The timeline is now part of view 4, Schedules.")
+        self._ui.show_notice("View 4, Schedules, has the timeline of who sends when.")
 
     def next_map(self) -> None:
         """This frame's links, then the mean load, then every link."""

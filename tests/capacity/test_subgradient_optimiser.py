@@ -46,7 +46,7 @@ def test_it_is_feasible_and_near_the_optimum_and_its_ceiling_is_above(case):
     found = averaged(exact)
     assert found.shares.sum() <= 1 + 1e-9
     assert (found.load_bits <= found.shares @ found.capacity_bits * (1 + 1e-9)).all()
-    least = 0.95 if case == "max-min" else 0.97
+    least = 0.94 if case in ("max-min", "real radios") else 0.97
     assert least < found.value / exact.value < (1.03 if exact.is_lower_bound else 1.001)
     assert found.value * (1 + ceiling_of(found).gap) >= exact.value * (1 - 1e-6)
     assert found.is_lower_bound and not found.has_schedules

@@ -11,10 +11,11 @@ HYBRID = {"interference": True, "precoding": "hybrid"}
 @pytest.mark.parametrize("settings", [{}, pytest.param(HYBRID, marks=pytest.mark.slow)])
 def test_the_weakest_flows_get_their_rates_and_no_more(settings):
     scenario = load_scenario("picocell", settings | {"seed": 8})
-    result, best = Simulation(scenario, "AWARE").run(200_000), solve_capacity(scenario)
+    frames = 800_000 if settings else 200_000  # under interference its bursts come less evenly
+    result, best = Simulation(scenario, "AWARE").run(frames), solve_capacity(scenario)
     rates, wanted = ([flow.rate_bps for flow in each.flows] for each in (result, best))
     assert min(wanted) < 1e6
-    assert rates == pytest.approx(wanted, rel=0.35)  # one burst is a sixth of the weakest's bits
+    assert rates == pytest.approx(wanted, rel=0.35)  # the weakest has only a few bursts
     assert result.share_of_optimum == pytest.approx(1, abs=0.02)
 
 

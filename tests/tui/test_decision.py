@@ -144,7 +144,9 @@ async def test_the_keys_of_the_decision_and_of_the_users_turn(size):
         assert "chosen:" in first and "poured like water" in first and live.text != first
         await live.press("p")
         assert live.snapshot.decision.frame.index == 0
-        await live.press("y", "right", "enter")
+        await live.press("y", "enter")
+        assert "First choose a node" in live.text
+        await live.press("right", "enter")
         await live.pilot.click(offset=live.cell_of(Target("node", 2)))
         await live.press("n")
         turn = live.snapshot.turn

@@ -120,7 +120,7 @@ async def test_lists_and_the_palette_filter_by_typing():
 async def test_a_key_that_moved_says_where_and_zooming_shows_the_map():
     async with watching("chain") as live:
         await live.press("n", "6")
-        assert live.state.view == "schedules" and "now part of view 4" in live.text
+        assert live.state.view == "schedules" and "has the timeline" in live.text
         await live.press("e")
         assert live.state.shows_idle and "now on h" in live.text
         await live.press("2", "z")

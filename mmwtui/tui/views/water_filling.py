@@ -18,7 +18,7 @@ from mmwtui.tui.views.formatting import power_text
 if TYPE_CHECKING:
     from mmwtui.schedulers.rivals import Choice
 
-_NARROWEST = 4  # cells, for a name
+_NARROWEST, _LONGEST_NAME = 4, 8  # in cells
 _LEVEL = 0.8  # of the height
 _FIXED_POWERS = {
     "one-to-one": "gives all of a sender's power to one link",
@@ -49,16 +49,16 @@ def draw_water(pane: Pane, scene: Scene, decision: Decision, choice: "Choice") -
     links = np.flatnonzero((tx == node) & ~choice.sends[rx] & (decision.pressure > 0))
     pressure, snr = decision.pressure[links], decision.frame.channel.budget.snr[links]
     floors = 1 / (pressure * snr).clip(min=1e-300)
-    kept = np.lexsort((floors, -choice.power[links]))[
-        : max(1, (inside.width + 1) // (_NARROWEST + 1))
-    ]
+    longest = max(len(network.nodes.names[far]) for far in rx[links])
+    least = min(max(longest, _NARROWEST), _LONGEST_NAME)
+    kept = np.lexsort((floors, -choice.power[links]))[: max(1, (inside.width + 1) // (least + 1))]
     links, pressure, floors = links[kept], pressure[kept], floors[kept]
     levels = floors + choice.power[links] / pressure
     rows = inside.height - 2
     scale = _LEVEL * rows / levels[choice.power[links] > 0].max()
     x = 0
     for link, width, floor, level in zip(
-        links.tolist(), _widths(pressure, inside.width), floors, levels, strict=True
+        links.tolist(), _widths(pressure, inside.width, least), floors, levels, strict=True
     ):
         vessel, target = inside.part(x, 0, width), Target("link", link)
         _draw_vessel(vessel, rows, floor * scale, level * scale, target)
@@ -73,9 +73,9 @@ def draw_water(pane: Pane, scene: Scene, decision: Decision, choice: "Choice") -
         x += width + 1
 
 
-def _widths(pressure: Floats, room: int) -> list[int]:
-    """In proportion, except that each has room for its name."""
-    room, widths = room - len(pressure) + 1, np.full(len(pressure), _NARROWEST)
+def _widths(pressure: Floats, room: int, least: int) -> list[int]:
+    """In proportion, except that each has the `least` that its name needs."""
+    room, widths = room - len(pressure) + 1, np.full(len(pressure), least)
     for _ in range(max(0, room - int(widths.sum()))):
         widths[(pressure / widths).argmax()] += 1
     return widths.tolist()
