@@ -21,7 +21,6 @@ from mmwtui.network.topology import Network
 from mmwtui.traffic.queues import BLOCKS_PER_WORD, Queues
 
 FRAMES, ROUNDS, ROUNDS_END, SERVABLE = range(4)
-_FEW_QUEUES = 4_096
 
 
 class ThroughputMeter(NamedTuple):
@@ -66,7 +65,7 @@ def count_queues(meter: ThroughputMeter, queues: Queues) -> int:
     The arrays are contiguous, so each is taken as one long row.
     """
     sums, bits = meter.queue_sums, queues.bits
-    if bits.size <= _FEW_QUEUES:
+    if len(queues.used) == 0:
         for start in range(0, bits.size, WIDTH):
             store(sums, start, load(sums, start) + load(bits, start))
         return bits.size // 4

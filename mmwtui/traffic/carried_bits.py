@@ -14,6 +14,8 @@ from mmwtui.common.arrays import Floats, Ints
 from mmwtui.compiled.kernel import Indices, kernel_method
 from mmwtui.compiled.simd import WIDTH, lane_zeros, padded
 
+_FEW_BLOCKS = 2_048  # with no more, all are handed out at once, which saves looking them up
+
 
 class Blocks(NamedTuple):
     """A list of blocks, each with one link's bits of WIDTH flows."""
@@ -38,7 +40,12 @@ class CarriedBits(NamedTuple):
     @classmethod
     def of(cls, links: int, flows: int) -> "CarriedBits":
         block = np.zeros((links, padded(flows) // WIDTH), np.int32)
-        return cls(block, Blocks.of(block.size), np.zeros(1, np.int64), flows)
+        carried = cls(block, Blocks.of(block.size), np.zeros(1, np.int64), flows)
+        if block.size <= _FEW_BLOCKS:
+            link, column = np.indices(block.shape).reshape(2, -1)
+            carried.blocks.link[1:], carried.blocks.first_flow[1:] = link, column * WIDTH
+            carried.used[0] = block.size
+        return carried
 
     @property
     def in_use(self) -> Floats:
@@ -54,6 +61,8 @@ class CarriedBits(NamedTuple):
     @kernel_method
     def place_of(self, link: int, flow: int) -> int:
         """Where in the blocks' bits this link and flow are. It makes the block, if need be."""
+        if self.block.size <= _FEW_BLOCKS:
+            return (1 + link * self.block.shape[1]) * WIDTH + flow
         column = flow // WIDTH
         if self.block[link, column] == 0:
             self.used[0] = self.block[link, column] = block = self.used[0] + 1

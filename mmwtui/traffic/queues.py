@@ -11,13 +11,14 @@ from mmwtui.network.topology import Network
 from mmwtui.traffic.carried_bits import Blocks, CarriedBits
 
 BLOCKS_PER_WORD = 32  # of `Queues.used`
+_FEW_QUEUES = 4_096  # with no more, it is quicker to visit them all than to flag those in use
 
 
 class Queues(NamedTuple):
     """The flows' axis is padded with zeros to whole lanes."""
 
     bits: Floats  # [node, flow]
-    used: Ints  # a flag for each WIDTH entries of `bits`: 0 if they are all empty
+    used: Ints  # in a large network, a flag for each WIDTH entries of `bits`: 0 if all are empty
     is_destination: Floats  # [node, flow]: 1.0 or 0.0
     has_destination: Bools  # [node, flow // WIDTH]: far smaller, so it stays in the cache
     admitted_bits: Floats  # [flow]: in this frame; the meters take and clear these two
@@ -36,7 +37,8 @@ class Queues(NamedTuple):
         carried = CarriedBits.of(len(network.links), flows)
         bits = lane_zeros(nodes, flows)
         has_destination = is_destination.reshape(nodes, -1, WIDTH).max(axis=2) > 0
-        used = np.zeros(-(-has_destination.size // BLOCKS_PER_WORD), np.int64)
+        words = -(-has_destination.size // BLOCKS_PER_WORD) if bits.size > _FEW_QUEUES else 0
+        used = np.zeros(words, np.int64)
         return cls(
             bits,
             used,
@@ -57,8 +59,9 @@ class Queues(NamedTuple):
     def replace_bits(self, bits: Floats) -> None:
         """Bits at their destination have left."""
         self.held_bits[:] = np.where(self.is_destination[:, : self.flows], 0.0, bits)
-        blocks = np.flatnonzero(self.bits.reshape(-1, WIDTH).any(axis=1))
-        np.bitwise_or.at(self.used, blocks // BLOCKS_PER_WORD, 1 << blocks % BLOCKS_PER_WORD)
+        if len(self.used):
+            blocks = np.flatnonzero(self.bits.reshape(-1, WIDTH).any(axis=1))
+            np.bitwise_or.at(self.used, blocks // BLOCKS_PER_WORD, 1 << blocks % BLOCKS_PER_WORD)
 
 
 @kernel
@@ -101,5 +104,6 @@ def receive_blocks(queues: Queues, rx: Indices, moving: Blocks, count: int) -> N
 
 @kernel
 def _mark_used(queues: Queues, node: int, flow: int) -> None:
-    block = (node * queues.bits.shape[1] + flow) // WIDTH
-    queues.used[block // BLOCKS_PER_WORD] |= 1 << block % BLOCKS_PER_WORD
+    if len(queues.used):
+        block = (node * queues.bits.shape[1] + flow) // WIDTH
+        queues.used[block // BLOCKS_PER_WORD] |= 1 << block % BLOCKS_PER_WORD

@@ -22,7 +22,9 @@ from mmwtui.compiled.simd import (
     if_greater,
     lane_zeros,
     load,
+    splat,
     store,
+    total,
 )
 from mmwtui.compiled.steps import GAVE_UP
 from mmwtui.schedulers.base import MAX_EFFORT, CompiledScheduler, OutOfReach, SchedulerContext
@@ -172,7 +174,10 @@ def _bound_branch(search: Search, mask: int, tx_hubs: Indices, branch: int, is_r
         weight = _try_roles(search, tx_hubs, x)
         if lowest <= search.incumbent[0] * _SLACK:
             return _DONE
-        if attempt == _NEWTON_ROUNDS:
+        if is_root and attempt == 0:  # the stored prices' margins often leave x as the only choice
+            if _fix_by_margin(own.margin, lowest - search.incumbent[0], fixed, x) == 0:
+                return _DONE
+        elif attempt == _NEWTON_ROUNDS:
             descend_prices(own, tx_hubs, fixed)
         elif weight < last_weight:
             _halve_step(search.last_x, x)
@@ -220,14 +225,20 @@ def _store_prices(own: FractionalRoles, mask: int, tx_hubs: Indices) -> None:
 
 
 @kernel
-def _fix_by_margin(margins: Floats, gap: float, fixed: Floats, x: Floats) -> None:
-    """Fixes each free leaf whose |margin| is at least the gap to the incumbent, in x too."""
+def _fix_by_margin(margins: Floats, gap: float, fixed: Floats, x: Floats) -> float:
+    """Fixes each free leaf whose |margin| is at least the gap to the incumbent, in x too.
+
+    Returns how many are still free.
+    """
+    free = splat(0.0)
     for start in range(0, len(fixed), WIDTH):
         margin, given = load(margins, start), load(fixed, start)
         decided = if_greater(gap, margin, if_greater(margin, -gap, FREE, 0.0), 1.0)
         given = if_greater(given, FREE, given, decided)
         store(fixed, start, given)
         store(x, start, if_greater(given, FREE, given, load(x, start)))
+        free += if_greater(given, FREE, 0.0, 1.0)
+    return total(free)
 
 
 @kernel
