@@ -14,7 +14,7 @@ from mmwtui.compiled.kernel import kernel
 from mmwtui.control.prices.dual_prices import DualPrices
 from mmwtui.control.prices.link_queues import LinkQueues
 from mmwtui.control.prices.rate_control import RateControl, rate_at_price, sends_files
-from mmwtui.control.prices.routed_bits import add_along
+from mmwtui.control.prices.routed_bits import add_routed
 from mmwtui.control.prices.routes import Routes, trace_path
 from mmwtui.control.prices.shortest_path_tree import cheapest_of, grow
 from mmwtui.traffic.arrivals import ELASTIC, Admissions, Traffic
@@ -122,9 +122,10 @@ def _reroute_flow(state: PriceState, traffic: Traffic, flow: int) -> None:
 def load_path(state: PriceState, flow: int, demand_bits: float, routed_bits: float) -> None:
     """Adds to the demand, and to the flow's routed bits, on every link of its path."""
     state.link_queues.in_flight_bits[flow] += routed_bits
+    routed = state.link_queues.routed
     for link in state.routes.path_of(flow):
         state.prices.demand_bits[link] += demand_bits
-    add_along(state.link_queues.routed, state.routes.path_of(flow), flow, routed_bits)
+        add_routed(routed, link, flow, routed_bits)
 
 
 @kernel

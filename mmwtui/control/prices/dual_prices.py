@@ -159,8 +159,16 @@ def _count_service(prices: DualPrices, frame: FrameState, rates: Rates) -> None:
         prices.service_bits[link] = frame.capacity_bits[link]
     for wire in range(len(rates.snr), len(prices.price)):
         prices.service_bits[wire] = frame.capacity_bits[wire]
-    for link in range(len(rates.snr)):
-        has_won = (frame.power[link] > 0) & (frame.pressure[link] > 0)
-        if has_won & (prices.queued_bits[link] == 0) & (prices.service_bits[link] == 0):
+    idle = 0
+    for link in range(len(rates.snr)):  # a count is vectorised, and is mostly zero
+        idle += _won_but_idle(prices, frame, link)
+    for link in range(len(rates.snr) * (idle > 0)):
+        if _won_but_idle(prices, frame, link):
             sinr = rates.sinr_among(link, active, frame.power)
             prices.service_bits[link] = rates.bits_now(sinr)
+
+
+@kernel
+def _won_but_idle(prices: DualPrices, frame: FrameState, link: int) -> bool:
+    has_won = (frame.power[link] > 0) & (frame.pressure[link] > 0)
+    return has_won & (prices.queued_bits[link] == 0) & (prices.service_bits[link] == 0)

@@ -58,23 +58,14 @@ def routed_on(routed: RoutedBits, link: int, flow: int) -> float:
 
 @kernel
 def add_routed(routed: RoutedBits, link: int, flow: int, bits: float) -> None:
-    slot = _slot_of(routed, link, flow)
-    if slot < 0:
-        if bits == 0:
-            return
-        slot = _insert_block(routed, link, flow - flow % WIDTH)
-    routed.bits[slot * WIDTH + flow % WIDTH] += bits
-
-
-@kernel
-def add_along(routed: RoutedBits, path: Indices, flow: int, bits: float) -> None:
-    """routed[link, flow] += bits, for each link of the path."""
+    """routed[link, flow] += bits."""
     if routed.is_dense():
-        for link in path:
-            routed.bits[link * routed.most_blocks * WIDTH + flow] += bits
-    else:
-        for link in path:
-            add_routed(routed, link, flow, bits)
+        routed.bits[link * routed.most_blocks * WIDTH + flow] += bits
+    elif bits != 0:
+        slot = _slot_of(routed, link, flow)
+        if slot < 0:
+            slot = _insert_block(routed, link, flow - flow % WIDTH)
+        routed.bits[slot * WIDTH + flow % WIDTH] += bits
 
 
 @kernel
