@@ -37,6 +37,7 @@ def seconds(timer, name, seed):
 
 
 if __name__ == "__main__":
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # cores differ in what they share
     with timer_in(Path.cwd()) as ours, timer_in(Path(sys.argv[1]).resolve()) as theirs:
         for name in sys.argv[2:] or NAMES:
             totals = [0.0, 0.0]
