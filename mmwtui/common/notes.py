@@ -132,7 +132,7 @@ def shortfall_advice(causes: Names) -> str:
         "fades": "The optimum may hold bits until a link recovers, which costs delay.",
         "radios": "The scheduler does not plan for these radios: try AWARE.",
         "heuristic": "A heuristic scheduler can miss the best schedules: compare with PLAN or an "
-        "exact one.",
+        "exact one, or in a city with LOCAL.",
         "small_v": "A small V gives up rate: raise traffic.v_factor.",
         "cold": "Back-pressure nears the optimum slowly from cold: start warm, or add +prices.",
         "utility": "Prices follow a linear or steep utility poorly: compare with PLAN.",

@@ -181,7 +181,8 @@ def _traffic(scenario: Scenario) -> Iterator[_Unused]:
             yield [f"traffic.{key}", f"flow.{key}"], f'unless arrivals are "{kind}"'
     if flows and all(flow.deadline_s or not settings_of(flow, traffic).rate_bps for flow in flows):
         yield ["traffic.deadline_s"], "while each flow with a fixed rate has its own"
-    if traffic.rate_bps or (flows and "rate_bps" in own):
+    is_users_v = was_set(scenario, "v_factor") or not scenario._provenance.is_preset
+    if is_users_v and (traffic.rate_bps or (flows and "rate_bps" in own)):
         yield ["traffic.v_factor"], "while every flow has a fixed rate"
 
 

@@ -157,6 +157,13 @@ def test_v_is_idle_only_where_no_scheduler_has_one():
     assert notes_before_run(campaign_of(["PLAN"])) == {}
 
 
+def test_a_fixed_rate_makes_v_idle_but_a_presets_own_v_is_not_the_users_mistake():
+    fixed = {"rate_bps": "100Mbps"}
+    assert not scenario_notes(load_scenario("street", fixed))
+    [note] = scenario_notes(load_scenario("street", fixed | {"v_factor": 3}))
+    assert "v_factor has no effect" in note
+
+
 @pytest.mark.parametrize("name", ["drop.toml", "drop.graphml"])
 def test_the_settings_that_drew_a_saved_drop_are_not_called_idle(name, tmp_path):
     drawn = {"path_loss": "umi", "umi.max_loss_db": 140, "bs.height_m": 25, "carrier_hz": 39e9}
